@@ -1,0 +1,120 @@
+namespace Ep.Core
+
+open MathNet.Numerics.LinearAlgebra
+open Ep.Core.Numerics
+
+/// Rows of input values, copied from the caller.
+[<NoEquality; NoComparison>]
+type Inputs =
+    internal
+        {
+            /// columns × rows. The last row is repeated to fill its panel, so that padding stays finite.
+            Values: Panels
+            Count: int
+        }
+
+/// Builds inputs. Values must be finite and at most 1e100 in size.
+[<RequireQualifiedAccess>]
+module Inputs =
+    let internal init (rows: int) (columns: int) (value: int -> int -> float) : Inputs =
+        let values = Panels(columns, rows)
+
+        for row in 0 .. values.Count * Tile.Side - 1 do
+            for column in 0 .. columns - 1 do
+                values[column, row] <- value (min row (rows - 1)) column
+
+        { Values = values; Count = rows }
+
+    let internal checkedInit (argument: string) (rows: int) (columns: int) (value: int -> int -> float) : Inputs =
+        Check.that argument $"{argument} has no columns." (columns > 0 || rows = 0)
+
+        init rows columns (fun row column ->
+            let found = value row column
+            Check.measurement argument (fun () -> $"row {row}, column {column}") found
+            found)
+
+    let internal ofJagged (argument: string) (rows: float[][]) : Inputs =
+        rows
+        |> Array.iteri (fun index row ->
+            if isNull row then
+                Check.fail argument $"{argument} has null at row {index}."
+            elif row.Length <> rows[0].Length then
+                Check.fail argument $"{argument} has {row.Length} columns at row {index}, but {rows[0].Length} at row 0.")
+
+        checkedInit argument rows.Length (if rows.Length = 0 then 0 else rows[0].Length) (fun i j -> rows[i][j])
+
+    /// One array per row.
+    let ofRows (rows: float[][]) : Inputs = ofJagged "rows" rows
+
+    /// A single input, with one value per row.
+    let ofColumn (values: float[]) : Inputs = checkedInit "values" values.Length 1 (fun row _ -> values[row])
+
+    /// A rows × columns matrix.
+    let ofMatrix (matrix: Matrix<float>) : Inputs =
+        checkedInit "matrix" matrix.RowCount matrix.ColumnCount (fun row column -> matrix.At(row, column))
+
+    let internal width (inputs: Inputs) : int = inputs.Values.Height
+
+    let internal column (index: int) (inputs: Inputs) : float[] =
+        Array.init inputs.Count (fun row -> inputs.Values[index, row])
+
+    let internal row (index: int) (inputs: Inputs) : float[] =
+        Array.init (width inputs) (fun column -> inputs.Values[column, index])
+
+    let internal take (rows: int[]) (inputs: Inputs) : Inputs =
+        init rows.Length (width inputs) (fun row column -> inputs.Values[column, rows[row]])
+
+    let internal requireWidth (argument: string) (expected: int) (inputs: Inputs) : unit =
+        if inputs.Count > 0 && width inputs <> expected then
+            Check.fail argument $"{argument} has {width inputs} columns, but the model has {expected} inputs."
+
+    let internal append (first: Inputs) (second: Inputs) : Inputs =
+        init (first.Count + second.Count) (width first) (fun row column ->
+            if row < first.Count then
+                first.Values[column, row]
+            else
+                second.Values[column, row - first.Count])
+
+/// Training rows: inputs, and one target for each.
+[<NoEquality; NoComparison>]
+type Data =
+    internal
+        {
+            Inputs: Inputs
+            Targets: float[]
+            /// What messages call each input.
+            Names: string[]
+        }
+
+/// Builds training data.
+[<RequireQualifiedAccess>]
+module Data =
+    let internal named (inputsName: string, targetsName: string) (inputs: Inputs) (targets: float[]) : Data =
+        Check.that inputsName $"{inputsName} is empty: at least one row is needed." (inputs.Count > 0)
+
+        if targets.Length <> inputs.Count then
+            Check.fail targetsName $"{targetsName} has {targets.Length} values, but {inputsName} has {inputs.Count} rows."
+
+        targets |> Array.iteri (fun row -> Check.measurement targetsName (fun () -> $"row {row}"))
+
+        { Inputs = inputs
+          Targets = Array.copy targets
+          Names = Array.init (Inputs.width inputs) (fun column -> $"x{column}") }
+
+    /// Pairs each row of inputs with its target.
+    let create (inputs: Inputs) (targets: float[]) : Data = named ("inputs", "targets") inputs targets
+
+    let internal count (data: Data) : int = data.Targets.Length
+
+    let internal take (rows: int[]) (data: Data) : Data =
+        { data with
+            Inputs = Inputs.take rows data.Inputs
+            Targets = rows |> Array.map (Array.get data.Targets) }
+
+    let internal subsample (seed: int) (size: int) (data: Data) : Data =
+        if count data <= size then data else take (Scalars.subsample seed size (count data)) data
+
+    let internal append (first: Data) (second: Data) : Data =
+        { first with
+            Inputs = Inputs.append first.Inputs second.Inputs
+            Targets = Array.append first.Targets second.Targets }

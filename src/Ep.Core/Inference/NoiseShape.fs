@@ -1,0 +1,104 @@
+/// The learnt shape of independent noise: weights on a fixed grid of variance multipliers 1, 4, 16 and so on.
+module internal Ep.Core.NoiseShape
+
+open System
+open Ep.Core.Numerics
+
+let knob (name: string) (fallback: float) : float =
+    match Environment.GetEnvironmentVariable name with
+    | null -> fallback
+    | text -> float text
+
+let private strength = knob "A" 20.0
+let private perRow = knob "AN" 0.0
+let private first = knob "FIRST" 1.0
+let private decay = knob "DECAY" 1.5
+let private lead = knob "LEAD" 1.0
+
+/// The grid has at least this many atoms, which reach 256 standard deviations.
+let private Least = 9 - int first + 1
+
+/// The power of four of an atom's multiplier. Far out, every other one is enough.
+let private exponent (atom: int) : float =
+    if atom = 0 then 0.0 else float (if atom < Least then atom else 2 * atom - Least + 1) + first - 1.0
+
+/// The prior weights fall like those of a Student-t with 3 degrees of freedom, so the variance stays finite.
+let private priorLogWeight (power: float) : float = if power = 0.0 then 0.0 else log lead - decay * log 4.0 * power
+
+let private prior (atoms: int) : float[] =
+    Array.init atoms (exponent >> priorLogWeight >> max -500.0) |> Scalars.softmax
+
+let private ofWeights (weights: float[]) : Mixing =
+    Mixing.ofLogWeights (Array.init weights.Length (fun atom -> 0.25 ** exponent atom)) (Array.map log weights)
+
+/// Enough atoms for the widest to explain the worst residual.
+let private atomsFor (residuals: float[]) : int =
+    let reach = log (1.0 + (residuals |> Array.map abs |> Array.max)) / log 2.0
+    Seq.initInfinite ((+) Least) |> Seq.find (fun atoms -> exponent (atoms - 1) >= min reach 480.0)
+
+/// A shape that allows for many outliers, to start from.
+let wary (residuals: float[]) : Mixing =
+    let atoms = atomsFor residuals
+    ofWeights (Array.init atoms (fun atom -> if atom = 0 then 0.8 else 0.2 / float (atoms - 1)))
+
+let private pseudoRows (rows: float) : float = strength + perRow * rows
+
+/// Expectation maximisation of the weights, with a Dirichlet prior that leans Gaussian. Residuals and variances are
+/// in units of the noise, and each stands for `copies` rows.
+let learn (copies: float) (residuals: float[]) (variances: float[]) (previous: Mixing) : Mixing =
+    let atoms, rows = atomsFor residuals, residuals.Length
+    let flat = (ofWeights (Array.create atoms 1.0)).Rule.Value
+    let likelihoods = Array.zeroCreate (rows * atoms)
+
+    for row in 0 .. rows - 1 do
+        Tilted.responsibilities flat residuals[row] variances[row] (likelihoods.AsSpan(row * atoms, atoms)) |> ignore
+
+    let expected = prior atoms
+    let pseudo = pseudoRows (copies * float rows)
+
+    let improve (weights: float[]) (_: int) : float[] =
+        let counts = Array.zeroCreate<float> atoms
+
+        for row in 0 .. rows - 1 do
+            let mutable sum = 0.0
+
+            for atom in 0 .. atoms - 1 do
+                sum <- sum + weights[atom] * likelihoods[row * atoms + atom]
+
+            let scale = copies / sum
+
+            for atom in 0 .. atoms - 1 do
+                counts[atom] <- counts[atom] + likelihoods[row * atoms + atom] * scale
+
+        Array.init atoms (fun atom ->
+            (weights[atom] * counts[atom] + pseudo * expected[atom]) / (pseudo + copies * float rows))
+
+    let known = previous.Rule.Value
+    let start (atom: int) = Array.tryFindIndex ((=) flat.Values[atom]) known.Values
+
+    Seq.fold
+        improve
+        (Array.init atoms (fun atom -> start atom |> Option.fold (fun least k -> max least known.Weights[k]) 1e-200))
+        (seq { 1..20 })
+    |> ofWeights
+
+/// The log of the prior density of learnt weights, relative to its peak.
+let logPrior (rows: int) (shape: Mixing) : float =
+    let found = shape.Rule.Value.LogWeights
+
+    prior found.Length
+    |> Array.mapi (fun atom weight -> pseudoRows (float rows) * weight * (found[atom] - log weight))
+    |> Array.sum
+
+/// Adds ever wider atoms at their prior weights, so that a new row is discounted however wild it is.
+let withTail (shape: Mixing) : Mixing =
+    let known = shape.Rule.Value
+
+    let powers =
+        Array.unfold
+            (fun power -> if power > 490.0 then None else Some(power, ceil (1.3 * power)))
+            (exponent (known.Values.Length - 1) + 2.0)
+
+    Mixing.ofLogWeights
+        (Array.append known.Values (powers |> Array.map (fun power -> 0.25 ** power)))
+        (Array.append known.LogWeights (powers |> Array.map priorLogWeight))

@@ -1,0 +1,191 @@
+namespace Ep.Core
+
+open Ep.Core.Numerics
+
+/// The state of expectation propagation between sweeps.
+[<NoComparison; NoEquality>]
+type internal Beliefs =
+    {
+        Sites: Sites
+        Shape: Mixing
+        /// The share of its next update that each site takes; the sign is that of its last change of precision.
+        Strides: float[]
+        /// The largest change that the last sweep asked for, in posterior standard deviations.
+        Change: float
+    }
+
+/// Expectation propagation for independent elliptical noise (Minka 2001), with parallel, damped updates.
+[<RequireQualifiedAccess>]
+module internal Robust =
+    [<Literal>]
+    let private Tolerance = 1e-4
+
+    [<Literal>]
+    let private MostSweeps = 200
+
+    /// Residuals and variances of the cavities, in units of the noise.
+    let private standardise (model: Model) (targets: float[]) (cavities: Moments) : float[] * float[] =
+        let noise = Parameters.noise model
+
+        Array.map2 (fun target mean -> (target - mean) / sqrt noise) targets cavities.Means,
+        cavities.Variances |> Array.map (fun variance -> variance / noise)
+
+    /// A rule that reaches the worst of these residuals.
+    let ruleFor (residuals: float[]) (shape: Mixing) : Rule =
+        Mixing.ruleReaching (residuals |> Array.map Scalars.square |> Array.max) shape
+
+    let private tilt (model: Model) (targets: float[]) (cavities: Moments) (shape: Mixing) : Tilted[] =
+        let residuals, variances = standardise model targets cavities
+        let rule = ruleFor residuals shape
+        Array.map2 (Tilted.at rule (Array.zeroCreate rule.Values.Length)) residuals variances
+
+    /// A site with this variance has no effect worth having, and leaves its cavity accurate.
+    let widest (model: Model) (data: Data) : float =
+        1e6 * (Gram.magnitude (fst (Dense.planOf model data)) data.Inputs + Parameters.noise model)
+
+    let private propose (model: Model) (limit: float) (cavities: Moments) (tilted: Tilted[]) : Sites =
+        let noise = Parameters.noise model
+        let spreads = tilted |> Array.map (fun row -> min limit (row.Spread * noise))
+
+        { Spreads = spreads
+          Pseudo =
+            tilted
+            |> Array.mapi (fun i row ->
+                cavities.Means[i] + (cavities.Variances[i] + spreads[i]) / sqrt noise * row.Pull) }
+
+    /// The noise's mixing distribution before anything is learnt, given residuals in its units.
+    let startingShape (model: Model) (residuals: float[]) : Mixing =
+        match model.Noise with
+        | Noise.Independent mixing -> mixing
+        | _ -> NoiseShape.wary residuals
+
+    /// Beliefs from a first guess at each row's function value.
+    let guess (model: Model) (data: Data) (cavities: Moments) : Beliefs =
+        let shape = startingShape model (fst (standardise model data.Targets cavities))
+
+        { Sites = tilt model data.Targets cavities shape |> propose model (widest model data) cavities
+          Shape = shape
+          Strides = Array.create (Data.count data) 0.7
+          Change = infinity }
+
+    /// The guess that the function is near the median target, so that rows far from it start with a wide variance.
+    let nearMedian (data: Data) : Moments =
+        let middle = Scalars.median data.Targets
+
+        { Means = Array.create (Data.count data) middle
+          Variances = Array.create (Data.count data) (Scalars.square (Scales.robustSpread middle data.Targets)) }
+
+    /// Learns the shape if the model asks for it, and moves every site towards its match. A site whose precision
+    /// swings back and forth takes ever smaller steps.
+    let sweep (model: Model) (data: Data) (cavities: Moments) (beliefs: Beliefs) : Beliefs =
+        let shape =
+            if model.Noise.IsLearnt then
+                let residuals, variances = standardise model data.Targets cavities
+                NoiseShape.learn 1.0 residuals variances beliefs.Shape
+            else
+                beliefs.Shape
+
+        let old = beliefs.Sites
+        let goal = tilt model data.Targets cavities shape |> propose model (widest model data) cavities
+
+        let strides =
+            beliefs.Strides
+            |> Array.mapi (fun i stride ->
+                let sign = if goal.Spreads[i] < old.Spreads[i] then 1.0 else -1.0
+                let swung = sign * stride < 0.0 && abs (log (goal.Spreads[i] / old.Spreads[i])) > 1e-6
+                sign * (if swung then max 0.02 (0.6 * abs stride) else min 1.0 (1.3 * abs stride)))
+
+        let spreads =
+            Array.init strides.Length (fun i ->
+                1.0 / (abs strides[i] / goal.Spreads[i] + (1.0 - abs strides[i]) / old.Spreads[i]))
+
+        let change (i: int) =
+            let variance = cavities.Variances[i]
+            let gain (sites: Sites) = variance / (variance + sites.Spreads[i])
+            let mean (sites: Sites) = gain sites * (sites.Pseudo[i] - cavities.Means[i])
+            let left (sites: Sites) = sites.Spreads[i] / (variance + sites.Spreads[i])
+            let sd = sqrt (variance * max (left old) (left goal)) + 1e-150 + 1e-11 * abs cavities.Means[i]
+            max (abs (mean goal - mean old) / sd) (0.5 * abs (log (left goal / left old)))
+
+        { Sites =
+            { Spreads = spreads
+              Pseudo =
+                old.Pseudo
+                |> Array.mapi (fun i value ->
+                    value + abs strides[i] * (spreads[i] / goal.Spreads[i]) * (goal.Pseudo[i] - value)) }
+          Shape = shape
+          Strides = strides
+          Change = Array.init strides.Length change |> Array.max }
+
+    /// What turns the sites' Gaussian log density into the evidence, and the evidence's gradient in log ε.
+    let correction (model: Model) (data: Data) (cavities: Moments) (sites: Sites) (shape: Mixing) : float * float =
+        let tilted = tilt model data.Targets cavities shape
+        let unit = 0.5 * log (Parameters.noise model)
+
+        let term (i: int) (row: Tilted) =
+            row.LogZ
+            - unit
+            - Scalars.normalLogDensity (cavities.Variances[i] + sites.Spreads[i]) (sites.Pseudo[i] - cavities.Means[i])
+
+        Array.mapi term tilted |> Array.sum, tilted |> Array.sumBy _.NoiseSlope
+
+    let private ofSolved (engine: Engine) (model: Model) (data: Data) (sites: Sites, shape: Mixing) (solved: Solved) : Posterior =
+        { Dense.posterior engine model data sites solved with
+            Inference = Inference.Propagated sites
+            Errors = Some shape }
+
+    /// The posterior that these sites give, with no sweep.
+    let restore (engine: Engine) (model: Model) (data: Data) (sites: Sites, shape: Mixing) (evidence: float) : Posterior =
+        Dense.requireRoom (Data.count data)
+        let matrix = Panels.Padded(Data.count data, Data.count data)
+        let solved = Dense.solve engine (Dense.planOf model data) data.Inputs sites matrix
+        { ofSolved engine model data (sites, shape) solved with LogEvidence = evidence }
+
+    /// Sweeps until the sites stop moving, and says whether they did. The posterior takes over the workspace.
+    let converge (engine: Engine) (workspace: Workspace) (model: Model) (data: Data) (start: Beliefs) : Posterior * bool =
+        let rec loop (beliefs: Beliefs) (sweeps: int) =
+            let solved = Dense.solve engine (Dense.planOf model data) data.Inputs beliefs.Sites workspace.First
+
+            let cavities =
+                Blocked.invertFactor engine solved.Factor workspace.Second |> Dense.cavities beliefs.Sites solved
+
+            let next = sweep model data cavities beliefs
+
+            if next.Change > Tolerance && sweeps < MostSweeps then
+                loop next (sweeps + 1)
+            else
+                let shape = if model.Noise.IsLearnt then NoiseShape.withTail next.Shape else next.Shape
+                let posterior = ofSolved engine model data (beliefs.Sites, shape) solved
+
+                { posterior with
+                    LogEvidence = posterior.LogEvidence + fst (correction model data cavities beliefs.Sites shape)
+                    Cavities = lazy cavities },
+                next.Change <= 100.0 * Tolerance
+
+        loop start 0
+
+    let condition (engine: Engine) (model: Model) (data: Data) : Posterior =
+        guess model data (nearMedian data)
+        |> converge engine (Dense.workspace (Data.count data)) model data
+        |> fst
+
+    /// Gives each new row a site from its prediction, in turn. Earlier sites and the noise's shape stay as they are.
+    let add (extra: Data) (start: Sites) (posterior: Posterior) : Posterior =
+        let model, shape = posterior.Model, posterior.Errors.Value
+
+        let addOne (current: Posterior, sites: Sites) (index: int) =
+            let row = Data.take [| index |] extra
+            let cavity = Predictor.moments current.Engine current.Predictor row.Inputs
+            let tilted = tilt model row.Targets cavity shape
+            let site = propose model (widest model current.Data) cavity tilted
+            let data = Data.append current.Data row
+
+            let longer =
+                { Pseudo = Array.append sites.Pseudo site.Pseudo
+                  Spreads = Array.append sites.Spreads site.Spreads }
+
+            { ofSolved current.Engine model data (longer, shape) (Dense.extend current data.Inputs longer) with
+                LogEvidence = current.LogEvidence + tilted[0].LogZ - 0.5 * log (Parameters.noise model) },
+            longer
+
+        Seq.fold addOne (posterior, start) (seq { 0 .. Data.count extra - 1 }) |> fst

@@ -1,0 +1,90 @@
+namespace Ep.Core
+
+open System
+open Ep.Core.Numerics
+
+/// What one observation says, when its function value has a Gaussian belief and its noise is a scale mixture.
+/// Everything is in units of the noise variance ε.
+[<Struct; NoComparison; NoEquality>]
+type internal Tilted =
+    {
+        /// The log density of the observation.
+        LogZ: float
+        /// ∂ log Z / ∂ mean of the belief.
+        Pull: float
+        /// The variance of the Gaussian site that has the same effect.
+        Spread: float
+        /// ∂ log Z / ∂ log ε.
+        NoiseSlope: float
+    }
+
+[<RequireQualifiedAccess>]
+module internal Tilted =
+    /// Writes the posterior probability of each value of ω to `shares`, and returns the log density.
+    let responsibilities (rule: Rule) (residual: float) (variance: float) (shares: Span<float>) : float =
+        let mutable top = -infinity
+
+        for k in 0 .. rule.Values.Length - 1 do
+            let total = variance + 1.0 / rule.Values[k]
+            shares[k] <- rule.LogWeights[k] - 0.5 * (log total + min 1e300 (residual * (residual / total)))
+            top <- max top shares[k]
+
+        let mutable sum = 0.0
+
+        for k in 0 .. rule.Values.Length - 1 do
+            shares[k] <- if shares[k] > top - 100.0 then exp (shares[k] - top) else 0.0
+            sum <- sum + shares[k]
+
+        for k in 0 .. rule.Values.Length - 1 do
+            shares[k] <- shares[k] / sum
+
+        top + log sum - 0.5 * Scalars.logTwoPi
+
+    /// A row that is torn between two explanations would widen the belief, which needs a negative site variance.
+    /// Its site keeps this share of its expected precision instead, and still matches the mean.
+    [<Literal>]
+    let private LeastCurvature = 0.1
+
+    /// `shares` is scratch space.
+    let at (rule: Rule) (shares: float[]) (residual: float) (variance: float) : Tilted =
+        let logZ = responsibilities rule residual variance (shares.AsSpan())
+        let mutable precision = 0.0
+        let mutable own = 0.0
+        let mutable slope = 0.0
+
+        for k in 0 .. rule.Values.Length - 1 do
+            if shares[k] > 0.0 then
+                let p = 1.0 / (variance + 1.0 / rule.Values[k])
+                let part = shares[k] * (p / rule.Values[k])
+                precision <- precision + shares[k] * p
+                own <- own + part
+                slope <- slope + 0.5 * part * (residual * (residual * p) - 1.0)
+
+        let mutable doubt = 0.0
+
+        for k in 0 .. rule.Values.Length - 1 do
+            if shares[k] > 0.0 then
+                let p = 1.0 / (variance + 1.0 / rule.Values[k])
+                doubt <- doubt + shares[k] * Scalars.square (residual * (p - precision))
+
+        let doubt = min doubt ((1.0 - LeastCurvature) * precision)
+
+        { LogZ = logZ
+          Pull = residual * precision
+          Spread = (own + variance * doubt) / (precision - doubt)
+          NoiseSlope = slope }
+
+    /// The posterior probability that the noise is larger in size than `limit`.
+    let beyond (rule: Rule) (limit: float) (residual: float) (variance: float) : float =
+        let shares = Array.zeroCreate rule.Values.Length
+        responsibilities rule residual variance (shares.AsSpan()) |> ignore
+        let mutable probability = 0.0
+
+        for k in 0 .. shares.Length - 1 do
+            if shares[k] > 1e-18 then
+                let blame = 1.0 / (1.0 + variance * rule.Values[k])
+                let centre, sd = abs residual * blame, max 1e-150 (sqrt (variance * blame))
+                let outside = Scalars.normalTail ((limit - centre) / sd) + Scalars.normalTail ((limit + centre) / sd)
+                probability <- probability + shares[k] * outside
+
+        if probability > 1.0 - 1e-12 then 1.0 else probability

@@ -1,0 +1,159 @@
+namespace Ep.Core
+
+#nowarn "9"
+
+open System
+open System.Runtime.CompilerServices
+open Microsoft.FSharp.NativeInterop
+open Ep.Core.Numerics
+open Ep.Core.Numerics.Tile
+
+/// A kernel ready to be evaluated, and the number of its parameters.
+[<NoComparison>]
+type internal Plan = { Root: Tree<Leaf>; Size: int }
+
+/// Kernel matrices and their gradients, tile by tile. No array of derivatives is ever built.
+[<RequireQualifiedAccess>]
+module internal Gram =
+    /// A parameter that has no value counts as 1.
+    let plan (width: int) (kernel: Kernel) : Plan =
+        let tree = (Terms.expand width kernel).Tree
+
+        let offsets =
+            Tree.leaves tree
+            |> Array.scan (fun offset term -> offset + 1 + term.LengthScales.Length + term.Extras.Length) 0
+
+        let leaf (index: int) (term: Term) =
+            { Kind = term.Form
+              Amplitude = Parameter.valueOr 1.0 term.Variance
+              Axes = term.Columns.Value
+              InverseLengths = term.LengthScales |> Array.map (fun length -> 1.0 / Parameter.valueOr 1.0 length)
+              Shapes = term.Extras |> Array.map (Parameter.valueOr 1.0)
+              Centre = defaultArg term.Origin (Array.zeroCreate term.LengthScales.Length)
+              Offset = offsets[index] }
+
+        { Root = Tree.mapi leaf tree
+          Size = Array.last offsets }
+
+    let rec private evaluate (node: Tree<Leaf>) (pairs: Pairs) (tile: nativeptr<float>) : unit =
+        match node with
+        | Tree.Leaf leaf -> Leaf.evaluate leaf pairs tile
+        | Tree.Sum(left, right) -> combine false left right pairs tile
+        | Tree.Product(left, right) -> combine true left right pairs tile
+
+    and [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>] private combine
+        (multiply: bool)
+        (left: Tree<Leaf>)
+        (right: Tree<Leaf>)
+        (pairs: Pairs)
+        (tile: nativeptr<float>)
+        : unit =
+        let other = NativePtr.stackalloc<float> Area
+        evaluate left pairs tile
+        evaluate right pairs other
+
+        sweep (pairs.Rows * Side) (fun offset ->
+            let a, b = load tile offset, load other offset
+            store tile offset (if multiply then a * b else a + b))
+
+    let rec private contract (node: Tree<Leaf>) (pairs: Pairs) (weights: nativeptr<float>) (gradient: float[]) : unit =
+        match node with
+        | Tree.Leaf leaf -> Leaf.contract leaf pairs weights gradient
+        | Tree.Sum(left, right) ->
+            contract left pairs weights gradient
+            contract right pairs weights gradient
+        | Tree.Product(left, right) ->
+            contractFactor left right pairs weights gradient
+            contractFactor right left pairs weights gradient
+
+    and [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>] private contractFactor
+        (own: Tree<Leaf>)
+        (other: Tree<Leaf>)
+        (pairs: Pairs)
+        (weights: nativeptr<float>)
+        (gradient: float[])
+        : unit =
+        let scaled = NativePtr.stackalloc<float> Area
+        evaluate other pairs scaled
+        sweep (pairs.Rows * Side) (fun offset -> store scaled offset (load scaled offset * load weights offset))
+        contract own pairs scaled gradient
+
+    let private pairsOf (left: Inputs) (i: int) (right: Inputs) (j: int) : Pairs =
+        { Left = left.Values.Row(0, i)
+          Right = right.Values.Row(0, j)
+          Rows = min Side (left.Count - i * Side) }
+
+    /// Writes k(left, one panel of right) to a panel of `target`, for the first `tiles` panels of `left`.
+    /// Rows that only pad a tile become zero.
+    let strip (plan: Plan) (left: Inputs, tiles: int) (right: Inputs, j: int) (target: Panels, panel: int) : unit =
+        for i in 0 .. tiles - 1 do
+            let pairs = pairsOf left i right j
+            evaluate plan.Root pairs (target.Tile(i, panel))
+            target.Rows(i * Side + pairs.Rows, panel, min Side (target.Height - i * Side) - pairs.Rows).Clear()
+
+        GC.KeepAlive left
+        GC.KeepAlive right
+        GC.KeepAlive target
+
+    /// The upper tiles of k(inputs, inputs), from the panel `first` on.
+    let fill (engine: Engine) (plan: Plan) (inputs: Inputs) (first: int) (target: Panels) : unit =
+        let operations = 200.0 * float inputs.Count * float inputs.Count
+
+        Engine.run (Engine.sizedFor operations engine) (target.Count - first) (fun task ->
+            let j = target.Count - 1 - task
+            strip plan (inputs, j + 1) (inputs, j) (target, j))
+
+    /// k(left, right), with rows padded to whole tiles.
+    let cross (engine: Engine) (plan: Plan) (left: Inputs) (right: Inputs) : Panels =
+        let target = Panels.Padded(left.Count, right.Count)
+        Engine.run engine target.Count (fun j -> strip plan (left, left.Values.Count) (right, j) (target, j))
+        target
+
+    /// k(x, x) at one row.
+    let variance (plan: Plan) (inputs: Inputs) (row: int) : float =
+        let rec at (node: Tree<Leaf>) : float =
+            match node with
+            | Tree.Sum(left, right) -> at left + at right
+            | Tree.Product(left, right) -> at left * at right
+            | Tree.Leaf leaf when leaf.Kind.IsLinear ->
+                let mutable sum = 0.0
+
+                for k in 0 .. leaf.Axes.Length - 1 do
+                    let scaled = (inputs.Values[leaf.Axes[k], row] - leaf.Centre[k]) * leaf.InverseLengths[k]
+                    sum <- sum + scaled * scaled
+
+                leaf.Amplitude * sum
+            | Tree.Leaf leaf -> leaf.Amplitude
+
+        at plan.Root
+
+    /// The size of the kernel's values on these inputs, which sets the size of rounding errors.
+    let magnitude (plan: Plan) (inputs: Inputs) : float =
+        let stride = 1 + inputs.Count / 64
+        let variances = Array.init ((inputs.Count + stride - 1) / stride) (fun k -> variance plan inputs (k * stride))
+        max 1e-280 (Scalars.percentile 0.75 variances)
+
+    /// Adds the part of ½ tr((c ααᵀ − Σ⁻¹) ∂K/∂ log θ) that comes from tile (i, j) and its mirror image.
+    [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
+    let contractTile
+        (plan: Plan, inputs: Inputs)
+        (c: float, alpha: float[], inverse: Panels)
+        (i: int, j: int)
+        (gradient: float[])
+        : unit =
+        let scratch = NativePtr.stackalloc<float> (Area + 8)
+        let weights = aligned scratch
+        let pairs = pairsOf inputs i inputs j
+        let share = splat (if i = j then 0.5 else 1.0)
+        let tile = inverse.Tile(i, j)
+
+        for row in 0 .. pairs.Rows - 1 do
+            let own = splat (c * alpha[i * Side + row])
+
+            sweep Side (fun column ->
+                let others = System.Numerics.Vector<float>(alpha, j * Side + column)
+                store weights (row * Side + column) ((own * others - load tile (row * Side + column)) * share))
+
+        contract plan.Root pairs weights gradient
+        GC.KeepAlive inputs
+        GC.KeepAlive inverse

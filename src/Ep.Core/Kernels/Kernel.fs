@@ -1,0 +1,104 @@
+namespace Ep.Core
+
+open MathNet.Numerics.LinearAlgebra
+open Ep.Core.Numerics
+
+/// Builds kernels. Below, r is the distance after dividing each input by its length scale, and every formula is
+/// multiplied by the kernel's variance. A `with` function changes every term of a sum or product.
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Kernel =
+    let internal ofForm (form: Form) : Kernel =
+        let extras = if form.IsPeriodic || form.IsRationalQuadratic then [| Parameter.auto |] else [||]
+
+        { Tree =
+            Tree.Leaf
+                { Form = form
+                  Variance = Parameter.auto
+                  LengthScales = [| Parameter.auto |]
+                  Extras = extras
+                  Tied = false
+                  Columns = None
+                  Origin = None } }
+
+    /// exp(−r²/2), for very smooth functions.
+    let squaredExponential: Kernel = ofForm Form.SquaredExponential
+
+    /// exp(−r), for rough functions.
+    let matern12: Kernel = ofForm Form.Matern12
+
+    /// (1 + s) exp(−s) with s = √3 r, for functions with one derivative.
+    let matern32: Kernel = ofForm Form.Matern32
+
+    /// (1 + s + s²/3) exp(−s) with s = √5 r, for functions with two derivatives.
+    let matern52: Kernel = ofForm Form.Matern52
+
+    /// (1 + r²/2α)^−α, a mixture of length scales.
+    let rationalQuadratic: Kernel = ofForm Form.RationalQuadratic
+
+    /// exp(−2 Σ sin²(π Δ/period)/ℓ²), with one term per input. Its length scales have no unit.
+    let periodic: Kernel = ofForm Form.Periodic
+
+    /// Σ (x − o)(x′ − o)/ℓ². The origin o is the inputs' median, or zero if the length scales are given.
+    let linear: Kernel = ofForm Form.Linear
+
+    /// 1, for an unknown offset.
+    let constant: Kernel = ofForm Form.Constant
+
+    let private change (edit: Term -> Term) (kernel: Kernel) : Kernel = Terms.map (fun _ -> edit) kernel
+
+    let private positives (name: string) (parameters: Parameter[]) : Parameter[] =
+        Check.that name $"{name} is empty." (parameters.Length > 0)
+        Array.map (Parameter.positive name) parameters
+
+    let private withExtras (form: Form) (name: string) (extras: Parameter[]) (kernel: Kernel) : Kernel =
+        Tree.leaves kernel.Tree
+        |> Array.exists (fun term -> term.Form = form)
+        |> Check.that name $"No term of this kernel has {name}."
+
+        let extras = positives name extras
+        kernel |> change (fun term -> if term.Form = form then { term with Extras = extras } else term)
+
+    /// Sets the variance, in squared units of the target.
+    let withVariance (variance: Parameter) (kernel: Kernel) : Kernel =
+        let variance = Parameter.positive "variance" variance
+        kernel |> change (fun term -> { term with Variance = variance })
+
+    /// Uses one length scale for all inputs. A value or a bound is in the inputs' units; `Parameter.auto` is one
+    /// length scale for the standardised inputs.
+    let withLengthScale (lengthScale: Parameter) (kernel: Kernel) : Kernel =
+        let lengths = positives "lengthScale" [| lengthScale |]
+        kernel |> change (fun term -> { term with LengthScales = lengths; Tied = true })
+
+    /// Uses one length scale per input, each in that input's units. A single parameter is repeated for each input.
+    let withLengthScales (lengthScales: Parameter[]) (kernel: Kernel) : Kernel =
+        let lengths = positives "lengthScales" lengthScales
+        kernel |> change (fun term -> { term with LengthScales = lengths; Tied = false })
+
+    /// Sets the periods of periodic terms, one per input. A single parameter is repeated for each input.
+    let withPeriods (periods: Parameter[]) (kernel: Kernel) : Kernel = withExtras Form.Periodic "periods" periods kernel
+
+    /// Sets the α of rational quadratic terms.
+    let withAlpha (alpha: Parameter) (kernel: Kernel) : Kernel =
+        withExtras Form.RationalQuadratic "alpha" [| alpha |] kernel
+
+    /// Makes the kernel see only these input columns, counted from 0. Terms that already chose columns choose
+    /// among these.
+    let onColumns (columns: int[]) (kernel: Kernel) : Kernel =
+        (columns.Length > 0 && Array.min columns >= 0 && (Array.distinct columns).Length = columns.Length)
+        |> Check.that "columns" "columns must be one or more distinct column numbers, from 0."
+
+        let pick (own: int) =
+            Array.tryItem own columns
+            |> Option.defaultWith (fun () ->
+                Check.fail "columns" $"A term uses column {own}, but only {columns.Length} columns are chosen.")
+
+        kernel
+        |> change (fun term ->
+            { term with
+                Columns = Some(term.Columns |> Option.map (Array.map pick) |> Option.defaultValue (Array.copy columns)) })
+
+    /// The kernel's values between the rows of `left` and of `right`. A parameter with no value counts as 1.
+    let matrix (left: Inputs) (right: Inputs) (kernel: Kernel) : Matrix<float> =
+        Inputs.requireWidth "right" (Inputs.width left) right
+        let values = Gram.cross Engine.standard (Gram.plan (Inputs.width left) kernel) left right
+        CreateMatrix.Dense(left.Count, right.Count, fun i j -> values[i, j])

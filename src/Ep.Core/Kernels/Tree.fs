@@ -1,0 +1,120 @@
+namespace Ep.Core
+
+[<RequireQualifiedAccess>]
+type internal Form =
+    | SquaredExponential
+    | Matern12
+    | Matern32
+    | Matern52
+    | RationalQuadratic
+    | Periodic
+    | Linear
+    | Constant
+
+/// A kernel that is neither a sum nor a product. Until it is expanded, an array of one stands for every column.
+[<NoComparison>]
+type internal Term =
+    { Form: Form
+      Variance: Parameter
+      LengthScales: Parameter[]
+      /// The periods of a periodic term, or the α of a rational quadratic one.
+      Extras: Parameter[]
+      /// Whether training moves the length scales as one.
+      Tied: bool
+      Columns: int[] option
+      /// Where a linear term is zero, for each of its columns.
+      Origin: float[] option }
+
+[<RequireQualifiedAccess; NoComparison>]
+type internal Tree<'Leaf> =
+    | Leaf of 'Leaf
+    | Sum of Tree<'Leaf> * Tree<'Leaf>
+    | Product of Tree<'Leaf> * Tree<'Leaf>
+
+[<RequireQualifiedAccess>]
+module internal Tree =
+    /// Evaluation recurses with scratch space on the stack, so the size of a kernel is limited.
+    [<Literal>]
+    let MostTerms = 64
+
+    let rec leaves (tree: Tree<'Leaf>) : 'Leaf[] =
+        match tree with
+        | Tree.Leaf leaf -> [| leaf |]
+        | Tree.Sum(left, right)
+        | Tree.Product(left, right) -> Array.append (leaves left) (leaves right)
+
+    /// Maps the leaves from left to right, with their index.
+    let mapi (change: int -> 'Leaf -> 'Other) (tree: Tree<'Leaf>) : Tree<'Other> =
+        let rec walk (next: int) (node: Tree<'Leaf>) : Tree<'Other> * int =
+            let both (join: Tree<'Other> * Tree<'Other> -> Tree<'Other>) (left: Tree<'Leaf>) (right: Tree<'Leaf>) =
+                let first, middle = walk next left
+                let second, last = walk middle right
+                join (first, second), last
+
+            match node with
+            | Tree.Leaf leaf -> Tree.Leaf(change next leaf), next + 1
+            | Tree.Sum(left, right) -> both Tree.Sum left right
+            | Tree.Product(left, right) -> both Tree.Product left right
+
+        fst (walk 0 tree)
+
+    let limited (tree: Tree<'Leaf>) : Tree<'Leaf> =
+        Check.that "kernel" $"A kernel can have at most {MostTerms} terms." ((leaves tree).Length <= MostTerms)
+        tree
+
+/// A covariance function. Combine kernels with + and *.
+[<NoComparison>]
+type Kernel =
+    internal
+        { Tree: Tree<Term> }
+
+    /// The sum of two kernels: independent effects that add.
+    static member (+)(left: Kernel, right: Kernel) : Kernel =
+        { Tree = Tree.limited (Tree.Sum(left.Tree, right.Tree)) }
+
+    /// The product of two kernels: one effect that modulates another.
+    static member (*)(left: Kernel, right: Kernel) : Kernel =
+        { Tree = Tree.limited (Tree.Product(left.Tree, right.Tree)) }
+
+/// Walks the parameters of a kernel.
+[<RequireQualifiedAccess>]
+module internal Terms =
+    let map (change: int -> Term -> Term) (kernel: Kernel) : Kernel = { Tree = Tree.mapi change kernel.Tree }
+
+    /// Gives each term its columns, and one length scale and period for each of them.
+    let expand (width: int) (kernel: Kernel) : Kernel =
+        kernel
+        |> map (fun _ term ->
+            let columns =
+                if term.Form = Form.Constant then [||] else defaultArg term.Columns (Array.init width id)
+
+            for column in columns do
+                if column >= width then
+                    Check.fail "kernel" $"The kernel uses column {column}, but the inputs have columns 0 to {width - 1}."
+
+            let spread (what: string) (parameters: Parameter[]) =
+                match parameters.Length with
+                | 1 -> Array.create columns.Length parameters[0]
+                | count when count = columns.Length -> parameters
+                | count -> Check.fail "kernel" $"The kernel has {count} {what} for {columns.Length} input columns."
+
+            { term with
+                Columns = Some columns
+                LengthScales = spread "length scales" term.LengthScales
+                Extras = if term.Form = Form.Periodic then spread "periods" term.Extras else term.Extras })
+
+    /// Visits the parameters of an expanded kernel in the order of its gradient.
+    let mapParameters (change: Role -> Parameter -> Parameter) (kernel: Kernel) : Kernel =
+        kernel
+        |> map (fun index term ->
+            let columns = term.Columns.Value
+            let variance = change (Role.Variance index) term.Variance
+            let lengths = term.LengthScales |> Array.mapi (fun k -> change (Role.LengthScale(index, columns[k])))
+
+            let extra (k: int) =
+                if term.Form = Form.Periodic then Role.Period(index, columns[k]) else Role.Alpha index
+
+            { term with
+                Variance = variance
+                LengthScales = lengths
+                Extras = term.Extras |> Array.mapi (extra >> change) })

@@ -1,0 +1,87 @@
+/// The incomplete gamma integral ∫ ξ^(shape − 1) exp(−rate · ξ) dξ over an interval, in log space.
+///
+/// It is found by Gauss-Legendre panels that march outwards in log ξ from the integrand's peak. Unlike a difference of
+/// two incomplete gamma functions, this loses no digits on a narrow interval, and its nodes serve other integrands.
+module internal Ep.Core.Numerics.GammaIntegral
+
+open MathNet.Numerics.Integration
+
+/// How far below its peak, in nats, an integrand is followed by default.
+[<Literal>]
+let Depth = 40.0
+
+let private nodes, private weights =
+    let rule = GaussLegendreRule(0.0, 1.0, 12)
+    rule.Abscissas, rule.Weights
+
+let inline private expMinusOne (t: float) : float =
+    if abs t < 0.5 then
+        2.0 * sinh (0.5 * t) * exp (0.5 * t)
+    else
+        exp t - 1.0
+
+/// Where the integrand, as a density of log ξ, is largest. The integral must be finite.
+let private peak (shape: float) (rate: float) (lower: float, upper: float) : float =
+    if shape <= 0.0 then lower
+    elif rate = 0.0 then upper
+    else Scalars.clamp lower upper (shape / rate)
+
+/// Calls `visit t width fall` at each node t = log(ξ/top), where the integrand is exp(fall) times its peak.
+let inline private march
+    (depth: float, shape: float, rate: float, top: float)
+    (edge: float)
+    ([<InlineIfLambda>] visit: float -> float -> float -> unit)
+    : unit =
+    let pull = rate * top
+    let limit = log (edge / top)
+    let direction = if limit < 0.0 then -1.0 else 1.0
+    let inline fall (t: float) = shape * t - pull * expMinusOne t
+    let mutable covered = 0.0
+
+    while covered < abs limit && fall (direction * covered) > -depth do
+        let curvature = pull * exp (direction * covered)
+        let step = min 1.0 (min (6.0 / abs (shape - curvature)) (2.0 / sqrt curvature))
+        let width = min step (abs limit - covered)
+
+        for node in 0 .. nodes.Length - 1 do
+            let t = direction * (covered + width * nodes[node])
+            visit t (width * weights[node]) (fall t)
+
+        covered <- if width < step then infinity else covered + width
+
+/// The log of the integral, plus rate · shift. A shift near the peak keeps ratios exact when the rate is huge.
+let logValue (shape: float) (rate: float) (shift: float) (lower: float, upper: float) : float =
+    if lower = 0.0 && shape <= 0.0 then
+        infinity
+    else
+        let top = peak shape rate (lower, upper)
+        let sum = ref 0.0
+
+        for edge in [| lower; upper |] do
+            march (Depth, shape, rate, top) edge (fun _ width fall -> sum.Value <- sum.Value + width * exp fall)
+
+        shape * log top - rate * (top - shift) + log sum.Value
+
+/// Nodes ξ and log weights that integrate against the integrand, normalised to one, down to `depth` below its peak.
+let rule (depth: float) (shape: float) (rate: float) (lower: float, upper: float) : (float * float)[] =
+    let top = peak shape rate (lower, upper)
+    let found = ResizeArray()
+
+    for edge in [| lower; upper |] do
+        march (depth, shape, rate, top) edge (fun t width fall -> found.Add(top * exp t, log width + fall))
+
+    let total = found.ToArray() |> Array.map snd |> Scalars.logSumExp
+    [| for node, weight in found -> node, weight - total |]
+
+/// The same over all ξ > 0, where the trapezoid rule in log ξ converges as fast with fewer nodes.
+let wholeRule (depth: float) (shape: float) (rate: float) : (float * float)[] =
+    let step = 0.6 / sqrt (shape + 4.0)
+
+    let side (first: int) (direction: int) =
+        Seq.initInfinite (fun index -> float (first + direction * index) * step)
+        |> Seq.map (fun t -> t, shape * (t - expMinusOne t))
+        |> Seq.takeWhile (fun (t, fall) -> fall > -depth && t > -600.0)
+
+    let found = Seq.append (side 0 1) (side -1 -1) |> Seq.toArray
+    let total = found |> Array.map snd |> Scalars.logSumExp
+    found |> Array.map (fun (t, fall) -> shape / rate * exp t, fall - total)

@@ -1,0 +1,58 @@
+/// Small numerical functions of numbers and arrays.
+module internal Ep.Core.Numerics.Scalars
+
+open System
+open MathNet.Numerics
+open MathNet.Numerics.Random
+
+let logTwoPi: float = log (2.0 * Math.PI)
+
+let inline square (value: float) : float = value * value
+
+let clamp (lower: float) (upper: float) (value: float) : float = max lower (min upper value)
+
+let logSumExp (values: float[]) : float =
+    let top = Array.max values
+
+    if Double.IsInfinity top then
+        top
+    else
+        top + log (values |> Array.sumBy (fun value -> exp (value - top)))
+
+/// Probabilities proportional to exp(values).
+let softmax (values: float[]) : float[] =
+    let top = Array.max values
+    let weights = values |> Array.map (fun value -> exp (value - top))
+    let sum = Array.sum weights
+    weights |> Array.map (fun weight -> weight / sum)
+
+/// P(Z > z) for a standard normal Z.
+let normalTail (z: float) : float = 0.5 * SpecialFunctions.Erfc(z / Constants.Sqrt2)
+
+/// P(Z > z) · exp(z²/2) for z ≥ 0, which does not underflow.
+let scaledNormalTail (z: float) : float =
+    if z < 30.0 then
+        normalTail z * exp (0.5 * z * z)
+    else
+        let t = 1.0 / (z * z)
+        (1.0 - t * (1.0 - 3.0 * t * (1.0 - 5.0 * t * (1.0 - 7.0 * t)))) / (z * Constants.Sqrt2Pi)
+
+let normalLogDensity (variance: float) (residual: float) : float =
+    -0.5 * (logTwoPi + log variance + residual * (residual / variance))
+
+/// The value below which the given share of `values` lies, interpolated.
+let percentile (share: float) (values: float[]) : float =
+    Statistics.ArrayStatistics.QuantileCustomInplace(Array.copy values, share, Statistics.QuantileDefinition.R7)
+
+let median (values: float[]) : float = percentile 0.5 values
+
+/// The same stream on every platform and .NET version.
+let generator (seed: int) : Random = MersenneTwister(seed, false)
+
+/// `size` distinct indices below `count`, in increasing order; all of them if there are no more than that.
+let subsample (seed: int) (size: int) (count: int) : int[] =
+    if count <= size then
+        Array.init count id
+    else
+        let chosen = Combinatorics.GenerateVariation(count, size, generator seed)
+        Array.sort chosen

@@ -1,0 +1,93 @@
+namespace Ep.Core
+
+/// A loss to minimise within a box.
+[<NoComparison; NoEquality>]
+type internal Problem<'Extra> =
+    {
+        Box: Box
+        /// Before each step: the probe to step from, and the function to search.
+        Prepare: Probe<'Extra> -> Probe<'Extra> * (float[] -> Probe<'Extra>)
+        /// A run has converged when its last few losses lie within this many nats.
+        Tolerance: float
+        /// Whether `Prepare` changes the loss, so that a step that finds no descent is not the end.
+        Shifts: bool
+    }
+
+/// One run of an optimiser.
+[<NoComparison; NoEquality>]
+type internal Run<'Extra> =
+    {
+        Probe: Probe<'Extra>
+        Memory: Curvature
+        Momentum: AdamState
+        /// The loss before each step, newest first.
+        Losses: float list
+        Taken: int
+        Converged: bool
+    }
+
+/// Drives either optimiser, and races several runs.
+[<RequireQualifiedAccess>]
+module internal Descent =
+    let start (probe: Probe<'Extra>) : Run<'Extra> =
+        { Probe = probe
+          Memory = []
+          Momentum = Adam.initial
+          Losses = []
+          Taken = 0
+          Converged = false }
+
+    /// The latest loss that can be compared between runs.
+    let loss (run: Run<'Extra>) : float = List.tryHead run.Losses |> Option.defaultValue run.Probe.Loss
+
+    let private isOver (settings: Settings) (run: Run<'Extra>) : bool =
+        run.Converged || run.Taken >= settings.MostSteps || not (run.Probe.Loss < infinity)
+
+    let private advance (settings: Settings) (problem: Problem<'Extra>) (run: Run<'Extra>) : Run<'Extra> =
+        let probe, evaluate = problem.Prepare run.Probe
+        let losses = probe.Loss :: run.Losses
+        let window, slack = if settings.Adam.IsSome then 20, 10.0 else 4, 1.0
+        let recent = List.truncate window losses
+        let next = { run with Probe = probe; Losses = losses; Taken = run.Taken + 1 }
+        let typical = if settings.Adam.IsSome then 200.0 else 25.0
+        settings.Report { Done = 1.0 - exp (-float run.Taken / typical); Value = -probe.Loss }
+
+        if not (probe.Loss < infinity) then
+            next
+        elif recent.Length = window && List.max recent - List.min recent < slack * problem.Tolerance then
+            { next with Converged = true }
+        else
+            match settings.Adam with
+            | Some adam ->
+                let momentum, position = Adam.step adam probe.Gradient (run.Momentum, probe.Position)
+                let moved = evaluate (Lbfgs.project problem.Box position)
+                { next with Momentum = momentum; Probe = if moved.Loss < infinity then moved else probe }
+            | None ->
+                match Lbfgs.step evaluate problem.Box run.Memory probe with
+                | Some(memory, moved) -> { next with Memory = memory; Probe = moved }
+                | None -> { next with Converged = not problem.Shifts }
+
+    let private advanceBy (steps: int) (settings: Settings) (problem: Problem<'Extra>) (run: Run<'Extra>) : Run<'Extra> =
+        let mutable current = run
+
+        while current.Taken - run.Taken < steps && not (isOver settings current) do
+            current <- advance settings problem current
+
+        current
+
+    /// Advances all runs in rounds, and drops those that could not overtake the leader at several times their recent
+    /// pace. Returns the winner once it has converged.
+    let race (settings: Settings) (problem: Problem<'Extra>) (runs: Run<'Extra>[]) : Run<'Extra> =
+        let steps = if settings.Adam.IsSome then 80 else 8
+        let mutable field = runs
+
+        while not (Array.forall (isOver settings) field) do
+            let moved = field |> Array.map (advanceBy steps settings problem) |> Array.sortBy loss
+
+            let promising (run: Run<'Extra>) =
+                let gain = List.last (List.truncate (steps / 2 + 1) (run.Losses @ [ loss run ])) - loss run
+                not (isOver settings run) && loss run - 8.0 * abs gain < loss moved[0] - 0.2
+
+            field <- Array.append moved[..0] (Array.filter promising moved[1..])
+
+        Array.minBy loss field

@@ -1,0 +1,46 @@
+/// Rows that are exact copies of one another. Two equal readings at one input say that the noise is zero, with
+/// unbounded likelihood, so copies must not be trained on as independent measurements.
+module internal Ep.Core.Duplicates
+
+open System.Collections.Generic
+
+/// The distinct rows, and for each original row its place among them; None if there are no copies. Rows count as
+/// copies only if every target at their input is the same: other repeats are real replicates.
+let collapse (data: Data) : (Data * int[]) option =
+    let values, width = data.Inputs.Values, Inputs.width data.Inputs
+
+    let sameInput =
+        { new IEqualityComparer<int> with
+            member _.Equals(first, second) =
+                Seq.forall (fun column -> values[column, first] = values[column, second]) (seq { 0 .. width - 1 })
+
+            member _.GetHashCode(row) =
+                let mutable code = 0
+
+                for column in 0 .. width - 1 do
+                    code <- System.HashCode.Combine(code, values[column, row])
+
+                code }
+
+    let seen = HashSet<int>(Data.count data, sameInput)
+
+    let firsts =
+        Array.init (Data.count data) (fun row ->
+            match seen.TryGetValue row with
+            | true, first -> first
+            | _ ->
+                seen.Add row |> ignore
+                row)
+
+    let replicated = Array.create firsts.Length false
+
+    firsts
+    |> Array.iteri (fun row first -> replicated[first] <- replicated[first] || data.Targets[row] <> data.Targets[first])
+
+    let source (row: int) = if replicated[firsts[row]] then row else firsts[row]
+    let kept = Array.init firsts.Length id |> Array.filter (fun row -> source row = row)
+
+    if kept.Length = firsts.Length then
+        None
+    else
+        Some(Data.take kept data, Array.init firsts.Length (fun row -> System.Array.BinarySearch(kept, source row)))

@@ -1,0 +1,161 @@
+namespace Ep.Core
+
+open Ep.Core.Numerics
+
+/// One number that the optimiser moves: the log of a factor on its slots' starting values or, for the mean, a shift
+/// in units of the targets' spread.
+[<NoComparison>]
+type internal Coordinate =
+    {
+        Role: Role
+        Slots: int[]
+        /// Whether its starting value came from the data, so that other starts may replace it.
+        Automatic: bool
+    }
+
+/// The map between a model's parameters, in the user's units, and the optimiser's standardised position.
+[<NoComparison; NoEquality>]
+type internal Layout =
+    { Start: Model
+      Scales: Scales
+      Parameters: Parameter[]
+      Coordinates: Coordinate[]
+      Limits: Box }
+
+[<RequireQualifiedAccess>]
+module internal Layout =
+    /// The least noise variance, as a share of the targets' variance. It keeps the matrix well enough conditioned.
+    [<Literal>]
+    let NoiseFloor = 1e-8
+
+    /// Bounds that keep the arithmetic sound, wide enough not to bind on a parameter that the data determines.
+    let defaultBounds (role: Role) (start: float) : float * float =
+        match role with
+        | Role.DegreesOfFreedom -> 2.1, 200.0
+        | Role.Height _ -> 1e-6 * start, 1e6 * start
+        | Role.Alpha _ -> 1e-3, 1e4
+        | _ -> -infinity, infinity
+
+    let private dataBounds (scales: Scales) (terms: Term[]) (role: Role) (start: float) : float * float =
+        let growth = max 1.0 (Scalars.square (scales.Reach / scales.Spread)) |> min 1e100
+        let variance = scales.Spread * scales.Spread
+
+        match role with
+        | Role.Variance _ -> 1e-9 * start, 1e5 * growth * start
+        | Role.Noise -> NoiseFloor * variance, 100.0 * growth * variance
+        | Role.LengthScale(term, _) when terms[term].Form.IsPeriodic -> 1e-2, 1e3
+        | Role.LengthScale(_, column)
+        | Role.Period(_, column) when scales.Spreads[column] > 0.0 ->
+            1e-4 * scales.Spreads[column], 1e4 * max scales.Spreads[column] (0.1 * scales.Ranges[column])
+        | Role.LengthScale _
+        | Role.Period _ -> start, start
+        | _ -> defaultBounds role start
+
+    /// The user's bounds where they are finite, and otherwise the default ones, widened to hold the start.
+    let bounds (lower: float, upper: float) (parameter: Parameter) : float * float =
+        let start = parameter.Value.Value
+        let low, high = defaultArg parameter.Bounds (-infinity, infinity)
+        (if low > 0.0 || lower < 0.0 then low else min lower start), (if high < infinity then high else max upper start)
+
+    let private toCoordinate (scales: Scales) (role: Role) (start: float) (value: float) : float =
+        if role.IsMean then (value - start) / scales.Spread else log (value / start)
+
+    /// `model` is expanded, and its parameters may lack values.
+    let create (scales: Scales) (model: Model) : Layout =
+        let start = Defaults.fill scales model
+        let given, slots = Parameters.all model, Parameters.all start
+        let terms = Tree.leaves start.Kernel.Tree
+
+        let key (slot: int) =
+            match fst slots[slot] with
+            | Role.LengthScale(term, _) when terms[term].Tied -> Role.LengthScale(term, -1)
+            | role -> role
+
+        let coordinates =
+            Array.init slots.Length id
+            |> Array.filter (fun slot -> not (snd slots[slot]).Fixed)
+            |> Array.groupBy key
+            |> Array.map (fun (_, group) ->
+                { Role = fst slots[group[0]]
+                  Slots = group
+                  Automatic = (snd given[group[0]]).Value.IsNone })
+
+        let limits (coordinate: Coordinate) =
+            let role, parameter = slots[coordinate.Slots[0]]
+            let value = parameter.Value.Value
+            let lower, upper = bounds (dataBounds scales terms role value) parameter
+            toCoordinate scales role value lower, toCoordinate scales role value upper
+
+        let lower, upper = coordinates |> Array.map limits |> Array.unzip
+
+        { Start = start
+          Scales = scales
+          Parameters = Array.map snd slots
+          Coordinates = coordinates
+          Limits = { Lower = lower; Upper = upper } }
+
+    let origin (layout: Layout) : float[] = Array.zeroCreate layout.Coordinates.Length
+
+    let startOf (layout: Layout) (coordinate: Coordinate) : float = layout.Parameters[coordinate.Slots[0]].Value.Value
+
+    let private values (layout: Layout) (position: float[]) : float[] =
+        let result = layout.Parameters |> Array.map _.Value.Value
+
+        for coordinate, moved in Array.zip layout.Coordinates position do
+            for slot in coordinate.Slots do
+                let lower, upper = defaultArg layout.Parameters[slot].Bounds (-infinity, infinity)
+
+                let value =
+                    if coordinate.Role.IsMean then
+                        result[slot] + layout.Scales.Spread * moved
+                    else
+                        result[slot] * exp moved
+
+                result[slot] <- Scalars.clamp lower upper value
+
+        result
+
+    let model (layout: Layout) (position: float[]) : Model =
+        Parameters.assign (values layout position) (fun change -> Parameters.map change layout.Start)
+
+    /// The position nearest to a model with the same kernel.
+    let position (layout: Layout) (model: Model) : float[] =
+        let found = Parameters.all model |> dict
+
+        layout.Coordinates
+        |> Array.map (fun coordinate ->
+            toCoordinate layout.Scales coordinate.Role (startOf layout coordinate) found[coordinate.Role].Value.Value)
+        |> Lbfgs.project layout.Limits
+
+    /// The loss and its gradient in the coordinates, from a log likelihood and its gradient in the slots. Priors are
+    /// added here.
+    let loss (layout: Layout) (position: float[]) (logLikelihood: float, gradient: float[]) : float * float[] =
+        let current = values layout position
+
+        let part (coordinate: Coordinate) =
+            let first = coordinate.Slots[0]
+            let density, slope = layout.Parameters[first].Prior |> Option.fold (fun _ -> Prior.score current[first]) (0.0, 0.0)
+            let own = coordinate.Slots |> Array.sumBy (Array.get gradient)
+            density, (if coordinate.Role.IsMean then -(own + slope) * layout.Scales.Spread else -(own + slope * current[first]))
+
+        let densities, slopes = Array.map part layout.Coordinates |> Array.unzip
+        let total = -logLikelihood - Array.sum densities
+        (if System.Double.IsFinite(total + Array.sum slopes) then total else infinity), slopes
+
+    let noiseCoordinate (layout: Layout) : int option = layout.Coordinates |> Array.tryFindIndex _.Role.IsNoise
+
+    /// The values that the noise variance may take.
+    let noiseRange (layout: Layout) : float * float =
+        let start = Parameters.noise layout.Start
+
+        match noiseCoordinate layout with
+        | Some k -> start * exp layout.Limits.Lower[k], start * exp layout.Limits.Upper[k]
+        | None -> start, start
+
+    /// Raises the lower bound of the noise variance, if it is learnt and the user has not bounded it.
+    let withNoiseFloor (floor: float) (layout: Layout) : Layout =
+        match noiseCoordinate layout with
+        | Some k when layout.Start.NoiseVariance.Bounds.IsNone && floor > 0.0 ->
+            let lower = log (floor / Parameters.noise layout.Start) |> Scalars.clamp layout.Limits.Lower[k] layout.Limits.Upper[k]
+            { layout with Limits.Lower = Array.updateAt k lower layout.Limits.Lower }
+        | _ -> layout

@@ -1,0 +1,40 @@
+/// First looks at the targets that keep robust training away from degenerate optima.
+module internal Ep.Core.Screening
+
+open Ep.Core.Numerics
+
+/// Whether each row lies wildly far from the median while most of its three nearest neighbours do not. A real peak
+/// has neighbours that rise with it; a sentinel such as −9999 has none.
+let wildRows (scales: Scales) (data: Data) : bool[] =
+    let sizes = data.Targets |> Array.map (fun target -> abs (target - scales.Level))
+
+    let distance (row: int) (other: int) =
+        let mutable sum = 0.0
+
+        for column in 0 .. scales.Spreads.Length - 1 do
+            if scales.Spreads[column] > 0.0 then
+                let gap = data.Inputs.Values[column, row] - data.Inputs.Values[column, other]
+                sum <- sum + Scalars.square (gap / scales.Spreads[column])
+
+        sum
+
+    let isolated (row: int) =
+        let others = Array.init sizes.Length id |> Array.removeAt row
+        System.Array.Sort(others |> Array.map (distance row), others)
+        sizes[row] > 10.0 * Scalars.median (Array.truncate 3 others |> Array.map (Array.get sizes))
+
+    sizes |> Array.mapi (fun row size -> size > 20.0 * scales.Spread && sizes.Length > 3 && isolated row)
+
+/// A floor for the noise variance when targets are tied. Without one, a flat function through the commonest value,
+/// with no noise and every other row an outlier, has unbounded likelihood. The floor is the variance of rounding to the
+/// targets' step, or a hundredth of their variance if one value is very common.
+let tiedFloor (scales: Scales) (data: Data) : float =
+    let counts = data.Targets |> Array.countBy id |> Array.sortBy fst
+    let commonest = counts |> Array.map snd |> Array.max
+
+    if counts.Length < 2 || commonest < 3 then
+        0.0
+    else
+        let step = counts |> Array.pairwise |> Array.map (fun ((low, _), (high, _)) -> high - low) |> Scalars.median
+        let rounding = Scalars.square (min step scales.Spread) / 12.0
+        if 10 * commonest > Data.count data then max rounding (0.01 * Scalars.square scales.Spread) else rounding

@@ -1,0 +1,83 @@
+namespace Ep.Core
+
+open System.Threading
+open Ep.Core.Numerics
+
+/// How far training has come.
+[<NoComparison>]
+type Progress =
+    internal
+        { Done: float
+          Value: float }
+
+    /// An estimate from 0 to 1 that never falls.
+    member this.Fraction: float = this.Done
+
+    /// The objective of the run being improved: its log marginal likelihood, less any penalty.
+    member this.Objective: float = this.Value
+
+/// How a model is trained. Start from `Training.defaults`.
+[<NoComparison; NoEquality>]
+type Settings =
+    internal
+        { Adam: AdamSettings option
+          MostSteps: int
+          MostStarts: int
+          Seed: int
+          Inducing: int option
+          Runner: Engine
+          Report: Progress -> unit }
+
+/// Changes training settings.
+[<RequireQualifiedAccess>]
+module Settings =
+    let internal standard: Settings =
+        { Adam = None
+          MostSteps = 1000
+          MostStarts = 12
+          Seed = 0
+          Inducing = None
+          Runner = Engine.standard
+          Report = ignore }
+
+    /// Uses Adam in place of L-BFGS.
+    let withAdam (adam: AdamSettings) (settings: Settings) : Settings =
+        Adam.check adam
+        { settings with Adam = Some adam }
+
+    /// Limits the steps of the optimiser from each start. The default is 1,000.
+    let withMaxSteps (steps: int) (settings: Settings) : Settings =
+        Check.atLeast "steps" 0 steps
+        { settings with MostSteps = steps }
+
+    /// Limits the starting points that are tried.
+    let withMaxStarts (starts: int) (settings: Settings) : Settings =
+        Check.atLeast "starts" 1 starts
+        { settings with MostStarts = starts }
+
+    /// Seeds the choice of subsamples and folds. The default is 0.
+    let withSeed (seed: int) (settings: Settings) : Settings = { settings with Seed = seed }
+
+    /// Sets the number of inducing points; 0 forces exact inference. By default, size decides.
+    let withInducing (count: int) (settings: Settings) : Settings =
+        (count >= 0 && count <= Inducing.Most)
+        |> Check.that "inducing" $"The number of inducing points must be from 0 to {Inducing.Most}, but is {count}."
+
+        { settings with Inducing = Some count }
+
+    /// Limits the threads for training and for the posterior's predictions. Results do not change.
+    let withThreads (threads: int) (settings: Settings) : Settings =
+        Check.atLeast "threads" 1 threads
+        { settings with Runner.Threads = threads }
+
+    /// Calls `report` after each step, on the calling thread.
+    let withProgress (report: Progress -> unit) (settings: Settings) : Settings = { settings with Report = report }
+
+    /// Makes training stop with an OperationCanceledException soon after the token is cancelled.
+    let withCancellation (token: CancellationToken) (settings: Settings) : Settings =
+        { settings with Runner.Cancellation = token }
+
+    /// Settings for a stage that covers the part of the progress from `first` to `last`.
+    let internal stage (first: float) (last: float) (settings: Settings) : Settings =
+        { settings with
+            Report = fun progress -> settings.Report { progress with Done = first + (last - first) * progress.Done } }

@@ -1,0 +1,68 @@
+/// What a user should know about a fit.
+module internal Ep.Core.Warnings
+
+open System
+
+let private number (value: float) : string = value.ToString("G3", Globalization.CultureInfo.InvariantCulture)
+
+let private atBounds (data: Data) (outcome: Outcome) : string list =
+    let layout = outcome.Mapping
+    let values = Parameters.all (Layout.model layout outcome.Place)
+
+    [ for k, coordinate in Array.indexed layout.Coordinates do
+          let low = outcome.Place[k] <= layout.Limits.Lower[k] + 1e-6
+          let high = outcome.Place[k] >= layout.Limits.Upper[k] - 1e-6
+          let parameter = snd values[coordinate.Slots[0]]
+
+          if low <> high && (parameter.Bounds.IsSome || not coordinate.Role.IsHeight) then
+              let meaning =
+                  match coordinate.Role with
+                  | _ when parameter.Bounds.IsSome -> ""
+                  | Role.LengthScale _ when high -> ": that input has no visible effect"
+                  | Role.LengthScale _ -> ": the target looks like noise along that input"
+                  | Role.Noise when low -> ": the targets look noise-free, or noisy only by rounding"
+                  | Role.Variance _ when low -> ": it explains nothing"
+                  | Role.Variance _ -> ": the function is smoother than the kernel, for example a straight line"
+                  | Role.DegreesOfFreedom when high -> ": the fit is as good as Gaussian"
+                  | _ -> ""
+
+              let name = Model.nameOf data.Names layout.Start coordinate.Role
+              let side = if low then "lower" else "upper"
+              $"The {name} is at its {side} bound, {number parameter.Value.Value}{meaning}." ]
+
+let private ofSparse (posterior: Posterior) : string list =
+    match posterior.Inference with
+    | Inference.Sparse(statistics, _) ->
+        let share = statistics.Missed / float (Data.count posterior.Data)
+
+        [ if share > 0.2 then
+              $"{posterior.Predictor.Basis.Count} inducing points are too few for this data: what they miss is \
+                {round (100.0 * share)}%% of the noise variance. Ask for more inducing points, or for exact inference." ]
+    | _ -> []
+
+let about (data: Data) (outcome: Outcome) : string list =
+    let posterior, spreads = outcome.Result, outcome.Mapping.Scales.Spreads
+    let rows, distinct = Data.count data, Data.count posterior.Data
+
+    [ if distinct < 3 then
+          "Fewer than three distinct rows cannot determine the parameters, so they keep their starting values."
+      else
+          if not outcome.Settled then
+              "Training stopped before it converged. Allow more steps, or simplify the kernel."
+
+          if distinct <= spreads.Length then
+              $"There are {spreads.Length} inputs and only {distinct} rows, so the fit may be overconfident."
+
+          for column, spread in Array.indexed spreads do
+              if spread = 0.0 then
+                  $"The input {data.Names[column]} is constant, so its effect cannot be learnt."
+
+          yield! atBounds data outcome
+
+      if distinct < rows then
+          $"{rows - distinct} rows are exact copies of others. Each is counted once, in the likelihood too."
+
+      if posterior.Jitter > 0.0 then
+          $"The kernel matrix is singular to working precision, so {number posterior.Jitter} was added to its diagonal."
+
+      yield! ofSparse posterior ]
