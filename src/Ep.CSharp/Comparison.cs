@@ -1,0 +1,106 @@
+using Ep.Display;
+
+namespace Ep;
+
+/// <summary>How well one model predicts rows that it has not seen.</summary>
+public sealed class ModelScore
+{
+    private readonly Core.Scores scores;
+
+    internal ModelScore(FittedModel fit, Core.Scores scores, Core.Scores best)
+    {
+        (Fit, this.scores) = (fit, scores);
+        (Difference, StandardError) = Core.ScoresModule.difference(scores, best);
+    }
+
+    /// <summary>The fitted model.</summary>
+    public FittedModel Fit { get; }
+
+    /// <summary>The mean log predictive density of an observation. Higher is better.</summary>
+    public double LogDensity => scores.LogDensities.Average();
+
+    /// <summary><see cref="LogDensity"/> less that of the best model.</summary>
+    public double Difference { get; }
+
+    /// <summary>The standard error of <see cref="Difference"/>, from its row-by-row values.</summary>
+    public double StandardError { get; }
+
+    /// <summary>The root mean squared error.</summary>
+    public double Rmse => scores.Rmse;
+
+    /// <summary>The mean absolute error.</summary>
+    public double Mae => scores.Mae;
+
+    /// <summary>The share of observations inside their central interval of this level.</summary>
+    public double Coverage(double level = 0.95)
+    {
+        Core.Check.probability(nameof(level), level);
+        return Core.ScoresModule.coverage(level, scores);
+    }
+}
+
+/// <summary>The five models, ranked on the same rows.</summary>
+[TypeFormatterSource(typeof(NotebookFormatter))]
+public sealed class Comparison : IDisplayed
+{
+    /// <summary>A lead in log marginal likelihood that chance and the learnt weights do not give on Gaussian noise.</summary>
+    private const double DecisiveEvidence = 5;
+
+    private Comparison(IReadOnlyList<(FittedModel Fit, Core.Scores Scores)> results, bool leaveOneOut)
+    {
+        var ranked = results.OrderByDescending(result => result.Scores.LogDensities.Average()).ToList();
+        Ranking = ranked.ConvertAll(result => new ModelScore(result.Fit, result.Scores, ranked[0].Scores)).AsReadOnly();
+        LeaveOneOut = leaveOneOut;
+
+        // One gross outlier inflates the standard error as much as the gain, so the evidence has a say too.
+        var (gaussian, robust) = (results[0], results[^1]);
+        var (gain, error) = Core.ScoresModule.difference(robust.Scores, gaussian.Scores);
+        var evidence = robust.Fit.LogMarginalLikelihood - gaussian.Fit.LogMarginalLikelihood;
+        SupportsGaussianNoise = evidence < DecisiveEvidence && !(gain > 2 * error && gain > 0.02 && evidence > 1);
+        var figures = $"Against the Gaussian process, the robust model gains {Text.Fixed(gain, 3)} ± {Text.Fixed(error, 3)} in log density per row and {Text.Fixed(evidence, 1)} in log marginal likelihood";
+        Verdict = SupportsGaussianNoise
+            ? $"The data supports Gaussian noise. {figures}, which is no clear lead."
+            : $"The data does not support Gaussian noise: its tails are heavier. {figures}. Use the robust model.";
+    }
+
+    /// <summary>The models, best first.</summary>
+    public IReadOnlyList<ModelScore> Ranking { get; }
+
+    /// <summary>True if the scores are leave-one-out, and false if they come from test rows.</summary>
+    public bool LeaveOneOut { get; }
+
+    /// <summary>False if the robust model is clearly better than the Gaussian process.</summary>
+    public bool SupportsGaussianNoise { get; }
+
+    /// <summary>The same in plain words, with the figures behind it.</summary>
+    public string Verdict { get; }
+
+    /// <summary>The ranking as a table, and the verdict.</summary>
+    public override string ToString() => ((IDisplayed)this).ToGrid().ToText();
+
+    Grid IDisplayed.ToGrid() => new(
+        ["model", LeaveOneOut ? "LOO log density" : "test log density", "difference", "std error", "RMSE", "MAE", "in 50%", "in 90%", "in 95%", "in 99%"],
+        [.. Ranking.Select(score => (string[])[
+            score.Fit.ModelName, Text.Fixed(score.LogDensity, 3), Text.Fixed(score.Difference, 3), Text.Fixed(score.StandardError, 3),
+            Text.Number(score.Rmse), Text.Number(score.Mae), .. Levels.Select(level => Text.Percent(score.Coverage(level)))])],
+        [Verdict]);
+
+    internal static double[] Levels => [0.5, 0.9, 0.95, 0.99];
+
+    internal static Comparison Run(TrainingSet set, Core.Data? test, FitOptions options, IProgress<FitProgress>? progress, CancellationToken cancellationToken)
+    {
+        if (test is not null)
+        {
+            Core.InputsModule.requireWidth(nameof(test), set.Data.Names.Length, test.Inputs);
+        }
+
+        var results = Model.Presets.Select((model, done) =>
+        {
+            var fit = EllipticalProcess.Train(
+                set, options with { Model = model }, step => progress?.Report(new((done + step.Fraction) / Model.Presets.Count, step.Objective)), cancellationToken);
+            var predictions = test is null ? fit.LeaveOneOut() : fit.Predict(test.Inputs, cancellationToken);
+            return (fit, Core.ScoresModule.measure(test?.Targets ?? fit.Targets, predictions.Inner));
+        });
+        return new([.. results], test is null);
+    }
+}

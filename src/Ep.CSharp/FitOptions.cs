@@ -1,0 +1,92 @@
+using Microsoft.FSharp.Core;
+using static Ep.Interop;
+using Models = Ep.Core.ModelModule;
+using Settings = Ep.Core.SettingsModule;
+
+namespace Ep;
+
+/// <summary>How parameters are optimised.</summary>
+public enum Optimizer
+{
+    /// <summary>L-BFGS, which needs the fewest steps.</summary>
+    Lbfgs,
+
+    /// <summary>Adam, as in the paper.</summary>
+    Adam,
+}
+
+/// <summary>How far a fit has come.</summary>
+public readonly struct FitProgress
+{
+    internal FitProgress(double fraction, double objective) => (Fraction, Objective) = (fraction, objective);
+
+    /// <summary>An estimate from 0 to 1 that never falls.</summary>
+    public double Fraction { get; }
+
+    /// <summary>The log marginal likelihood of the run being improved, less any penalty.</summary>
+    public double Objective { get; }
+}
+
+/// <summary>What to fit, and how. The defaults suit most data.</summary>
+public sealed record FitOptions
+{
+    /// <summary>The model. The default is <see cref="Model.Robust"/>.</summary>
+    public Model Model { get; init; } = Model.Robust();
+
+    /// <summary>The kernel. The default is Matérn 5/2 with one length scale per input.</summary>
+    public Kernel Kernel { get; init; } = Kernel.Matern52();
+
+    /// <summary>The constant mean. <c>Parameter.Fixed(0)</c> is the zero mean.</summary>
+    public Parameter Mean { get; init; } = Parameter.Auto;
+
+    /// <summary>The noise variance. <c>Parameter.Fixed(0)</c> interpolates, if the noise is shared.</summary>
+    public Parameter NoiseVariance { get; init; } = Parameter.Auto;
+
+    /// <summary>The optimiser.</summary>
+    public Optimizer Optimizer { get; init; }
+
+    /// <summary>The size of Adam's steps. L-BFGS finds its own.</summary>
+    public double LearningRate { get; init; } = Core.Adam.defaults.Rate;
+
+    /// <summary>The most steps of the optimiser from each start.</summary>
+    public int MaxSteps { get; init; } = Core.Training.defaults.MostSteps;
+
+    /// <summary>The most starting points that are tried.</summary>
+    public int MaxStarts { get; init; } = Core.Training.defaults.MostStarts;
+
+    /// <summary>The number of inducing points; 0 forces exact inference. By default, inference is sparse above 5,000 rows.</summary>
+    public int? Inducing { get; init; }
+
+    /// <summary>Seeds the choice of subsamples and folds.</summary>
+    public int Seed { get; init; }
+
+    /// <summary>The most threads for the fit and its predictions; all cores by default. Results do not depend on it.</summary>
+    public int? MaxThreads { get; init; }
+
+    /// <summary>What summaries, charts and tables call the inputs. The default is x0, x1 and so on.</summary>
+    public IReadOnlyList<string>? InputNames { get; init; }
+
+    /// <summary>What summaries, charts and tables call the target.</summary>
+    public string TargetName { get; init; } = "y";
+
+    internal Core.Model ToModel() =>
+        Models.withNoiseVariance(
+            NotNull(NoiseVariance).Inner,
+            Models.withMean(NotNull(Mean).Inner, Models.withKernel(NotNull(Kernel).Inner, NotNull(Model).Inner)));
+
+    internal Core.Settings ToSettings(Action<FitProgress>? report, CancellationToken cancellationToken)
+    {
+        var settings = Settings.withSeed(Seed, Settings.withMaxStarts(MaxStarts, Settings.withMaxSteps(MaxSteps, Core.Training.defaults)));
+        var adam = Core.Adam.defaults;
+        settings = Optimizer switch
+        {
+            Optimizer.Lbfgs => settings,
+            Optimizer.Adam => Settings.withAdam(new(LearningRate, adam.Beta1, adam.Beta2, adam.Epsilon), settings),
+            _ => throw new ArgumentException($"{Optimizer} is not an optimizer."),
+        };
+        settings = Inducing is { } count ? Settings.withInducing(count, settings) : settings;
+        settings = MaxThreads is { } threads ? Settings.withThreads(threads, settings) : settings;
+        var forward = FuncConvert.FromAction<Core.Progress>(step => report?.Invoke(new(step.Fraction, step.Objective)));
+        return Settings.withCancellation(cancellationToken, Settings.withProgress(forward, settings));
+    }
+}

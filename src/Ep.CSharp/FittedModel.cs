@@ -1,0 +1,157 @@
+using System.Collections.ObjectModel;
+using Ep.Display;
+using Ep.Storage;
+using static Ep.Interop;
+using Posteriors = Ep.Core.PosteriorModule;
+
+namespace Ep;
+
+/// <summary>What is known of a fit besides its posterior.</summary>
+internal sealed record Provenance(string ModelName, Schema Schema, int[]? RowNumbers, bool Converged, string[] Warnings, double[] History);
+
+/// <summary>A model conditioned on data. It is immutable and safe to share between threads.</summary>
+[TypeFormatterSource(typeof(NotebookFormatter))]
+public sealed class FittedModel : IDisplayed
+{
+    private readonly Lazy<Tuple<double[], double[]>> assessment;
+
+    internal FittedModel(Core.Posterior posterior, Provenance provenance)
+    {
+        (Posterior, Provenance) = (posterior, provenance);
+        assessment = new(() => Core.Outliers.assess(posterior));
+    }
+
+    /// <summary>The model's name, such as <c>robust</c>.</summary>
+    public string ModelName => Provenance.ModelName;
+
+    /// <summary>The kernel, with its fitted values. Another fit can start from it.</summary>
+    public Kernel Kernel => new(Posterior.Model.Kernel);
+
+    /// <summary>The names of the inputs, in the order that <see cref="Predict(double[][])"/> takes them.</summary>
+    public IReadOnlyList<string> InputNames => Array.AsReadOnly(Posterior.Data.Names);
+
+    /// <summary>The name of the target.</summary>
+    public string TargetName => Provenance.Schema.Target;
+
+    /// <summary>The number of training rows.</summary>
+    public int RowCount => Posterior.Copies?.Value.Length ?? Posterior.Data.Targets.Length;
+
+    /// <summary>The number of inducing points, or 0 if inference is not sparse.</summary>
+    public int InducingCount => Posterior.Inference.IsSparse ? Posterior.Predictor.Basis.Count : 0;
+
+    /// <summary>The log marginal likelihood. It is approximate for the robust model, and a lower bound if sparse.</summary>
+    public double LogMarginalLikelihood => Posterior.LogEvidence;
+
+    /// <summary>Whether training stopped because it had converged.</summary>
+    public bool Converged => Provenance.Converged;
+
+    /// <summary>Sentences about parameters at their bounds, jitter and awkward data.</summary>
+    public IReadOnlyList<string> Warnings => Array.AsReadOnly(Provenance.Warnings);
+
+    /// <summary>The training objective at each step of the winning run.</summary>
+    public IReadOnlyList<double> History => Array.AsReadOnly(Provenance.History);
+
+    /// <summary>What had to be added to the kernel matrix's diagonal before it could be factored; usually zero.</summary>
+    public double Jitter => Posterior.Jitter;
+
+    /// <summary>The value of each parameter, by a name such as <c>noise variance</c> or <c>length scale of x0</c>.</summary>
+    public IReadOnlyDictionary<string, double> Parameters => new ReadOnlyDictionary<string, double>(new OrderedDictionary<string, double>(
+        Core.ModelModule.parameters(Posterior).DistinctBy(entry => entry.Item1).Select(entry => KeyValuePair.Create(entry.Item1, entry.Item2))));
+
+    /// <summary>The fitted mixing distribution: of the noise for the robust model, and of the whole process for the others.</summary>
+    public Mixing Mixing => new(Posterior.Errors?.Value ?? Core.ModelModule.mixing(Posterior.Model));
+
+    /// <summary>The distribution of the noise of a new observation.</summary>
+    public Distribution Noise => new(Posteriors.noise(Posterior));
+
+    /// <summary>For each training row, the probability that its noise exceeds 3.5 typical standard deviations.</summary>
+    public IReadOnlyList<double> OutlierProbabilities => Array.AsReadOnly(assessment.Value.Item1);
+
+    internal Core.Posterior Posterior { get; }
+
+    internal Provenance Provenance { get; }
+
+    internal double[] Targets => Core.ForecastModule.perTrainingRow(Posterior, Posterior.Data.Targets);
+
+    /// <summary>Opens a model file.</summary>
+    /// <param name="path">The file that <see cref="Save"/> wrote.</param>
+    /// <param name="maxThreads">The most threads for loading and predicting; all cores by default.</param>
+    /// <exception cref="InvalidDataException">The file is damaged, is not a model, or comes from a newer version.</exception>
+    public static FittedModel Load(string path, int? maxThreads = null) =>
+        ModelFile.Load(NotNull(path), new FitOptions { MaxThreads = maxThreads }.ToSettings(null, default).Runner);
+
+    /// <summary>Writes the model, with its training rows, as JSON. A failed write leaves an existing file as it was.</summary>
+    public void Save(string path) => ModelFile.Save(this, NotNull(path), default);
+
+    /// <summary>The distributions of the function and of a new observation at each row.</summary>
+    /// <exception cref="ArgumentException">A value is not finite, or the rows are not as wide as the training rows.</exception>
+    public Predictions Predict(double[][] x) => Predict(Rows(x), default);
+
+    /// <inheritdoc cref="Predict(double[][])"/>
+    public Predictions Predict(double[] x) => Predict(Rows(x), default);
+
+    /// <inheritdoc cref="Predict(double[][])"/>
+    public Predictions Predict(double[,] x) => Predict(Rows(x), default);
+
+    /// <summary>The predictive means alone, which skips the work for variances.</summary>
+    public double[] PredictMean(double[][] x) => Posteriors.means(Matching(Rows(x)), Posterior);
+
+    /// <inheritdoc cref="PredictMean(double[][])"/>
+    public double[] PredictMean(double[] x) => Posteriors.means(Matching(Rows(x)), Posterior);
+
+    /// <inheritdoc cref="PredictMean(double[][])"/>
+    public double[] PredictMean(double[,] x) => Posteriors.means(Matching(Rows(x)), Posterior);
+
+    /// <summary>The joint distribution of the function at these rows, for covariances and sample paths.</summary>
+    public EllipticalDistribution PredictJoint(double[][] x) => new(Posteriors.joint(Matching(Rows(x)), Posterior));
+
+    /// <inheritdoc cref="PredictJoint(double[][])"/>
+    public EllipticalDistribution PredictJoint(double[] x) => new(Posteriors.joint(Matching(Rows(x)), Posterior));
+
+    /// <summary>For each training row, the prediction from all the others. Nothing is refitted.</summary>
+    public Predictions LeaveOneOut() => new(Core.ForecastModule.leaveOneOut(Posterior));
+
+    /// <summary>The training rows whose outlier probability is above one half, or all of them, most suspect first.</summary>
+    public OutlierList Outliers(bool all = false)
+    {
+        var (probabilities, residuals) = assessment.Value;
+        var (observed, expected) = (Targets, LeaveOneOut().Means);
+        return new([.. Enumerable.Range(0, RowCount)
+            .Where(row => all || probabilities[row] > 0.5)
+            .OrderByDescending(row => probabilities[row])
+            .ThenByDescending(row => Math.Abs(residuals[row]))
+            .Select(row => new Outlier(row, Provenance.RowNumbers?[row] ?? row + 1, observed[row], expected[row], probabilities[row]))]);
+    }
+
+    /// <summary>A model that has also seen these rows, at O(n²) each. Its parameters are not trained again.</summary>
+    public FittedModel Add(double[][] x, double[] y) => Grown(Posteriors.add(Pair(Matching(Rows(x)), y), Posterior));
+
+    /// <inheritdoc cref="Add(double[][], double[])"/>
+    public FittedModel Add(double[] x, double[] y) => Grown(Posteriors.add(Pair(Matching(Rows(x)), y), Posterior));
+
+    /// <summary>The model for the rows of two sparse models that have the same parameters and inducing points.</summary>
+    public FittedModel Merge(FittedModel other) => Grown(Posteriors.merge(Posterior, NotNull(other).Posterior));
+
+    /// <summary>A summary for a person to read.</summary>
+    public override string ToString() => Summary.Of(this).ToText();
+
+    Grid IDisplayed.ToGrid() => Summary.WithWarnings(this);
+
+    internal Predictions Predict(Core.Inputs x, CancellationToken cancellationToken) =>
+        new(Core.ForecastModule.at(new(Posterior.Engine.Threads, Posterior.Engine.Width, cancellationToken), Matching(x), Posterior));
+
+    internal double[] InputColumn(int column) =>
+        Core.ForecastModule.perTrainingRow(Posterior, Core.InputsModule.column(column, Posterior.Data.Inputs));
+
+    private Core.Inputs Matching(Core.Inputs x)
+    {
+        Core.ForecastModule.requireInputs(nameof(x), x, Posterior);
+        return x;
+    }
+
+    private FittedModel Grown(Core.Posterior posterior)
+    {
+        var added = (posterior.Copies?.Value.Length ?? posterior.Data.Targets.Length) - RowCount;
+        return new(posterior, Provenance with { RowNumbers = Provenance.RowNumbers is { } known ? [.. known, .. Enumerable.Range(known[^1] + 1, added)] : null });
+    }
+}

@@ -1,0 +1,33 @@
+using System.Runtime.CompilerServices;
+using Microsoft.FSharp.Core;
+
+namespace Ep;
+
+/// <summary>Conversions between C# values and the core's.</summary>
+internal static class Interop
+{
+    public static double? OrNull(this FSharpOption<double>? option) => option?.Value;
+
+    public static FSharpOption<double>? ToOption(this double? value) => value is { } known ? new(known) : null;
+
+    public static T NotNull<T>(T? value, [CallerArgumentExpression(nameof(value))] string name = "")
+        where T : class => value ?? throw new ArgumentNullException(name);
+
+    /// <summary>The message of an argument error, without the parameter name that .NET appends.</summary>
+    public static string Reason(this ArgumentException error) =>
+        error.ParamName is null ? error.Message : error.Message.Replace(new ArgumentException("", error.ParamName).Message, "", StringComparison.Ordinal);
+
+    public static Core.Inputs Rows(double[] x, [CallerArgumentExpression(nameof(x))] string name = "") =>
+        Rows(name, NotNull(x, name).Length, 1, (row, _) => x[row]);
+
+    public static Core.Inputs Rows(double[][] x, [CallerArgumentExpression(nameof(x))] string name = "") =>
+        Core.InputsModule.ofJagged(name, NotNull(x, name));
+
+    public static Core.Inputs Rows(double[,] x, [CallerArgumentExpression(nameof(x))] string name = "") =>
+        Rows(name, NotNull(x, name).GetLength(0), x.GetLength(1), (row, column) => x[row, column]);
+
+    public static Core.Inputs Rows(string name, int rows, int columns, Func<int, int, double> value) =>
+        Core.InputsModule.checkedInit(name, rows, columns, FuncConvert.FromFunc(value));
+
+    public static Core.Data Pair(Core.Inputs x, double[] y) => Core.DataModule.named("x", "y", x, NotNull(y));
+}

@@ -1,0 +1,61 @@
+using System.Collections;
+using Ep.Display;
+
+namespace Ep;
+
+/// <summary>How far one training row can be trusted.</summary>
+public sealed class Outlier
+{
+    internal Outlier(int index, int row, double observed, double expected, double probability) =>
+        (Index, Row, Observed, Expected, Probability) = (index, row, observed, expected, probability);
+
+    /// <summary>The row's index in the training arrays, from 0.</summary>
+    public int Index { get; }
+
+    /// <summary>The row's number among the data rows of the training table, from 1. Skipped rows count.</summary>
+    public int Row { get; }
+
+    /// <summary>The row's target.</summary>
+    public double Observed { get; }
+
+    /// <summary>The mean that the other rows predict for it.</summary>
+    public double Expected { get; }
+
+    /// <summary>The probability that its noise exceeds 3.5 typical standard deviations.</summary>
+    public double Probability { get; }
+
+    /// <inheritdoc/>
+    public override string ToString() =>
+        $"row {Row}: observed {Text.Number(Observed, Observed - Expected)}, expected {Text.Number(Expected, Observed - Expected)}, probability {Text.Fixed(Probability, 3)}";
+}
+
+/// <summary>Training rows, most suspect first.</summary>
+[TypeFormatterSource(typeof(NotebookFormatter))]
+public sealed class OutlierList : IReadOnlyList<Outlier>, IDisplayed
+{
+    private readonly IReadOnlyList<Outlier> rows;
+
+    internal OutlierList(IReadOnlyList<Outlier> rows) => this.rows = rows;
+
+    /// <inheritdoc/>
+    public int Count => rows.Count;
+
+    /// <inheritdoc/>
+    public Outlier this[int index] => rows[index];
+
+    /// <inheritdoc/>
+    public IEnumerator<Outlier> GetEnumerator() => rows.GetEnumerator();
+
+    /// <summary>The first rows, as a table.</summary>
+    public override string ToString() => Tabulate(Grid.ShownRows).ToText();
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    Grid IDisplayed.ToGrid() => Tabulate(Grid.ShownRows);
+
+    internal Grid Tabulate(int most) => Grid.Head(
+        ["row", "observed", "expected", "probability"],
+        rows,
+        row => [$"{row.Row}", Text.Number(row.Observed, row.Observed - row.Expected), Text.Number(row.Expected, row.Observed - row.Expected), Text.Fixed(row.Probability, 3)],
+        most);
+}

@@ -1,0 +1,47 @@
+namespace Ep;
+
+internal enum ColumnKind
+{
+    Number,
+    Date,
+    Category,
+}
+
+/// <summary>How a table's column became inputs. A category gives one input per level; a date gives days since 1970.</summary>
+/// <param name="Name">The column's name in the training table.</param>
+/// <param name="Kind">What its cells hold.</param>
+/// <param name="Levels">The values of a category.</param>
+/// <param name="DayFirst">The order of day and month in the training dates, if they showed one.</param>
+internal sealed record ColumnSchema(string Name, ColumnKind Kind, string[]? Levels = null, bool? DayFirst = null)
+{
+    public IEnumerable<string> InputNames() => Kind == ColumnKind.Category ? Levels!.Select(level => $"{Name}={level}") : [Name];
+}
+
+/// <summary>Where a model's training rows came from.</summary>
+/// <param name="Columns">The input columns, in order.</param>
+/// <param name="Target">The target's name.</param>
+/// <param name="DecimalComma">The decimal mark of the training table, if its numbers showed one.</param>
+internal sealed record Schema(ColumnSchema[] Columns, string Target, bool? DecimalComma = null)
+{
+    public string[] InputNames() => [.. Columns.SelectMany(column => column.InputNames())];
+}
+
+/// <summary>Training rows with their names, and each row's number in its table if some were skipped.</summary>
+internal sealed record TrainingSet(Core.Data Data, Schema Schema, int[]? RowNumbers)
+{
+    public static TrainingSet Of(Core.Inputs x, double[] y, Schema schema, int[]? rowNumbers)
+    {
+        var data = Interop.Pair(x, y);
+        var names = schema.InputNames();
+        return names.Length == data.Names.Length
+            ? new(new(data.Inputs, data.Targets, names), schema, rowNumbers)
+            : throw new ArgumentException($"There are {names.Length} input names, but x has {data.Names.Length} columns.", nameof(x));
+    }
+
+    public static TrainingSet Of(Core.Inputs x, double[] y, FitOptions options)
+    {
+        var names = options.InputNames ?? [.. Enumerable.Range(0, Core.InputsModule.width(x)).Select(column => $"x{column}")];
+        var columns = names.Select(name => new ColumnSchema(Interop.NotNull(name, nameof(options.InputNames)), ColumnKind.Number));
+        return Of(x, y, new Schema([.. columns], Interop.NotNull(options.TargetName)), null);
+    }
+}

@@ -1,0 +1,81 @@
+using System.Text.Json.Serialization;
+
+namespace Ep.Storage;
+
+// Version 1 of the model file, which docs/model-file.md describes. Files that were saved must keep opening, so a change
+// to these records needs a new version and a migration. A byte array holds little-endian numbers, as base64.
+internal sealed record Document(
+    string Format,
+    int Version,
+    string Model,
+    Schema Schema,
+    ModelPart Parameters,
+    TrainingPart Training,
+    DataPart Data,
+    MixingPart? NoiseShape = null,
+    SitesPart? Sites = null,
+    SparsePart? Sparse = null);
+
+internal sealed record ModelPart(
+    string Kernel,
+    TermPart[] Terms,
+    ParameterPart Mean,
+    ParameterPart NoiseVariance,
+    NoiseKind Noise,
+    FamilyPart Process);
+
+internal enum NoiseKind
+{
+    Shared,
+    Independent,
+    Learnt,
+}
+
+internal sealed record TermPart(
+    int[] Columns,
+    ParameterPart Variance,
+    ParameterPart[] LengthScales,
+    bool Tied,
+    ParameterPart[] Extras,
+    double[]? Origin = null);
+
+internal sealed record ParameterPart(double Value, bool Fixed, double? Lower = null, double? Upper = null, PriorPart? Prior = null);
+
+internal sealed record PriorPart(string Kind, double First, double Second);
+
+internal sealed record FamilyPart(
+    MixingPart? Known = null,
+    ParameterPart? DegreesOfFreedom = null,
+    double[]? Edges = null,
+    ParameterPart[]? Heights = null,
+    double? Smoothness = null);
+
+internal sealed record MixingPart(
+    string Kind,
+    double? Shape = null,
+    double? Rate = null,
+    double? Power = null,
+    double[]? Values = null,
+    double[]? LogWeights = null,
+    double[]? Edges = null,
+    double[]? Heights = null);
+
+internal sealed record TrainingPart(double LogMarginalLikelihood, bool Converged, string[] Warnings, double[] History);
+
+internal sealed record DataPart(byte[][] Inputs, byte[] Targets, byte[]? Copies = null, byte[]? RowNumbers = null);
+
+internal sealed record SitesPart(byte[] Means, byte[] Variances);
+
+internal sealed record SparsePart(byte[][] Inducing, byte[][] Statistics, byte[] Precisions);
+
+[JsonSourceGenerationOptions(
+    WriteIndented = true,
+    NewLine = "\n",
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+    UseStringEnumConverter = true,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true)]
+[JsonSerializable(typeof(Document))]
+internal sealed partial class DocumentJson : JsonSerializerContext;
