@@ -64,7 +64,7 @@ public sealed class FittedModel : IDisplayed
     /// <summary>The distribution of the noise of a new observation.</summary>
     public Distribution Noise => new(Posteriors.noise(Posterior));
 
-    /// <summary>For each training row, the probability that its noise exceeds 3.5 typical standard deviations.</summary>
+    /// <summary>For each training row, the probability that its noise exceeds 3.5 typical leave-one-out errors.</summary>
     public IReadOnlyList<double> OutlierProbabilities => Array.AsReadOnly(assessment.Value.Item1);
 
     internal Core.Posterior Posterior { get; }

@@ -21,7 +21,7 @@ public sealed class Outlier
     /// <summary>The mean that the other rows predict for it.</summary>
     public double Expected { get; }
 
-    /// <summary>The probability that its noise exceeds 3.5 typical standard deviations.</summary>
+    /// <summary>The probability that its noise exceeds 3.5 typical leave-one-out errors.</summary>
     public double Probability { get; }
 
     /// <inheritdoc/>

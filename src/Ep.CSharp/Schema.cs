@@ -4,10 +4,11 @@ internal enum ColumnKind
 {
     Number,
     Date,
+    Time,
     Category,
 }
 
-/// <summary>How a table's column became inputs. A category gives one input per level; a date gives days since 1970.</summary>
+/// <summary>How a table's column became inputs. A category gives one input per level; a date gives days since 1970, and a time of day gives days.</summary>
 /// <param name="Name">The column's name in the training table.</param>
 /// <param name="Kind">What its cells hold.</param>
 /// <param name="Levels">The values of a category.</param>

@@ -29,7 +29,7 @@ internal static class Summary
 
     private static IEnumerable<string[]> Parameters(FittedModel fit)
     {
-        var dates = fit.Provenance.Schema.Columns.Where(column => column.Kind == ColumnKind.Date).Select(column => column.Name).ToHashSet();
+        var dates = fit.Provenance.Schema.Columns.Where(column => column.Kind is ColumnKind.Date or ColumnKind.Time).Select(column => column.Name).ToHashSet();
         var terms = Core.Tree.leaves(fit.Posterior.Model.Kernel.Tree);
         var all = Core.Parameters.all(fit.Posterior.Model).Zip(Core.ModelModule.parameters(fit.Posterior), (slot, named) => (Role: slot.Item1, Name: named.Item1, Value: named.Item2)).ToList();
 

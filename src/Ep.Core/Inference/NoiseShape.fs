@@ -4,26 +4,27 @@ module internal Ep.Core.NoiseShape
 open System
 open Ep.Core.Numerics
 
-let knob (name: string) (fallback: float) : float =
-    match Environment.GetEnvironmentVariable name with
-    | null -> fallback
-    | text -> float text
-
-let private strength = knob "A" 20.0
-let private perRow = knob "AN" 0.0
-let private first = knob "FIRST" 1.0
-let private decay = knob "DECAY" 1.5
-let private lead = knob "LEAD" 1.0
-
 /// The grid has at least this many atoms, which reach 256 standard deviations.
-let private Least = 9 - int first + 1
+[<Literal>]
+let private Least = 9
+
+/// The atoms up to 4 standard deviations are the body of the noise, and the rest are its tail.
+[<Literal>]
+let private Body = 3
+
+/// The prior's weight on the shape of the body, in rows. It grows with the data, because real data has uneven noise
+/// and model error, and a body that follows them discounts the very rows that are hardest to predict.
+let private bodyRows (rows: float) : float = 20.0 + 2.0 * rows
+
+/// The prior's weight on the tail, in rows. It is slight, so that intervals follow the share of outliers.
+[<Literal>]
+let private TailRows = 5.0
 
 /// The power of four of an atom's multiplier. Far out, every other one is enough.
-let private exponent (atom: int) : float =
-    if atom = 0 then 0.0 else float (if atom < Least then atom else 2 * atom - Least + 1) + first - 1.0
+let private exponent (atom: int) : float = float (if atom < Least then atom else 2 * atom - Least + 1)
 
 /// The prior weights fall like those of a Student-t with 3 degrees of freedom, so the variance stays finite.
-let private priorLogWeight (power: float) : float = if power = 0.0 then 0.0 else log lead - decay * log 4.0 * power
+let private priorLogWeight (power: float) : float = -1.5 * log 4.0 * power
 
 let private prior (atoms: int) : float[] =
     Array.init atoms (exponent >> priorLogWeight >> max -500.0) |> Scalars.softmax
@@ -41,9 +42,7 @@ let wary (residuals: float[]) : Mixing =
     let atoms = atomsFor residuals
     ofWeights (Array.init atoms (fun atom -> if atom = 0 then 0.8 else 0.2 / float (atoms - 1)))
 
-let private pseudoRows (rows: float) : float = strength + perRow * rows
-
-/// Expectation maximisation of the weights, with a Dirichlet prior that leans Gaussian. Residuals and variances are
+/// Expectation maximisation of the weights, with Dirichlet priors that lean Gaussian. Residuals and variances are
 /// in units of the noise, and each stands for `copies` rows.
 let learn (copies: float) (residuals: float[]) (variances: float[]) (previous: Mixing) : Mixing =
     let atoms, rows = atomsFor residuals, residuals.Length
@@ -54,7 +53,7 @@ let learn (copies: float) (residuals: float[]) (variances: float[]) (previous: M
         Tilted.responsibilities flat residuals[row] variances[row] (likelihoods.AsSpan(row * atoms, atoms)) |> ignore
 
     let expected = prior atoms
-    let pseudo = pseudoRows (copies * float rows)
+    let pseudo = bodyRows (copies * float rows)
 
     let improve (weights: float[]) (_: int) : float[] =
         let counts = Array.zeroCreate<float> atoms
@@ -70,8 +69,11 @@ let learn (copies: float) (residuals: float[]) (variances: float[]) (previous: M
             for atom in 0 .. atoms - 1 do
                 counts[atom] <- counts[atom] + likelihoods[row * atoms + atom] * scale
 
-        Array.init atoms (fun atom ->
-            (weights[atom] * counts[atom] + pseudo * expected[atom]) / (pseudo + copies * float rows))
+        let seen = Array.map2 (*) weights counts
+        let overall = Array.map2 (fun count share -> (count + TailRows * share) / (TailRows + copies * float rows)) seen expected
+        let body = Array.init Body (fun atom -> seen[atom] + pseudo * expected[atom])
+        let scale = Array.sum overall[.. Body - 1] / Array.sum body
+        Array.append (body |> Array.map ((*) scale)) overall[Body..]
 
     let known = previous.Rule.Value
     let start (atom: int) = Array.tryFindIndex ((=) flat.Values[atom]) known.Values
@@ -79,15 +81,20 @@ let learn (copies: float) (residuals: float[]) (variances: float[]) (previous: M
     Seq.fold
         improve
         (Array.init atoms (fun atom -> start atom |> Option.fold (fun least k -> max least known.Weights[k]) 1e-200))
-        (seq { 1..20 })
+        (seq { 1..6 })
     |> ofWeights
 
 /// The log of the prior density of learnt weights, relative to its peak.
 let logPrior (rows: int) (shape: Mixing) : float =
     let found = shape.Rule.Value.LogWeights
 
-    prior found.Length
-    |> Array.mapi (fun atom weight -> pseudoRows (float rows) * weight * (found[atom] - log weight))
+    let expected = prior found.Length
+    let body = Scalars.logSumExp found[.. Body - 1] - log (Array.sum expected[.. Body - 1])
+
+    expected
+    |> Array.mapi (fun atom weight ->
+        let ratio = found[atom] - log weight
+        weight * (if atom < Body then bodyRows (float rows) * (ratio - body) + TailRows * body else TailRows * ratio))
     |> Array.sum
 
 /// Adds ever wider atoms at their prior weights, so that a new row is discounted however wild it is.

@@ -3,7 +3,8 @@ module internal Ep.Core.Outliers
 
 open Ep.Core.Numerics
 
-/// An outlier is a row whose noise exceeds this many typical standard deviations.
+/// An outlier is a row whose noise exceeds this many typical errors. The typical error is that of a leave-one-out
+/// prediction: the typical noise together with the median uncertainty of the function.
 [<Literal>]
 let Threshold = 3.5
 
@@ -25,12 +26,13 @@ let assess (posterior: Posterior) : float[] * float[] =
     // A shared ξ is well known after a few rows, so its mean stands for it.
     let inflation = 1.0 / (Law.moment 1.0 posterior.Scale.Law).Value
     let variance = max 1e-300 (inflation * Parameters.noise posterior.Model)
+    let limit = Threshold * sqrt (typical * typical + inflation * Scalars.median cavities.Variances)
     let errors = Array.map2 (-) posterior.Data.Targets cavities.Means
     let residuals = errors |> Array.map (fun error -> error / sqrt variance)
     let rule = Robust.ruleFor residuals (defaultArg posterior.Errors Mixing.gaussian)
 
     let probability (row: int) =
-        Tilted.beyond rule (Threshold * typical / sqrt variance) residuals[row] (inflation * cavities.Variances[row] / variance)
+        Tilted.beyond rule (limit / sqrt variance) residuals[row] (inflation * cavities.Variances[row] / variance)
 
     let standardised (row: int) (error: float) = error / sqrt (inflation * cavities.Variances[row] + typical * typical)
 

@@ -60,7 +60,7 @@ module Posterior =
     /// For each training row, the prediction from all the others. Nothing is refitted.
     let leaveOneOut (posterior: Posterior) : Prediction[] = Forecast.leaveOneOut posterior |> Forecast.toArray
 
-    /// For each training row, the posterior probability that its noise exceeds 3.5 typical standard deviations.
+    /// For each training row, the posterior probability that its noise exceeds 3.5 typical leave-one-out errors.
     let outlierProbabilities (posterior: Posterior) : float[] = fst (Outliers.assess posterior)
 
     /// The log marginal likelihood. It is approximate with independent noise, and a lower bound if sparse.

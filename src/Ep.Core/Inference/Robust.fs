@@ -10,18 +10,28 @@ type internal Beliefs =
         Shape: Mixing
         /// The share of its next update that each site takes; the sign is that of its last change of precision.
         Strides: float[]
+        /// How often each site's precision has swung back by a large factor. Rows that contradict each other can
+        /// take turns at being the outlier, and this damps them until one gives way.
+        Swings: int[]
         /// The largest change that the last sweep asked for, in posterior standard deviations.
         Change: float
+        /// The sum of the squares of those changes: the size of the error in an evidence from the earlier sites.
+        Misfit: float
     }
 
 /// Expectation propagation for independent elliptical noise (Minka 2001), with parallel, damped updates.
 [<RequireQualifiedAccess>]
 module internal Robust =
     [<Literal>]
-    let private Tolerance = 1e-4
+    let private Tolerance = 1e-3
 
     [<Literal>]
     let private MostSweeps = 200
+
+    /// Sweeps after which the sites' variances and the shape are held. A posterior with two modes may have no stable
+    /// match in both moments, and its means can still be matched.
+    [<Literal>]
+    let private FreeSweeps = 50
 
     /// Residuals and variances of the cavities, in units of the noise.
     let private standardise (model: Model) (targets: float[]) (cavities: Moments) : float[] * float[] =
@@ -43,15 +53,16 @@ module internal Robust =
     let widest (model: Model) (data: Data) : float =
         1e6 * (Gram.magnitude (fst (Dense.planOf model data)) data.Inputs + Parameters.noise model)
 
-    let private propose (model: Model) (limit: float) (cavities: Moments) (tilted: Tilted[]) : Sites =
-        let noise = Parameters.noise model
-        let spreads = tilted |> Array.map (fun row -> min limit (row.Spread * noise))
+    /// Sites with these variances that match the tilted means.
+    let private matchMeans (model: Model) (spreads: float[]) (cavities: Moments) (tilted: Tilted[]) : Sites =
+        let sd = sqrt (Parameters.noise model)
 
         { Spreads = spreads
-          Pseudo =
-            tilted
-            |> Array.mapi (fun i row ->
-                cavities.Means[i] + (cavities.Variances[i] + spreads[i]) / sqrt noise * row.Pull) }
+          Pseudo = tilted |> Array.mapi (fun i row -> cavities.Means[i] + (cavities.Variances[i] + spreads[i]) / sd * row.Pull) }
+
+    let private propose (model: Model) (limit: float) (cavities: Moments) (tilted: Tilted[]) : Sites =
+        let noise = Parameters.noise model
+        matchMeans model (tilted |> Array.map (fun row -> min limit (row.Spread * noise))) cavities tilted
 
     /// The noise's mixing distribution before anything is learnt, given residuals in its units.
     let startingShape (model: Model) (residuals: float[]) : Mixing =
@@ -66,7 +77,9 @@ module internal Robust =
         { Sites = tilt model data.Targets cavities shape |> propose model (widest model data) cavities
           Shape = shape
           Strides = Array.create (Data.count data) 0.7
-          Change = infinity }
+          Swings = Array.zeroCreate (Data.count data)
+          Change = infinity
+          Misfit = infinity }
 
     /// The guess that the function is near the median target, so that rows far from it start with a wide variance.
     let nearMedian (data: Data) : Moments =
@@ -75,25 +88,20 @@ module internal Robust =
         { Means = Array.create (Data.count data) middle
           Variances = Array.create (Data.count data) (Scalars.square (Scales.robustSpread middle data.Targets)) }
 
-    /// Learns the shape if the model asks for it, and moves every site towards its match. A site whose precision
-    /// swings back and forth takes ever smaller steps.
-    let sweep (model: Model) (data: Data) (cavities: Moments) (beliefs: Beliefs) : Beliefs =
-        let shape =
-            if model.Noise.IsLearnt then
-                let residuals, variances = standardise model data.Targets cavities
-                NoiseShape.learn 1.0 residuals variances beliefs.Shape
-            else
-                beliefs.Shape
-
+    /// Moves every site towards its goal. A site whose precision swings back and forth takes ever smaller steps.
+    let private approach (cavities: Moments) (goal: Sites) (beliefs: Beliefs) : Beliefs =
         let old = beliefs.Sites
-        let goal = tilt model data.Targets cavities shape |> propose model (widest model data) cavities
 
-        let strides =
+        let strides, swings =
             beliefs.Strides
             |> Array.mapi (fun i stride ->
-                let sign = if goal.Spreads[i] < old.Spreads[i] then 1.0 else -1.0
-                let swung = sign * stride < 0.0 && abs (log (goal.Spreads[i] / old.Spreads[i])) > 1e-6
-                sign * (if swung then max 0.02 (0.6 * abs stride) else min 1.0 (1.3 * abs stride)))
+                let gain = log (old.Spreads[i] / goal.Spreads[i])
+                let sign = if gain > 0.0 then 1.0 else -1.0
+                let swung = sign * stride < 0.0 && abs gain > 1e-6
+                let swings = beliefs.Swings[i] + (if swung && abs gain > 0.1 then 1 else 0)
+                let size = min (4.0 / float (max 4 swings)) ((if swung then 0.6 else 1.3) * abs stride)
+                sign * max 0.02 size, swings)
+            |> Array.unzip
 
         let spreads =
             Array.init strides.Length (fun i ->
@@ -107,15 +115,36 @@ module internal Robust =
             let sd = sqrt (variance * max (left old) (left goal)) + 1e-150 + 1e-11 * abs cavities.Means[i]
             max (abs (mean goal - mean old) / sd) (0.5 * abs (log (left goal / left old)))
 
+        let changes = Array.init strides.Length change
+
         { Sites =
             { Spreads = spreads
               Pseudo =
                 old.Pseudo
                 |> Array.mapi (fun i value ->
                     value + abs strides[i] * (spreads[i] / goal.Spreads[i]) * (goal.Pseudo[i] - value)) }
-          Shape = shape
+          Shape = beliefs.Shape
           Strides = strides
-          Change = Array.init strides.Length change |> Array.max }
+          Swings = swings
+          Change = Array.max changes
+          Misfit = Strips.dot changes changes }
+
+    /// Moves every site towards its match.
+    let refine (model: Model) (data: Data) (cavities: Moments) (beliefs: Beliefs) : Beliefs =
+        let goal = tilt model data.Targets cavities beliefs.Shape |> propose model (widest model data) cavities
+        approach cavities goal beliefs
+
+    /// Learns the shape if the model asks for it, then refines the sites.
+    let sweep (model: Model) (data: Data) (cavities: Moments) (beliefs: Beliefs) : Beliefs =
+        if model.Noise.IsLearnt then
+            let residuals, variances = standardise model data.Targets cavities
+            refine model data cavities { beliefs with Shape = NoiseShape.learn 1.0 residuals variances beliefs.Shape }
+        else
+            refine model data cavities beliefs
+
+    let private refineMeans (model: Model) (data: Data) (cavities: Moments) (beliefs: Beliefs) : Beliefs =
+        let goal = tilt model data.Targets cavities beliefs.Shape |> matchMeans model beliefs.Sites.Spreads cavities
+        approach cavities goal beliefs
 
     /// What turns the sites' Gaussian log density into the evidence, and the evidence's gradient in log ε.
     let correction (model: Model) (data: Data) (cavities: Moments) (sites: Sites) (shape: Mixing) : float * float =
@@ -149,7 +178,7 @@ module internal Robust =
             let cavities =
                 Blocked.invertFactor engine solved.Factor workspace.Second |> Dense.cavities beliefs.Sites solved
 
-            let next = sweep model data cavities beliefs
+            let next = (if sweeps < FreeSweeps then sweep else refineMeans) model data cavities beliefs
 
             if next.Change > Tolerance && sweeps < MostSweeps then
                 loop next (sweeps + 1)
@@ -160,7 +189,7 @@ module internal Robust =
                 { posterior with
                     LogEvidence = posterior.LogEvidence + fst (correction model data cavities beliefs.Sites shape)
                     Cavities = lazy cavities },
-                next.Change <= 100.0 * Tolerance
+                next.Change <= 10.0 * Tolerance
 
         loop start 0
 

@@ -26,13 +26,14 @@ module internal Tilted =
 
         for k in 0 .. rule.Values.Length - 1 do
             let total = variance + 1.0 / rule.Values[k]
-            shares[k] <- rule.LogWeights[k] - 0.5 * (log total + min 1e300 (residual * (residual / total)))
+            shares[k] <- rule.LogWeights[k] - 0.5 * min 1e300 (residual * (residual / total))
             top <- max top shares[k]
 
         let mutable sum = 0.0
 
         for k in 0 .. rule.Values.Length - 1 do
-            shares[k] <- if shares[k] > top - 100.0 then exp (shares[k] - top) else 0.0
+            let sd = sqrt (variance + 1.0 / rule.Values[k])
+            shares[k] <- if shares[k] > top - 400.0 then exp (shares[k] - top) / sd else 0.0
             sum <- sum + shares[k]
 
         for k in 0 .. rule.Values.Length - 1 do

@@ -5,11 +5,11 @@ namespace Ep.Core
 type internal Problem<'Extra> =
     {
         Box: Box
-        /// Before each step: the probe to step from, and the function to search.
-        Prepare: Probe<'Extra> -> Probe<'Extra> * (float[] -> Probe<'Extra>)
+        /// The function that a step from this probe searches.
+        From: Probe<'Extra> -> float[] -> Probe<'Extra>
         /// A run has converged when its last few losses lie within this many nats.
         Tolerance: float
-        /// Whether `Prepare` changes the loss, so that a step that finds no descent is not the end.
+        /// Whether the loss depends on the probe it is reached from, so that a step that finds no descent is not the end.
         Shifts: bool
     }
 
@@ -24,6 +24,8 @@ type internal Run<'Extra> =
         Losses: float list
         Taken: int
         Converged: bool
+        /// The nats by which this run must beat the others to win a race.
+        Handicap: float
     }
 
 /// Drives either optimiser, and races several runs.
@@ -35,16 +37,23 @@ module internal Descent =
           Momentum = Adam.initial
           Losses = []
           Taken = 0
-          Converged = false }
+          Converged = false
+          Handicap = 0.0 }
 
     /// The latest loss that can be compared between runs.
-    let loss (run: Run<'Extra>) : float = List.tryHead run.Losses |> Option.defaultValue run.Probe.Loss
+    let loss (run: Run<'Extra>) : float = run.Handicap + defaultArg (List.tryHead run.Losses) run.Probe.Loss
 
     let private isOver (settings: Settings) (run: Run<'Extra>) : bool =
         run.Converged || run.Taken >= settings.MostSteps || not (run.Probe.Loss < infinity)
 
+    /// Whether the latest `window` losses are no better than the `window` before them.
+    let private stalled (window: int) (tolerance: float) (losses: float list) : bool =
+        match List.truncate (2 * window) losses |> List.chunkBySize window with
+        | [ latest; before ] when before.Length = window -> List.min latest > List.min before - tolerance
+        | _ -> false
+
     let private advance (settings: Settings) (problem: Problem<'Extra>) (run: Run<'Extra>) : Run<'Extra> =
-        let probe, evaluate = problem.Prepare run.Probe
+        let probe = run.Probe
         let losses = probe.Loss :: run.Losses
         let window, slack = if settings.Adam.IsSome then 20, 10.0 else 4, 1.0
         let recent = List.truncate window losses
@@ -56,16 +65,21 @@ module internal Descent =
             next
         elif recent.Length = window && List.max recent - List.min recent < slack * problem.Tolerance then
             { next with Converged = true }
+        elif problem.Shifts && stalled (2 * window) problem.Tolerance losses then
+            { next with Converged = true }
         else
+            let evaluate = problem.From probe
+
             match settings.Adam with
             | Some adam ->
                 let momentum, position = Adam.step adam probe.Gradient (run.Momentum, probe.Position)
                 let moved = evaluate (Lbfgs.project problem.Box position)
                 { next with Momentum = momentum; Probe = if moved.Loss < infinity then moved else probe }
             | None ->
-                match Lbfgs.step evaluate problem.Box run.Memory probe with
+                match Lbfgs.step (if problem.Shifts then 1 else 7) evaluate problem.Box run.Memory probe with
                 | Some(memory, moved) -> { next with Memory = memory; Probe = moved }
-                | None -> { next with Converged = not problem.Shifts }
+                | None when problem.Shifts -> { next with Probe = evaluate probe.Position }
+                | None -> { next with Converged = true }
 
     let private advanceBy (steps: int) (settings: Settings) (problem: Problem<'Extra>) (run: Run<'Extra>) : Run<'Extra> =
         let mutable current = run
@@ -85,7 +99,8 @@ module internal Descent =
             let moved = field |> Array.map (advanceBy steps settings problem) |> Array.sortBy loss
 
             let promising (run: Run<'Extra>) =
-                let gain = List.last (List.truncate (steps / 2 + 1) (run.Losses @ [ loss run ])) - loss run
+                let recent = List.truncate (steps / 2 + 1) run.Losses
+                let gain = if recent.IsEmpty then 0.0 else List.last recent - recent.Head
                 not (isOver settings run) && loss run - 8.0 * abs gain < loss moved[0] - 0.2
 
             field <- Array.append moved[..0] (Array.filter promising moved[1..])

@@ -67,7 +67,7 @@ module internal Lbfgs =
         apply pairs (mask probe.Gradient) |> Array.map (~-)
 
     /// Backtracks until the loss falls enough, and lengthens a step that ends on a slope as steep as it began.
-    let private search (evaluate: float[] -> Probe<'Extra>) (box: Box) (start: Probe<'Extra>) (heading: float[]) : Probe<'Extra> option =
+    let private search (retries: int) (evaluate: float[] -> Probe<'Extra>) (box: Box) (start: Probe<'Extra>) (heading: float[]) : Probe<'Extra> option =
         let longest = LongestStep / largest heading
         let slope = Strips.dot start.Gradient heading
         let at (length: float) = evaluate (project box (addScaled length heading start.Position))
@@ -86,7 +86,7 @@ module internal Lbfgs =
 
             if trial.Loss < start.Loss + 1e-4 * min 0.0 promised then
                 Some(if tries = 0 then lengthen length trial else trial)
-            elif tries >= 7 || -slope * length < 1e-7 then
+            elif tries >= retries || -slope * length < 1e-7 then
                 None
             else
                 let vertex = -slope * length / (2.0 * (trial.Loss - start.Loss - slope * length))
@@ -94,11 +94,11 @@ module internal Lbfgs =
 
         if slope < -1e-10 then shorten (min 1.0 longest) 0 else None
 
-    /// One step, or None if no direction lowers the loss at working precision.
-    let rec step (evaluate: float[] -> Probe<'Extra>) (box: Box) (memory: Curvature) (probe: Probe<'Extra>) : (Curvature * Probe<'Extra>) option =
-        match search evaluate box probe (direction box memory probe) with
+    /// One step, or None if no direction lowers the loss when its step is shortened up to `retries` times.
+    let rec step (retries: int) (evaluate: float[] -> Probe<'Extra>) (box: Box) (memory: Curvature) (probe: Probe<'Extra>) : (Curvature * Probe<'Extra>) option =
+        match search retries evaluate box probe (direction box memory probe) with
         | Some next ->
             let pair = addScaled -1.0 probe.Position next.Position, addScaled -1.0 probe.Gradient next.Gradient
             Some(List.truncate Remembered (pair :: memory), next)
         | None when memory.IsEmpty -> None
-        | None -> step evaluate box [] probe
+        | None -> step retries evaluate box [] probe

@@ -48,7 +48,7 @@ let private maximise (settings: Settings) (family: Family) (draws: Scorer[]) : F
 
     let problem =
         { Box = { Lower = lower; Upper = upper }
-          Prepare = fun current -> current, probe
+          From = fun _ -> probe
           Tolerance = 1e-5
           Shifts = false }
 

@@ -1,11 +1,8 @@
-/// Training with independent noise. Each step sweeps the sites, then moves the parameters with the sites held: at a
+/// Training with independent noise. Every evaluation sweeps the sites, so they converge along with the parameters. At a
 /// fixed point of expectation propagation, the evidence has the gradient of the sites' Gaussian likelihood.
 module internal Ep.Core.RobustFit
 
 open Ep.Core.Numerics
-
-[<NoComparison; NoEquality>]
-type private State = { Beliefs: Beliefs; Moments: Moments }
 
 /// The data and the matrices that its runs share.
 [<NoComparison; NoEquality>]
@@ -17,65 +14,64 @@ let private arena (settings: Settings) (layout: Layout) (data: Data) : Arena =
       Data = data
       Space = Dense.workspace (Data.count data) }
 
-/// The sites' Gaussian log likelihood, its gradient in the slots, and the cavities.
-let private gaussian (arena: Arena) (model: Model) (sites: Sites) : (float * float[] * Moments) option =
-    let plan, level = Dense.planOf model arena.Data
+let private failed (beliefs: Beliefs) (position: float[]) : Probe<Beliefs> =
+    { Position = position; Loss = infinity; Gradient = Array.zeroCreate position.Length; Extra = beliefs }
 
-    Dense.trySolve arena.Engine (plan, level) arena.Data.Inputs sites arena.Space.First
-    |> Option.map (fun solved ->
-        let gradient, diagonal = Dense.gradient arena.Engine (plan, arena.Data.Inputs, sites) 1.0 solved arena.Space.Second
-        Dense.logDensity (Data.count arena.Data) solved, gradient, Dense.cavities sites solved diagonal)
+let private solve (arena: Arena) (model: Model) (sites: Sites) : Solved option =
+    Dense.trySolve arena.Engine (Dense.planOf model arena.Data) arena.Data.Inputs sites arena.Space.First
 
-/// The evidence at `position` with these beliefs, and the function that a step from there searches. In that function,
-/// site variances scale with the noise variance, and a linear term makes its slope in the noise the evidence's own.
-let private surrogate (arena: Arena) (position: float[]) (state: State) : Probe<State> * (float[] -> Probe<State>) =
-    let here, beliefs = Layout.model arena.Layout position, state.Beliefs
+/// The loss and its gradient with these beliefs, which it then refines. Away from a fixed point the evidence can be far
+/// too high, so their misfit counts against it: otherwise the optimiser would seek out stale sites.
+let private evidence (arena: Arena) (position: float[]) (beliefs: Beliefs) : Probe<Beliefs> =
+    let model, data = Layout.model arena.Layout position, arena.Data
 
-    let failed (at: float[]) =
-        { Position = at; Loss = infinity; Gradient = Array.zeroCreate at.Length; Extra = state }
+    match solve arena model beliefs.Sites with
+    | None -> failed beliefs position
+    | Some solved ->
+        let problem = fst (Dense.planOf model data), data.Inputs, beliefs.Sites
+        let gradient, diagonal = Dense.gradient arena.Engine problem 1.0 solved arena.Space.Second
+        let cavities = Dense.cavities beliefs.Sites solved diagonal
+        let correction, noiseSlope = Robust.correction model data cavities beliefs.Sites beliefs.Shape
+        let shapePrior = if model.Noise.IsLearnt then NoiseShape.logPrior (Data.count data) beliefs.Shape else 0.0
+        let refined = Robust.refine model data cavities beliefs
+        let value = Dense.logDensity (Data.count data) solved + correction + shapePrior - refined.Misfit
+        let loss, descent = Layout.loss arena.Layout position (value, Array.updateAt (gradient.Length - 2) noiseSlope gradient)
+        let isL k = arena.Layout.Coordinates[k].Role.IsLengthScale
+        { Position = position; Loss = loss; Gradient = descent; Extra = refined }
 
-    match gaussian arena here beliefs.Sites with
-    | None -> failed position, failed
-    | Some(_, gradient, cavities as first) ->
-        let slot = gradient.Length - 2
-        let correction, slope = Robust.correction here arena.Data cavities beliefs.Sites beliefs.Shape
-        let shapePrior = if here.Noise.IsLearnt then NoiseShape.logPrior (Data.count arena.Data) beliefs.Shape else 0.0
-        let tilt = slope - gradient[slot]
+/// Carries a probe's beliefs to another position, with a sweep there.
+let private moveFrom (arena: Arena) (probe: Probe<Beliefs>) (position: float[]) : Probe<Beliefs> =
+    let model, beliefs = Layout.model arena.Layout position, probe.Extra
+    let growth = Parameters.noise model / Parameters.noise (Layout.model arena.Layout probe.Position)
+    let sites = { beliefs.Sites with Spreads = beliefs.Sites.Spreads |> Array.map ((*) growth) }
 
-        let probe (at: float[]) (growth: float) (sites: Sites) (value: float, slopes: float[], moments: Moments) =
-            let evidence = value + correction + shapePrior + tilt * log growth
-            let loss, descent = Layout.loss arena.Layout at (evidence, Array.updateAt slot (slopes[slot] + tilt) slopes)
-            let extra = { Beliefs = { beliefs with Sites = sites }; Moments = moments }
-            { Position = at; Loss = loss; Gradient = descent; Extra = extra }
+    match solve arena model sites with
+    | None -> failed beliefs position
+    | Some solved ->
+        let cavities = Blocked.invertFactor arena.Engine solved.Factor arena.Space.Second |> Dense.cavities sites solved
+        evidence arena position (Robust.sweep model arena.Data cavities { beliefs with Sites = sites })
 
-        let evaluate (at: float[]) =
-            let model = Layout.model arena.Layout at
-            let growth = Parameters.noise model / Parameters.noise here
-            let sites = { beliefs.Sites with Spreads = beliefs.Sites.Spreads |> Array.map ((*) growth) }
-            gaussian arena model sites |> Option.map (probe at growth sites) |> Option.defaultWith (fun () -> failed at)
-
-        probe position 1.0 beliefs.Sites first, evaluate
-
-let private sweep (arena: Arena) (probe: Probe<State>) : Probe<State> * (float[] -> Probe<State>) =
-    let model, state = Layout.model arena.Layout probe.Position, probe.Extra
-    surrogate arena probe.Position { state with Beliefs = Robust.sweep model arena.Data state.Moments state.Beliefs }
-
-let private start (arena: Arena) (guess: Moments) (position: float[]) : Run<State> =
+let private start (arena: Arena) (guess: Moments) (position: float[]) : Run<Beliefs> =
     let position = Lbfgs.project arena.Layout.Limits position
-    let beliefs = Robust.guess (Layout.model arena.Layout position) arena.Data guess
-    Descent.start (fst (surrogate arena position { Beliefs = beliefs; Moments = guess }))
+    let first = evidence arena position (Robust.guess (Layout.model arena.Layout position) arena.Data guess)
+    Descent.start (moveFrom arena first position)
 
-let private race (settings: Settings) (arena: Arena) (runs: Run<State>[]) : Run<State> =
+let private race (settings: Settings) (arena: Arena) (runs: Run<Beliefs>[]) : Run<Beliefs> =
     let problem =
         { Box = arena.Layout.Limits
-          Prepare = sweep arena
-          Tolerance = NoiseShape.knob "TOL" 0.02 + 2e-5 * float (Data.count arena.Data)
+          From = moveFrom arena
+          Tolerance = 0.02 + 2e-5 * float (Data.count arena.Data)
           Shifts = true }
 
     Descent.race settings problem runs
 
+/// The nats by which a run that begins by doubting rows must beat the one that begins by trusting them. Wrongly
+/// discounting a lone row costs far more accuracy than wrongly keeping one.
+[<Literal>]
+let private Doubt = 2.0
+
 /// The runs that begin by doubting every row far from the median. On many rows, only a subsample's winner.
-let private waryRuns (settings: Settings) (whole: Arena) : Run<State>[] =
+let private waryRuns (settings: Settings) (whole: Arena) : Run<Beliefs>[] =
     let starts = Starts.all settings whole.Layout whole.Data
     let runs (arena: Arena) = starts |> Array.map (start arena (Robust.nearMedian arena.Data))
 
@@ -84,7 +80,7 @@ let private waryRuns (settings: Settings) (whole: Arena) : Run<State>[] =
     else
         let small = arena settings whole.Layout (Data.subsample settings.Seed Starts.ScreeningRows whole.Data)
         let winner = race settings small (runs small)
-        let model, beliefs = Layout.model small.Layout winner.Probe.Position, winner.Probe.Extra.Beliefs
+        let model, beliefs = Layout.model small.Layout winner.Probe.Position, winner.Probe.Extra
         let posterior = Robust.restore small.Engine model small.Data (beliefs.Sites, beliefs.Shape) 0.0
         let guess = Predictor.moments whole.Engine posterior.Predictor whole.Data.Inputs
         let factor = float (Data.count whole.Data) / float (Data.count small.Data)
@@ -101,6 +97,16 @@ let private trusting (settings: Settings) (model: Model) (scales: Scales) (data:
     let typical = noise + Scalars.median fit.Result.Cavities.Value.Variances
     fit.Result.Model, fit.Curvature, Predictor.moments settings.Runner fit.Result.Predictor data.Inputs, typical
 
+/// Fitted length scales soak up some of the noise, as the coefficients of a regression do, which would make intervals
+/// too narrow on few rows. This gives the variance of learnt noise its share back.
+let private unbiased (layout: Layout) (rows: int) (position: float[]) : float[] =
+    match Layout.noiseCoordinate layout with
+    | Some k when layout.Start.Noise.IsLearnt ->
+        let lengths = layout.Coordinates |> Array.filter _.Role.IsLengthScale |> Array.length
+        let growth = 1.0 + min 1.0 (float lengths / float rows)
+        Array.updateAt k (position[k] + log growth) position |> Lbfgs.project layout.Limits
+    | _ -> position
+
 /// `model` is expanded, and its parameters may lack values.
 let fit (settings: Settings) (model: Model) (data: Data) : Outcome =
     let scales = Scales.measure model data
@@ -108,8 +114,9 @@ let fit (settings: Settings) (model: Model) (data: Data) : Outcome =
     let layout = Layout.create scales model |> Layout.withNoiseFloor (min (0.5 * typical) (Screening.tiedFloor scales data))
     let whole = arena settings layout data
     let trusted = { start whole expected (Layout.position layout plain) with Memory = curvature }
-    let runs = Array.append [| trusted |] (waryRuns (Settings.stage 0.3 0.4 settings) whole)
+    let wary = waryRuns (Settings.stage 0.3 0.4 settings) whole |> Array.map (fun run -> { run with Handicap = Doubt })
+    let runs = Array.append [| trusted |] wary
     let winner = race (Settings.stage 0.4 1.0 settings) whole runs
-    let fitted = Layout.model layout winner.Probe.Position
-    let posterior, settled = Robust.converge settings.Runner whole.Space fitted data winner.Probe.Extra.Beliefs
+    let fitted = Layout.model layout (unbiased layout (Data.count data) winner.Probe.Position)
+    let posterior, settled = Robust.converge settings.Runner whole.Space fitted data winner.Probe.Extra
     { SharedFit.outcome layout winner posterior with Settled = winner.Converged && settled }

@@ -27,7 +27,7 @@ module internal SharedFit =
     let private race (settings: Settings) (objective: Objective) (runs: Run<unit>[]) : Run<unit> =
         let problem =
             { Box = objective.Layout.Limits
-              Prepare = fun probe -> probe, Objective.probe objective
+              From = fun _ -> Objective.probe objective
               Tolerance = 1e-3
               Shifts = false }
 
