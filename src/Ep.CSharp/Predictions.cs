@@ -62,10 +62,10 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
 
     Grid IDisplayed.ToGrid() => Tabulate(this);
 
-    internal static Grid Tabulate(IReadOnlyList<Prediction> predictions) => Grid.Head(
+    internal static Grid Tabulate(IReadOnlyList<Prediction?> predictions) => Grid.Head(
         ["mean", "sd", "function, 95%", "observation, 95%"],
         predictions,
-        row => [Text.Number(row.Mean, row.Function.StandardDeviation ?? 0), Text.Number(row.Function.StandardDeviation), $"{row.Function.Interval()}", $"{row.Observation.Interval()}"]);
+        row => row is null ? ["", "", "", ""] : [Text.Number(row.Mean, row.Function.StandardDeviation ?? 0), Text.Number(row.Function.StandardDeviation), $"{row.Function.Interval()}", $"{row.Observation.Interval()}"]);
 
     private Interval[] Intervals(double level, Func<Core.Prediction, Core.Distribution> part)
     {

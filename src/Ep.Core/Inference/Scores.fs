@@ -16,13 +16,18 @@ type internal Scores =
 
 [<RequireQualifiedAccess>]
 module internal Scores =
+    /// An observation that is NaN is missing, and its scores are NaN.
     let measure (observed: float[]) (forecast: Forecast) : Scores =
         let errors = Array.map2 (-) observed forecast.Moments.Means
 
         let densities, tails =
             Engine.init forecast.Workers observed.Length (fun row ->
                 let distribution = (Forecast.item row forecast).Observation
-                Distribution.logDensity observed[row] distribution, Distribution.tailProbability observed[row] distribution)
+
+                if System.Double.IsNaN observed[row] then
+                    nan, nan
+                else
+                    Distribution.logDensity observed[row] distribution, Distribution.tailProbability observed[row] distribution)
             |> Array.unzip
 
         { LogDensities = densities

@@ -1,0 +1,13 @@
+using System.CommandLine;
+
+namespace Ep.Cli;
+
+/// <summary>The arguments of a command that uses a saved model.</summary>
+internal sealed class ModelFlags
+{
+    public Argument<string> Path { get; } = new("MODEL") { Description = "A file that ep fit --out saved." };
+
+    public Option<int?> Threads { get; } = TrainingFlags.Threads();
+
+    public FittedModel Load(ParseResult given) => Paths.Read(given.GetRequiredValue(Path), () => FittedModel.Load(given.GetRequiredValue(Path), given.GetValue(Threads)));
+}

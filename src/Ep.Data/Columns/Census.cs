@@ -1,0 +1,53 @@
+namespace Ep.Data.Columns;
+
+/// <summary>What one pass over a column finds. A row is the first of its kind, or null if there is none.</summary>
+internal sealed class Census
+{
+    public Census(Column column)
+    {
+        for (var row = 0; row < column.Count; row++)
+        {
+            if (NumberText.Read(column.Bytes(row)) is { IsNumber: true } number)
+            {
+                Numbers++;
+                IsDecorated |= !NumberText.IsPlain(column.Bytes(row));
+                NeedsPoint ??= double.IsNaN(number.WithComma) ? row : null;
+                NeedsComma ??= double.IsNaN(number.WithPoint) ? row : null;
+                Ambiguous ??= number.IsAmbiguous ? row : null;
+                HasBareHundreds |= number.WithPoint == number.WithComma && Math.Abs(number.WithPoint) is >= 100 and < 1000;
+            }
+            else if (column.Text(row) is var text && !Missing.Is(text))
+            {
+                (Dates, Words) = DateText.Read(text) is null ? (Dates, Words + 1) : (Dates + 1, Words);
+            }
+        }
+    }
+
+    public int Numbers { get; }
+
+    public int Dates { get; }
+
+    public int Words { get; }
+
+    /// <summary>A row that is a number only with a decimal point.</summary>
+    public int? NeedsPoint { get; }
+
+    /// <summary>A row that is a number only with a decimal comma.</summary>
+    public int? NeedsComma { get; }
+
+    /// <summary>A row that is a different number under each mark.</summary>
+    public int? Ambiguous { get; }
+
+    /// <summary>Whether there are cells like 950, beside which 1,050 is likely to be a thousand and fifty.</summary>
+    public bool HasBareHundreds { get; }
+
+    /// <summary>Whether a number has a comma, a space or a symbol in it.</summary>
+    public bool IsDecorated { get; }
+
+    public bool IsMostlyNumbers => Numbers > 0 && Numbers >= Dates + Words;
+
+    public bool IsMostlyDates => Dates > 0 && Dates >= Numbers + Words;
+
+    /// <summary>Whether the column's own cells prove a decimal comma or a decimal point.</summary>
+    public bool? DecimalComma => IsMostlyNumbers && NeedsPoint.HasValue != NeedsComma.HasValue ? NeedsComma.HasValue : null;
+}

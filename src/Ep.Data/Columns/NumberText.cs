@@ -1,0 +1,71 @@
+using System.Buffers;
+using System.Globalization;
+using System.Text;
+using System.Text.RegularExpressions;
+
+namespace Ep.Data.Columns;
+
+/// <summary>A cell's value under each decimal mark, or NaN where it is not a number with that mark.</summary>
+/// <param name="WithPoint">The value if the decimal mark is a point.</param>
+/// <param name="WithComma">The value if it is a comma.</param>
+/// <param name="Symbol">The currency or percent sign that came with it.</param>
+internal readonly partial record struct NumberText(double WithPoint, double WithComma, char Symbol = '\0')
+{
+    private static readonly SearchValues<byte> Plain = SearchValues.Create("0123456789+-.eE"u8);
+    private static readonly NumberText None = new(double.NaN, double.NaN);
+
+    public bool IsNumber => !double.IsNaN(WithPoint) || !double.IsNaN(WithComma);
+
+    /// <summary>Whether it is a different number under each mark, as 1,234 is.</summary>
+    public bool IsAmbiguous => WithPoint < WithComma || WithPoint > WithComma;
+
+    /// <summary>Whether programs in any locale read the text as it is.</summary>
+    public static bool IsPlain(ReadOnlySpan<byte> cell) => !cell.ContainsAnyExcept(Plain);
+
+    public static NumberText Read(ReadOnlySpan<byte> cell)
+    {
+        if (IsPlain(cell) && double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out var value))
+        {
+            var digits = cell.TrimStart("+-"u8);
+            var grouped = digits is [not (byte)'0', .., (byte)'.', _, _, _] && digits.Length <= 7 && !digits.ContainsAny("eE"u8);
+            return new(value, grouped ? Math.Round(value * 1000) : cell.Contains((byte)'.') ? double.NaN : value);
+        }
+
+        return cell.Length > 100 || cell.IsEmpty ? None : ReadDecorated(Encoding.UTF8.GetString(cell).Replace('−', '-'));
+    }
+
+    private static NumberText ReadDecorated(string cell)
+    {
+        if (cell.TrimStart('+', '-').ToUpperInvariant() is "INF" or "INFINITY" or "∞")
+        {
+            return new(double.PositiveInfinity, double.PositiveInfinity);
+        }
+
+        if (Decorated().Match(cell) is not { Success: true } parts || parts.Groups["symbol"].Captures.Count > 1 || parts.Groups["sign"].Captures.Count > 1)
+        {
+            return None;
+        }
+
+        var digits = parts.Groups["digits"].Value;
+        var symbol = parts.Groups["symbol"].Value.FirstOrDefault();
+        var exponent = (parts.Groups["exponent"].Success ? int.Parse(parts.Groups["exponent"].ValueSpan, CultureInfo.InvariantCulture) : 0) - (symbol == '%' ? 2 : 0);
+
+        double Value(string withPoint) => PointNumber().IsMatch(withPoint)
+            ? double.Parse($"{parts.Groups["sign"].Value}{string.Concat(withPoint.Where(letter => letter == '.' || char.IsAsciiDigit(letter)))}e{exponent}", CultureInfo.InvariantCulture)
+            : double.NaN;
+
+        var swapped = string.Concat(digits.Select(letter => letter switch { '.' => ',', ',' => '.', _ => letter }));
+        var (point, comma) = (Value(digits), Value(swapped));
+
+        // Nobody groups thousands before an exponent.
+        return !parts.Groups["exponent"].Success ? new(point, comma, symbol)
+            : new(digits.Contains(',', StringComparison.Ordinal) ? double.NaN : point, digits.Contains('.', StringComparison.Ordinal) ? double.NaN : comma, symbol);
+    }
+
+    [GeneratedRegex(@"^(?<sign>[+-])?(?:(?<symbol>\p{Sc})\s?(?<sign>[+-])?)?(?<digits>[0-9.,](?:[0-9.,'’\s]*[0-9.,])?)(?:(?:[eE]|[dD](?=[+-]))(?<exponent>[+-]?[0-9]{1,4}))?(?:\s?(?<symbol>[%\p{Sc}]))?$")]
+    private static partial Regex Decorated();
+
+    /// <summary>Digits with a decimal point, and with one separator between groups of three, or of two as in India.</summary>
+    [GeneratedRegex(@"^(?:(?:[0-9]+|[1-9][0-9]{0,2}(?<group>[,'’\s])[0-9]{3}(?:\k<group>[0-9]{3})*|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3})(?:\.[0-9]*)?|\.[0-9]+)$")]
+    private static partial Regex PointNumber();
+}

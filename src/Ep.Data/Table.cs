@@ -1,0 +1,93 @@
+using Ep.Data.Columns;
+using Ep.Data.Reading;
+using Ep.Display;
+using static Ep.Interop;
+
+namespace Ep.Data;
+
+/// <summary>What a file's form says about its cells.</summary>
+/// <param name="Delimiter">The delimiter, if it is a text file with several columns.</param>
+/// <param name="FirstUnnamed">Whether the header leaves the first column unnamed, as it does for an index.</param>
+internal sealed record Origin(char? Delimiter, bool FirstUnnamed);
+
+/// <summary>
+/// A table as someone saved it: delimited text in any dialect and encoding, or an Excel sheet. It is immutable.
+/// Whatever cannot be read, or could be read two ways, throws an <see cref="InvalidDataException"/> that names the cell.
+/// </summary>
+[TypeFormatterSource(typeof(NotebookFormatter))]
+public sealed class Table : IDisplayed
+{
+    private readonly HashSet<Column> categorical;
+
+    internal Table(string source, string[] names, Cells cells, Origin origin, TableOptions options, List<string> notices)
+    {
+        (Source, Origin, Options, RowCount) = (source, origin, options, cells.RowCount);
+        (ColumnNames, Notices) = (Array.AsReadOnly(names), notices.AsReadOnly());
+        Columns = [.. names.Select((name, index) => new Column(this, cells, index, name))];
+        categorical = [.. NotNull(options.Categorical).Select(Find)];
+    }
+
+    /// <summary>The names of the columns. Methods that take a name ignore its case and the spaces around it.</summary>
+    public IReadOnlyList<string> ColumnNames { get; }
+
+    /// <summary>The number of data rows.</summary>
+    public int RowCount { get; }
+
+    /// <summary>Sentences about what the reader guessed or skipped.</summary>
+    public IReadOnlyList<string> Notices { get; }
+
+    internal string Source { get; }
+
+    internal Origin Origin { get; }
+
+    internal TableOptions Options { get; }
+
+    internal Column[] Columns { get; }
+
+    /// <summary>Reads a file.</summary>
+    public static Table Load(string path, TableOptions? options = null)
+    {
+        using var stream = Directory.Exists(NotNull(path)) ? throw new IOException($"{path} is a folder, not a table.") : File.OpenRead(path);
+        return TableReader.Read(stream, path, options ?? new());
+    }
+
+    /// <summary>Reads a stream to its end.</summary>
+    public static Table Read(Stream stream, TableOptions? options = null) => TableReader.Read(NotNull(stream), "the input", options ?? new());
+
+    /// <summary>A column's numbers, with NaN for missing cells. Dates come as days since 1970.</summary>
+    /// <exception cref="ArgumentException">There is no such column.</exception>
+    public double[] Numbers(string column) => Find(column) is var found && found.Census.IsMostlyDates ? DateColumn.Read(found).Values : NumberColumn.Read(found);
+
+    /// <summary>A column's cells as they were written, without the spaces around them.</summary>
+    /// <exception cref="ArgumentException">There is no such column.</exception>
+    public string[] Texts(string column) => [.. Find(column).Texts];
+
+    /// <summary>Chooses a target and inputs to fit. Rows with a missing cell in one of them are skipped.</summary>
+    /// <param name="target">The column to predict.</param>
+    /// <param name="inputs">The inputs. The default is every other column, except identifiers and free text.</param>
+    /// <exception cref="ArgumentException">There is no such column.</exception>
+    public Dataset Select(string target, params string[] inputs) => new(this, Find(target), Array.ConvertAll(NotNull(inputs), Find));
+
+    /// <summary>The first rows.</summary>
+    public override string ToString() => ((IDisplayed)this).ToGrid().ToText();
+
+    Grid IDisplayed.ToGrid() =>
+        Grid.Head([.. ColumnNames], [.. Enumerable.Range(0, RowCount)], row => Array.ConvertAll(Columns, column => column.Text(row)), most: 8);
+
+    internal Column Find(string name) =>
+        TryFind(name) ?? throw new ArgumentException($"{Source} has no column {Wording.Quote(name)}. Its columns are {Wording.List(ColumnNames)}.");
+
+    internal Column? TryFind(string name)
+    {
+        var wanted = NotNull(name).Trim();
+        var exact = Array.FindAll(Columns, column => column.Name == wanted);
+        var found = exact.Length > 0 ? exact : Array.FindAll(Columns, column => column.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase));
+        return found.Length < 2 ? found.FirstOrDefault()
+            : throw new InvalidDataException($"{Source}: columns {found[0].Index + 1} and {found[1].Index + 1} of the header are both called {Wording.Quote(wanted)}. Rename one.");
+    }
+
+    internal bool IsCategorical(Column column) => categorical.Contains(column);
+
+    /// <summary>Whether the decimal mark is a comma, if the option says or the columns that show one agree.</summary>
+    internal bool? DecimalComma() => Options.DecimalComma ?? (Columns.Select(column => column.Census.DecimalComma).OfType<bool>().Distinct().ToList() is [var mark] ? mark : null);
+}

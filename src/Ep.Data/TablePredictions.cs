@@ -1,0 +1,51 @@
+using System.Collections;
+using Ep.Data.Columns;
+using Ep.Display;
+using static Ep.Interop;
+
+namespace Ep.Data;
+
+/// <summary>Predicts from tables.</summary>
+public static class TablePredictions
+{
+    /// <summary>
+    /// One prediction for each row, or null where an input is missing. Columns are matched by name, and dates and
+    /// categories are read as they were in training.
+    /// </summary>
+    /// <exception cref="ArgumentException">The table lacks one of the model's columns.</exception>
+    /// <exception cref="InvalidDataException">A cell cannot be read, or holds a category that training did not see.</exception>
+    public static IReadOnlyList<Prediction?> Predict(this FittedModel model, Table table)
+    {
+        var (rows, predictions) = PredictComplete(NotNull(model), NotNull(table), default);
+        return new WithGaps(table.RowCount, rows, predictions);
+    }
+
+    /// <summary>The rows that have every input, and their predictions.</summary>
+    internal static (int[] Rows, Predictions Predictions) PredictComplete(FittedModel model, Table table, CancellationToken cancellationToken)
+    {
+        var inputs = Encode(model.Provenance.Schema, table);
+        var rows = Encoder.Complete(table.RowCount, Array.ConvertAll(inputs, column => column.Values));
+        return (rows, model.Predict(Encoder.Inputs(inputs, rows), cancellationToken));
+    }
+
+    internal static Encoded[] Encode(Schema schema, Table table) =>
+        Array.ConvertAll(schema.Columns, column => Encoder.Apply(table.Find(column.Name), column, schema.DecimalComma));
+
+    [TypeFormatterSource(typeof(NotebookFormatter))]
+    private sealed class WithGaps(int count, int[] rows, Predictions predictions) : IReadOnlyList<Prediction?>, IDisplayed
+    {
+        public int Count => count;
+
+        public Prediction? this[int index] =>
+            index < 0 || index >= count ? throw new ArgumentOutOfRangeException(nameof(index))
+            : Array.BinarySearch(rows, index) is >= 0 and var found ? predictions[found] : null;
+
+        public IEnumerator<Prediction?> GetEnumerator() => Enumerable.Range(0, count).Select(row => this[row]).GetEnumerator();
+
+        public Grid ToGrid() => Predictions.Tabulate(this);
+
+        public override string ToString() => ToGrid().ToText();
+
+        IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+    }
+}

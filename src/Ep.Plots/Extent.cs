@@ -1,0 +1,25 @@
+using static Ep.Core.Numerics.Scalars;
+
+namespace Ep.Plots;
+
+/// <summary>Ranges for axes that one wild value does not flatten.</summary>
+internal static class Extent
+{
+    /// <summary>The range of the values that lie within four widths of the central 80%. It is never empty.</summary>
+    public static Interval Tame(double[] values)
+    {
+        var (low, high) = (percentile(0.1, values), percentile(0.9, values));
+        var near = high > low ? Array.FindAll(values, new Interval(low - (4 * (high - low)), high + (4 * (high - low))).Contains) : values;
+        return Around(near, 0);
+    }
+
+    /// <summary>The range of the values, with a margin on each side as a share of its width.</summary>
+    public static Interval Around(IEnumerable<double> values, double margin)
+    {
+        var (low, high) = (values.Min(), values.Max());
+        var room = high > low ? margin * (high - low) : Math.Max(1e-3 * Math.Abs(low), 0.5);
+        return new(low - room, high + room);
+    }
+
+    public static double[] Ends(this Interval range) => [range.Lower, range.Upper];
+}
