@@ -97,6 +97,13 @@ let logPrior (rows: int) (shape: Mixing) : float =
         weight * (if atom < Body then bodyRows (float rows) * (ratio - body) + TailRows * body else TailRows * ratio))
     |> Array.sum
 
+/// The variance, in units of the noise, of the atoms within six typical leave-one-out errors. `uncertainty` is the
+/// function's typical variance in those units.
+let ordinaryVariance (uncertainty: float) (shape: Mixing) : float =
+    let rule = shape.Rule.Value
+    let near = Array.zip rule.Values rule.Weights |> Array.filter (fun (value, _) -> 1.0 / value <= 36.0 * (1.0 + uncertainty))
+    (near |> Array.sumBy (fun (value, weight) -> weight / value)) / Array.sumBy snd near
+
 /// Adds ever wider atoms at their prior weights, so that a new row is discounted however wild it is.
 let withTail (shape: Mixing) : Mixing =
     let known = shape.Rule.Value

@@ -20,6 +20,10 @@ let private failed (beliefs: Beliefs) (position: float[]) : Probe<Beliefs> =
 let private solve (arena: Arena) (model: Model) (sites: Sites) : Solved option =
     Dense.trySolve arena.Engine (Dense.planOf model arena.Data) arena.Data.Inputs sites arena.Space.First
 
+let private cavitiesOf (arena: Arena) (model: Model) (sites: Sites) : Moments option =
+    solve arena model sites
+    |> Option.map (fun solved -> Blocked.invertFactor arena.Engine solved.Factor arena.Space.Second |> Dense.cavities sites solved)
+
 /// The loss and its gradient with these beliefs, which it then refines. Away from a fixed point the evidence can be far
 /// too high, so their misfit counts against it: otherwise the optimiser would seek out stale sites.
 let private evidence (arena: Arena) (position: float[]) (beliefs: Beliefs) : Probe<Beliefs> =
@@ -45,11 +49,9 @@ let private moveFrom (arena: Arena) (probe: Probe<Beliefs>) (position: float[]) 
     let growth = Parameters.noise model / Parameters.noise (Layout.model arena.Layout probe.Position)
     let sites = { beliefs.Sites with Spreads = beliefs.Sites.Spreads |> Array.map ((*) growth) }
 
-    match solve arena model sites with
+    match cavitiesOf arena model sites with
     | None -> failed beliefs position
-    | Some solved ->
-        let cavities = Blocked.invertFactor arena.Engine solved.Factor arena.Space.Second |> Dense.cavities sites solved
-        evidence arena position (Robust.sweep model arena.Data cavities { beliefs with Sites = sites })
+    | Some cavities -> evidence arena position (Robust.sweep model arena.Data cavities { beliefs with Sites = sites })
 
 let private start (arena: Arena) (guess: Moments) (position: float[]) : Run<Beliefs> =
     let position = Lbfgs.project arena.Layout.Limits position
@@ -60,7 +62,7 @@ let private race (settings: Settings) (arena: Arena) (runs: Run<Beliefs>[]) : Ru
     let problem =
         { Box = arena.Layout.Limits
           From = moveFrom arena
-          Tolerance = 0.02 + 2e-5 * float (Data.count arena.Data)
+          Tolerance = 0.02 + 4e-4 * float (Data.count arena.Data)
           Shifts = true }
 
     Descent.race settings problem runs
@@ -97,6 +99,26 @@ let private trusting (settings: Settings) (model: Model) (scales: Scales) (data:
     let typical = noise + Scalars.median fit.Result.Cavities.Value.Variances
     fit.Result.Model, fit.Curvature, Predictor.moments settings.Runner fit.Result.Predictor data.Inputs, typical
 
+/// A few rows that agree almost exactly, such as rounded copies, can pull the noise variance towards zero and leave
+/// ordinary rows to the tail. So while the noise that is no outlier has several times that variance, training goes
+/// on above a floor.
+let rec private withoutCollapse (settings: Settings) (rounds: int) (whole: Arena) (run: Run<Beliefs>) : Run<Beliefs> =
+    let model, beliefs = Layout.model whole.Layout run.Probe.Position, run.Probe.Extra
+    let noise = Parameters.noise model
+
+    if rounds = 0 || not model.Noise.IsLearnt || model.NoiseVariance.Fixed || model.NoiseVariance.Bounds.IsSome then
+        run
+    else
+        let guess = cavitiesOf whole model beliefs.Sites |> Option.defaultWith Dense.overflow
+        let ordinary = NoiseShape.ordinaryVariance (Scalars.median guess.Variances / noise) beliefs.Shape
+
+        if ordinary < 4.0 then
+            run
+        else
+            let floored = { whole with Layout = Layout.withNoiseFloor (0.5 * ordinary * noise) whole.Layout }
+            let resumed = race settings floored [| { start floored guess run.Probe.Position with Memory = run.Memory } |]
+            withoutCollapse settings (rounds - 1) floored { resumed with Losses = resumed.Losses @ run.Losses }
+
 /// Fitted length scales soak up some of the noise, as the coefficients of a regression do, which would make intervals
 /// too narrow on few rows. This gives the variance of learnt noise its share back.
 let private unbiased (layout: Layout) (rows: int) (position: float[]) : float[] =
@@ -116,7 +138,8 @@ let fit (settings: Settings) (model: Model) (data: Data) : Outcome =
     let trusted = { start whole expected (Layout.position layout plain) with Memory = curvature }
     let wary = waryRuns (Settings.stage 0.3 0.4 settings) whole |> Array.map (fun run -> { run with Handicap = Doubt })
     let runs = Array.append [| trusted |] wary
-    let winner = race (Settings.stage 0.4 1.0 settings) whole runs
+    let first = race (Settings.stage 0.4 0.9 settings) whole runs
+    let winner = withoutCollapse (Settings.stage 0.9 1.0 settings) 3 whole first
     let fitted = Layout.model layout (unbiased layout (Data.count data) winner.Probe.Position)
     let posterior, settled = Robust.converge settings.Runner whole.Space fitted data winner.Probe.Extra
     { SharedFit.outcome layout winner posterior with Settled = winner.Converged && settled }
