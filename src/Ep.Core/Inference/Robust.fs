@@ -17,13 +17,15 @@ type internal Beliefs =
         Change: float
         /// The sum of the squares of those changes: the size of the error in an evidence from the earlier sites.
         Misfit: float
+        /// The median variance of the cavities in the last sweep.
+        Uncertainty: float
     }
 
 /// Expectation propagation for independent elliptical noise (Minka 2001), with parallel, damped updates.
 [<RequireQualifiedAccess>]
 module internal Robust =
     [<Literal>]
-    let private Tolerance = 1e-3
+    let private Tolerance = 5e-3
 
     [<Literal>]
     let private MostSweeps = 200
@@ -31,7 +33,7 @@ module internal Robust =
     /// Sweeps after which the sites' variances and the shape are held. A posterior with two modes may have no stable
     /// match in both moments, and its means can still be matched.
     [<Literal>]
-    let private FreeSweeps = 50
+    let private FreeSweeps = 30
 
     /// Residuals and variances of the cavities, in units of the noise.
     let private standardise (model: Model) (targets: float[]) (cavities: Moments) : float[] * float[] =
@@ -70,16 +72,19 @@ module internal Robust =
         | Noise.Independent mixing -> mixing
         | _ -> NoiseShape.wary residuals
 
+    let ofSites (sites: Sites) (shape: Mixing) : Beliefs =
+        { Sites = sites
+          Shape = shape
+          Strides = Array.create sites.Pseudo.Length 0.7
+          Swings = Array.zeroCreate sites.Pseudo.Length
+          Change = infinity
+          Misfit = infinity
+          Uncertainty = 0.0 }
+
     /// Beliefs from a first guess at each row's function value.
     let guess (model: Model) (data: Data) (cavities: Moments) : Beliefs =
         let shape = startingShape model (fst (standardise model data.Targets cavities))
-
-        { Sites = tilt model data.Targets cavities shape |> propose model (widest model data) cavities
-          Shape = shape
-          Strides = Array.create (Data.count data) 0.7
-          Swings = Array.zeroCreate (Data.count data)
-          Change = infinity
-          Misfit = infinity }
+        ofSites (tilt model data.Targets cavities shape |> propose model (widest model data) cavities) shape
 
     /// The guess that the function is near the median target, so that rows far from it start with a wide variance.
     let nearMedian (data: Data) : Moments =
@@ -127,7 +132,8 @@ module internal Robust =
           Strides = strides
           Swings = swings
           Change = Array.max changes
-          Misfit = Strips.dot changes changes }
+          Misfit = Strips.dot changes changes
+          Uncertainty = Scalars.median cavities.Variances }
 
     /// Moves every site towards its match.
     let refine (model: Model) (data: Data) (cavities: Moments) (beliefs: Beliefs) : Beliefs =

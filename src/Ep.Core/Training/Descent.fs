@@ -11,6 +11,8 @@ type internal Problem<'Extra> =
         Tolerance: float
         /// Whether the loss depends on the probe it is reached from, so that a step that finds no descent is not the end.
         Shifts: bool
+        /// Whether a run that has had time to settle should stop here, although it could go lower.
+        Halts: Probe<'Extra> -> bool
     }
 
 /// One run of an optimiser.
@@ -23,6 +25,8 @@ type internal Run<'Extra> =
         /// The loss before each step, newest first.
         Losses: float list
         Taken: int
+        /// The steps in a row that found no descent.
+        Failures: int
         Converged: bool
         /// The nats by which this run must beat the others to win a race.
         Handicap: float
@@ -37,6 +41,7 @@ module internal Descent =
           Momentum = Adam.initial
           Losses = []
           Taken = 0
+          Failures = 0
           Converged = false
           Handicap = 0.0 }
 
@@ -65,7 +70,7 @@ module internal Descent =
             next
         elif recent.Length = window && List.max recent - List.min recent < slack * problem.Tolerance then
             { next with Converged = true }
-        elif problem.Shifts && stalled (2 * window) problem.Tolerance losses then
+        elif problem.Shifts && (stalled (2 * window) problem.Tolerance losses || run.Taken >= 2 * window && problem.Halts probe) then
             { next with Converged = true }
         else
             let evaluate = problem.From probe
@@ -77,9 +82,12 @@ module internal Descent =
                 { next with Momentum = momentum; Probe = if moved.Loss < infinity then moved else probe }
             | None ->
                 match Lbfgs.step (if problem.Shifts then 1 else 7) evaluate problem.Box run.Memory probe with
-                | Some(memory, moved) -> { next with Memory = memory; Probe = moved }
-                | None when problem.Shifts -> { next with Probe = evaluate probe.Position }
-                | None -> { next with Converged = true }
+                | Some(memory, moved) -> { next with Memory = memory; Probe = moved; Failures = 0 }
+                | None when problem.Shifts && run.Failures < 2 ->
+                    let memory = if run.Failures = 0 then run.Memory else []
+                    { next with Probe = evaluate probe.Position; Memory = memory; Failures = run.Failures + 1 }
+                | None when problem.Shifts || run.Memory.IsEmpty -> { next with Converged = true }
+                | None -> { next with Memory = [] }
 
     let private advanceBy (steps: int) (settings: Settings) (problem: Problem<'Extra>) (run: Run<'Extra>) : Run<'Extra> =
         let mutable current = run

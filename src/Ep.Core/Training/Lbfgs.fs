@@ -94,11 +94,9 @@ module internal Lbfgs =
 
         if slope < -1e-10 then shorten (min 1.0 longest) 0 else None
 
-    /// One step, or None if no direction lowers the loss when its step is shortened up to `retries` times.
-    let rec step (retries: int) (evaluate: float[] -> Probe<'Extra>) (box: Box) (memory: Curvature) (probe: Probe<'Extra>) : (Curvature * Probe<'Extra>) option =
-        match search retries evaluate box probe (direction box memory probe) with
-        | Some next ->
+    /// One step, or None if the loss does not fall when it is shortened up to `retries` times.
+    let step (retries: int) (evaluate: float[] -> Probe<'Extra>) (box: Box) (memory: Curvature) (probe: Probe<'Extra>) : (Curvature * Probe<'Extra>) option =
+        search retries evaluate box probe (direction box memory probe)
+        |> Option.map (fun next ->
             let pair = addScaled -1.0 probe.Position next.Position, addScaled -1.0 probe.Gradient next.Gradient
-            Some(List.truncate Remembered (pair :: memory), next)
-        | None when memory.IsEmpty -> None
-        | None -> step retries evaluate box [] probe
+            List.truncate Remembered (pair :: memory), next)

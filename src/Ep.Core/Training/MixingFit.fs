@@ -50,7 +50,8 @@ let private maximise (settings: Settings) (family: Family) (draws: Scorer[]) : F
         { Box = { Lower = lower; Upper = upper }
           From = fun _ -> probe
           Tolerance = 1e-5
-          Shifts = false }
+          Shifts = false
+          Halts = fun _ -> false }
 
     settings.Runner.Cancellation.ThrowIfCancellationRequested()
     let first = probe (slots |> Array.map (fun (_, parameter) -> log parameter.Value.Value))

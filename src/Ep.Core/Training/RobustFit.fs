@@ -58,12 +58,26 @@ let private start (arena: Arena) (guess: Moments) (position: float[]) : Run<Beli
     let first = evidence arena position (Robust.guess (Layout.model arena.Layout position) arena.Data guess)
     Descent.start (moveFrom arena first position)
 
+/// A few rows that agree almost exactly, such as rounded copies, can pull the noise variance towards zero and leave
+/// ordinary rows to the tail. The sign is that the noise that is no outlier has several times that variance. This gives
+/// a floor against it, or None if the noise is sound.
+let private collapse (arena: Arena) (probe: Probe<Beliefs>) : float option =
+    let model = Layout.model arena.Layout probe.Position
+    let noise = Parameters.noise model
+
+    if model.Noise.IsLearnt && not model.NoiseVariance.Fixed && model.NoiseVariance.Bounds.IsNone then
+        let ordinary = NoiseShape.ordinaryVariance (probe.Extra.Uncertainty / noise) probe.Extra.Shape
+        if ordinary < 4.0 then None else Some(0.5 * ordinary * noise)
+    else
+        None
+
 let private race (settings: Settings) (arena: Arena) (runs: Run<Beliefs>[]) : Run<Beliefs> =
     let problem =
         { Box = arena.Layout.Limits
           From = moveFrom arena
           Tolerance = 0.02 + 4e-4 * float (Data.count arena.Data)
-          Shifts = true }
+          Shifts = true
+          Halts = collapse arena >> Option.isSome }
 
     Descent.race settings problem runs
 
@@ -99,25 +113,16 @@ let private trusting (settings: Settings) (model: Model) (scales: Scales) (data:
     let typical = noise + Scalars.median fit.Result.Cavities.Value.Variances
     fit.Result.Model, fit.Curvature, Predictor.moments settings.Runner fit.Result.Predictor data.Inputs, typical
 
-/// A few rows that agree almost exactly, such as rounded copies, can pull the noise variance towards zero and leave
-/// ordinary rows to the tail. So while the noise that is no outlier has several times that variance, training goes
-/// on above a floor.
-let rec private withoutCollapse (settings: Settings) (rounds: int) (whole: Arena) (run: Run<Beliefs>) : Run<Beliefs> =
-    let model, beliefs = Layout.model whole.Layout run.Probe.Position, run.Probe.Extra
-    let noise = Parameters.noise model
-
-    if rounds = 0 || not model.Noise.IsLearnt || model.NoiseVariance.Fixed || model.NoiseVariance.Bounds.IsSome then
-        run
-    else
-        let guess = cavitiesOf whole model beliefs.Sites |> Option.defaultWith Dense.overflow
-        let ordinary = NoiseShape.ordinaryVariance (Scalars.median guess.Variances / noise) beliefs.Shape
-
-        if ordinary < 4.0 then
-            run
-        else
-            let floored = { whole with Layout = Layout.withNoiseFloor (0.5 * ordinary * noise) whole.Layout }
-            let resumed = race settings floored [| { start floored guess run.Probe.Position with Memory = run.Memory } |]
-            withoutCollapse settings (rounds - 1) floored { resumed with Losses = resumed.Losses @ run.Losses }
+/// While the noise has collapsed, training goes on above a floor.
+let rec private recover (settings: Settings) (rounds: int) (whole: Arena) (run: Run<Beliefs>) : Run<Beliefs> =
+    match collapse whole run.Probe with
+    | Some floor when rounds > 0 ->
+        let floored = { whole with Layout = Layout.withNoiseFloor floor whole.Layout }
+        let model = Layout.model whole.Layout run.Probe.Position
+        let guess = cavitiesOf whole model run.Probe.Extra.Sites |> Option.defaultWith Dense.overflow
+        let resumed = race settings floored [| { start floored guess run.Probe.Position with Memory = run.Memory } |]
+        recover settings (rounds - 1) floored { resumed with Losses = resumed.Losses @ run.Losses }
+    | _ -> run
 
 /// Fitted length scales soak up some of the noise, as the coefficients of a regression do, which would make intervals
 /// too narrow on few rows. This gives the variance of learnt noise its share back.
@@ -139,7 +144,7 @@ let fit (settings: Settings) (model: Model) (data: Data) : Outcome =
     let wary = waryRuns (Settings.stage 0.3 0.4 settings) whole |> Array.map (fun run -> { run with Handicap = Doubt })
     let runs = Array.append [| trusted |] wary
     let first = race (Settings.stage 0.4 0.9 settings) whole runs
-    let winner = withoutCollapse (Settings.stage 0.9 1.0 settings) 3 whole first
+    let winner = recover (Settings.stage 0.9 1.0 settings) 3 whole first
     let fitted = Layout.model layout (unbiased layout (Data.count data) winner.Probe.Position)
     let posterior, settled = Robust.converge settings.Runner whole.Space fitted data winner.Probe.Extra
     { SharedFit.outcome layout winner posterior with Settled = winner.Converged && settled }

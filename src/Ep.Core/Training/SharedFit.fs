@@ -29,7 +29,8 @@ module internal SharedFit =
             { Box = objective.Layout.Limits
               From = fun _ -> Objective.probe objective
               Tolerance = 1e-3
-              Shifts = false }
+              Shifts = false
+              Halts = fun _ -> false }
 
         Descent.race settings problem runs
 

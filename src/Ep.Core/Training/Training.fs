@@ -54,19 +54,21 @@ module Training =
             SharedFit.fit settings layout data
 
     /// A few copies are put back after training, so that the likelihood is that of the data as given.
-    let private withCopies (settings: Settings) (data: Data) (outcome: Outcome) : Outcome =
+    let private withCopies (settings: Settings) (data: Data, copies: int[]) (outcome: Outcome) : Outcome =
         let fitted = outcome.Result
 
-        if fitted.Model.Noise.IsShared then
-            let layout = Layout.withNoiseFloor (0.5 * Parameters.noise fitted.Model) outcome.Mapping
-            SharedFit.resume settings layout data outcome
-        else
+        match fitted.Inference with
+        | Inference.Propagated sites ->
+            let repeat (values: float[]) = copies |> Array.map (Array.get values)
+
             let posterior, settled =
-                Predictor.moments settings.Runner fitted.Predictor data.Inputs
-                |> Robust.guess fitted.Model data
+                Robust.ofSites { Pseudo = repeat sites.Pseudo; Spreads = repeat sites.Spreads } fitted.Errors.Value
                 |> Robust.converge settings.Runner (Dense.workspace (Data.count data)) fitted.Model data
 
             { outcome with Result = posterior; Settled = outcome.Settled && settled }
+        | _ ->
+            let layout = Layout.withNoiseFloor (0.5 * Parameters.noise fitted.Model) outcome.Mapping
+            SharedFit.resume settings layout data outcome
 
     let private run (settings: Settings) (model: Model) (data: Data) : Outcome =
         let collapsed = Duplicates.collapse data
@@ -88,7 +90,7 @@ module Training =
                 Dense.requireRoom (Data.count used)
 
                 if few && collapsed.IsSome then
-                    train (Settings.stage 0.0 0.8 settings) model distinct |> withCopies (Settings.stage 0.8 1.0 settings) data
+                    train (Settings.stage 0.0 0.8 settings) model distinct |> withCopies (Settings.stage 0.8 1.0 settings) (data, snd collapsed.Value)
                 else
                     train settings model used
 
