@@ -34,7 +34,6 @@ let score (engine: Engine) (workspace: Workspace) (model: Model) (data: Data) : 
     Dense.trySolve engine (plan, level) data.Inputs sites workspace.First
     |> Option.map (fun solved ->
         let logZ, mixingGradient = Family.scorer rows solved.Mahalanobis model.Process model.Process
-        let tilted = Mixing.condition rows solved.Mahalanobis (Family.mixing model.Process)
-        let precision = (Law.moment 1.0 tilted.Law).Value
+        let precision = exp (fst (Family.scorer (rows + 2) solved.Mahalanobis model.Process model.Process) - logZ)
         let gradient, _ = Dense.gradient engine (plan, data.Inputs, sites) precision solved workspace.Second
         logZ - 0.5 * (solved.LogDeterminant + float rows * Scalars.logTwoPi), Array.append gradient mixingGradient)
