@@ -94,6 +94,7 @@ module internal Terms =
 
             let spread (what: string) (parameters: Parameter[]) =
                 match parameters.Length with
+                | _ when columns.Length = 0 -> [||]
                 | 1 -> Array.create columns.Length parameters[0]
                 | count when count = columns.Length -> parameters
                 | count -> Check.fail "kernel" $"The kernel has {count} {what} for {columns.Length} input columns."

@@ -3,12 +3,9 @@ module internal Ep.Core.Screening
 
 open Ep.Core.Numerics
 
-/// Whether each row lies wildly far from the median while most of its three nearest neighbours do not. A real peak
-/// has neighbours that rise with it; a sentinel such as −9999 has none.
-let wildRows (scales: Scales) (data: Data) : bool[] =
-    let sizes = data.Targets |> Array.map (fun target -> abs (target - scales.Level))
-
-    let distance (row: int) (other: int) =
+/// The rows nearest to one row, nearest first, by the distance between standardised inputs.
+let neighbours (scales: Scales) (data: Data) (count: int) (row: int) : int[] =
+    let distance (other: int) =
         let mutable sum = 0.0
 
         for column in 0 .. scales.Spreads.Length - 1 do
@@ -18,11 +15,15 @@ let wildRows (scales: Scales) (data: Data) : bool[] =
 
         sum
 
-    let isolated (row: int) =
-        let others = Array.init sizes.Length id |> Array.removeAt row
-        System.Array.Sort(others |> Array.map (distance row), others)
-        sizes[row] > 10.0 * Scalars.median (Array.truncate 3 others |> Array.map (Array.get sizes))
+    let others = Array.init (Data.count data) id |> Array.removeAt row
+    System.Array.Sort(Array.map distance others, others)
+    Array.truncate count others
 
+/// Whether each row lies wildly far from the median while most of its three nearest neighbours do not. A real peak
+/// has neighbours that rise with it; a sentinel such as −9999 has none.
+let wildRows (scales: Scales) (data: Data) : bool[] =
+    let sizes = data.Targets |> Array.map (fun target -> abs (target - scales.Level))
+    let isolated (row: int) = sizes[row] > 10.0 * Scalars.median (neighbours scales data 3 row |> Array.map (Array.get sizes))
     sizes |> Array.mapi (fun row size -> size > 20.0 * scales.Spread && sizes.Length > 3 && isolated row)
 
 /// A floor for the noise variance when targets are tied. Without one, a flat function through the commonest value,

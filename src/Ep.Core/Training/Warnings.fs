@@ -40,6 +40,21 @@ let private ofSparse (posterior: Posterior) : string list =
                 {round (100.0 * share)}%% of the noise variance. Ask for more inducing points, or for exact inference." ]
     | _ -> []
 
+/// Independent noise rarely puts outliers side by side and on the same side, as a real event does. Up to 100 flagged
+/// rows are checked, among up to 5,000 rows.
+let private ofEvents (scales: Scales) (posterior: Posterior) : string list =
+    let rows = Numerics.Scalars.subsample 0 5000 (Data.count posterior.Data)
+    let data, expected = Data.take rows posterior.Data, posterior.Cavities.Value.Means
+    let probabilities = fst (Outliers.assess { posterior with Copies = None })
+    let sides = rows |> Array.mapi (fun k row -> if probabilities[row] > 0.5 then sign (data.Targets[k] - expected[row]) else 0)
+    let flagged = Array.init rows.Length id |> Array.filter (fun k -> sides[k] <> 0)
+    let inRun (k: int) = Screening.neighbours scales data 4 k |> Array.forall (fun other -> sides[other] = sides[k])
+    let runs = Array.truncate 100 flagged |> Array.filter inRun
+
+    [ if 4 * runs.Length > min 100 flagged.Length then
+          "Many distrusted rows are neighbours that err in the same direction. They may be a real event and not \
+           faults: compare the gaussian model, which follows them." ]
+
 let about (data: Data) (outcome: Outcome) : string list =
     let posterior, spreads = outcome.Result, outcome.Mapping.Scales.Spreads
     let rows, distinct = Data.count data, Data.count posterior.Data
@@ -58,6 +73,9 @@ let about (data: Data) (outcome: Outcome) : string list =
                   $"The input {data.Names[column]} is constant, so its effect cannot be learnt."
 
           yield! atBounds data outcome
+
+          if posterior.Errors.IsSome then
+              yield! ofEvents outcome.Mapping.Scales posterior
 
       if distinct < rows then
           $"{rows - distinct} rows are exact copies of others. Each is counted once, in the likelihood too."
