@@ -56,15 +56,15 @@ internal static class PredictCommand
         // The results keep their names, so an input column that has one of them gives way.
         string Free(string name) => results.Exists(result => result.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) ? $"input_{name}" : name;
         terminal.Tell("note", table.ColumnNames.Where(name => Free(name) != name).Select(name => $"The column '{name}' is written as '{Free(name)}'."));
-        var respelt = Array.ConvertAll(table.Columns, NumberColumn.Respelt);
+        var echoes = Array.ConvertAll(table.Columns, NumberColumn.Plainly);
         using var csv = new CsvOutput(stream);
         csv.Header([.. table.ColumnNames.Select(Free), .. results.Select(result => result.Name)]);
         for (int row = 0, next = 0; row < table.RowCount; row++)
         {
             terminal.Cancellation.ThrowIfCancellationRequested();
-            foreach (var column in table.Columns)
+            foreach (var echo in echoes)
             {
-                csv.Text(respelt[column.Index]?[row] is { } number && !double.IsNaN(number) ? number.ToString(CultureInfo.InvariantCulture) : column.Text(row));
+                csv.Text(echo(row));
             }
 
             var complete = next < rows.Length && rows[next] == row;

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace Ep.Data.Columns;
 
 /// <summary>Reads a column of numbers, with NaN for missing cells.</summary>
@@ -34,17 +36,29 @@ internal static class NumberColumn
         return values;
     }
 
-    /// <summary>The values of a column of numbers that other programs would misread as written, and otherwise null.</summary>
-    public static double[]? Respelt(Column column)
+    /// <summary>Each cell's text, with numbers respelt where other programs would misread them as written.</summary>
+    public static Func<int, string> Plainly(Column column)
     {
         try
         {
             var census = column.Census;
-            return census.IsMostlyNumbers && (census.IsDecorated || (census.Ambiguous.HasValue && UsesComma(column, null))) ? Read(column) : null;
+            if (!census.IsMostlyNumbers || (UsesComma(column, null) is var comma && !comma && !census.IsDecorated))
+            {
+                return column.Text;
+            }
+
+            var (values, mark) = (Read(column), comma ? ',' : '.');
+            return row =>
+            {
+                var digits = string.Concat(column.Text(row).Where(letter => letter == mark || letter is (>= '0' and <= '9') or '-' or '−' or '+' or 'e' or 'E')).Replace(',', '.').Replace('−', '-');
+                return double.IsNaN(values[row]) ? column.Text(row)
+                    : double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && value == values[row] ? digits
+                    : values[row].ToString(CultureInfo.InvariantCulture);
+            };
         }
         catch (InvalidDataException)
         {
-            return null;
+            return column.Text;
         }
     }
 

@@ -41,6 +41,8 @@ internal readonly partial record struct NumberText(double WithPoint, double With
             return new(double.PositiveInfinity, double.PositiveInfinity);
         }
 
+        // Accountants write −5 as (5) or 5-.
+        cell = cell switch { ['(', .. var inner, ')'] => $"-{inner}", [.. var front, '-'] => $"-{front}", _ => cell };
         if (Decorated().Match(cell) is not { Success: true } parts || parts.Groups["symbol"].Captures.Count > 1 || parts.Groups["sign"].Captures.Count > 1)
         {
             return None;

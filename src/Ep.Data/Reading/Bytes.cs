@@ -46,7 +46,11 @@ internal static class Bytes
             return wide;
         }
 
-        Require(!bytes.TrimEnd((byte)0).Contains((byte)0), "it is neither text nor an Excel workbook.");
+        if (bytes.TrimEnd((byte)0).IndexOf((byte)0) is >= 0 and var zero)
+        {
+            throw new InvalidDataException($"line {bytes[..zero].Count((byte)'\n') + 1} has a zero byte, so it is damaged, or is neither text nor an Excel workbook.");
+        }
+
         if (Utf8.IsValid(bytes))
         {
             return Encoding.UTF8;

@@ -1,3 +1,4 @@
+using System.Buffers;
 using Ep.Data.Columns;
 
 namespace Ep.Data.Reading;
@@ -15,8 +16,13 @@ internal enum Remark
 /// <summary>One row of a file, with its cells trimmed and the number of its first line.</summary>
 internal sealed record Record(int Line, string[] Cells, Remark Remark = Remark.No)
 {
+    private static readonly SearchValues<char> Rules = SearchValues.Create("-=+|` ");
+
     /// <summary>Whether the row holds nothing, or only rules off the header.</summary>
-    public bool IsBlank => Array.TrueForAll(Cells, cell => cell.Length == 0 || (cell.Length > 2 && !cell.AsSpan().ContainsAnyExcept("-=+| ")));
+    public bool IsBlank => Array.TrueForAll(Cells, cell => cell.Length == 0 || (cell.Length > 2 && !cell.AsSpan().ContainsAnyExcept(Rules)));
+
+    /// <summary>Whether its first cell with any text labels it as a summary of the other rows.</summary>
+    public bool IsSummary => Array.Find(Cells, cell => cell.Length > 0)?.TrimEnd(':').ToUpperInvariant() is "TOTAL" or "TOTALS" or "GRAND TOTAL" or "SUM" or "AVERAGE";
 
     public string At(int column) => column < Cells.Length ? Cells[column] : "";
 

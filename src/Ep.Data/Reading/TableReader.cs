@@ -2,7 +2,7 @@ using System.Text;
 
 namespace Ep.Data.Reading;
 
-/// <summary>From bytes to a table: chooses the dialect, finds the header and checks each row against it.</summary>
+/// <summary>From bytes to a table: tells a workbook from text, and chooses the dialect that reads best.</summary>
 internal static class TableReader
 {
     public static Table Read(Stream stream, string source, TableOptions options)
@@ -14,18 +14,23 @@ internal static class TableReader
 
         try
         {
-            var (bytes, notices) = (Bytes.ReadAll(stream), new List<string>());
+            var (bytes, notices, failures) = (Bytes.ReadAll(stream), new List<string>(), new List<InvalidDataException>());
             if (Bytes.IsWorkbook(bytes))
             {
-                var sheet = new Layout(Sample(Workbook.Records(bytes, options, []), options), options);
-                return Assemble(source, Workbook.Records(bytes, options, notices), sheet, null, options, notices);
+                var sheet = new Layout(Sample(Workbook.Records(bytes, options, []), options, failures), options);
+                return Rows.Assemble(source, Workbook.Records(bytes, options, notices), sheet, null, options, notices);
             }
 
             var encoding = Bytes.EncodingOf(bytes, options.Encoding, notices);
             var (dialect, layout) = Dialects(bytes, encoding, options)
-                .Select(dialect => (dialect, Layout: new Layout(Sample(Records(bytes, encoding, dialect, options), options), options)))
+                .Select(dialect => (dialect, Layout: new Layout(Sample(Records(bytes, encoding, dialect, options), options, failures), options)))
                 .MaxBy(candidate => candidate.Layout.Score);
-            return Assemble(source, Records(bytes, encoding, dialect, options), layout, layout.Width > 1 ? dialect.Delimiter : null, options, notices);
+            if (layout.Width < 2 && failures.Count > 0)
+            {
+                throw failures[^1];
+            }
+
+            return Rows.Assemble(source, Records(bytes, encoding, dialect, options), layout, layout.Width > 1 ? dialect.Delimiter : null, options, notices);
         }
         catch (InvalidDataException error)
         {
@@ -48,8 +53,8 @@ internal static class TableReader
         Delimited.Records(Text(bytes, encoding), dialect, options.Comment)
             .Where(record => record.Line > 1 || Declared(string.Join(dialect.Delimiter, record.Cells)) is null);
 
-    /// <summary>The first records. An error only ends the sample, since it may come from trying the wrong delimiter.</summary>
-    private static List<Record> Sample(IEnumerable<Record> records, TableOptions options)
+    /// <summary>The first records. An error may come from trying the wrong delimiter, so it matters only if no other one works.</summary>
+    private static List<Record> Sample(IEnumerable<Record> records, TableOptions options, List<InvalidDataException> failures)
     {
         var (sample, rows, cells) = (new List<Record>(), 0, 0);
         try
@@ -64,62 +69,11 @@ internal static class TableReader
                 }
             }
         }
-        catch (InvalidDataException)
+        catch (InvalidDataException failure)
         {
-            return sample;
+            failures.Add(failure);
         }
 
         return sample;
-    }
-
-    private static Table Assemble(string source, IEnumerable<Record> records, Layout layout, char? delimiter, TableOptions options, List<string> notices)
-    {
-        var header = layout.Header;
-        var named = header is null ? layout.Width : Array.FindLastIndex(header.Cells, cell => cell.Length > 0) + 1;
-        var width = Math.Max(named, Math.Min(header?.Cells.Length ?? 0, layout.Width));
-        var (titles, comments, count) = (0, 0, 0L);
-
-        bool IsRow(Record record)
-        {
-            if (record.Line == header?.Line || record.Line == layout.Units?.Line)
-            {
-                return false;
-            }
-
-            if (record.Line < header?.Line || layout.IsComment(record))
-            {
-                (titles, comments) = layout.IsComment(record) ? (titles, comments + 1) : (titles + 1, comments);
-                return false;
-            }
-
-            if (record.Cells.Length < named || record.Cells.AsSpan(Math.Min(width, record.Cells.Length)).ContainsAnyExcept(""))
-            {
-                throw new InvalidDataException(
-                    $"line {record.Line} has {Display.Text.Count(record.Cells.Length, "cell")}, but {(header is null ? "most lines have" : $"the header on line {header.Line} has")} {named}, "
-                    + $"so column {Math.Min(record.Cells.Length, width) + 1} is {(record.Cells.Length < named ? "absent" : "extra")}. If the guess is wrong, set --delimiter or --header-line.");
-            }
-
-            Bytes.Require((count += width) <= Limits.Cells, "it has more than 500 million cells, the limit for a table.");
-            return true;
-        }
-
-        var cells = new Cells(width, records.Where(IsRow));
-        Bytes.Require(width > 0, "it is empty.");
-
-        // A delimiter at the end of every line does not make a column.
-        while (width > named && Enumerable.Range(0, cells.RowCount).All(row => cells.Bytes(row, width - 1).IsEmpty))
-        {
-            width--;
-        }
-
-        notices.AddRange(new[]
-        {
-            header is null && options.HeaderLine is null ? "No header was found, so the columns are column1, column2 and so on. If there is one, give --header-line." : null,
-            titles > 0 && options.HeaderLine is null ? $"The header is on line {header!.Line}. Skipped {Display.Text.Count(titles, "title row")} above it." : null,
-            layout.Units is { } units ? $"Skipped line {units.Line}, which looks like the columns' units." : null,
-            comments > 0 ? $"Skipped {Display.Text.Count(comments, "comment line")}." : null,
-        }.OfType<string>());
-        string[] names = [.. Enumerable.Range(0, width).Select(column => header?.At(column) is { Length: > 0 } name ? name : $"column{column + 1}")];
-        return new(source, names, cells, new(delimiter, header is not null && header.At(0).Length == 0), options, notices);
     }
 }

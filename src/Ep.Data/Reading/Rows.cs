@@ -1,0 +1,81 @@
+namespace Ep.Data.Reading;
+
+/// <summary>Checks each record against the header, and gathers the data rows into a table.</summary>
+internal static class Rows
+{
+    public static Table Assemble(string source, IEnumerable<Record> records, Layout layout, char? delimiter, TableOptions options, List<string> notices)
+    {
+        var header = layout.Header;
+        var named = header is null ? layout.Width : Array.FindLastIndex(header.Cells, cell => cell.Length > 0) + 1;
+        var width = Math.Max(named, Math.Min(header?.Cells.Length ?? 0, layout.Width));
+        var (titles, comments, count) = (0, 0, 0L);
+
+        bool IsRow(Record record)
+        {
+            if (record.Line == header?.Line || record.Line == layout.Units?.Line)
+            {
+                return false;
+            }
+
+            if (record.Line < header?.Line || layout.IsComment(record))
+            {
+                (titles, comments) = layout.IsComment(record) ? (titles, comments + 1) : (titles + 1, comments);
+                return false;
+            }
+
+            if (record.Cells.Length < named || record.Cells.AsSpan(Math.Min(width, record.Cells.Length)).ContainsAnyExcept(""))
+            {
+                throw new InvalidDataException(
+                    $"line {record.Line} has {Display.Text.Count(record.Cells.Length, "cell")}, but {(header is null ? "most lines have" : $"the header on line {header.Line} has")} {named}, "
+                    + $"so column {Math.Min(record.Cells.Length, width) + 1} is {(record.Cells.Length < named ? "absent" : "extra")}. If the guess is wrong, set --delimiter or --header-line.");
+            }
+
+            Bytes.Require((count += width) <= Limits.Cells, "it has more than 500 million cells, the limit for a table.");
+            return true;
+        }
+
+        var cells = new Cells(width, WithoutSummary(records.Where(IsRow), notices));
+        Bytes.Require(width > 0, "it is empty.");
+
+        // A delimiter at the end of every line does not make a column.
+        while (width > named && Enumerable.Range(0, cells.RowCount).All(row => cells.Bytes(row, width - 1).IsEmpty))
+        {
+            width--;
+        }
+
+        notices.AddRange(new[]
+        {
+            header is null && options.HeaderLine is null ? "No header was found, so the columns are column1, column2 and so on. If there is one, give --header-line." : null,
+            titles > 0 && options.HeaderLine is null ? $"The header is on line {header!.Line}. Skipped {Display.Text.Count(titles, "title row")} above it." : null,
+            layout.Units is { } units ? $"Skipped line {units.Line}, which looks like the columns' units." : null,
+            comments > 0 ? $"Skipped {Display.Text.Count(comments, "comment line")}." : null,
+        }.OfType<string>());
+        string[] names = [.. Enumerable.Range(0, width).Select(column => header?.At(column) is { Length: > 0 } name ? name : $"column{column + 1}")];
+        return new(source, names, cells, new(delimiter, header is not null && header.At(0).Length == 0), options, notices);
+    }
+
+    /// <summary>Leaves out a last row that sums up the others, unless earlier rows have such a label too.</summary>
+    private static IEnumerable<Record> WithoutSummary(IEnumerable<Record> rows, List<string> notices)
+    {
+        Record? previous = null;
+        var labelled = 0;
+        foreach (var row in rows)
+        {
+            if (previous is not null)
+            {
+                yield return previous;
+            }
+
+            (previous, labelled) = (row, labelled + (row.IsSummary ? 1 : 0));
+        }
+
+        if (previous is { IsSummary: true } && labelled == 1)
+        {
+            notices.Add($"Skipped line {previous.Line}, which looks like a total.");
+        }
+        else if (previous is not null)
+        {
+            yield return previous;
+        }
+    }
+}
