@@ -56,7 +56,7 @@ public sealed class Comparison : IDisplayed
         var (gaussian, robust) = (results[0], results[^1]);
         var (gain, error) = Core.ScoresModule.difference(robust.Scores, gaussian.Scores);
         var evidence = robust.Fit.LogMarginalLikelihood - gaussian.Fit.LogMarginalLikelihood;
-        SupportsGaussianNoise = evidence < DecisiveEvidence && !(gain > 2 * error && gain > 0.02 && evidence > 1);
+        SupportsGaussianNoise = evidence < DecisiveEvidence && !(gain > 2 * error && gain > 0.02 && (evidence > 1 || !leaveOneOut));
         var figures = $"Against the Gaussian process, the robust model gains {Text.Fixed(gain, 3)} ± {Text.Fixed(error, 3)} in log density per row and {Text.Fixed(evidence, 1)} in log marginal likelihood";
         Verdict = SupportsGaussianNoise
             ? $"The data supports Gaussian noise. {figures}, which is no clear lead."

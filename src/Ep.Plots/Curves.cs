@@ -26,7 +26,9 @@ internal sealed class Curves
         (means, function, observation) = ([.. predictions.Means], predictions.FunctionIntervals(level), predictions.ObservationIntervals(level));
     }
 
-    private IEnumerable<double> Ends => observation.SelectMany(Extent.Ends);
+    private IEnumerable<double> Inner => function.SelectMany(Extent.Ends);
+
+    private IEnumerable<double> Outer => observation.SelectMany(Extent.Ends);
 
     /// <summary>One panel for each model, on the same scale.</summary>
     public static Figure Fits(FittedModel[] fits, double level, double? from, double? to)
@@ -40,7 +42,8 @@ internal sealed class Curves
         });
 
         // A model that trusts a wild row must not flatten the panel of one that does not.
-        var range = panels.Select(panel => panel.Points.Range(panel.Curves.Ends)).MinBy(candidate => candidate.Upper - candidate.Lower);
+        var ranges = panels.Select(panel => panel.Points.Range(panel.Curves.Inner, panel.Curves.Outer)).OrderBy(candidate => candidate.Upper - candidate.Lower).ToList();
+        var range = Extent.Around([.. ranges.SelectMany(Extent.Ends).Where(Extent.Around(ranges[0].Ends(), 0.5).Contains)], 0);
         var figure = new Figure($"{fits[0].TargetName} against {panels[0].Curves.feature.Name}", fits.Length);
         foreach (var (fit, points, curves) in panels)
         {
@@ -57,7 +60,7 @@ internal sealed class Curves
         var features = Feature.Of(fit);
         var all = Array.ConvertAll(features, feature => new Curves(fit, features, feature, feature.Grid(features.Length > 24 ? 30 : 100), level));
         var shown = all.Length <= 24 ? all : [.. all.OrderByDescending(curves => curves.means.Max() - curves.means.Min()).Take(24)];
-        var range = Extent.Around([.. shown.SelectMany(curves => curves.Ends)], 0.03);
+        var range = Extent.Around([.. shown.SelectMany(curves => curves.Inner)], [.. shown.SelectMany(curves => curves.Outer)]);
         var figure = new Figure($"{fit.TargetName} along {(shown.Length < all.Length ? "the 24 strongest inputs" : "each input")}, with the others at their median or commonest value", shown.Length);
         Array.ForEach(shown, curves => curves.Draw(figure, fit.TargetName, range, null));
         return figure;

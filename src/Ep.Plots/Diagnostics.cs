@@ -10,7 +10,7 @@ internal static class Diagnostics
     public static Figure LeaveOneOut(FittedModel fit)
     {
         var (points, means) = (new Points(fit), fit.LeaveOneOut().Means);
-        var range = points.Range([.. points.Trusted.Concat(points.Flagged).Select(row => means[row])]);
+        var range = points.Range([.. points.Trusted.Concat(points.Flagged).Select(row => means[row])], []);
         var figure = new Figure("Each row against its prediction from the others")
             .Panel($"predicted {fit.TargetName}", $"observed {fit.TargetName}", yAxis: new { range = range.Ends() });
         points.Draw(figure, rows => Array.ConvertAll(rows, row => means[row]), range);

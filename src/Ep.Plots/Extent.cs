@@ -21,5 +21,8 @@ internal static class Extent
         return new(low - room, high + room);
     }
 
+    /// <summary>A range with a margin, which holds the needed values and those wanted ones that are within its own width.</summary>
+    public static Interval Around(double[] needed, double[] wanted) => Around([.. needed, .. wanted.Where(Around(needed, 1).Contains)], 0.05);
+
     public static double[] Ends(this Interval range) => [range.Lower, range.Upper];
 }

@@ -54,7 +54,10 @@ internal sealed class Figure
     }
 
     /// <summary>Where the latest panel ends, as a share of the width.</summary>
-    public double Right => (((panels - 1) % columns) + 1 - (columns == 1 ? 0 : 0.24)) / (columns - (columns == 1 ? 0 : 0.24));
+    public double Right => (((panels - 1) % columns) + 1 - Gap) / (columns - Gap);
+
+    /// <summary>The part of a column that is left for the next panel's axis, and for a colour bar.</summary>
+    private double Gap => columns == 1 ? 0 : 0.28;
 
     private string Suffix => panels == 1 ? "" : panels.ToString(CultureInfo.InvariantCulture);
 
@@ -66,7 +69,7 @@ internal sealed class Figure
     public Figure Panel(string xTitle, string yTitle, object? xAxis = null, object? yAxis = null, string? caption = null)
     {
         var (row, column) = Math.DivRem(panels++, columns);
-        var (left, top) = (column / (columns - (columns == 1 ? 0 : 0.24)), 1 - (row / (rows - 0.28)));
+        var (left, top) = (column / (columns - Gap), 1 - (row / (rows - 0.28)));
         layout.SetProperty($"xaxis{Suffix}", Set(Axis(xTitle, left, Right, $"y{Suffix}"), xAxis));
         layout.SetProperty($"yaxis{Suffix}", Set(Axis(yTitle, Math.Max(0, top - (0.72 / (rows - 0.28))), top, $"x{Suffix}"), yAxis));
         if (caption is not null)
@@ -119,7 +122,7 @@ internal sealed class Figure
         zeroline = false,
         showline = true,
         linecolor = "#999999",
-        exponentformat = "e",
+        exponentformat = "SI",
     });
 
     private static T Set<T>(T target, object? attributes)

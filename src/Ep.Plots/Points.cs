@@ -23,12 +23,9 @@ internal sealed class Points
 
     public int[] Flagged { get; }
 
-    /// <summary>A range for the targets that holds every trusted row, these values, and flagged rows that are near.</summary>
-    public Interval Range(IEnumerable<double> others)
-    {
-        double[] core = [.. Trusted.Select(row => Targets[row]), .. others];
-        return Extent.Around([.. core, .. Flagged.Select(row => Targets[row]).Where(Extent.Around(core, 1).Contains)], 0.06);
-    }
+    /// <summary>A range for the targets that holds every trusted row and needed value, and flagged rows and wanted values that are near.</summary>
+    public Interval Range(IEnumerable<double> needed, IEnumerable<double> wanted) =>
+        Extent.Around([.. Trusted.Select(row => Targets[row]), .. needed], [.. Flagged.Select(row => Targets[row]), .. wanted]);
 
     /// <summary>Draws each row's target against <paramref name="x"/>. Targets beyond the range are pinned to its edge.</summary>
     public void Draw(Figure figure, Func<int[], Array> x, Interval range)

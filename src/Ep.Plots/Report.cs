@@ -12,6 +12,8 @@ public static class Report
 {
     private const int MostOutliers = 200;
 
+    private const string Draw = "const draw = (id, figure) => Plotly.newPlot(id, figure.data, figure.layout, { displaylogo: false });";
+
     private const string Style = """
         body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: white; max-width: 1000px; margin: 1.5em auto; padding: 0 1em; }
         table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
@@ -50,7 +52,7 @@ public static class Report
 
     /// <summary>A less-than sign only occurs inside the JSON's strings, where its escape cannot end the script.</summary>
     private static string Embed(GenericChart chart, int index) =>
-        $"<div class=\"chart\" id=\"chart{index}\"></div>\n<script>Plotly.newPlot('chart{index}', {GenericChart.toFigureJson(chart).Replace("<", "\\u003c", StringComparison.Ordinal)});</script>";
+        $"<div class=\"chart\" id=\"chart{index}\"></div>\n<script>draw('chart{index}', {GenericChart.toFigureJson(chart).Replace("<", "\\u003c", StringComparison.Ordinal)});</script>";
 
     private static void Write(string path, string title, string body, CancellationToken cancellationToken) => AtomicFile.Write(
         path,
@@ -60,7 +62,7 @@ public static class Report
             using var script = plotly.GetManifestResourceStream(plotly.GetManifestResourceNames().Single(name => name.EndsWith(".min.js", StringComparison.Ordinal)))!;
             stream.Write(Encoding.UTF8.GetBytes($"<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><title>{WebUtility.HtmlEncode(title)}</title>\n<style>{Style}</style>\n<script>"));
             script.CopyTo(stream);
-            stream.Write(Encoding.UTF8.GetBytes($"</script></head>\n<body>\n{body}\n</body></html>\n"));
+            stream.Write(Encoding.UTF8.GetBytes($"</script>\n<script>{Draw}</script></head>\n<body>\n{body}\n</body></html>\n"));
         },
         cancellationToken);
 }

@@ -3,7 +3,7 @@ module internal Ep.Core.Warnings
 
 open System
 
-let private number (value: float) : string = value.ToString("G3", Globalization.CultureInfo.InvariantCulture)
+let private number (value: float) : string = value.ToString("g4", Globalization.CultureInfo.InvariantCulture)
 
 let private atBounds (data: Data) (outcome: Outcome) : string list =
     let layout = outcome.Mapping
