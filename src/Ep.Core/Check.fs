@@ -7,7 +7,8 @@ open System
 [<Literal>]
 let Largest = 1e100
 
-let fail (argument: string) (message: string) : 'T = raise (ArgumentException(message, argument))
+let fail (argument: string) (message: string) : 'T =
+    raise (ArgumentException(message, argument))
 
 let that (argument: string) (message: string) (condition: bool) : unit =
     if not condition then
@@ -43,5 +44,5 @@ let length (argument: string) (expected: int) (actual: int) : unit =
 
 /// Refuses a measurement that is NaN, infinite or too large; `place` is only called on failure.
 let inline measurement (argument: string) ([<InlineIfLambda>] place: unit -> string) (value: float) : unit =
-    if not (abs value <= Largest) then
+    if Double.IsNaN value || abs value > Largest then
         fail argument $"{argument} has {value} at {place ()}. Values must be finite and at most 1e100 in size."

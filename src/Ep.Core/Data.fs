@@ -39,7 +39,9 @@ module Inputs =
             if isNull row then
                 Check.fail argument $"{argument} has null at row {index}."
             elif row.Length <> rows[0].Length then
-                Check.fail argument $"{argument} has {row.Length} columns at row {index}, but {rows[0].Length} at row 0.")
+                Check.fail
+                    argument
+                    $"{argument} has {row.Length} columns at row {index}, but {rows[0].Length} at row 0.")
 
         checkedInit argument rows.Length (if rows.Length = 0 then 0 else rows[0].Length) (fun i j -> rows[i][j])
 
@@ -47,7 +49,8 @@ module Inputs =
     let ofRows (rows: float[][]) : Inputs = ofJagged "rows" rows
 
     /// A single input, with one value per row.
-    let ofColumn (values: float[]) : Inputs = checkedInit "values" values.Length 1 (fun row _ -> values[row])
+    let ofColumn (values: float[]) : Inputs =
+        checkedInit "values" values.Length 1 (fun row _ -> values[row])
 
     /// A rows × columns matrix.
     let ofMatrix (matrix: Matrix<float>) : Inputs =
@@ -93,28 +96,39 @@ module Data =
         Check.that inputsName $"{inputsName} is empty: at least one row is needed." (inputs.Count > 0)
 
         if targets.Length <> inputs.Count then
-            Check.fail targetsName $"{targetsName} has {targets.Length} values, but {inputsName} has {inputs.Count} rows."
+            Check.fail
+                targetsName
+                $"{targetsName} has {targets.Length} values, but {inputsName} has {inputs.Count} rows."
 
-        targets |> Array.iteri (fun row -> Check.measurement targetsName (fun () -> $"row {row}"))
+        targets
+        |> Array.iteri (fun row -> Check.measurement targetsName (fun () -> $"row {row}"))
 
-        { Inputs = inputs
-          Targets = Array.copy targets
-          Names = Array.init (Inputs.width inputs) (fun column -> $"x{column}") }
+        {
+            Inputs = inputs
+            Targets = Array.copy targets
+            Names = Array.init (Inputs.width inputs) (fun column -> $"x{column}")
+        }
 
     /// Pairs each row of inputs with its target.
-    let create (inputs: Inputs) (targets: float[]) : Data = named ("inputs", "targets") inputs targets
+    let create (inputs: Inputs) (targets: float[]) : Data =
+        named ("inputs", "targets") inputs targets
 
     let internal count (data: Data) : int = data.Targets.Length
 
     let internal take (rows: int[]) (data: Data) : Data =
         { data with
             Inputs = Inputs.take rows data.Inputs
-            Targets = rows |> Array.map (Array.get data.Targets) }
+            Targets = rows |> Array.map (Array.get data.Targets)
+        }
 
     let internal subsample (seed: int) (size: int) (data: Data) : Data =
-        if count data <= size then data else take (Scalars.subsample seed size (count data)) data
+        if count data <= size then
+            data
+        else
+            take (Scalars.subsample seed size (count data)) data
 
     let internal append (first: Data) (second: Data) : Data =
         { first with
             Inputs = Inputs.append first.Inputs second.Inputs
-            Targets = Array.append first.Targets second.Targets }
+            Targets = Array.append first.Targets second.Targets
+        }

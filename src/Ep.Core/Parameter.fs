@@ -23,7 +23,10 @@ module Prior =
     let logNormal (median: float) (spread: float) : Prior =
         Check.positive "median" median
         Check.positive "spread" spread
-        { Belief = Belief.LogNormal(median, spread) }
+
+        {
+            Belief = Belief.LogNormal(median, spread)
+        }
 
     /// The gamma distribution, with mean shape / rate.
     let gamma (shape: float) (rate: float) : Prior =
@@ -46,20 +49,24 @@ module Prior =
 [<NoComparison>]
 type Parameter =
     internal
-        { Value: float option
-          Fixed: bool
-          Bounds: (float * float) option
-          Prior: Prior option }
+        {
+            Value: float option
+            Fixed: bool
+            Bounds: (float * float) option
+            Prior: Prior option
+        }
 
 /// Fixes, bounds and reads parameters.
 [<RequireQualifiedAccess>]
 module Parameter =
     /// Learnt, from starting values that the data suggests.
     let auto: Parameter =
-        { Value = None
-          Fixed = false
-          Bounds = None
-          Prior = None }
+        {
+            Value = None
+            Fixed = false
+            Bounds = None
+            Prior = None
+        }
 
     /// Learnt, starting from `value`.
     let startAt (value: float) : Parameter =
@@ -76,7 +83,10 @@ module Parameter =
         match parameter.Value with
         | Some value when value < lower || value > upper ->
             Check.fail "lower" $"The value {value} lies outside the bounds {lower} to {upper}."
-        | _ -> { parameter with Bounds = Some(lower, upper) }
+        | _ ->
+            { parameter with
+                Bounds = Some(lower, upper)
+            }
 
     /// Gives the parameter a prior.
     let withPrior (prior: Prior) (parameter: Parameter) : Parameter = { parameter with Prior = Some prior }
@@ -90,7 +100,8 @@ module Parameter =
         Option.iter (Check.positive name) parameter.Value
 
         match parameter.Bounds with
-        | Some(_, upper) when upper <= 0.0 -> Check.fail name $"{name} must be positive, but its upper bound is {upper}."
+        | Some(_, upper) when upper <= 0.0 ->
+            Check.fail name $"{name} must be positive, but its upper bound is {upper}."
         | _ -> parameter
 
     /// For a parameter that may be negative, so that only a normal prior covers it.

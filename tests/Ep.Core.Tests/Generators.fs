@@ -6,10 +6,14 @@ open FsCheck.Xunit
 open Ep.Core
 
 let between lower upper =
-    Gen.choose (0, 1_000_000) |> Gen.map (fun step -> lower + (upper - lower) * float step / 1e6)
+    Gen.choose (0, 1_000_000)
+    |> Gen.map (fun step -> lower + (upper - lower) * float step / 1e6)
 
-let private positive lower upper = between (log lower) (log upper) |> Gen.map exp
-let private started lower upper = positive lower upper |> Gen.map Parameter.startAt
+let private positive lower upper =
+    between (log lower) (log upper) |> Gen.map exp
+
+let private started lower upper =
+    positive lower upper |> Gen.map Parameter.startAt
 
 let private edges =
     gen {
@@ -21,26 +25,30 @@ let private edges =
 
 let private mixing =
     Gen.oneof
-        [ Gen.constant Mixing.gaussian
-          Gen.map2 Mixing.gamma (positive 0.5 20.0) (positive 0.5 10.0)
-          Gen.map2 Mixing.atoms (Gen.arrayOfLength 3 (positive 0.02 5.0)) (Gen.arrayOfLength 3 (positive 0.05 1.0))
-          gen {
-              let! edges = edges
-              let! heights = Gen.arrayOfLength (edges.Length - 1) (positive 0.05 5.0)
-              let! count = Gen.elements [ 0; 0; 3 ]
-              return Mixing.pieces edges heights |> Mixing.condition count (float count)
-          } ]
+        [
+            Gen.constant Mixing.gaussian
+            Gen.map2 Mixing.gamma (positive 0.5 20.0) (positive 0.5 10.0)
+            Gen.map2 Mixing.atoms (Gen.arrayOfLength 3 (positive 0.02 5.0)) (Gen.arrayOfLength 3 (positive 0.05 1.0))
+            gen {
+                let! edges = edges
+                let! heights = Gen.arrayOfLength (edges.Length - 1) (positive 0.05 5.0)
+                let! count = Gen.elements [ 0; 0; 3 ]
+                return Mixing.pieces edges heights |> Mixing.condition count (float count)
+            }
+        ]
 
 let private family =
     Gen.oneof
-        [ Gen.map Family.known mixing
-          Gen.map Family.studentT (started 2.5 30.0)
-          gen {
-              let! edges = edges
-              let! heights = Gen.arrayOfLength (edges.Length - 1) (started 0.2 5.0)
-              let! smoothness = between 0.0 3.0
-              return Family.pieces edges heights (Some smoothness)
-          } ]
+        [
+            Gen.map Family.known mixing
+            Gen.map Family.studentT (started 2.5 30.0)
+            gen {
+                let! edges = edges
+                let! heights = Gen.arrayOfLength (edges.Length - 1) (started 0.2 5.0)
+                let! smoothness = between 0.0 3.0
+                return Family.pieces edges heights (Some smoothness)
+            }
+        ]
 
 let private term width =
     gen {
@@ -49,21 +57,31 @@ let private term width =
 
         let! form =
             Gen.elements
-                [ Kernel.squaredExponential
-                  Kernel.matern12
-                  Kernel.matern32
-                  Kernel.matern52
-                  Kernel.rationalQuadratic |> Kernel.withAlpha alpha
-                  Kernel.periodic |> Kernel.withPeriods [| period |]
-                  Kernel.linear
-                  Kernel.constant ]
+                [
+                    Kernel.squaredExponential
+                    Kernel.matern12
+                    Kernel.matern32
+                    Kernel.matern52
+                    Kernel.rationalQuadratic |> Kernel.withAlpha alpha
+                    Kernel.periodic |> Kernel.withPeriods [| period |]
+                    Kernel.linear
+                    Kernel.constant
+                ]
 
         let! shuffled = Gen.shuffle [ 0 .. width - 1 ]
         let! used = Gen.choose (1, width)
         let! lengths = Gen.arrayOfLength used (started 0.5 3.0)
-        let! scaled = Gen.elements [ Kernel.withLengthScales lengths; Kernel.withLengthScale lengths[0] ]
+
+        let! scaled =
+            Gen.elements [ Kernel.withLengthScales lengths; Kernel.withLengthScale lengths[0] ]
+
         let! variance = started 0.3 3.0
-        return form |> Kernel.onColumns shuffled[.. used - 1] |> scaled |> Kernel.withVariance variance
+
+        return
+            form
+            |> Kernel.onColumns shuffled[.. used - 1]
+            |> scaled
+            |> Kernel.withVariance variance
     }
 
 let rec private kernel depth width : Gen<Kernel> =
@@ -75,11 +93,13 @@ let rec private kernel depth width : Gen<Kernel> =
 
 /// A model whose every parameter has a value, with training rows and rows to predict.
 type Case =
-    { Model: Model
-      Kernel: Kernel
-      X: float[][]
-      Y: float[]
-      Queries: float[][] }
+    {
+        Model: Model
+        Kernel: Kernel
+        X: float[][]
+        Y: float[]
+        Queries: float[][]
+    }
 
     member this.Data = Data.create (Inputs.ofRows this.X) this.Y
     member this.Rows(rows: int[]) = Data.take rows this.Data
@@ -91,7 +111,10 @@ let private case =
     gen {
         let! width = Gen.choose (1, 3)
         let! rows = Gen.oneof [ Gen.choose (2, 12); Gen.choose (22, 52) ]
-        let points count = Gen.arrayOfLength count (Gen.arrayOfLength width (between -2.0 2.0))
+
+        let points count =
+            Gen.arrayOfLength count (Gen.arrayOfLength width (between -2.0 2.0))
+
         let! x, queries = Gen.zip (points rows) (points 4)
         let! y = Gen.arrayOfLength rows (between -3.0 3.0)
         let! kernel, family = Gen.zip (kernel 2 width) family
@@ -104,7 +127,14 @@ let private case =
             |> Model.withNoiseVariance noise
             |> Model.withMean (Parameter.startAt mean)
 
-        return { Model = model; Kernel = kernel; X = x; Y = y; Queries = queries }
+        return
+            {
+                Model = model
+                Kernel = kernel
+                X = x
+                Y = y
+                Queries = queries
+            }
     }
 
 /// A number strictly between 0 and 1.
@@ -113,7 +143,9 @@ type Share = Share of float
 type Generated =
     static member Mixing() = Arb.fromGen mixing
     static member Case() = Arb.fromGen case
-    static member Share() = between 0.001 0.999 |> Gen.map Share |> Arb.fromGen
+
+    static member Share() =
+        between 0.001 0.999 |> Gen.map Share |> Arb.fromGen
 
 [<assembly: Properties(Replay = "(777,999)", MaxTest = 50, QuietOnSuccess = true, Arbitrary = [| typeof<Generated> |])>]
 do ()

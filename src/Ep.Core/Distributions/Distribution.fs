@@ -25,17 +25,22 @@ module Distribution =
         Check.finite "location" location
         Check.positive "scale" scale
 
-        { Location = location
-          Steady = 0.0
-          Scale = scale * scale
-          Mixing = mixing }
+        {
+            Location = location
+            Steady = 0.0
+            Scale = scale * scale
+            Mixing = mixing
+        }
 
     let private isCertain (distribution: Distribution) : bool =
         distribution.Steady = 0.0 && distribution.Scale = 0.0
 
     /// The mean, or None if it does not exist, as for the Cauchy.
     let mean (distribution: Distribution) : float option =
-        if distribution.Mixing.Inflation.Value.IsSome || (Law.moment -0.5 distribution.Mixing.Law).IsSome then
+        if
+            distribution.Mixing.Inflation.Value.IsSome
+            || (Law.moment -0.5 distribution.Mixing.Law).IsSome
+        then
             Some distribution.Location
         else
             None
@@ -54,13 +59,15 @@ module Distribution =
         if isCertain distribution then
             (if offset = 0.0 then infinity else -infinity)
         elif distribution.Steady = 0.0 then
-            Mixing.logDensityAt 1 distance distribution.Mixing - 0.5 * log distribution.Scale
+            Mixing.logDensityAt 1 distance distribution.Mixing
+            - 0.5 * log distribution.Scale
         else
             let rule = Mixing.ruleReaching distance distribution.Mixing
 
             (rule.Values, rule.LogWeights)
             ||> Array.map2 (fun precision weight ->
-                weight + Scalars.normalLogDensity (distribution.Steady + distribution.Scale / precision) offset)
+                weight
+                + Scalars.normalLogDensity (distribution.Steady + distribution.Scale / precision) offset)
             |> Scalars.logSumExp
 
     /// The probability of lying more than `offset` above the location, and the density there.
@@ -83,16 +90,20 @@ module Distribution =
         let struct (tail, density) = tailOn mixing.Rule.Value offset distribution
         let distance = offset * (offset / distribution.Scale)
 
-        if tail > 1e-5 || mixing.Law.IsAtoms || not (distance < 1e250) then
+        if tail > 1e-5 || mixing.Law.IsAtoms || distance >= 1e250 then
             struct (tail, density)
         elif distribution.Steady > 0.0 then
             tailOn (Mixing.ruleReaching distance mixing) offset distribution
         else
             // A far tail comes from small ξ, where the usual rule has few nodes: integrate under the tilted law.
             let rule = (Mixing.condition 0 distance mixing).Rule.Value
-            let scaled = rule.Values |> Array.map (fun xi -> Scalars.scaledNormalTail (sqrt (distance * xi)))
 
-            struct (exp (Law.logExpectation 0.0 (0.5 * distance) mixing.Law) * Strips.dot rule.Weights scaled,
+            let scaled =
+                rule.Values
+                |> Array.map (fun xi -> Scalars.scaledNormalTail (sqrt (distance * xi)))
+
+            struct (exp (Law.logExpectation 0.0 (0.5 * distance) mixing.Law)
+                    * Strips.dot rule.Weights scaled,
                     exp (logDensity offset { distribution with Location = 0.0 }))
 
     let private beyond (value: float) (distribution: Distribution) : float =
@@ -130,10 +141,14 @@ module Distribution =
             let step = log (found / tail) * found / (density * offset)
             let lower, upper = if found > tail then position, upper else lower, position
 
-            if abs step < 1e-7 then position + step
-            elif steps = 0 || upper - lower < 1e-14 then position
-            elif position + step > lower && position + step < upper then refine lower upper (position + step) (steps - 1)
-            else refine lower upper (0.5 * (lower + upper)) (steps - 1)
+            if abs step < 1e-7 then
+                position + step
+            elif steps = 0 || upper - lower < 1e-14 then
+                position
+            elif position + step > lower && position + step < upper then
+                refine lower upper (position + step) (steps - 1)
+            else
+                refine lower upper (0.5 * (lower + upper)) (steps - 1)
 
         exp (refine -700.0 700.0 (log guess) 200)
 
@@ -144,8 +159,15 @@ module Distribution =
             0.0
         else
             let rule = distribution.Mixing.Rule.Value
-            let guess = z * sqrt (distribution.Steady + distribution.Scale / Strips.dot rule.Weights rule.Values)
-            if rule.Values.Length = 1 then guess else offsetFrom guess tail distribution
+
+            let guess =
+                z
+                * sqrt (distribution.Steady + distribution.Scale / Strips.dot rule.Weights rule.Values)
+
+            if rule.Values.Length = 1 then
+                guess
+            else
+                offsetFrom guess tail distribution
 
     /// The value below which the distribution has the given probability.
     let quantile (probability: float) (distribution: Distribution) : float =
@@ -179,11 +201,21 @@ module Distribution =
                 let first = at 0
                 let axis (variance: float) = log (1.0 + variance / first.Scale)
                 let knots = Generate.LinearSpaced(256, 0.0, axis (Array.max steady) + 0.01)
-                let onKnot (knot: float) = offsetOf tail { first with Steady = first.Scale * (exp knot - 1.0) }
-                let table = CubicSpline.InterpolateNaturalSorted(knots, knots |> Array.map (onKnot >> log))
+
+                let onKnot (knot: float) =
+                    offsetOf
+                        tail
+                        { first with
+                            Steady = first.Scale * (exp knot - 1.0)
+                        }
+
+                let table =
+                    CubicSpline.InterpolateNaturalSorted(knots, knots |> Array.map (onKnot >> log))
+
                 fun distribution -> offsetFrom (exp (table.Interpolate(axis distribution.Steady))) tail distribution
 
         let offsets = Engine.init engine count (at >> offset)
+
         Array.init count (fun row -> (at row).Location - offsets[row]),
         Array.init count (fun row -> (at row).Location + offsets[row])
 

@@ -8,23 +8,27 @@ open Ep.Core.Numerics
 [<NoEquality; NoComparison>]
 type Elliptical =
     internal
-        { Centre: float[]
-          Shape: Matrix<float>
-          Factor: Lazy<Panels>
-          Radial: Mixing }
+        {
+            Centre: float[]
+            Shape: Matrix<float>
+            Factor: Lazy<Panels>
+            Radial: Mixing
+        }
 
 /// Densities, marginals, conditionals and samples of elliptical distributions.
 [<RequireQualifiedAccess>]
 module Elliptical =
     /// `magnitude` is the size of the numbers that the scale matrix was computed from, which sets its rounding error.
     let internal ofParts (magnitude: float) (location: float[]) (scale: Matrix<float>) (mixing: Mixing) : Elliptical =
-        { Centre = location
-          Shape = scale
-          Radial = mixing
-          Factor =
-            lazy
-                (Factor.ofEntries Engine.standard (max magnitude 1e-280) location.Length (fun i j -> scale.At(i, j))
-                 |> Option.defaultWith (fun () -> Check.fail "scale" "scale is not positive definite.")) }
+        {
+            Centre = location
+            Shape = scale
+            Radial = mixing
+            Factor =
+                lazy
+                    (Factor.ofEntries Engine.standard (max magnitude 1e-280) location.Length (fun i j -> scale.At(i, j))
+                     |> Option.defaultWith (fun () -> Check.fail "scale" "scale is not positive definite."))
+        }
 
     let private magnitude (scale: Matrix<float>) : float = scale.Diagonal().Maximum()
 
@@ -41,7 +45,9 @@ module Elliptical =
 
         Seq.iter (Check.finite "scale") (scale.Enumerate())
         Check.that "scale" "scale is not symmetric." ((scale - scale.Transpose()).L1Norm() <= 1e-10 * scale.L1Norm())
-        let distribution = ofParts (magnitude scale) (Array.copy location) (scale.Clone()) mixing
+
+        let distribution =
+            ofParts (magnitude scale) (Array.copy location) (scale.Clone()) mixing
 
         Blocked.cholesky Engine.standard 0.0 size 0 (Factor.padded size (fun i j -> scale.At(i, j)))
         |> Check.that "scale" "scale is not positive definite."
@@ -118,7 +124,10 @@ module Elliptical =
 
         Array.init count (fun _ ->
             let stretch = 1.0 / sqrt (draw ())
-            let white = Array.init factor.Height (fun _ -> stretch * Normal.Sample(random, 0.0, 1.0))
+
+            let white =
+                Array.init factor.Height (fun _ -> stretch * Normal.Sample(random, 0.0, 1.0))
+
             let path = Array.zeroCreate factor.Height
 
             for panel in 0 .. factor.Count - 1 do

@@ -22,16 +22,27 @@ module Family =
 
     /// Gamma(ν/2, rate ν/2), which gives the Student-t with ν degrees of freedom.
     let studentT (degreesOfFreedom: Parameter) : Family =
-        { Shape = Shape.StudentT(Parameter.positive "degreesOfFreedom" degreesOfFreedom) }
+        {
+            Shape = Shape.StudentT(Parameter.positive "degreesOfFreedom" degreesOfFreedom)
+        }
 
     /// A piecewise constant density, with one height per piece or a single parameter repeated for each. The penalty
     /// is `smoothness` · Σ (hₖ − hₖ₋₁)² on the normalised heights; None chooses its weight by cross-validation.
     let pieces (edges: float[]) (heights: Parameter[]) (smoothness: float option) : Family =
         let count = max 0 (edges.Length - 1)
-        let heights = if heights.Length = 1 then Array.create count heights[0] else heights
+
+        let heights =
+            if heights.Length = 1 then
+                Array.create count heights[0]
+            else
+                heights
+
         Mixing.pieces edges (heights |> Array.map (Parameter.valueOr 1.0)) |> ignore
         Option.iter (Check.nonNegative "smoothness") smoothness
-        { Shape = Shape.Pieces(Array.copy edges, Array.map (Parameter.positive "heights") heights, smoothness) }
+
+        {
+            Shape = Shape.Pieces(Array.copy edges, Array.map (Parameter.positive "heights") heights, smoothness)
+        }
 
     [<Literal>]
     let internal StartingFreedom = 5.0
@@ -46,9 +57,14 @@ module Family =
     let internal mapParameters (change: Role -> Parameter -> Parameter) (family: Family) : Family =
         match family.Shape with
         | Shape.Known _ -> family
-        | Shape.StudentT freedom -> { Shape = Shape.StudentT(change Role.DegreesOfFreedom freedom) }
+        | Shape.StudentT freedom ->
+            {
+                Shape = Shape.StudentT(change Role.DegreesOfFreedom freedom)
+            }
         | Shape.Pieces(edges, heights, smoothness) ->
-            { Shape = Shape.Pieces(edges, heights |> Array.mapi (Role.Height >> change), smoothness) }
+            {
+                Shape = Shape.Pieces(edges, heights |> Array.mapi (Role.Height >> change), smoothness)
+            }
 
     let private masses (edges: float[]) (heights: float[]) : float[] =
         heights |> Array.mapi (fun k height -> height * (edges[k + 1] - edges[k]))
@@ -70,13 +86,15 @@ module Family =
                     | _ -> nan
 
                 let slope =
-                    SpecialFunctions.DiGamma(half + power) - SpecialFunctions.DiGamma half
+                    SpecialFunctions.DiGamma(half + power)
+                    - SpecialFunctions.DiGamma half
                     - SpecialFunctions.Log1p(rate / half)
                     + (rate - power) / (half + rate)
 
                 Law.logExpectation power rate law, [| half * slope |]
         | Shape.Pieces(edges, heights, _) ->
-            let integrals = Law.logParts power rate (Law.Pieces(edges, Array.create heights.Length 1.0, 0.0, 0.0))
+            let integrals =
+                Law.logParts power rate (Law.Pieces(edges, Array.create heights.Length 1.0, 0.0, 0.0))
 
             fun current ->
                 let heights =
@@ -84,7 +102,9 @@ module Family =
                     | Shape.Pieces(_, heights, _) -> heights |> Array.map (Parameter.valueOr 1.0)
                     | _ -> [||]
 
-                let parts = Array.map2 (fun height integral -> log height + integral) heights integrals
+                let parts =
+                    Array.map2 (fun height integral -> log height + integral) heights integrals
+
                 let prior = masses edges heights
                 let total = Array.sum prior
 
@@ -101,7 +121,13 @@ module Family =
             let raw = heights |> Array.map (Parameter.valueOr 1.0)
             let total = Array.sum (masses edges raw)
             let density = raw |> Array.map (fun height -> height / total)
-            let step (k: int) = if k > 0 && k < density.Length then density[k] - density[k - 1] else 0.0
+
+            let step (k: int) =
+                if k > 0 && k < density.Length then
+                    density[k] - density[k - 1]
+                else
+                    0.0
+
             let value = weight * Array.sum (Array.init density.Length (step >> Scalars.square))
 
             value,

@@ -15,18 +15,22 @@ type internal Law =
 
 /// Values of ξ and log weights that stand for a mixing distribution in an integral.
 type internal Rule =
-    { Values: float[]
-      LogWeights: float[]
-      Weights: float[] }
+    {
+        Values: float[]
+        LogWeights: float[]
+        Weights: float[]
+    }
 
 /// The distribution of the precision multiplier ξ in y | ξ ~ N(μ, Σ/ξ). Mass near zero makes the tails fat.
 [<CustomEquality; NoComparison>]
 type Mixing =
     internal
-        { Law: Law
-          Rule: Lazy<Rule>
-          /// E[1/ξ], the factor between a scale matrix and a covariance.
-          Inflation: Lazy<float option> }
+        {
+            Law: Law
+            Rule: Lazy<Rule>
+            /// E[1/ξ], the factor between a scale matrix and a covariance.
+            Inflation: Lazy<float option>
+        }
 
     /// <inheritdoc/>
     override this.Equals(other: obj) : bool =
@@ -53,7 +57,9 @@ module internal Law =
 
         match law with
         | Law.Gamma(shape, own) when shape + power > 0.0 ->
-            [| SpecialFunctions.GammaLn(shape + power) - (shape + power) * log (own + rate) |]
+            [|
+                SpecialFunctions.GammaLn(shape + power) - (shape + power) * log (own + rate)
+            |]
         | Law.Gamma _ -> [| infinity |]
         | Law.Atoms(values, logWeights) ->
             Array.map2 (fun value weight -> weight + power * log value - rate * (value - shift)) values logWeights
@@ -71,11 +77,13 @@ module internal Law =
         match law with
         | _ when Double.IsPositiveInfinity rate -> -infinity
         | Law.Gamma(shape, own) when shape + power > 0.0 ->
-            SpecialFunctions.GammaLn(shape + power) - SpecialFunctions.GammaLn shape
+            SpecialFunctions.GammaLn(shape + power)
+            - SpecialFunctions.GammaLn shape
             - shape * SpecialFunctions.Log1p(rate / own)
             - power * log (own + rate)
         | _ ->
-            Scalars.logSumExp (logParts power rate law) - Scalars.logSumExp (logParts 0.0 0.0 law)
+            Scalars.logSumExp (logParts power rate law)
+            - Scalars.logSumExp (logParts 0.0 0.0 law)
             - rate * lowest law
 
     let moment (order: float) (law: Law) : float option =
@@ -84,7 +92,11 @@ module internal Law =
         | Law.Gamma(shape, rate) when order = -1.0 && shape > 1.0 -> Some(rate / (shape - 1.0))
         | _ ->
             let value = logExpectation order 0.0 law
-            if Double.IsPositiveInfinity value then None else Some(exp value)
+
+            if Double.IsPositiveInfinity value then
+                None
+            else
+                Some(exp value)
 
     /// A quadrature rule that follows the law down to `depth` nats below its peak.
     let rule (depth: float) (law: Law) : Rule =
@@ -96,20 +108,26 @@ module internal Law =
                 let parts = logParts 0.0 0.0 law
                 let total = Scalars.logSumExp parts
 
-                [| for k, part in Array.indexed parts do
-                       if part - total > -depth then
-                           for value, weight in GammaIntegral.rule depth (1.0 + power) rate (edges[k], edges[k + 1]) do
-                               value, weight + part - total |]
+                [|
+                    for k, part in Array.indexed parts do
+                        if part - total > -depth then
+                            for value, weight in GammaIntegral.rule depth (1.0 + power) rate (edges[k], edges[k + 1]) do
+                                value, weight + part - total
+                |]
                 |> Array.unzip
 
-        { Values = values
-          LogWeights = logWeights
-          Weights = Array.map exp logWeights }
+        {
+            Values = values
+            LogWeights = logWeights
+            Weights = Array.map exp logWeights
+        }
 
     let toMixing (law: Law) : Mixing =
-        { Law = law
-          Rule = lazy (rule GammaIntegral.Depth law)
-          Inflation = lazy (moment -1.0 law) }
+        {
+            Law = law
+            Rule = lazy (rule GammaIntegral.Depth law)
+            Inflation = lazy (moment -1.0 law)
+        }
 
     /// One draw of ξ from a tilted piece, by inverting its distribution function.
     let private drawPiece (uniform: float) (shape: float) (rate: float) (lower: float, upper: float) : float =

@@ -92,15 +92,23 @@ module Mixing =
         Check.finite "value" value
 
         match mixing.Law with
-        | Law.Gamma(shape, rate) -> if value < 0.0 then 0.0 else exp (Gamma.PDFLn(shape, rate, value))
+        | Law.Gamma(shape, rate) ->
+            if value < 0.0 then
+                0.0
+            else
+                exp (Gamma.PDFLn(shape, rate, value))
         | Law.Atoms(values, logWeights) ->
             Array.map2 (fun atom weight -> if atom = value then exp weight else 0.0) values logWeights
             |> Array.sum
         | Law.Pieces(edges, heights, power, rate) ->
             match edges |> Array.tryFindIndex (fun edge -> edge > value) with
             | Some next when next > 0 && heights[next - 1] > 0.0 ->
-                let tilt = (if power = 0.0 then 0.0 else power * log value) - rate * (value - Law.lowest mixing.Law)
-                heights[next - 1] * exp (tilt - Scalars.logSumExp (Law.logParts 0.0 0.0 mixing.Law))
+                let tilt =
+                    (if power = 0.0 then 0.0 else power * log value)
+                    - rate * (value - Law.lowest mixing.Law)
+
+                heights[next - 1]
+                * exp (tilt - Scalars.logSumExp (Law.logParts 0.0 0.0 mixing.Law))
             | _ -> 0.0
 
     /// E[ξ^order], or None if it does not exist. Order −1 is the factor between scale and covariance.

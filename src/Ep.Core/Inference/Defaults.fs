@@ -9,13 +9,19 @@ let Ignored = 1e150
 
 let private orElse (value: float) (parameter: Parameter) : Parameter =
     let lower, upper = defaultArg parameter.Bounds (-infinity, infinity)
-    { parameter with Value = Some(Parameter.valueOr (Scalars.clamp lower upper value) parameter) }
 
-let isRadial (form: Form) : bool = not (form.IsPeriodic || form.IsLinear || form.IsConstant)
+    { parameter with
+        Value = Some(Parameter.valueOr (Scalars.clamp lower upper value) parameter)
+    }
+
+let isRadial (form: Form) : bool =
+    not (form.IsPeriodic || form.IsLinear || form.IsConstant)
 
 /// The number of a term's columns that vary.
 let activeColumns (scales: Scales) (term: Term) : int =
-    term.Columns.Value |> Array.filter (fun column -> scales.Spreads[column] > 0.0) |> Array.length
+    term.Columns.Value
+    |> Array.filter (fun column -> scales.Spreads[column] > 0.0)
+    |> Array.length
 
 let private fillTerm (scales: Scales) (variance: float) (shrink: float) (term: Term) : Term =
     let columns = term.Columns.Value
@@ -44,17 +50,24 @@ let private fillTerm (scales: Scales) (variance: float) (shrink: float) (term: T
 
     { term with
         Variance = orElse variance term.Variance
-        LengthScales = term.LengthScales |> Array.mapi (perColumn (fun column -> defaultArg common (length column)))
+        LengthScales =
+            term.LengthScales
+            |> Array.mapi (perColumn (fun column -> defaultArg common (length column)))
         Extras =
             if term.Form.IsPeriodic then
                 term.Extras |> Array.mapi (perColumn (Array.get scales.Spreads))
             else
                 term.Extras |> Array.map (orElse 1.0)
         Origin =
-            if term.Origin.IsNone && term.Form.IsLinear && term.LengthScales |> Array.exists _.Value.IsNone then
+            if
+                term.Origin.IsNone
+                && term.Form.IsLinear
+                && term.LengthScales |> Array.exists _.Value.IsNone
+            then
                 Some(columns |> Array.map (Array.get scales.Centres))
             else
-                term.Origin }
+                term.Origin
+    }
 
 /// Summands start at different length scales, or they would stay alike. A product needs only one free variance.
 let rec private fillTree (scales: Scales) (variance: float) (shrink: float) (tree: Tree<Term>) : Tree<Term> =
@@ -63,13 +76,31 @@ let rec private fillTree (scales: Scales) (variance: float) (shrink: float) (tre
     match tree with
     | Tree.Leaf term -> Tree.Leaf(fillTerm scales variance shrink term)
     | Tree.Sum(left, right) ->
-        let rivals = Tree.leaves left |> Array.filter (fun term -> isRadial term.Form) |> Array.length
-        let own = if has _.Form.IsPeriodic right then shrink else shrink * 0.25 ** float (min 3 rivals)
+        let rivals =
+            Tree.leaves left
+            |> Array.filter (fun term -> isRadial term.Form)
+            |> Array.length
+
+        let own =
+            if has _.Form.IsPeriodic right then
+                shrink
+            else
+                shrink * 0.25 ** float (min 3 rivals)
+
         Tree.Sum(fillTree scales variance shrink left, fillTree scales (0.25 * variance) own right)
     | Tree.Product(left, Tree.Leaf term) when
-        term.Variance = Parameter.auto && has (fun other -> other.Variance = Parameter.auto) left
+        term.Variance = Parameter.auto
+        && has (fun other -> other.Variance = Parameter.auto) left
         ->
-        let factor = fillTerm scales 1.0 shrink { term with Variance = Parameter.fixedAt 1.0 }
+        let factor =
+            fillTerm
+                scales
+                1.0
+                shrink
+                { term with
+                    Variance = Parameter.fixedAt 1.0
+                }
+
         Tree.Product(fillTree scales variance shrink left, Tree.Leaf factor)
     | Tree.Product(left, right) -> Tree.Product(fillTree scales variance shrink left, fillTree scales 1.0 shrink right)
 
@@ -82,19 +113,31 @@ let expand (data: Data) (model: Model) : Model =
 
         Option.iter (Check.positive "The variance of independent noise") model.NoiseVariance.Value
 
-    { model with Kernel = Terms.expand (Inputs.width data.Inputs) model.Kernel }
+    { model with
+        Kernel = Terms.expand (Inputs.width data.Inputs) model.Kernel
+    }
 
 let mixingParameter (role: Role) (parameter: Parameter) : Parameter =
-    orElse (if role.IsDegreesOfFreedom then Family.StartingFreedom else 1.0) parameter
+    orElse
+        (if role.IsDegreesOfFreedom then
+             Family.StartingFreedom
+         else
+             1.0)
+        parameter
 
 /// Gives every parameter of an expanded model a value.
 let fill (scales: Scales) (model: Model) : Model =
     let variance = scales.Spread * scales.Spread
 
     { model with
-        Kernel = { Tree = fillTree scales variance 1.0 model.Kernel.Tree }
+        Kernel =
+            {
+                Tree = fillTree scales variance 1.0 model.Kernel.Tree
+            }
         NoiseVariance = orElse (0.1 * variance) model.NoiseVariance
         Mean = orElse scales.Level model.Mean
-        Process = Family.mapParameters mixingParameter model.Process }
+        Process = Family.mapParameters mixingParameter model.Process
+    }
 
-let resolve (data: Data) (model: Model) : Model = expand data model |> fill (Scales.measure model data)
+let resolve (data: Data) (model: Model) : Model =
+    expand data model |> fill (Scales.measure model data)

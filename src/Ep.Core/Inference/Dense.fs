@@ -5,11 +5,13 @@ open Ep.Core.Numerics
 /// A Gaussian conditioning with Σ = K + diag(site variances) = UᵀU and α = Σ⁻¹(sites − mean).
 [<NoComparison; NoEquality>]
 type internal Solved =
-    { Factor: Panels
-      Alpha: float[]
-      Mahalanobis: float
-      LogDeterminant: float
-      Added: float }
+    {
+        Factor: Panels
+        Alpha: float[]
+        Mahalanobis: float
+        LogDeterminant: float
+        Added: float
+    }
 
 /// The two n × n matrices that every step of training reuses.
 [<NoComparison; NoEquality>]
@@ -24,30 +26,50 @@ module internal Dense =
     let workspace (rows: int) : Workspace =
         requireRoom rows
 
-        { First = Panels.Padded(rows, rows)
-          Second = Panels.Padded(rows, rows) }
+        {
+            First = Panels.Padded(rows, rows)
+            Second = Panels.Padded(rows, rows)
+        }
 
     let plainSites (model: Model) (data: Data) : Sites =
-        { Pseudo = data.Targets
-          Spreads = Array.create (Data.count data) (Parameters.noise model) }
+        {
+            Pseudo = data.Targets
+            Spreads = Array.create (Data.count data) (Parameters.noise model)
+        }
 
     let private finish (level: float) (sites: Sites) (factor: Panels) (jitter: float) : Solved =
-        let white = Strips.forward factor (sites.Pseudo |> Array.map (fun value -> value - level))
+        let white =
+            Strips.forward factor (sites.Pseudo |> Array.map (fun value -> value - level))
 
-        { Factor = factor
-          Alpha = Strips.backward factor white
-          Mahalanobis = Strips.dot white white
-          LogDeterminant = Strips.logDeterminant factor
-          Added = jitter }
+        {
+            Factor = factor
+            Alpha = Strips.backward factor white
+            Mahalanobis = Strips.dot white white
+            LogDeterminant = Strips.logDeterminant factor
+            Added = jitter
+        }
 
-    let private write (engine: Engine) (plan: Plan) (inputs: Inputs) (sites: Sites) (first: int) (matrix: Panels) : unit =
+    let private write
+        (engine: Engine)
+        (plan: Plan)
+        (inputs: Inputs)
+        (sites: Sites)
+        (first: int)
+        (matrix: Panels)
+        : unit =
         Gram.fill engine plan inputs first matrix
 
         for i in first * Tile.Side .. inputs.Count - 1 do
             matrix[i, i] <- matrix[i, i] + sites.Spreads[i]
 
     /// Factors into `matrix`, with the least jitter that works. None if the numbers overflow.
-    let trySolve (engine: Engine) (plan: Plan, level: float) (inputs: Inputs) (sites: Sites) (matrix: Panels) : Solved option =
+    let trySolve
+        (engine: Engine)
+        (plan: Plan, level: float)
+        (inputs: Inputs)
+        (sites: Sites)
+        (matrix: Panels)
+        : Solved option =
         let fill () = write engine plan inputs sites 0 matrix
 
         Factor.withJitter engine (Gram.magnitude plan inputs) inputs.Count fill matrix
@@ -74,19 +96,28 @@ module internal Dense =
         write engine old.Plan inputs { sites with Spreads = spreads } known matrix
         Factor.pad inputs.Count matrix
 
-        if Blocked.cholesky engine (Factor.smallestPivot (Gram.magnitude old.Plan inputs)) inputs.Count known matrix then
+        if
+            Blocked.cholesky engine (Factor.smallestPivot (Gram.magnitude old.Plan inputs)) inputs.Count known matrix
+        then
             finish old.Level sites matrix posterior.Jitter
         else
             solve engine (old.Plan, old.Level) inputs sites matrix
 
     /// The log density of the sites if they were Gaussian observations.
     let logDensity (rows: int) (solved: Solved) : float =
-        -0.5 * (solved.Mahalanobis + solved.LogDeterminant + float rows * Scalars.logTwoPi)
+        -0.5
+        * (solved.Mahalanobis + solved.LogDeterminant + float rows * Scalars.logTwoPi)
 
     /// Leave-one-out moments of the function, from α and the diagonal of Σ⁻¹.
     let cavities (sites: Sites) (solved: Solved) (diagonal: float[]) : Moments =
-        { Means = sites.Pseudo |> Array.mapi (fun i value -> value - solved.Alpha[i] / diagonal[i])
-          Variances = sites.Spreads |> Array.mapi (fun i spread -> max 0.0 (1.0 / diagonal[i] - spread)) }
+        {
+            Means =
+                sites.Pseudo
+                |> Array.mapi (fun i value -> value - solved.Alpha[i] / diagonal[i])
+            Variances =
+                sites.Spreads
+                |> Array.mapi (fun i spread -> max 0.0 (1.0 / diagonal[i] - spread))
+        }
 
     /// The gradient ½ tr((c ααᵀ − Σ⁻¹) ∂Σ) in the logs of the kernel's parameters, in the log of a factor on all site
     /// variances, and in the mean; and the diagonal of Σ⁻¹. The factor is overwritten.
@@ -111,7 +142,10 @@ module internal Dense =
                 result[k] <- result[k] + part[k]
 
         for i in 0 .. inputs.Count - 1 do
-            result[plan.Size] <- result[plan.Size] + 0.5 * (c * alpha[i] * alpha[i] - diagonal[i]) * sites.Spreads[i]
+            result[plan.Size] <-
+                result[plan.Size]
+                + 0.5 * (c * alpha[i] * alpha[i] - diagonal[i]) * sites.Spreads[i]
+
             result[plan.Size + 1] <- result[plan.Size + 1] + c * alpha[i]
 
         result, diagonal
@@ -125,21 +159,28 @@ module internal Dense =
         let engine = Engine.uncancelled engine
         let rows = Data.count data
 
-        { Model = model
-          Data = data
-          Copies = None
-          Inference = Inference.Exact
-          Predictor =
-            { Plan = plan
-              Level = level
-              Basis = data.Inputs
-              Weights = solved.Alpha
-              U = solved.Factor
-              V = None }
-          Distance = solved.Mahalanobis
-          Scale = Mixing.gaussian
-          Errors = None
-          LogEvidence = logDensity rows solved
-          Jitter = solved.Added
-          Cavities = lazy (Blocked.invertFactor engine solved.Factor (Panels.Padded(rows, rows)) |> cavities sites solved)
-          Engine = engine }
+        {
+            Model = model
+            Data = data
+            Copies = None
+            Inference = Inference.Exact
+            Predictor =
+                {
+                    Plan = plan
+                    Level = level
+                    Basis = data.Inputs
+                    Weights = solved.Alpha
+                    U = solved.Factor
+                    V = None
+                }
+            Distance = solved.Mahalanobis
+            Scale = Mixing.gaussian
+            Errors = None
+            LogEvidence = logDensity rows solved
+            Jitter = solved.Added
+            Cavities =
+                lazy
+                    (Blocked.invertFactor engine solved.Factor (Panels.Padded(rows, rows))
+                     |> cavities sites solved)
+            Engine = engine
+        }

@@ -8,7 +8,8 @@ let private ofSolved (engine: Engine) (model: Model) (data: Data) (solved: Solve
 
     { Dense.posterior engine model data (Dense.plainSites model data) solved with
         Scale = Mixing.condition rows solved.Mahalanobis prior
-        LogEvidence = Mixing.logDensityAt rows solved.Mahalanobis prior - 0.5 * solved.LogDeterminant }
+        LogEvidence = Mixing.logDensityAt rows solved.Mahalanobis prior - 0.5 * solved.LogDeterminant
+    }
 
 /// Conditions into `matrix`, which the posterior then owns.
 let conditionIn (matrix: Panels) (engine: Engine) (model: Model) (data: Data) : Posterior =
@@ -33,7 +34,16 @@ let score (engine: Engine) (workspace: Workspace) (model: Model) (data: Data) : 
 
     Dense.trySolve engine (plan, level) data.Inputs sites workspace.First
     |> Option.map (fun solved ->
-        let logZ, mixingGradient = Family.scorer rows solved.Mahalanobis model.Process model.Process
-        let precision = exp (fst (Family.scorer (rows + 2) solved.Mahalanobis model.Process model.Process) - logZ)
-        let gradient, _ = Dense.gradient engine (plan, data.Inputs, sites) precision solved workspace.Second
+        let logZ, mixingGradient =
+            Family.scorer rows solved.Mahalanobis model.Process model.Process
+
+        let precision =
+            exp (
+                fst (Family.scorer (rows + 2) solved.Mahalanobis model.Process model.Process)
+                - logZ
+            )
+
+        let gradient, _ =
+            Dense.gradient engine (plan, data.Inputs, sites) precision solved workspace.Second
+
         logZ - 0.5 * (solved.LogDeterminant + float rows * Scalars.logTwoPi), Array.append gradient mixingGradient)

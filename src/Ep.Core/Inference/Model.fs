@@ -8,11 +8,13 @@ open Ep.Core.Numerics
 module Model =
     /// The Gaussian process.
     let gaussian: Model =
-        { Mean = Parameter.auto
-          Kernel = Kernel.matern52
-          Process = Family.known Mixing.gaussian
-          Noise = Noise.Shared
-          NoiseVariance = Parameter.auto }
+        {
+            Mean = Parameter.auto
+            Kernel = Kernel.matern52
+            Process = Family.known Mixing.gaussian
+            Noise = Noise.Shared
+            NoiseVariance = Parameter.auto
+        }
 
     /// Sets the distribution of the one ξ that scales the function and its noise together.
     let withProcess (family: Family) (model: Model) : Model = { model with Process = family }
@@ -22,7 +24,8 @@ module Model =
 
     /// The paper's elliptical process: learnt heights on ten pieces from 0.01 to 2.01, with smoothness 1.
     let elliptical: Model =
-        gaussian |> withProcess (Family.pieces Mixing.paperEdges [| Parameter.auto |] (Some 1.0))
+        gaussian
+        |> withProcess (Family.pieces Mixing.paperEdges [| Parameter.auto |] (Some 1.0))
 
     /// The paper's approximated Cauchy process.
     let cauchy: Model = gaussian |> withProcess (Family.known Mixing.approximateCauchy)
@@ -31,21 +34,38 @@ module Model =
     let robust: Model = { gaussian with Noise = Noise.Learnt }
 
     /// Gives each row noise N(0, ε/ω), with its own ω from this fixed distribution. The process must be Gaussian.
-    let withIndependentNoise (mixing: Mixing) (model: Model) : Model = { model with Noise = Noise.Independent mixing }
+    let withIndependentNoise (mixing: Mixing) (model: Model) : Model =
+        { model with
+            Noise = Noise.Independent mixing
+        }
 
     /// Sets the kernel.
     let withKernel (kernel: Kernel) (model: Model) : Model = { model with Kernel = kernel }
 
     /// Sets the constant mean. `Parameter.fixedAt 0.0` is the zero mean.
-    let withMean (mean: Parameter) (model: Model) : Model = { model with Mean = Parameter.signed "mean" mean }
+    let withMean (mean: Parameter) (model: Model) : Model =
+        { model with
+            Mean = Parameter.signed "mean" mean
+        }
 
     /// Sets the noise variance ε. Fixing it at zero interpolates.
     let withNoiseVariance (variance: Parameter) (model: Model) : Model =
         let exact = variance.Fixed && variance.Value = Some 0.0
-        { model with NoiseVariance = if exact then variance else Parameter.positive "noise variance" variance }
+
+        { model with
+            NoiseVariance =
+                if exact then
+                    variance
+                else
+                    Parameter.positive "noise variance" variance
+        }
 
     let internal nameOf (names: string[]) (model: Model) (role: Role) : string =
-        let term (index: int) = if (Tree.leaves model.Kernel.Tree).Length > 1 then $"term {index + 1} " else ""
+        let term (index: int) =
+            if (Tree.leaves model.Kernel.Tree).Length > 1 then
+                $"term {index + 1} "
+            else
+                ""
 
         match role with
         | Role.Variance index -> $"{term index}kernel variance"
@@ -62,7 +82,8 @@ module Model =
         |> Array.map (fun (role, parameter) -> nameOf names model role, parameter.Value.Value)
 
     /// The name and value of each parameter of a posterior's model, in the user's units.
-    let parameters (posterior: Posterior) : (string * float)[] = describe posterior.Data.Names posterior.Model
+    let parameters (posterior: Posterior) : (string * float)[] =
+        describe posterior.Data.Names posterior.Model
 
     /// The process's mixing distribution before any data is seen.
     let mixing (model: Model) : Mixing = Family.mixing model.Process
@@ -85,7 +106,8 @@ module Model =
             Robust.condition engine resolved data
 
     /// Conditions on every row, with no training. A parameter with no value takes the one training would start from.
-    let condition (data: Data) (model: Model) : Posterior = Defaults.resolve data model |> conditionOn Engine.standard data
+    let condition (data: Data) (model: Model) : Posterior =
+        Defaults.resolve data model |> conditionOn Engine.standard data
 
     let internal conditionThrough (engine: Engine) (inducing: Inputs) (data: Data) (resolved: Model) : Posterior =
         Inputs.requireWidth "inducing" (Inputs.width data.Inputs) inducing

@@ -21,7 +21,8 @@ let private bodyRows (rows: float) : float = 20.0 + 2.0 * rows
 let private TailRows = 5.0
 
 /// The power of four of an atom's multiplier. Far out, every other one is enough.
-let private exponent (atom: int) : float = float (if atom < Least then atom else 2 * atom - Least + 1)
+let private exponent (atom: int) : float =
+    float (if atom < Least then atom else 2 * atom - Least + 1)
 
 /// The prior weights fall like those of a Student-t with 3 degrees of freedom, so the variance stays finite.
 let private priorLogWeight (power: float) : float = -1.5 * log 4.0 * power
@@ -35,7 +36,9 @@ let private ofWeights (weights: float[]) : Mixing =
 /// Enough atoms for the widest to explain the worst residual.
 let private atomsFor (residuals: float[]) : int =
     let reach = log (1.0 + (residuals |> Array.map abs |> Array.max)) / log 2.0
-    Seq.initInfinite ((+) Least) |> Seq.find (fun atoms -> exponent (atoms - 1) >= min reach 480.0)
+
+    Seq.initInfinite ((+) Least)
+    |> Seq.find (fun atoms -> exponent (atoms - 1) >= min reach 480.0)
 
 /// A shape that allows for many outliers, to start from.
 let wary (residuals: float[]) : Mixing =
@@ -50,7 +53,8 @@ let learn (copies: float) (residuals: float[]) (variances: float[]) (previous: M
     let likelihoods = Array.zeroCreate (rows * atoms)
 
     for row in 0 .. rows - 1 do
-        Tilted.responsibilities flat residuals[row] variances[row] (likelihoods.AsSpan(row * atoms, atoms)) |> ignore
+        Tilted.responsibilities flat residuals[row] variances[row] (likelihoods.AsSpan(row * atoms, atoms))
+        |> ignore
 
     let expected = prior atoms
     let pseudo = bodyRows (copies * float rows)
@@ -70,13 +74,18 @@ let learn (copies: float) (residuals: float[]) (variances: float[]) (previous: M
                 counts[atom] <- counts[atom] + likelihoods[row * atoms + atom] * scale
 
         let seen = Array.map2 (*) weights counts
-        let overall = Array.map2 (fun count share -> (count + TailRows * share) / (TailRows + copies * float rows)) seen expected
+
+        let overall =
+            Array.map2 (fun count share -> (count + TailRows * share) / (TailRows + copies * float rows)) seen expected
+
         let body = Array.init Body (fun atom -> seen[atom] + pseudo * expected[atom])
         let scale = Array.sum overall[.. Body - 1] / Array.sum body
         Array.append (body |> Array.map ((*) scale)) overall[Body..]
 
     let known = previous.Rule.Value
-    let start (atom: int) = Array.tryFindIndex ((=) flat.Values[atom]) known.Values
+
+    let start (atom: int) =
+        Array.tryFindIndex ((=) flat.Values[atom]) known.Values
 
     Seq.fold
         improve
@@ -89,20 +98,32 @@ let logPrior (rows: int) (shape: Mixing) : float =
     let found = shape.Rule.Value.LogWeights
 
     let expected = prior found.Length
-    let body = Scalars.logSumExp found[.. Body - 1] - log (Array.sum expected[.. Body - 1])
+
+    let body =
+        Scalars.logSumExp found[.. Body - 1] - log (Array.sum expected[.. Body - 1])
 
     expected
     |> Array.mapi (fun atom weight ->
         let ratio = found[atom] - log weight
-        weight * (if atom < Body then bodyRows (float rows) * (ratio - body) + TailRows * body else TailRows * ratio))
+
+        weight
+        * (if atom < Body then
+               bodyRows (float rows) * (ratio - body) + TailRows * body
+           else
+               TailRows * ratio))
     |> Array.sum
 
 /// The variance, in units of the noise, of the atoms within six typical leave-one-out errors. `uncertainty` is the
 /// function's typical variance in those units.
 let ordinaryVariance (uncertainty: float) (shape: Mixing) : float =
     let rule = shape.Rule.Value
-    let near = Array.zip rule.Values rule.Weights |> Array.filter (fun (value, _) -> 1.0 / value <= 36.0 * (1.0 + uncertainty))
-    (near |> Array.sumBy (fun (value, weight) -> weight / value)) / Array.sumBy snd near
+
+    let near =
+        Array.zip rule.Values rule.Weights
+        |> Array.filter (fun (value, _) -> 1.0 / value <= 36.0 * (1.0 + uncertainty))
+
+    (near |> Array.sumBy (fun (value, weight) -> weight / value))
+    / Array.sumBy snd near
 
 /// Adds ever wider atoms at their prior weights, so that a new row is discounted however wild it is.
 let withTail (shape: Mixing) : Mixing =
@@ -110,7 +131,11 @@ let withTail (shape: Mixing) : Mixing =
 
     let powers =
         Array.unfold
-            (fun power -> if power > 490.0 then None else Some(power, ceil (1.3 * power)))
+            (fun power ->
+                if power > 490.0 then
+                    None
+                else
+                    Some(power, ceil (1.3 * power)))
             (exponent (known.Values.Length - 1) + 2.0)
 
     Mixing.ofLogWeights

@@ -10,13 +10,16 @@ let Threshold = 3.5
 
 /// The distribution of the noise of a new observation.
 let noise (posterior: Posterior) : Distribution =
-    { Location = 0.0
-      Steady = 0.0
-      Scale = Parameters.noise posterior.Model
-      Mixing = defaultArg posterior.Errors posterior.Scale }
+    {
+        Location = 0.0
+        Steady = 0.0
+        Scale = Parameters.noise posterior.Model
+        Mixing = defaultArg posterior.Errors posterior.Scale
+    }
 
 /// The standard deviation of the Gaussian that has the same quartiles as the noise.
-let typicalSd (posterior: Posterior) : float = Distribution.quantile 0.75 (noise posterior) / 0.6744897501960817
+let typicalSd (posterior: Posterior) : float =
+    Distribution.quantile 0.75 (noise posterior) / 0.6744897501960817
 
 /// The outlier probability and the standardised leave-one-out residual of each training row.
 let assess (posterior: Posterior) : float[] * float[] =
@@ -26,7 +29,11 @@ let assess (posterior: Posterior) : float[] * float[] =
     // A shared ξ is well known after a few rows, so its mean stands for it.
     let inflation = 1.0 / (Law.moment 1.0 posterior.Scale.Law).Value
     let variance = max 1e-300 (inflation * Parameters.noise posterior.Model)
-    let limit = Threshold * sqrt (typical * typical + inflation * Scalars.median cavities.Variances)
+
+    let limit =
+        Threshold
+        * sqrt (typical * typical + inflation * Scalars.median cavities.Variances)
+
     let errors = Array.map2 (-) posterior.Data.Targets cavities.Means
     let residuals = errors |> Array.map (fun error -> error / sqrt variance)
     let rule = Robust.ruleFor residuals (defaultArg posterior.Errors Mixing.gaussian)
@@ -34,7 +41,9 @@ let assess (posterior: Posterior) : float[] * float[] =
     let probability (row: int) =
         Tilted.beyond rule (limit / sqrt variance) residuals[row] (inflation * cavities.Variances[row] / variance)
 
-    let standardised (row: int) (error: float) = error / sqrt (inflation * cavities.Variances[row] + typical * typical)
+    let standardised (row: int) (error: float) =
+        error / sqrt (inflation * cavities.Variances[row] + typical * typical)
 
-    Engine.init posterior.Engine errors.Length probability |> Forecast.perTrainingRow posterior,
+    Engine.init posterior.Engine errors.Length probability
+    |> Forecast.perTrainingRow posterior,
     errors |> Array.mapi standardised |> Forecast.perTrainingRow posterior

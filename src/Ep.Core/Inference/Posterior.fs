@@ -33,7 +33,8 @@ module Posterior =
         joint inputs posterior |> Elliptical.sample seed count
 
     let private copiesOf (posterior: Posterior) : int[] =
-        posterior.Copies |> Option.defaultWith (fun () -> Array.init (Data.count posterior.Data) id)
+        posterior.Copies
+        |> Option.defaultWith (fun () -> Array.init (Data.count posterior.Data) id)
 
     let private joinCopies (first: Posterior) (second: int[]) : int[] =
         Array.append (copiesOf first) (second |> Array.map ((+) (Data.count first.Data)))
@@ -50,15 +51,22 @@ module Posterior =
             | Inference.Sparse _ -> Sparse.add data posterior
 
         { added with
-            Copies = posterior.Copies |> Option.map (fun _ -> joinCopies posterior (Array.init (Data.count data) id)) }
+            Copies =
+                posterior.Copies
+                |> Option.map (fun _ -> joinCopies posterior (Array.init (Data.count data) id))
+        }
 
     /// The posterior for the rows of two sparse posteriors that have the same parameters and inducing points.
     let merge (first: Posterior) (second: Posterior) : Posterior =
         { Sparse.merge first second with
-            Copies = Option.orElse first.Copies second.Copies |> Option.map (fun _ -> joinCopies first (copiesOf second)) }
+            Copies =
+                Option.orElse first.Copies second.Copies
+                |> Option.map (fun _ -> joinCopies first (copiesOf second))
+        }
 
     /// For each training row, the prediction from all the others. Nothing is refitted.
-    let leaveOneOut (posterior: Posterior) : Prediction[] = Forecast.leaveOneOut posterior |> Forecast.toArray
+    let leaveOneOut (posterior: Posterior) : Prediction[] =
+        Forecast.leaveOneOut posterior |> Forecast.toArray
 
     /// For each training row, the posterior probability that its noise exceeds 3.5 typical leave-one-out errors.
     let outlierProbabilities (posterior: Posterior) : float[] = fst (Outliers.assess posterior)
@@ -81,4 +89,7 @@ module Posterior =
     /// Limits the threads that predictions use. Results do not change.
     let withThreads (threads: int) (posterior: Posterior) : Posterior =
         Check.atLeast "threads" 1 threads
-        { posterior with Posterior.Engine.Threads = threads }
+
+        { posterior with
+            Posterior.Engine.Threads = threads
+        }

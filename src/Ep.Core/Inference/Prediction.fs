@@ -6,8 +6,10 @@ open Ep.Core.Numerics
 [<NoComparison; NoEquality>]
 type Prediction =
     internal
-        { Latent: Distribution
-          Observed: Distribution }
+        {
+            Latent: Distribution
+            Observed: Distribution
+        }
 
     /// The centre of the prediction, which is its mean whenever a mean exists.
     member this.Mean: float = this.Latent.Location
@@ -21,21 +23,25 @@ type Prediction =
 /// Predictions for many rows, kept as two arrays until one is asked for.
 [<NoComparison; NoEquality>]
 type internal Forecast =
-    { Moments: Moments
-      NoiseScale: float
-      NoiseShape: Mixing option
-      /// The distribution of ξ for a row.
-      ScaleAt: int -> Mixing
-      Workers: Engine }
+    {
+        Moments: Moments
+        NoiseScale: float
+        NoiseShape: Mixing option
+        /// The distribution of ξ for a row.
+        ScaleAt: int -> Mixing
+        Workers: Engine
+    }
 
 [<RequireQualifiedAccess>]
 module internal Forecast =
     let private create (posterior: Posterior) (moments: Moments) (scaleAt: int -> Mixing) : Forecast =
-        { Moments = moments
-          NoiseScale = Parameters.noise posterior.Model
-          NoiseShape = posterior.Errors
-          ScaleAt = scaleAt
-          Workers = posterior.Engine }
+        {
+            Moments = moments
+            NoiseScale = Parameters.noise posterior.Model
+            NoiseShape = posterior.Errors
+            ScaleAt = scaleAt
+            Workers = posterior.Engine
+        }
 
     let requireInputs (argument: string) (inputs: Inputs) (posterior: Posterior) : unit =
         Inputs.requireWidth argument (Inputs.width posterior.Data.Inputs) inputs
@@ -55,10 +61,14 @@ module internal Forecast =
         let means = perTrainingRow posterior posterior.Cavities.Value.Means
         let variances = perTrainingRow posterior posterior.Cavities.Value.Variances
         let targets = perTrainingRow posterior posterior.Data.Targets
-        let prior, noise = Family.mixing posterior.Model.Process, Parameters.noise posterior.Model
+
+        let prior, noise =
+            Family.mixing posterior.Model.Process, Parameters.noise posterior.Model
 
         create posterior { Means = means; Variances = variances } (fun row ->
-            let own = Scalars.square (targets[row] - means[row]) / max 1e-300 (variances[row] + noise)
+            let own =
+                Scalars.square (targets[row] - means[row]) / max 1e-300 (variances[row] + noise)
+
             Mixing.condition (Data.count posterior.Data - 1) (max 0.0 (posterior.Distance - own)) prior)
 
     let count (forecast: Forecast) : int = forecast.Moments.Means.Length
@@ -67,25 +77,43 @@ module internal Forecast =
         let variance = forecast.Moments.Variances[row]
 
         let latent =
-            { Location = forecast.Moments.Means[row]
-              Steady = 0.0
-              Scale = variance
-              Mixing = forecast.ScaleAt row }
+            {
+                Location = forecast.Moments.Means[row]
+                Steady = 0.0
+                Scale = variance
+                Mixing = forecast.ScaleAt row
+            }
 
-        { Latent = latent
-          Observed =
-            match forecast.NoiseShape with
-            | None -> { latent with Scale = variance + forecast.NoiseScale }
-            | Some shape -> { latent with Steady = variance; Scale = forecast.NoiseScale; Mixing = shape } }
+        {
+            Latent = latent
+            Observed =
+                match forecast.NoiseShape with
+                | None ->
+                    { latent with
+                        Scale = variance + forecast.NoiseScale
+                    }
+                | Some shape ->
+                    { latent with
+                        Steady = variance
+                        Scale = forecast.NoiseScale
+                        Mixing = shape
+                    }
+        }
 
-    let toArray (forecast: Forecast) : Prediction[] = Array.init (count forecast) (fun row -> item row forecast)
+    let toArray (forecast: Forecast) : Prediction[] =
+        Array.init (count forecast) (fun row -> item row forecast)
 
     /// The central intervals of one part of every prediction.
     let intervals (level: float) (part: Prediction -> Distribution) (forecast: Forecast) : float[] * float[] =
         let distribution (row: int) = part (item row forecast)
 
-        if count forecast < 2 || obj.ReferenceEquals(forecast.ScaleAt 0, forecast.ScaleAt 1) then
+        if
+            count forecast < 2
+            || obj.ReferenceEquals(forecast.ScaleAt 0, forecast.ScaleAt 1)
+        then
             Distribution.intervals forecast.Workers level (count forecast) distribution
         else
             Check.probability "level" level
-            Engine.init forecast.Workers (count forecast) (distribution >> Distribution.interval level) |> Array.unzip
+
+            Engine.init forecast.Workers (count forecast) (distribution >> Distribution.interval level)
+            |> Array.unzip

@@ -77,16 +77,26 @@ module internal Predictor =
         overBlocks engine predictor inputs (fun block used first rows ->
             let found = offsets predictor block used
             let explained = whiten engine.Width predictor.U block used
-            let kept = predictor.V |> Option.map (fun factor -> whiten engine.Width factor block used)
+
+            let kept =
+                predictor.V |> Option.map (fun factor -> whiten engine.Width factor block used)
 
             for row in 0 .. rows - 1 do
-                let missed = max 0.0 (Gram.variance predictor.Plan inputs (first + row) - explained[row])
-                visit (first + row) (predictor.Level + found[row]) missed (if kept.IsSome then kept.Value[row] else 0.0))
+                let missed =
+                    max 0.0 (Gram.variance predictor.Plan inputs (first + row) - explained[row])
+
+                visit
+                    (first + row)
+                    (predictor.Level + found[row])
+                    missed
+                    (if kept.IsSome then kept.Value[row] else 0.0))
 
     let moments (engine: Engine) (predictor: Predictor) (inputs: Inputs) : Moments =
         let result =
-            { Means = Array.zeroCreate inputs.Count
-              Variances = Array.zeroCreate inputs.Count }
+            {
+                Means = Array.zeroCreate inputs.Count
+                Variances = Array.zeroCreate inputs.Count
+            }
 
         iterate engine predictor inputs (fun row mean missed kept ->
             result.Means[row] <- mean
@@ -101,9 +111,16 @@ module internal Predictor =
         Gram.fill engine predictor.Plan inputs 0 result
 
         let update (sign: float) (factor: Panels) =
-            Engine.run engine links.Count (fun j -> Blocked.solvePanels engine.Width factor links (Blocked.range j (j + 1)))
+            Engine.run engine links.Count (fun j ->
+                Blocked.solvePanels engine.Width factor links (Blocked.range j (j + 1)))
+
             Blocked.symmetricUpdate engine sign factor.Count links result
 
         update -1.0 predictor.U
         Option.iter (update 1.0) predictor.V
-        CreateMatrix.Dense(inputs.Count, inputs.Count, fun i j -> if i = j then variances[i] else result[min i j, max i j])
+
+        CreateMatrix.Dense(
+            inputs.Count,
+            inputs.Count,
+            fun i j -> if i = j then variances[i] else result[min i j, max i j]
+        )

@@ -26,7 +26,14 @@ let exact (engine: Engine) (model: Model) (data: Data) : Posterior =
     requireNoise false model
     Exact.condition engine (complete data model) data
 
-let propagated (engine: Engine) (model: Model) (data: Data) (sites: Sites) (errors: Mixing) (evidence: float) : Posterior =
+let propagated
+    (engine: Engine)
+    (model: Model)
+    (data: Data)
+    (sites: Sites)
+    (errors: Mixing)
+    (evidence: float)
+    : Posterior =
     requireNoise true model
     checkRows "site means" Check.finite data sites.Pseudo
     checkRows "site variances" Check.positive data sites.Spreads

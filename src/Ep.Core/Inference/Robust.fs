@@ -53,14 +53,20 @@ module internal Robust =
 
     /// A site with this variance has no effect worth having, and leaves its cavity accurate.
     let widest (model: Model) (data: Data) : float =
-        1e6 * (Gram.magnitude (fst (Dense.planOf model data)) data.Inputs + Parameters.noise model)
+        1e6
+        * (Gram.magnitude (fst (Dense.planOf model data)) data.Inputs
+           + Parameters.noise model)
 
     /// Sites with these variances that match the tilted means.
     let private matchMeans (model: Model) (spreads: float[]) (cavities: Moments) (tilted: Tilted[]) : Sites =
         let sd = sqrt (Parameters.noise model)
 
-        { Spreads = spreads
-          Pseudo = tilted |> Array.mapi (fun i row -> cavities.Means[i] + (cavities.Variances[i] + spreads[i]) / sd * row.Pull) }
+        {
+            Spreads = spreads
+            Pseudo =
+                tilted
+                |> Array.mapi (fun i row -> cavities.Means[i] + (cavities.Variances[i] + spreads[i]) / sd * row.Pull)
+        }
 
     let private propose (model: Model) (limit: float) (cavities: Moments) (tilted: Tilted[]) : Sites =
         let noise = Parameters.noise model
@@ -73,25 +79,33 @@ module internal Robust =
         | _ -> NoiseShape.wary residuals
 
     let ofSites (sites: Sites) (shape: Mixing) : Beliefs =
-        { Sites = sites
-          Shape = shape
-          Strides = Array.create sites.Pseudo.Length 0.7
-          Swings = Array.zeroCreate sites.Pseudo.Length
-          Change = infinity
-          Misfit = infinity
-          Uncertainty = 0.0 }
+        {
+            Sites = sites
+            Shape = shape
+            Strides = Array.create sites.Pseudo.Length 0.7
+            Swings = Array.zeroCreate sites.Pseudo.Length
+            Change = infinity
+            Misfit = infinity
+            Uncertainty = 0.0
+        }
 
     /// Beliefs from a first guess at each row's function value.
     let guess (model: Model) (data: Data) (cavities: Moments) : Beliefs =
         let shape = startingShape model (fst (standardise model data.Targets cavities))
-        ofSites (tilt model data.Targets cavities shape |> propose model (widest model data) cavities) shape
+
+        ofSites
+            (tilt model data.Targets cavities shape
+             |> propose model (widest model data) cavities)
+            shape
 
     /// The guess that the function is near the median target, so that rows far from it start with a wide variance.
     let nearMedian (data: Data) : Moments =
         let middle = Scalars.median data.Targets
 
-        { Means = Array.create (Data.count data) middle
-          Variances = Array.create (Data.count data) (Scalars.square (Scales.robustSpread middle data.Targets)) }
+        {
+            Means = Array.create (Data.count data) middle
+            Variances = Array.create (Data.count data) (Scalars.square (Scales.robustSpread middle data.Targets))
+        }
 
     /// Moves every site towards its goal. A site whose precision swings back and forth takes ever smaller steps.
     let private approach (cavities: Moments) (goal: Sites) (beliefs: Beliefs) : Beliefs =
@@ -104,52 +118,85 @@ module internal Robust =
                 let sign = if gain > 0.0 then 1.0 else -1.0
                 let swung = sign * stride < 0.0 && abs gain > 1e-6
                 let swings = beliefs.Swings[i] + (if swung && abs gain > 0.1 then 1 else 0)
-                let size = min (4.0 / float (max 4 swings)) ((if swung then 0.6 else 1.3) * abs stride)
+
+                let size =
+                    min (4.0 / float (max 4 swings)) ((if swung then 0.6 else 1.3) * abs stride)
+
                 sign * max 0.02 size, swings)
             |> Array.unzip
 
         let spreads =
             Array.init strides.Length (fun i ->
-                1.0 / (abs strides[i] / goal.Spreads[i] + (1.0 - abs strides[i]) / old.Spreads[i]))
+                1.0
+                / (abs strides[i] / goal.Spreads[i] + (1.0 - abs strides[i]) / old.Spreads[i]))
 
         let change (i: int) =
             let variance = cavities.Variances[i]
-            let gain (sites: Sites) = variance / (variance + sites.Spreads[i])
-            let mean (sites: Sites) = gain sites * (sites.Pseudo[i] - cavities.Means[i])
-            let left (sites: Sites) = sites.Spreads[i] / (variance + sites.Spreads[i])
-            let sd = sqrt (variance * max (left old) (left goal)) + 1e-150 + 1e-11 * abs cavities.Means[i]
+
+            let gain (sites: Sites) =
+                variance / (variance + sites.Spreads[i])
+
+            let mean (sites: Sites) =
+                gain sites * (sites.Pseudo[i] - cavities.Means[i])
+
+            let left (sites: Sites) =
+                sites.Spreads[i] / (variance + sites.Spreads[i])
+
+            let sd =
+                sqrt (variance * max (left old) (left goal))
+                + 1e-150
+                + 1e-11 * abs cavities.Means[i]
+
             max (abs (mean goal - mean old) / sd) (0.5 * abs (log (left goal / left old)))
 
         let changes = Array.init strides.Length change
 
-        { Sites =
-            { Spreads = spreads
-              Pseudo =
-                old.Pseudo
-                |> Array.mapi (fun i value ->
-                    value + abs strides[i] * (spreads[i] / goal.Spreads[i]) * (goal.Pseudo[i] - value)) }
-          Shape = beliefs.Shape
-          Strides = strides
-          Swings = swings
-          Change = Array.max changes
-          Misfit = Strips.dot changes changes
-          Uncertainty = Scalars.median cavities.Variances }
+        {
+            Sites =
+                {
+                    Spreads = spreads
+                    Pseudo =
+                        old.Pseudo
+                        |> Array.mapi (fun i value ->
+                            value
+                            + abs strides[i] * (spreads[i] / goal.Spreads[i]) * (goal.Pseudo[i] - value))
+                }
+            Shape = beliefs.Shape
+            Strides = strides
+            Swings = swings
+            Change = Array.max changes
+            Misfit = Strips.dot changes changes
+            Uncertainty = Scalars.median cavities.Variances
+        }
 
     /// Moves every site towards its match.
     let refine (model: Model) (data: Data) (cavities: Moments) (beliefs: Beliefs) : Beliefs =
-        let goal = tilt model data.Targets cavities beliefs.Shape |> propose model (widest model data) cavities
+        let goal =
+            tilt model data.Targets cavities beliefs.Shape
+            |> propose model (widest model data) cavities
+
         approach cavities goal beliefs
 
     /// Learns the shape if the model asks for it, then refines the sites.
     let sweep (model: Model) (data: Data) (cavities: Moments) (beliefs: Beliefs) : Beliefs =
         if model.Noise.IsLearnt then
             let residuals, variances = standardise model data.Targets cavities
-            refine model data cavities { beliefs with Shape = NoiseShape.learn 1.0 residuals variances beliefs.Shape }
+
+            refine
+                model
+                data
+                cavities
+                { beliefs with
+                    Shape = NoiseShape.learn 1.0 residuals variances beliefs.Shape
+                }
         else
             refine model data cavities beliefs
 
     let private refineMeans (model: Model) (data: Data) (cavities: Moments) (beliefs: Beliefs) : Beliefs =
-        let goal = tilt model data.Targets cavities beliefs.Shape |> matchMeans model beliefs.Sites.Spreads cavities
+        let goal =
+            tilt model data.Targets cavities beliefs.Shape
+            |> matchMeans model beliefs.Sites.Spreads cavities
+
         approach cavities goal beliefs
 
     /// What turns the sites' Gaussian log density into the evidence, and the evidence's gradient in log ε.
@@ -164,37 +211,68 @@ module internal Robust =
 
         Array.mapi term tilted |> Array.sum, tilted |> Array.sumBy _.NoiseSlope
 
-    let private ofSolved (engine: Engine) (model: Model) (data: Data) (sites: Sites, shape: Mixing) (solved: Solved) : Posterior =
+    let private ofSolved
+        (engine: Engine)
+        (model: Model)
+        (data: Data)
+        (sites: Sites, shape: Mixing)
+        (solved: Solved)
+        : Posterior =
         { Dense.posterior engine model data sites solved with
             Inference = Inference.Propagated sites
-            Errors = Some shape }
+            Errors = Some shape
+        }
 
     /// The posterior that these sites give, with no sweep.
-    let restore (engine: Engine) (model: Model) (data: Data) (sites: Sites, shape: Mixing) (evidence: float) : Posterior =
+    let restore
+        (engine: Engine)
+        (model: Model)
+        (data: Data)
+        (sites: Sites, shape: Mixing)
+        (evidence: float)
+        : Posterior =
         Dense.requireRoom (Data.count data)
         let matrix = Panels.Padded(Data.count data, Data.count data)
         let solved = Dense.solve engine (Dense.planOf model data) data.Inputs sites matrix
-        { ofSolved engine model data (sites, shape) solved with LogEvidence = evidence }
+
+        { ofSolved engine model data (sites, shape) solved with
+            LogEvidence = evidence
+        }
 
     /// Sweeps until the sites stop moving, and says whether they did. The posterior takes over the workspace.
-    let converge (engine: Engine) (workspace: Workspace) (model: Model) (data: Data) (start: Beliefs) : Posterior * bool =
+    let converge
+        (engine: Engine)
+        (workspace: Workspace)
+        (model: Model)
+        (data: Data)
+        (start: Beliefs)
+        : Posterior * bool =
         let rec loop (beliefs: Beliefs) (sweeps: int) =
-            let solved = Dense.solve engine (Dense.planOf model data) data.Inputs beliefs.Sites workspace.First
+            let solved =
+                Dense.solve engine (Dense.planOf model data) data.Inputs beliefs.Sites workspace.First
 
             let cavities =
-                Blocked.invertFactor engine solved.Factor workspace.Second |> Dense.cavities beliefs.Sites solved
+                Blocked.invertFactor engine solved.Factor workspace.Second
+                |> Dense.cavities beliefs.Sites solved
 
-            let next = (if sweeps < FreeSweeps then sweep else refineMeans) model data cavities beliefs
+            let next =
+                (if sweeps < FreeSweeps then sweep else refineMeans) model data cavities beliefs
 
             if next.Change > Tolerance && sweeps < MostSweeps then
                 loop next (sweeps + 1)
             else
-                let shape = if model.Noise.IsLearnt then NoiseShape.withTail next.Shape else next.Shape
+                let shape =
+                    if model.Noise.IsLearnt then
+                        NoiseShape.withTail next.Shape
+                    else
+                        next.Shape
+
                 let posterior = ofSolved engine model data (beliefs.Sites, shape) solved
 
                 { posterior with
                     LogEvidence = posterior.LogEvidence + fst (correction model data cavities beliefs.Sites shape)
-                    Cavities = lazy cavities },
+                    Cavities = lazy cavities
+                },
                 next.Change <= 10.0 * Tolerance
 
         loop start 0
@@ -216,11 +294,14 @@ module internal Robust =
             let data = Data.append current.Data row
 
             let longer =
-                { Pseudo = Array.append sites.Pseudo site.Pseudo
-                  Spreads = Array.append sites.Spreads site.Spreads }
+                {
+                    Pseudo = Array.append sites.Pseudo site.Pseudo
+                    Spreads = Array.append sites.Spreads site.Spreads
+                }
 
             { ofSolved current.Engine model data (longer, shape) (Dense.extend current data.Inputs longer) with
-                LogEvidence = current.LogEvidence + tilted[0].LogZ - 0.5 * log (Parameters.noise model) },
+                LogEvidence = current.LogEvidence + tilted[0].LogZ - 0.5 * log (Parameters.noise model)
+            },
             longer
 
         Seq.fold addOne (posterior, start) (seq { 0 .. Data.count extra - 1 }) |> fst

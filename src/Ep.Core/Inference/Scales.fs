@@ -23,7 +23,9 @@ module internal Scales =
     let private rootMeanSquare (values: float[]) : float =
         match values |> Array.map abs |> Array.max with
         | 0.0 -> 0.0
-        | top -> top * sqrt (values |> Array.averageBy (fun value -> Scalars.square (value / top)))
+        | top ->
+            top
+            * sqrt (values |> Array.averageBy (fun value -> Scalars.square (value / top)))
 
     let private deviations (centre: float) (values: float[]) : float[] =
         values |> Array.map (fun value -> abs (value - centre))
@@ -34,7 +36,10 @@ module internal Scales =
         | [||] -> 0.0
         | moved ->
             let limit = 5.0 * (Array.sort moved)[3 * (moved.Length - 1) / 4]
-            let clipped = values |> Array.map (fun value -> Scalars.clamp -limit limit (value - centre))
+
+            let clipped =
+                values |> Array.map (fun value -> Scalars.clamp -limit limit (value - centre))
+
             max 1e-140 (rootMeanSquare (deviations (Array.average clipped) clipped))
 
     /// The median absolute deviation as a standard deviation. Values equal to the centre are left out, so it is not
@@ -55,20 +60,33 @@ module internal Scales =
         let middle = Scalars.median targets
 
         let level =
-            if model.Mean.Fixed then Parameters.mean model
-            elif model.Noise.IsShared then middle + (targets |> Array.averageBy (fun value -> value - middle))
-            else middle
+            if model.Mean.Fixed then
+                Parameters.mean model
+            elif model.Noise.IsShared then
+                middle + (targets |> Array.averageBy (fun value -> value - middle))
+            else
+                middle
 
         // A constant target has no spread of its own, so its size stands in.
         let orSize (spread: float) =
-            max 1e-140 (if spread > 0.0 then spread elif level <> 0.0 then 1e-3 * abs level else 1e-3)
+            max
+                1e-140
+                (if spread > 0.0 then spread
+                 elif level <> 0.0 then 1e-3 * abs level
+                 else 1e-3)
 
         let reach = orSize (rootMeanSquare (deviations level targets))
         let centres, spreads, ranges = Array.unzip3 columns
 
-        { Centres = centres
-          Spreads = spreads
-          Ranges = ranges
-          Level = level
-          Spread = if model.Noise.IsShared then reach else orSize (robustSpread level targets)
-          Reach = reach }
+        {
+            Centres = centres
+            Spreads = spreads
+            Ranges = ranges
+            Level = level
+            Spread =
+                if model.Noise.IsShared then
+                    reach
+                else
+                    orSize (robustSpread level targets)
+            Reach = reach
+        }

@@ -27,21 +27,40 @@ module internal Scores =
                 if System.Double.IsNaN observed[row] then
                     nan, nan
                 else
-                    Distribution.logDensity observed[row] distribution, Distribution.tailProbability observed[row] distribution)
+                    Distribution.logDensity observed[row] distribution,
+                    Distribution.tailProbability observed[row] distribution)
             |> Array.unzip
 
-        { LogDensities = densities
-          Tails = tails
-          Rmse = if errors.Length = 0 then nan else sqrt (Array.averageBy Scalars.square errors)
-          Mae = if errors.Length = 0 then nan else Array.averageBy abs errors }
+        {
+            LogDensities = densities
+            Tails = tails
+            Rmse =
+                if errors.Length = 0 then
+                    nan
+                else
+                    sqrt (Array.averageBy Scalars.square errors)
+            Mae =
+                if errors.Length = 0 then
+                    nan
+                else
+                    Array.averageBy abs errors
+        }
 
     let coverage (level: float) (scores: Scores) : float =
-        scores.Tails |> Array.averageBy (fun tail -> if tail >= 1.0 - level then 1.0 else 0.0)
+        scores.Tails
+        |> Array.averageBy (fun tail -> if tail >= 1.0 - level then 1.0 else 0.0)
 
     /// The mean of the row-by-row differences in log density, and its standard error.
     let difference (first: Scores) (second: Scores) : float * float =
-        let gaps = Array.map2 (fun a b -> if a = b then 0.0 else a - b) first.LogDensities second.LogDensities
-        let spread = if gaps.Length > 1 then MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation gaps else 0.0
+        let gaps =
+            Array.map2 (fun a b -> if a = b then 0.0 else a - b) first.LogDensities second.LogDensities
+
+        let spread =
+            if gaps.Length > 1 then
+                MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation gaps
+            else
+                0.0
+
         Array.average gaps, spread / sqrt (float gaps.Length)
 
     /// Each observation as the standard normal value that is as surprising, with the sign of its error.
@@ -49,4 +68,8 @@ module internal Scores =
         scores.Tails
         |> Array.mapi (fun row tail ->
             let size = -Normal.InvCDF(0.0, 1.0, max 1e-300 (0.5 * tail))
-            if observed[row] < forecast.Moments.Means[row] then -size else size)
+
+            if observed[row] < forecast.Moments.Means[row] then
+                -size
+            else
+                size)

@@ -45,12 +45,18 @@ module internal Statistics =
     /// One pass over the data. `weigh row squaredError` is told each row's expected squared error under `current`.
     let gather (engine: Engine) (current: Predictor) (data: Data) (weigh: int -> float -> Weight) : Statistics =
         let perBlock, rows = Predictor.BlockPanels * Side, Data.count data
-        let blocks = Array.init (min Blocks ((rows + perBlock - 1) / perBlock)) (fun _ -> Panels(current.U.Height, perBlock))
+
+        let blocks =
+            Array.init (min Blocks ((rows + perBlock - 1) / perBlock)) (fun _ -> Panels(current.U.Height, perBlock))
+
         let height = blocks.Length * perBlock
         let tall = Panels(height, current.U.Height)
         let outer = Panels.Padded(current.U.Height, current.U.Height)
         let projected, part = Array.zeroCreate outer.Height, Array.zeroCreate outer.Height
-        let roots, residuals = Array.zeroCreate<float> height, Array.zeroCreate<float> height
+
+        let roots, residuals =
+            Array.zeroCreate<float> height, Array.zeroCreate<float> height
+
         let missed, offsets = Array.zeroCreate<float> height, Array.zeroCreate<float> height
         let totals = Array.zeroCreate<float> 3
 
@@ -66,7 +72,10 @@ module internal Statistics =
                 let means = Predictor.offsets current block used
                 let explained = Predictor.whiten engine.Width current.U block used
                 transpose block used.Last tall (first / Side)
-                let kept = current.V |> Option.map (fun factor -> Predictor.whiten engine.Width factor block used)
+
+                let kept =
+                    current.V
+                    |> Option.map (fun factor -> Predictor.whiten engine.Width factor block used)
 
                 for k in 0 .. min perBlock (count - first) - 1 do
                     let row = start + first + k
@@ -93,11 +102,13 @@ module internal Statistics =
             totals[1] <- totals[1] + Array.sum missed
             totals[2] <- totals[2] + Array.sum offsets
 
-        { Outer = outer
-          Projected = projected
-          Squares = totals[0]
-          Missed = totals[1]
-          Constant = totals[2] }
+        {
+            Outer = outer
+            Projected = projected
+            Squares = totals[0]
+            Missed = totals[1]
+            Constant = totals[2]
+        }
 
     let private upper (size: int) (entry: int -> int -> float) : Panels =
         let matrix = Panels.Padded(size, size)
@@ -110,36 +121,46 @@ module internal Statistics =
 
     /// The statistics of two sets of rows together.
     let add (first: Statistics) (second: Statistics) : Statistics =
-        { Outer = upper first.Outer.Height (fun i j -> first.Outer[i, j] + second.Outer[i, j])
-          Projected = Array.map2 (+) first.Projected second.Projected
-          Squares = first.Squares + second.Squares
-          Missed = first.Missed + second.Missed
-          Constant = first.Constant + second.Constant }
+        {
+            Outer = upper first.Outer.Height (fun i j -> first.Outer[i, j] + second.Outer[i, j])
+            Projected = Array.map2 (+) first.Projected second.Projected
+            Squares = first.Squares + second.Squares
+            Missed = first.Missed + second.Missed
+            Constant = first.Constant + second.Constant
+        }
 
     /// The statistics of the same `rows` rows, with every precision multiplied by `factor`.
     let scale (rows: int) (factor: float) (statistics: Statistics) : Statistics =
-        { Outer = upper statistics.Outer.Height (fun i j -> factor * statistics.Outer[i, j])
-          Projected = statistics.Projected |> Array.map ((*) factor)
-          Squares = factor * statistics.Squares
-          Missed = factor * statistics.Missed
-          Constant = statistics.Constant + 0.5 * float rows * log factor }
+        {
+            Outer = upper statistics.Outer.Height (fun i j -> factor * statistics.Outer[i, j])
+            Projected = statistics.Projected |> Array.map ((*) factor)
+            Squares = factor * statistics.Squares
+            Missed = factor * statistics.Missed
+            Constant = statistics.Constant + 0.5 * float rows * log factor
+        }
 
     /// The three sums, Σ λ a r, then the upper triangle of Σ λ a aᵀ column by column, for `size` inducing points.
     let flatten (size: int) (statistics: Statistics) : float[] =
-        [| statistics.Squares
-           statistics.Missed
-           statistics.Constant
-           yield! statistics.Projected[.. size - 1]
-           for column in 0 .. size - 1 do
-               for row in 0..column do
-                   statistics.Outer[row, column] |]
+        [|
+            statistics.Squares
+            statistics.Missed
+            statistics.Constant
+            yield! statistics.Projected[.. size - 1]
+            for column in 0 .. size - 1 do
+                for row in 0..column do
+                    statistics.Outer[row, column]
+        |]
 
     let unflatten (size: int) (values: float[]) : Statistics =
         Check.length "statistics" (3 + size + size * (size + 1) / 2) values.Length
-        let outer = upper size (fun row column -> values[3 + size + column * (column + 1) / 2 + row])
 
-        { Outer = outer
-          Projected = Array.init outer.Height (fun k -> if k < size then values[3 + k] else 0.0)
-          Squares = values[0]
-          Missed = values[1]
-          Constant = values[2] }
+        let outer =
+            upper size (fun row column -> values[3 + size + column * (column + 1) / 2 + row])
+
+        {
+            Outer = outer
+            Projected = Array.init outer.Height (fun k -> if k < size then values[3 + k] else 0.0)
+            Squares = values[0]
+            Missed = values[1]
+            Constant = values[2]
+        }

@@ -33,7 +33,13 @@ module internal Tilted =
 
         for k in 0 .. rule.Values.Length - 1 do
             let sd = sqrt (variance + 1.0 / rule.Values[k])
-            shares[k] <- if shares[k] > top - 400.0 then exp (shares[k] - top) / sd else 0.0
+
+            shares[k] <-
+                if shares[k] > top - 400.0 then
+                    exp (shares[k] - top) / sd
+                else
+                    0.0
+
             sum <- sum + shares[k]
 
         for k in 0 .. rule.Values.Length - 1 do
@@ -70,10 +76,12 @@ module internal Tilted =
 
         let doubt = min doubt ((1.0 - LeastCurvature) * precision)
 
-        { LogZ = logZ
-          Pull = residual * precision
-          Spread = (own + variance * doubt) / (precision - doubt)
-          NoiseSlope = slope }
+        {
+            LogZ = logZ
+            Pull = residual * precision
+            Spread = (own + variance * doubt) / (precision - doubt)
+            NoiseSlope = slope
+        }
 
     /// The posterior probability that the noise is larger in size than `limit`.
     let beyond (rule: Rule) (limit: float) (residual: float) (variance: float) : float =
@@ -85,7 +93,11 @@ module internal Tilted =
             if shares[k] > 1e-18 then
                 let blame = 1.0 / (1.0 + variance * rule.Values[k])
                 let centre, sd = abs residual * blame, max 1e-150 (sqrt (variance * blame))
-                let outside = Scalars.normalTail ((limit - centre) / sd) + Scalars.normalTail ((limit + centre) / sd)
+
+                let outside =
+                    Scalars.normalTail ((limit - centre) / sd)
+                    + Scalars.normalTail ((limit + centre) / sd)
+
                 probability <- probability + shares[k] * outside
 
         if probability > 1.0 - 1e-12 then 1.0 else probability

@@ -14,11 +14,13 @@ type internal Noise =
 [<NoComparison>]
 type Model =
     internal
-        { Mean: Parameter
-          Kernel: Kernel
-          Process: Family
-          Noise: Noise
-          NoiseVariance: Parameter }
+        {
+            Mean: Parameter
+            Kernel: Kernel
+            Process: Family
+            Noise: Noise
+            NoiseVariance: Parameter
+        }
 
 /// Walks the parameters of a model whose kernel is expanded: kernel, noise, mean, mixing.
 [<RequireQualifiedAccess>]
@@ -32,7 +34,8 @@ module internal Parameters =
             Kernel = kernel
             NoiseVariance = noise
             Mean = mean
-            Process = Family.mapParameters change model.Process }
+            Process = Family.mapParameters change model.Process
+        }
 
     /// Lists what a walk visits.
     let visitedBy (walk: (Role -> Parameter -> Parameter) -> 'Whole) : (Role * Parameter)[] =
@@ -45,7 +48,8 @@ module internal Parameters =
 
         found.ToArray()
 
-    let all (model: Model) : (Role * Parameter)[] = visitedBy (fun change -> map change model)
+    let all (model: Model) : (Role * Parameter)[] =
+        visitedBy (fun change -> map change model)
 
     /// Makes a walk give its parameters these values, in order.
     let assign (values: float[]) (walk: (Role -> Parameter -> Parameter) -> 'Whole) : 'Whole =
@@ -53,10 +57,15 @@ module internal Parameters =
 
         walk (fun _ parameter ->
             next.Value <- next.Value + 1
-            { parameter with Value = Some values[next.Value] })
+
+            { parameter with
+                Value = Some values[next.Value]
+            })
 
     let mean (model: Model) : float = Parameter.valueOr 0.0 model.Mean
-    let noise (model: Model) : float = Parameter.valueOr 1.0 model.NoiseVariance
+
+    let noise (model: Model) : float =
+        Parameter.valueOr 1.0 model.NoiseVariance
 
 /// The means and scale variances of the function at some rows.
 [<NoComparison; NoEquality>]
@@ -94,12 +103,14 @@ type internal Inference =
 /// its variance is k(x, x) − |a|², plus |V⁻ᵀa|² if it is sparse.
 [<NoComparison; NoEquality>]
 type internal Predictor =
-    { Plan: Plan
-      Level: float
-      Basis: Inputs
-      Weights: float[]
-      U: Panels
-      V: Panels option }
+    {
+        Plan: Plan
+        Level: float
+        Basis: Inputs
+        Weights: float[]
+        U: Panels
+        V: Panels option
+    }
 
 /// A model conditioned on data. It is immutable and safe to share between threads.
 [<NoComparison; NoEquality>]

@@ -24,16 +24,22 @@ module internal Gram =
             |> Array.scan (fun offset term -> offset + 1 + term.LengthScales.Length + term.Extras.Length) 0
 
         let leaf (index: int) (term: Term) =
-            { Kind = term.Form
-              Amplitude = Parameter.valueOr 1.0 term.Variance
-              Axes = term.Columns.Value
-              InverseLengths = term.LengthScales |> Array.map (fun length -> 1.0 / Parameter.valueOr 1.0 length)
-              Shapes = term.Extras |> Array.map (Parameter.valueOr 1.0)
-              Centre = defaultArg term.Origin (Array.zeroCreate term.LengthScales.Length)
-              Offset = offsets[index] }
+            {
+                Kind = term.Form
+                Amplitude = Parameter.valueOr 1.0 term.Variance
+                Axes = term.Columns.Value
+                InverseLengths =
+                    term.LengthScales
+                    |> Array.map (fun length -> 1.0 / Parameter.valueOr 1.0 length)
+                Shapes = term.Extras |> Array.map (Parameter.valueOr 1.0)
+                Centre = defaultArg term.Origin (Array.zeroCreate term.LengthScales.Length)
+                Offset = offsets[index]
+            }
 
-        { Root = Tree.mapi leaf tree
-          Size = Array.last offsets }
+        {
+            Root = Tree.mapi leaf tree
+            Size = Array.last offsets
+        }
 
     let rec private evaluate (node: Tree<Leaf>) (pairs: Pairs) (tile: nativeptr<float>) : unit =
         match node with
@@ -79,9 +85,11 @@ module internal Gram =
         contract own pairs scaled gradient
 
     let private pairsOf (left: Inputs) (i: int) (right: Inputs) (j: int) : Pairs =
-        { Left = left.Values.Row(0, i)
-          Right = right.Values.Row(0, j)
-          Rows = min Side (left.Count - i * Side) }
+        {
+            Left = left.Values.Row(0, i)
+            Right = right.Values.Row(0, j)
+            Rows = min Side (left.Count - i * Side)
+        }
 
     /// Writes k(left, one panel of right) to a panel of `target`, for the first `tiles` panels of `left`.
     /// Rows that only pad a tile become zero.
@@ -119,7 +127,9 @@ module internal Gram =
                 let mutable sum = 0.0
 
                 for k in 0 .. leaf.Axes.Length - 1 do
-                    let scaled = (inputs.Values[leaf.Axes[k], row] - leaf.Centre[k]) * leaf.InverseLengths[k]
+                    let scaled =
+                        (inputs.Values[leaf.Axes[k], row] - leaf.Centre[k]) * leaf.InverseLengths[k]
+
                     sum <- sum + scaled * scaled
 
                 leaf.Amplitude * sum
@@ -130,7 +140,10 @@ module internal Gram =
     /// The size of the kernel's values on these inputs, which sets the size of rounding errors.
     let magnitude (plan: Plan) (inputs: Inputs) : float =
         let stride = 1 + inputs.Count / 64
-        let variances = Array.init ((inputs.Count + stride - 1) / stride) (fun k -> variance plan inputs (k * stride))
+
+        let variances =
+            Array.init ((inputs.Count + stride - 1) / stride) (fun k -> variance plan inputs (k * stride))
+
         max 1e-280 (Scalars.percentile 0.75 variances)
 
     /// Adds the part of ½ tr((c ααᵀ − Σ⁻¹) ∂K/∂ log θ) that comes from tile (i, j) and its mirror image.
@@ -141,7 +154,7 @@ module internal Gram =
         (i: int, j: int)
         (gradient: float[])
         : unit =
-        let scratch = NativePtr.stackalloc<float> (Area + 8)
+        let scratch = NativePtr.stackalloc<float>(Area + 8)
         let weights = aligned scratch
         let pairs = pairsOf inputs i inputs j
         let share = splat (if i = j then 0.5 else 1.0)

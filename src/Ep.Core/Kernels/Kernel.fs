@@ -8,17 +8,25 @@ open Ep.Core.Numerics
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Kernel =
     let internal ofForm (form: Form) : Kernel =
-        let extras = if form.IsPeriodic || form.IsRationalQuadratic then [| Parameter.auto |] else [||]
+        let extras =
+            if form.IsPeriodic || form.IsRationalQuadratic then
+                [| Parameter.auto |]
+            else
+                [||]
 
-        { Tree =
-            Tree.Leaf
-                { Form = form
-                  Variance = Parameter.auto
-                  LengthScales = [| Parameter.auto |]
-                  Extras = extras
-                  Tied = false
-                  Columns = None
-                  Origin = None } }
+        {
+            Tree =
+                Tree.Leaf
+                    {
+                        Form = form
+                        Variance = Parameter.auto
+                        LengthScales = [| Parameter.auto |]
+                        Extras = extras
+                        Tied = false
+                        Columns = None
+                        Origin = None
+                    }
+        }
 
     /// exp(−r²/2), for very smooth functions.
     let squaredExponential: Kernel = ofForm Form.SquaredExponential
@@ -56,7 +64,13 @@ module Kernel =
         |> Check.that name $"No term of this kernel has {name}."
 
         let extras = positives name extras
-        kernel |> change (fun term -> if term.Form = form then { term with Extras = extras } else term)
+
+        kernel
+        |> change (fun term ->
+            if term.Form = form then
+                { term with Extras = extras }
+            else
+                term)
 
     /// Sets the variance, in squared units of the target.
     let withVariance (variance: Parameter) (kernel: Kernel) : Kernel =
@@ -67,15 +81,28 @@ module Kernel =
     /// length scale for the standardised inputs.
     let withLengthScale (lengthScale: Parameter) (kernel: Kernel) : Kernel =
         let lengths = positives "lengthScale" [| lengthScale |]
-        kernel |> change (fun term -> { term with LengthScales = lengths; Tied = true })
+
+        kernel
+        |> change (fun term ->
+            { term with
+                LengthScales = lengths
+                Tied = true
+            })
 
     /// Uses one length scale per input, each in that input's units. A single parameter is repeated for each input.
     let withLengthScales (lengthScales: Parameter[]) (kernel: Kernel) : Kernel =
         let lengths = positives "lengthScales" lengthScales
-        kernel |> change (fun term -> { term with LengthScales = lengths; Tied = false })
+
+        kernel
+        |> change (fun term ->
+            { term with
+                LengthScales = lengths
+                Tied = false
+            })
 
     /// Sets the periods of periodic terms, one per input. A single parameter is repeated for each input.
-    let withPeriods (periods: Parameter[]) (kernel: Kernel) : Kernel = withExtras Form.Periodic "periods" periods kernel
+    let withPeriods (periods: Parameter[]) (kernel: Kernel) : Kernel =
+        withExtras Form.Periodic "periods" periods kernel
 
     /// Sets the α of rational quadratic terms.
     let withAlpha (alpha: Parameter) (kernel: Kernel) : Kernel =
@@ -84,7 +111,9 @@ module Kernel =
     /// Makes the kernel see only these input columns, counted from 0. Terms that already chose columns choose
     /// among these.
     let onColumns (columns: int[]) (kernel: Kernel) : Kernel =
-        (columns.Length > 0 && Array.min columns >= 0 && (Array.distinct columns).Length = columns.Length)
+        (columns.Length > 0
+         && Array.min columns >= 0
+         && (Array.distinct columns).Length = columns.Length)
         |> Check.that "columns" "columns must be one or more distinct column numbers, from 0."
 
         let pick (own: int) =
@@ -95,10 +124,19 @@ module Kernel =
         kernel
         |> change (fun term ->
             { term with
-                Columns = Some(term.Columns |> Option.map (Array.map pick) |> Option.defaultValue (Array.copy columns)) })
+                Columns =
+                    Some(
+                        term.Columns
+                        |> Option.map (Array.map pick)
+                        |> Option.defaultValue (Array.copy columns)
+                    )
+            })
 
     /// The kernel's values between the rows of `left` and of `right`. A parameter with no value counts as 1.
     let matrix (left: Inputs) (right: Inputs) (kernel: Kernel) : Matrix<float> =
         Inputs.requireWidth "right" (Inputs.width left) right
-        let values = Gram.cross Engine.standard (Gram.plan (Inputs.width left) kernel) left right
+
+        let values =
+            Gram.cross Engine.standard (Gram.plan (Inputs.width left) kernel) left right
+
         CreateMatrix.Dense(left.Count, right.Count, fun i j -> values[i, j])

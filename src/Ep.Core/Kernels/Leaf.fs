@@ -11,20 +11,24 @@ open Ep.Core.Numerics.Tile
 /// A term with its numbers. Its part of a gradient starts at `Offset`: variance, length scales, extras.
 [<NoComparison>]
 type internal Leaf =
-    { Kind: Form
-      Amplitude: float
-      Axes: int[]
-      InverseLengths: float[]
-      Shapes: float[]
-      Centre: float[]
-      Offset: int }
+    {
+        Kind: Form
+        Amplitude: float
+        Axes: int[]
+        InverseLengths: float[]
+        Shapes: float[]
+        Centre: float[]
+        Offset: int
+    }
 
 /// One tile of pairs: the first `Rows` points of the panel `Left` against the 24 points of the panel `Right`.
 [<Struct; NoComparison; NoEquality>]
 type internal Pairs =
-    { Left: nativeptr<float>
-      Right: nativeptr<float>
-      Rows: int }
+    {
+        Left: nativeptr<float>
+        Right: nativeptr<float>
+        Rows: int
+    }
 
 /// The values and derivatives of single terms, a tile at a time. Inputs are subtracted before they are scaled,
 /// so a huge offset costs no accuracy.
@@ -93,7 +97,8 @@ module internal Leaf =
         Vector.Sum(one + two + three)
 
     /// sin πt, up to its sign.
-    let inline private halfTurn (turns: Lanes) : Lanes = Vector.Sin((turns - Vector.Round turns) * Math.PI)
+    let inline private halfTurn (turns: Lanes) : Lanes =
+        Vector.Sin((turns - Vector.Round turns) * Math.PI)
 
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
     let private squaredDistances (leaf: Leaf) (pairs: Pairs) (tile: nativeptr<float>) : unit =
@@ -125,7 +130,8 @@ module internal Leaf =
         (leaf: Leaf, count: int, tile: nativeptr<float>)
         ([<InlineIfLambda>] finish: int -> Lanes -> Lanes -> unit)
         : unit =
-        let inline squared (offset: int) = Vector.MinNative(load tile offset, splat 1e200)
+        let inline squared (offset: int) =
+            Vector.MinNative(load tile offset, splat 1e200)
 
         match leaf.Kind with
         | Form.SquaredExponential
@@ -170,7 +176,10 @@ module internal Leaf =
         total count (fun offset ->
             let b = Vector.MinNative(load tile offset, splat 1e200) * (0.5 / alpha) + Lanes.One
             let logarithm = Vector.Log b
-            load weights offset * decay (logarithm * alpha) * ((b - Lanes.One) / b - logarithm))
+
+            load weights offset
+            * decay (logarithm * alpha)
+            * ((b - Lanes.One) / b - logarithm))
         * (alpha * leaf.Amplitude)
 
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
@@ -218,7 +227,7 @@ module internal Leaf =
     /// Adds Σ weights[i, j] · ∂k(i, j)/∂ log θ to `gradient`, for each parameter θ of the term.
     [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
     let contract (leaf: Leaf) (pairs: Pairs) (weights: nativeptr<float>) (gradient: float[]) : unit =
-        let scratch = NativePtr.stackalloc<float> (2 * Area + 8)
+        let scratch = NativePtr.stackalloc<float>(2 * Area + 8)
         let slopes = aligned scratch
         let values = NativePtr.add slopes Area
         let count = pairs.Rows * Side

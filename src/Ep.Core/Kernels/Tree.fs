@@ -14,16 +14,18 @@ type internal Form =
 /// A kernel that is neither a sum nor a product. Until it is expanded, an array of one stands for every column.
 [<NoComparison>]
 type internal Term =
-    { Form: Form
-      Variance: Parameter
-      LengthScales: Parameter[]
-      /// The periods of a periodic term, or the α of a rational quadratic one.
-      Extras: Parameter[]
-      /// Whether training moves the length scales as one.
-      Tied: bool
-      Columns: int[] option
-      /// Where a linear term is zero, for each of its columns.
-      Origin: float[] option }
+    {
+        Form: Form
+        Variance: Parameter
+        LengthScales: Parameter[]
+        /// The periods of a periodic term, or the α of a rational quadratic one.
+        Extras: Parameter[]
+        /// Whether training moves the length scales as one.
+        Tied: bool
+        Columns: int[] option
+        /// Where a linear term is zero, for each of its columns.
+        Origin: float[] option
+    }
 
 [<RequireQualifiedAccess; NoComparison>]
 type internal Tree<'Leaf> =
@@ -66,15 +68,21 @@ module internal Tree =
 [<NoComparison>]
 type Kernel =
     internal
-        { Tree: Tree<Term> }
+        {
+            Tree: Tree<Term>
+        }
 
     /// The sum of two kernels: independent effects that add.
     static member (+)(left: Kernel, right: Kernel) : Kernel =
-        { Tree = Tree.limited (Tree.Sum(left.Tree, right.Tree)) }
+        {
+            Tree = Tree.limited (Tree.Sum(left.Tree, right.Tree))
+        }
 
     /// The product of two kernels: one effect that modulates another.
     static member (*)(left: Kernel, right: Kernel) : Kernel =
-        { Tree = Tree.limited (Tree.Product(left.Tree, right.Tree)) }
+        {
+            Tree = Tree.limited (Tree.Product(left.Tree, right.Tree))
+        }
 
 /// Walks the parameters of a kernel.
 [<RequireQualifiedAccess>]
@@ -86,11 +94,16 @@ module internal Terms =
         kernel
         |> map (fun _ term ->
             let columns =
-                if term.Form = Form.Constant then [||] else defaultArg term.Columns (Array.init width id)
+                if term.Form = Form.Constant then
+                    [||]
+                else
+                    defaultArg term.Columns (Array.init width id)
 
             for column in columns do
                 if column >= width then
-                    Check.fail "kernel" $"The kernel uses column {column}, but the inputs have columns 0 to {width - 1}."
+                    Check.fail
+                        "kernel"
+                        $"The kernel uses column {column}, but the inputs have columns 0 to {width - 1}."
 
             let spread (what: string) (parameters: Parameter[]) =
                 match parameters.Length with
@@ -102,7 +115,12 @@ module internal Terms =
             { term with
                 Columns = Some columns
                 LengthScales = spread "length scales" term.LengthScales
-                Extras = if term.Form = Form.Periodic then spread "periods" term.Extras else term.Extras })
+                Extras =
+                    if term.Form = Form.Periodic then
+                        spread "periods" term.Extras
+                    else
+                        term.Extras
+            })
 
     /// Visits the parameters of an expanded kernel in the order of its gradient.
     let mapParameters (change: Role -> Parameter -> Parameter) (kernel: Kernel) : Kernel =
@@ -110,12 +128,19 @@ module internal Terms =
         |> map (fun index term ->
             let columns = term.Columns.Value
             let variance = change (Role.Variance index) term.Variance
-            let lengths = term.LengthScales |> Array.mapi (fun k -> change (Role.LengthScale(index, columns[k])))
+
+            let lengths =
+                term.LengthScales
+                |> Array.mapi (fun k -> change (Role.LengthScale(index, columns[k])))
 
             let extra (k: int) =
-                if term.Form = Form.Periodic then Role.Period(index, columns[k]) else Role.Alpha index
+                if term.Form = Form.Periodic then
+                    Role.Period(index, columns[k])
+                else
+                    Role.Alpha index
 
             { term with
                 Variance = variance
                 LengthScales = lengths
-                Extras = term.Extras |> Array.mapi (extra >> change) })
+                Extras = term.Extras |> Array.mapi (extra >> change)
+            })

@@ -58,10 +58,21 @@ let accumulate
 
         for j in columns.First .. columns.Last - 1 do
             let from = if skip.HasFlag Skip.UpperOfB then max start j else start
-            let last = if skip.HasFlag Skip.LowerResult then min rows.Last (j + 1) else rows.Last
+
+            let last =
+                if skip.HasFlag Skip.LowerResult then
+                    min rows.Last (j + 1)
+                else
+                    rows.Last
 
             for i in rows.First .. last - 1 do
-                MicroKernel.multiply width sign ((stop - from) * Side) (a.Tile(from, i)) (b.Tile(from, j)) (c.Tile(i, j))
+                MicroKernel.multiply
+                    width
+                    sign
+                    ((stop - from) * Side)
+                    (a.Tile(from, i))
+                    (b.Tile(from, j))
+                    (c.Tile(i, j))
 
         start <- stop
 

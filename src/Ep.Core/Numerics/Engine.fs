@@ -14,25 +14,31 @@ type internal Width =
 /// How numerical work is run. The thread count never changes a result.
 [<NoComparison>]
 type internal Engine =
-    { Threads: int
-      Width: Width
-      Cancellation: CancellationToken }
+    {
+        Threads: int
+        Width: Width
+        Cancellation: CancellationToken
+    }
 
 [<RequireQualifiedAccess>]
 module internal Engine =
     let standard: Engine =
-        { Threads = Environment.ProcessorCount
-          Width =
-            if Vector512.IsHardwareAccelerated then Bits512
-            elif Vector256.IsHardwareAccelerated then Bits256
-            else Bits128
-          Cancellation = CancellationToken.None }
+        {
+            Threads = Environment.ProcessorCount
+            Width =
+                if Vector512.IsHardwareAccelerated then Bits512
+                elif Vector256.IsHardwareAccelerated then Bits256
+                else Bits128
+            Cancellation = CancellationToken.None
+        }
 
     let serial (engine: Engine) : Engine = { engine with Threads = 1 }
 
     /// For work that outlives the call whose token it was given.
     let uncancelled (engine: Engine) : Engine =
-        { engine with Cancellation = CancellationToken.None }
+        { engine with
+            Cancellation = CancellationToken.None
+        }
 
     /// Drops to one thread when a job of this many operations would finish before a second could start.
     let sizedFor (operations: float) (engine: Engine) : Engine =

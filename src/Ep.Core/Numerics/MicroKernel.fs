@@ -162,8 +162,8 @@ let inline private fourRows
 let private block256 (sign: float) (depth: int) (a: Pointer) (b: Pointer) (c: Pointer) : unit =
     fourRows
         4
-        (fun value -> Vector256.Create value)
-        (fun source -> Vector256.Load source)
+        Vector256.Create<float>
+        Vector256.Load<float>
         (fun target value -> Vector256.Store(value, target))
         (fun x y z -> Vector256.MultiplyAddEstimate(x, y, z))
         (sign, depth, a, b, c)
@@ -172,8 +172,8 @@ let private block256 (sign: float) (depth: int) (a: Pointer) (b: Pointer) (c: Po
 let private block128 (sign: float) (depth: int) (a: Pointer) (b: Pointer) (c: Pointer) : unit =
     fourRows
         2
-        (fun value -> Vector128.Create value)
-        (fun source -> Vector128.Load source)
+        Vector128.Create<float>
+        Vector128.Load<float>
         (fun target value -> Vector128.Store(value, target))
         (fun x y z -> Vector128.MultiplyAddEstimate(x, y, z))
         (sign, depth, a, b, c)

@@ -71,7 +71,8 @@ type internal Panels(height: int, columns: int) =
         skipped + (column / Tile.Side * height + row) * Tile.Side + column % Tile.Side
 
     /// A matrix whose rows are padded to whole tiles too.
-    static member Padded(rows: int, columns: int) : Panels = Panels(Tile.covering rows * Tile.Side, columns)
+    static member Padded(rows: int, columns: int) : Panels =
+        Panels(Tile.covering rows * Tile.Side, columns)
 
     member _.Height: int = height
 

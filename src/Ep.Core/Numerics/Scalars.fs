@@ -27,7 +27,8 @@ let softmax (values: float[]) : float[] =
     weights |> Array.map (fun weight -> weight / sum)
 
 /// P(Z > z) for a standard normal Z.
-let normalTail (z: float) : float = 0.5 * SpecialFunctions.Erfc(z / Constants.Sqrt2)
+let normalTail (z: float) : float =
+    0.5 * SpecialFunctions.Erfc(z / Constants.Sqrt2)
 
 /// P(Z > z) · exp(z²/2) for z ≥ 0, which does not underflow.
 let scaledNormalTail (z: float) : float =
@@ -35,7 +36,9 @@ let scaledNormalTail (z: float) : float =
         normalTail z * exp (0.5 * z * z)
     else
         let t = 1.0 / (z * z)
-        (1.0 - t * (1.0 - 3.0 * t * (1.0 - 5.0 * t * (1.0 - 7.0 * t)))) / (z * Constants.Sqrt2Pi)
+
+        (1.0 - t * (1.0 - 3.0 * t * (1.0 - 5.0 * t * (1.0 - 7.0 * t))))
+        / (z * Constants.Sqrt2Pi)
 
 let normalLogDensity (variance: float) (residual: float) : float =
     -0.5 * (logTwoPi + log variance + residual * (residual / variance))

@@ -60,7 +60,8 @@ let forward (u: Panels) (b: float[]) : float[] =
         let tile = u.Rows(start, panel, Side)
 
         for i in 0 .. Side - 1 do
-            let mutable rest = (if start + i < b.Length then b[start + i] else 0.0) - z[start + i]
+            let mutable rest =
+                (if start + i < b.Length then b[start + i] else 0.0) - z[start + i]
 
             for k in 0 .. i - 1 do
                 rest <- rest - tile[k * Side + i] * z[start + k]

@@ -36,20 +36,25 @@ type internal Run<'Extra> =
 [<RequireQualifiedAccess>]
 module internal Descent =
     let start (probe: Probe<'Extra>) : Run<'Extra> =
-        { Probe = probe
-          Memory = []
-          Momentum = Adam.initial
-          Losses = []
-          Taken = 0
-          Failures = 0
-          Converged = false
-          Handicap = 0.0 }
+        {
+            Probe = probe
+            Memory = []
+            Momentum = Adam.initial
+            Losses = []
+            Taken = 0
+            Failures = 0
+            Converged = false
+            Handicap = 0.0
+        }
 
     /// The latest loss that can be compared between runs.
-    let loss (run: Run<'Extra>) : float = run.Handicap + defaultArg (List.tryHead run.Losses) run.Probe.Loss
+    let loss (run: Run<'Extra>) : float =
+        run.Handicap + defaultArg (List.tryHead run.Losses) run.Probe.Loss
 
     let private isOver (settings: Settings) (run: Run<'Extra>) : bool =
-        run.Converged || run.Taken >= settings.MostSteps || not (run.Probe.Loss < infinity)
+        run.Converged
+        || run.Taken >= settings.MostSteps
+        || run.Probe.Loss = infinity
 
     /// Whether the latest `window` losses are no better than the `window` before them.
     let private stalled (window: int) (tolerance: float) (losses: float list) : bool =
@@ -62,34 +67,74 @@ module internal Descent =
         let losses = probe.Loss :: run.Losses
         let window, slack = if settings.Adam.IsSome then 20, 10.0 else 4, 1.0
         let recent = List.truncate window losses
-        let next = { run with Probe = probe; Losses = losses; Taken = run.Taken + 1 }
-        let typical = if settings.Adam.IsSome then 200.0 else 25.0
-        settings.Report { Done = 1.0 - exp (-float run.Taken / typical); Value = -probe.Loss }
 
-        if not (probe.Loss < infinity) then
+        let next =
+            { run with
+                Probe = probe
+                Losses = losses
+                Taken = run.Taken + 1
+            }
+
+        let typical = if settings.Adam.IsSome then 200.0 else 25.0
+
+        settings.Report
+            {
+                Done = 1.0 - exp (-float run.Taken / typical)
+                Value = -probe.Loss
+            }
+
+        if probe.Loss = infinity then
             next
-        elif recent.Length = window && List.max recent - List.min recent < slack * problem.Tolerance then
+        elif
+            recent.Length = window
+            && List.max recent - List.min recent < slack * problem.Tolerance
+        then
             { next with Converged = true }
-        elif problem.Shifts && (stalled (2 * window) problem.Tolerance losses || run.Taken >= 2 * window && problem.Halts probe) then
+        elif
+            problem.Shifts
+            && (stalled (2 * window) problem.Tolerance losses
+                || run.Taken >= 2 * window && problem.Halts probe)
+        then
             { next with Converged = true }
         else
             let evaluate = problem.From probe
 
             match settings.Adam with
             | Some adam ->
-                let momentum, position = Adam.step adam probe.Gradient (run.Momentum, probe.Position)
+                let momentum, position =
+                    Adam.step adam probe.Gradient (run.Momentum, probe.Position)
+
                 let moved = evaluate (Lbfgs.project problem.Box position)
-                { next with Momentum = momentum; Probe = if moved.Loss < infinity then moved else probe }
+
+                { next with
+                    Momentum = momentum
+                    Probe = if moved.Loss < infinity then moved else probe
+                }
             | None ->
                 match Lbfgs.step (if problem.Shifts then 1 else 7) evaluate problem.Box run.Memory probe with
-                | Some(memory, moved) -> { next with Memory = memory; Probe = moved; Failures = 0 }
+                | Some(memory, moved) ->
+                    { next with
+                        Memory = memory
+                        Probe = moved
+                        Failures = 0
+                    }
                 | None when problem.Shifts && run.Failures < 2 ->
                     let memory = if run.Failures = 0 then run.Memory else []
-                    { next with Probe = evaluate probe.Position; Memory = memory; Failures = run.Failures + 1 }
+
+                    { next with
+                        Probe = evaluate probe.Position
+                        Memory = memory
+                        Failures = run.Failures + 1
+                    }
                 | None when problem.Shifts || run.Memory.IsEmpty -> { next with Converged = true }
                 | None -> { next with Memory = [] }
 
-    let private advanceBy (steps: int) (settings: Settings) (problem: Problem<'Extra>) (run: Run<'Extra>) : Run<'Extra> =
+    let private advanceBy
+        (steps: int)
+        (settings: Settings)
+        (problem: Problem<'Extra>)
+        (run: Run<'Extra>)
+        : Run<'Extra> =
         let mutable current = run
 
         while current.Taken - run.Taken < steps && not (isOver settings current) do
@@ -104,11 +149,18 @@ module internal Descent =
         let mutable field = runs
 
         while not (Array.forall (isOver settings) field) do
-            let moved = field |> Array.map (advanceBy steps settings problem) |> Array.sortBy loss
+            let moved =
+                field |> Array.map (advanceBy steps settings problem) |> Array.sortBy loss
 
             let promising (run: Run<'Extra>) =
                 let recent = List.truncate (steps / 2 + 1) run.Losses
-                let gain = if recent.IsEmpty then 0.0 else List.last recent - recent.Head
+
+                let gain =
+                    if recent.IsEmpty then
+                        0.0
+                    else
+                        List.last recent - recent.Head
+
                 not (isOver settings run) && loss run - 8.0 * abs gain < loss moved[0] - 0.2
 
             field <- Array.append moved[..0] (Array.filter promising moved[1..])

@@ -20,7 +20,8 @@ let collapse (data: Data) : (Data * int[]) option =
                 for column in 0 .. width - 1 do
                     code <- System.HashCode.Combine(code, values[column, row])
 
-                code }
+                code
+        }
 
     let seen = HashSet<int>(Data.count data, sameInput)
 
@@ -37,7 +38,9 @@ let collapse (data: Data) : (Data * int[]) option =
     firsts
     |> Array.iteri (fun row first -> replicated[first] <- replicated[first] || data.Targets[row] <> data.Targets[first])
 
-    let source (row: int) = if replicated[firsts[row]] then row else firsts[row]
+    let source (row: int) =
+        if replicated[firsts[row]] then row else firsts[row]
+
     let kept = Array.init firsts.Length id |> Array.filter (fun row -> source row = row)
 
     if kept.Length = firsts.Length then

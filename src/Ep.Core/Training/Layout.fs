@@ -16,11 +16,13 @@ type internal Coordinate =
 /// The map between a model's parameters, in the user's units, and the optimiser's standardised position.
 [<NoComparison; NoEquality>]
 type internal Layout =
-    { Start: Model
-      Scales: Scales
-      Parameters: Parameter[]
-      Coordinates: Coordinate[]
-      Limits: Box }
+    {
+        Start: Model
+        Scales: Scales
+        Parameters: Parameter[]
+        Coordinates: Coordinate[]
+        Limits: Box
+    }
 
 [<RequireQualifiedAccess>]
 module internal Layout =
@@ -58,7 +60,10 @@ module internal Layout =
         (if low > 0.0 || lower < 0.0 then low else min lower start), (if high < infinity then high else max upper start)
 
     let private toCoordinate (scales: Scales) (role: Role) (start: float) (value: float) : float =
-        if role.IsMean then (value - start) / scales.Spread else log (value / start)
+        if role.IsMean then
+            (value - start) / scales.Spread
+        else
+            log (value / start)
 
     /// `model` is expanded, and its parameters may lack values.
     let create (scales: Scales) (model: Model) : Layout =
@@ -76,9 +81,11 @@ module internal Layout =
             |> Array.filter (fun slot -> not (snd slots[slot]).Fixed)
             |> Array.groupBy key
             |> Array.map (fun (_, group) ->
-                { Role = fst slots[group[0]]
-                  Slots = group
-                  Automatic = (snd given[group[0]]).Value.IsNone })
+                {
+                    Role = fst slots[group[0]]
+                    Slots = group
+                    Automatic = (snd given[group[0]]).Value.IsNone
+                })
 
         let limits (coordinate: Coordinate) =
             let role, parameter = slots[coordinate.Slots[0]]
@@ -88,15 +95,19 @@ module internal Layout =
 
         let lower, upper = coordinates |> Array.map limits |> Array.unzip
 
-        { Start = start
-          Scales = scales
-          Parameters = Array.map snd slots
-          Coordinates = coordinates
-          Limits = { Lower = lower; Upper = upper } }
+        {
+            Start = start
+            Scales = scales
+            Parameters = Array.map snd slots
+            Coordinates = coordinates
+            Limits = { Lower = lower; Upper = upper }
+        }
 
-    let origin (layout: Layout) : float[] = Array.zeroCreate layout.Coordinates.Length
+    let origin (layout: Layout) : float[] =
+        Array.zeroCreate layout.Coordinates.Length
 
-    let startOf (layout: Layout) (coordinate: Coordinate) : float = layout.Parameters[coordinate.Slots[0]].Value.Value
+    let startOf (layout: Layout) (coordinate: Coordinate) : float =
+        layout.Parameters[coordinate.Slots[0]].Value.Value
 
     let private values (layout: Layout) (position: float[]) : float[] =
         let result = layout.Parameters |> Array.map _.Value.Value
@@ -134,15 +145,30 @@ module internal Layout =
 
         let part (coordinate: Coordinate) =
             let first = coordinate.Slots[0]
-            let density, slope = layout.Parameters[first].Prior |> Option.fold (fun _ -> Prior.score current[first]) (0.0, 0.0)
+
+            let density, slope =
+                layout.Parameters[first].Prior
+                |> Option.fold (fun _ -> Prior.score current[first]) (0.0, 0.0)
+
             let own = coordinate.Slots |> Array.sumBy (Array.get gradient)
-            density, (if coordinate.Role.IsMean then -(own + slope) * layout.Scales.Spread else -(own + slope * current[first]))
+
+            density,
+            (if coordinate.Role.IsMean then
+                 -(own + slope) * layout.Scales.Spread
+             else
+                 -(own + slope * current[first]))
 
         let densities, slopes = Array.map part layout.Coordinates |> Array.unzip
         let total = -logLikelihood - Array.sum densities
-        (if System.Double.IsFinite(total + Array.sum slopes) then total else infinity), slopes
 
-    let noiseCoordinate (layout: Layout) : int option = layout.Coordinates |> Array.tryFindIndex _.Role.IsNoise
+        (if System.Double.IsFinite(total + Array.sum slopes) then
+             total
+         else
+             infinity),
+        slopes
+
+    let noiseCoordinate (layout: Layout) : int option =
+        layout.Coordinates |> Array.tryFindIndex _.Role.IsNoise
 
     /// The values that the noise variance may take.
     let noiseRange (layout: Layout) : float * float =
@@ -156,6 +182,11 @@ module internal Layout =
     let withNoiseFloor (floor: float) (layout: Layout) : Layout =
         match noiseCoordinate layout with
         | Some k when layout.Start.NoiseVariance.Bounds.IsNone && floor > 0.0 ->
-            let lower = log (floor / Parameters.noise layout.Start) |> Scalars.clamp layout.Limits.Lower[k] layout.Limits.Upper[k]
-            { layout with Limits.Lower = Array.updateAt k lower layout.Limits.Lower }
+            let lower =
+                log (floor / Parameters.noise layout.Start)
+                |> Scalars.clamp layout.Limits.Lower[k] layout.Limits.Upper[k]
+
+            { layout with
+                Limits.Lower = Array.updateAt k lower layout.Limits.Lower
+            }
         | _ -> layout

@@ -5,10 +5,12 @@ open Ep.Core.Numerics
 /// The loss and its gradient at one position, and whatever else was computed with them.
 [<NoComparison; NoEquality>]
 type internal Probe<'Extra> =
-    { Position: float[]
-      Loss: float
-      Gradient: float[]
-      Extra: 'Extra }
+    {
+        Position: float[]
+        Loss: float
+        Gradient: float[]
+        Extra: 'Extra
+    }
 
 [<NoComparison>]
 type internal Box = { Lower: float[]; Upper: float[] }
@@ -30,7 +32,9 @@ module internal Lbfgs =
     let project (box: Box) (position: float[]) : float[] =
         position |> Array.mapi (fun k -> Scalars.clamp box.Lower[k] box.Upper[k])
 
-    let private largest (values: float[]) : float = values |> Array.fold (fun top value -> max top (abs value)) 0.0
+    let private largest (values: float[]) : float =
+        values |> Array.fold (fun top value -> max top (abs value)) 0.0
+
     let private addScaled (factor: float) (step: float[]) (start: float[]) : float[] =
         Array.map2 (fun value change -> value + factor * change) start step
 
@@ -40,9 +44,14 @@ module internal Lbfgs =
             probe.Gradient
             |> Array.mapi (fun k slope ->
                 let position = probe.Position[k]
-                not (position <= box.Lower[k] && slope > 0.0 || position >= box.Upper[k] && slope < 0.0))
 
-        let mask (values: float[]) = values |> Array.mapi (fun k value -> if free[k] then value else 0.0)
+                not (
+                    position <= box.Lower[k] && slope > 0.0
+                    || position >= box.Upper[k] && slope < 0.0
+                ))
+
+        let mask (values: float[]) =
+            values |> Array.mapi (fun k value -> if free[k] then value else 0.0)
 
         let pairs =
             memory
@@ -67,22 +76,36 @@ module internal Lbfgs =
         apply pairs (mask probe.Gradient) |> Array.map (~-)
 
     /// Backtracks until the loss falls enough, and lengthens a step that ends on a slope as steep as it began.
-    let private search (retries: int) (evaluate: float[] -> Probe<'Extra>) (box: Box) (start: Probe<'Extra>) (heading: float[]) : Probe<'Extra> option =
+    let private search
+        (retries: int)
+        (evaluate: float[] -> Probe<'Extra>)
+        (box: Box)
+        (start: Probe<'Extra>)
+        (heading: float[])
+        : Probe<'Extra> option =
         let longest = LongestStep / largest heading
         let slope = Strips.dot start.Gradient heading
-        let at (length: float) = evaluate (project box (addScaled length heading start.Position))
+
+        let at (length: float) =
+            evaluate (project box (addScaled length heading start.Position))
 
         let rec lengthen (length: float) (best: Probe<'Extra>) =
             if length < longest && Strips.dot best.Gradient heading < 0.9 * slope then
                 let further = min longest (4.0 * length)
                 let trial = at further
-                if trial.Loss < best.Loss then lengthen further trial else best
+
+                if trial.Loss < best.Loss then
+                    lengthen further trial
+                else
+                    best
             else
                 best
 
         let rec shorten (length: float) (tries: int) =
             let trial = at length
-            let promised = Strips.dot start.Gradient (addScaled -1.0 start.Position trial.Position)
+
+            let promised =
+                Strips.dot start.Gradient (addScaled -1.0 start.Position trial.Position)
 
             if trial.Loss < start.Loss + 1e-4 * min 0.0 promised then
                 Some(if tries = 0 then lengthen length trial else trial)
@@ -95,8 +118,16 @@ module internal Lbfgs =
         if slope < -1e-10 then shorten (min 1.0 longest) 0 else None
 
     /// One step, or None if the loss does not fall when it is shortened up to `retries` times.
-    let step (retries: int) (evaluate: float[] -> Probe<'Extra>) (box: Box) (memory: Curvature) (probe: Probe<'Extra>) : (Curvature * Probe<'Extra>) option =
+    let step
+        (retries: int)
+        (evaluate: float[] -> Probe<'Extra>)
+        (box: Box)
+        (memory: Curvature)
+        (probe: Probe<'Extra>)
+        : (Curvature * Probe<'Extra>) option =
         search retries evaluate box probe (direction box memory probe)
         |> Option.map (fun next ->
-            let pair = addScaled -1.0 probe.Position next.Position, addScaled -1.0 probe.Gradient next.Gradient
+            let pair =
+                addScaled -1.0 probe.Position next.Position, addScaled -1.0 probe.Gradient next.Gradient
+
             List.truncate Remembered (pair :: memory), next)

@@ -19,11 +19,19 @@ let private maximise (settings: Settings) (family: Family) (draws: Scorer[]) : F
 
     let limits (role: Role, parameter: Parameter) =
         let start = parameter.Value.Value
-        let lower, upper = if parameter.Fixed then start, start else Layout.bounds (Layout.defaultBounds role start) parameter
+
+        let lower, upper =
+            if parameter.Fixed then
+                start, start
+            else
+                Layout.bounds (Layout.defaultBounds role start) parameter
+
         log lower, log upper
 
     let lower, upper = Array.map limits slots |> Array.unzip
-    let at (position: float[]) = Parameters.assign (Array.map exp position) (walk family)
+
+    let at (position: float[]) =
+        Parameters.assign (Array.map exp position) (walk family)
 
     let probe (position: float[]) : Probe<unit> =
         let current = at position
@@ -31,10 +39,14 @@ let private maximise (settings: Settings) (family: Family) (draws: Scorer[]) : F
         let priors =
             slots
             |> Array.mapi (fun k (_, parameter) ->
-                parameter.Prior |> Option.fold (fun _ -> Prior.score (exp position[k])) (0.0, 0.0))
+                parameter.Prior
+                |> Option.fold (fun _ -> Prior.score (exp position[k])) (0.0, 0.0))
 
         let penalty, slopes = Family.penalty current
-        let start = penalty - Array.sumBy fst priors, slopes |> Array.mapi (fun k slope -> slope - snd priors[k] * exp position[k])
+
+        let start =
+            penalty - Array.sumBy fst priors,
+            slopes |> Array.mapi (fun k slope -> slope - snd priors[k] * exp position[k])
 
         let loss, gradient =
             draws
@@ -44,17 +56,27 @@ let private maximise (settings: Settings) (family: Family) (draws: Scorer[]) : F
                     loss - value, Array.map2 (-) gradient slope)
                 start
 
-        { Position = position; Loss = loss; Gradient = gradient; Extra = () }
+        {
+            Position = position
+            Loss = loss
+            Gradient = gradient
+            Extra = ()
+        }
 
     let problem =
-        { Box = { Lower = lower; Upper = upper }
-          From = fun _ -> probe
-          Tolerance = 1e-5
-          Shifts = false
-          Halts = fun _ -> false }
+        {
+            Box = { Lower = lower; Upper = upper }
+            From = fun _ -> probe
+            Tolerance = 1e-5
+            Shifts = false
+            Halts = fun _ -> false
+        }
 
     settings.Runner.Cancellation.ThrowIfCancellationRequested()
-    let first = probe (slots |> Array.map (fun (_, parameter) -> log parameter.Value.Value))
+
+    let first =
+        probe (slots |> Array.map (fun (_, parameter) -> log parameter.Value.Value))
+
     at (Descent.race { settings with Report = ignore } problem [| Descent.start first |]).Probe.Position
 
 /// Whether the family leaves the weight of its smoothness penalty to cross-validation.
@@ -68,19 +90,28 @@ let private validate (settings: Settings) (family: Family) (folds: (Scorer[] * (
     match family.Shape with
     | Shape.Pieces(edges, heights, None) ->
         weights
-        |> Array.map (fun weight -> { Shape = Shape.Pieces(edges, heights, Some weight) })
-        |> Array.maxBy (fun candidate -> folds |> Array.sumBy (fun (kept, score) -> score (maximise settings candidate kept)))
+        |> Array.map (fun weight ->
+            {
+                Shape = Shape.Pieces(edges, heights, Some weight)
+            })
+        |> Array.maxBy (fun candidate ->
+            folds
+            |> Array.sumBy (fun (kept, score) -> score (maximise settings candidate kept)))
     | _ -> family
 
 /// For each fold, the indices kept and those held out.
 let private split (settings: Settings) (count: int) : (int[] * int[])[] =
-    let order = MathNet.Numerics.Combinatorics.GeneratePermutation(count, Scalars.generator settings.Seed)
+    let order =
+        MathNet.Numerics.Combinatorics.GeneratePermutation(count, Scalars.generator settings.Seed)
 
     Array.init (if count < 2 then 0 else min Folds count) (fun fold ->
-        Array.init count id |> Array.partition (fun index -> order[index] % Folds <> fold))
+        Array.init count id
+        |> Array.partition (fun index -> order[index] % Folds <> fold))
 
 let toDraws (settings: Settings) (family: Family) (draws: (int * float)[]) : Family =
-    let scorers = draws |> Array.map (fun (count, distance) -> Family.scorer count distance family)
+    let scorers =
+        draws
+        |> Array.map (fun (count, distance) -> Family.scorer count distance family)
 
     let folds =
         split settings draws.Length

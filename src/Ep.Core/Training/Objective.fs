@@ -6,20 +6,24 @@ open Ep.Core.Numerics
 [<NoComparison; NoEquality>]
 type Objective =
     internal
-        { Layout: Layout
-          Rows: Data
-          Space: Workspace
-          Machine: Engine }
+        {
+            Layout: Layout
+            Rows: Data
+            Space: Workspace
+            Machine: Engine
+        }
 
 /// The loss is −log marginal likelihood − log priors + smoothness penalty. A position holds the free parameters on a
 /// standardised log scale, where zero is their starting value.
 [<RequireQualifiedAccess>]
 module Objective =
     let internal ofLayout (engine: Engine) (layout: Layout) (data: Data) : Objective =
-        { Layout = layout
-          Rows = data
-          Space = Dense.workspace (Data.count data)
-          Machine = engine }
+        {
+            Layout = layout
+            Rows = data
+            Space = Dense.workspace (Data.count data)
+            Machine = engine
+        }
 
     /// The objective of a model whose noise is shared.
     let create (model: Model) (data: Data) : Objective =
@@ -44,9 +48,19 @@ module Objective =
         | Some(logLikelihood, gradient) ->
             let penalty, slopes = Family.penalty current.Process
             let first = gradient.Length - slopes.Length
-            let penalised = gradient |> Array.mapi (fun k slope -> if k < first then slope else slope - slopes[k - first])
+
+            let penalised =
+                gradient
+                |> Array.mapi (fun k slope -> if k < first then slope else slope - slopes[k - first])
+
             Layout.loss objective.Layout position (logLikelihood - penalty, penalised)
 
     let internal probe (objective: Objective) (position: float[]) : Probe<unit> =
         let loss, gradient = evaluate position objective
-        { Position = position; Loss = loss; Gradient = gradient; Extra = () }
+
+        {
+            Position = position
+            Loss = loss
+            Gradient = gradient
+            Extra = ()
+        }

@@ -15,11 +15,17 @@ let private detrend (positions: float[]) (targets: float[]) : float[] =
     let clip (values: float[]) =
         let middle = Scalars.median values
         let spread = max 1e-140 (Scales.robustSpread middle values)
-        values |> Array.map (fun value -> Scalars.clamp -4.0 4.0 ((value - middle) / spread))
+
+        values
+        |> Array.map (fun value -> Scalars.clamp -4.0 4.0 ((value - middle) / spread))
 
     let clipped = clip targets
     let trend = Fit.PolynomialFunc(positions, clipped, 2)
-    let left = Array.map2 (fun position value -> value - trend.Invoke position) positions clipped |> clip
+
+    let left =
+        Array.map2 (fun position value -> value - trend.Invoke position) positions clipped
+        |> clip
+
     let mean = Array.average left
     left |> Array.map (fun value -> value - mean)
 
@@ -39,7 +45,7 @@ let strongest (scales: Scales) (column: int) (data: Data) : float[] =
     else
         let range = Array.max offsets - Array.min offsets
         let positions = offsets |> Array.map (fun offset -> offset / range)
-        let sums = Array.zeroCreate<Complex> (Fineness * distinct / 2 + 1)
+        let sums = Array.zeroCreate<Complex>(Fineness * distinct / 2 + 1)
 
         for position, value in Array.zip positions (detrend positions targets) do
             let turn = Complex.FromPolarCoordinates(1.0, Math.Tau * position / float Fineness)

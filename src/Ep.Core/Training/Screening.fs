@@ -23,8 +23,14 @@ let neighbours (scales: Scales) (data: Data) (count: int) (row: int) : int[] =
 /// has neighbours that rise with it; a sentinel such as −9999 has none.
 let wildRows (scales: Scales) (data: Data) : bool[] =
     let sizes = data.Targets |> Array.map (fun target -> abs (target - scales.Level))
-    let isolated (row: int) = sizes[row] > 10.0 * Scalars.median (neighbours scales data 3 row |> Array.map (Array.get sizes))
-    sizes |> Array.mapi (fun row size -> size > 20.0 * scales.Spread && sizes.Length > 3 && isolated row)
+
+    let isolated (row: int) =
+        sizes[row] >
+            10.0
+            * Scalars.median (neighbours scales data 3 row |> Array.map (Array.get sizes))
+
+    sizes
+    |> Array.mapi (fun row size -> size > 20.0 * scales.Spread && sizes.Length > 3 && isolated row)
 
 /// A floor for the noise variance when targets are tied. Without one, a flat function through the commonest value,
 /// with no noise and every other row an outlier, has unbounded likelihood. The floor is the variance of rounding to the
@@ -36,6 +42,15 @@ let tiedFloor (scales: Scales) (data: Data) : float =
     if counts.Length < 2 || commonest < 3 then
         0.0
     else
-        let step = counts |> Array.pairwise |> Array.map (fun ((low, _), (high, _)) -> high - low) |> Scalars.median
+        let step =
+            counts
+            |> Array.pairwise
+            |> Array.map (fun ((low, _), (high, _)) -> high - low)
+            |> Scalars.median
+
         let rounding = Scalars.square (min step scales.Spread) / 12.0
-        if 10 * commonest > Data.count data then max rounding (0.01 * Scalars.square scales.Spread) else rounding
+
+        if 10 * commonest > Data.count data then
+            max rounding (0.01 * Scalars.square scales.Spread)
+        else
+            rounding

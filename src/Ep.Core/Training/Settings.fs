@@ -7,8 +7,10 @@ open Ep.Core.Numerics
 [<NoComparison>]
 type Progress =
     internal
-        { Done: float
-          Value: float }
+        {
+            Done: float
+            Value: float
+        }
 
     /// An estimate from 0 to 1 that never falls.
     member this.Fraction: float = this.Done
@@ -20,25 +22,29 @@ type Progress =
 [<NoComparison; NoEquality>]
 type Settings =
     internal
-        { Adam: AdamSettings option
-          MostSteps: int
-          MostStarts: int
-          Seed: int
-          Inducing: int option
-          Runner: Engine
-          Report: Progress -> unit }
+        {
+            Adam: AdamSettings option
+            MostSteps: int
+            MostStarts: int
+            Seed: int
+            Inducing: int option
+            Runner: Engine
+            Report: Progress -> unit
+        }
 
 /// Changes training settings.
 [<RequireQualifiedAccess>]
 module Settings =
     let internal standard: Settings =
-        { Adam = None
-          MostSteps = 1000
-          MostStarts = 12
-          Seed = 0
-          Inducing = None
-          Runner = Engine.standard
-          Report = ignore }
+        {
+            Adam = None
+            MostSteps = 1000
+            MostStarts = 12
+            Seed = 0
+            Inducing = None
+            Runner = Engine.standard
+            Report = ignore
+        }
 
     /// Uses Adam in place of L-BFGS.
     let withAdam (adam: AdamSettings) (settings: Settings) : Settings =
@@ -68,16 +74,27 @@ module Settings =
     /// Limits the threads for training and for the posterior's predictions. Results do not change.
     let withThreads (threads: int) (settings: Settings) : Settings =
         Check.atLeast "threads" 1 threads
-        { settings with Runner.Threads = threads }
+
+        { settings with
+            Runner.Threads = threads
+        }
 
     /// Calls `report` after each step, on the calling thread.
     let withProgress (report: Progress -> unit) (settings: Settings) : Settings = { settings with Report = report }
 
     /// Makes training stop with an OperationCanceledException soon after the token is cancelled.
     let withCancellation (token: CancellationToken) (settings: Settings) : Settings =
-        { settings with Runner.Cancellation = token }
+        { settings with
+            Runner.Cancellation = token
+        }
 
     /// Settings for a stage that covers the part of the progress from `first` to `last`.
     let internal stage (first: float) (last: float) (settings: Settings) : Settings =
         { settings with
-            Report = fun progress -> settings.Report { progress with Done = first + (last - first) * progress.Done } }
+            Report =
+                fun progress ->
+                    settings.Report
+                        { progress with
+                            Done = first + (last - first) * progress.Done
+                        }
+        }

@@ -14,8 +14,12 @@ let TrainingRows = 2500
 /// The number of inducing points starts at 512, and grows while they miss a twentieth of the noise variance and a pass
 /// over the data stays within a few seconds.
 let private inducing (settings: Settings) (trained: Posterior) (data: Data) : Inputs =
-    let affordable = sqrt (5e11 / float (Data.count data)) |> Scalars.clamp 512.0 2048.0 |> int
-    let least, most = settings.Inducing |> Option.fold (fun _ count -> count, count) (512, affordable)
+    let affordable =
+        sqrt (5e11 / float (Data.count data)) |> Scalars.clamp 512.0 2048.0 |> int
+
+    let least, most =
+        settings.Inducing |> Option.fold (fun _ count -> count, count) (512, affordable)
+
     let tolerable = 0.05 * Parameters.noise trained.Model
     Inducing.choose settings.Runner settings.Seed trained.Predictor.Plan (least, most, tolerable) data.Inputs
 
@@ -27,12 +31,23 @@ let private tuneNoise (settings: Settings) (lower: float, upper: float) (posteri
 
         let at (noise: float) =
             let scaled = Statistics.scale (Data.count posterior.Data) (start / noise) statistics
-            let model = { posterior.Model with NoiseVariance.Value = Some noise }
-            Sparse.finish settings.Runner (model, posterior.Data) (posterior.Predictor, posterior.Jitter) (scaled, [||], None)
+
+            let model =
+                { posterior.Model with
+                    NoiseVariance.Value = Some noise
+                }
+
+            Sparse.finish
+                settings.Runner
+                (model, posterior.Data)
+                (posterior.Predictor, posterior.Jitter)
+                (scaled, [||], None)
 
         let rec climb (step: float) (best: Posterior) =
             let better =
-                Seq.map (fun move -> at (Scalars.clamp lower upper (Parameters.noise best.Model * exp move))) [ step; -step ]
+                Seq.map
+                    (fun move -> at (Scalars.clamp lower upper (Parameters.noise best.Model * exp move)))
+                    [ step; -step ]
                 |> Seq.tryFind (fun trial -> trial.LogEvidence > best.LogEvidence)
 
             match better with
@@ -45,16 +60,30 @@ let private tuneNoise (settings: Settings) (lower: float, upper: float) (posteri
 let extend (settings: Settings) (data: Data) (trained: Outcome) : Outcome =
     let model = trained.Result.Model
     let noise = Parameters.noise model
-    let range = if model.NoiseVariance.Prior.IsSome then noise, noise else Layout.noiseRange trained.Mapping
+
+    let range =
+        if model.NoiseVariance.Prior.IsSome then
+            noise, noise
+        else
+            Layout.noiseRange trained.Mapping
+
     let passes = ref 0.0
 
     let report (bound: float) =
         passes.Value <- passes.Value + 1.0
-        settings.Report { Done = 1.0 - exp (-0.5 * passes.Value); Value = bound }
+
+        settings.Report
+            {
+                Done = 1.0 - exp (-0.5 * passes.Value)
+                Value = bound
+            }
 
     let points = inducing settings trained.Result data
-    let posterior, settled = Sparse.condition (settings.Runner, report) (range, Some trained.Result) model points data
+
+    let posterior, settled =
+        Sparse.condition (settings.Runner, report) (range, Some trained.Result) model points data
 
     { trained with
         Result = tuneNoise settings range posterior
-        Settled = trained.Settled && settled }
+        Settled = trained.Settled && settled
+    }

@@ -9,7 +9,8 @@ let ScreenAbove = 600
 [<Literal>]
 let ScreeningRows = 400
 
-let private termOf (layout: Layout) (index: int) : Term = (Tree.leaves layout.Start.Kernel.Tree)[index]
+let private termOf (layout: Layout) (index: int) : Term =
+    (Tree.leaves layout.Start.Kernel.Tree)[index]
 
 let private isLadder (layout: Layout) (coordinate: Coordinate) : bool =
     match coordinate.Role with
@@ -45,23 +46,31 @@ let all (settings: Settings) (layout: Layout) (data: Data) : float[][] =
             | Role.Period(_, column) when coordinate.Automatic ->
                 let found = Periods.strongest layout.Scales column sample.Value
 
-                (if found.Length = 0 then found else Array.insertAt 1 (2.0 * found[0]) found)
+                (if found.Length = 0 then
+                     found
+                 else
+                     Array.insertAt 1 (2.0 * found[0]) found)
                 |> Array.map (fun period -> log (period / Layout.startOf layout coordinate))
             | _ -> [||])
 
     let position (rung: float) (choice: int) =
         layout.Coordinates
         |> Array.mapi (fun k coordinate ->
-            if isLadder layout coordinate then rung
-            elif periods[k].Length > 0 then periods[k][min choice (periods[k].Length - 1)]
-            else 0.0)
+            if isLadder layout coordinate then
+                rung
+            elif periods[k].Length > 0 then
+                periods[k][min choice (periods[k].Length - 1)]
+            else
+                0.0)
         |> Lbfgs.project layout.Limits
 
     let choices = periods |> Array.fold (fun most found -> max most found.Length) 1
 
-    [| for rung in rungs layout (Data.count data) do
-           position rung 0
-       for choice in 1 .. choices - 1 do
-           position 0.0 choice |]
+    [|
+        for rung in rungs layout (Data.count data) do
+            position rung 0
+        for choice in 1 .. choices - 1 do
+            position 0.0 choice
+    |]
     |> Array.distinct
     |> Array.truncate settings.MostStarts

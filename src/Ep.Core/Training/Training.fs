@@ -6,10 +6,12 @@ open Ep.Core.Numerics
 [<NoComparison; NoEquality>]
 type Trained =
     internal
-        { Fitted: Posterior
-          Finished: bool
-          Curve: float list
-          Notes: string list }
+        {
+            Fitted: Posterior
+            Finished: bool
+            Curve: float list
+            Notes: string list
+        }
 
     /// The trained model, conditioned on the data.
     member this.Posterior: Posterior = this.Fitted
@@ -29,15 +31,18 @@ module Training =
     /// L-BFGS from a few data-driven starts, on every core, and sparse above 5,000 rows.
     let defaults: Settings = Settings.standard
 
-    let private layoutOf (model: Model) (data: Data) : Layout = Layout.create (Scales.measure model data) model
+    let private layoutOf (model: Model) (data: Data) : Layout =
+        Layout.create (Scales.measure model data) model
 
     let private untrained (settings: Settings) (layout: Layout) (data: Data) : Outcome =
-        { Result = Model.conditionOn settings.Runner data layout.Start
-          Mapping = layout
-          Place = Layout.origin layout
-          Curvature = []
-          Settled = true
-          Trace = [] }
+        {
+            Result = Model.conditionOn settings.Runner data layout.Start
+            Mapping = layout
+            Place = Layout.origin layout
+            Curvature = []
+            Settled = true
+            Trace = []
+        }
 
     let private train (settings: Settings) (model: Model) (data: Data) : Outcome =
         let layout = layoutOf model data
@@ -48,8 +53,15 @@ module Training =
             RobustFit.fit settings model data
         elif MixingFit.isUndecided model.Process then
             let first = SharedFit.fit (Settings.stage 0.0 0.8 settings) layout data
-            let family = MixingFit.chooseSmoothness settings model.Process first.Result.Model data
-            SharedFit.resume (Settings.stage 0.8 1.0 settings) (layoutOf { model with Process = family } data) data first
+
+            let family =
+                MixingFit.chooseSmoothness settings model.Process first.Result.Model data
+
+            SharedFit.resume
+                (Settings.stage 0.8 1.0 settings)
+                (layoutOf { model with Process = family } data)
+                data
+                first
         else
             SharedFit.fit settings layout data
 
@@ -62,12 +74,22 @@ module Training =
             let repeat (values: float[]) = copies |> Array.map (Array.get values)
 
             let posterior, settled =
-                Robust.ofSites { Pseudo = repeat sites.Pseudo; Spreads = repeat sites.Spreads } fitted.Errors.Value
+                Robust.ofSites
+                    {
+                        Pseudo = repeat sites.Pseudo
+                        Spreads = repeat sites.Spreads
+                    }
+                    fitted.Errors.Value
                 |> Robust.converge settings.Runner (Dense.workspace (Data.count data)) fitted.Model data
 
-            { outcome with Result = posterior; Settled = outcome.Settled && settled }
+            { outcome with
+                Result = posterior
+                Settled = outcome.Settled && settled
+            }
         | _ ->
-            let layout = Layout.withNoiseFloor (0.5 * Parameters.noise fitted.Model) outcome.Mapping
+            let layout =
+                Layout.withNoiseFloor (0.5 * Parameters.noise fitted.Model) outcome.Mapping
+
             SharedFit.resume settings layout data outcome
 
     let private run (settings: Settings) (model: Model) (data: Data) : Outcome =
@@ -90,11 +112,17 @@ module Training =
                 Dense.requireRoom (Data.count used)
 
                 if few && collapsed.IsSome then
-                    train (Settings.stage 0.0 0.8 settings) model distinct |> withCopies (Settings.stage 0.8 1.0 settings) (data, snd collapsed.Value)
+                    train (Settings.stage 0.0 0.8 settings) model distinct
+                    |> withCopies (Settings.stage 0.8 1.0 settings) (data, snd collapsed.Value)
                 else
                     train settings model used
 
-        if few then outcome else { outcome with Result.Copies = Option.map snd collapsed }
+        if few then
+            outcome
+        else
+            { outcome with
+                Result.Copies = Option.map snd collapsed
+            }
 
     /// Maximises the marginal likelihood over every parameter that is not fixed, and conditions on the data.
     let fit (settings: Settings) (model: Model) (data: Data) : Trained =
@@ -105,13 +133,21 @@ module Training =
             reached.Value <- max reached.Value progress.Done
             settings.Report { progress with Done = reached.Value }
 
-        let outcome = run { settings with Report = report } (Defaults.expand data model) data
-        report { Done = 1.0; Value = outcome.Result.LogEvidence }
+        let outcome =
+            run { settings with Report = report } (Defaults.expand data model) data
 
-        { Fitted = outcome.Result
-          Finished = outcome.Settled
-          Curve = outcome.Trace |> List.rev |> List.map (~-)
-          Notes = Warnings.about data outcome }
+        report
+            {
+                Done = 1.0
+                Value = outcome.Result.LogEvidence
+            }
+
+        {
+            Fitted = outcome.Result
+            Finished = outcome.Settled
+            Curve = outcome.Trace |> List.rev |> List.map (~-)
+            Notes = Warnings.about data outcome
+        }
 
     /// Fits a mixing distribution to independent draws, one per row, from an elliptical distribution with zero location
     /// and an identity scale matrix.

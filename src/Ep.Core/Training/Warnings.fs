@@ -3,84 +3,106 @@ module internal Ep.Core.Warnings
 
 open System
 
-let private number (value: float) : string = value.ToString("g4", Globalization.CultureInfo.InvariantCulture)
+let private number (value: float) : string =
+    value.ToString("g4", Globalization.CultureInfo.InvariantCulture)
 
 let private atBounds (data: Data) (outcome: Outcome) : string list =
     let layout = outcome.Mapping
     let values = Parameters.all (Layout.model layout outcome.Place)
 
-    [ for k, coordinate in Array.indexed layout.Coordinates do
-          let low = outcome.Place[k] <= layout.Limits.Lower[k] + 1e-6
-          let high = outcome.Place[k] >= layout.Limits.Upper[k] - 1e-6
-          let parameter = snd values[coordinate.Slots[0]]
+    [
+        for k, coordinate in Array.indexed layout.Coordinates do
+            let low = outcome.Place[k] <= layout.Limits.Lower[k] + 1e-6
+            let high = outcome.Place[k] >= layout.Limits.Upper[k] - 1e-6
+            let parameter = snd values[coordinate.Slots[0]]
 
-          if low <> high && (parameter.Bounds.IsSome || not coordinate.Role.IsHeight) then
-              let meaning =
-                  match coordinate.Role with
-                  | _ when parameter.Bounds.IsSome -> ""
-                  | Role.LengthScale _ when high -> ": that input has no visible effect"
-                  | Role.LengthScale _ -> ": the target looks like noise along that input"
-                  | Role.Noise when low -> ": the targets look noise-free, or noisy only by rounding"
-                  | Role.Variance _ when low -> ": it explains nothing"
-                  | Role.Variance _ -> ": the function is smoother than the kernel, for example a straight line"
-                  | Role.DegreesOfFreedom when high -> ": the fit is as good as Gaussian"
-                  | _ -> ""
+            if low <> high && (parameter.Bounds.IsSome || not coordinate.Role.IsHeight) then
+                let meaning =
+                    match coordinate.Role with
+                    | _ when parameter.Bounds.IsSome -> ""
+                    | Role.LengthScale _ when high -> ": that input has no visible effect"
+                    | Role.LengthScale _ -> ": the target looks like noise along that input"
+                    | Role.Noise when low -> ": the targets look noise-free, or noisy only by rounding"
+                    | Role.Variance _ when low -> ": it explains nothing"
+                    | Role.Variance _ -> ": the function is smoother than the kernel, for example a straight line"
+                    | Role.DegreesOfFreedom when high -> ": the fit is as good as Gaussian"
+                    | _ -> ""
 
-              let name = Model.nameOf data.Names layout.Start coordinate.Role
-              let side = if low then "lower" else "upper"
-              $"The {name} is at its {side} bound, {number parameter.Value.Value}{meaning}." ]
+                let name = Model.nameOf data.Names layout.Start coordinate.Role
+                let side = if low then "lower" else "upper"
+                $"The {name} is at its {side} bound, {number parameter.Value.Value}{meaning}."
+    ]
 
 let private ofSparse (posterior: Posterior) : string list =
     match posterior.Inference with
     | Inference.Sparse(statistics, _) ->
         let share = statistics.Missed / float (Data.count posterior.Data)
 
-        [ if share > 0.2 then
-              $"{posterior.Predictor.Basis.Count} inducing points are too few for this data: what they miss is \
-                {round (100.0 * share)}%% of the noise variance. Ask for more inducing points, or for exact inference." ]
+        [
+            if share > 0.2 then
+                $"{posterior.Predictor.Basis.Count} inducing points are too few for this data: what they miss is \
+                {round (100.0 * share)}%% of the noise variance. Ask for more inducing points, or for exact inference."
+        ]
     | _ -> []
 
-/// Independent noise rarely puts outliers side by side and on the same side, as a real event does. Up to 100 flagged
-/// rows are checked, among up to 5,000 rows.
-let private ofEvents (scales: Scales) (posterior: Posterior) : string list =
+/// Independent noise scatters its outliers. If the flagged rows' neighbours are flagged far more often than other rows,
+/// the cause is something else. Up to 100 flagged rows are checked, among up to 5,000 rows.
+let private ofClusters (scales: Scales) (posterior: Posterior) : string list =
     let rows = Numerics.Scalars.subsample 0 5000 (Data.count posterior.Data)
-    let data, expected = Data.take rows posterior.Data, posterior.Cavities.Value.Means
-    let probabilities = fst (Outliers.assess { posterior with Copies = None })
-    let sides = rows |> Array.mapi (fun k row -> if probabilities[row] > 0.5 then sign (data.Targets[k] - expected[row]) else 0)
-    let flagged = Array.init rows.Length id |> Array.filter (fun k -> sides[k] <> 0)
-    let inRun (k: int) = Screening.neighbours scales data 4 k |> Array.forall (fun other -> sides[other] = sides[k])
-    let runs = Array.truncate 100 flagged |> Array.filter inRun
 
-    [ if 4 * runs.Length > min 100 flagged.Length then
-          "Many distrusted rows are neighbours that err in the same direction. They may be a real event and not \
-           faults: compare the gaussian model, which follows them." ]
+    let data, probabilities =
+        Data.take rows posterior.Data, fst (Outliers.assess { posterior with Copies = None })
+
+    let marks =
+        rows |> Array.map (fun row -> if probabilities[row] > 0.5 then 1.0 else 0.0)
+
+    let flagged =
+        Array.init rows.Length id
+        |> Array.filter (fun k -> marks[k] > 0.0)
+        |> Array.truncate 100
+
+    let beside =
+        flagged
+        |> Array.collect (Screening.neighbours scales data 4)
+        |> Array.map (Array.get marks)
+
+    [
+        if
+            flagged.Length >= 5
+            && Array.average beside > Array.average marks + 0.1 + 0.7 / sqrt (float flagged.Length)
+        then
+            "The distrusted rows lie close together, so they may be a real event or a noisier region and not faults. \
+           Compare the gaussian model, or transform a skewed target first."
+    ]
 
 let about (data: Data) (outcome: Outcome) : string list =
     let posterior, spreads = outcome.Result, outcome.Mapping.Scales.Spreads
     let rows, distinct = Data.count data, Data.count posterior.Data
 
-    [ if distinct < 3 then
-          "Fewer than three distinct rows cannot determine the parameters, so they keep their starting values."
-      else
-          if not outcome.Settled then
-              "Training stopped before it converged. Allow more steps, or simplify the kernel."
+    [
+        if distinct < 3 then
+            "Fewer than three distinct rows cannot determine the parameters, so they keep their starting values."
+        else
+            if not outcome.Settled then
+                "Training stopped before it converged. Allow more steps, or simplify the kernel."
 
-          if distinct <= spreads.Length then
-              $"There are {spreads.Length} inputs and only {distinct} rows, so the fit may be overconfident."
+            if distinct <= spreads.Length then
+                $"There are {spreads.Length} inputs and only {distinct} rows, so the fit may be overconfident."
 
-          for column, spread in Array.indexed spreads do
-              if spread = 0.0 then
-                  $"The input {data.Names[column]} is constant, so its effect cannot be learnt."
+            for column, spread in Array.indexed spreads do
+                if spread = 0.0 then
+                    $"The input {data.Names[column]} is constant, so its effect cannot be learnt."
 
-          yield! atBounds data outcome
+            yield! atBounds data outcome
 
-          if posterior.Errors.IsSome then
-              yield! ofEvents outcome.Mapping.Scales posterior
+            if posterior.Errors.IsSome then
+                yield! ofClusters outcome.Mapping.Scales posterior
 
-      if distinct < rows then
-          $"{rows - distinct} rows are exact copies of others. Each is counted once, in the likelihood too."
+        if distinct < rows then
+            $"{rows - distinct} rows are exact copies of others. Each is counted once, in the likelihood too."
 
-      if posterior.Jitter > 0.0 then
-          $"The kernel matrix is singular to working precision, so {number posterior.Jitter} was added to its diagonal."
+        if posterior.Jitter > 0.0 then
+            $"The kernel matrix is singular to working precision, so {number posterior.Jitter} was added to its diagonal."
 
-      yield! ofSparse posterior ]
+        yield! ofSparse posterior
+    ]

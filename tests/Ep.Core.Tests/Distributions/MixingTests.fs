@@ -16,10 +16,13 @@ let private expectation (f: float -> float) (mixing: Mixing) =
     match mixing.Law with
     | Law.Atoms(values, _) -> Array.sumBy weighted (Array.distinct values)
     | Law.Gamma _ -> Integrate.GaussLegendre((fun t -> weighted (exp t) * exp t), -45.0, 6.0, 1024)
-    | Law.Pieces(edges, _, _, _) -> Array.pairwise edges |> Array.sumBy (fun (a, b) -> Integrate.GaussLegendre(weighted, a, b, 128))
+    | Law.Pieces(edges, _, _, _) ->
+        Array.pairwise edges
+        |> Array.sumBy (fun (a, b) -> Integrate.GaussLegendre(weighted, a, b, 128))
 
 [<Property>]
-let ``densities integrate to one`` (mixing: Mixing) = Expect.close 1e-7 1.0 (expectation (fun _ -> 1.0) mixing)
+let ``densities integrate to one`` (mixing: Mixing) =
+    Expect.close 1e-7 1.0 (expectation (fun _ -> 1.0) mixing)
 
 [<Property>]
 let ``moments match integrals of the density`` (mixing: Mixing) =
@@ -28,20 +31,31 @@ let ``moments match integrals of the density`` (mixing: Mixing) =
 
 [<Property>]
 let ``conditioning is Bayes' rule`` (mixing: Mixing) (Share share) =
-    let likelihood value = value ** 1.5 * exp (-5.0 * share * value)
-    let expected = expectation (fun value -> value * likelihood value) mixing / expectation likelihood mixing
+    let likelihood value =
+        value ** 1.5 * exp (-5.0 * share * value)
+
+    let expected =
+        expectation (fun value -> value * likelihood value) mixing
+        / expectation likelihood mixing
+
     Expect.relative 1e-7 expected (Mixing.condition 3 (10.0 * share) mixing |> Mixing.moment 1.0).Value
 
 [<Property>]
 let ``conditioning in two steps equals conditioning once`` (mixing: Mixing) (Share first) (Share second) =
-    let twice = mixing |> Mixing.condition 4 (9.0 * first) |> Mixing.condition 7 (20.0 * second)
+    let twice =
+        mixing |> Mixing.condition 4 (9.0 * first) |> Mixing.condition 7 (20.0 * second)
+
     let once = mixing |> Mixing.condition 11 (9.0 * first + 20.0 * second)
     Expect.relative 1e-12 (Mixing.moment -1.0 once).Value (Mixing.moment -1.0 twice).Value
 
 [<Property(MaxTest = 25)>]
 let ``sample means match the first moment`` (mixing: Mixing) (seed: int) =
     let draws = Mixing.sample seed 1500 mixing
-    Expect.within (1e-12 + 4.5 * draws.StandardDeviation() / sqrt 1500.0) (Mixing.moment 1.0 mixing).Value (draws.Mean())
+
+    Expect.within
+        (1e-12 + 4.5 * draws.StandardDeviation() / sqrt 1500.0)
+        (Mixing.moment 1.0 mixing).Value
+        (draws.Mean())
 
 [<Fact>]
 let ``a moment that does not exist is None`` () =
@@ -51,10 +65,14 @@ let ``a moment that does not exist is None`` () =
 
 [<Fact>]
 let ``the approximated Cauchy has the masses of chi-squared on its pieces`` () =
-    let mass lower upper = ChiSquared.CDF(1.0, upper) - ChiSquared.CDF(1.0, lower)
+    let mass lower upper =
+        ChiSquared.CDF(1.0, upper) - ChiSquared.CDF(1.0, lower)
 
     for lower, upper in Array.pairwise (Mixing.equalEdges 0.01 0.2 10) do
-        Expect.relative 1e-9 (mass lower upper / mass 0.01 2.01) (0.2 * Mixing.density (lower + 0.1) Mixing.approximateCauchy)
+        Expect.relative
+            1e-9
+            (mass lower upper / mass 0.01 2.01)
+            (0.2 * Mixing.density (lower + 0.1) Mixing.approximateCauchy)
 
 [<Fact>]
 let ``invalid parameters are named`` () =

@@ -12,21 +12,32 @@ let private x, private y = wave 5 150
 
 let private kinds =
     dict
-        [ let studentNoise = Model.gaussian |> Model.withIndependentNoise (Mixing.studentT 4.0)
+        [
+            let studentNoise =
+                Model.gaussian |> Model.withIndependentNoise (Mixing.studentT 4.0)
 
-          for name, model in ("student-t noise", studentNoise) :: [ for KeyValue pair in presets -> pair ] do
-              for inference, inducing in [ "dense", 0; "sparse", 25 ] do
-                  let train threads =
-                      (Training.fit (Training.defaults |> Settings.withInducing inducing |> Settings.withThreads threads) model (line x y)).Posterior
+            for name, model in ("student-t noise", studentNoise) :: [ for KeyValue pair in presets -> pair ] do
+                for inference, inducing in [ "dense", 0; "sparse", 25 ] do
+                    let train threads =
+                        (Training.fit
+                            (Training.defaults
+                             |> Settings.withInducing inducing
+                             |> Settings.withThreads threads)
+                            model
+                            (line x y))
+                            .Posterior
 
-                  $"{name}, {inference}", (train, lazy (train 2)) ]
+                    $"{name}, {inference}", (train, lazy (train 2))
+        ]
 
 type EveryKind() =
     inherit TheoryData<string>(kinds.Keys)
 
 let private posteriorOf kind = (snd kinds[kind]).Value
 let private queries = Inputs.ofColumn [| -1.0; 0.5; x[0]; 3.3; 9.0 |]
-let private variance (prediction: Prediction) = (Distribution.variance prediction.Function).Value
+
+let private variance (prediction: Prediction) =
+    (Distribution.variance prediction.Function).Value
 
 [<Theory; ClassData(typeof<EveryKind>)>]
 let ``it finds the function and the noise`` kind =
@@ -36,7 +47,10 @@ let ``it finds the function and the noise`` kind =
 [<Theory; ClassData(typeof<EveryKind>)>]
 let ``means, marginals and the joint distribution agree`` kind =
     let posterior = posteriorOf kind
-    let rows, joint = Posterior.predict queries posterior, Posterior.joint queries posterior
+
+    let rows, joint =
+        Posterior.predict queries posterior, Posterior.joint queries posterior
+
     Assert.Equal<float>(rows |> Array.map _.Mean, Posterior.means queries posterior)
     Assert.Equal<float>(rows |> Array.map _.Mean, Elliptical.location joint)
     Seq.iter2 (Expect.relative 1e-12) (Array.map variance rows) ((Elliptical.covariance joint).Value.Diagonal())
@@ -62,7 +76,11 @@ let ``samples are seeded and have the predicted moments`` kind =
 [<Theory; ClassData(typeof<EveryKind>)>]
 let ``leave-one-out intervals cover, and clean rows are trusted`` kind =
     let posterior = posteriorOf kind
-    let tails = Posterior.leaveOneOut posterior |> Array.map2 (fun target row -> Distribution.tailProbability target row.Observation) y
+
+    let tails =
+        Posterior.leaveOneOut posterior
+        |> Array.map2 (fun target row -> Distribution.tailProbability target row.Observation) y
+
     Expect.within 0.06 0.9 (tails |> Array.averageBy (fun tail -> if tail > 0.1 then 1.0 else 0.0))
     Expect.below 0.01 (Posterior.outlierProbabilities posterior |> Array.average)
 
@@ -70,7 +88,11 @@ let ``leave-one-out intervals cover, and clean rows are trusted`` kind =
 let ``added rows inform a new posterior, and leave the old one as it was`` kind =
     let posterior, place = posteriorOf kind, Inputs.ofColumn [| 6.0 |]
     let before = Posterior.predict place posterior |> Array.exactlyOne
-    let grown = posterior |> Posterior.add (line (grid 5.95 6.0 30) (grid 5.95 6.0 30 |> Array.map sin))
+
+    let grown =
+        posterior
+        |> Posterior.add (line (grid 5.95 6.0 30) (grid 5.95 6.0 30 |> Array.map sin))
+
     let after = Posterior.predict place grown |> Array.exactlyOne
     Expect.below (0.5 * variance before) (variance after)
     Expect.within 0.015 (sin 6.0) after.Mean
@@ -80,6 +102,12 @@ let ``added rows inform a new posterior, and leave the old one as it was`` kind 
 [<Theory; ClassData(typeof<EveryKind>)>]
 let ``results are the same on any number of threads, and from many at once`` kind =
     let many = Inputs.ofColumn (grid -1.0 7.0 500)
-    let summary posterior = Posterior.predict many posterior |> Array.collect (fun row -> [| row.Mean; variance row |])
+
+    let summary posterior =
+        Posterior.predict many posterior
+        |> Array.collect (fun row -> [| row.Mean; variance row |])
+
     let expected = summary (fst kinds[kind] 1)
-    Parallel.For(0, 8, fun _ -> Assert.Equal<float>(expected, summary (posteriorOf kind))) |> ignore
+
+    Parallel.For(0, 8, fun _ -> Assert.Equal<float>(expected, summary (posteriorOf kind)))
+    |> ignore

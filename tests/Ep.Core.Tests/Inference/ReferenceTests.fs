@@ -7,15 +7,26 @@ open Xunit
 open Ep.Core
 open Ep.Core.Tests
 
-let private load name = JsonNode.Parse(File.ReadAllText(Path.Combine(System.AppContext.BaseDirectory, name)))
+let private load name =
+    JsonNode.Parse(File.ReadAllText(Path.Combine(System.AppContext.BaseDirectory, name)))
+
 let private (?) (node: JsonNode) (name: string) = node[name]
 let private number (node: JsonNode) = node.GetValue<float>()
-let private numbers (node: JsonNode) = node.AsArray() |> Seq.map number |> Seq.toArray
-let private pieces node = Mixing.pieces (numbers node?edges) (numbers node?heights)
+
+let private numbers (node: JsonNode) =
+    node.AsArray() |> Seq.map number |> Seq.toArray
+
+let private pieces node =
+    Mixing.pieces (numbers node?edges) (numbers node?heights)
 
 [<Fact>]
 let ``piecewise densities and moments match to 1e-9`` () =
-    let cases = [ for shape in (load "mixing.json").AsArray() do for case in shape?cases.AsArray() -> pieces shape, case ]
+    let cases =
+        [
+            for shape in (load "mixing.json").AsArray() do
+                for case in shape?cases.AsArray() -> pieces shape, case
+        ]
+
     Assert.Equal(189, cases.Length)
 
     for mixing, case in cases do
@@ -28,7 +39,10 @@ let ``piecewise densities and moments match to 1e-9`` () =
 [<Fact>]
 let ``posteriors match to 1e-9, and their quantiles to 1e-7`` () =
     let file = load "posterior.json"
-    let data = Data.create (file?x.AsArray() |> Seq.map numbers |> Seq.toArray |> Inputs.ofRows) (numbers file?y)
+
+    let data =
+        Data.create (file?x.AsArray() |> Seq.map numbers |> Seq.toArray |> Inputs.ofRows) (numbers file?y)
+
     Assert.Equal(6, file?cases.AsArray().Count)
 
     for case in file?cases.AsArray() do
@@ -39,7 +53,10 @@ let ``posteriors match to 1e-9, and their quantiles to 1e-7`` () =
             | _ -> pieces case?mixing
 
         let kernel =
-            (if string case?kernel = "matern52" then Kernel.matern52 else Kernel.squaredExponential)
+            (if string case?kernel = "matern52" then
+                 Kernel.matern52
+             else
+                 Kernel.squaredExponential)
             |> Kernel.withVariance (Parameter.fixedAt (number file?kernelVariance))
             |> Kernel.withLengthScales (numbers file?lengthScales |> Array.map Parameter.fixedAt)
 
@@ -54,7 +71,10 @@ let ``posteriors match to 1e-9, and their quantiles to 1e-7`` () =
         Expect.relative 1e-9 (number case?logMarginalLikelihood) (Posterior.logMarginalLikelihood posterior)
 
         for row in case?predictions.AsArray() do
-            let found = Posterior.predict (Inputs.ofRows [| numbers row?x |]) posterior |> Array.exactlyOne
+            let found =
+                Posterior.predict (Inputs.ofRows [| numbers row?x |]) posterior
+                |> Array.exactlyOne
+
             Expect.relative 1e-9 (number row?mean) found.Mean
             Expect.relative 1e-9 (number row?latentVariance) (Distribution.variance found.Function).Value
             Expect.relative 1e-9 (number row?observationVariance) (Distribution.variance found.Observation).Value

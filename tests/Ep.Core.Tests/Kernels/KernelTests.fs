@@ -13,7 +13,10 @@ open Ep.Core.Tests.Samples
 let ``kernel matrices are symmetric and positive semi-definite`` (case: Case) =
     let matrix = gram case.Kernel case.X case.X
     Expect.below (1e-14 * matrix.L1Norm() + 1e-300) ((matrix - matrix.Transpose()).L1Norm())
-    Expect.above (-1e-12 * matrix.L1Norm()) (matrix.Evd(Symmetricity.Symmetric).EigenValues |> Seq.map _.Real |> Seq.min)
+
+    Expect.above
+        (-1e-12 * matrix.L1Norm())
+        (matrix.Evd(Symmetricity.Symmetric).EigenValues |> Seq.map _.Real |> Seq.min)
 
 [<Property>]
 let ``each kernel has its textbook formula`` (Share across) (Share up) =
@@ -22,17 +25,24 @@ let ``each kernel has its textbook formula`` (Share across) (Share up) =
     let r = sqrt (sum (fun k -> ((a[k] - b[k]) / lengths[k]) ** 2.0))
 
     let formulas =
-        [ Kernel.squaredExponential, exp (-r * r / 2.0)
-          Kernel.matern12, exp -r
-          Kernel.matern32, (1.0 + sqrt 3.0 * r) * exp (-sqrt 3.0 * r)
-          Kernel.matern52, (1.0 + sqrt 5.0 * r + 5.0 * r * r / 3.0) * exp (-sqrt 5.0 * r)
-          Kernel.rationalQuadratic |> Kernel.withAlpha (Parameter.fixedAt 0.8), (1.0 + r * r / 1.6) ** -0.8
-          Kernel.periodic |> Kernel.withPeriods [| Parameter.fixedAt 1.3 |], exp (-2.0 * sum (fun k -> (sin (Math.PI * (a[k] - b[k]) / 1.3) / lengths[k]) ** 2.0))
-          Kernel.linear, sum (fun k -> a[k] * b[k] / lengths[k] ** 2.0)
-          Kernel.constant, 1.0 ]
+        [
+            Kernel.squaredExponential, exp (-r * r / 2.0)
+            Kernel.matern12, exp -r
+            Kernel.matern32, (1.0 + sqrt 3.0 * r) * exp (-sqrt 3.0 * r)
+            Kernel.matern52, (1.0 + sqrt 5.0 * r + 5.0 * r * r / 3.0) * exp (-sqrt 5.0 * r)
+            Kernel.rationalQuadratic |> Kernel.withAlpha (Parameter.fixedAt 0.8), (1.0 + r * r / 1.6) ** -0.8
+            Kernel.periodic |> Kernel.withPeriods [| Parameter.fixedAt 1.3 |],
+            exp (-2.0 * sum (fun k -> (sin (Math.PI * (a[k] - b[k]) / 1.3) / lengths[k]) ** 2.0))
+            Kernel.linear, sum (fun k -> a[k] * b[k] / lengths[k] ** 2.0)
+            Kernel.constant, 1.0
+        ]
 
     for kernel, expected in formulas do
-        let scaled = kernel |> Kernel.withLengthScales (Array.map Parameter.fixedAt lengths) |> Kernel.withVariance (Parameter.fixedAt 2.5)
+        let scaled =
+            kernel
+            |> Kernel.withLengthScales (Array.map Parameter.fixedAt lengths)
+            |> Kernel.withVariance (Parameter.fixedAt 2.5)
+
         Expect.close 1e-12 (2.5 * expected) (gram scaled [| a |] [| b |]).[0, 0]
 
 [<Property>]
@@ -42,12 +52,24 @@ let ``sums, products and chosen columns act entry by entry`` (case: Case) =
     let own, other = gram case.Kernel case.X case.X, gram Kernel.matern32 column column
     let chosen = Kernel.matern32 |> Kernel.onColumns [| last |]
     Expect.allClose 1e-12 ((own + other).Enumerate()) ((gram (case.Kernel + chosen) case.X case.X).Enumerate())
-    Expect.allClose 1e-12 (own.PointwiseMultiply(other).Enumerate()) ((gram (case.Kernel * chosen) case.X case.X).Enumerate())
+
+    Expect.allClose
+        1e-12
+        (own.PointwiseMultiply(other).Enumerate())
+        ((gram (case.Kernel * chosen) case.X case.X).Enumerate())
 
 [<Fact>]
 let ``a kernel that does not fit the inputs is refused`` () =
-    let at kernel () = gram kernel [| [| 1.0; 2.0 |] |] [| [| 1.0; 2.0 |] |]
+    let at kernel () =
+        gram kernel [| [| 1.0; 2.0 |] |] [| [| 1.0; 2.0 |] |]
+
     Expect.refused "uses column 2" (at (Kernel.matern52 |> Kernel.onColumns [| 2 |]))
-    Expect.refused "3 length scales for 2" (at (Kernel.matern52 |> Kernel.withLengthScales (Array.create 3 Parameter.auto)))
-    Expect.refused "variance must be positive" (fun () -> Kernel.matern52 |> Kernel.withVariance (Parameter.startAt -1.0))
+
+    Expect.refused
+        "3 length scales for 2"
+        (at (Kernel.matern52 |> Kernel.withLengthScales (Array.create 3 Parameter.auto)))
+
+    Expect.refused "variance must be positive" (fun () ->
+        Kernel.matern52 |> Kernel.withVariance (Parameter.startAt -1.0))
+
     Expect.refused "at most 64 terms" (fun () -> List.replicate 65 Kernel.linear |> List.reduce (+))

@@ -6,8 +6,13 @@ open Ep.Core.Numerics
 open Ep.Core.Tests
 open Ep.Core.Tests.Samples
 
-let private engines = [ for width in [ Bits128; Bits256; Bits512 ] -> { Engine.standard with Width = width } ]
-let private noise seed rows columns = CreateMatrix.DenseOfColumnMajor(rows, columns, normals seed 1.0 (rows * columns))
+let private engines =
+    [
+        for width in [ Bits128; Bits256; Bits512 ] -> { Engine.standard with Width = width }
+    ]
+
+let private noise seed rows columns =
+    CreateMatrix.DenseOfColumnMajor(rows, columns, normals seed 1.0 (rows * columns))
 
 let private definite size =
     let root = noise size size 7
@@ -21,8 +26,11 @@ let private pack (matrix: Matrix<float>) =
 
     panels
 
-let private unpack rows columns (panels: Panels) = CreateMatrix.Dense(rows, columns, fun i j -> panels[i, j])
-let private same (expected: Matrix<float>) (actual: Matrix<float>) = Expect.below (1e-11 * expected.L1Norm()) ((expected - actual).L1Norm())
+let private unpack rows columns (panels: Panels) =
+    CreateMatrix.Dense(rows, columns, fun i j -> panels[i, j])
+
+let private same (expected: Matrix<float>) (actual: Matrix<float>) =
+    Expect.below (1e-11 * expected.L1Norm()) ((expected - actual).L1Norm())
 
 let private factor engine (matrix: Matrix<float>) =
     let panels = Factor.padded matrix.RowCount (fun i j -> matrix[i, j])
@@ -48,7 +56,12 @@ let ``the factor, solves and inverse match MathNet at every vector width`` size 
         let u, x = factor engine matrix, pack right
         same (expected.Factor.Transpose()) ((unpack size size u).UpperTriangle())
         Expect.close 1e-12 expected.DeterminantLn (Strips.logDeterminant u)
-        Expect.allClose 1e-10 (expected.Solve(right.Column 0)) (Strips.backward u (Strips.forward u (right.Column(0).ToArray()))).[.. size - 1]
+
+        Expect.allClose
+            1e-10
+            (expected.Solve(right.Column 0))
+            (Strips.backward u (Strips.forward u (right.Column(0).ToArray()))).[.. size - 1]
+
         Blocked.solvePanels engine.Width u x (Blocked.range 0 x.Count)
         same right (expected.Factor * unpack size 31 x)
         let diagonal, found = invert engine size u
@@ -71,7 +84,11 @@ let ``a matrix with wide blocks has the same inverse on any number of threads`` 
     let matrix, probe = definite size, vector (normals 4 1.0 size)
 
     let run threads =
-        let engine = { Engine.standard with Threads = threads }
+        let engine =
+            { Engine.standard with
+                Threads = threads
+            }
+
         snd (invert engine size (factor engine matrix))
 
     let upper = run 1
@@ -82,7 +99,10 @@ let ``a matrix with wide blocks has the same inverse on any number of threads`` 
 let ``jitter is the least power of ten that works, and none if that is needless`` () =
     let jitter (entry: int -> int -> float) =
         let matrix = Panels.Padded(2, 2)
-        let fill () = List.iter (fun (i, j) -> matrix[i, j] <- entry i j) [ 0, 0; 0, 1; 1, 1 ]
+
+        let fill () =
+            List.iter (fun (i, j) -> matrix[i, j] <- entry i j) [ 0, 0; 0, 1; 1, 1 ]
+
         Factor.withJitter Engine.standard 1.0 2 fill matrix
 
     Assert.Equal(Some 0.0, jitter (fun i j -> if i = j then 1.0 else 0.5))

@@ -9,9 +9,17 @@ open Ep.Core.Tests.Samples
 
 let private matchesDifferences (model: Model) data =
     let objective = Objective.create model data
-    let position = Objective.start objective |> Array.mapi (fun k _ -> 0.1 * sin (float k))
-    let loss k step = fst (Objective.evaluate (Array.updateAt k (position[k] + step) position) objective)
-    let differences = Array.init position.Length (fun k -> (8.0 * (loss k 2e-5 - loss k -2e-5) - (loss k 4e-5 - loss k -4e-5)) / 24e-5)
+
+    let position =
+        Objective.start objective |> Array.mapi (fun k _ -> 0.1 * sin (float k))
+
+    let loss k step =
+        fst (Objective.evaluate (Array.updateAt k (position[k] + step) position) objective)
+
+    let differences =
+        Array.init position.Length (fun k ->
+            (8.0 * (loss k 2e-5 - loss k -2e-5) - (loss k 4e-5 - loss k -4e-5)) / 24e-5)
+
     Expect.allClose 1e-5 differences (snd (Objective.evaluate position objective))
 
 [<Property(MaxTest = 150)>]
@@ -19,7 +27,8 @@ let ``every gradient matches finite differences`` (case: Case) = matchesDifferen
 
 [<Property(MaxTest = 20)>]
 let ``so do the gradients of priors`` (case: Case) =
-    let believed prior = Parameter.startAt 0.7 |> Parameter.withPrior prior
+    let believed prior =
+        Parameter.startAt 0.7 |> Parameter.withPrior prior
 
     case.Model
     |> Model.withKernel (Kernel.matern32 |> Kernel.withLengthScale (believed (Prior.gamma 3.0 2.0)))
@@ -28,13 +37,18 @@ let ``so do the gradients of priors`` (case: Case) =
     |> fun model -> matchesDifferences model case.Data
 
 [<Fact>]
-let ``so does a gradient that several threads share`` () = wave 1 530 ||> line |> matchesDifferences Model.elliptical
+let ``so does a gradient that several threads share`` () =
+    wave 1 530 ||> line |> matchesDifferences Model.elliptical
 
 [<Fact>]
 let ``the smoothness penalty is on normalised heights`` () =
     let loss smoothness heights =
-        let family = Family.pieces [| 0.5; 1.0; 1.5 |] (Array.map Parameter.startAt heights) (Some smoothness)
-        let objective = Objective.create (Model.gaussian |> Model.withProcess family) (wave 1 10 ||> line)
+        let family =
+            Family.pieces [| 0.5; 1.0; 1.5 |] (Array.map Parameter.startAt heights) (Some smoothness)
+
+        let objective =
+            Objective.create (Model.gaussian |> Model.withProcess family) (wave 1 10 ||> line)
+
         fst (Objective.evaluate (Objective.start objective) objective)
 
     // As a density the heights are 0.5 and 1.5, so the step is 1.
@@ -43,7 +57,12 @@ let ``the smoothness penalty is on normalised heights`` () =
 
 [<Fact>]
 let ``Adam's first two steps match a calculation by hand`` () =
-    let settings = { Adam.defaults with Rate = 0.1; Epsilon = 1e-300 }
+    let settings =
+        { Adam.defaults with
+            Rate = 0.1
+            Epsilon = 1e-300
+        }
+
     let first = Adam.step settings [| 2.0; -0.5 |] (Adam.initial, [| 1.0; 1.0 |])
     Expect.allClose 1e-12 [ 0.9; 1.1 ] (snd first)
     let mean, square = (0.9 * 0.2 + 0.1) / 0.19, (0.999 * 0.004 + 0.001) / 0.001999

@@ -8,13 +8,22 @@ open Ep.Core.Tests.Samples
 let private x, private y = wave 21 120
 
 let private flagged posterior =
-    [ for row, probability in Array.indexed (Posterior.outlierProbabilities posterior) do if probability > 0.5 then row ]
+    [
+        for row, probability in Array.indexed (Posterior.outlierProbabilities posterior) do
+            if probability > 0.5 then
+                row
+    ]
 
 [<Fact>]
 let ``planted outliers are flagged and do not move the fit, with a learnt or a fixed noise`` () =
     Expect.above 0.1 (waveError (fit Model.gaussian (line x (corrupt y))))
 
-    for model in Model.robust :: [ for noise in [ Mixing.studentT 3.0; Mixing.contaminated 0.1 30.0 ] -> Model.withIndependentNoise noise Model.gaussian ] do
+    for model in
+        Model.robust
+        :: [
+            for noise in [ Mixing.studentT 3.0; Mixing.contaminated 0.1 30.0 ] ->
+                Model.withIndependentNoise noise Model.gaussian
+        ] do
         let posterior = fit model (line x (corrupt y))
         Expect.below 0.05 (waveError posterior)
         Assert.Equal<int>([ 0..10..119 ], flagged posterior)
@@ -22,9 +31,16 @@ let ``planted outliers are flagged and do not move the fit, with a learnt or a f
 [<Theory; InlineData -9999.0; InlineData 1e9; InlineData 1e30; InlineData -1e100>]
 let ``one wild target has a bounded influence`` (value: float) =
     for inducing in [ 0; 30 ] do
-        let train data = (Training.fit (Training.defaults |> Settings.withInducing inducing) Model.robust data).Posterior
+        let train data =
+            (Training.fit (Training.defaults |> Settings.withInducing inducing) Model.robust data).Posterior
+
         let spoilt = train (line x (Array.updateAt 7 value y))
-        Expect.allClose 0.005 (meansAt (grid 0.0 6.0 20) (train (line (Array.removeAt 7 x) (Array.removeAt 7 y)))) (meansAt (grid 0.0 6.0 20) spoilt)
+
+        Expect.allClose
+            0.005
+            (meansAt (grid 0.0 6.0 20) (train (line (Array.removeAt 7 x) (Array.removeAt 7 y))))
+            (meansAt (grid 0.0 6.0 20) spoilt)
+
         Assert.Equal<int>([ 7 ], flagged spoilt)
 
 [<Fact>]
@@ -42,9 +58,16 @@ let ``the learnt noise has the share of outliers in its tail`` () =
 [<Fact>]
 let ``a broad peak is kept, and a narrow one that is discounted gets a warning`` () =
     let inputs = grid -3.0 3.0 200
-    let train y = Training.fit Training.defaults Model.robust (line inputs y)
-    let peak sharpness = Array.map2 (fun value noise -> 30.0 * exp (-sharpness * value * value) + noise) inputs (normals 1 0.1 200)
-    let warns (trained: Trained) = trained.Warnings |> List.exists _.Contains("real event")
+
+    let train y =
+        Training.fit Training.defaults Model.robust (line inputs y)
+
+    let peak sharpness =
+        Array.map2 (fun value noise -> 30.0 * exp (-sharpness * value * value) + noise) inputs (normals 1 0.1 200)
+
+    let warns (trained: Trained) =
+        trained.Warnings |> List.exists _.Contains("real event")
+
     Expect.within 0.5 30.0 (meansAt [| 0.0 |] (train (peak 3.0)).Posterior).[0]
     Assert.Equal((true, false), (warns (train (peak 50.0)), warns (train (corrupt (peak 3.0)))))
 
