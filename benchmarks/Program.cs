@@ -5,7 +5,11 @@ using Ep.Benchmarks;
 var runs = new Option<int>("--runs") { Description = "Runs per data set.", DefaultValueFactory = _ => 100 };
 var seed = new Option<int>("--seed") { Description = "The first run's seed." };
 var kernel = new Option<string>("--kernel") { Description = "The kernel.", DefaultValueFactory = _ => "se" };
-var python = new Option<string>("--python") { Description = "A Python that has scikit-learn, SciPy and PyTorch.", DefaultValueFactory = _ => "/usr/bin/python3" };
+var python = new Option<string>("--python")
+{
+    Description = "A Python that has scikit-learn, SciPy and PyTorch.",
+    DefaultValueFactory = _ => "/usr/bin/python3",
+};
 var rows = new Option<int>("--rows") { Description = "The number of rows.", DefaultValueFactory = _ => 2000 };
 
 static Command Task(string name, string description, Action<ParseResult> action, params Option[] options)
@@ -18,13 +22,46 @@ static Command Task(string name, string description, Action<ParseResult> action,
 
 return new RootCommand("Ep's experiments and benchmarks.")
 {
-    Task("accuracy", "The robust model against the Gaussian process.",
-        given => new Accuracy(Kernel.Parse(given.GetRequiredValue(kernel)), given.GetValue(runs), given.GetValue(seed)).Print(), runs, seed, kernel),
-    Task("paper", "The paper's two tables.",
-        given => Console.WriteLine(Paper.Tables(Paper.Run([.. Paper.Synthetic, .. Paper.Standard], given.GetValue(runs), given.GetValue(seed)))), runs, seed),
-    Task("speed", "Ep beside scikit-learn, PyTorch, OpenBLAS and MathNet.", given => new Peers(given.GetRequiredValue(python)).Print(), python),
-    Task("step", "One likelihood and gradient, for speed and for profiling.", given => Step.Print(given.GetValue(rows)), rows),
+    Task(
+        "accuracy",
+        "The robust model against the Gaussian process.",
+        given =>
+            new Accuracy(
+                Kernel.Parse(given.GetRequiredValue(kernel)),
+                given.GetValue(runs),
+                given.GetValue(seed)
+            ).Print(),
+        runs,
+        seed,
+        kernel
+    ),
+    Task(
+        "paper",
+        "The paper's two tables.",
+        given =>
+            Console.WriteLine(
+                Paper.Tables(
+                    Paper.Run([.. Paper.Synthetic, .. Paper.Standard], given.GetValue(runs), given.GetValue(seed))
+                )
+            ),
+        runs,
+        seed
+    ),
+    Task(
+        "speed",
+        "Ep beside scikit-learn, PyTorch, OpenBLAS and MathNet.",
+        given => new Peers(given.GetRequiredValue(python)).Print(),
+        python
+    ),
+    Task(
+        "step",
+        "One likelihood and gradient, for speed and for profiling.",
+        given => Step.Print(given.GetValue(rows)),
+        rows
+    ),
     Task("scale", "Robust fits of 100,000 and 1,000,000 rows.", _ => Scale.PrintLargeFits()),
     Task("threshold", "Exact against sparse inference, near where Ep switches.", _ => Scale.PrintThreshold()),
     Task("predict", "Predictions of a million rows.", _ => Scale.PrintPrediction()),
-}.Parse(args).Invoke();
+}
+    .Parse(args)
+    .Invoke();

@@ -9,8 +9,20 @@ internal sealed class Accuracy(Kernel kernel, int runs, int seed)
 
     public void Print()
     {
-        Protocol[] generated = [Protocol.Neal, Protocol.Synthetic(1), Protocol.Synthetic(3), Protocol.Synthetic(8), Protocol.Friedman];
-        Protocol[] corrupted = [Protocol.Friedman.Corrupted(), Protocol.Concrete.Corrupted(), Protocol.Boston.Corrupted()];
+        Protocol[] generated =
+        [
+            Protocol.Neal,
+            Protocol.Synthetic(1),
+            Protocol.Synthetic(3),
+            Protocol.Synthetic(8),
+            Protocol.Friedman,
+        ];
+        Protocol[] corrupted =
+        [
+            Protocol.Friedman.Corrupted(),
+            Protocol.Concrete.Corrupted(),
+            Protocol.Boston.Corrupted(),
+        ];
         PrintErrors([.. generated, Protocol.Rainfall, Protocol.Concrete, Protocol.Boston, .. corrupted]);
         PrintCoverage(generated);
         PrintOutliers([.. corrupted, Protocol.Friedman]);
@@ -18,17 +30,34 @@ internal sealed class Accuracy(Kernel kernel, int runs, int seed)
     }
 
     private Trial[] Trials(Protocol protocol, Model model) =>
-        done.TryGetValue((protocol.Name, model.Name), out var known) ? known
-            : done[(protocol.Name, model.Name)] = Trial.Repeat(protocol, new() { Model = model, Kernel = kernel }, runs, seed);
+        done.TryGetValue((protocol.Name, model.Name), out var known)
+            ? known
+            : done[(protocol.Name, model.Name)] = Trial.Repeat(
+                protocol,
+                new() { Model = model, Kernel = kernel },
+                runs,
+                seed
+            );
 
     private void PrintErrors(Protocol[] protocols)
     {
-        Markdown.Header("Set (robust / Gaussian)", "Mean MSE", "Ratio", "Median MSE", "MAE", "LL", "Time ratio", "Not converged");
+        Markdown.Header(
+            "Set (robust / Gaussian)",
+            "Mean MSE",
+            "Ratio",
+            "Median MSE",
+            "MAE",
+            "LL",
+            "Time ratio",
+            "Not converged"
+        );
         foreach (var protocol in protocols)
         {
             var (robust, gaussian) = (Trials(protocol, Model.Robust()), Trials(protocol, Model.Gaussian()));
-            string Both(Func<Trial[], double> figure, string format) => $"{figure(robust).ToString(format, null)} / {figure(gaussian).ToString(format, null)}";
-            string Ratio(Func<Trial, double> figure, string format) => (robust.Sum(figure) / gaussian.Sum(figure)).ToString(format, null);
+            string Both(Func<Trial[], double> figure, string format) =>
+                $"{figure(robust).ToString(format, null)} / {figure(gaussian).ToString(format, null)}";
+            string Ratio(Func<Trial, double> figure, string format) =>
+                (robust.Sum(figure) / gaussian.Sum(figure)).ToString(format, null);
             Markdown.Row(
                 protocol.Name,
                 Both(trials => trials.Average(trial => trial.Mse), "G3"),
@@ -37,7 +66,8 @@ internal sealed class Accuracy(Kernel kernel, int runs, int seed)
                 Both(trials => trials.Average(trial => trial.Mae), "F3"),
                 Both(trials => trials.Average(trial => trial.LogDensity), "F3"),
                 Ratio(trial => trial.Seconds, "F1"),
-                Both(trials => trials.Count(trial => !trial.Converged), "F0"));
+                Both(trials => trials.Count(trial => !trial.Converged), "F0")
+            );
         }
     }
 
@@ -46,7 +76,8 @@ internal sealed class Accuracy(Kernel kernel, int runs, int seed)
         Markdown.Header("Coverage (robust / Gaussian)", "50%", "90%", "99%");
         foreach (var protocol in protocols)
         {
-            double Share(Model model, double level) => Trials(protocol, model).SelectMany(trial => trial.Tails).Average(tail => tail >= 1 - level ? 100.0 : 0);
+            double Share(Model model, double level) =>
+                Trials(protocol, model).SelectMany(trial => trial.Tails).Average(tail => tail >= 1 - level ? 100.0 : 0);
             string Both(double level) => $"{Share(Model.Robust(), level):F1} / {Share(Model.Gaussian(), level):F1}";
             Markdown.Row(protocol.Name, Both(0.5), Both(0.9), Both(0.99));
         }
@@ -61,7 +92,12 @@ internal sealed class Accuracy(Kernel kernel, int runs, int seed)
             double found = trials.Sum(trial => trial.Flagged.Intersect(trial.Planted).Count());
             double flagged = trials.Sum(trial => trial.Flagged.Length);
             var planted = trials.Sum(trial => trial.Planted.Length);
-            Markdown.Row(protocol.Name, $"{100 * flagged / trials.Sum(trial => trial.Rows):F2}%", planted > 0 ? $"{100 * found / planted:F1}%" : "", planted > 0 ? $"{found / flagged:F2}" : "");
+            Markdown.Row(
+                protocol.Name,
+                $"{100 * flagged / trials.Sum(trial => trial.Rows):F2}%",
+                planted > 0 ? $"{100 * found / planted:F1}%" : "",
+                planted > 0 ? $"{found / flagged:F2}" : ""
+            );
         }
     }
 
@@ -76,8 +112,14 @@ internal sealed class Accuracy(Kernel kernel, int runs, int seed)
                 return split with { Y = [value, .. split.Y[1..]] };
             });
             var trials = Trials(spoilt, Model.Robust());
-            var change = trials.Zip(Trials(Protocol.Neal, Model.Robust()), (after, before) => Math.Abs((after.Mse / before.Mse) - 1)).Median();
-            Markdown.Row(spoilt.Name, $"{100 * change:F1}%", $"{trials.Count(trial => trial.Flagged is [0, ..])} of {runs}");
+            var change = trials
+                .Zip(Trials(Protocol.Neal, Model.Robust()), (after, before) => Math.Abs((after.Mse / before.Mse) - 1))
+                .Median();
+            Markdown.Row(
+                spoilt.Name,
+                $"{100 * change:F1}%",
+                $"{trials.Count(trial => trial.Flagged is [0, ..])} of {runs}"
+            );
         }
     }
 }

@@ -8,31 +8,54 @@ public sealed record PaperCell(string Set, string Model, Trial[] Trials);
 /// <summary>The two tables of Bånkestad et al., with the paper's settings: a squared exponential kernel and Adam.</summary>
 public static class Paper
 {
-    private static readonly Model[] Models = [Model.Gaussian(), Model.Elliptical(), Model.Cauchy(), Model.StudentT(), Model.Robust()];
+    private static readonly Model[] Models =
+    [
+        Model.Gaussian(),
+        Model.Elliptical(),
+        Model.Cauchy(),
+        Model.StudentT(),
+        Model.Robust(),
+    ];
 
     /// <summary>The sets of the first table, which have Student-t noise.</summary>
-    public static IReadOnlyList<Protocol> Synthetic { get; } = [Protocol.Synthetic(1), Protocol.Synthetic(3), Protocol.Synthetic(8)];
+    public static IReadOnlyList<Protocol> Synthetic { get; } =
+    [Protocol.Synthetic(1), Protocol.Synthetic(3), Protocol.Synthetic(8)];
 
     /// <summary>The sets of the second table.</summary>
     public static IReadOnlyList<Protocol> Standard { get; } =
-        [Protocol.Neal, Protocol.Friedman, Protocol.Rainfall, Protocol.RainfallContest, Protocol.Boston, Protocol.Concrete];
+    [Protocol.Neal, Protocol.Friedman, Protocol.Rainfall, Protocol.RainfallContest, Protocol.Boston, Protocol.Concrete];
 
     /// <summary>Every model on every set, on all cores. The contest's split is not random, so it runs once.</summary>
     public static PaperCell[] Run(IEnumerable<Protocol> sets, int runs, int seed = 0) =>
-    [
-        .. from set in sets
-           from model in Models
-           let options = new FitOptions { Model = model, Kernel = Kernel.SquaredExponential(), Optimizer = Optimizer.Adam }
-           select new PaperCell(set.Name, model.Name, Trial.Repeat(set, options, set == Protocol.RainfallContest ? 1 : runs, seed)),
-    ];
+        [
+            .. from set in sets
+            from model in Models
+            let options = new FitOptions
+            {
+                Model = model,
+                Kernel = Kernel.SquaredExponential(),
+                Optimizer = Optimizer.Adam,
+            }
+            select new PaperCell(
+                set.Name,
+                model.Name,
+                Trial.Repeat(set, options, set == Protocol.RainfallContest ? 1 : runs, seed)
+            ),
+        ];
 
     /// <summary>Markdown tables of the MSE and the LL, each cell as mean ± sd (median).</summary>
-    public static string Tables(PaperCell[] cells) => $"{Table("MSE", cells, trial => trial.Mse)}\n\n{Table("LL", cells, trial => trial.LogDensity)}";
+    public static string Tables(PaperCell[] cells) =>
+        $"{Table("MSE", cells, trial => trial.Mse)}\n\n{Table("LL", cells, trial => trial.LogDensity)}";
 
     private static string Table(string title, PaperCell[] cells, Func<Trial, double> figure)
     {
-        static string Cell(double[] values) => values is [var only] ? $"{only:G3}" : $"{values.Mean():G3} ± {values.StandardDeviation():G2} ({values.Median():G3})";
-        var rows = cells.GroupBy(cell => cell.Set).Select(set => Markdown.Line([set.Key, .. set.Select(cell => Cell([.. cell.Trials.Select(figure)]))]));
+        static string Cell(double[] values) =>
+            values is [var only]
+                ? $"{only:G3}"
+                : $"{values.Mean():G3} ± {values.StandardDeviation():G2} ({values.Median():G3})";
+        var rows = cells
+            .GroupBy(cell => cell.Set)
+            .Select(set => Markdown.Line([set.Key, .. set.Select(cell => Cell([.. cell.Trials.Select(figure)]))]));
         return string.Join('\n', rows.Prepend(Markdown.Heading([title, .. Models.Select(model => model.Name)])));
     }
 }

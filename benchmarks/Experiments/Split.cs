@@ -27,6 +27,11 @@ public sealed record Split(double[][] X, double[] Y, double[][] TestX, double[] 
             y[row] += (random.NextDouble() < 0.5 ? -1 : 1) * (3 + (6 * random.NextDouble())) * Unit;
         }
 
-        return this with { Y = y, Planted = planted, NoisyTestY = null };
+        return this with
+        {
+            Y = y,
+            Planted = planted,
+            NoisyTestY = null,
+        };
     }
 }

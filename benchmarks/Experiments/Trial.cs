@@ -14,8 +14,15 @@ public sealed class Trial
         double[] errors = [.. split.TestY.Zip(predictions.Means, (truth, mean) => (truth - mean) / split.Unit)];
         Mse = errors.Average(error => error * error);
         Mae = errors.Average(Math.Abs);
-        LogDensity = predictions.Zip(split.TestY, (row, truth) => row.Observation.LogDensity(truth)).Average() + Math.Log(split.Unit);
-        Tails = [.. predictions.Zip(split.NoisyTestY ?? split.TestY, (row, observed) => row.Observation.TailProbability(observed))];
+        LogDensity =
+            predictions.Zip(split.TestY, (row, truth) => row.Observation.LogDensity(truth)).Average()
+            + Math.Log(split.Unit);
+        Tails =
+        [
+            .. predictions.Zip(split.NoisyTestY ?? split.TestY, (row, observed) =>
+                row.Observation.TailProbability(observed)
+            ),
+        ];
         Flagged = [.. fit.Outliers().Select(row => row.Index)];
         (Planted, Rows, Converged) = (split.Planted, split.Y.Length, fit.Converged);
     }

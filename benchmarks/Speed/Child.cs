@@ -10,12 +10,17 @@ internal sealed record Child(string Output, double Seconds, long PeakBytes)
 
     public double[] Numbers => Array.ConvertAll(Output.Split(' ', StringSplitOptions.TrimEntries), double.Parse);
 
-    public static Child Ep(params string[] arguments) => Run("dotnet", [Path.Combine(Root, "src/Ep.Cli/bin/Release/net10.0/ep.dll"), .. arguments]);
+    public static Child Ep(params string[] arguments) =>
+        Run("dotnet", [Path.Combine(Root, "src/Ep.Cli/bin/Release/net10.0/ep.dll"), .. arguments]);
 
     /// <summary>Runs a program. A variable with a null value is removed from its environment.</summary>
     public static Child Run(string program, string[] arguments, params (string Name, string? Value)[] variables)
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         Array.ForEach(variables, variable => start.Environment[variable.Name] = variable.Value);
         var clock = Stopwatch.StartNew();
         using var process = Process.Start(start)!;

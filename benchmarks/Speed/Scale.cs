@@ -6,18 +6,41 @@ internal static class Scale
     public static void PrintLargeFits()
     {
         using var scratch = new Scratch();
-        Markdown.Header("Rows in the CSV file", "Seconds", "Ratio", "Peak memory (GB)", "Inducing points", "Test MSE", "Planted outliers found", "Precision");
+        Markdown.Header(
+            "Rows in the CSV file",
+            "Seconds",
+            "Ratio",
+            "Peak memory (GB)",
+            "Inducing points",
+            "Test MSE",
+            "Planted outliers found",
+            "Precision"
+        );
         double? first = null;
         foreach (var rows in (int[])[100_000, 1_000_000])
         {
             var split = Draw(rows);
-            var run = Child.Ep("fit", scratch.Table("rows.csv", split.X, split.Y), "--target", "y", "--out", scratch.PathOf("model.json"));
+            var run = Child.Ep(
+                "fit",
+                scratch.Table("rows.csv", split.X, split.Y),
+                "--target",
+                "y",
+                "--out",
+                scratch.PathOf("model.json")
+            );
             var fit = FittedModel.Load(scratch.PathOf("model.json"));
             var flagged = fit.Outliers().Select(row => row.Index).ToList();
             double found = flagged.Intersect(split.Planted).Count();
             Markdown.Row(
-                $"{rows:N0}", $"{run.Seconds:F1}", $"{run.Seconds / (first ??= run.Seconds):F1}", $"{run.PeakBytes / 1e9:F2}", $"{fit.InducingCount}",
-                $"{Mse(fit, split):G2}", $"{100 * found / split.Planted.Length:F1}%", $"{found / flagged.Count:F3}");
+                $"{rows:N0}",
+                $"{run.Seconds:F1}",
+                $"{run.Seconds / (first ??= run.Seconds):F1}",
+                $"{run.PeakBytes / 1e9:F2}",
+                $"{fit.InducingCount}",
+                $"{Mse(fit, split):G2}",
+                $"{100 * found / split.Planted.Length:F1}%",
+                $"{found / flagged.Count:F3}"
+            );
         }
     }
 
@@ -27,7 +50,8 @@ internal static class Scale
         foreach (var rows in (int[])[2500, 5000, 7500])
         {
             var (split, errors) = (Draw(rows), new List<string>());
-            string Time(int inducing) => $"{Step.Seconds(() => errors.Add($"{Mse(EllipticalProcess.Fit(split.X, split.Y, new() { Inducing = inducing }), split):G3}")):F1}";
+            string Time(int inducing) =>
+                $"{Step.Seconds(() => errors.Add($"{Mse(EllipticalProcess.Fit(split.X, split.Y, new() { Inducing = inducing }), split):G3}")):F1}";
             Markdown.Row([$"{rows:N0}", Time(0), Time(512), .. errors]);
         }
     }
@@ -38,20 +62,29 @@ internal static class Scale
         var fit = EllipticalProcess.Fit(split.X, split.Y);
         var predictions = fit.Predict(split.TestX);
         Markdown.Header("A million rows, from a robust model of 1,000", "Seconds", "Allocated / size of the inputs");
-        foreach (var (name, job) in new (string, Action)[]
-        {
-            ("Means", () => fit.PredictMean(split.TestX)),
-            ("Means and variances", () => fit.Predict(split.TestX)),
-            ("Both 95% intervals, from those", () => _ = (predictions.FunctionIntervals(), predictions.ObservationIntervals())),
-        })
+        foreach (
+            var (name, job) in new (string, Action)[]
+            {
+                ("Means", () => fit.PredictMean(split.TestX)),
+                ("Means and variances", () => fit.Predict(split.TestX)),
+                ("Both 95% intervals, from those", () =>
+                    _ = (predictions.FunctionIntervals(), predictions.ObservationIntervals())
+                ),
+            }
+        )
         {
             var before = GC.GetTotalAllocatedBytes(precise: true);
-            Markdown.Row(name, $"{Step.Seconds(job):F2}", $"{(GC.GetTotalAllocatedBytes(precise: true) - before) / 8e7:F2}");
+            Markdown.Row(
+                name,
+                $"{Step.Seconds(job):F2}",
+                $"{(GC.GetTotalAllocatedBytes(precise: true) - before) / 8e7:F2}"
+            );
         }
     }
 
     private static Split Draw(int rows) => Protocol.FriedmanOf(rows, 2000).Corrupted().Run(0);
 
     /// <summary>Against the noise-free function, in raw units.</summary>
-    private static double Mse(FittedModel fit, Split split) => fit.PredictMean(split.TestX).Zip(split.TestY, (mean, truth) => (mean - truth) * (mean - truth)).Average();
+    private static double Mse(FittedModel fit, Split split) =>
+        fit.PredictMean(split.TestX).Zip(split.TestY, (mean, truth) => (mean - truth) * (mean - truth)).Average();
 }

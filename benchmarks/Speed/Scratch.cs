@@ -11,7 +11,10 @@ internal sealed class Scratch : IDisposable
     public string Table(string name, double[][] x, double[] y)
     {
         var header = string.Join(',', [.. x[0].Select((_, column) => $"x{column}"), "y"]);
-        File.WriteAllLines(PathOf(name), x.Zip(y, (row, target) => $"{string.Join(',', row)},{target}").Prepend(header));
+        File.WriteAllLines(
+            PathOf(name),
+            x.Zip(y, (row, target) => $"{string.Join(',', row)},{target}").Prepend(header)
+        );
         return PathOf(name);
     }
 

@@ -17,7 +17,13 @@ internal static class Step
         var (x, y) = Rows(rows);
         Func<double> Evaluation(Model model)
         {
-            var options = new FitOptions { Model = model, Kernel = Kernel.Matern52().WithVariance(25).WithLengthScales(1), Mean = Parameter.Fixed(0), NoiseVariance = 1 };
+            var options = new FitOptions
+            {
+                Model = model,
+                Kernel = Kernel.Matern52().WithVariance(25).WithLengthScales(1),
+                Mean = Parameter.Fixed(0),
+                NoiseVariance = 1,
+            };
             var objective = Core.ObjectiveModule.create(options.ToModel(), Interop.Pair(Interop.Rows(x), y));
             return () => -Core.ObjectiveModule.evaluate(Core.ObjectiveModule.start(objective), objective).Item1;
         }

@@ -56,8 +56,10 @@ public sealed class Comparison : IDisplayed
         var (gaussian, robust) = (results[0], results[^1]);
         var (gain, error) = Core.ScoresModule.difference(robust.Scores, gaussian.Scores);
         var evidence = robust.Fit.LogMarginalLikelihood - gaussian.Fit.LogMarginalLikelihood;
-        SupportsGaussianNoise = evidence < DecisiveEvidence && !(gain > 2 * error && gain > 0.02 && (evidence > 1 || !leaveOneOut));
-        var figures = $"Against the Gaussian process, the robust model gains {Text.Fixed(gain, 3)} ± {Text.Fixed(error, 3)} in log density per row and {Text.Fixed(evidence, 1)} in log marginal likelihood";
+        SupportsGaussianNoise =
+            evidence < DecisiveEvidence && !(gain > 2 * error && gain > 0.02 && (evidence > 1 || !leaveOneOut));
+        var figures =
+            $"Against the Gaussian process, the robust model gains {Text.Fixed(gain, 3)} ± {Text.Fixed(error, 3)} in log density per row and {Text.Fixed(evidence, 1)} in log marginal likelihood";
         Verdict = SupportsGaussianNoise
             ? $"The data supports Gaussian noise. {figures}, which is no clear lead."
             : $"The data does not support Gaussian noise: its tails are heavier. {figures}. Use the robust model.";
@@ -78,29 +80,68 @@ public sealed class Comparison : IDisplayed
     /// <summary>The ranking as a table, and the verdict.</summary>
     public override string ToString() => ((IDisplayed)this).ToGrid().ToText();
 
-    Grid IDisplayed.ToGrid() => new(
-        ["model", LeaveOneOut ? "LOO log density" : "test log density", "difference", "std error", "RMSE", "MAE", "in 50%", "in 90%", "in 95%", "in 99%"],
-        [.. Ranking.Select(score => (string[])[
-            score.Fit.ModelName, Text.Fixed(score.LogDensity, 3), Text.Fixed(score.Difference, 3), Text.Fixed(score.StandardError, 3),
-            Text.Number(score.Rmse), Text.Number(score.Mae), .. Levels.Select(level => Text.Percent(score.Coverage(level)))])],
-        [Verdict]);
+    Grid IDisplayed.ToGrid() =>
+        new(
+            [
+                "model",
+                LeaveOneOut ? "LOO log density" : "test log density",
+                "difference",
+                "std error",
+                "RMSE",
+                "MAE",
+                "in 50%",
+                "in 90%",
+                "in 95%",
+                "in 99%",
+            ],
+            [
+                .. Ranking.Select(score =>
+                    (string[])
+                        [
+                            score.Fit.ModelName,
+                            Text.Fixed(score.LogDensity, 3),
+                            Text.Fixed(score.Difference, 3),
+                            Text.Fixed(score.StandardError, 3),
+                            Text.Number(score.Rmse),
+                            Text.Number(score.Mae),
+                            .. Levels.Select(level => Text.Percent(score.Coverage(level))),
+                        ]
+                ),
+            ],
+            [Verdict]
+        );
 
     internal static double[] Levels => [0.5, 0.9, 0.95, 0.99];
 
-    internal static Comparison Run(TrainingSet set, Core.Data? test, FitOptions options, IProgress<FitProgress>? progress, CancellationToken cancellationToken)
+    internal static Comparison Run(
+        TrainingSet set,
+        Core.Data? test,
+        FitOptions options,
+        IProgress<FitProgress>? progress,
+        CancellationToken cancellationToken
+    )
     {
         if (test is not null)
         {
             Core.InputsModule.requireWidth(nameof(test), set.Data.Names.Length, test.Inputs);
         }
 
-        var results = Model.Presets.Select((model, done) =>
-        {
-            var fit = EllipticalProcess.Train(
-                set, options with { Model = model }, step => progress?.Report(new((done + step.Fraction) / Model.Presets.Count, step.Objective)), cancellationToken);
-            var predictions = test is null ? fit.LeaveOneOut() : fit.Predict(test.Inputs, cancellationToken);
-            return (fit, Core.ScoresModule.measure(test?.Targets ?? fit.Targets, predictions.Inner));
-        });
+        var results = Model.Presets.Select(
+            (model, done) =>
+            {
+                var fit = EllipticalProcess.Train(
+                    set,
+                    options with
+                    {
+                        Model = model,
+                    },
+                    step => progress?.Report(new((done + step.Fraction) / Model.Presets.Count, step.Objective)),
+                    cancellationToken
+                );
+                var predictions = test is null ? fit.LeaveOneOut() : fit.Predict(test.Inputs, cancellationToken);
+                return (fit, Core.ScoresModule.measure(test?.Targets ?? fit.Targets, predictions.Inner));
+            }
+        );
         return new([.. results], test is null);
     }
 }

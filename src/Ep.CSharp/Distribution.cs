@@ -20,9 +20,7 @@ public sealed class Distribution
 {
     /// <summary>The univariate elliptical distribution location + scale · Z/√ξ, with Z standard normal.</summary>
     public Distribution(double location, double scale, Mixing mixing)
-        : this(Distributions.create(location, scale, Interop.NotNull(mixing).Inner))
-    {
-    }
+        : this(Distributions.create(location, scale, Interop.NotNull(mixing).Inner)) { }
 
     internal Distribution(Core.Distribution value) => Inner = value;
 

@@ -12,8 +12,7 @@ public sealed class EllipticalDistribution
     /// <summary>A distribution with a symmetric, positive definite scale matrix.</summary>
     public EllipticalDistribution(double[] location, double[,] scale, Mixing mixing)
         : this(Ellipticals.create(NotNull(location), CreateMatrix.DenseOfArray(NotNull(scale)), NotNull(mixing).Inner))
-    {
-    }
+    { }
 
     internal EllipticalDistribution(Core.Elliptical value) => inner = value;
 

@@ -15,16 +15,31 @@ public static class EllipticalProcess
     /// <param name="progress">Hears of each step.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="ArgumentException">A value is not finite, shapes do not match or an option is invalid.</exception>
-    public static FittedModel Fit(double[][] x, double[] y, FitOptions? options = null, IProgress<FitProgress>? progress = null, CancellationToken cancellationToken = default) =>
-        Fit(TrainingSet.Of(Rows(x), y, options ??= new()), options, progress, cancellationToken);
+    public static FittedModel Fit(
+        double[][] x,
+        double[] y,
+        FitOptions? options = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    ) => Fit(TrainingSet.Of(Rows(x), y, options ??= new()), options, progress, cancellationToken);
 
     /// <inheritdoc cref="Fit(double[][], double[], FitOptions?, IProgress{FitProgress}?, CancellationToken)"/>
-    public static FittedModel Fit(double[] x, double[] y, FitOptions? options = null, IProgress<FitProgress>? progress = null, CancellationToken cancellationToken = default) =>
-        Fit(TrainingSet.Of(Rows(x), y, options ??= new()), options, progress, cancellationToken);
+    public static FittedModel Fit(
+        double[] x,
+        double[] y,
+        FitOptions? options = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    ) => Fit(TrainingSet.Of(Rows(x), y, options ??= new()), options, progress, cancellationToken);
 
     /// <inheritdoc cref="Fit(double[][], double[], FitOptions?, IProgress{FitProgress}?, CancellationToken)"/>
-    public static FittedModel Fit(double[,] x, double[] y, FitOptions? options = null, IProgress<FitProgress>? progress = null, CancellationToken cancellationToken = default) =>
-        Fit(TrainingSet.Of(Rows(x), y, options ??= new()), options, progress, cancellationToken);
+    public static FittedModel Fit(
+        double[,] x,
+        double[] y,
+        FitOptions? options = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    ) => Fit(TrainingSet.Of(Rows(x), y, options ??= new()), options, progress, cancellationToken);
 
     /// <summary>Fits the five models and ranks them by log predictive density: leave-one-out, or on test rows.</summary>
     /// <param name="x">The inputs.</param>
@@ -33,16 +48,55 @@ public static class EllipticalProcess
     /// <param name="test">Rows to score on, in place of leave-one-out predictions.</param>
     /// <param name="progress">Hears of each step.</param>
     /// <param name="cancellationToken">Stops the work.</param>
-    public static Comparison Compare(double[][] x, double[] y, FitOptions? options = null, (double[][] X, double[] Y)? test = null, IProgress<FitProgress>? progress = null, CancellationToken cancellationToken = default) =>
-        Comparison.Run(TrainingSet.Of(Rows(x), y, options ??= new()), test is { } held ? Test(Rows(held.X), held.Y) : null, options, progress, cancellationToken);
+    public static Comparison Compare(
+        double[][] x,
+        double[] y,
+        FitOptions? options = null,
+        (double[][] X, double[] Y)? test = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
+        Comparison.Run(
+            TrainingSet.Of(Rows(x), y, options ??= new()),
+            test is { } held ? Test(Rows(held.X), held.Y) : null,
+            options,
+            progress,
+            cancellationToken
+        );
 
     /// <inheritdoc cref="Compare(double[][], double[], FitOptions?, ValueTuple{double[][], double[]}?, IProgress{FitProgress}?, CancellationToken)"/>
-    public static Comparison Compare(double[] x, double[] y, FitOptions? options = null, (double[] X, double[] Y)? test = null, IProgress<FitProgress>? progress = null, CancellationToken cancellationToken = default) =>
-        Comparison.Run(TrainingSet.Of(Rows(x), y, options ??= new()), test is { } held ? Test(Rows(held.X), held.Y) : null, options, progress, cancellationToken);
+    public static Comparison Compare(
+        double[] x,
+        double[] y,
+        FitOptions? options = null,
+        (double[] X, double[] Y)? test = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
+        Comparison.Run(
+            TrainingSet.Of(Rows(x), y, options ??= new()),
+            test is { } held ? Test(Rows(held.X), held.Y) : null,
+            options,
+            progress,
+            cancellationToken
+        );
 
     /// <inheritdoc cref="Compare(double[][], double[], FitOptions?, ValueTuple{double[][], double[]}?, IProgress{FitProgress}?, CancellationToken)"/>
-    public static Comparison Compare(double[,] x, double[] y, FitOptions? options = null, (double[,] X, double[] Y)? test = null, IProgress<FitProgress>? progress = null, CancellationToken cancellationToken = default) =>
-        Comparison.Run(TrainingSet.Of(Rows(x), y, options ??= new()), test is { } held ? Test(Rows(held.X), held.Y) : null, options, progress, cancellationToken);
+    public static Comparison Compare(
+        double[,] x,
+        double[] y,
+        FitOptions? options = null,
+        (double[,] X, double[] Y)? test = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
+        Comparison.Run(
+            TrainingSet.Of(Rows(x), y, options ??= new()),
+            test is { } held ? Test(Rows(held.X), held.Y) : null,
+            options,
+            progress,
+            cancellationToken
+        );
 
     /// <summary>
     /// Conditions on the data with the parameters as the options give them, and no training. With
@@ -60,16 +114,37 @@ public static class EllipticalProcess
     }
 
     /// <summary>The joint prior of the function at these rows, for sample paths. A parameter with no value counts as 1, and the mean as 0.</summary>
-    public static EllipticalDistribution Prior(double[][] x, FitOptions options) => new(Core.ModelModule.prior(Rows(x), NotNull(options).ToModel()));
+    public static EllipticalDistribution Prior(double[][] x, FitOptions options) =>
+        new(Core.ModelModule.prior(Rows(x), NotNull(options).ToModel()));
 
-    internal static FittedModel Fit(TrainingSet set, FitOptions options, IProgress<FitProgress>? progress, CancellationToken cancellationToken) =>
-        Train(set, options, step => progress?.Report(step), cancellationToken);
+    internal static FittedModel Fit(
+        TrainingSet set,
+        FitOptions options,
+        IProgress<FitProgress>? progress,
+        CancellationToken cancellationToken
+    ) => Train(set, options, step => progress?.Report(step), cancellationToken);
 
-    internal static FittedModel Train(TrainingSet set, FitOptions options, Action<FitProgress> report, CancellationToken cancellationToken)
+    internal static FittedModel Train(
+        TrainingSet set,
+        FitOptions options,
+        Action<FitProgress> report,
+        CancellationToken cancellationToken
+    )
     {
         var trained = Core.Training.fit(options.ToSettings(report, cancellationToken), options.ToModel(), set.Data);
-        return new(trained.Posterior, new(options.Model.Name, set.Schema, set.RowNumbers, trained.Converged, [.. trained.Warnings], [.. trained.History]));
+        return new(
+            trained.Posterior,
+            new(
+                options.Model.Name,
+                set.Schema,
+                set.RowNumbers,
+                trained.Converged,
+                [.. trained.Warnings],
+                [.. trained.History]
+            )
+        );
     }
 
-    private static Core.Data Test(Core.Inputs x, double[] y) => Core.DataModule.named("test.X", "test.Y", x, NotNull(y, "test.Y"));
+    private static Core.Data Test(Core.Inputs x, double[] y) =>
+        Core.DataModule.named("test.X", "test.Y", x, NotNull(y, "test.Y"));
 }

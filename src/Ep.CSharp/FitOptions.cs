@@ -72,11 +72,15 @@ public sealed record FitOptions
     internal Core.Model ToModel() =>
         Models.withNoiseVariance(
             NotNull(NoiseVariance).Inner,
-            Models.withMean(NotNull(Mean).Inner, Models.withKernel(NotNull(Kernel).Inner, NotNull(Model).Inner)));
+            Models.withMean(NotNull(Mean).Inner, Models.withKernel(NotNull(Kernel).Inner, NotNull(Model).Inner))
+        );
 
     internal Core.Settings ToSettings(Action<FitProgress>? report, CancellationToken cancellationToken)
     {
-        var settings = Settings.withSeed(Seed, Settings.withMaxStarts(MaxStarts, Settings.withMaxSteps(MaxSteps, Core.Training.defaults)));
+        var settings = Settings.withSeed(
+            Seed,
+            Settings.withMaxStarts(MaxStarts, Settings.withMaxSteps(MaxSteps, Core.Training.defaults))
+        );
         var adam = Core.Adam.defaults;
         settings = Optimizer switch
         {

@@ -7,7 +7,14 @@ using Posteriors = Ep.Core.PosteriorModule;
 namespace Ep;
 
 /// <summary>What is known of a fit besides its posterior.</summary>
-internal sealed record Provenance(string ModelName, Schema Schema, int[]? RowNumbers, bool Converged, string[] Warnings, double[] History);
+internal sealed record Provenance(
+    string ModelName,
+    Schema Schema,
+    int[]? RowNumbers,
+    bool Converged,
+    string[] Warnings,
+    double[] History
+);
 
 /// <summary>A model conditioned on data. It is immutable and safe to share between threads.</summary>
 [TypeFormatterSource(typeof(NotebookFormatter))]
@@ -55,8 +62,14 @@ public sealed class FittedModel : IDisplayed
     public double Jitter => Posterior.Jitter;
 
     /// <summary>The value of each parameter, by a name such as <c>noise variance</c> or <c>length scale of x0</c>.</summary>
-    public IReadOnlyDictionary<string, double> Parameters => new ReadOnlyDictionary<string, double>(new OrderedDictionary<string, double>(
-        Core.ModelModule.parameters(Posterior).DistinctBy(entry => entry.Item1).Select(entry => KeyValuePair.Create(entry.Item1, entry.Item2))));
+    public IReadOnlyDictionary<string, double> Parameters =>
+        new ReadOnlyDictionary<string, double>(
+            new OrderedDictionary<string, double>(
+                Core.ModelModule.parameters(Posterior)
+                    .DistinctBy(entry => entry.Item1)
+                    .Select(entry => KeyValuePair.Create(entry.Item1, entry.Item2))
+            )
+        );
 
     /// <summary>The fitted mixing distribution: of the noise for the robust model, and of the whole process for the others.</summary>
     public Mixing Mixing => new(Posterior.Errors?.Value ?? Core.ModelModule.mixing(Posterior.Model));
@@ -78,7 +91,12 @@ public sealed class FittedModel : IDisplayed
     /// <param name="maxThreads">The most threads for loading and predicting; all cores by default.</param>
     /// <exception cref="InvalidDataException">The file is damaged, is not a model, or comes from a newer version.</exception>
     public static FittedModel Load(string path, int? maxThreads = null) =>
-        ModelFile.Load(NotNull(path), new FitOptions { MaxThreads = maxThreads }.ToSettings(null, default).Runner);
+        ModelFile.Load(
+            NotNull(path),
+            new FitOptions { MaxThreads = maxThreads }
+                .ToSettings(null, default)
+                .Runner
+        );
 
     /// <summary>Writes the model, with its training rows, as JSON. A failed write leaves an existing file as it was.</summary>
     public void Save(string path) => ModelFile.Save(this, NotNull(path), default);
@@ -116,11 +134,20 @@ public sealed class FittedModel : IDisplayed
     {
         var (probabilities, residuals) = assessment.Value;
         var (observed, expected) = (Targets, LeaveOneOut().Means);
-        return new([.. Enumerable.Range(0, RowCount)
-            .Where(row => all || probabilities[row] > 0.5)
-            .OrderByDescending(row => probabilities[row])
-            .ThenByDescending(row => Math.Abs(residuals[row]))
-            .Select(row => new Outlier(row, Provenance.RowNumbers?[row] ?? row + 1, observed[row], expected[row], probabilities[row]))]);
+        return new([
+            .. Enumerable
+                .Range(0, RowCount)
+                .Where(row => all || probabilities[row] > 0.5)
+                .OrderByDescending(row => probabilities[row])
+                .ThenByDescending(row => Math.Abs(residuals[row]))
+                .Select(row => new Outlier(
+                    row,
+                    Provenance.RowNumbers?[row] ?? row + 1,
+                    observed[row],
+                    expected[row],
+                    probabilities[row]
+                )),
+        ]);
     }
 
     /// <summary>A model that has also seen these rows, at O(n²) each. Its parameters are not trained again.</summary>
@@ -138,7 +165,13 @@ public sealed class FittedModel : IDisplayed
     Grid IDisplayed.ToGrid() => Summary.WithWarnings(this);
 
     internal Predictions Predict(Core.Inputs x, CancellationToken cancellationToken) =>
-        new(Core.ForecastModule.at(new(Posterior.Engine.Threads, Posterior.Engine.Width, cancellationToken), Matching(x), Posterior));
+        new(
+            Core.ForecastModule.at(
+                new(Posterior.Engine.Threads, Posterior.Engine.Width, cancellationToken),
+                Matching(x),
+                Posterior
+            )
+        );
 
     internal double[] InputColumn(int column) =>
         Core.ForecastModule.perTrainingRow(Posterior, Core.InputsModule.column(column, Posterior.Data.Inputs));
@@ -152,6 +185,14 @@ public sealed class FittedModel : IDisplayed
     private FittedModel Grown(Core.Posterior posterior)
     {
         var added = (posterior.Copies?.Value.Length ?? posterior.Data.Targets.Length) - RowCount;
-        return new(posterior, Provenance with { RowNumbers = Provenance.RowNumbers is { } known ? [.. known, .. Enumerable.Range(known[^1] + 1, added)] : null });
+        return new(
+            posterior,
+            Provenance with
+            {
+                RowNumbers = Provenance.RowNumbers is { } known
+                    ? [.. known, .. Enumerable.Range(known[^1] + 1, added)]
+                    : null,
+            }
+        );
     }
 }

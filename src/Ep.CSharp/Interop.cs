@@ -15,7 +15,9 @@ internal static class Interop
 
     /// <summary>The message of an argument error, without the parameter name that .NET appends.</summary>
     public static string Reason(this ArgumentException error) =>
-        error.ParamName is null ? error.Message : error.Message.Replace(new ArgumentException("", error.ParamName).Message, "", StringComparison.Ordinal);
+        error.ParamName is null
+            ? error.Message
+            : error.Message.Replace(new ArgumentException("", error.ParamName).Message, "", StringComparison.Ordinal);
 
     public static Core.Inputs Rows(double[] x, [CallerArgumentExpression(nameof(x))] string name = "") =>
         Rows(name, NotNull(x, name).Length, 1, (row, _) => x[row]);

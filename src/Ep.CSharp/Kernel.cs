@@ -38,7 +38,11 @@ public sealed class Kernel
 
     /// <summary>exp(−2 Σ sin²(πΔ/period)/ℓ²). Give no period, one for all inputs, or one for each.</summary>
     public static Kernel Periodic(params Parameter[] periods) =>
-        new(NotNull(periods).Length == 0 ? Kernels.periodic : Kernels.withPeriods(Parameter.Unwrap(periods, nameof(periods)), Kernels.periodic));
+        new(
+            NotNull(periods).Length == 0
+                ? Kernels.periodic
+                : Kernels.withPeriods(Parameter.Unwrap(periods, nameof(periods)), Kernels.periodic)
+        );
 
     /// <summary>Σ (x − o)(x′ − o)/ℓ². The origin o is the inputs' median, or zero if the length scales are given.</summary>
     public static Kernel Linear() => new(Kernels.linear);
@@ -60,7 +64,8 @@ public sealed class Kernel
     /// Uses one length scale for all inputs. A value or a bound is in the inputs' units;
     /// <see cref="Parameter.Auto"/> is one length scale for the standardised inputs.
     /// </summary>
-    public Kernel WithLengthScale(Parameter lengthScale) => new(Kernels.withLengthScale(NotNull(lengthScale).Inner, Inner));
+    public Kernel WithLengthScale(Parameter lengthScale) =>
+        new(Kernels.withLengthScale(NotNull(lengthScale).Inner, Inner));
 
     /// <summary>Uses one length scale per input, each in that input's units. A single parameter is repeated for each.</summary>
     public Kernel WithLengthScales(params Parameter[] lengthScales) =>
@@ -70,7 +75,8 @@ public sealed class Kernel
     public Kernel OnColumns(params int[] columns) => new(Kernels.onColumns(NotNull(columns), Inner));
 
     /// <summary>The kernel's values between the rows of two sets of inputs. A parameter with no value counts as 1.</summary>
-    public double[,] Matrix(double[][] left, double[][] right) => Kernels.matrix(Rows(left), Rows(right), Inner).ToArray();
+    public double[,] Matrix(double[][] left, double[][] right) =>
+        Kernels.matrix(Rows(left), Rows(right), Inner).ToArray();
 
     /// <summary>The kernel's structure, as <see cref="Parse"/> reads it.</summary>
     public override string ToString() => KernelText.Write(Inner.Tree);

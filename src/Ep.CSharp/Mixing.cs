@@ -24,10 +24,12 @@ public sealed class Mixing
     public static Mixing Contaminated(double fraction, double scale) => new(Mixings.contaminated(fraction, scale));
 
     /// <summary>A finite set of values with relative weights.</summary>
-    public static Mixing Atoms(double[] values, double[] weights) => new(Mixings.atoms(NotNull(values), NotNull(weights)));
+    public static Mixing Atoms(double[] values, double[] weights) =>
+        new(Mixings.atoms(NotNull(values), NotNull(weights)));
 
     /// <summary>A piecewise constant density. The heights are relative densities, one fewer than the increasing edges.</summary>
-    public static Mixing Pieces(double[] edges, double[] heights) => new(Mixings.pieces(NotNull(edges), NotNull(heights)));
+    public static Mixing Pieces(double[] edges, double[] heights) =>
+        new(Mixings.pieces(NotNull(edges), NotNull(heights)));
 
     /// <summary>Pieces whose masses are proportional to those of a density, which need not be normalised.</summary>
     public static Mixing Approximate(Func<double, double> density, double[] edges) =>
@@ -42,8 +44,17 @@ public sealed class Mixing
     /// </summary>
     public static Mixing Fit(double[][] draws, Model model, int seed = 0) =>
         NotNull(model).Inner.Noise.IsShared
-            ? new(Core.Training.fitMixing(Core.SettingsModule.withSeed(seed, Core.Training.defaults), model.Inner.Process, Rows(draws)))
-            : throw new ArgumentException("The robust model has no mixing distribution to fit to draws. Use the elliptical one.", nameof(model));
+            ? new(
+                Core.Training.fitMixing(
+                    Core.SettingsModule.withSeed(seed, Core.Training.defaults),
+                    model.Inner.Process,
+                    Rows(draws)
+                )
+            )
+            : throw new ArgumentException(
+                "The robust model has no mixing distribution to fit to draws. Use the elliptical one.",
+                nameof(model)
+            );
 
     /// <summary>The density at a value of ξ. For atoms it is the probability of exactly that value.</summary>
     public double Density(double value) => Mixings.density(value, Inner);

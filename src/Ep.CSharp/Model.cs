@@ -27,11 +27,18 @@ public sealed class Model
     /// <param name="heights">One height per piece, or one parameter repeated for each. They are learnt by default.</param>
     /// <param name="smoothness">The weight of the penalty on steps between heights. Null chooses it by cross-validation.</param>
     public static Model Elliptical(double[]? edges = null, Parameter[]? heights = null, double? smoothness = 1) =>
-        Shared("elliptical", Core.FamilyModule.pieces(
-            edges ?? Core.MixingModule.paperEdges, Parameter.Unwrap(heights ?? [Parameter.Auto], nameof(heights)), smoothness.ToOption()));
+        Shared(
+            "elliptical",
+            Core.FamilyModule.pieces(
+                edges ?? Core.MixingModule.paperEdges,
+                Parameter.Unwrap(heights ?? [Parameter.Auto], nameof(heights)),
+                smoothness.ToOption()
+            )
+        );
 
     /// <summary>An elliptical process with any fixed mixing distribution.</summary>
-    public static Model Elliptical(Mixing mixing) => Shared("elliptical", Core.FamilyModule.known(NotNull(mixing).Inner));
+    public static Model Elliptical(Mixing mixing) =>
+        Shared("elliptical", Core.FamilyModule.known(NotNull(mixing).Inner));
 
     /// <summary>The paper's approximated Cauchy process.</summary>
     public static Model Cauchy() => new("cauchy", Models.cauchy);
@@ -45,10 +52,14 @@ public sealed class Model
     /// <exception cref="ArgumentException">There is no such model.</exception>
     public static Model Parse(string name) =>
         Presets.FirstOrDefault(model => model.Name.Equals(NotNull(name).Trim(), StringComparison.OrdinalIgnoreCase))
-        ?? throw new ArgumentException($"'{name}' is not a model. The models are {string.Join(", ", Presets)}.", nameof(name));
+        ?? throw new ArgumentException(
+            $"'{name}' is not a model. The models are {string.Join(", ", Presets)}.",
+            nameof(name)
+        );
 
     /// <inheritdoc/>
     public override string ToString() => Name;
 
-    private static Model Shared(string name, Core.Family family) => new(name, Models.withProcess(family, Models.gaussian));
+    private static Model Shared(string name, Core.Family family) =>
+        new(name, Models.withProcess(family, Models.gaussian));
 }

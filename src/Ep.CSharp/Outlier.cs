@@ -53,9 +53,17 @@ public sealed class OutlierList : IReadOnlyList<Outlier>, IDisplayed
 
     Grid IDisplayed.ToGrid() => Tabulate(Grid.ShownRows);
 
-    internal Grid Tabulate(int most) => Grid.Head(
-        ["row", "observed", "expected", "probability"],
-        rows,
-        row => [$"{row.Row}", Text.Number(row.Observed, row.Observed - row.Expected), Text.Number(row.Expected, row.Observed - row.Expected), Text.Fixed(row.Probability, 3)],
-        most);
+    internal Grid Tabulate(int most) =>
+        Grid.Head(
+            ["row", "observed", "expected", "probability"],
+            rows,
+            row =>
+                [
+                    $"{row.Row}",
+                    Text.Number(row.Observed, row.Observed - row.Expected),
+                    Text.Number(row.Expected, row.Observed - row.Expected),
+                    Text.Fixed(row.Probability, 3),
+                ],
+            most
+        );
 }

@@ -44,16 +44,23 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
 
     /// <inheritdoc/>
     public Prediction this[int index] =>
-        index >= 0 && index < Count ? new(Forecasts.item(index, Inner)) : throw new ArgumentOutOfRangeException(nameof(index), $"There are {Count} predictions, so {index} is not one of them.");
+        index >= 0 && index < Count
+            ? new(Forecasts.item(index, Inner))
+            : throw new ArgumentOutOfRangeException(
+                nameof(index),
+                $"There are {Count} predictions, so {index} is not one of them."
+            );
 
     /// <summary>The central interval of the function at each row. This is much faster than asking row by row.</summary>
     public Interval[] FunctionIntervals(double level = 0.95) => Intervals(level, prediction => prediction.Function);
 
     /// <summary>The central interval of a new observation at each row. This is much faster than asking row by row.</summary>
-    public Interval[] ObservationIntervals(double level = 0.95) => Intervals(level, prediction => prediction.Observation);
+    public Interval[] ObservationIntervals(double level = 0.95) =>
+        Intervals(level, prediction => prediction.Observation);
 
     /// <inheritdoc/>
-    public IEnumerator<Prediction> GetEnumerator() => Enumerable.Range(0, Count).Select(row => this[row]).GetEnumerator();
+    public IEnumerator<Prediction> GetEnumerator() =>
+        Enumerable.Range(0, Count).Select(row => this[row]).GetEnumerator();
 
     /// <summary>The first rows, as a table.</summary>
     public override string ToString() => Tabulate(this).ToText();
@@ -62,10 +69,18 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
 
     Grid IDisplayed.ToGrid() => Tabulate(this);
 
-    internal static Grid Tabulate(IReadOnlyList<Prediction?> predictions) => Grid.Head(
-        ["mean", "sd", "function, 95%", "observation, 95%"],
-        predictions,
-        row => row is null ? ["", "", "", ""] : [Text.Number(row.Mean, row.Function.StandardDeviation ?? 0), Text.Number(row.Function.StandardDeviation), $"{row.Function.Interval()}", $"{row.Observation.Interval()}"]);
+    internal static Grid Tabulate(IReadOnlyList<Prediction?> predictions) =>
+        Grid.Head(["mean", "sd", "function, 95%", "observation, 95%"], predictions, row =>
+            row is null
+                ? ["", "", "", ""]
+                :
+                [
+                    Text.Number(row.Mean, row.Function.StandardDeviation ?? 0),
+                    Text.Number(row.Function.StandardDeviation),
+                    $"{row.Function.Interval()}",
+                    $"{row.Observation.Interval()}",
+                ]
+        );
 
     private Interval[] Intervals(double level, Func<Core.Prediction, Core.Distribution> part)
     {

@@ -15,7 +15,8 @@ internal enum ColumnKind
 /// <param name="DayFirst">The order of day and month in the training dates, if they showed one.</param>
 internal sealed record ColumnSchema(string Name, ColumnKind Kind, string[]? Levels = null, bool? DayFirst = null)
 {
-    public IEnumerable<string> InputNames() => Kind == ColumnKind.Category ? Levels!.Select(level => $"{Name}={level}") : [Name];
+    public IEnumerable<string> InputNames() =>
+        Kind == ColumnKind.Category ? Levels!.Select(level => $"{Name}={level}") : [Name];
 }
 
 /// <summary>Where a model's training rows came from.</summary>
@@ -36,13 +37,20 @@ internal sealed record TrainingSet(Core.Data Data, Schema Schema, int[]? RowNumb
         var names = schema.InputNames();
         return names.Length == data.Names.Length
             ? new(new(data.Inputs, data.Targets, names), schema, rowNumbers)
-            : throw new ArgumentException($"There are {names.Length} input names, but x has {data.Names.Length} columns.", nameof(x));
+            : throw new ArgumentException(
+                $"There are {names.Length} input names, but x has {data.Names.Length} columns.",
+                nameof(x)
+            );
     }
 
     public static TrainingSet Of(Core.Inputs x, double[] y, FitOptions options)
     {
-        var names = options.InputNames ?? [.. Enumerable.Range(0, Core.InputsModule.width(x)).Select(column => $"x{column}")];
-        var columns = names.Select(name => new ColumnSchema(Interop.NotNull(name, nameof(options.InputNames)), ColumnKind.Number));
+        var names = options.InputNames
+            ?? [.. Enumerable.Range(0, Core.InputsModule.width(x)).Select(column => $"x{column}")];
+        var columns = names.Select(name => new ColumnSchema(
+            Interop.NotNull(name, nameof(options.InputNames)),
+            ColumnKind.Number
+        ));
         return Of(x, y, new Schema([.. columns], Interop.NotNull(options.TargetName)), null);
     }
 }

@@ -9,7 +9,11 @@ internal static class CompareCommand
     public static Command Create(Terminal terminal)
     {
         var flags = new TrainingFlags();
-        var test = new Option<string>("--test") { Description = "Score on this table, in place of leave-one-out predictions.", HelpName = "FILE" };
+        var test = new Option<string>("--test")
+        {
+            Description = "Score on this table, in place of leave-one-out predictions.",
+            HelpName = "FILE",
+        };
         var command = flags.Command("compare", "Fit the five models and rank them.", test);
         command.SetAction(given =>
         {
@@ -18,8 +22,15 @@ internal static class CompareCommand
             var notices = new List<string>();
             var held = given.GetValue(test) is { } path ? data.Held(flags.Read(path, given, terminal), notices) : null;
             terminal.Tell("note on the test rows", notices);
-            var comparison = terminal.WithProgress("Fitting five models", progress => Comparison.Run(data.Set, held, options, progress, terminal.Cancellation));
-            terminal.Tell("warning", comparison.Ranking.Where(score => !score.Fit.Converged).Select(score => $"The {score.Fit.ModelName} model did not converge."));
+            var comparison = terminal.WithProgress("Fitting five models", progress =>
+                Comparison.Run(data.Set, held, options, progress, terminal.Cancellation)
+            );
+            terminal.Tell(
+                "warning",
+                comparison
+                    .Ranking.Where(score => !score.Fit.Converged)
+                    .Select(score => $"The {score.Fit.ModelName} model did not converge.")
+            );
             if (given.GetValue(flags.Json))
             {
                 terminal.PrintJson(json => Describe(json, comparison));
@@ -47,7 +58,12 @@ internal static class CompareCommand
             json.Number("standardError", score.StandardError);
             json.Number("rmse", score.Rmse);
             json.Number("mae", score.Mae);
-            json.Numbers("coverage", Comparison.Levels.Select(level => KeyValuePair.Create(FormattableString.Invariant($"{level}"), score.Coverage(level))));
+            json.Numbers(
+                "coverage",
+                Comparison.Levels.Select(level =>
+                    KeyValuePair.Create(FormattableString.Invariant($"{level}"), score.Coverage(level))
+                )
+            );
             json.Number("logMarginalLikelihood", score.Fit.LogMarginalLikelihood);
             json.WriteBoolean("converged", score.Fit.Converged);
             json.WriteEndObject();

@@ -9,10 +9,16 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
     private readonly CsvWriter writer = CsvWriter.Create(stream, new() { NewLine = "\n" }, leaveOpen: true);
 
     /// <summary>Text from a user's file. What a spreadsheet would run as a formula gets an apostrophe before it.</summary>
-    public void Text(string text) => writer.WriteField(
-        text is ['=' or '+' or '-' or '@' or '\t' or '\r' or '＝' or '＋' or '－' or '＠', ..] && !(double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number))
-            ? $"'{text}"
-            : text);
+    public void Text(string text) =>
+        writer.WriteField(
+            text is ['=' or '+' or '-' or '@' or '\t' or '\r' or '＝' or '＋' or '－' or '＠', ..]
+            && !(
+                double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                && double.IsFinite(number)
+            )
+                ? $"'{text}"
+                : text
+        );
 
     /// <summary>Every digit of a number, or an empty cell for NaN.</summary>
     public void Number(double value)

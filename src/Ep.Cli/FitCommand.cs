@@ -11,17 +11,31 @@ internal static class FitCommand
     public static Command Create(Terminal terminal)
     {
         var flags = new TrainingFlags();
-        var model = new Option<string>("--model") { Description = "robust, gaussian, student-t, elliptical or cauchy.", DefaultValueFactory = _ => "robust" };
+        var model = new Option<string>("--model")
+        {
+            Description = "robust, gaussian, student-t, elliptical or cauchy.",
+            DefaultValueFactory = _ => "robust",
+        };
         var output = new Option<string>("--out") { Description = "Save the model.", HelpName = "MODEL.json" };
-        var report = new Option<string>("--report") { Description = "Write an offline page with charts.", HelpName = "PAGE.html" };
+        var report = new Option<string>("--report")
+        {
+            Description = "Write an offline page with charts.",
+            HelpName = "PAGE.html",
+        };
         var command = flags.Command("fit", "Fit a model and print a summary.", model, output, report);
         command.SetAction(given =>
         {
-            var (source, modelPath, reportPath) = (given.GetRequiredValue(flags.Table.Data), given.GetValue(output), given.GetValue(report));
+            var (source, modelPath, reportPath) = (
+                given.GetRequiredValue(flags.Table.Data),
+                given.GetValue(output),
+                given.GetValue(report)
+            );
             var options = flags.Options(given) with { Model = Model.Parse(given.GetRequiredValue(model)) };
             if (modelPath == "-" || reportPath == "-")
             {
-                throw new ArgumentException("The summary goes to standard output, so --out and --report need file names.");
+                throw new ArgumentException(
+                    "The summary goes to standard output, so --out and --report need file names."
+                );
             }
 
             Paths.CheckOutputs([source], modelPath, reportPath);
@@ -51,8 +65,20 @@ internal static class FitCommand
     }
 
     /// <summary>A method of its own, so that the chart libraries are loaded only when they are needed.</summary>
-    private static void SaveReport(FittedModel fit, string path, string source, IEnumerable<string> notices, Terminal terminal) =>
-        Plots.Report.Save(fit, path, $"Fit of {fit.TargetName} in {(source == "-" ? "standard input" : Path.GetFileName(source))}", notices, terminal.Cancellation);
+    private static void SaveReport(
+        FittedModel fit,
+        string path,
+        string source,
+        IEnumerable<string> notices,
+        Terminal terminal
+    ) =>
+        Plots.Report.Save(
+            fit,
+            path,
+            $"Fit of {fit.TargetName} in {(source == "-" ? "standard input" : Path.GetFileName(source))}",
+            notices,
+            terminal.Cancellation
+        );
 
     private static void Describe(Utf8JsonWriter json, FittedModel fit, IEnumerable<string> notices)
     {

@@ -9,5 +9,8 @@ internal sealed class ModelFlags
 
     public Option<int?> Threads { get; } = TrainingFlags.Threads();
 
-    public FittedModel Load(ParseResult given) => Paths.Read(given.GetRequiredValue(Path), () => FittedModel.Load(given.GetRequiredValue(Path), given.GetValue(Threads)));
+    public FittedModel Load(ParseResult given) =>
+        Paths.Read(given.GetRequiredValue(Path), () =>
+            FittedModel.Load(given.GetRequiredValue(Path), given.GetValue(Threads))
+        );
 }

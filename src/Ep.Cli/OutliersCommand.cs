@@ -8,8 +8,19 @@ internal static class OutliersCommand
     public static Command Create(Terminal terminal)
     {
         var model = new ModelFlags();
-        var all = new Option<bool>("--all") { Description = "List every row, not only those with a probability above one half." };
-        var command = new Command("outliers", "List the training rows that a model distrusts, most suspect first, as CSV.") { model.Path, all, model.Threads };
+        var all = new Option<bool>("--all")
+        {
+            Description = "List every row, not only those with a probability above one half.",
+        };
+        var command = new Command(
+            "outliers",
+            "List the training rows that a model distrusts, most suspect first, as CSV."
+        )
+        {
+            model.Path,
+            all,
+            model.Threads,
+        };
         command.SetAction(given =>
         {
             var rows = model.Load(given).Outliers(given.GetValue(all));

@@ -31,10 +31,17 @@ internal static class Paths
             Read(output, () =>
             {
                 // Windows and macOS usually ignore case in file names.
-                var comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
-                if (taken.Find(other => AtomicFile.Resolve(other).Equals(AtomicFile.Resolve(output), comparison)) is { } clash)
+                var comparison = OperatingSystem.IsLinux()
+                    ? StringComparison.Ordinal
+                    : StringComparison.OrdinalIgnoreCase;
+                if (
+                    taken.Find(other => AtomicFile.Resolve(other).Equals(AtomicFile.Resolve(output), comparison)) is
+                    { } clash
+                )
                 {
-                    throw new ArgumentException($"Cannot write {output}: it is the same file as {clash}, which this command also uses.");
+                    throw new ArgumentException(
+                        $"Cannot write {output}: it is the same file as {clash}, which this command also uses."
+                    );
                 }
 
                 AtomicFile.Probe(output);

@@ -12,15 +12,39 @@ internal static class PredictCommand
     public static Command Create(Terminal terminal)
     {
         var (model, flags) = (new ModelFlags(), new TableFlags());
-        var level = new Option<string>("--level") { Description = "The probability that each interval holds.", DefaultValueFactory = _ => "0.95" };
-        var output = new Option<string>("--out") { Description = "Write to this file, in place of standard output.", HelpName = "FILE.csv" };
-        var command = new Command("predict", "Predict each row of a table, as CSV.") { model.Path, flags.Data, level, output, model.Threads };
+        var level = new Option<string>("--level")
+        {
+            Description = "The probability that each interval holds.",
+            DefaultValueFactory = _ => "0.95",
+        };
+        var output = new Option<string>("--out")
+        {
+            Description = "Write to this file, in place of standard output.",
+            HelpName = "FILE.csv",
+        };
+        var command = new Command("predict", "Predict each row of a table, as CSV.")
+        {
+            model.Path,
+            flags.Data,
+            level,
+            output,
+            model.Threads,
+        };
         Array.ForEach(flags.Options, command.Options.Add);
         command.SetAction(given =>
         {
-            var (source, path, asked) = (given.GetRequiredValue(flags.Data), given.GetValue(output), given.GetRequiredValue(level));
-            var probability = double.TryParse(asked.Replace(',', '.'), CultureInfo.InvariantCulture, out var value) && value is > 0 and < 1
-                ? value : throw new ArgumentException($"--level must lie strictly between 0 and 1, such as 0.95, but is '{asked}'.");
+            var (source, path, asked) = (
+                given.GetRequiredValue(flags.Data),
+                given.GetValue(output),
+                given.GetRequiredValue(level)
+            );
+            var probability =
+                double.TryParse(asked.Replace(',', '.'), CultureInfo.InvariantCulture, out var value)
+                && value is > 0 and < 1
+                    ? value
+                    : throw new ArgumentException(
+                        $"--level must lie strictly between 0 and 1, such as 0.95, but is '{asked}'."
+                    );
             Paths.CheckOutputs([given.GetRequiredValue(model.Path), source], path == "-" ? null : path);
             var fit = model.Load(given);
             var table = flags.Read(source, given, terminal, fit.Provenance.Schema.Columns[0].Name);
@@ -28,34 +52,75 @@ internal static class PredictCommand
             var (rows, predictions) = TablePredictions.PredictComplete(fit, table, terminal.Cancellation);
             if (rows.Length < table.RowCount)
             {
-                terminal.Tell("note", $"The results of {Text.Count(table.RowCount - rows.Length, "row")} are empty, because an input is missing.");
+                terminal.Tell(
+                    "note",
+                    $"The results of {Text.Count(table.RowCount - rows.Length, "row")} are empty, because an input is missing."
+                );
             }
 
-            var observed = table.TryFind(fit.TargetName) is { } target ? NumberColumn.Read(target, fit.Provenance.Schema.DecimalComma) : null;
-            var results = Results(predictions, probability, observed is null ? null : Array.ConvertAll(rows, row => observed[row]));
+            var observed = table.TryFind(fit.TargetName) is { } target
+                ? NumberColumn.Read(target, fit.Provenance.Schema.DecimalComma)
+                : null;
+            var results = Results(
+                predictions,
+                probability,
+                observed is null ? null : Array.ConvertAll(rows, row => observed[row])
+            );
             terminal.Deliver(path, stream => Write(stream, table, rows, results, terminal));
         });
         return command;
     }
 
-    private static List<(string Name, Func<int, double> Value)> Results(Predictions predictions, double level, double[]? observed)
+    private static List<(string Name, Func<int, double> Value)> Results(
+        Predictions predictions,
+        double level,
+        double[]? observed
+    )
     {
-        var (means, function, observation) = (predictions.Means, predictions.FunctionIntervals(level), predictions.ObservationIntervals(level));
+        var (means, function, observation) = (
+            predictions.Means,
+            predictions.FunctionIntervals(level),
+            predictions.ObservationIntervals(level)
+        );
         List<(string, Func<int, double>)> results =
         [
-            ("mean", row => means[row]), ("sd", row => predictions[row].Function.StandardDeviation ?? double.NaN),
-            ("lower", row => function[row].Lower), ("upper", row => function[row].Upper),
-            ("obs_lower", row => observation[row].Lower), ("obs_upper", row => observation[row].Upper),
+            ("mean", row => means[row]),
+            ("sd", row => predictions[row].Function.StandardDeviation ?? double.NaN),
+            ("lower", row => function[row].Lower),
+            ("upper", row => function[row].Upper),
+            ("obs_lower", row => observation[row].Lower),
+            ("obs_upper", row => observation[row].Upper),
         ];
         var scores = observed is null ? null : Core.ScoresModule.measure(observed, predictions.Inner);
-        return scores is null ? results : [.. results, ("log_density", row => scores.LogDensities[row]), ("tail_probability", row => scores.Tails[row])];
+        return scores is null
+            ? results
+            :
+            [
+                .. results,
+                ("log_density", row => scores.LogDensities[row]),
+                ("tail_probability", row => scores.Tails[row]),
+            ];
     }
 
-    private static void Write(Stream stream, Table table, int[] rows, List<(string Name, Func<int, double> Value)> results, Terminal terminal)
+    private static void Write(
+        Stream stream,
+        Table table,
+        int[] rows,
+        List<(string Name, Func<int, double> Value)> results,
+        Terminal terminal
+    )
     {
         // The results keep their names, so an input column that has one of them gives way.
-        string Free(string name) => results.Exists(result => result.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) ? $"input_{name}" : name;
-        terminal.Tell("note", table.ColumnNames.Where(name => Free(name) != name).Select(name => $"The column '{name}' is written as '{Free(name)}'."));
+        string Free(string name) =>
+            results.Exists(result => result.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+                ? $"input_{name}"
+                : name;
+        terminal.Tell(
+            "note",
+            table
+                .ColumnNames.Where(name => Free(name) != name)
+                .Select(name => $"The column '{name}' is written as '{Free(name)}'.")
+        );
         var echoes = Array.ConvertAll(table.Columns, NumberColumn.Plainly);
         using var csv = new CsvOutput(stream);
         csv.Header([.. table.ColumnNames.Select(Free), .. results.Select(result => result.Name)]);

@@ -19,4 +19,13 @@ if (OperatingSystem.IsWindows() && !Console.IsOutputRedirected)
     Console.OutputEncoding = Encoding.UTF8;
 }
 
-return Tool.Run(args, new(Console.OpenStandardInput(), Console.OpenStandardOutput(), Console.Error, !Console.IsErrorRedirected, cancellation.Token));
+return Tool.Run(
+    args,
+    new(
+        Console.OpenStandardInput(),
+        Console.OpenStandardOutput(),
+        Console.Error,
+        !Console.IsErrorRedirected,
+        cancellation.Token
+    )
+);

@@ -6,15 +6,35 @@ namespace Ep.Cli;
 /// <summary>The flags that override the table reader's guesses.</summary>
 internal sealed class TableFlags
 {
-    private readonly Option<string> delimiter = new("--delimiter") { Description = "What separates cells: comma, semicolon, tab, space or one character." };
-    private readonly Option<string> decimalMark = new("--decimal") { Description = "The decimal mark.", HelpName = "point|comma" };
-    private readonly Option<string> dateOrder = new Option<string>("--date-order") { Description = "Whether the day or the month comes first in 01/02/2024." }.AcceptOnlyFromAmong("dmy", "mdy");
-    private readonly Option<string> encoding = new("--encoding") { Description = "The text encoding, such as windows-1250." };
-    private readonly Option<int?> headerLine = new("--header-line") { Description = "The line that names the columns, or 0 if none does." };
-    private readonly Option<string> comment = new("--comment") { Description = "What comment lines start with, or \"\" if there are none." };
+    private readonly Option<string> delimiter = new("--delimiter")
+    {
+        Description = "What separates cells: comma, semicolon, tab, space or one character.",
+    };
+    private readonly Option<string> decimalMark = new("--decimal")
+    {
+        Description = "The decimal mark.",
+        HelpName = "point|comma",
+    };
+    private readonly Option<string> dateOrder = new Option<string>("--date-order")
+    {
+        Description = "Whether the day or the month comes first in 01/02/2024.",
+    }.AcceptOnlyFromAmong("dmy", "mdy");
+    private readonly Option<string> encoding = new("--encoding")
+    {
+        Description = "The text encoding, such as windows-1250.",
+    };
+    private readonly Option<int?> headerLine = new("--header-line")
+    {
+        Description = "The line that names the columns, or 0 if none does.",
+    };
+    private readonly Option<string> comment = new("--comment")
+    {
+        Description = "What comment lines start with, or \"\" if there are none.",
+    };
     private readonly Option<string> sheet = new("--sheet") { Description = "The sheet of a workbook." };
 
-    public Argument<string> Data { get; } = new("DATA") { Description = "A CSV, text or Excel file, or - for standard input." };
+    public Argument<string> Data { get; } =
+        new("DATA") { Description = "A CSV, text or Excel file, or - for standard input." };
 
     public Option[] Options => [delimiter, decimalMark, dateOrder, encoding, headerLine, comment, sheet];
 
@@ -30,7 +50,9 @@ internal sealed class TableFlags
                 "tab" or "\\t" => '\t',
                 "space" => ' ',
                 [var single] => single,
-                var other => throw new ArgumentException($"--delimiter takes comma, semicolon, tab, space or one character, not '{other}'."),
+                var other => throw new ArgumentException(
+                    $"--delimiter takes comma, semicolon, tab, space or one character, not '{other}'."
+                ),
             },
             DecimalComma = given.GetValue(decimalMark) switch
             {

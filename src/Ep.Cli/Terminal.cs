@@ -7,13 +7,24 @@ using Ep.Storage;
 namespace Ep.Cli;
 
 /// <summary>Where a command reads and writes. Results go to the output, and everything else to the errors.</summary>
-internal sealed record Terminal(Stream Input, Stream Output, TextWriter Errors, bool IsInteractive, CancellationToken Cancellation)
+internal sealed record Terminal(
+    Stream Input,
+    Stream Output,
+    TextWriter Errors,
+    bool IsInteractive,
+    CancellationToken Cancellation
+)
 {
     public void Print(string text) => Output.Write(Encoding.UTF8.GetBytes(text + Environment.NewLine));
 
     public void PrintJson(Action<Utf8JsonWriter> members)
     {
-        using (var json = new Utf8JsonWriter(Output, new() { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var json = new Utf8JsonWriter(
+                Output,
+                new() { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
+            )
+        )
         {
             json.WriteStartObject();
             members(json);
@@ -61,7 +72,8 @@ internal sealed record Terminal(Stream Input, Stream Output, TextWriter Errors, 
             if ((int)(100 * value.Fraction) is var percent && percent > shown)
             {
                 shown = percent;
-                writer.Write($"\r{label} [{new string('#', Width * percent / 100),-Width}] {percent,3}%");
+                var bar = new string('#', Width * percent / 100).PadRight(Width);
+                writer.Write($"\r{label} [{bar}] {percent}%");
             }
         }
 

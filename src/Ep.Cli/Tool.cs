@@ -12,7 +12,10 @@ internal static class Tool
     {
         var root = new RootCommand("Regression that resists outliers, with honest uncertainty.")
         {
-            FitCommand.Create(terminal), PredictCommand.Create(terminal), OutliersCommand.Create(terminal), CompareCommand.Create(terminal),
+            FitCommand.Create(terminal),
+            PredictCommand.Create(terminal),
+            OutliersCommand.Create(terminal),
+            CompareCommand.Create(terminal),
         };
         try
         {
@@ -21,28 +24,44 @@ internal static class Tool
             if (parsed.Errors.Count > 0)
             {
                 terminal.Tell("error", parsed.Errors.Select(error => error.Message));
-                terminal.Errors.WriteLine($"For usage, run: ep {(parsed.CommandResult.Command == root ? "" : $"{parsed.CommandResult.Command.Name} ")}--help");
+                terminal.Errors.WriteLine(
+                    $"For usage, run: ep {(parsed.CommandResult.Command == root ? "" : $"{parsed.CommandResult.Command.Name} ")}--help"
+                );
                 return BadInput;
             }
 
             using var help = new StreamWriter(terminal.Output, leaveOpen: true);
-            return parsed.Invoke(new() { Output = help, Error = terminal.Errors, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            return parsed.Invoke(
+                new()
+                {
+                    Output = help,
+                    Error = terminal.Errors,
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = null,
+                }
+            );
         }
         catch (Exception error)
         {
-            var (code, message) = Explain(error is AggregateException several ? several.Flatten().InnerExceptions[0] : error);
+            var (code, message) = Explain(
+                error is AggregateException several ? several.Flatten().InnerExceptions[0] : error
+            );
             terminal.Tell("error", message);
             return code;
         }
     }
 
-    private static (int Code, string Message) Explain(Exception error) => error switch
-    {
-        ArgumentException argument => (BadInput, argument.Reason()),
-        InvalidDataException => (BadInput, error.Message),
-        OperationCanceledException => (Failed, "Interrupted."),
-        OutOfMemoryException => (Failed, "There is not enough memory. Try fewer rows, or fewer inducing points with --inducing."),
-        IOException or UnauthorizedAccessException => (Failed, error.Message),
-        _ => (Failed, $"Ep has a fault: {error.GetType().Name}: {error.Message}"),
-    };
+    private static (int Code, string Message) Explain(Exception error) =>
+        error switch
+        {
+            ArgumentException argument => (BadInput, argument.Reason()),
+            InvalidDataException => (BadInput, error.Message),
+            OperationCanceledException => (Failed, "Interrupted."),
+            OutOfMemoryException => (
+                Failed,
+                "There is not enough memory. Try fewer rows, or fewer inducing points with --inducing."
+            ),
+            IOException or UnauthorizedAccessException => (Failed, error.Message),
+            _ => (Failed, $"Ep has a fault: {error.GetType().Name}: {error.Message}"),
+        };
 }

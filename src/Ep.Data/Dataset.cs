@@ -13,7 +13,10 @@ public sealed class Dataset
     {
         if (inputs.Contains(target) || inputs.Distinct().Count() < inputs.Length)
         {
-            throw new ArgumentException("The inputs must be different columns, and the target cannot be one of them.", nameof(inputs));
+            throw new ArgumentException(
+                "The inputs must be different columns, and the target cannot be one of them.",
+                nameof(inputs)
+            );
         }
 
         if (table.RowCount == 0)
@@ -26,13 +29,20 @@ public sealed class Dataset
         var encoded = Array.ConvertAll(inputs.Length > 0 ? inputs : Choose(table, target, notices), Encoder.Learn);
         var rows = CompleteRows(table, [.. encoded, new(new(target.Name, ColumnKind.Number), y)], notices);
         encoded = Array.ConvertAll(encoded, column => Encoder.Seen(column, rows));
-        notices.AddRange(encoded.Select(column => column.Schema).Where(column => column.Levels is not null)
-            .Select(column => $"{Wording.Quote(column.Name)} is a category with {Text.Count(column.Levels!.Length, "value")}."));
+        notices.AddRange(
+            encoded
+                .Select(column => column.Schema)
+                .Where(column => column.Levels is not null)
+                .Select(column =>
+                    $"{Wording.Quote(column.Name)} is a category with {Text.Count(column.Levels!.Length, "value")}."
+                )
+        );
         Set = TrainingSet.Of(
             Encoder.Inputs(encoded, rows),
             Array.ConvertAll(rows, row => y[row]),
             new(Array.ConvertAll(encoded, column => column.Schema), target.Name, table.DecimalComma()),
-            rows.Length < table.RowCount ? Array.ConvertAll(rows, row => row + 1) : null);
+            rows.Length < table.RowCount ? Array.ConvertAll(rows, row => row + 1) : null
+        );
         Notices = notices.AsReadOnly();
     }
 
@@ -48,29 +58,49 @@ public sealed class Dataset
     internal TrainingSet Set { get; }
 
     /// <summary>Learns a model from these rows. The names come from the table, not from the options.</summary>
-    public FittedModel Fit(FitOptions? options = null, IProgress<FitProgress>? progress = null, CancellationToken cancellationToken = default) =>
-        EllipticalProcess.Fit(Set, options ?? new(), progress, cancellationToken);
+    public FittedModel Fit(
+        FitOptions? options = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    ) => EllipticalProcess.Fit(Set, options ?? new(), progress, cancellationToken);
 
     /// <summary>Fits the five models and ranks them by log predictive density: leave-one-out, or on a test table's complete rows.</summary>
-    public Comparison Compare(FitOptions? options = null, Table? test = null, IProgress<FitProgress>? progress = null, CancellationToken cancellationToken = default) =>
-        Comparison.Run(Set, test is null ? null : Held(test, []), options ?? new(), progress, cancellationToken);
+    public Comparison Compare(
+        FitOptions? options = null,
+        Table? test = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    ) => Comparison.Run(Set, test is null ? null : Held(test, []), options ?? new(), progress, cancellationToken);
 
     /// <summary>The size of the data, and the notices.</summary>
     public override string ToString() =>
-        string.Join(Environment.NewLine, [$"{Text.Count(RowCount, "row")}: {Wording.Quote(Set.Schema.Target)} from {Wording.List(InputNames)}", .. Notices]);
+        string.Join(
+            Environment.NewLine,
+            [
+                $"{Text.Count(RowCount, "row")}: {Wording.Quote(Set.Schema.Target)} from {Wording.List(InputNames)}",
+                .. Notices,
+            ]
+        );
 
     internal Core.Data Held(Table test, List<string> notices)
     {
         notices.AddRange(test.Notices);
         var inputs = TablePredictions.Encode(Set.Schema, test);
-        var target = Encoder.Apply(test.Find(Set.Schema.Target), new(Set.Schema.Target, ColumnKind.Number), Set.Schema.DecimalComma);
+        var target = Encoder.Apply(
+            test.Find(Set.Schema.Target),
+            new(Set.Schema.Target, ColumnKind.Number),
+            Set.Schema.DecimalComma
+        );
         var rows = CompleteRows(test, [.. inputs, target], notices);
         return Interop.Pair(Encoder.Inputs(inputs, rows), Array.ConvertAll(rows, row => target.Values[row]));
     }
 
     private static Column[] Choose(Table table, Column target, List<string> notices)
     {
-        var others = table.Columns.Where(column => column != target).Select(column => (Column: column, Objection: Encoder.Objection(column))).ToList();
+        var others = table
+            .Columns.Where(column => column != target)
+            .Select(column => (Column: column, Objection: Encoder.Objection(column)))
+            .ToList();
 
         // A counter is the axis of a series if nothing else is.
         if (others.TrueForAll(entry => entry.Objection is not null))
@@ -78,25 +108,40 @@ public sealed class Dataset
             others = others.ConvertAll(entry => entry.Column.Census.IsMostlyNumbers ? (entry.Column, null) : entry);
         }
 
-        var left = others.FindAll(entry => entry.Objection is not null).ConvertAll(entry => $"Left out {Wording.Quote(entry.Column.Name)}: {entry.Objection}.");
+        var left = others
+            .FindAll(entry => entry.Objection is not null)
+            .ConvertAll(entry => $"Left out {Wording.Quote(entry.Column.Name)}: {entry.Objection}.");
         notices.AddRange(left);
         return others.Count > left.Count
             ? [.. others.Where(entry => entry.Objection is null).Select(entry => table.Find(entry.Column.Name))]
-            : throw new InvalidDataException(string.Join(' ', [$"{table.Source} has no column to predict {Wording.Quote(target.Name)} from.", .. left]));
+            : throw new InvalidDataException(
+                string.Join(
+                    ' ',
+                    [$"{table.Source} has no column to predict {Wording.Quote(target.Name)} from.", .. left]
+                )
+            );
     }
 
     private static int[] CompleteRows(Table table, Encoded[] columns, List<string> notices)
     {
         var rows = Encoder.Complete(table.RowCount, Array.ConvertAll(columns, column => column.Values));
-        var gaps = Wording.List(columns.Where(column => column.Values.Any(double.IsNaN)).Select(column => column.Schema.Name));
+        var gaps = Wording.List(
+            columns.Where(column => column.Values.Any(double.IsNaN)).Select(column => column.Schema.Name)
+        );
         if (rows.Length == 0)
         {
-            throw new InvalidDataException(table.RowCount == 0 ? $"{table.Source} has no data rows." : $"{table.Source} has no complete row: cells are missing in {gaps}.");
+            throw new InvalidDataException(
+                table.RowCount == 0
+                    ? $"{table.Source} has no data rows."
+                    : $"{table.Source} has no complete row: cells are missing in {gaps}."
+            );
         }
 
         if (rows.Length < table.RowCount)
         {
-            notices.Add($"Skipped {Text.Count(table.RowCount - rows.Length, "row")} of {table.RowCount} with missing cells, in {gaps}.");
+            notices.Add(
+                $"Skipped {Text.Count(table.RowCount - rows.Length, "row")} of {table.RowCount} with missing cells, in {gaps}."
+            );
         }
 
         return rows;

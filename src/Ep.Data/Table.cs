@@ -19,7 +19,14 @@ public sealed class Table : IDisplayed
 {
     private readonly HashSet<Column> categorical;
 
-    internal Table(string source, string[] names, Cells cells, Origin origin, TableOptions options, List<string> notices)
+    internal Table(
+        string source,
+        string[] names,
+        Cells cells,
+        Origin origin,
+        TableOptions options,
+        List<string> notices
+    )
     {
         (Source, Origin, Options, RowCount) = (source, origin, options, cells.RowCount);
         (ColumnNames, Notices) = (Array.AsReadOnly(names), notices.AsReadOnly());
@@ -47,16 +54,22 @@ public sealed class Table : IDisplayed
     /// <summary>Reads a file.</summary>
     public static Table Load(string path, TableOptions? options = null)
     {
-        using var stream = Directory.Exists(NotNull(path)) ? throw new IOException($"{path} is a folder, not a table.") : File.OpenRead(path);
+        using var stream = Directory.Exists(NotNull(path))
+            ? throw new IOException($"{path} is a folder, not a table.")
+            : File.OpenRead(path);
         return TableReader.Read(stream, path, options ?? new());
     }
 
     /// <summary>Reads a stream to its end.</summary>
-    public static Table Read(Stream stream, TableOptions? options = null) => TableReader.Read(NotNull(stream), "the input", options ?? new());
+    public static Table Read(Stream stream, TableOptions? options = null) =>
+        TableReader.Read(NotNull(stream), "the input", options ?? new());
 
     /// <summary>A column's numbers, with NaN for missing cells. Dates come as days since 1970.</summary>
     /// <exception cref="ArgumentException">There is no such column.</exception>
-    public double[] Numbers(string column) => Find(column) is var found && found.Census.IsMostlyDates ? DateColumn.Read(found).Values : NumberColumn.Read(found);
+    public double[] Numbers(string column) =>
+        Find(column) is var found && found.Census.IsMostlyDates
+            ? DateColumn.Read(found).Values
+            : NumberColumn.Read(found);
 
     /// <summary>A column's cells as they were written, without the spaces around them.</summary>
     /// <exception cref="ArgumentException">There is no such column.</exception>
@@ -66,28 +79,49 @@ public sealed class Table : IDisplayed
     /// <param name="target">The column to predict.</param>
     /// <param name="inputs">The inputs. The default is every other column, except identifiers and free text.</param>
     /// <exception cref="ArgumentException">There is no such column.</exception>
-    public Dataset Select(string target, params string[] inputs) => new(this, Find(target), Array.ConvertAll(NotNull(inputs), Find));
+    public Dataset Select(string target, params string[] inputs) =>
+        new(this, Find(target), Array.ConvertAll(NotNull(inputs), Find));
 
     /// <summary>The first rows.</summary>
     public override string ToString() => ((IDisplayed)this).ToGrid().ToText();
 
     Grid IDisplayed.ToGrid() =>
-        Grid.Head([.. ColumnNames], [.. Enumerable.Range(0, RowCount)], row => Array.ConvertAll(Columns, column => column.Text(row)), most: 8);
+        Grid.Head(
+            [.. ColumnNames],
+            [.. Enumerable.Range(0, RowCount)],
+            row => Array.ConvertAll(Columns, column => column.Text(row)),
+            most: 8
+        );
 
     internal Column Find(string name) =>
-        TryFind(name) ?? throw new ArgumentException($"{Source} has no column {Wording.Quote(name)}. Its columns are {Wording.List(ColumnNames)}.");
+        TryFind(name)
+        ?? throw new ArgumentException(
+            $"{Source} has no column {Wording.Quote(name)}. Its columns are {Wording.List(ColumnNames)}."
+        );
 
     internal Column? TryFind(string name)
     {
         var wanted = NotNull(name).Trim();
         var exact = Array.FindAll(Columns, column => column.Name == wanted);
-        var found = exact.Length > 0 ? exact : Array.FindAll(Columns, column => column.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase));
-        return found.Length < 2 ? found.FirstOrDefault()
-            : throw new InvalidDataException($"{Source}: columns {found[0].Index + 1} and {found[1].Index + 1} of the header are both called {Wording.Quote(wanted)}. Rename one.");
+        var found =
+            exact.Length > 0
+                ? exact
+                : Array.FindAll(Columns, column => column.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase));
+        return found.Length < 2
+            ? found.FirstOrDefault()
+            : throw new InvalidDataException(
+                $"{Source}: columns {found[0].Index + 1} and {found[1].Index + 1} of the header are both called {Wording.Quote(wanted)}. Rename one."
+            );
     }
 
     internal bool IsCategorical(Column column) => categorical.Contains(column);
 
     /// <summary>Whether the decimal mark is a comma, if the option says or the columns that show one agree.</summary>
-    internal bool? DecimalComma() => Options.DecimalComma ?? (Columns.Select(column => column.Census.DecimalComma).OfType<bool>().Distinct().ToList() is [var mark] ? mark : null);
+    internal bool? DecimalComma() =>
+        Options.DecimalComma
+        ?? (
+            Columns.Select(column => column.Census.DecimalComma).OfType<bool>().Distinct().ToList() is [var mark]
+                ? mark
+                : null
+        );
 }

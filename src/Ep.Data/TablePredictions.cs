@@ -21,7 +21,11 @@ public static class TablePredictions
     }
 
     /// <summary>The rows that have every input, and their predictions.</summary>
-    internal static (int[] Rows, Predictions Predictions) PredictComplete(FittedModel model, Table table, CancellationToken cancellationToken)
+    internal static (int[] Rows, Predictions Predictions) PredictComplete(
+        FittedModel model,
+        Table table,
+        CancellationToken cancellationToken
+    )
     {
         var inputs = Encode(model.Provenance.Schema, table);
         var rows = Encoder.Complete(table.RowCount, Array.ConvertAll(inputs, column => column.Values));
@@ -32,15 +36,19 @@ public static class TablePredictions
         Array.ConvertAll(schema.Columns, column => Encoder.Apply(table.Find(column.Name), column, schema.DecimalComma));
 
     [TypeFormatterSource(typeof(NotebookFormatter))]
-    private sealed class WithGaps(int count, int[] rows, Predictions predictions) : IReadOnlyList<Prediction?>, IDisplayed
+    private sealed class WithGaps(int count, int[] rows, Predictions predictions)
+        : IReadOnlyList<Prediction?>,
+            IDisplayed
     {
         public int Count => count;
 
         public Prediction? this[int index] =>
             index < 0 || index >= count ? throw new ArgumentOutOfRangeException(nameof(index))
-            : Array.BinarySearch(rows, index) is >= 0 and var found ? predictions[found] : null;
+            : Array.BinarySearch(rows, index) is >= 0 and var found ? predictions[found]
+            : null;
 
-        public IEnumerator<Prediction?> GetEnumerator() => Enumerable.Range(0, count).Select(row => this[row]).GetEnumerator();
+        public IEnumerator<Prediction?> GetEnumerator() =>
+            Enumerable.Range(0, count).Select(row => this[row]).GetEnumerator();
 
         public Grid ToGrid() => Predictions.Tabulate(this);
 

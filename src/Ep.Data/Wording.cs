@@ -12,6 +12,7 @@ internal static class Wording
     public static string List(IEnumerable<string> items)
     {
         var all = items.ToList();
-        return string.Join(", ", all.Take(MostListed).Select(Quote)) + (all.Count > MostListed ? $" and {all.Count - MostListed} more" : "");
+        return string.Join(", ", all.Take(MostListed).Select(Quote))
+            + (all.Count > MostListed ? $" and {all.Count - MostListed} more" : "");
     }
 }

@@ -14,7 +14,8 @@ public static class Charts
     /// <param name="level">The probability that each band holds.</param>
     /// <param name="from">Where the curves start; the smallest input by default.</param>
     /// <param name="to">Where they end; the largest input by default. A later value draws a forecast.</param>
-    public static GenericChart Fit(FittedModel fit, double level = 0.95, double? from = null, double? to = null) => Curves.Fits([NotNull(fit)], level, from, to).ToChart();
+    public static GenericChart Fit(FittedModel fit, double level = 0.95, double? from = null, double? to = null) =>
+        Curves.Fits([NotNull(fit)], level, from, to).ToChart();
 
     /// <summary>The fits of several models with one input, side by side on the same scale.</summary>
     public static GenericChart Fits(params FittedModel[] fits) => Curves.Fits(Some(fits), 0.95, null, null).ToChart();
@@ -23,10 +24,12 @@ public static class Charts
     public static GenericChart Map(FittedModel fit) => Maps.MeanAndUncertainty(NotNull(fit)).ToChart();
 
     /// <summary>A map of the chance that a new observation exceeds a threshold, for a model with two inputs.</summary>
-    public static GenericChart Exceedance(FittedModel fit, double threshold) => Maps.Exceedance(NotNull(fit), threshold).ToChart();
+    public static GenericChart Exceedance(FittedModel fit, double threshold) =>
+        Maps.Exceedance(NotNull(fit), threshold).ToChart();
 
     /// <summary>The prediction along each input, with the others at their median or commonest value.</summary>
-    public static GenericChart Slices(FittedModel fit, double level = 0.95) => Curves.Slices(NotNull(fit), level).ToChart();
+    public static GenericChart Slices(FittedModel fit, double level = 0.95) =>
+        Curves.Slices(NotNull(fit), level).ToChart();
 
     /// <summary>Each training target against its leave-one-out prediction.</summary>
     public static GenericChart LeaveOneOut(FittedModel fit) => Diagnostics.LeaveOneOut(NotNull(fit)).ToChart();
@@ -35,7 +38,8 @@ public static class Charts
     public static GenericChart QQ(FittedModel fit) => Diagnostics.QQ(NotNull(fit)).ToChart();
 
     /// <summary>Draws against the quantiles of each distribution.</summary>
-    public static GenericChart QQ(double[] draws, params (string Name, Distribution Distribution)[] distributions) => Diagnostics.QQ(Some(draws), Some(distributions)).ToChart();
+    public static GenericChart QQ(double[] draws, params (string Name, Distribution Distribution)[] distributions) =>
+        Diagnostics.QQ(Some(draws), Some(distributions)).ToChart();
 
     /// <summary>The share of rows inside their leave-one-out interval, against its level.</summary>
     public static GenericChart Calibration(FittedModel fit) => Diagnostics.Calibration(NotNull(fit)).ToChart();
@@ -44,20 +48,25 @@ public static class Charts
     public static GenericChart Mixing(FittedModel fit) => Mixing(($"{NotNull(fit).ModelName} model", fit.Mixing));
 
     /// <summary>Mixing distributions.</summary>
-    public static GenericChart Mixing(params (string Name, Mixing Mixing)[] mixings) => Shapes.Mixings(Some(mixings)).ToChart();
+    public static GenericChart Mixing(params (string Name, Mixing Mixing)[] mixings) =>
+        Shapes.Mixings(Some(mixings)).ToChart();
 
     /// <summary>The density of a model's noise and its tails on a log scale, beside a Gaussian's.</summary>
     public static GenericChart Tails(FittedModel fit) => Shapes.Tails(NotNull(fit)).ToChart();
 
     /// <summary>Densities, and their tails on a log scale.</summary>
-    public static GenericChart Tails(params (string Name, Distribution Distribution)[] distributions) => Shapes.Tails("value", Some(distributions)).ToChart();
+    public static GenericChart Tails(params (string Name, Distribution Distribution)[] distributions) =>
+        Shapes.Tails("value", Some(distributions)).ToChart();
 
     /// <summary>The training objective at each step.</summary>
     public static GenericChart Training(FittedModel fit) => Training(NotNull(fit).History);
 
     /// <summary>A training objective at each step of a loop of your own.</summary>
-    public static GenericChart Training(IEnumerable<double> history) => Diagnostics.Training([.. NotNull(history)]).ToChart();
+    public static GenericChart Training(IEnumerable<double> history) =>
+        Diagnostics.Training([.. NotNull(history)]).ToChart();
 
-    private static T[] Some<T>(T[] items, [System.Runtime.CompilerServices.CallerArgumentExpression(nameof(items))] string name = "") =>
-        NotNull(items, name).Length > 0 ? items : throw new ArgumentException($"{name} is empty.", name);
+    private static T[] Some<T>(
+        T[] items,
+        [System.Runtime.CompilerServices.CallerArgumentExpression(nameof(items))] string name = ""
+    ) => NotNull(items, name).Length > 0 ? items : throw new ArgumentException($"{name} is empty.", name);
 }

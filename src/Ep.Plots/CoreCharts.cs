@@ -16,7 +16,8 @@ public static class CoreCharts
     public static GenericChart Map(Core.Posterior posterior) => Charts.Map(Wrap(posterior));
 
     /// <inheritdoc cref="Charts.Exceedance"/>
-    public static GenericChart Exceedance(Core.Posterior posterior, double threshold) => Charts.Exceedance(Wrap(posterior), threshold);
+    public static GenericChart Exceedance(Core.Posterior posterior, double threshold) =>
+        Charts.Exceedance(Wrap(posterior), threshold);
 
     /// <inheritdoc cref="Charts.Slices"/>
     public static GenericChart Slices(Core.Posterior posterior) => Charts.Slices(Wrap(posterior));
@@ -31,21 +32,26 @@ public static class CoreCharts
     public static GenericChart QQ(Core.Posterior posterior) => Charts.QQ(Wrap(posterior));
 
     /// <summary>Draws against the quantiles of each distribution.</summary>
-    public static GenericChart QQ(double[] draws, params Tuple<string, Core.Distribution>[] distributions) => Charts.QQ(draws, Wrap(distributions));
+    public static GenericChart QQ(double[] draws, params Tuple<string, Core.Distribution>[] distributions) =>
+        Charts.QQ(draws, Wrap(distributions));
 
     /// <summary>Mixing distributions.</summary>
     public static GenericChart Mixing(params Tuple<string, Core.Mixing>[] mixings) =>
         Charts.Mixing(Array.ConvertAll(mixings, entry => (entry.Item1, new Mixing(entry.Item2))));
 
     /// <summary>Densities, and their tails on a log scale.</summary>
-    public static GenericChart Tails(params Tuple<string, Core.Distribution>[] distributions) => Charts.Tails(Wrap(distributions));
+    public static GenericChart Tails(params Tuple<string, Core.Distribution>[] distributions) =>
+        Charts.Tails(Wrap(distributions));
 
     private static (string, Distribution)[] Wrap(Tuple<string, Core.Distribution>[] distributions) =>
         Array.ConvertAll(distributions, entry => (entry.Item1, new Distribution(entry.Item2)));
 
     private static FittedModel Wrap(Core.Posterior posterior, string name = "fitted")
     {
-        var columns = Array.ConvertAll(Interop.NotNull(posterior).Data.Names, input => new ColumnSchema(input, ColumnKind.Number));
+        var columns = Array.ConvertAll(Interop.NotNull(posterior).Data.Names, input => new ColumnSchema(
+            input,
+            ColumnKind.Number
+        ));
         return new(posterior, new(name, new(columns, "y"), null, true, [], []));
     }
 }

@@ -11,8 +11,11 @@ internal static class Diagnostics
     {
         var (points, means) = (new Points(fit), fit.LeaveOneOut().Means);
         var range = points.Range([.. points.Trusted.Concat(points.Flagged).Select(row => means[row])], []);
-        var figure = new Figure("Each row against its prediction from the others")
-            .Panel($"predicted {fit.TargetName}", $"observed {fit.TargetName}", yAxis: new { range = range.Ends() });
+        var figure = new Figure("Each row against its prediction from the others").Panel(
+            $"predicted {fit.TargetName}",
+            $"observed {fit.TargetName}",
+            yAxis: new { range = range.Ends() }
+        );
         points.Draw(figure, rows => Array.ConvertAll(rows, row => means[row]), range);
         return figure.Diagonal("perfect prediction", means.Min(), means.Max());
     }
@@ -21,7 +24,10 @@ internal static class Diagnostics
     {
         var forecast = fit.LeaveOneOut().Inner;
         var scores = Scores.normalScores(fit.Targets, forecast, Scores.measure(fit.Targets, forecast));
-        var figure = new Figure("Q-Q plot of the leave-one-out errors").Panel("expected, as a standard normal value", "observed, as a standard normal value");
+        var figure = new Figure("Q-Q plot of the leave-one-out errors").Panel(
+            "expected, as a standard normal value",
+            "observed, as a standard normal value"
+        );
         return Quantiles(figure, "rows", scores, share => Normal.InvCDF(0, 1, share));
     }
 
@@ -30,7 +36,12 @@ internal static class Diagnostics
         var figure = new Figure("Q-Q plot of the draws", distributions.Length);
         foreach (var (name, distribution) in distributions)
         {
-            Quantiles(figure.Panel("quantile of the distribution", "draw", caption: name), "draws", draws, distribution.Quantile);
+            Quantiles(
+                figure.Panel("quantile of the distribution", "draw", caption: name),
+                "draws",
+                draws,
+                distribution.Quantile
+            );
         }
 
         return figure;
@@ -44,22 +55,56 @@ internal static class Diagnostics
         return new Figure("Calibration of the leave-one-out intervals")
             .Panel("level of the interval (%)", "rows inside it (%)")
             .Diagonal("perfect calibration", 0, 100)
-            .Add($"{fit.ModelName} model", new { x = levels, y = covered, mode = "lines+markers", line = Palette.Line(0) });
+            .Add(
+                $"{fit.ModelName} model",
+                new
+                {
+                    x = levels,
+                    y = covered,
+                    mode = "lines+markers",
+                    line = Palette.Line(0),
+                }
+            );
     }
 
-    public static Figure Training(IReadOnlyList<double> history) => history.Count == 0
-        ? throw new ArgumentException("This model was not trained, so it has no training curve.", nameof(history))
-        : new Figure("Training")
-            .Panel("step", "log marginal likelihood, less penalties")
-            .Add("", new { x = Enumerable.Range(0, history.Count).ToArray(), y = history.ToArray(), mode = history.Count > 60 ? "lines" : "lines+markers", line = Palette.Line(0) });
+    public static Figure Training(IReadOnlyList<double> history) =>
+        history.Count == 0
+            ? throw new ArgumentException("This model was not trained, so it has no training curve.", nameof(history))
+            : new Figure("Training")
+                .Panel("step", "log marginal likelihood, less penalties")
+                .Add(
+                    "",
+                    new
+                    {
+                        x = Enumerable.Range(0, history.Count).ToArray(),
+                        y = history.ToArray(),
+                        mode = history.Count > 60 ? "lines" : "lines+markers",
+                        line = Palette.Line(0),
+                    }
+                );
 
     /// <summary>Sorted values against a distribution's quantiles. Of many, it draws both ends and a sample between.</summary>
     private static Figure Quantiles(Figure figure, string name, double[] values, Func<double, double> quantile)
     {
         double[] sorted = [.. values.Order()];
-        int[] ranks = [.. Enumerable.Range(0, sorted.Length).Where(rank => rank < 200 || rank >= sorted.Length - 200 || rank % (1 + (sorted.Length / 1500)) == 0)];
+        int[] ranks =
+        [
+            .. Enumerable
+                .Range(0, sorted.Length)
+                .Where(rank => rank < 200 || rank >= sorted.Length - 200 || rank % (1 + (sorted.Length / 1500)) == 0),
+        ];
         var x = Array.ConvertAll(ranks, rank => quantile((rank + 0.5) / sorted.Length));
-        return figure.Diagonal("perfect match", x[0], x[^1])
-            .Add(name, new { x, y = Array.ConvertAll(ranks, rank => sorted[rank]), mode = "markers", marker = new { color = Palette.Blue, size = 5 } });
+        return figure
+            .Diagonal("perfect match", x[0], x[^1])
+            .Add(
+                name,
+                new
+                {
+                    x,
+                    y = Array.ConvertAll(ranks, rank => sorted[rank]),
+                    mode = "markers",
+                    marker = new { color = Palette.Blue, size = 5 },
+                }
+            );
     }
 }

@@ -9,7 +9,10 @@ internal static class Extent
     public static Interval Tame(double[] values)
     {
         var (low, high) = (percentile(0.1, values), percentile(0.9, values));
-        var near = high > low ? Array.FindAll(values, new Interval(low - (4 * (high - low)), high + (4 * (high - low))).Contains) : values;
+        var near =
+            high > low
+                ? Array.FindAll(values, new Interval(low - (4 * (high - low)), high + (4 * (high - low))).Contains)
+                : values;
         return Around(near, 0);
     }
 
@@ -22,7 +25,8 @@ internal static class Extent
     }
 
     /// <summary>A range with a margin, which holds the needed values and those wanted ones that are within its own width.</summary>
-    public static Interval Around(double[] needed, double[] wanted) => Around([.. needed, .. wanted.Where(Around(needed, 1).Contains)], 0.05);
+    public static Interval Around(double[] needed, double[] wanted) =>
+        Around([.. needed, .. wanted.Where(Around(needed, 1).Contains)], 0.05);
 
     public static double[] Ends(this Interval range) => [range.Lower, range.Upper];
 }

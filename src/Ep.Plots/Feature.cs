@@ -20,7 +20,9 @@ internal sealed class Feature
             }
         }
 
-        Typical = IsCategory ? Values.CountBy(level => level).MaxBy(entry => entry.Value).Key : Core.Numerics.Scalars.median(Values);
+        Typical = IsCategory
+            ? Values.CountBy(level => level).MaxBy(entry => entry.Value).Key
+            : Core.Numerics.Scalars.median(Values);
     }
 
     public string Name => schema.Name;
@@ -33,37 +35,63 @@ internal sealed class Feature
     /// <summary>The median, or the commonest level.</summary>
     public double Typical { get; }
 
-    public string AxisType => schema.Kind switch { ColumnKind.Category => "category", ColumnKind.Date => "date", _ => "linear" };
+    public string AxisType =>
+        schema.Kind switch
+        {
+            ColumnKind.Category => "category",
+            ColumnKind.Date => "date",
+            _ => "linear",
+        };
 
     public string Title => schema.Kind == ColumnKind.Time ? $"{Name} (hours)" : Name;
 
     public static Feature[] Of(FittedModel fit)
     {
         var columns = fit.Provenance.Schema.Columns;
-        return [.. columns.Select((column, index) => new Feature(fit, column, columns.Take(index).Sum(earlier => earlier.Levels?.Length ?? 1)))];
+        return
+        [
+            .. columns.Select(
+                (column, index) =>
+                    new Feature(fit, column, columns.Take(index).Sum(earlier => earlier.Levels?.Length ?? 1))
+            ),
+        ];
     }
 
     /// <summary>Every level, or evenly spaced values across the training ones. A wild input is left off.</summary>
     public double[] Grid(int count, double? from = null, double? to = null)
     {
         var (lower, upper) = Extent.Tame(Values);
-        return IsCategory ? [.. schema.Levels!.Select((_, level) => (double)level)] : MathNet.Numerics.Generate.LinearSpaced(count, from ?? lower, to ?? upper);
+        return IsCategory
+            ? [.. schema.Levels!.Select((_, level) => (double)level)]
+            : MathNet.Numerics.Generate.LinearSpaced(count, from ?? lower, to ?? upper);
     }
 
     public void Write(double value, double[] row)
     {
         for (var level = 0; level < (schema.Levels?.Length ?? 1); level++)
         {
-            row[first + level] = !IsCategory ? value : level == value ? 1 : 0;
+            row[first + level] =
+                !IsCategory ? value
+                : level == value ? 1
+                : 0;
         }
     }
 
     /// <summary>Values in the user's terms: levels, dates or hours.</summary>
-    public object[] Show(IEnumerable<double> values) => [.. values.Select(value => schema.Kind switch
-    {
-        ColumnKind.Category => Figure.Escape(schema.Levels![Math.Clamp((int)value, 0, schema.Levels.Length - 1)]),
-        ColumnKind.Date => DateTime.UnixEpoch.AddDays(Math.Clamp(value, -719_162, 2_932_896)).ToString("yyyy-MM-dd HH:mm:ss.fff", CultureInfo.InvariantCulture),
-        ColumnKind.Time => 24 * value,
-        _ => (object)value,
-    })];
+    public object[] Show(IEnumerable<double> values) =>
+        [
+            .. values.Select(value =>
+                schema.Kind switch
+                {
+                    ColumnKind.Category => Figure.Escape(
+                        schema.Levels![Math.Clamp((int)value, 0, schema.Levels.Length - 1)]
+                    ),
+                    ColumnKind.Date => DateTime
+                        .UnixEpoch.AddDays(Math.Clamp(value, -719_162, 2_932_896))
+                        .ToString("yyyy-MM-dd HH:mm:ss.fff", CultureInfo.InvariantCulture),
+                    ColumnKind.Time => 24 * value,
+                    _ => (object)value,
+                }
+            ),
+        ];
 }

@@ -21,7 +21,13 @@ internal static class Palette
     public static string Colour(int index) => Colours[index % Colours.Length];
 
     /// <summary>The style of one of several lines, which differ in dash as well as colour.</summary>
-    public static object Line(int index) => new { color = Colour(index), dash = Dashes[index % Dashes.Length], width = 2 };
+    public static object Line(int index) =>
+        new
+        {
+            color = Colour(index),
+            dash = Dashes[index % Dashes.Length],
+            width = 2,
+        };
 }
 
 /// <summary>A chart under construction: a grid of panels with one legend. Attributes have plotly.js's names.</summary>
@@ -40,17 +46,43 @@ internal sealed class Figure
         columns = panelCount == 4 ? 2 : Math.Min(3, panelCount);
         rows = (panelCount + columns - 1) / columns;
         var height = rows == 1 ? 460 : 150 + (250 * rows);
-        Set(layout, new
-        {
-            title = new { text = Escape(title), x = 0.02, font = new { size = 16 } },
-            width = columns == 1 ? 720 : 1000,
-            height,
-            margin = new { l = 70, r = 30, t = 70, b = 100 },
-            font = new { family = "system-ui, sans-serif", size = 12, color = "#222222" },
-            legend = new { orientation = "h", x = 0, y = -58.0 / (height - 170), yanchor = "top", traceorder = "normal" },
-            showlegend = true,
-            hovermode = "closest",
-        });
+        Set(
+            layout,
+            new
+            {
+                title = new
+                {
+                    text = Escape(title),
+                    x = 0.02,
+                    font = new { size = 16 },
+                },
+                width = columns == 1 ? 720 : 1000,
+                height,
+                margin = new
+                {
+                    l = 70,
+                    r = 30,
+                    t = 70,
+                    b = 100,
+                },
+                font = new
+                {
+                    family = "system-ui, sans-serif",
+                    size = 12,
+                    color = "#222222",
+                },
+                legend = new
+                {
+                    orientation = "h",
+                    x = 0,
+                    y = -58.0 / (height - 170),
+                    yanchor = "top",
+                    traceorder = "normal",
+                },
+                showlegend = true,
+                hovermode = "closest",
+            }
+        );
     }
 
     /// <summary>Where the latest panel ends, as a share of the width.</summary>
@@ -63,18 +95,43 @@ internal sealed class Figure
 
     /// <summary>Text as plotly.js shows it literally. Plotly.NET writes strings into a script element unescaped.</summary>
     public static string Escape(string text) =>
-        Text.Plain(text).Replace("&", "&amp;", StringComparison.Ordinal).Replace("<", "&lt;", StringComparison.Ordinal).Replace(">", "&gt;", StringComparison.Ordinal);
+        Text.Plain(text)
+            .Replace("&", "&amp;", StringComparison.Ordinal)
+            .Replace("<", "&lt;", StringComparison.Ordinal)
+            .Replace(">", "&gt;", StringComparison.Ordinal);
 
     /// <summary>Starts the next panel. Later traces go to it.</summary>
-    public Figure Panel(string xTitle, string yTitle, object? xAxis = null, object? yAxis = null, string? caption = null)
+    public Figure Panel(
+        string xTitle,
+        string yTitle,
+        object? xAxis = null,
+        object? yAxis = null,
+        string? caption = null
+    )
     {
         var (row, column) = Math.DivRem(panels++, columns);
         var (left, top) = (column / (columns - Gap), 1 - (row / (rows - 0.28)));
         layout.SetProperty($"xaxis{Suffix}", Set(Axis(xTitle, left, Right, $"y{Suffix}"), xAxis));
-        layout.SetProperty($"yaxis{Suffix}", Set(Axis(yTitle, Math.Max(0, top - (0.72 / (rows - 0.28))), top, $"x{Suffix}"), yAxis));
+        layout.SetProperty(
+            $"yaxis{Suffix}",
+            Set(Axis(yTitle, Math.Max(0, top - (0.72 / (rows - 0.28))), top, $"x{Suffix}"), yAxis)
+        );
         if (caption is not null)
         {
-            captions.Add(new { text = Escape(caption), x = left, y = top, xref = "paper", yref = "paper", xanchor = "left", yanchor = "bottom", showarrow = false, font = new { size = 14 } });
+            captions.Add(
+                new
+                {
+                    text = Escape(caption),
+                    x = left,
+                    y = top,
+                    xref = "paper",
+                    yref = "paper",
+                    xanchor = "left",
+                    yanchor = "bottom",
+                    showarrow = false,
+                    font = new { size = 14 },
+                }
+            );
         }
 
         return this;
@@ -83,25 +140,58 @@ internal sealed class Figure
     /// <summary>Adds a trace. A name enters the legend once, and an empty one never.</summary>
     public Figure Add(string name, object attributes, string type = "scatter")
     {
-        var common = new { name = Escape(name), legendgroup = Escape(name), showlegend = name.Length > 0 && legend.Add(name), xaxis = $"x{Suffix}", yaxis = $"y{Suffix}" };
+        var common = new
+        {
+            name = Escape(name),
+            legendgroup = Escape(name),
+            showlegend = name.Length > 0 && legend.Add(name),
+            xaxis = $"x{Suffix}",
+            yaxis = $"y{Suffix}",
+        };
         traces.Add(Set(Set(new Trace2D(type), common), attributes));
         return this;
     }
 
-    public Figure Line(string name, Array x, double[] y, object line) => Add(name, new { x, y, mode = "lines", line });
+    public Figure Line(string name, Array x, double[] y, object line) =>
+        Add(
+            name,
+            new
+            {
+                x,
+                y,
+                mode = "lines",
+                line,
+            }
+        );
 
     public Figure Diagonal(string name, double from, double to) =>
-        Line(name, new[] { from, to }, [from, to], new { color = Palette.Grey, dash = "dash", width = 1 });
+        Line(
+            name,
+            new[] { from, to },
+            [from, to],
+            new
+            {
+                color = Palette.Grey,
+                dash = "dash",
+                width = 1,
+            }
+        );
 
-    public Figure Band(string name, object[] x, Interval[] band, string fillcolor) => Add(name, new
-    {
-        x = x.Concat(x.Reverse()).ToArray(),
-        y = band.Select(interval => interval.Lower).Concat(band.Select(interval => interval.Upper).Reverse()).ToArray(),
-        fill = "toself",
-        fillcolor,
-        mode = "none",
-        hoverinfo = "skip",
-    });
+    public Figure Band(string name, object[] x, Interval[] band, string fillcolor) =>
+        Add(
+            name,
+            new
+            {
+                x = x.Concat(x.Reverse()).ToArray(),
+                y = band.Select(interval => interval.Lower)
+                    .Concat(band.Select(interval => interval.Upper).Reverse())
+                    .ToArray(),
+                fill = "toself",
+                fillcolor,
+                mode = "none",
+                hoverinfo = "skip",
+            }
+        );
 
     public GenericChart ToChart()
     {
@@ -113,17 +203,21 @@ internal sealed class Figure
         return GenericChart.setLayout(layout, GenericChart.ofTraceObjects(false, ListModule.OfSeq(traces)));
     }
 
-    private static LinearAxis Axis(string title, double from, double to, string anchor) => Set(new LinearAxis(), new
-    {
-        title = new { text = Escape(title), standoff = 8 },
-        domain = new[] { from, to },
-        anchor,
-        gridcolor = "#EEEEEE",
-        zeroline = false,
-        showline = true,
-        linecolor = "#999999",
-        exponentformat = "SI",
-    });
+    private static LinearAxis Axis(string title, double from, double to, string anchor) =>
+        Set(
+            new LinearAxis(),
+            new
+            {
+                title = new { text = Escape(title), standoff = 8 },
+                domain = new[] { from, to },
+                anchor,
+                gridcolor = "#EEEEEE",
+                zeroline = false,
+                showline = true,
+                linecolor = "#999999",
+                exponentformat = "SI",
+            }
+        );
 
     private static T Set<T>(T target, object? attributes)
         where T : DynamicObj.DynamicObj

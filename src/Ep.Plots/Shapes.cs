@@ -8,17 +8,51 @@ internal static class Shapes
     public static Figure Mixings((string Name, Mixing Mixing)[] mixings)
     {
         var discrete = Array.TrueForAll(mixings, entry => entry.Mixing.Inner.Law.IsAtoms);
-        var logarithmic = new { type = "log", exponentformat = "power", dtick = 1 };
+        var logarithmic = new
+        {
+            type = "log",
+            exponentformat = "power",
+            dtick = 1,
+        };
         var reach = 1.05 * mixings.Max(entry => Reach(entry.Mixing.Inner.Law));
         var figure = discrete
-            ? new Figure("Mixing distribution").Panel("standard deviation, as a multiple of the scale (1/√ξ)", "probability", new { type = "log" }, logarithmic)
-            : new Figure("Mixing distribution").Panel("precision multiplier ξ", "density", new { range = new[] { 0, reach } }, new { rangemode = "tozero" });
+            ? new Figure("Mixing distribution").Panel(
+                "standard deviation, as a multiple of the scale (1/√ξ)",
+                "probability",
+                new { type = "log" },
+                logarithmic
+            )
+            : new Figure("Mixing distribution").Panel(
+                "precision multiplier ξ",
+                "density",
+                new { range = new[] { 0, reach } },
+                new { rangemode = "tozero" }
+            );
         foreach (var (index, (name, mixing)) in mixings.Index())
         {
             if (mixing.Inner.Law is Core.Law.Atoms atoms)
             {
-                var shown = atoms.values.Zip(atoms.logWeights, (value, weight) => (X: discrete ? 1 / Math.Sqrt(value) : value, Y: Math.Exp(weight))).Where(atom => atom.Y > 1e-7).ToList();
-                figure.Add(discrete ? name : $"{name} (probability)", new { x = shown.ConvertAll(atom => atom.X), y = shown.ConvertAll(atom => atom.Y), mode = "markers", marker = new { size = 10, symbol = index, color = Palette.Colour(index) } });
+                var shown = atoms
+                    .values.Zip(atoms.logWeights, (value, weight) =>
+                        (X: discrete ? 1 / Math.Sqrt(value) : value, Y: Math.Exp(weight))
+                    )
+                    .Where(atom => atom.Y > 1e-7)
+                    .ToList();
+                figure.Add(
+                    discrete ? name : $"{name} (probability)",
+                    new
+                    {
+                        x = shown.ConvertAll(atom => atom.X),
+                        y = shown.ConvertAll(atom => atom.Y),
+                        mode = "markers",
+                        marker = new
+                        {
+                            size = 10,
+                            symbol = index,
+                            color = Palette.Colour(index),
+                        },
+                    }
+                );
             }
             else
             {
@@ -35,16 +69,35 @@ internal static class Shapes
     {
         var quartiles = Array.ConvertAll(distributions, entry => entry.Distribution.Interval(0.5));
         var middle = Extent.Around([.. quartiles.SelectMany(Extent.Ends)], 0);
-        var peak = Math.Log10(distributions.Max(entry => Math.Exp(entry.Distribution.LogDensity(entry.Distribution.Quantile(0.5)))));
+        var peak = Math.Log10(
+            distributions.Max(entry => Math.Exp(entry.Distribution.LogDensity(entry.Distribution.Quantile(0.5))))
+        );
         var figure = new Figure("Density and tails", 2);
         foreach (var far in (bool[])[false, true])
         {
             var (from, to) = Extent.Around(middle.Ends(), far ? 8 : 2);
             var x = Generate.LinearSpaced(401, from, to);
-            figure.Panel(quantity, far ? "density (log scale)" : "density", yAxis: far ? new { type = "log", exponentformat = "power", dtick = 1, range = new[] { peak - 7, peak + 0.3 } } : null);
+            figure.Panel(
+                quantity,
+                far ? "density (log scale)" : "density",
+                yAxis: far
+                    ? new
+                    {
+                        type = "log",
+                        exponentformat = "power",
+                        dtick = 1,
+                        range = new[] { peak - 7, peak + 0.3 },
+                    }
+                    : null
+            );
             foreach (var (index, (name, distribution)) in distributions.Index())
             {
-                figure.Line(name, x, Array.ConvertAll(x, value => Math.Exp(distribution.LogDensity(value))), Palette.Line(index));
+                figure.Line(
+                    name,
+                    x,
+                    Array.ConvertAll(x, value => Math.Exp(distribution.LogDensity(value))),
+                    Palette.Line(index)
+                );
             }
         }
 
@@ -52,15 +105,20 @@ internal static class Shapes
     }
 
     /// <summary>A model's noise beside the Gaussian that has the same quartiles.</summary>
-    public static Figure Tails(FittedModel fit) => Display.Summary.TypicalNoise(fit) is > 0 and var sd
-        ? Tails($"noise in {fit.TargetName}", [("fitted noise", fit.Noise), ("Gaussian with the same quartiles", new(0, sd, Mixing.Gaussian()))])
-        : throw new ArgumentException("This model has no noise, so it has no tails to draw.", nameof(fit));
+    public static Figure Tails(FittedModel fit) =>
+        Display.Summary.TypicalNoise(fit) is > 0 and var sd
+            ? Tails(
+                $"noise in {fit.TargetName}",
+                [("fitted noise", fit.Noise), ("Gaussian with the same quartiles", new(0, sd, Mixing.Gaussian()))]
+            )
+            : throw new ArgumentException("This model has no noise, so it has no tails to draw.", nameof(fit));
 
     /// <summary>A value of ξ below which nearly all of the mass lies.</summary>
-    private static double Reach(Core.Law law) => law switch
-    {
-        Core.Law.Gamma gamma => (gamma.shape + (2.5 * Math.Sqrt(gamma.shape))) / gamma.rate,
-        Core.Law.Pieces pieces => pieces.edges[^1],
-        _ => ((Core.Law.Atoms)law).values.Max(),
-    };
+    private static double Reach(Core.Law law) =>
+        law switch
+        {
+            Core.Law.Gamma gamma => (gamma.shape + (2.5 * Math.Sqrt(gamma.shape))) / gamma.rate,
+            Core.Law.Pieces pieces => pieces.edges[^1],
+            _ => ((Core.Law.Atoms)law).values.Max(),
+        };
 }

@@ -1,5 +1,8 @@
 module Ep.Core.Tests.Generators
 
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 open FsCheck
 open FsCheck.FSharp
 open FsCheck.Xunit

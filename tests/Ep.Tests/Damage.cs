@@ -9,7 +9,37 @@ namespace Ep.Tests;
 public static class Damage
 {
     private static readonly string[] Tokens =
-        ["\"", ",", ";", "\n", "\r", "\t", " ", "#", "-", ".", "0", "1e999", "99999999999", "-1", "null", "NaN", "(", ")", "[", "]", "{", "}", "*", "+", "\0", "é", "sep=", "/", ":"];
+    [
+        "\"",
+        ",",
+        ";",
+        "\n",
+        "\r",
+        "\t",
+        " ",
+        "#",
+        "-",
+        ".",
+        "0",
+        "1e999",
+        "99999999999",
+        "-1",
+        "null",
+        "NaN",
+        "(",
+        ")",
+        "[",
+        "]",
+        "{",
+        "}",
+        "*",
+        "+",
+        "\0",
+        "é",
+        "sep=",
+        "/",
+        ":",
+    ];
 
     public static byte[] To(byte[] original, int seed)
     {
@@ -37,7 +67,10 @@ public static class Damage
     {
         if (Record.Exception(work) is { } error)
         {
-            Assert.True(error.GetType() == typeof(InvalidDataException) || error.GetType() == typeof(ArgumentException), error.ToString());
+            Assert.True(
+                error.GetType() == typeof(InvalidDataException) || error.GetType() == typeof(ArgumentException),
+                error.ToString()
+            );
             Assert.Matches(@"\w+ .+\.", error.Message);
         }
     }

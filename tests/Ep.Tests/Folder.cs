@@ -7,13 +7,15 @@ namespace Ep.Tests;
 public sealed record Outcome(int Code, string Output, string Errors)
 {
     /// <summary>The output as CSV cells, for tables with no quoted commas.</summary>
-    public string[][] Rows => [.. Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.TrimEnd('\r').Split(','))];
+    public string[][] Rows =>
+        [.. Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.TrimEnd('\r').Split(','))];
 }
 
 /// <summary>A temporary folder, and ways to run programs on what it holds.</summary>
 public sealed class Folder : IDisposable
 {
-    public static string Repository { get; } = System.IO.Path.GetFullPath(System.IO.Path.Combine(AppContext.BaseDirectory, "../../../../.."));
+    public static string Repository { get; } =
+        System.IO.Path.GetFullPath(System.IO.Path.Combine(AppContext.BaseDirectory, "../../../../.."));
 
     public string Path { get; } = Directory.CreateTempSubdirectory("ep-test-").FullName;
 
@@ -22,16 +24,31 @@ public sealed class Folder : IDisposable
     public static string InRepository(string path) => System.IO.Path.Combine(Repository, path);
 
     /// <summary>Runs the tool in this process.</summary>
-    public static Outcome Run(string[] args, string input = "", bool interactive = false, CancellationToken token = default)
+    public static Outcome Run(
+        string[] args,
+        string input = "",
+        bool interactive = false,
+        CancellationToken token = default
+    )
     {
         using var output = new MemoryStream();
         using var errors = new StringWriter();
-        var code = Tool.Run(args, new(new MemoryStream(Encoding.UTF8.GetBytes(input)), output, errors, interactive, token));
+        var code = Tool.Run(
+            args,
+            new(new MemoryStream(Encoding.UTF8.GetBytes(input)), output, errors, interactive, token)
+        );
         return new(code, Encoding.UTF8.GetString(output.ToArray()), errors.ToString());
     }
 
     public Process StartDotnet(params string[] args) =>
-        Process.Start(new ProcessStartInfo("dotnet", args) { WorkingDirectory = Path, RedirectStandardOutput = true, RedirectStandardError = true })!;
+        Process.Start(
+            new ProcessStartInfo("dotnet", args)
+            {
+                WorkingDirectory = Path,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        )!;
 
     public Outcome Dotnet(params string[] args)
     {

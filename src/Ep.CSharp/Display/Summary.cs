@@ -13,32 +13,68 @@ internal static class Summary
 
     private static IEnumerable<string[]> Overview(FittedModel fit)
     {
-        var errors = fit.Targets.Zip(fit.LeaveOneOut().Means, (observed, expected) => Math.Abs(observed - expected)).ToArray();
+        var errors = fit
+            .Targets.Zip(fit.LeaveOneOut().Means, (observed, expected) => Math.Abs(observed - expected))
+            .ToArray();
         var distrusted = Distrusted(fit);
         var sparse = fit.InducingCount > 0;
         yield return ["Model", $"{fit.ModelName}, kernel {fit.Kernel}"];
         yield return ["Target", fit.TargetName];
         yield return ["Data", $"{Text.Count(fit.RowCount, "row")}, {Text.Count(fit.InputNames.Count, "input")}"];
-        yield return ["Inference", sparse ? $"sparse, with {Text.Count(fit.InducingCount, "inducing point")}" : fit.Posterior.Errors is null ? "exact" : "expectation propagation on all rows"];
-        yield return ["Training", fit.History.Count == 0 ? "none" : $"{(fit.Converged ? "converged" : "not converged")} after {Text.Count(fit.History.Count, "step")}"];
-        yield return ["Log marginal likelihood", Text.Fixed(fit.LogMarginalLikelihood, 2) + (sparse ? " (lower bound)" : "")];
+        yield return
+        [
+            "Inference",
+            sparse ? $"sparse, with {Text.Count(fit.InducingCount, "inducing point")}"
+            : fit.Posterior.Errors is null ? "exact"
+            : "expectation propagation on all rows",
+        ];
+        yield return
+        [
+            "Training",
+            fit.History.Count == 0
+                ? "none"
+                : $"{(fit.Converged ? "converged" : "not converged")} after {Text.Count(fit.History.Count, "step")}",
+        ];
+        yield return
+        [
+            "Log marginal likelihood",
+            Text.Fixed(fit.LogMarginalLikelihood, 2) + (sparse ? " (lower bound)" : ""),
+        ];
         yield return ["Typical noise (sd)", Text.Number(TypicalNoise(fit))];
-        yield return ["Leave-one-out error", $"median {Text.Number(Core.Numerics.Scalars.median(errors))}, RMSE {Text.Number(Math.Sqrt(errors.Average(error => error * error)))}"];
-        yield return ["Outliers", $"distrusts {Text.Count(distrusted, "row")} ({Text.Percent((double)distrusted / fit.RowCount)})"];
+        yield return
+        [
+            "Leave-one-out error",
+            $"median {Text.Number(Core.Numerics.Scalars.median(errors))}, RMSE {Text.Number(Math.Sqrt(errors.Average(error => error * error)))}",
+        ];
+        yield return
+        [
+            "Outliers",
+            $"distrusts {Text.Count(distrusted, "row")} ({Text.Percent((double)distrusted / fit.RowCount)})",
+        ];
     }
 
     private static IEnumerable<string[]> Parameters(FittedModel fit)
     {
-        var dates = fit.Provenance.Schema.Columns.Where(column => column.Kind is ColumnKind.Date or ColumnKind.Time).Select(column => column.Name).ToHashSet();
+        var dates = fit
+            .Provenance.Schema.Columns.Where(column => column.Kind is ColumnKind.Date or ColumnKind.Time)
+            .Select(column => column.Name)
+            .ToHashSet();
         var terms = Core.Tree.leaves(fit.Posterior.Model.Kernel.Tree);
-        var all = Core.Parameters.all(fit.Posterior.Model).Zip(Core.ModelModule.parameters(fit.Posterior), (slot, named) => (Role: slot.Item1, Name: named.Item1, Value: named.Item2)).ToList();
+        var all = Core
+            .Parameters.all(fit.Posterior.Model)
+            .Zip(Core.ModelModule.parameters(fit.Posterior), (slot, named) =>
+                (Role: slot.Item1, Name: named.Item1, Value: named.Item2)
+            )
+            .ToList();
 
-        bool InDays(Core.Role role) => role switch
-        {
-            Core.Role.LengthScale length => dates.Contains(fit.InputNames[length.column]) && !terms[length.term].Form.IsPeriodic,
-            Core.Role.Period period => dates.Contains(fit.InputNames[period.column]),
-            _ => false,
-        };
+        bool InDays(Core.Role role) =>
+            role switch
+            {
+                Core.Role.LengthScale length => dates.Contains(fit.InputNames[length.column])
+                    && !terms[length.term].Form.IsPeriodic,
+                Core.Role.Period period => dates.Contains(fit.InputNames[period.column]),
+                _ => false,
+            };
 
         yield return ["Parameters", ""];
         foreach (var (role, name, value) in all.Where(entry => !entry.Role.IsHeight))
@@ -49,7 +85,11 @@ internal static class Summary
 
         if (all.Where(entry => entry.Role.IsHeight).Select(entry => entry.Value).ToList() is { Count: > 0 } heights)
         {
-            yield return ["  relative heights", string.Join(" ", heights.Select(height => Text.Fixed(height / heights.Max(), 2)))];
+            yield return
+            [
+                "  relative heights",
+                string.Join(" ", heights.Select(height => Text.Fixed(height / heights.Max(), 2))),
+            ];
         }
     }
 }

@@ -20,12 +20,16 @@ internal static class Text
     }
 
     public static string Fixed(double value, int decimals) =>
-        Math.Abs(value) < 1e9 ? (Math.Round(value, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture) : Number(value);
+        Math.Abs(value) < 1e9
+            ? (Math.Round(value, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture)
+            : Number(value);
 
     public static string Percent(double share) => $"{Fixed(100 * share, 1)}%";
 
-    public static string Count(long count, string noun) => string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");
+    public static string Count(long count, string noun) =>
+        string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 
     /// <summary>The text without control characters, which could move a terminal's cursor or break a table.</summary>
-    public static string Plain(string text) => string.Concat(text.Select(character => char.IsControl(character) ? ' ' : character));
+    public static string Plain(string text) =>
+        string.Concat(text.Select(character => char.IsControl(character) ? ' ' : character));
 }

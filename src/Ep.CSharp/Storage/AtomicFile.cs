@@ -13,7 +13,9 @@ internal static class AtomicFile
         }
 
         var file = new FileInfo(Path.Combine(Resolve(parent), Path.GetFileName(full)));
-        return file.LinkTarget is null ? file.FullName : Resolve(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+        return file.LinkTarget is null
+            ? file.FullName
+            : Resolve(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
     }
 
     /// <summary>Throws the error that <see cref="Write"/> would, without changing the file.</summary>
@@ -70,7 +72,8 @@ internal static class AtomicFile
     {
         var target = Resolve(path);
         var folder = Path.GetDirectoryName(target);
-        var problem = Directory.Exists(target) || Path.EndsInDirectorySeparator(path) ? "it is a folder"
+        var problem =
+            Directory.Exists(target) || Path.EndsInDirectorySeparator(path) ? "it is a folder"
             : !Directory.Exists(folder) ? "its folder does not exist"
             : new FileInfo(target) is { Exists: true, IsReadOnly: true } ? "it is read-only"
             : Path.GetFileName(target).Length > 255 ? "its name is too long"
@@ -83,7 +86,11 @@ internal static class AtomicFile
         var temporary = Path.Combine(folder!, $".ep-{Path.GetRandomFileName()}.tmp");
         try
         {
-            return (target, temporary, new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.None, 1 << 16));
+            return (
+                target,
+                temporary,
+                new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.None, 1 << 16)
+            );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

@@ -14,7 +14,8 @@ internal sealed record Document(
     DataPart Data,
     MixingPart? NoiseShape = null,
     SitesPart? Sites = null,
-    SparsePart? Sparse = null);
+    SparsePart? Sparse = null
+);
 
 internal sealed record ModelPart(
     string Kernel,
@@ -22,7 +23,8 @@ internal sealed record ModelPart(
     ParameterPart Mean,
     ParameterPart NoiseVariance,
     NoiseKind Noise,
-    FamilyPart Process);
+    FamilyPart Process
+);
 
 internal enum NoiseKind
 {
@@ -37,9 +39,16 @@ internal sealed record TermPart(
     ParameterPart[] LengthScales,
     bool Tied,
     ParameterPart[] Extras,
-    double[]? Origin = null);
+    double[]? Origin = null
+);
 
-internal sealed record ParameterPart(double Value, bool Fixed, double? Lower = null, double? Upper = null, PriorPart? Prior = null);
+internal sealed record ParameterPart(
+    double Value,
+    bool Fixed,
+    double? Lower = null,
+    double? Upper = null,
+    PriorPart? Prior = null
+);
 
 internal sealed record PriorPart(string Kind, double First, double Second);
 
@@ -48,7 +57,8 @@ internal sealed record FamilyPart(
     ParameterPart? DegreesOfFreedom = null,
     double[]? Edges = null,
     ParameterPart[]? Heights = null,
-    double? Smoothness = null);
+    double? Smoothness = null
+);
 
 internal sealed record MixingPart(
     string Kind,
@@ -58,7 +68,8 @@ internal sealed record MixingPart(
     double[]? Values = null,
     double[]? LogWeights = null,
     double[]? Edges = null,
-    double[]? Heights = null);
+    double[]? Heights = null
+);
 
 internal sealed record TrainingPart(double LogMarginalLikelihood, bool Converged, string[] Warnings, double[] History);
 
@@ -76,6 +87,7 @@ internal sealed record SparsePart(byte[][] Inducing, byte[][] Statistics, byte[]
     NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
     UseStringEnumConverter = true,
     RespectNullableAnnotations = true,
-    RespectRequiredConstructorParameters = true)]
+    RespectRequiredConstructorParameters = true
+)]
 [JsonSerializable(typeof(Document))]
 internal sealed partial class DocumentJson : JsonSerializerContext;

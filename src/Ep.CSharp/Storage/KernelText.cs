@@ -10,9 +10,14 @@ internal sealed class KernelText
 
     private static readonly (string Name, Core.Form Form)[] Forms =
     [
-        ("se", Core.Form.SquaredExponential), ("matern12", Core.Form.Matern12), ("matern32", Core.Form.Matern32),
-        ("matern52", Core.Form.Matern52), ("rq", Core.Form.RationalQuadratic), ("periodic", Core.Form.Periodic),
-        ("linear", Core.Form.Linear), ("constant", Core.Form.Constant),
+        ("se", Core.Form.SquaredExponential),
+        ("matern12", Core.Form.Matern12),
+        ("matern32", Core.Form.Matern32),
+        ("matern52", Core.Form.Matern52),
+        ("rq", Core.Form.RationalQuadratic),
+        ("periodic", Core.Form.Periodic),
+        ("linear", Core.Form.Linear),
+        ("constant", Core.Form.Constant),
     ];
 
     private readonly string text;
@@ -24,7 +29,10 @@ internal sealed class KernelText
     {
         if (text.Length > MostCharacters)
         {
-            throw new ArgumentException($"A kernel expression can have at most {MostCharacters} characters.", nameof(text));
+            throw new ArgumentException(
+                $"A kernel expression can have at most {MostCharacters} characters.",
+                nameof(text)
+            );
         }
 
         var reader = new KernelText(text);
@@ -32,12 +40,14 @@ internal sealed class KernelText
         return reader.position == text.Length ? kernel : throw reader.Error("expected + or *");
     }
 
-    public static string Write(Node node) => node switch
-    {
-        Node.Sum sum => $"{Write(sum.Item1)}+{Grouped(sum.Item2, sum.Item2.IsSum)}",
-        Node.Product product => $"{Grouped(product.Item1, product.Item1.IsSum)}*{Grouped(product.Item2, !product.Item2.IsLeaf)}",
-        _ => Forms.First(entry => entry.Form.Equals(((Node.Leaf)node).Item.Form)).Name,
-    };
+    public static string Write(Node node) =>
+        node switch
+        {
+            Node.Sum sum => $"{Write(sum.Item1)}+{Grouped(sum.Item2, sum.Item2.IsSum)}",
+            Node.Product product =>
+                $"{Grouped(product.Item1, product.Item1.IsSum)}*{Grouped(product.Item2, !product.Item2.IsLeaf)}",
+            _ => Forms.First(entry => entry.Form.Equals(((Node.Leaf)node).Item.Form)).Name,
+        };
 
     private static string Grouped(Node node, bool bracket) => bracket ? $"({Write(node)})" : Write(node);
 
@@ -67,13 +77,16 @@ internal sealed class KernelText
     {
         if (Take('('))
         {
-            var inner = depth < MostBrackets ? Sum(depth + 1) : throw Error($"brackets can nest at most {MostBrackets} deep");
+            var inner =
+                depth < MostBrackets ? Sum(depth + 1) : throw Error($"brackets can nest at most {MostBrackets} deep");
             return Take(')') ? inner : throw Error("expected )");
         }
 
         var name = string.Concat(text.Skip(position).TakeWhile(char.IsLetterOrDigit));
         var form = Forms.FirstOrDefault(entry => entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).Form
-            ?? throw Error($"{(name.Length == 0 ? "expected a kernel" : $"'{name}' is not a kernel")}. The kernels are {string.Join(", ", Forms.Select(entry => entry.Name))}");
+            ?? throw Error(
+                $"{(name.Length == 0 ? "expected a kernel" : $"'{name}' is not a kernel")}. The kernels are {string.Join(", ", Forms.Select(entry => entry.Name))}"
+            );
         position += name.Length;
         return Core.KernelModule.ofForm(form);
     }
@@ -90,5 +103,6 @@ internal sealed class KernelText
         return found;
     }
 
-    private ArgumentException Error(string problem) => new($"Cannot read the kernel at character {position + 1}: {problem}.");
+    private ArgumentException Error(string problem) =>
+        new($"Cannot read the kernel at character {position + 1}: {problem}.");
 }

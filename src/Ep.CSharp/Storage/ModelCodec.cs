@@ -7,32 +7,64 @@ namespace Ep.Storage;
 /// <summary>A model to and from its part of the file. Reading goes through the core's checked constructors.</summary>
 internal static class ModelCodec
 {
-    public static ModelPart Write(Core.Model model) => new(
-        KernelText.Write(model.Kernel.Tree),
-        [.. Core.Tree.leaves(model.Kernel.Tree).Select(term =>
-            new TermPart(term.Columns.Value, Write(term.Variance), Write(term.LengthScales), term.Tied, Write(term.Extras), term.Origin?.Value))],
-        Write(model.Mean),
-        Write(model.NoiseVariance),
-        model.Noise.IsShared ? NoiseKind.Shared : model.Noise.IsLearnt ? NoiseKind.Learnt : NoiseKind.Independent,
-        model.Process.Shape switch
-        {
-            Core.Shape.StudentT student => new(DegreesOfFreedom: Write(student.degreesOfFreedom)),
-            Core.Shape.Pieces pieces => new(Edges: pieces.edges, Heights: Write(pieces.heights), Smoothness: pieces.smoothness.OrNull()),
-            var known => new(Known: Write(((Core.Shape.Known)known).Item)),
-        });
+    public static ModelPart Write(Core.Model model) =>
+        new(
+            KernelText.Write(model.Kernel.Tree),
+            [
+                .. Core
+                    .Tree.leaves(model.Kernel.Tree)
+                    .Select(term => new TermPart(
+                        term.Columns.Value,
+                        Write(term.Variance),
+                        Write(term.LengthScales),
+                        term.Tied,
+                        Write(term.Extras),
+                        term.Origin?.Value
+                    )),
+            ],
+            Write(model.Mean),
+            Write(model.NoiseVariance),
+            model.Noise.IsShared ? NoiseKind.Shared
+                : model.Noise.IsLearnt ? NoiseKind.Learnt
+                : NoiseKind.Independent,
+            model.Process.Shape switch
+            {
+                Core.Shape.StudentT student => new(DegreesOfFreedom: Write(student.degreesOfFreedom)),
+                Core.Shape.Pieces pieces => new(
+                    Edges: pieces.edges,
+                    Heights: Write(pieces.heights),
+                    Smoothness: pieces.smoothness.OrNull()
+                ),
+                var known => new(Known: Write(((Core.Shape.Known)known).Item)),
+            }
+        );
 
-    public static MixingPart Write(Core.Mixing mixing) => mixing.Law switch
-    {
-        Core.Law.Gamma gamma => new("gamma", Shape: gamma.shape, Rate: gamma.rate),
-        Core.Law.Pieces pieces => new("pieces", Rate: pieces.rate, Power: pieces.power, Edges: pieces.edges, Heights: pieces.heights),
-        var atoms => new("atoms", Values: ((Core.Law.Atoms)atoms).values, LogWeights: ((Core.Law.Atoms)atoms).logWeights),
-    };
+    public static MixingPart Write(Core.Mixing mixing) =>
+        mixing.Law switch
+        {
+            Core.Law.Gamma gamma => new("gamma", Shape: gamma.shape, Rate: gamma.rate),
+            Core.Law.Pieces pieces => new(
+                "pieces",
+                Rate: pieces.rate,
+                Power: pieces.power,
+                Edges: pieces.edges,
+                Heights: pieces.heights
+            ),
+            var atoms => new(
+                "atoms",
+                Values: ((Core.Law.Atoms)atoms).values,
+                LogWeights: ((Core.Law.Atoms)atoms).logWeights
+            ),
+        };
 
     public static Core.Model Read(ModelPart part, Core.Mixing? noiseShape)
     {
         var outline = KernelText.Parse(part.Kernel);
         Core.Check.length("terms", Core.Tree.leaves(outline.Tree).Length, part.Terms.Length);
-        var kernel = Core.Terms.map(FuncConvert.FromFunc((int index, Core.Term term) => Read(Present(part.Terms[index], "term"), term)), outline);
+        var kernel = Core.Terms.map(
+            FuncConvert.FromFunc((int index, Core.Term term) => Read(Present(part.Terms[index], "term"), term)),
+            outline
+        );
         var model = part.Noise switch
         {
             NoiseKind.Shared => Models.gaussian,
@@ -43,43 +75,55 @@ internal static class ModelCodec
         {
             { Known: { } known } => Core.FamilyModule.known(Read(known)),
             { DegreesOfFreedom: { } freedom } => Core.FamilyModule.studentT(Read(freedom)),
-            var pieces => Core.FamilyModule.pieces(Present(pieces.Edges, "edges"), Positive(Present(pieces.Heights, "heights"), "heights"), pieces.Smoothness.ToOption()),
+            var pieces => Core.FamilyModule.pieces(
+                Present(pieces.Edges, "edges"),
+                Positive(Present(pieces.Heights, "heights"), "heights"),
+                pieces.Smoothness.ToOption()
+            ),
         };
         model = Models.withProcess(family, Models.withKernel(kernel, model));
         return Models.withNoiseVariance(Read(part.NoiseVariance), Models.withMean(Read(part.Mean), model));
     }
 
-    public static Core.Mixing Read(MixingPart part) => part switch
-    {
-        { Kind: "gamma", Shape: { } shape, Rate: { } rate } => Core.MixingModule.gamma(shape, rate),
-        { Kind: "atoms", Values: { } values, LogWeights: { } weights } => Core.Restore.atoms(values, weights),
-        { Kind: "pieces", Edges: { } edges, Heights: { } heights, Power: { } power, Rate: { } rate } => Core.Restore.pieces(edges, heights, power, rate),
-        _ => throw new ArgumentException("A mixing distribution is incomplete or of an unknown kind."),
-    };
+    public static Core.Mixing Read(MixingPart part) =>
+        part switch
+        {
+            { Kind: "gamma", Shape: { } shape, Rate: { } rate } => Core.MixingModule.gamma(shape, rate),
+            { Kind: "atoms", Values: { } values, LogWeights: { } weights } => Core.Restore.atoms(values, weights),
+            { Kind: "pieces", Edges: { } edges, Heights: { } heights, Power: { } power, Rate: { } rate } =>
+                Core.Restore.pieces(edges, heights, power, rate),
+            _ => throw new ArgumentException("A mixing distribution is incomplete or of an unknown kind."),
+        };
 
     public static T Present<T>(T? value, string name)
         where T : class => value ?? throw new ArgumentException($"'{name}' is missing.");
 
     private static ParameterPart[] Write(Core.Parameter[] parameters) => Array.ConvertAll(parameters, Write);
 
-    private static ParameterPart Write(Core.Parameter parameter) => new(
-        parameter.Value.Value,
-        parameter.Fixed,
-        parameter.Bounds?.Value.Item1,
-        parameter.Bounds?.Value.Item2,
-        parameter.Prior?.Value.Belief switch
-        {
-            Core.Belief.Normal normal => new("normal", normal.mean, normal.sd),
-            Core.Belief.LogNormal logNormal => new("logNormal", logNormal.median, logNormal.spread),
-            Core.Belief.Gamma gamma => new("gamma", gamma.shape, gamma.rate),
-            _ => null,
-        });
+    private static ParameterPart Write(Core.Parameter parameter) =>
+        new(
+            parameter.Value.Value,
+            parameter.Fixed,
+            parameter.Bounds?.Value.Item1,
+            parameter.Bounds?.Value.Item2,
+            parameter.Prior?.Value.Belief switch
+            {
+                Core.Belief.Normal normal => new("normal", normal.mean, normal.sd),
+                Core.Belief.LogNormal logNormal => new("logNormal", logNormal.median, logNormal.spread),
+                Core.Belief.Gamma gamma => new("gamma", gamma.shape, gamma.rate),
+                _ => null,
+            }
+        );
 
     private static Core.Term Read(TermPart part, Core.Term outline)
     {
         Core.Check.that("columns", "A kernel's columns cannot be negative.", part.Columns.All(column => column >= 0));
         Core.Check.length("lengthScales", part.Columns.Length, part.LengthScales.Length);
-        Core.Check.length("extras", outline.Form.IsPeriodic ? part.Columns.Length : outline.Extras.Length, part.Extras.Length);
+        Core.Check.length(
+            "extras",
+            outline.Form.IsPeriodic ? part.Columns.Length : outline.Extras.Length,
+            part.Extras.Length
+        );
         Array.ForEach(part.Origin ?? [], value => Core.Check.finite("origin", value));
         return new(
             outline.Form,
@@ -88,7 +132,8 @@ internal static class ModelCodec
             Positive(part.Extras, "extras"),
             part.Tied,
             new(part.Columns),
-            part.Origin is null ? null : new(part.Origin));
+            part.Origin is null ? null : new(part.Origin)
+        );
     }
 
     private static Core.Parameter[] Positive(ParameterPart[] parts, string name) =>
@@ -97,12 +142,17 @@ internal static class ModelCodec
     private static Core.Parameter Read(ParameterPart part)
     {
         var parameter = part.Fixed ? Parameters.fixedAt(part.Value) : Parameters.startAt(part.Value);
-        parameter = part is { Lower: { } lower, Upper: { } upper } ? Parameters.bounded(lower, upper, parameter) : parameter;
+        parameter = part is { Lower: { } lower, Upper: { } upper }
+            ? Parameters.bounded(lower, upper, parameter)
+            : parameter;
         return part.Prior switch
         {
             null => parameter,
             ("normal", var mean, var sd) => Parameters.withPrior(Core.PriorModule.normal(mean, sd), parameter),
-            ("logNormal", var median, var spread) => Parameters.withPrior(Core.PriorModule.logNormal(median, spread), parameter),
+            ("logNormal", var median, var spread) => Parameters.withPrior(
+                Core.PriorModule.logNormal(median, spread),
+                parameter
+            ),
             ("gamma", var shape, var rate) => Parameters.withPrior(Core.PriorModule.gamma(shape, rate), parameter),
             _ => throw new ArgumentException("A prior is of an unknown kind."),
         };

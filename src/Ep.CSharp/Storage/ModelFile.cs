@@ -12,13 +12,20 @@ internal static class ModelFile
     public static void Save(FittedModel fit, string path, CancellationToken cancellationToken)
     {
         // Base64 takes 32 bytes for every three numbers. A file that could not be opened again must not be written.
-        var numbers = (fit.RowCount * (fit.InputNames.Count + 4L)) + ((long)fit.InducingCount * (fit.InducingCount + (2 * fit.InputNames.Count)) / 2);
+        var numbers =
+            (fit.RowCount * (fit.InputNames.Count + 4L))
+            + ((long)fit.InducingCount * (fit.InducingCount + (2 * fit.InputNames.Count)) / 2);
         if (numbers * 32 / 3 > MostBytes - 10_000_000 || fit.RowCount > 15_000_000)
         {
             throw new IOException($"Cannot write {path}: a model file can hold at most 2 GB and 15 million rows.");
         }
 
-        AtomicFile.Write(path, stream => JsonSerializer.Serialize(stream, FitCodec.Write(fit, Format, Version), DocumentJson.Default.Document), cancellationToken);
+        AtomicFile.Write(
+            path,
+            stream =>
+                JsonSerializer.Serialize(stream, FitCodec.Write(fit, Format, Version), DocumentJson.Default.Document),
+            cancellationToken
+        );
     }
 
     public static FittedModel Load(string path, Core.Numerics.Engine engine)
@@ -29,7 +36,10 @@ internal static class ModelFile
         }
         catch (JsonException error)
         {
-            throw new InvalidDataException($"{path} is truncated, damaged or not an Ep model file: its JSON is incomplete or wrong at line {error.LineNumber + 1}.", error);
+            throw new InvalidDataException(
+                $"{path} is truncated, damaged or not an Ep model file: its JSON is incomplete or wrong at line {error.LineNumber + 1}.",
+                error
+            );
         }
         catch (ArgumentException error) when (error.ParamName != nameof(path))
         {
@@ -39,7 +49,9 @@ internal static class ModelFile
 
     private static Document Parse(string path)
     {
-        using var stream = Directory.Exists(path) ? throw new IOException($"{path} is a folder, not a model file.") : File.OpenRead(path);
+        using var stream = Directory.Exists(path)
+            ? throw new IOException($"{path} is a folder, not a model file.")
+            : File.OpenRead(path);
         if (stream.CanSeek && stream.Length > MostBytes)
         {
             throw new InvalidDataException($"{path} is larger than 2 GB, the limit for a model file.");
@@ -47,11 +59,13 @@ internal static class ModelFile
 
         using var buffer = new MemoryStream(stream.CanSeek ? (int)stream.Length : 0);
         var chunk = new byte[1 << 16];
-        for (int read; (read = stream.Read(chunk)) > 0;)
+        while (stream.Read(chunk) is > 0 and var read)
         {
             if (buffer.Length + read > MostBytes || chunk.AsSpan(0, read).Contains((byte)0))
             {
-                throw new InvalidDataException($"{path} is not an Ep model file: it is not text, or is larger than 2 GB.");
+                throw new InvalidDataException(
+                    $"{path} is not an Ep model file: it is not text, or is larger than 2 GB."
+                );
             }
 
             buffer.Write(chunk, 0, read);
@@ -71,21 +85,31 @@ internal static class ModelFile
         reader.Read();
         while (!(known && version > 0) && reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
         {
-            var (isFormat, isVersion) = (reader.ValueSpan.SequenceEqual("format"u8), reader.ValueSpan.SequenceEqual("version"u8));
+            var (isFormat, isVersion) = (
+                reader.ValueSpan.SequenceEqual("format"u8),
+                reader.ValueSpan.SequenceEqual("version"u8)
+            );
             reader.Read();
             known |= isFormat && reader.ValueSpan.SequenceEqual(System.Text.Encoding.UTF8.GetBytes(Format));
-            version = isVersion && reader.TokenType == JsonTokenType.Number && reader.TryGetInt64(out var found) ? found : version;
+            version =
+                isVersion && reader.TokenType == JsonTokenType.Number && reader.TryGetInt64(out var found)
+                    ? found
+                    : version;
             reader.Skip();
         }
 
         if (!known || version < 1)
         {
-            throw new InvalidDataException($"{path} is not an Ep model file: it has no \"format\": \"{Format}\" with a version.");
+            throw new InvalidDataException(
+                $"{path} is not an Ep model file: it has no \"format\": \"{Format}\" with a version."
+            );
         }
 
         if (version > Version)
         {
-            throw new InvalidDataException($"{path} was saved by a newer Ep: its format version is {version}, and this Ep reads up to {Version}. Upgrade Ep to open it.");
+            throw new InvalidDataException(
+                $"{path} was saved by a newer Ep: its format version is {version}, and this Ep reads up to {Version}. Upgrade Ep to open it."
+            );
         }
     }
 }

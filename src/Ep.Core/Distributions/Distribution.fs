@@ -1,5 +1,8 @@
 namespace Ep.Core
 
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 open MathNet.Numerics
 open MathNet.Numerics.Distributions
 open MathNet.Numerics.Interpolation

@@ -1,6 +1,9 @@
 /// Starting values, taken from the data, for the parameters that have none.
 module internal Ep.Core.Defaults
 
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 open Ep.Core.Numerics
 
 /// The length scale of an input that is constant in the data, and so has no effect on predictions.

@@ -2,6 +2,9 @@
 /// row is weighted by its mean-field precision E[ω | r² + v]/ε.
 module internal Ep.Core.Sparse
 
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 open System
 open Ep.Core.Numerics
 

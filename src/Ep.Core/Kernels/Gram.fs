@@ -1,5 +1,8 @@
 namespace Ep.Core
 
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 #nowarn "9"
 
 open System

@@ -1,5 +1,8 @@
 namespace Ep.Core
 
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 /// A loss to minimise within a box.
 [<NoComparison; NoEquality>]
 type internal Problem<'Extra> =
@@ -52,9 +55,7 @@ module internal Descent =
         run.Handicap + defaultArg (List.tryHead run.Losses) run.Probe.Loss
 
     let private isOver (settings: Settings) (run: Run<'Extra>) : bool =
-        run.Converged
-        || run.Taken >= settings.MostSteps
-        || run.Probe.Loss = infinity
+        run.Converged || run.Taken >= settings.MostSteps || run.Probe.Loss = infinity
 
     /// Whether the latest `window` losses are no better than the `window` before them.
     let private stalled (window: int) (tolerance: float) (losses: float list) : bool =

@@ -2,6 +2,9 @@
 /// fixed point of expectation propagation, the evidence has the gradient of the sites' Gaussian likelihood.
 module internal Ep.Core.RobustFit
 
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 open Ep.Core.Numerics
 
 /// The data and the matrices that its runs share.

@@ -1,5 +1,8 @@
 namespace Ep.Core
 
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 /// Where training ended, and the posterior there.
 [<NoComparison; NoEquality>]
 type internal Outcome =

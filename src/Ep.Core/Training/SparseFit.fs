@@ -1,6 +1,9 @@
 /// From parameters trained on a subsample to a sparse posterior that every row informs.
 module internal Ep.Core.SparseFit
 
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 open Ep.Core.Numerics
 
 /// Rows above which inference is sparse unless the settings say otherwise.

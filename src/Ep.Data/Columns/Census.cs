@@ -14,7 +14,8 @@ internal sealed class Census
                 NeedsPoint ??= double.IsNaN(number.WithComma) ? row : null;
                 NeedsComma ??= double.IsNaN(number.WithPoint) ? row : null;
                 Ambiguous ??= number.IsAmbiguous ? row : null;
-                HasBareHundreds |= number.WithPoint == number.WithComma && Math.Abs(number.WithPoint) is >= 100 and < 1000;
+                HasBareHundreds |=
+                    number.WithPoint == number.WithComma && Math.Abs(number.WithPoint) is >= 100 and < 1000;
             }
             else if (column.Text(row) is var text && !Missing.Is(text))
             {
@@ -49,5 +50,6 @@ internal sealed class Census
     public bool IsMostlyDates => Dates > 0 && Dates >= Numbers + Words;
 
     /// <summary>Whether the column's own cells prove a decimal comma or a decimal point.</summary>
-    public bool? DecimalComma => IsMostlyNumbers && NeedsPoint.HasValue != NeedsComma.HasValue ? NeedsComma.HasValue : null;
+    public bool? DecimalComma =>
+        IsMostlyNumbers && NeedsPoint.HasValue != NeedsComma.HasValue ? NeedsComma.HasValue : null;
 }

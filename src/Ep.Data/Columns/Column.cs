@@ -35,5 +35,7 @@ internal sealed class Column
 
     /// <summary>An error whose sentence starts with the cell's text.</summary>
     public InvalidDataException Error(int row, string problem) =>
-        new($"{Table.Source}, line {cells.Line(row)}, column {Wording.Quote(Name)}: {Wording.Quote(Text(row))} {problem}");
+        new(
+            $"{Table.Source}, line {cells.Line(row)}, column {Wording.Quote(Name)}: {Wording.Quote(Text(row))} {problem}"
+        );
 }

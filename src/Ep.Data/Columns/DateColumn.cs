@@ -15,11 +15,19 @@ internal static class DateColumn
                 continue;
             }
 
-            var date = dates[row] = DateText.Read(text) ?? throw column.Error(row, "is not a date or a time that Ep can read. 2024-03-31 and 2024-03-31 14:05 always work.");
+            var date = dates[row] = DateText.Read(text)
+                ?? throw column.Error(
+                    row,
+                    "is not a date or a time that Ep can read. 2024-03-31 and 2024-03-31 14:05 always work."
+                );
             first ??= row;
-            var problem = trained is not null && date.IsTime != (trained.Kind == ColumnKind.Time) ? $"is not a {(date.IsTime ? "date" : "time alone")}, as the training cells were."
-                : date.IsTime != dates[first.Value]!.IsTime ? $"and {column.Mention(first.Value)} mix dates with times alone."
-                : date.IsZoned != dates[first.Value]!.IsZoned ? $"and {column.Mention(first.Value)} mix times with and without a time zone."
+            var problem =
+                trained is not null && date.IsTime != (trained.Kind == ColumnKind.Time)
+                    ? $"is not a {(date.IsTime ? "date" : "time alone")}, as the training cells were."
+                : date.IsTime != dates[first.Value]!.IsTime
+                    ? $"and {column.Mention(first.Value)} mix dates with times alone."
+                : date.IsZoned != dates[first.Value]!.IsZoned
+                    ? $"and {column.Mention(first.Value)} mix times with and without a time zone."
                 : null;
             if (problem is not null)
             {
@@ -28,16 +36,28 @@ internal static class DateColumn
         }
 
         var dayFirst = column.Table.Options.DayFirst ?? trained?.DayFirst ?? Order(column, dates);
-        var values = Array.ConvertAll(dates, date => date is null ? double.NaN : dayFirst is false ? date.MonthFirst : date.DayFirst);
+        var values = Array.ConvertAll(dates, date => date is null ? double.NaN
+            : dayFirst is false ? date.MonthFirst
+            : date.DayFirst);
         for (var row = 0; row < dates.Length; row++)
         {
             if (dates[row] is not null && double.IsNaN(values[row]))
             {
-                throw column.Error(row, $"is not a date with the {(dayFirst is false ? "month" : "day")} first, which is how this column is read. Correct it, or set --date-order.");
+                throw column.Error(
+                    row,
+                    $"is not a date with the {(dayFirst is false ? "month" : "day")} first, which is how this column is read. Correct it, or set --date-order."
+                );
             }
         }
 
-        return (values, new(column.Name, first is { } known && dates[known]!.IsTime ? ColumnKind.Time : ColumnKind.Date, DayFirst: dayFirst));
+        return (
+            values,
+            new(
+                column.Name,
+                first is { } known && dates[known]!.IsTime ? ColumnKind.Time : ColumnKind.Date,
+                DayFirst: dayFirst
+            )
+        );
     }
 
     /// <summary>Whether the day comes first, or null if no cell depends on it.</summary>
@@ -49,7 +69,11 @@ internal static class DateColumn
         }
 
         var row = Array.FindIndex(dates, date => date is { IsAmbiguous: true });
-        return row < 0 ? null : dates[row]!.IsDotted ? true
-            : throw column.Error(row, "could have the day or the month first, and no cell shows which. Say so with --date-order dmy or --date-order mdy.");
+        return row < 0 ? null
+            : dates[row]!.IsDotted ? true
+            : throw column.Error(
+                row,
+                "could have the day or the month first, and no cell shows which. Say so with --date-order dmy or --date-order mdy."
+            );
     }
 }

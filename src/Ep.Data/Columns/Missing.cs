@@ -4,11 +4,47 @@ namespace Ep.Data.Columns;
 internal static class Missing
 {
     private static readonly string[] SpreadsheetErrors =
-        ["#N/A", "#NA", "#NV", "#N/B", "#N/D", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#WERT!", "#ZAHL!"];
+    [
+        "#N/A",
+        "#NA",
+        "#NV",
+        "#N/B",
+        "#N/D",
+        "#DIV/0!",
+        "#VALUE!",
+        "#REF!",
+        "#NAME?",
+        "#NUM!",
+        "#NULL!",
+        "#WERT!",
+        "#ZAHL!",
+    ];
 
     private static readonly HashSet<string> Words = new(
-        [.. SpreadsheetErrors, "", "NA", "N/A", "N.A.", "<NA>", "NaN", "-NaN", "NaT", "null", "\\N", "nil", "None", "missing", "-", "--", "–", "—", "?", "."],
-        StringComparer.OrdinalIgnoreCase);
+        [
+            .. SpreadsheetErrors,
+            "",
+            "NA",
+            "N/A",
+            "N.A.",
+            "<NA>",
+            "NaN",
+            "-NaN",
+            "NaT",
+            "null",
+            "\\N",
+            "nil",
+            "None",
+            "missing",
+            "-",
+            "--",
+            "–",
+            "—",
+            "?",
+            ".",
+        ],
+        StringComparer.OrdinalIgnoreCase
+    );
 
     public static bool Is(string cell) => Words.Contains(cell);
 
@@ -20,7 +56,10 @@ internal static class Missing
     {
         foreach (var error in SpreadsheetErrors)
         {
-            if (line.StartsWith(error, StringComparison.OrdinalIgnoreCase) && (line.Length == error.Length || !char.IsLetter(line[error.Length])))
+            if (
+                line.StartsWith(error, StringComparison.OrdinalIgnoreCase)
+                && (line.Length == error.Length || !char.IsLetter(line[error.Length]))
+            )
             {
                 return true;
             }

@@ -22,10 +22,12 @@ internal static class NumberColumn
             }
 
             first ??= (row, number.Symbol);
-            var problem = !number.IsNumber ? "is not a number. Correct the cell or leave it empty."
+            var problem =
+                !number.IsNumber ? "is not a number. Correct the cell or leave it empty."
                 : double.IsNaN(values[row]) ? $"is not a number with a decimal {(comma ? "comma" : "point")}."
                 : Math.Abs(values[row]) > Core.Check.Largest ? "is infinite or larger than 1e100."
-                : number.Symbol != first.Value.Symbol ? $"does not have the same currency or percent sign as {column.Mention(first.Value.Row)}."
+                : number.Symbol != first.Value.Symbol
+                    ? $"does not have the same currency or percent sign as {column.Mention(first.Value.Row)}."
                 : null;
             if (problem is not null)
             {
@@ -50,9 +52,19 @@ internal static class NumberColumn
             var (values, mark) = (Read(column), comma ? ',' : '.');
             return row =>
             {
-                var digits = string.Concat(column.Text(row).Where(letter => letter == mark || letter is (>= '0' and <= '9') or '-' or '−' or '+' or 'e' or 'E')).Replace(',', '.').Replace('−', '-');
+                var digits = string.Concat(
+                        column
+                            .Text(row)
+                            .Where(letter =>
+                                letter == mark || letter is (>= '0' and <= '9') or '-' or '−' or '+' or 'e' or 'E'
+                            )
+                    )
+                    .Replace(',', '.')
+                    .Replace('−', '-');
                 return double.IsNaN(values[row]) ? column.Text(row)
-                    : double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && value == values[row] ? digits
+                    : double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+                    && value == values[row]
+                        ? digits
                     : values[row].ToString(CultureInfo.InvariantCulture);
             };
         }
@@ -73,7 +85,10 @@ internal static class NumberColumn
 
         if (census is { NeedsPoint: { } point, NeedsComma: { } comma })
         {
-            throw column.Error(Math.Max(point, comma), $"and {column.Mention(Math.Min(point, comma))} have different decimal marks.");
+            throw column.Error(
+                Math.Max(point, comma),
+                $"and {column.Mention(Math.Min(point, comma))} have different decimal marks."
+            );
         }
 
         if (census.NeedsPoint.HasValue || census.NeedsComma.HasValue || census.Ambiguous is not { } row)
@@ -88,7 +103,15 @@ internal static class NumberColumn
             (';', true, false) => true,
             _ => null,
         };
-        return table.DecimalComma() ?? custom ?? (trainedComma == showsComma ? showsComma
-            : throw column.Error(row, "could have a decimal mark or a thousands separator. Say which mark is the decimal one with --decimal point or --decimal comma."));
+        return table.DecimalComma()
+            ?? custom
+            ?? (
+                trainedComma == showsComma
+                    ? showsComma
+                    : throw column.Error(
+                        row,
+                        "could have a decimal mark or a thousands separator. Say which mark is the decimal one with --decimal point or --decimal comma."
+                    )
+            );
     }
 }

@@ -27,11 +27,19 @@ internal readonly partial record struct NumberText(double WithPoint, double With
         if (IsPlain(cell) && double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out var value))
         {
             var digits = cell.TrimStart("+-"u8);
-            var grouped = digits is [not (byte)'0', .., (byte)'.', _, _, _] && digits.Length <= 7 && !digits.ContainsAny("eE"u8);
-            return new(value, grouped ? Math.Round(value * 1000) : cell.Contains((byte)'.') ? double.NaN : value);
+            var grouped =
+                digits is [not (byte)'0', .., (byte)'.', _, _, _] && digits.Length <= 7 && !digits.ContainsAny("eE"u8);
+            return new(
+                value,
+                grouped ? Math.Round(value * 1000)
+                    : cell.Contains((byte)'.') ? double.NaN
+                    : value
+            );
         }
 
-        return cell.Length > 100 || cell.IsEmpty ? None : ReadDecorated(Encoding.UTF8.GetString(cell).Replace('−', '-'));
+        return cell.Length > 100 || cell.IsEmpty
+            ? None
+            : ReadDecorated(Encoding.UTF8.GetString(cell).Replace('−', '-'));
     }
 
     private static NumberText ReadDecorated(string cell)
@@ -42,32 +50,68 @@ internal readonly partial record struct NumberText(double WithPoint, double With
         }
 
         // Accountants write −5 as (5) or 5-.
-        cell = cell switch { ['(', .. var inner, ')'] => $"-{inner}", [.. var front, '-'] => $"-{front}", _ => cell };
-        if (Decorated().Match(cell) is not { Success: true } parts || parts.Groups["symbol"].Captures.Count > 1 || parts.Groups["sign"].Captures.Count > 1)
+        cell = cell switch
+        {
+            ['(', .. var inner, ')'] => $"-{inner}",
+            [.. var front, '-'] => $"-{front}",
+            _ => cell,
+        };
+        if (
+            Decorated().Match(cell) is not { Success: true } parts
+            || parts.Groups["symbol"].Captures.Count > 1
+            || parts.Groups["sign"].Captures.Count > 1
+        )
         {
             return None;
         }
 
         var digits = parts.Groups["digits"].Value;
         var symbol = parts.Groups["symbol"].Value.FirstOrDefault();
-        var exponent = (parts.Groups["exponent"].Success ? int.Parse(parts.Groups["exponent"].ValueSpan, CultureInfo.InvariantCulture) : 0) - (symbol == '%' ? 2 : 0);
+        var exponent =
+            (
+                parts.Groups["exponent"].Success
+                    ? int.Parse(parts.Groups["exponent"].ValueSpan, CultureInfo.InvariantCulture)
+                    : 0
+            ) - (symbol == '%' ? 2 : 0);
 
-        double Value(string withPoint) => PointNumber().IsMatch(withPoint)
-            ? double.Parse($"{parts.Groups["sign"].Value}{string.Concat(withPoint.Where(letter => letter == '.' || char.IsAsciiDigit(letter)))}e{exponent}", CultureInfo.InvariantCulture)
-            : double.NaN;
+        double Value(string withPoint) =>
+            PointNumber().IsMatch(withPoint)
+                ? double.Parse(
+                    $"{parts.Groups["sign"].Value}{string.Concat(withPoint.Where(letter => letter == '.' || char.IsAsciiDigit(letter)))}e{exponent}",
+                    CultureInfo.InvariantCulture
+                )
+                : double.NaN;
 
-        var swapped = string.Concat(digits.Select(letter => letter switch { '.' => ',', ',' => '.', _ => letter }));
+        var swapped = string.Concat(
+            digits.Select(letter =>
+                letter switch
+                {
+                    '.' => ',',
+                    ',' => '.',
+                    _ => letter,
+                }
+            )
+        );
         var (point, comma) = (Value(digits), Value(swapped));
 
         // Nobody groups thousands before an exponent.
-        return !parts.Groups["exponent"].Success ? new(point, comma, symbol)
-            : new(digits.Contains(',', StringComparison.Ordinal) ? double.NaN : point, digits.Contains('.', StringComparison.Ordinal) ? double.NaN : comma, symbol);
+        return !parts.Groups["exponent"].Success
+            ? new(point, comma, symbol)
+            : new(
+                digits.Contains(',', StringComparison.Ordinal) ? double.NaN : point,
+                digits.Contains('.', StringComparison.Ordinal) ? double.NaN : comma,
+                symbol
+            );
     }
 
-    [GeneratedRegex(@"^(?<sign>[+-])?(?:(?<symbol>\p{Sc})\s?(?<sign>[+-])?)?(?<digits>[0-9.,](?:[0-9.,'’\s]*[0-9.,])?)(?:(?:[eE]|[dD](?=[+-]))(?<exponent>[+-]?[0-9]{1,4}))?(?:\s?(?<symbol>[%\p{Sc}]))?$")]
+    [GeneratedRegex(
+        @"^(?<sign>[+-])?(?:(?<symbol>\p{Sc})\s?(?<sign>[+-])?)?(?<digits>[0-9.,](?:[0-9.,'’\s]*[0-9.,])?)(?:(?:[eE]|[dD](?=[+-]))(?<exponent>[+-]?[0-9]{1,4}))?(?:\s?(?<symbol>[%\p{Sc}]))?$"
+    )]
     private static partial Regex Decorated();
 
     /// <summary>Digits with a decimal point, and with one separator between groups of three, or of two as in India.</summary>
-    [GeneratedRegex(@"^(?:(?:[0-9]+|[1-9][0-9]{0,2}(?<group>[,'’\s])[0-9]{3}(?:\k<group>[0-9]{3})*|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3})(?:\.[0-9]*)?|\.[0-9]+)$")]
+    [GeneratedRegex(
+        @"^(?:(?:[0-9]+|[1-9][0-9]{0,2}(?<group>[,'’\s])[0-9]{3}(?:\k<group>[0-9]{3})*|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3})(?:\.[0-9]*)?|\.[0-9]+)$"
+    )]
     private static partial Regex PointNumber();
 }

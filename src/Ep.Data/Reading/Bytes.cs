@@ -16,7 +16,7 @@ internal static class Bytes
         var buffer = new MemoryStream((int)Math.Max(0, expected));
         var chunk = new byte[1 << 16];
         long line = 0;
-        for (int read; (read = stream.Read(chunk)) > 0;)
+        while (stream.Read(chunk) is > 0 and var read)
         {
             line = chunk.AsSpan(0, read).ContainsAny((byte)'\n', (byte)'\r') ? 0 : line + read;
             Require(line <= Limits.LineBytes, "it has a line longer than 16 MB, the limit for a table.");
@@ -27,7 +27,8 @@ internal static class Bytes
         return new(buffer.GetBuffer(), 0, (int)buffer.Length);
     }
 
-    public static MemoryStream Open(ArraySegment<byte> bytes) => new(bytes.Array!, bytes.Offset, bytes.Count, writable: false);
+    public static MemoryStream Open(ArraySegment<byte> bytes) =>
+        new(bytes.Array!, bytes.Offset, bytes.Count, writable: false);
 
     public static bool IsZip(ReadOnlySpan<byte> bytes) => bytes is [0x50, 0x4B, 3, 4, ..];
 
@@ -48,7 +49,9 @@ internal static class Bytes
 
         if (bytes.TrimEnd((byte)0).IndexOf((byte)0) is >= 0 and var zero)
         {
-            throw new InvalidDataException($"line {bytes[..zero].Count((byte)'\n') + 1} has a zero byte, so it is damaged, or is neither text nor an Excel workbook.");
+            throw new InvalidDataException(
+                $"line {bytes[..zero].Count((byte)'\n') + 1} has a zero byte, so it is damaged, or is neither text nor an Excel workbook."
+            );
         }
 
         if (Utf8.IsValid(bytes))
@@ -57,7 +60,9 @@ internal static class Bytes
         }
 
         var page = bytes.StartsWith("\uFEFF"u8) ? Encoding.UTF8 : CodePage(bytes);
-        notices.Add($"The file is not valid UTF-8, and was read as {page.WebName}. If names look wrong, set the encoding (--encoding).");
+        notices.Add(
+            $"The file is not valid UTF-8, and was read as {page.WebName}. If names look wrong, set the encoding (--encoding)."
+        );
         return page;
     }
 
@@ -73,13 +78,19 @@ internal static class Bytes
     {
         try
         {
-            return int.TryParse(name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name, out var page)
+            return int.TryParse(
+                name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name,
+                out var page
+            )
                 ? Encoding.GetEncoding(page)
                 : Encoding.GetEncoding(name.Equals("utf8", StringComparison.OrdinalIgnoreCase) ? "utf-8" : name);
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
-            throw new ArgumentException($"'{name}' is not an encoding. Examples are utf-8, utf-16 and windows-1252.", error);
+            throw new ArgumentException(
+                $"'{name}' is not an encoding. Examples are utf-8, utf-16 and windows-1252.",
+                error
+            );
         }
     }
 
@@ -112,11 +123,23 @@ internal static class Bytes
     private static Encoding CodePage(ReadOnlySpan<byte> bytes)
     {
         var start = Math.Max(0, bytes.IndexOfAnyInRange((byte)0x80, (byte)0xFF) - 100);
-        var words = Encoding.Latin1.GetString(bytes[start..Math.Min(bytes.Length, start + 200_000)])
-            .Split([',', ';', '\t', ' ', '\r', '\n', '"', '|']).Where(word => !Ascii.IsValid(word)).ToList();
-        var foreign = words.Sum(word => word.Count(letter => letter > 0x7F)) > 0.6 * words.Sum(word => word.Length) && words.Exists(word => word.Length > 3);
-        var detected = CharsetDetector.DetectFromBytes(Encoding.Latin1.GetBytes(string.Join(' ', words))).Details?
-            .FirstOrDefault(detail => detail.Encoding is { } page && (page.WebName.StartsWith("windows", StringComparison.Ordinal) || (!page.IsSingleByte && detail.Confidence > 0.8)));
+        var words = Encoding
+            .Latin1.GetString(bytes[start..Math.Min(bytes.Length, start + 200_000)])
+            .Split([',', ';', '\t', ' ', '\r', '\n', '"', '|'])
+            .Where(word => !Ascii.IsValid(word))
+            .ToList();
+        var foreign =
+            words.Sum(word => word.Count(letter => letter > 0x7F)) > 0.6 * words.Sum(word => word.Length)
+            && words.Exists(word => word.Length > 3);
+        var detected = CharsetDetector
+            .DetectFromBytes(Encoding.Latin1.GetBytes(string.Join(' ', words)))
+            .Details?.FirstOrDefault(detail =>
+                detail.Encoding is { } page
+                && (
+                    page.WebName.StartsWith("windows", StringComparison.Ordinal)
+                    || (!page.IsSingleByte && detail.Confidence > 0.8)
+                )
+            );
         return foreign ? detected?.Encoding ?? Encoding.GetEncoding(1251) : Encoding.GetEncoding(1252);
     }
 }

@@ -28,9 +28,12 @@ internal static partial class Delimited
             MaxRecordSize = Limits.LineBytes,
 
             // A quote inside a cell, as in 5" pipe, is just a character.
-            OnMalformedRecord = bad => Bytes.Require(
-                bad.Reason is not (CsvMalformedReason.UnterminatedQuote or CsvMalformedReason.TextAfterClosingQuote),
-                $"line {bad.LineNumber} has a quoted cell that is never closed, or has text after its closing quote."),
+            OnMalformedRecord = bad =>
+                Bytes.Require(
+                    bad.Reason
+                        is not (CsvMalformedReason.UnterminatedQuote or CsvMalformedReason.TextAfterClosingQuote),
+                    $"line {bad.LineNumber} has a quoted cell that is never closed, or has text after its closing quote."
+                ),
         };
         using var lines = new Lines(text, dialect, comment);
         using var reader = CsvReader.Create(lines, options);
@@ -38,7 +41,9 @@ internal static partial class Delimited
         {
             if (reader.FieldCount > Limits.Columns)
             {
-                throw new InvalidDataException($"line {reader.LineNumber} has more than {Limits.Columns} columns, the limit for a table.");
+                throw new InvalidDataException(
+                    $"line {reader.LineNumber} has more than {Limits.Columns} columns, the limit for a table."
+                );
             }
 
             var cells = new string[reader.FieldCount];
@@ -66,7 +71,10 @@ internal static partial class Delimited
         }
         catch (CsvFormatException error)
         {
-            throw new InvalidDataException($"the row after line {reader.LineNumber} is longer than 16 MB, the limit for a table. A quote may be left open.", error);
+            throw new InvalidDataException(
+                $"the row after line {reader.LineNumber} is longer than 16 MB, the limit for a table. A quote may be left open.",
+                error
+            );
         }
     }
 
@@ -106,9 +114,18 @@ internal static partial class Delimited
                 return false;
             }
 
-            line = !quoted && Record.Classify(line, comment) == Remark.Yes ? line.Replace("\"", "", StringComparison.Ordinal) : line;
+            line =
+                !quoted && Record.Classify(line, comment) == Remark.Yes
+                    ? line.Replace("\"", "", StringComparison.Ordinal)
+                    : line;
             quoted ^= line.AsSpan().Count('"') % 2 == 1;
-            line = dialect.Spaces == 0 ? line : QuotedOrGap().Replace(line.Trim(), found => found.Value[0] == '"' || (found.Value == " " && dialect.Spaces > 1) ? found.Value : "\t");
+            line =
+                dialect.Spaces == 0
+                    ? line
+                    : QuotedOrGap()
+                        .Replace(line.Trim(), found =>
+                            found.Value[0] == '"' || (found.Value == " " && dialect.Spaces > 1) ? found.Value : "\t"
+                        );
             pending = $"{line}\n".AsMemory();
             return true;
         }

@@ -19,10 +19,19 @@ internal sealed record Record(int Line, string[] Cells, Remark Remark = Remark.N
     private static readonly SearchValues<char> Rules = SearchValues.Create("-=+|` ");
 
     /// <summary>Whether the row holds nothing, or only rules off the header.</summary>
-    public bool IsBlank => Array.TrueForAll(Cells, cell => cell.Length == 0 || (cell.Length > 2 && !cell.AsSpan().ContainsAnyExcept(Rules)));
+    public bool IsBlank =>
+        Array.TrueForAll(Cells, cell =>
+            cell.Length == 0 || (cell.Length > 2 && !cell.AsSpan().ContainsAnyExcept(Rules))
+        );
 
     /// <summary>Whether its first cell with any text labels it as a summary of the other rows.</summary>
-    public bool IsSummary => Array.Find(Cells, cell => cell.Length > 0)?.TrimEnd(':').ToUpperInvariant() is "TOTAL" or "TOTALS" or "GRAND TOTAL" or "SUM" or "AVERAGE";
+    public bool IsSummary =>
+        Array.Find(Cells, cell => cell.Length > 0)?.TrimEnd(':').ToUpperInvariant()
+            is "TOTAL"
+                or "TOTALS"
+                or "GRAND TOTAL"
+                or "SUM"
+                or "AVERAGE";
 
     public string At(int column) => column < Cells.Length ? Cells[column] : "";
 

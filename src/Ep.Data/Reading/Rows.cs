@@ -3,7 +3,14 @@ namespace Ep.Data.Reading;
 /// <summary>Checks each record against the header, and gathers the data rows into a table.</summary>
 internal static class Rows
 {
-    public static Table Assemble(string source, IEnumerable<Record> records, Layout layout, char? delimiter, TableOptions options, List<string> notices)
+    public static Table Assemble(
+        string source,
+        IEnumerable<Record> records,
+        Layout layout,
+        char? delimiter,
+        TableOptions options,
+        List<string> notices
+    )
     {
         var header = layout.Header;
         var named = header is null ? layout.Width : Array.FindLastIndex(header.Cells, cell => cell.Length > 0) + 1;
@@ -23,14 +30,21 @@ internal static class Rows
                 return false;
             }
 
-            if (record.Cells.Length < named || record.Cells.AsSpan(Math.Min(width, record.Cells.Length)).ContainsAnyExcept(""))
+            if (
+                record.Cells.Length < named
+                || record.Cells.AsSpan(Math.Min(width, record.Cells.Length)).ContainsAnyExcept("")
+            )
             {
                 throw new InvalidDataException(
                     $"line {record.Line} has {Display.Text.Count(record.Cells.Length, "cell")}, but {(header is null ? "most lines have" : $"the header on line {header.Line} has")} {named}, "
-                    + $"so column {Math.Min(record.Cells.Length, width) + 1} is {(record.Cells.Length < named ? "absent" : "extra")}. If the guess is wrong, set --delimiter or --header-line.");
+                        + $"so column {Math.Min(record.Cells.Length, width) + 1} is {(record.Cells.Length < named ? "absent" : "extra")}. If the guess is wrong, set --delimiter or --header-line."
+                );
             }
 
-            Bytes.Require((count += width) <= Limits.Cells, "it has more than 500 million cells, the limit for a table.");
+            Bytes.Require(
+                (count += width) <= Limits.Cells,
+                "it has more than 500 million cells, the limit for a table."
+            );
             return true;
         }
 
@@ -43,15 +57,33 @@ internal static class Rows
             width--;
         }
 
-        notices.AddRange(new[]
-        {
-            header is null && options.HeaderLine is null ? "No header was found, so the columns are column1, column2 and so on. If there is one, give --header-line." : null,
-            titles > 0 && options.HeaderLine is null ? $"The header is on line {header!.Line}. Skipped {Display.Text.Count(titles, "title row")} above it." : null,
-            layout.Units is { } units ? $"Skipped line {units.Line}, which looks like the columns' units." : null,
-            comments > 0 ? $"Skipped {Display.Text.Count(comments, "comment line")}." : null,
-        }.OfType<string>());
-        string[] names = [.. Enumerable.Range(0, width).Select(column => header?.At(column) is { Length: > 0 } name ? name : $"column{column + 1}")];
-        return new(source, names, cells, new(delimiter, header is not null && header.At(0).Length == 0), options, notices);
+        notices.AddRange(
+            new[]
+            {
+                header is null && options.HeaderLine is null
+                    ? "No header was found, so the columns are column1, column2 and so on. If there is one, give --header-line."
+                    : null,
+                titles > 0 && options.HeaderLine is null
+                    ? $"The header is on line {header!.Line}. Skipped {Display.Text.Count(titles, "title row")} above it."
+                    : null,
+                layout.Units is { } units ? $"Skipped line {units.Line}, which looks like the columns' units." : null,
+                comments > 0 ? $"Skipped {Display.Text.Count(comments, "comment line")}." : null,
+            }.OfType<string>()
+        );
+        string[] names =
+        [
+            .. Enumerable
+                .Range(0, width)
+                .Select(column => header?.At(column) is { Length: > 0 } name ? name : $"column{column + 1}"),
+        ];
+        return new(
+            source,
+            names,
+            cells,
+            new(delimiter, header is not null && header.At(0).Length == 0),
+            options,
+            notices
+        );
     }
 
     /// <summary>Leaves out a last row that sums up the others, unless earlier rows have such a label too.</summary>

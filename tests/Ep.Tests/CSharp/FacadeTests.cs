@@ -45,7 +45,13 @@ public class FacadeTests
     [Fact]
     public void One_row_gives_the_posterior_that_a_hand_calculation_does()
     {
-        var fit = EllipticalProcess.Condition([[0]], [4], Known);
+        var fit = EllipticalProcess.Condition(
+            [
+                [0],
+            ],
+            [4],
+            Known
+        );
         var at = fit.Predict([0.0])[0];
         Assert.Equal(3, at.Mean, 1e-12);
         Assert.Equal(0.75, at.Function.Variance!.Value, 1e-12);
@@ -58,7 +64,13 @@ public class FacadeTests
     [Fact]
     public void Shards_merge()
     {
-        double[][] points = [[0], [2], [4], [6]];
+        double[][] points =
+        [
+            [0],
+            [2],
+            [4],
+            [6],
+        ];
         FittedModel Shard(Range rows) => EllipticalProcess.Condition(Wave.Rows[rows], Wave.Y[rows], Known, points);
         Assert.Equal(Shard(..).LogMarginalLikelihood, Shard(..25).Merge(Shard(25..)).LogMarginalLikelihood, 1e-9);
     }
@@ -66,11 +78,28 @@ public class FacadeTests
     [Fact]
     public void Distributions_are_reachable_and_absent_moments_are_null()
     {
-        var cauchy = new EllipticalDistribution([0, 0], new double[,] { { 1, 0 }, { 0, 1 } }, Mixing.StudentT(1));
+        var cauchy = new EllipticalDistribution(
+            [0, 0],
+            new double[,]
+            {
+                { 1, 0 },
+                { 0, 1 },
+            },
+            Mixing.StudentT(1)
+        );
         Assert.Null(cauchy.Covariance());
         Assert.Equal(StudentT.PDFLn(0, Math.Sqrt(5), 2, 1), cauchy.Condition([0], [3]).LogDensity([1]), 1e-12);
         Assert.Null(new Distribution(0, 1, Mixing.StudentT(1)).Mean);
-        var draws = EllipticalProcess.Prior([[0], [50], [100]], new() { Model = Model.StudentT(5) }).Sample(3000);
+        var draws = EllipticalProcess
+            .Prior(
+                [
+                    [0],
+                    [50],
+                    [100],
+                ],
+                new() { Model = Model.StudentT(5) }
+            )
+            .Sample(3000);
         Assert.Equal(5.0 / 3, Mixing.Fit(draws, Model.StudentT()).Moment(-1)!.Value, 0.15);
     }
 
@@ -78,7 +107,9 @@ public class FacadeTests
     [MemberData(nameof(Wave.Models), MemberType = typeof(Wave))]
     public void Tabulated_intervals_equal_exact_ones(string model)
     {
-        var predictions = EllipticalProcess.Fit(Wave.X, Wave.Y, new() { Model = Model.Parse(model) }).Predict(MathNet.Numerics.Generate.LinearSpaced(2500, -5, 12));
+        var predictions = EllipticalProcess
+            .Fit(Wave.X, Wave.Y, new() { Model = Model.Parse(model) })
+            .Predict(MathNet.Numerics.Generate.LinearSpaced(2500, -5, 12));
         var (function, observation) = (predictions.FunctionIntervals(0.9), predictions.ObservationIntervals(0.99));
         for (var row = 0; row < predictions.Count; row += 97)
         {
@@ -90,7 +121,8 @@ public class FacadeTests
     [Fact]
     public void Predictions_from_many_threads_at_once_are_the_same()
     {
-        static Interval[] Ask(FittedModel fit) => [.. fit.Predict(Wave.X).ObservationIntervals(), .. fit.LeaveOneOut().FunctionIntervals()];
+        static Interval[] Ask(FittedModel fit) =>
+            [.. fit.Predict(Wave.X).ObservationIntervals(), .. fit.LeaveOneOut().FunctionIntervals()];
         var (fresh, expected) = (EllipticalProcess.Fit(Wave.X, Wave.Y), Ask(Wave.Fit));
         Parallel.For(0, 32, _ => Assert.Equal(expected, Ask(fresh)));
     }
@@ -99,7 +131,10 @@ public class FacadeTests
     public void A_comparison_says_whether_the_noise_is_Gaussian()
     {
         var spoilt = EllipticalProcess.Compare(Wave.X, Wave.Y);
-        Assert.Equal(("robust", 5, false), (spoilt.Ranking[0].Fit.ModelName, spoilt.Ranking.Count, spoilt.SupportsGaussianNoise));
+        Assert.Equal(
+            ("robust", 5, false),
+            (spoilt.Ranking[0].Fit.ModelName, spoilt.Ranking.Count, spoilt.SupportsGaussianNoise)
+        );
         Assert.Contains("does not support Gaussian noise", spoilt.ToString());
         Assert.True(EllipticalProcess.Compare(Wave.X, Wave.Clean).SupportsGaussianNoise);
     }
@@ -107,27 +142,48 @@ public class FacadeTests
     [Fact]
     public void A_comparison_scores_test_rows_by_their_definitions()
     {
-        double[] x = [1, 2, 3], y = [0.9, 0.8, 5];
+        double[] x = [1, 2, 3],
+            y = [0.9, 0.8, 5];
         var ranking = EllipticalProcess.Compare(Wave.X, Wave.Y, test: (x, y)).Ranking;
-        double[] Densities(ModelScore score) => [.. score.Fit.Predict(x).Zip(y, (row, observed) => row.Observation.LogDensity(observed))];
+        double[] Densities(ModelScore score) =>
+            [.. score.Fit.Predict(x).Zip(y, (row, observed) => row.Observation.LogDensity(observed))];
         var gaps = Densities(ranking[4]).Zip(Densities(ranking[0]), (worst, best) => worst - best).ToArray();
         Assert.Equal(gaps.Average(), ranking[4].Difference, 1e-12);
-        Assert.Equal(MathNet.Numerics.Statistics.Statistics.StandardDeviation(gaps) / Math.Sqrt(3), ranking[4].StandardError, 1e-12);
-        Assert.Equal(ranking[0].Fit.PredictMean(x).Zip(y, (mean, observed) => Math.Abs(mean - observed)).Average(), ranking[0].Mae, 1e-12);
+        Assert.Equal(
+            MathNet.Numerics.Statistics.Statistics.StandardDeviation(gaps) / Math.Sqrt(3),
+            ranking[4].StandardError,
+            1e-12
+        );
+        Assert.Equal(
+            ranking[0].Fit.PredictMean(x).Zip(y, (mean, observed) => Math.Abs(mean - observed)).Average(),
+            ranking[0].Mae,
+            1e-12
+        );
         Assert.Equal(2.0 / 3, ranking[0].Coverage(0.9), 1e-12);
     }
 
     [Fact]
     public void Bad_arguments_name_the_argument_row_and_column()
     {
-        static void Refused(string name, string cause, Action action) => Assert.Contains(cause, Assert.Throws<ArgumentException>(name, action).Message);
-        Refused("x", "row 1, column 1", () => EllipticalProcess.Fit([[1, 2], [3, double.NaN]], [1, 2]));
+        static void Refused(string name, string cause, Action action) =>
+            Assert.Contains(cause, Assert.Throws<ArgumentException>(name, action).Message);
+        Refused("x", "row 1, column 1", () => EllipticalProcess.Fit(
+                [
+                    [1, 2],
+                    [3, double.NaN],
+                ],
+                [1, 2]
+            ));
         Refused("y", "row 0", () => EllipticalProcess.Fit([1.0], [double.PositiveInfinity]));
         Refused("y", "y has 1 values, but x has 2 rows", () => EllipticalProcess.Fit([1.0, 2.0], [1]));
         Refused("x", "empty", () => EllipticalProcess.Fit(Array.Empty<double>(), []));
-        Refused("x", "has 2 columns", () => Wave.Fit.Predict([[1, 2]]));
+        Refused("x", "has 2 columns", () => Wave.Fit.Predict([
+                [1, 2],
+            ]));
         Refused("level", "between 0 and 1", () => Wave.Fit.Predict([1.0])[0].Observation.Interval(95));
         Refused("name", "gaussian, student-t", () => Model.Parse("gp"));
-        Assert.ThrowsAny<OperationCanceledException>(() => EllipticalProcess.Fit(Wave.X, Wave.Y, null, null, new(canceled: true)));
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            EllipticalProcess.Fit(Wave.X, Wave.Y, null, null, new(canceled: true))
+        );
     }
 }

@@ -32,16 +32,23 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public void Fit_passes_its_flags_on()
     {
-        var flags = "--target y --inputs x --model cauchy --kernel se+linear --isotropic --optimizer adam --inducing 12 --seed 3 --threads 1".Split(' ');
-        var expected = EllipticalProcess.Fit(Wave.X, Wave.Y, new()
-        {
-            Model = Ep.Model.Cauchy(),
-            Kernel = Kernel.Parse("se+linear").WithLengthScale(Parameter.Auto),
-            Optimizer = Optimizer.Adam,
-            Inducing = 12,
-            Seed = 3,
-            InputNames = ["x"],
-        });
+        var flags =
+            "--target y --inputs x --model cauchy --kernel se+linear --isotropic --optimizer adam --inducing 12 --seed 3 --threads 1".Split(
+                ' '
+            );
+        var expected = EllipticalProcess.Fit(
+            Wave.X,
+            Wave.Y,
+            new()
+            {
+                Model = Ep.Model.Cauchy(),
+                Kernel = Kernel.Parse("se+linear").WithLengthScale(Parameter.Auto),
+                Optimizer = Optimizer.Adam,
+                Inducing = 12,
+                Seed = 3,
+                InputNames = ["x"],
+            }
+        );
         var summary = Run(["fit", Data, .. flags]).Output;
         Assert.Equal(expected.ToString(), summary.TrimEnd());
         Assert.Contains("sparse, with", summary);
@@ -55,8 +62,16 @@ public sealed class CommandTests : IDisposable
         var at = Wave.Fit.Predict([2.5])[0];
         double[] expected =
         [
-            1, 2.5, at.Mean, at.Function.StandardDeviation!.Value, at.Function.Quantile(0.1), at.Function.Quantile(0.9),
-            at.Observation.Quantile(0.1), at.Observation.Quantile(0.9), at.Observation.LogDensity(1), 2 * at.Observation.Exceedance(1),
+            1,
+            2.5,
+            at.Mean,
+            at.Function.StandardDeviation!.Value,
+            at.Function.Quantile(0.1),
+            at.Function.Quantile(0.9),
+            at.Observation.Quantile(0.1),
+            at.Observation.Quantile(0.9),
+            at.Observation.LogDensity(1),
+            2 * at.Observation.Exceedance(1),
         ];
         Assert.Equal(expected, rows[1].Select(Wave.Number), (a, b) => Math.Abs(a - b) < 1e-10);
         Assert.Equal(["", ""], rows[2][^2..]);
@@ -85,8 +100,21 @@ public sealed class CommandTests : IDisposable
     public void Compare_ranks_five_models()
     {
         Assert.Contains("does not support Gaussian noise", Run(["compare", Data, "--target", "y"]).Output);
-        var json = JsonNode.Parse(Run(["compare", Data, "--target", "y", "--json", "--test", folder.Write("test.csv", "y,x\n0.84,1\n0.91,2\n")]).Output)!;
-        Assert.Equal(("test", 5, "robust"), ((string?)json["scoredOn"], json["models"]!.AsArray().Count, (string?)json["models"]![0]!["model"]));
+        var json = JsonNode.Parse(
+            Run([
+                "compare",
+                Data,
+                "--target",
+                "y",
+                "--json",
+                "--test",
+                folder.Write("test.csv", "y,x\n0.84,1\n0.91,2\n"),
+            ]).Output
+        )!;
+        Assert.Equal(
+            ("test", 5, "robust"),
+            ((string?)json["scoredOn"], json["models"]!.AsArray().Count, (string?)json["models"]![0]!["model"])
+        );
     }
 
     [Theory]
@@ -122,10 +150,10 @@ public sealed class CommandTests : IDisposable
         Assert.Equal(1, Run(["fit", Data, "--target", "y", "--out", output], token: new(canceled: true)).Code);
         var terminal = new Ep.Cli.Terminal(Stream.Null, Stream.Null, TextWriter.Null, false, default);
         Assert.Throws<IOException>(() => terminal.Deliver(output, stream =>
-        {
-            stream.Write(new byte[1_000_000]);
-            throw new IOException("The disk is full.");
-        }));
+            {
+                stream.Write(new byte[1_000_000]);
+                throw new IOException("The disk is full.");
+            }));
         Assert.Equal("precious", File.ReadAllText(output));
         Assert.Equal(3, Directory.GetFiles(folder.Path).Length);
     }
@@ -134,7 +162,12 @@ public sealed class CommandTests : IDisposable
     public void A_closed_pipe_ends_quietly()
     {
         folder.Write("many.csv", string.Join('\n', Enumerable.Repeat("1", 20_000).Prepend("x")));
-        using var process = folder.StartDotnet(Path.Combine(AppContext.BaseDirectory, "ep.dll"), "predict", Model, "many.csv");
+        using var process = folder.StartDotnet(
+            Path.Combine(AppContext.BaseDirectory, "ep.dll"),
+            "predict",
+            Model,
+            "many.csv"
+        );
         Assert.StartsWith("x,mean", process.StandardOutput.ReadLine());
         process.StandardOutput.Close();
         Assert.Equal("", process.StandardError.ReadToEnd());

@@ -29,15 +29,23 @@ public class ColumnTests
     [InlineData("2024-01-01 10:00\n2024-01-01 11:00Z", "time zone")]
     [InlineData("2024-01-01\n11:00", "mix dates with times")]
     public void Doubtful_dates_are_errors(string cells, string cause) =>
-        Assert.Contains(cause, Assert.Throws<InvalidDataException>(() => Wave.Read($"t\n{cells}\n").Numbers("t")).Message);
+        Assert.Contains(
+            cause,
+            Assert.Throws<InvalidDataException>(() => Wave.Read($"t\n{cells}\n").Numbers("t")).Message
+        );
 
     [Fact]
     public void A_saved_model_reads_dates_as_its_training_table_did()
     {
         using var folder = new Folder();
-        var days = Enumerable.Range(0, 70).Select(day => FormattableString.Invariant($"{new DateTime(2024, 1, 1).AddDays(day):dd/MM/yyyy},{day}\n"));
+        var days = Enumerable
+            .Range(0, 70)
+            .Select(day => FormattableString.Invariant($"{new DateTime(2024, 1, 1).AddDays(day):dd/MM/yyyy},{day}\n"));
         Wave.Read(string.Concat(days.Prepend("when,y\n"))).Select("y").Fit().Save(folder["model.json"]);
-        var means = FittedModel.Load(folder["model.json"]).Predict(Wave.Read("When\n01/02/2024\n2024-01-02\n")).Select(row => Math.Round(row!.Mean, 1));
+        var means = FittedModel
+            .Load(folder["model.json"])
+            .Predict(Wave.Read("When\n01/02/2024\n2024-01-02\n"))
+            .Select(row => Math.Round(row!.Mean, 1));
         Assert.Equal([31, 1], means);
     }
 
@@ -57,29 +65,46 @@ public class ColumnTests
         var fit = data.Fit();
         Assert.Equal(Wave.Fit.LogMarginalLikelihood, fit.LogMarginalLikelihood);
         Assert.Equal(26, Assert.Single(fit.Outliers()).Row);
-        Assert.Equal([null, Wave.Fit.PredictMean([2.0])[0], null], fit.Predict(Wave.Read("x\nn/a\n2\n\"\"\n")).Select(row => row?.Mean));
+        Assert.Equal(
+            [null, Wave.Fit.PredictMean([2.0])[0], null],
+            fit.Predict(Wave.Read("x\nn/a\n2\n\"\"\n")).Select(row => row?.Mean)
+        );
     }
 
     [Fact]
     public void Categories_are_encoded_and_identifiers_are_left_out()
     {
         string[] sites = ["north", "south", "None"];
-        var rows = Enumerable.Range(0, 45).Select(row => $"{row},S{row},{sites[row % 3]},{(row == 4 ? "checked" : "")},{(10 * (row % 3)) + (row % 2)}\n");
+        var rows = Enumerable
+            .Range(0, 45)
+            .Select(row =>
+                $"{row},S{row},{sites[row % 3]},{(row == 4 ? "checked" : "")},{(10 * (row % 3)) + (row % 2)}\n"
+            );
         var data = Wave.Read(string.Concat(rows.Prepend("id,sample,site,notes,y\n"))).Select("y");
         Assert.Equal(["site=None", "site=north", "site=south"], data.InputNames);
-        Assert.Equal(["'id':", "'sample':", "'notes':"], data.Notices.Where(notice => notice.StartsWith("Left out", StringComparison.Ordinal)).Select(notice => notice.Split(' ')[2]));
+        Assert.Equal(
+            ["'id':", "'sample':", "'notes':"],
+            data.Notices.Where(notice => notice.StartsWith("Left out", StringComparison.Ordinal))
+                .Select(notice => notice.Split(' ')[2])
+        );
         var fit = data.Fit();
-        Assert.Equal([10.5, 20.5], fit.Predict(Wave.Read("site\nSouth\nNone\n")).Select(row => row!.Mean), (a, b) => Math.Abs(a - b) < 0.3);
+        Assert.Equal([10.5, 20.5], fit.Predict(Wave.Read("site\nSouth\nNone\n")).Select(row => row!.Mean), (a, b) =>
+            Math.Abs(a - b) < 0.3
+        );
         Assert.Contains(
             "line 3, column 'site': 'east' was not seen in training. The known values are 'None', 'north', 'south'.",
-            Assert.Throws<InvalidDataException>(() => fit.Predict(Wave.Read("site\nnorth\neast\n"))).Message);
+            Assert.Throws<InvalidDataException>(() => fit.Predict(Wave.Read("site\nnorth\neast\n"))).Message
+        );
     }
 
     [Fact]
     public void A_stray_word_never_makes_a_category_unless_one_is_declared()
     {
         const string text = "x,y\n1,1\n1,2\n2,3\n2,4\n1,5\nmany,6\n";
-        Assert.Contains("line 7, column 'x': 'many'", Assert.Throws<InvalidDataException>(() => Wave.Read(text).Select("y")).Message);
+        Assert.Contains(
+            "line 7, column 'x': 'many'",
+            Assert.Throws<InvalidDataException>(() => Wave.Read(text).Select("y")).Message
+        );
         Assert.Equal(["x=1", "x=2", "x=many"], Wave.Read(text, new() { Categorical = ["x"] }).Select("y").InputNames);
     }
 }

@@ -44,7 +44,12 @@ public class DialectTests
     public void Encodings_are_detected(string name, bool mark, string column)
     {
         var encoding = Encoding.GetEncoding(name);
-        var table = Table.Read(new MemoryStream([.. mark ? encoding.GetPreamble() : [], .. encoding.GetBytes($"{column},x,y\n1,1.5,-2\n2,1234.25,4\n3,0.125,6\n")]));
+        var table = Table.Read(
+            new MemoryStream([
+                .. mark ? encoding.GetPreamble() : [],
+                .. encoding.GetBytes($"{column},x,y\n1,1.5,-2\n2,1234.25,4\n3,0.125,6\n"),
+            ])
+        );
         AssertClean(table);
         Assert.Equal(column, table.ColumnNames[0]);
     }
@@ -77,7 +82,12 @@ public class DialectTests
         Assert.Equal([2, 4], Wave.Read("1,2\n3,4\n").Numbers("column2"));
         Assert.Equal([2], Wave.Read("x,y\n% no\n1,2\n", new() { Comment = "%" }).Numbers("y"));
         Assert.Equal(["# a"], Wave.Read("x,y\n# a,2\n", new() { Comment = "" }).Texts("x"));
-        Assert.Equal(["čas"], Table.Read(new MemoryStream(Encoding.GetEncoding(1250).GetBytes("čas\n1\n")), new() { Encoding = "cp1250" }).ColumnNames);
+        Assert.Equal(
+            ["čas"],
+            Table
+                .Read(new MemoryStream(Encoding.GetEncoding(1250).GetBytes("čas\n1\n")), new() { Encoding = "cp1250" })
+                .ColumnNames
+        );
     }
 
     [Theory]
@@ -100,7 +110,10 @@ public class DialectTests
     [Fact]
     public void Limits_are_enforced()
     {
-        What_cannot_be_read_names_the_cause_and_the_place(string.Join(',', Enumerable.Repeat('1', 16_385)), "more than 16384 columns");
+        What_cannot_be_read_names_the_cause_and_the_place(
+            string.Join(',', Enumerable.Repeat('1', 16_385)),
+            "more than 16384 columns"
+        );
         What_cannot_be_read_names_the_cause_and_the_place(new string('1', 17_000_000), "longer than 16 MB");
     }
 
@@ -110,18 +123,34 @@ public class DialectTests
         var table = Table.Read(new MemoryStream(Workbook()));
         AssertClean(table);
         Assert.Equal([19813.5, 19814, double.NaN], table.Numbers("when"));
-        Assert.Equal([1.234], Table.Read(new MemoryStream(Workbook()), new() { Sheet = "second", DecimalComma = true }).Numbers("z"));
-        Assert.Contains("'First', 'Second'", Assert.Throws<InvalidDataException>(() => Table.Read(new MemoryStream(Workbook()), new() { Sheet = "third" })).Message);
+        Assert.Equal(
+            [1.234],
+            Table.Read(new MemoryStream(Workbook()), new() { Sheet = "second", DecimalComma = true }).Numbers("z")
+        );
+        Assert.Contains(
+            "'First', 'Second'",
+            Assert
+                .Throws<InvalidDataException>(() => Table.Read(new MemoryStream(Workbook()), new() { Sheet = "third" }))
+                .Message
+        );
     }
 
     [Property(MaxTest = 1500)]
-    public void Damaged_text_gives_a_table_or_a_clear_error(int seed) => Survives(
-        "sep=;\n# note\nid;day;site;x;y\nA1;31/01/2024 10:00;north;1,5;2\nA2;01/02/2024 11:30;\"so;uth\";1.234,5;NA\nA3;02/02/2024 12:00;north;3;4\n"u8.ToArray()[(seed % 2 == 0 ? 0 : 6)..], seed);
+    public void Damaged_text_gives_a_table_or_a_clear_error(int seed) =>
+        Survives(
+            "sep=;\n# note\nid;day;site;x;y\nA1;31/01/2024 10:00;north;1,5;2\nA2;01/02/2024 11:30;\"so;uth\";1.234,5;NA\nA3;02/02/2024 12:00;north;3;4\n"u8.ToArray()[
+                (seed % 2 == 0 ? 0 : 6)..
+            ],
+            seed
+        );
 
     [Property(MaxTest = 60)]
     public void A_damaged_workbook_gives_a_table_or_a_clear_error(int seed) => Survives(Workbook(), seed);
 
-    private static void Survives(byte[] file, int seed) => Damage.IsSurvived(() => Assert.True(Table.Read(new MemoryStream(Damage.To(file, seed))).Select("y").RowCount > 0));
+    private static void Survives(byte[] file, int seed) =>
+        Damage.IsSurvived(() =>
+            Assert.True(Table.Read(new MemoryStream(Damage.To(file, seed))).Select("y").RowCount > 0)
+        );
 
     private static void AssertClean(Table table)
     {
@@ -134,7 +163,17 @@ public class DialectTests
         using var book = new XLWorkbook();
         var sheet = book.AddWorksheet("First");
         sheet.Cell("A1").Value = "A title";
-        sheet.Cell("A3").InsertData(new object[][] { ["x", "y", "when"], [1.5, -2, new DateTime(2024, 3, 31, 12, 0, 0)], [1234.25, "4", new DateTime(2024, 4, 1)], [0.125, 6, XLError.NoValueAvailable] });
+        sheet
+            .Cell("A3")
+            .InsertData(
+                new object[][]
+                {
+                    ["x", "y", "when"],
+                    [1.5, -2, new DateTime(2024, 3, 31, 12, 0, 0)],
+                    [1234.25, "4", new DateTime(2024, 4, 1)],
+                    [0.125, 6, XLError.NoValueAvailable],
+                }
+            );
         book.AddWorksheet("Second").Cell("A1").InsertData(new object[][] { ["z"], [1.234] });
         using var stream = new MemoryStream();
         book.SaveAs(stream);

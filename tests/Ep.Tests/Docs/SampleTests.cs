@@ -5,13 +5,25 @@ namespace Ep.Tests.Docs;
 /// <summary>Compiles and runs the code blocks of a page, in order, as one program.</summary>
 public sealed class SampleTests : IDisposable
 {
-    private static readonly string[] Libraries = ["Ep.Core", "Ep.CSharp", "Ep.Data", "Ep.Plots", "Plotly.NET", "DynamicObj", "MathNet.Numerics", "FSharp.Core"];
+    private static readonly string[] Libraries =
+    [
+        "Ep.Core",
+        "Ep.CSharp",
+        "Ep.Data",
+        "Ep.Plots",
+        "Plotly.NET",
+        "DynamicObj",
+        "MathNet.Numerics",
+        "FSharp.Core",
+    ];
     private readonly Folder folder = new();
 
     public SampleTests()
     {
         Directory.CreateDirectory(folder["data"]);
-        Array.ForEach(Directory.GetFiles(Folder.InRepository("data")), file => File.Copy(file, folder[$"data/{Path.GetFileName(file)}"]));
+        Array.ForEach(Directory.GetFiles(Folder.InRepository("data")), file =>
+            File.Copy(file, folder[$"data/{Path.GetFileName(file)}"])
+        );
     }
 
     [Theory]
@@ -21,7 +33,9 @@ public sealed class SampleTests : IDisposable
     {
         folder.Write("Program.cs", Blocks(page, "csharp"));
         var references = string.Concat(Libraries.Select(name => $"<Reference Include=\"{Library(name)}\" />"));
-        folder.Write("sample.csproj", $"""
+        folder.Write(
+            "sample.csproj",
+            $"""
             <Project Sdk="Microsoft.NET.Sdk">
               <PropertyGroup>
                 <OutputType>Exe</OutputType><TargetFramework>net10.0</TargetFramework><ImplicitUsings>enable</ImplicitUsings><Nullable>enable</Nullable>
@@ -29,7 +43,8 @@ public sealed class SampleTests : IDisposable
               </PropertyGroup>
               <ItemGroup>{references}</ItemGroup>
             </Project>
-            """);
+            """
+        );
         AssertPrints(printed, folder.Dotnet("run", "--disable-build-servers"));
     }
 
@@ -38,7 +53,10 @@ public sealed class SampleTests : IDisposable
     [InlineData("docs/fsharp.md", "length scale")]
     public void The_FSharp_samples_run(string page, string printed)
     {
-        folder.Write("sample.fsx", $"#r @\"{Library("MathNet.Numerics")}\"\n#r @\"{Library("Ep.Core")}\"\n{Blocks(page, "fsharp")}");
+        folder.Write(
+            "sample.fsx",
+            $"#r @\"{Library("MathNet.Numerics")}\"\n#r @\"{Library("Ep.Core")}\"\n{Blocks(page, "fsharp")}"
+        );
         AssertPrints(printed, folder.Dotnet("fsi", "--warnaserror", "sample.fsx"));
     }
 
@@ -47,7 +65,16 @@ public sealed class SampleTests : IDisposable
     private static string Library(string name) => Path.Combine(AppContext.BaseDirectory, $"{name}.dll");
 
     private static string Blocks(string page, string language) =>
-        string.Join('\n', Regex.Matches(File.ReadAllText(Folder.InRepository(page)), $"```{language}\n(.*?)```", RegexOptions.Singleline).Select(match => match.Groups[1].Value));
+        string.Join(
+            '\n',
+            Regex
+                .Matches(
+                    File.ReadAllText(Folder.InRepository(page)),
+                    $"```{language}\n(.*?)```",
+                    RegexOptions.Singleline
+                )
+                .Select(match => match.Groups[1].Value)
+        );
 
     private static void AssertPrints(string printed, Outcome outcome)
     {

@@ -9,11 +9,23 @@ public class ChartTests
     [Fact]
     public void The_fit_shows_the_mean_and_the_flagged_row_in_the_user_s_units()
     {
-        var fit = EllipticalProcess.Fit(Wave.X, [.. Wave.Y[..20], 3, .. Wave.Y[21..]], new() { InputNames = ["time"], TargetName = "height" });
+        var fit = EllipticalProcess.Fit(
+            Wave.X,
+            [.. Wave.Y[..20], 3, .. Wave.Y[21..]],
+            new() { InputNames = ["time"], TargetName = "height" }
+        );
         var figure = Json(Charts.Fit(fit));
-        Assert.Equal(("time", "height"), ((string?)figure["layout"]!["xaxis"]!["title"]!["text"], (string?)figure["layout"]!["yaxis"]!["title"]!["text"]));
+        Assert.Equal(
+            ("time", "height"),
+            (
+                (string?)figure["layout"]!["xaxis"]!["title"]!["text"],
+                (string?)figure["layout"]!["yaxis"]!["title"]!["text"]
+            )
+        );
         Assert.Equal([Wave.X[20], 3], [.. Values(figure, "flagged", "x"), .. Values(figure, "flagged", "y")]);
-        Assert.Equal(Values(figure, "mean", "x").Select(Math.Sin), Values(figure, "mean", "y"), (a, b) => Math.Abs(a - b) < 0.15);
+        Assert.Equal(Values(figure, "mean", "x").Select(Math.Sin), Values(figure, "mean", "y"), (a, b) =>
+            Math.Abs(a - b) < 0.15
+        );
     }
 
     [Fact]
@@ -38,9 +50,18 @@ public class ChartTests
     public void Diagnostics_of_a_sound_fit_lie_near_their_diagonals()
     {
         var fit = EllipticalProcess.Fit(Wave.X, Wave.Clean);
-        foreach (var (chart, name, tolerance) in new[] { (Charts.Calibration(fit), "robust model", 15), (Charts.QQ(fit), "rows", 0.8), (Charts.LeaveOneOut(fit), "rows", 0.4) })
+        foreach (
+            var (chart, name, tolerance) in new[]
+            {
+                (Charts.Calibration(fit), "robust model", 15),
+                (Charts.QQ(fit), "rows", 0.8),
+                (Charts.LeaveOneOut(fit), "rows", 0.4),
+            }
+        )
         {
-            Assert.Equal(Values(Json(chart), name, "x"), Values(Json(chart), name, "y"), (a, b) => Math.Abs(a - b) < tolerance);
+            Assert.Equal(Values(Json(chart), name, "x"), Values(Json(chart), name, "y"), (a, b) =>
+                Math.Abs(a - b) < tolerance
+            );
         }
     }
 
@@ -62,7 +83,19 @@ public class ChartTests
     {
         using var folder = new Folder();
         const string name = "</script><b>x";
-        Assert.Equal(0, Folder.Run(["fit", folder.Write("a&b.csv", Wave.Csv.Replace("x,y", $"<i>t,{name}")), "--target", name, "--report", folder["page.html"]]).Code);
+        Assert.Equal(
+            0,
+            Folder
+                .Run([
+                    "fit",
+                    folder.Write("a&b.csv", Wave.Csv.Replace("x,y", $"<i>t,{name}")),
+                    "--target",
+                    name,
+                    "--report",
+                    folder["page.html"],
+                ])
+                .Code
+        );
         var body = File.ReadAllText(folder["page.html"]).Split("<body>")[^1];
         Assert.Contains("<h1>Fit of &lt;/script&gt;&lt;b&gt;x in a&amp;b.csv</h1>", body);
         Assert.DoesNotMatch("<[bi]>|src=", body);
@@ -71,5 +104,9 @@ public class ChartTests
     private static JsonNode Json(GenericChart chart) => JsonNode.Parse(GenericChart.toFigureJson(chart))!;
 
     private static double[] Values(JsonNode figure, string trace, string axis) =>
-        [.. figure["data"]!.AsArray().Single(node => (string?)node!["name"] == trace)![axis]!.AsArray().Select(value => (double)value!)];
+        [
+            .. figure["data"]!.AsArray().Single(node => (string?)node!["name"] == trace)![axis]!
+                .AsArray()
+                .Select(value => (double)value!),
+        ];
 }

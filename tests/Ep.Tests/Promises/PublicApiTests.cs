@@ -17,25 +17,39 @@ public class PublicApiTests
     [Fact]
     public void The_flags_are_the_recorded_ones()
     {
-        var lines = from command in new[] { "fit", "predict", "outliers", "compare" }
-                    from line in Folder.Run([command, "--help"]).Output.Split('\n')
-                    where line.StartsWith("  --", StringComparison.Ordinal)
-                    select $"{command} {line.Trim().Split(' ')[0]}";
+        var lines =
+            from command in new[] { "fit", "predict", "outliers", "compare" }
+            from line in Folder.Run([command, "--help"]).Output.Split('\n')
+            where line.StartsWith("  --", StringComparison.Ordinal)
+            select $"{command} {line.Trim().Split(' ')[0]}";
         AssertRecorded("ep", string.Join('\n', lines));
     }
 
     [Theory]
     [InlineData("Ep.CSharp")]
     [InlineData("Ep.Data")]
-    public void No_FSharp_type_shows(string name) => Assert.DoesNotMatch(@"Microsoft\.FSharp|Ep\.Core|MathNet", Surface(name));
+    public void No_FSharp_type_shows(string name) =>
+        Assert.DoesNotMatch(@"Microsoft\.FSharp|Ep\.Core|MathNet", Surface(name));
 
     private static string Surface(string name) => Regex.Replace(Generate(name), @"\n +(?=\d)", " ");
 
-    private static string Generate(string name) => Assembly.Load(name).GeneratePublicApi(new()
-    {
-        IncludeAssemblyAttributes = false,
-        ExcludeAttributes = ["Microsoft.FSharp.Core.CompilationMappingAttribute", "System.SerializableAttribute", "System.Diagnostics.DebuggerDisplayAttribute"],
-    }).ReplaceLineEndings("\n").TrimEnd();
+    private static string Generate(string name) =>
+        Assembly
+            .Load(name)
+            .GeneratePublicApi(
+                new()
+                {
+                    IncludeAssemblyAttributes = false,
+                    ExcludeAttributes =
+                    [
+                        "Microsoft.FSharp.Core.CompilationMappingAttribute",
+                        "System.SerializableAttribute",
+                        "System.Diagnostics.DebuggerDisplayAttribute",
+                    ],
+                }
+            )
+            .ReplaceLineEndings("\n")
+            .TrimEnd();
 
     private static void AssertRecorded(string name, string surface)
     {
