@@ -9,6 +9,8 @@ internal sealed class Accuracy(Kernel kernel, int runs, int seed)
 
     public void Print()
     {
+        // The first fits pay for compiling the code, which would count against whichever model came first.
+        Trial.Repeat(Protocol.Neal, new() { Kernel = kernel }, 200);
         Protocol[] generated =
         [
             Protocol.Neal,

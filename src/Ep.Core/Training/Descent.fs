@@ -112,7 +112,17 @@ module internal Descent =
                     Probe = if moved.Loss < infinity then moved else probe
                 }
             | None ->
-                match Lbfgs.step (if problem.Shifts then 1 else 7) evaluate problem.Box run.Memory probe with
+                match
+                    Lbfgs.step
+                        (if problem.Shifts then
+                             1, 0.25 * problem.Tolerance
+                         else
+                             7, 1e-10)
+                        evaluate
+                        problem.Box
+                        run.Memory
+                        probe
+                with
                 | Some(memory, moved) ->
                     { next with
                         Memory = memory
@@ -146,7 +156,11 @@ module internal Descent =
     /// Advances all runs in rounds, and drops those that could not overtake the leader at several times their recent
     /// pace. Returns the winner once it has converged.
     let race (settings: Settings) (problem: Problem<'Extra>) (runs: Run<'Extra>[]) : Run<'Extra> =
-        let steps = if settings.Adam.IsSome then 80 else 8
+        let steps =
+            if settings.Adam.IsSome then 80
+            elif problem.Shifts then 5
+            else 8
+
         let mutable field = runs
 
         while not (Array.forall (isOver settings) field) do

@@ -80,7 +80,7 @@ module internal Lbfgs =
 
     /// Backtracks until the loss falls enough, and lengthens a step that ends on a slope as steep as it began.
     let private search
-        (retries: int)
+        (retries: int, least: float)
         (evaluate: float[] -> Probe<'Extra>)
         (box: Box)
         (start: Probe<'Extra>)
@@ -118,17 +118,18 @@ module internal Lbfgs =
                 let vertex = -slope * length / (2.0 * (trial.Loss - start.Loss - slope * length))
                 shorten (length * (if vertex > 0.1 then min 0.5 vertex else 0.1)) (tries + 1)
 
-        if slope < -1e-10 then shorten (min 1.0 longest) 0 else None
+        if slope < -least then shorten (min 1.0 longest) 0 else None
 
-    /// One step, or None if the loss does not fall when it is shortened up to `retries` times.
+    /// One step, or None if the loss does not fall when it is shortened up to `retries` times, or if it
+    /// promises to gain less than `least`.
     let step
-        (retries: int)
+        (retries: int, least: float)
         (evaluate: float[] -> Probe<'Extra>)
         (box: Box)
         (memory: Curvature)
         (probe: Probe<'Extra>)
         : (Curvature * Probe<'Extra>) option =
-        search retries evaluate box probe (direction box memory probe)
+        search (retries, least) evaluate box probe (direction box memory probe)
         |> Option.map (fun next ->
             let pair =
                 addScaled -1.0 probe.Position next.Position, addScaled -1.0 probe.Gradient next.Gradient

@@ -147,7 +147,7 @@ let private race (settings: Settings) (arena: Arena) (runs: Run<Beliefs>[]) : Ru
 /// The nats by which a run that begins by doubting rows must beat the one that begins by trusting them. Wrongly
 /// discounting a lone row costs far more accuracy than wrongly keeping one.
 [<Literal>]
-let private Doubt = 2.0
+let private Doubt = 4.0
 
 /// The runs that begin by doubting every row far from the median. On many rows, only a subsample's winner.
 let private waryRuns (settings: Settings) (whole: Arena) : Run<Beliefs>[] =
@@ -236,14 +236,15 @@ let rec private recover (settings: Settings) (rounds: int) (whole: Arena) (run: 
     | _ -> run
 
 /// Fitted length scales soak up some of the noise, as the coefficients of a regression do, which would make intervals
-/// too narrow on few rows. This gives the variance of learnt noise its share back.
+/// too narrow on few rows. This gives the variance of learnt noise its share back, and 30% more because the
+/// function's own variance is too small as well.
 let private unbiased (layout: Layout) (rows: int) (position: float[]) : float[] =
     match Layout.noiseCoordinate layout with
     | Some k when layout.Start.Noise.IsLearnt ->
         let lengths =
             layout.Coordinates |> Array.filter _.Role.IsLengthScale |> Array.length
 
-        let growth = 1.0 + min 1.0 (float lengths / float rows)
+        let growth = 1.0 + min 1.0 (1.3 * float lengths / float rows)
 
         Array.updateAt k (position[k] + log growth) position
         |> Lbfgs.project layout.Limits
