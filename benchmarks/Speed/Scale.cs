@@ -47,7 +47,7 @@ internal static class Scale
     public static void PrintThreshold()
     {
         Markdown.Header("Rows", "Exact (s)", "Sparse (s)", "Exact test MSE", "Sparse test MSE");
-        foreach (var rows in (int[])[2500, 5000, 7500])
+        foreach (var rows in (int[])[2000, 3000, 5000])
         {
             var (split, errors) = (Draw(rows), new List<string>());
             string Time(int inducing) =>

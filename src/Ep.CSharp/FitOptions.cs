@@ -54,7 +54,7 @@ public sealed record FitOptions
     /// <summary>The most starting points that are tried.</summary>
     public int MaxStarts { get; init; } = Core.Training.defaults.MostStarts;
 
-    /// <summary>The number of inducing points; 0 forces exact inference. By default, inference is sparse above 5,000 rows.</summary>
+    /// <summary>The number of inducing points; 0 forces exact inference. By default, inference is sparse above 3,000 rows.</summary>
     public int? Inducing { get; init; }
 
     /// <summary>Seeds the choice of subsamples and folds.</summary>

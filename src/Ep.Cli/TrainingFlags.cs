@@ -41,7 +41,7 @@ internal sealed class TrainingFlags
     private readonly Option<int?> inducing = new("--inducing")
     {
         Description =
-            "The number of inducing points; 0 forces exact inference. By default, inference is sparse above 5,000 rows.",
+            "The number of inducing points; 0 forces exact inference. By default, inference is sparse above 3,000 rows.",
     };
     private readonly Option<int> seed = new("--seed") { Description = "Seeds the choice of subsamples." };
     private readonly Option<int?> threads = Threads();

@@ -6,9 +6,9 @@ module internal Ep.Core.SparseFit
 
 open Ep.Core.Numerics
 
-/// Rows above which inference is sparse unless the settings say otherwise.
+/// Rows above which inference is sparse unless the settings say otherwise. docs/speed.md has the measurement.
 [<Literal>]
-let Threshold = 5000
+let Threshold = 3000
 
 /// The rows that the parameters are trained on.
 [<Literal>]

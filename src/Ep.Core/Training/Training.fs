@@ -28,7 +28,7 @@ type Trained =
 /// Learns a model's parameters from data.
 [<RequireQualifiedAccess>]
 module Training =
-    /// L-BFGS from a few data-driven starts, on every core, and sparse above 5,000 rows.
+    /// L-BFGS from a few data-driven starts, on every core, and sparse above 3,000 rows.
     let defaults: Settings = Settings.standard
 
     let private layoutOf (model: Model) (data: Data) : Layout =
