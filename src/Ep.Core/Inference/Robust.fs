@@ -49,10 +49,26 @@ module internal Robust =
     let ruleFor (residuals: float[]) (shape: Mixing) : Rule =
         Mixing.ruleReaching (residuals |> Array.map Scalars.square |> Array.max) shape
 
+    /// A cavity takes the length scales as known, so the more of them are fitted, the more it overstates its certainty.
+    /// Learnt noise allows for that, or it would reject sound rows where the data is thin.
+    let private caution (model: Model) : float =
+        let fitted (term: Term) =
+            let free =
+                term.LengthScales
+                |> Array.filter (fun length -> not length.Fixed)
+                |> Array.length
+
+            if term.Tied then min 1 free else free
+
+        if model.Noise.IsLearnt then
+            Scalars.clamp 1.0 2.0 (0.9 + 0.1 * float (Tree.leaves model.Kernel.Tree |> Array.sumBy fitted))
+        else
+            1.0
+
     let private tilt (model: Model) (targets: float[]) (cavities: Moments) (shape: Mixing) : Tilted[] =
         let residuals, variances = standardise model targets cavities
         let rule = ruleFor residuals shape
-        Array.map2 (Tilted.at rule (Array.zeroCreate rule.Values.Length)) residuals variances
+        Array.map2 (Tilted.at rule (caution model) (Array.zeroCreate rule.Values.Length)) residuals variances
 
     /// A site with this variance has no effect worth having, and leaves its cavity accurate.
     let widest (model: Model) (data: Data) : float =

@@ -52,9 +52,13 @@ module internal Tilted =
     [<Literal>]
     let private LeastCurvature = 0.1
 
-    /// `shares` is scratch space.
-    let at (rule: Rule) (shares: float[]) (residual: float) (variance: float) : Tilted =
+    /// `shares` is scratch space. In blaming a residual on the noise, the belief's variance counts `caution` times.
+    let at (rule: Rule) (caution: float) (shares: float[]) (residual: float) (variance: float) : Tilted =
         let logZ = responsibilities rule residual variance (shares.AsSpan())
+
+        if caution > 1.0 then
+            responsibilities rule residual (caution * variance) (shares.AsSpan()) |> ignore
+
         let mutable precision = 0.0
         let mutable own = 0.0
         let mutable slope = 0.0

@@ -146,8 +146,7 @@ let private race (settings: Settings) (arena: Arena) (runs: Run<Beliefs>[]) : Ru
 
 /// The nats by which a run that begins by doubting rows must beat the one that begins by trusting them. Wrongly
 /// discounting a lone row costs far more accuracy than wrongly keeping one.
-[<Literal>]
-let private Doubt = 4.0
+let private handicap (rows: int) : float = min 4.0 (float rows / 25.0)
 
 /// The runs that begin by doubting every row far from the median. On many rows, only a subsample's winner.
 let private waryRuns (settings: Settings) (whole: Arena) : Run<Beliefs>[] =
@@ -236,15 +235,15 @@ let rec private recover (settings: Settings) (rounds: int) (whole: Arena) (run: 
     | _ -> run
 
 /// Fitted length scales soak up some of the noise, as the coefficients of a regression do, which would make intervals
-/// too narrow on few rows. This gives the variance of learnt noise its share back, and 30% more because the
-/// function's own variance is too small as well.
+/// too narrow on few rows. This gives the variance of learnt noise most of that share back; the
+/// caution of its sites supplies the rest.
 let private unbiased (layout: Layout) (rows: int) (position: float[]) : float[] =
     match Layout.noiseCoordinate layout with
     | Some k when layout.Start.Noise.IsLearnt ->
         let lengths =
             layout.Coordinates |> Array.filter _.Role.IsLengthScale |> Array.length
 
-        let growth = 1.0 + min 1.0 (1.3 * float lengths / float rows)
+        let growth = 1.0 + min 1.0 (0.7 * float lengths / float rows)
 
         Array.updateAt k (position[k] + log growth) position
         |> Lbfgs.project layout.Limits
@@ -270,7 +269,10 @@ let fit (settings: Settings) (model: Model) (data: Data) : Outcome =
 
     let wary =
         waryRuns (Settings.stage 0.3 0.4 settings) whole
-        |> Array.map (fun run -> { run with Handicap = Doubt })
+        |> Array.map (fun run ->
+            { run with
+                Handicap = handicap (Data.count data)
+            })
 
     let runs = Array.append [| trusted |] wary
     let first = race (Settings.stage 0.4 0.9 settings) whole runs
