@@ -36,7 +36,9 @@ let assess (posterior: Posterior) : float[] * float[] =
 
     let errors = Array.map2 (-) posterior.Data.Targets cavities.Means
     let residuals = errors |> Array.map (fun error -> error / sqrt variance)
-    let rule = Robust.ruleFor residuals (defaultArg posterior.Errors Mixing.gaussian)
+
+    let rule =
+        Propagation.ruleFor residuals (defaultArg posterior.Errors Mixing.gaussian)
 
     let probability (row: int) =
         Tilted.beyond rule (limit / sqrt variance) residuals[row] (inflation * cavities.Variances[row] / variance)

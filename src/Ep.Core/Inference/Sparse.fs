@@ -124,7 +124,7 @@ let private pass
         Statistics.gather engine { current with V = None } data (fun _ _ -> weight), [||], [||]
     | Some shape ->
         let rule =
-            Robust.ruleFor (data.Targets |> Array.map (fun target -> (target - current.Level) / sqrt noise)) shape
+            Propagation.ruleFor (data.Targets |> Array.map (fun target -> (target - current.Level) / sqrt noise)) shape
 
         let precisions, squares =
             Array.zeroCreate (Data.count data), Array.zeroCreate (Data.count data)
@@ -158,7 +158,7 @@ let private relearn (range: float * float) (squares: float[]) (model: Model, sha
             else
                 current
 
-        let rule = Robust.ruleFor errors next
+        let rule = Propagation.ruleFor errors next
 
         let weighted (error: float) =
             let struct (precision, _) = meanField rule error in precision * error * error
@@ -241,7 +241,7 @@ let condition
                 let residuals =
                     data.Targets |> Array.map (fun target -> (target - Parameters.mean model) / sd)
 
-                model, Robust.startingShape model residuals, fst basis
+                model, Propagation.startingShape model residuals, fst basis
 
         let warm, settled =
             iterate (engine, ignore) (range, 1e-5) basis (Data.subsample 0 Sample data) first

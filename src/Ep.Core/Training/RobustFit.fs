@@ -57,8 +57,9 @@ let private evidence (arena: Arena) (position: float[]) (beliefs: Beliefs) : Pro
 
         let cavities = Dense.cavities beliefs.Sites solved diagonal
 
-        let correction, noiseSlope =
-            Robust.correction model data cavities beliefs.Sites beliefs.Shape
+        let tilted = Propagation.tilt model data.Targets cavities beliefs.Shape
+        let correction = Propagation.correction model cavities beliefs.Sites tilted
+        let noiseSlope = tilted |> Array.sumBy _.NoiseSlope
 
         let shapePrior =
             if model.Noise.IsLearnt then
@@ -66,7 +67,7 @@ let private evidence (arena: Arena) (position: float[]) (beliefs: Beliefs) : Pro
             else
                 0.0
 
-        let refined = Robust.refine model data cavities beliefs
+        let refined = Propagation.refine model data cavities tilted beliefs
 
         let value =
             Dense.logDensity (Data.count data) solved + correction + shapePrior
@@ -74,9 +75,6 @@ let private evidence (arena: Arena) (position: float[]) (beliefs: Beliefs) : Pro
 
         let loss, descent =
             Layout.loss arena.Layout position (value, Array.updateAt (gradient.Length - 2) noiseSlope gradient)
-
-        let isL k =
-            arena.Layout.Coordinates[k].Role.IsLengthScale
 
         {
             Position = position
@@ -100,13 +98,14 @@ let private moveFrom (arena: Arena) (probe: Probe<Beliefs>) (position: float[]) 
 
     match cavitiesOf arena model sites with
     | None -> failed beliefs position
-    | Some cavities -> evidence arena position (Robust.sweep model arena.Data cavities { beliefs with Sites = sites })
+    | Some cavities ->
+        evidence arena position (Propagation.sweep model arena.Data cavities { beliefs with Sites = sites })
 
 let private start (arena: Arena) (guess: Moments) (position: float[]) : Run<Beliefs> =
     let position = Lbfgs.project arena.Layout.Limits position
 
     let first =
-        evidence arena position (Robust.guess (Layout.model arena.Layout position) arena.Data guess)
+        evidence arena position (Propagation.guess (Layout.model arena.Layout position) arena.Data guess)
 
     Descent.start (moveFrom arena first position)
 
@@ -153,7 +152,7 @@ let private waryRuns (settings: Settings) (whole: Arena) : Run<Beliefs>[] =
     let starts = Starts.all settings whole.Layout whole.Data
 
     let runs (arena: Arena) =
-        starts |> Array.map (start arena (Robust.nearMedian arena.Data))
+        starts |> Array.map (start arena (Propagation.nearMedian arena.Data))
 
     if Data.count whole.Data <= Starts.ScreenAbove || starts.Length = 1 then
         runs whole

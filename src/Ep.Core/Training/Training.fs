@@ -74,7 +74,7 @@ module Training =
             let repeat (values: float[]) = copies |> Array.map (Array.get values)
 
             let posterior, settled =
-                Robust.ofSites
+                Propagation.ofSites
                     {
                         Pseudo = repeat sites.Pseudo
                         Spreads = repeat sites.Spreads
