@@ -3,6 +3,10 @@ module internal Ep.Core.Screening
 
 open Ep.Core.Numerics
 
+/// A target this many spreads from the median may be a sentinel such as −9999.
+[<Literal>]
+let private Wild = 20.0
+
 /// The rows nearest to one row, nearest first, by the distance between standardised inputs.
 let neighbours (scales: Scales) (data: Data) (count: int) (row: int) : int[] =
     let distance (other: int) =
@@ -30,14 +34,18 @@ let wildRows (scales: Scales) (data: Data) : bool[] =
             * Scalars.median (neighbours scales data 3 row |> Array.map (Array.get sizes))
 
     sizes
-    |> Array.mapi (fun row size -> size > 20.0 * scales.Spread && sizes.Length > 3 && isolated row)
+    |> Array.mapi (fun row size -> size > Wild * scales.Spread && sizes.Length > 3 && isolated row)
 
 /// A floor for the noise variance when targets are tied. Without one, a flat function through the commonest value,
 /// with no noise and every other row an outlier, has unbounded likelihood. The floor is the variance of rounding to the
 /// targets' step, or a hundredth of their variance if one value is very common.
 let tiedFloor (scales: Scales) (data: Data) : float =
-    let counts = data.Targets |> Array.countBy id |> Array.sortBy fst
-    let commonest = counts |> Array.map snd |> Array.max
+    let near =
+        data.Targets
+        |> Array.filter (fun target -> abs (target - scales.Level) <= Wild * scales.Spread)
+
+    let counts = Array.countBy id near |> Array.sortBy fst
+    let commonest = counts |> Array.fold (fun most (_, count) -> max most count) 0
 
     if counts.Length < 2 || commonest < 3 then
         0.0

@@ -44,6 +44,17 @@ let ``one wild target has a bounded influence`` (value: float) =
         Assert.Equal<int>([ 7 ], flagged spoilt)
 
 [<Fact>]
+let ``a common sentinel does not pass for a tied target`` () =
+    let precise =
+        Array.map2 (fun value noise -> sin value + noise) x (normals 5 0.003 120)
+
+    let posterior =
+        fit Model.robust (line x (precise |> Array.mapi (fun row value -> if row % 6 = 0 then -9999.0 else value)))
+
+    Expect.relative 0.4 9e-6 (parameter "noise variance" posterior)
+    Assert.Equal<int>([ 0..6..119 ], flagged posterior)
+
+[<Fact>]
 let ``a wild row that is added later is discounted too`` () =
     let posterior = fit Model.robust (line x y)
     let grown = posterior |> Posterior.add (line [| 3.0 |] [| 1e12 |])
