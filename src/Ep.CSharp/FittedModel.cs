@@ -103,22 +103,22 @@ public sealed class FittedModel : IDisplayed
 
     /// <summary>The distributions of the function and of a new observation at each row.</summary>
     /// <exception cref="ArgumentException">A value is not finite, or the rows are not as wide as the training rows.</exception>
-    public Predictions Predict(double[][] x) => Predict(Rows(x), default);
+    public Predictions Predict(double[][] x) => new(Core.ForecastModule.ofSource(Source(x), Posterior));
 
     /// <inheritdoc cref="Predict(double[][])"/>
-    public Predictions Predict(double[] x) => Predict(Rows(x), default);
+    public Predictions Predict(double[] x) => new(Core.ForecastModule.ofSource(Source(x), Posterior));
 
     /// <inheritdoc cref="Predict(double[][])"/>
-    public Predictions Predict(double[,] x) => Predict(Rows(x), default);
+    public Predictions Predict(double[,] x) => new(Core.ForecastModule.ofSource(Source(x), Posterior));
 
     /// <summary>The predictive means alone, which skips the work for variances.</summary>
-    public double[] PredictMean(double[][] x) => Posteriors.means(Matching(Rows(x)), Posterior);
+    public double[] PredictMean(double[][] x) => Core.ForecastModule.meansOf(Source(x), Posterior);
 
     /// <inheritdoc cref="PredictMean(double[][])"/>
-    public double[] PredictMean(double[] x) => Posteriors.means(Matching(Rows(x)), Posterior);
+    public double[] PredictMean(double[] x) => Core.ForecastModule.meansOf(Source(x), Posterior);
 
     /// <inheritdoc cref="PredictMean(double[][])"/>
-    public double[] PredictMean(double[,] x) => Posteriors.means(Matching(Rows(x)), Posterior);
+    public double[] PredictMean(double[,] x) => Core.ForecastModule.meansOf(Source(x), Posterior);
 
     /// <summary>The joint distribution of the function at these rows, for covariances and sample paths.</summary>
     public EllipticalDistribution PredictJoint(double[][] x) => new(Posteriors.joint(Matching(Rows(x)), Posterior));

@@ -19,17 +19,26 @@ internal static class Interop
             ? error.Message
             : error.Message.Replace(new ArgumentException("", error.ParamName).Message, "", StringComparison.Ordinal);
 
+    public static Core.Source Source(double[] x, [CallerArgumentExpression(nameof(x))] string name = "") =>
+        new(name, NotNull(x, name).Length, 1, (row, _) => x[row]);
+
+    public static Core.Source Source(double[][] x, [CallerArgumentExpression(nameof(x))] string name = "") =>
+        Core.InputsModule.jagged(name, NotNull(x, name));
+
+    public static Core.Source Source(double[,] x, [CallerArgumentExpression(nameof(x))] string name = "") =>
+        new(name, NotNull(x, name).GetLength(0), x.GetLength(1), (row, column) => x[row, column]);
+
     public static Core.Inputs Rows(double[] x, [CallerArgumentExpression(nameof(x))] string name = "") =>
-        Rows(name, NotNull(x, name).Length, 1, (row, _) => x[row]);
+        Core.InputsModule.load(Source(x, name));
 
     public static Core.Inputs Rows(double[][] x, [CallerArgumentExpression(nameof(x))] string name = "") =>
-        Core.InputsModule.ofJagged(name, NotNull(x, name));
+        Core.InputsModule.load(Source(x, name));
 
     public static Core.Inputs Rows(double[,] x, [CallerArgumentExpression(nameof(x))] string name = "") =>
-        Rows(name, NotNull(x, name).GetLength(0), x.GetLength(1), (row, column) => x[row, column]);
+        Core.InputsModule.load(Source(x, name));
 
     public static Core.Inputs Rows(string name, int rows, int columns, Func<int, int, double> value) =>
-        Core.InputsModule.checkedInit(name, rows, columns, FuncConvert.FromFunc(value));
+        Core.InputsModule.load(new(name, rows, columns, value));
 
     public static Core.Data Pair(Core.Inputs x, double[] y) => Core.DataModule.named("x", "y", x, NotNull(y));
 }

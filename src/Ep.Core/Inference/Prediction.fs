@@ -50,6 +50,30 @@ module internal Forecast =
         let scale = posterior.Scale
         create posterior (Predictor.moments engine posterior.Predictor inputs) (fun _ -> scale)
 
+    let private inParts (source: Source) (posterior: Posterior) (visit: int -> Inputs -> unit) : unit =
+        Inputs.requireColumns source.Argument (Inputs.width posterior.Data.Inputs) (source.Height, source.Width)
+        Inputs.inParts source visit
+
+    /// Like `at`, but the rows are never all copied at once.
+    let ofSource (source: Source) (posterior: Posterior) : Forecast =
+        let means, variances, scale =
+            Array.zeroCreate source.Height, Array.zeroCreate source.Height, posterior.Scale
+
+        inParts source posterior (fun first inputs ->
+            Predictor.iterate posterior.Engine posterior.Predictor inputs (fun row mean missed kept ->
+                means[first + row] <- mean
+                variances[first + row] <- missed + kept))
+
+        create posterior { Means = means; Variances = variances } (fun _ -> scale)
+
+    let meansOf (source: Source) (posterior: Posterior) : float[] =
+        let means = Array.zeroCreate<float> source.Height
+
+        inParts source posterior (fun first inputs ->
+            (Predictor.means posterior.Engine posterior.Predictor inputs).CopyTo(means, first))
+
+        means
+
     /// One value for each training row, from one for each distinct row.
     let perTrainingRow (posterior: Posterior) (values: 'T[]) : 'T[] =
         match posterior.Copies with

@@ -119,6 +119,25 @@ public class FacadeTests
     }
 
     [Fact]
+    public void Many_rows_give_what_each_gives_alone()
+    {
+        var x = MathNet.Numerics.Generate.LinearSpaced(200_001, 0, 6);
+        var (all, means) = (Wave.Fit.Predict(x), Wave.Fit.PredictMean(x));
+        foreach (var row in new[] { 0, 95_999, 96_000, 192_000, 200_000 })
+        {
+            var alone = Wave.Fit.Predict([x[row]])[0];
+            Assert.Equal(
+                (alone.Mean, alone.Mean, alone.Function.Variance),
+                (means[row], all[row].Mean, all[row].Function.Variance)
+            );
+        }
+
+        x[100_000] = double.NaN;
+        Assert.Contains("row 100000", Assert.Throws<ArgumentException>(() => Wave.Fit.Predict(x)).Message);
+        Assert.Empty(Wave.Fit.Predict(Array.Empty<double>()));
+    }
+
+    [Fact]
     public void Predictions_from_many_threads_at_once_are_the_same()
     {
         static Interval[] Ask(FittedModel fit) =>
