@@ -138,7 +138,9 @@ public sealed class Comparison : IDisplayed
                     step => progress?.Report(new((done + step.Fraction) / Model.Presets.Count, step.Objective)),
                     cancellationToken
                 );
-                var predictions = test is null ? fit.LeaveOneOut() : fit.Predict(test.Inputs, cancellationToken);
+                var predictions = test is null
+                    ? fit.LeaveOneOut()
+                    : fit.Predict(Core.InputsModule.asSource(nameof(test), test.Inputs), cancellationToken);
                 return (fit, Core.ScoresModule.measure(test?.Targets ?? fit.Targets, predictions.Inner));
             }
         );

@@ -103,13 +103,13 @@ public sealed class FittedModel : IDisplayed
 
     /// <summary>The distributions of the function and of a new observation at each row.</summary>
     /// <exception cref="ArgumentException">A value is not finite, or the rows are not as wide as the training rows.</exception>
-    public Predictions Predict(double[][] x) => new(Core.ForecastModule.ofSource(Source(x), Posterior));
+    public Predictions Predict(double[][] x) => Predict(Source(x), default);
 
     /// <inheritdoc cref="Predict(double[][])"/>
-    public Predictions Predict(double[] x) => new(Core.ForecastModule.ofSource(Source(x), Posterior));
+    public Predictions Predict(double[] x) => Predict(Source(x), default);
 
     /// <inheritdoc cref="Predict(double[][])"/>
-    public Predictions Predict(double[,] x) => new(Core.ForecastModule.ofSource(Source(x), Posterior));
+    public Predictions Predict(double[,] x) => Predict(Source(x), default);
 
     /// <summary>The predictive means alone, which skips the work for variances.</summary>
     public double[] PredictMean(double[][] x) => Core.ForecastModule.meansOf(Source(x), Posterior);
@@ -140,13 +140,7 @@ public sealed class FittedModel : IDisplayed
                 .Where(row => all || probabilities[row] > 0.5)
                 .OrderByDescending(row => probabilities[row])
                 .ThenByDescending(row => Math.Abs(residuals[row]))
-                .Select(row => new Outlier(
-                    row,
-                    Provenance.RowNumbers?[row] ?? row + 1,
-                    observed[row],
-                    expected[row],
-                    probabilities[row]
-                )),
+                .Select(row => new Outlier(row, RowNumber(row), observed[row], expected[row], probabilities[row])),
         ]);
     }
 
@@ -164,14 +158,17 @@ public sealed class FittedModel : IDisplayed
 
     Grid IDisplayed.ToGrid() => Summary.WithWarnings(this);
 
-    internal Predictions Predict(Core.Inputs x, CancellationToken cancellationToken) =>
+    internal Predictions Predict(Core.Source x, CancellationToken cancellationToken) =>
         new(
-            Core.ForecastModule.at(
+            Core.ForecastModule.ofSource(
                 new(Posterior.Engine.Threads, Posterior.Engine.Width, cancellationToken),
-                Matching(x),
+                x,
                 Posterior
             )
         );
+
+    /// <summary>A training row's number in its table, from 1.</summary>
+    internal int RowNumber(int row) => Provenance.RowNumbers?[row] ?? row + 1;
 
     internal double[] InputColumn(int column) =>
         Core.ForecastModule.perTrainingRow(Posterior, Core.InputsModule.column(column, Posterior.Data.Inputs));

@@ -94,6 +94,9 @@ module Inputs =
 
     let internal width (inputs: Inputs) : int = inputs.Values.Height
 
+    let internal asSource (argument: string) (inputs: Inputs) : Source =
+        sourceOf argument inputs.Count (width inputs) (fun row column -> inputs.Values[column, row])
+
     let internal column (index: int) (inputs: Inputs) : float[] =
         Array.init inputs.Count (fun row -> inputs.Values[index, row])
 

@@ -38,7 +38,7 @@ public sealed class Dataset
                 )
         );
         Set = TrainingSet.Of(
-            Encoder.Inputs(encoded, rows),
+            Core.InputsModule.load(Encoder.Inputs(encoded, rows)),
             Array.ConvertAll(rows, row => y[row]),
             new(Array.ConvertAll(encoded, column => column.Schema), target.Name, table.DecimalComma()),
             rows.Length < table.RowCount ? Array.ConvertAll(rows, row => row + 1) : null
@@ -92,7 +92,10 @@ public sealed class Dataset
             Set.Schema.DecimalComma
         );
         var rows = CompleteRows(test, [.. inputs, target], notices);
-        return Interop.Pair(Encoder.Inputs(inputs, rows), Array.ConvertAll(rows, row => target.Values[row]));
+        return Interop.Pair(
+            Core.InputsModule.load(Encoder.Inputs(inputs, rows)),
+            Array.ConvertAll(rows, row => target.Values[row])
+        );
     }
 
     private static Column[] Choose(Table table, Column target, List<string> notices)

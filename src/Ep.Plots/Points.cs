@@ -52,9 +52,7 @@ internal sealed class Points
     {
         void Add(string name, int[] rows, object marker)
         {
-            var text = Array.ConvertAll(rows, row =>
-                $"row {fit.Provenance.RowNumbers?[row] ?? row + 1}: {Text.Number(Targets[row])}"
-            );
+            var text = Array.ConvertAll(rows, row => $"row {fit.RowNumber(row)}: {Text.Number(Targets[row])}");
             _ =
                 rows.Length > 0
                     ? figure.Add(

@@ -21,8 +21,8 @@ let noise (posterior: Posterior) : Distribution =
 let typicalSd (posterior: Posterior) : float =
     Distribution.quantile 0.75 (noise posterior) / 0.6744897501960817
 
-/// The outlier probability and the standardised leave-one-out residual of each training row.
-let assess (posterior: Posterior) : float[] * float[] =
+/// The outlier probability and the standardised leave-one-out residual, as functions of a row of the posterior's data.
+let measures (posterior: Posterior) : (int -> float) * (int -> float) =
     let cavities = posterior.Cavities.Value
     let typical = max 1e-150 (typicalSd posterior)
 
@@ -43,9 +43,17 @@ let assess (posterior: Posterior) : float[] * float[] =
     let probability (row: int) =
         Tilted.beyond rule (limit / sqrt variance) residuals[row] (inflation * cavities.Variances[row] / variance)
 
-    let standardised (row: int) (error: float) =
-        error / sqrt (inflation * cavities.Variances[row] + typical * typical)
+    let standardised (row: int) =
+        errors[row] / sqrt (inflation * cavities.Variances[row] + typical * typical)
 
-    Engine.init posterior.Engine errors.Length probability
-    |> Forecast.perTrainingRow posterior,
-    errors |> Array.mapi standardised |> Forecast.perTrainingRow posterior
+    probability, standardised
+
+/// Both measures for each training row.
+let assess (posterior: Posterior) : float[] * float[] =
+    let probability, standardised = measures posterior
+
+    let everyRow (measure: int -> float) =
+        Engine.init posterior.Engine (Data.count posterior.Data) measure
+        |> Forecast.perTrainingRow posterior
+
+    everyRow probability, everyRow standardised

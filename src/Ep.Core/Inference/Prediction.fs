@@ -55,12 +55,12 @@ module internal Forecast =
         Inputs.inParts source visit
 
     /// Like `at`, but the rows are never all copied at once.
-    let ofSource (source: Source) (posterior: Posterior) : Forecast =
+    let ofSource (engine: Engine) (source: Source) (posterior: Posterior) : Forecast =
         let means, variances, scale =
             Array.zeroCreate source.Height, Array.zeroCreate source.Height, posterior.Scale
 
         inParts source posterior (fun first inputs ->
-            Predictor.iterate posterior.Engine posterior.Predictor inputs (fun row mean missed kept ->
+            Predictor.iterate engine posterior.Predictor inputs (fun row mean missed kept ->
                 means[first + row] <- mean
                 variances[first + row] <- missed + kept))
 

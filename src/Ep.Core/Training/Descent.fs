@@ -71,7 +71,6 @@ module internal Descent =
 
         let next =
             { run with
-                Probe = probe
                 Losses = losses
                 Taken = run.Taken + 1
             }

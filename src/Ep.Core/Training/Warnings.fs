@@ -50,11 +50,11 @@ let private ofSparse (posterior: Posterior) : string list =
 let private ofClusters (scales: Scales) (posterior: Posterior) : string list =
     let rows = Numerics.Scalars.subsample 0 5000 (Data.count posterior.Data)
 
-    let data, probabilities =
-        Data.take rows posterior.Data, fst (Outliers.assess { posterior with Copies = None })
+    let data, probability =
+        Data.take rows posterior.Data, fst (Outliers.measures posterior)
 
     let marks =
-        rows |> Array.map (fun row -> if probabilities[row] > 0.5 then 1.0 else 0.0)
+        rows |> Array.map (fun row -> if probability row > 0.5 then 1.0 else 0.0)
 
     let flagged =
         Array.init rows.Length id

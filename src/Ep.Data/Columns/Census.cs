@@ -45,6 +45,8 @@ internal sealed class Census
     /// <summary>Whether a number has a comma, a space or a symbol in it.</summary>
     public bool IsDecorated { get; }
 
+    public bool IsEmpty => Numbers + Dates + Words == 0;
+
     public bool IsMostlyNumbers => Numbers > 0 && Numbers >= Dates + Words;
 
     public bool IsMostlyDates => Dates > 0 && Dates >= Numbers + Words;

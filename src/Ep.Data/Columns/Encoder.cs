@@ -24,7 +24,7 @@ internal static partial class Encoder
 
         var filled = column.Texts.Count(text => !Missing.IsInCategory(text));
         var levels = Levels(column, Limits.Levels + 1).Length;
-        return census.Numbers + census.Dates + census.Words == 0 ? "it is empty"
+        return census.IsEmpty ? "it is empty"
             : HasStrayWords(column) ? null
             : levels > Limits.Levels || (levels > 2 && levels > 0.8 * filled)
                 ? "it looks like an identifier or free text"
@@ -43,7 +43,7 @@ internal static partial class Encoder
                 return new(schema, values);
             }
 
-            if (census.IsMostlyNumbers || census.Numbers + census.Dates + census.Words == 0 || HasStrayWords(column))
+            if (census.IsMostlyNumbers || census.IsEmpty || HasStrayWords(column))
             {
                 return new(new(column.Name, ColumnKind.Number), NumberColumn.Read(column));
             }
@@ -76,7 +76,7 @@ internal static partial class Encoder
         [.. Enumerable.Range(0, count).Where(row => Array.TrueForAll(columns, values => !double.IsNaN(values[row])))];
 
     /// <summary>The inputs of the chosen rows, with one column of zeros and ones for each level of a category.</summary>
-    public static Core.Inputs Inputs(Encoded[] columns, int[] rows)
+    public static Core.Source Inputs(Encoded[] columns, int[] rows)
     {
         var inputs = columns
             .SelectMany(column =>
@@ -86,7 +86,7 @@ internal static partial class Encoder
             )
             .ToArray();
         return (long)inputs.Length * rows.Length <= Limits.Cells && inputs.Length <= Limits.Columns
-            ? Interop.Rows("table", rows.Length, inputs.Length, (row, input) => inputs[input].Level < 0
+            ? new("table", rows.Length, inputs.Length, (row, input) => inputs[input].Level < 0
                     ? inputs[input].Values[rows[row]]
                 : inputs[input].Values[rows[row]] == inputs[input].Level ? 1
                 : 0)
