@@ -5,12 +5,12 @@ namespace Ep;
 /// <summary>How well one model predicts rows that it has not seen.</summary>
 public sealed class ModelScore
 {
-    private readonly Core.Scores scores;
+    private readonly Scores scores;
 
-    internal ModelScore(FittedModel fit, Core.Scores scores, Core.Scores best)
+    internal ModelScore(FittedModel fit, Scores scores, Scores best)
     {
         (Fit, this.scores) = (fit, scores);
-        (Difference, StandardError) = Core.ScoresModule.difference(scores, best);
+        (Difference, StandardError) = scores.Lead(best);
     }
 
     /// <summary>The fitted model.</summary>
@@ -35,7 +35,7 @@ public sealed class ModelScore
     public double Coverage(double level = 0.95)
     {
         Core.Check.probability(nameof(level), level);
-        return Core.ScoresModule.coverage(level, scores);
+        return scores.Coverage(level);
     }
 }
 
@@ -46,7 +46,7 @@ public sealed class Comparison : IDisplayed
     /// <summary>A lead in log marginal likelihood that chance and the learnt weights do not give on Gaussian noise.</summary>
     private const double DecisiveEvidence = 5;
 
-    private Comparison(IReadOnlyList<(FittedModel Fit, Core.Scores Scores)> results, bool leaveOneOut)
+    private Comparison(IReadOnlyList<(FittedModel Fit, Scores Scores)> results, bool leaveOneOut)
     {
         var ranked = results.OrderByDescending(result => result.Scores.LogDensities.Average()).ToList();
         Ranking = ranked.ConvertAll(result => new ModelScore(result.Fit, result.Scores, ranked[0].Scores)).AsReadOnly();
@@ -54,7 +54,7 @@ public sealed class Comparison : IDisplayed
 
         // One gross outlier inflates the standard error as much as the gain, so the evidence has a say too.
         var (gaussian, robust) = (results[0], results[^1]);
-        var (gain, error) = Core.ScoresModule.difference(robust.Scores, gaussian.Scores);
+        var (gain, error) = robust.Scores.Lead(gaussian.Scores);
         var evidence = robust.Fit.LogMarginalLikelihood - gaussian.Fit.LogMarginalLikelihood;
         SupportsGaussianNoise =
             evidence < DecisiveEvidence && !(gain > 2 * error && gain > 0.02 && (evidence > 1 || !leaveOneOut));
@@ -115,7 +115,7 @@ public sealed class Comparison : IDisplayed
 
     internal static Comparison Run(
         TrainingSet set,
-        Core.Data? test,
+        TrainingSet? test,
         FitOptions options,
         IProgress<FitProgress>? progress,
         CancellationToken cancellationToken
@@ -123,7 +123,7 @@ public sealed class Comparison : IDisplayed
     {
         if (test is not null)
         {
-            Core.InputsModule.requireWidth(nameof(test), set.Data.Names.Length, test.Inputs);
+            Core.InputsModule.requireWidth(nameof(test), set.Data.Names.Length, test.Data.Inputs);
         }
 
         var results = Model.Presets.Select(
@@ -140,8 +140,8 @@ public sealed class Comparison : IDisplayed
                 );
                 var predictions = test is null
                     ? fit.LeaveOneOut()
-                    : fit.Predict(Core.InputsModule.asSource(nameof(test), test.Inputs), cancellationToken);
-                return (fit, Core.ScoresModule.measure(test?.Targets ?? fit.Targets, predictions.Inner));
+                    : fit.Predict(Core.InputsModule.asSource(nameof(test), test.Data.Inputs), cancellationToken);
+                return (fit, new Scores(test?.Data.Targets ?? fit.Targets, predictions));
             }
         );
         return new([.. results], test is null);

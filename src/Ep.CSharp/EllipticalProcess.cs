@@ -105,11 +105,9 @@ public static class EllipticalProcess
     public static FittedModel Condition(double[][] x, double[] y, FitOptions options, double[][]? inducingPoints = null)
     {
         var set = TrainingSet.Of(Rows(x), y, NotNull(options));
-        var engine = options.ToSettings(null, default).Runner;
-        var model = Core.Defaults.resolve(set.Data, options.ToModel());
-        var posterior = inducingPoints is null
-            ? Core.ModelModule.conditionOn(engine, set.Data, model)
-            : Core.ModelModule.conditionThrough(engine, Rows(inducingPoints), set.Data, model);
+        var engine = options.ToSettings(null, default).Engine;
+        var solver = inducingPoints is null ? Core.Dense.solver : Core.Inducing.solver(Rows(inducingPoints));
+        var posterior = Core.ModelModule.conditionBy(engine, solver, set.Data, options.ToModel());
         return new(posterior, new(options.Model.Name, set.Schema, null, true, [], []));
     }
 
@@ -145,6 +143,9 @@ public static class EllipticalProcess
         );
     }
 
-    private static Core.Data Test(Core.Inputs x, double[] y) =>
-        Core.DataModule.named("test.X", "test.Y", x, NotNull(y, "test.Y"));
+    private static TrainingSet Test(Core.Inputs x, double[] y)
+    {
+        var data = Core.DataModule.named("test.X", "test.Y", x, NotNull(y, "test.Y"));
+        return new(data, Schema.OfNumbers(data.Names, "y"), null);
+    }
 }

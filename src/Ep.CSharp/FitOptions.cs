@@ -69,6 +69,9 @@ public sealed record FitOptions
     /// <summary>What summaries, charts and tables call the target.</summary>
     public string TargetName { get; init; } = "y";
 
+    /// <summary>Throws the error that a fit would for a setting out of range.</summary>
+    internal void Validate() => ToSettings(null, default);
+
     internal Core.Model ToModel() =>
         Models.withNoiseVariance(
             NotNull(NoiseVariance).Inner,

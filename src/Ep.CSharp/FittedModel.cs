@@ -32,7 +32,7 @@ public sealed class FittedModel : IDisplayed
     public string ModelName => Provenance.ModelName;
 
     /// <summary>The kernel, with its fitted values. Another fit can start from it.</summary>
-    public Kernel Kernel => new(Posterior.Model.Kernel);
+    public Kernel Kernel => new(Fitted.Prior.Kernel);
 
     /// <summary>The names of the inputs, in the order that <see cref="Predict(double[][])"/> takes them.</summary>
     public IReadOnlyList<string> InputNames => Array.AsReadOnly(Posterior.Data.Names);
@@ -44,10 +44,10 @@ public sealed class FittedModel : IDisplayed
     public int RowCount => Posterior.Copies?.Value.Length ?? Posterior.Data.Targets.Length;
 
     /// <summary>The number of inducing points, or 0 if inference is not sparse.</summary>
-    public int InducingCount => Posterior.Inference.IsSparse ? Posterior.Predictor.Basis.Count : 0;
+    public int InducingCount => Posterior.Optimum.Solution is Core.Inducing.Solution sparse ? sparse.Points.Count : 0;
 
     /// <summary>The log marginal likelihood. It is approximate for the robust model, and a lower bound if sparse.</summary>
-    public double LogMarginalLikelihood => Posterior.LogEvidence;
+    public double LogMarginalLikelihood => Posterior.Optimum.LogEvidence;
 
     /// <summary>Whether training stopped because it had converged.</summary>
     public bool Converged => Provenance.Converged;
@@ -59,7 +59,7 @@ public sealed class FittedModel : IDisplayed
     public IReadOnlyList<double> History => Array.AsReadOnly(Provenance.History);
 
     /// <summary>What had to be added to the kernel matrix's diagonal before it could be factored; usually zero.</summary>
-    public double Jitter => Posterior.Jitter;
+    public double Jitter => Posteriors.jitter(Posterior);
 
     /// <summary>The value of each parameter, by a name such as <c>noise variance</c> or <c>length scale of x0</c>.</summary>
     public IReadOnlyDictionary<string, double> Parameters =>
@@ -72,7 +72,7 @@ public sealed class FittedModel : IDisplayed
         );
 
     /// <summary>The fitted mixing distribution: of the noise for the robust model, and of the whole process for the others.</summary>
-    public Mixing Mixing => new(Posterior.Errors?.Value ?? Core.ModelModule.mixing(Posterior.Model));
+    public Mixing Mixing => new(Fitted.Likelihood is Core.EllipticalNoise noise ? noise.Precision : Core.ModelModule.mixing(Fitted));
 
     /// <summary>The distribution of the noise of a new observation.</summary>
     public Distribution Noise => new(Posteriors.noise(Posterior));
@@ -84,7 +84,12 @@ public sealed class FittedModel : IDisplayed
 
     internal Provenance Provenance { get; }
 
-    internal double[] Targets => Core.ForecastModule.perTrainingRow(Posterior, Posterior.Data.Targets);
+    internal Core.Model Fitted => Posterior.Optimum.Model;
+
+    /// <summary>Whether each row's noise has a scale of its own, so that outliers are discounted.</summary>
+    internal bool IsRobust => !Fitted.Likelihood.IsConjugate;
+
+    internal double[] Targets => Core.PredictiveModule.perTrainingRow(Posterior, Posterior.Data.Targets);
 
     /// <summary>Opens a model file.</summary>
     /// <param name="path">The file that <see cref="Save"/> wrote.</param>
@@ -95,7 +100,7 @@ public sealed class FittedModel : IDisplayed
             NotNull(path),
             new FitOptions { MaxThreads = maxThreads }
                 .ToSettings(null, default)
-                .Runner
+                .Engine
         );
 
     /// <summary>Writes the model, with its training rows, as JSON. A failed write leaves an existing file as it was.</summary>
@@ -112,13 +117,13 @@ public sealed class FittedModel : IDisplayed
     public Predictions Predict(double[,] x) => Predict(Source(x), default);
 
     /// <summary>The predictive means alone, which skips the work for variances.</summary>
-    public double[] PredictMean(double[][] x) => Core.ForecastModule.meansOf(Source(x), Posterior);
+    public double[] PredictMean(double[][] x) => Core.PredictiveModule.meansOf(Source(x), Posterior);
 
     /// <inheritdoc cref="PredictMean(double[][])"/>
-    public double[] PredictMean(double[] x) => Core.ForecastModule.meansOf(Source(x), Posterior);
+    public double[] PredictMean(double[] x) => Core.PredictiveModule.meansOf(Source(x), Posterior);
 
     /// <inheritdoc cref="PredictMean(double[][])"/>
-    public double[] PredictMean(double[,] x) => Core.ForecastModule.meansOf(Source(x), Posterior);
+    public double[] PredictMean(double[,] x) => Core.PredictiveModule.meansOf(Source(x), Posterior);
 
     /// <summary>The joint distribution of the function at these rows, for covariances and sample paths.</summary>
     public EllipticalDistribution PredictJoint(double[][] x) => new(Posteriors.joint(Matching(Rows(x)), Posterior));
@@ -127,7 +132,7 @@ public sealed class FittedModel : IDisplayed
     public EllipticalDistribution PredictJoint(double[] x) => new(Posteriors.joint(Matching(Rows(x)), Posterior));
 
     /// <summary>For each training row, the prediction from all the others. Nothing is refitted.</summary>
-    public Predictions LeaveOneOut() => new(Core.ForecastModule.leaveOneOut(Posterior));
+    public Predictions LeaveOneOut() => new(Core.PredictiveModule.leaveOneOut(Posterior));
 
     /// <summary>The training rows whose outlier probability is above one half, or all of them, most suspect first.</summary>
     public OutlierList Outliers(bool all = false)
@@ -158,9 +163,15 @@ public sealed class FittedModel : IDisplayed
 
     Grid IDisplayed.ToGrid() => Summary.WithWarnings(this);
 
+    /// <summary>A posterior of the core, which knows nothing of tables, as a fitted model.</summary>
+    internal static FittedModel Of(Core.Posterior posterior, string name) =>
+        new(posterior, new(name, Schema.OfNumbers(NotNull(posterior).Data.Names, "y"), null, true, [], []));
+
+    internal Predictions PredictRows(InputRows x, CancellationToken cancellationToken) => Predict(x.Inner, cancellationToken);
+
     internal Predictions Predict(Core.Source x, CancellationToken cancellationToken) =>
         new(
-            Core.ForecastModule.ofSource(
+            Core.PredictiveModule.ofSource(
                 new(Posterior.Engine.Threads, Posterior.Engine.Width, cancellationToken),
                 x,
                 Posterior
@@ -171,11 +182,11 @@ public sealed class FittedModel : IDisplayed
     internal int RowNumber(int row) => Provenance.RowNumbers?[row] ?? row + 1;
 
     internal double[] InputColumn(int column) =>
-        Core.ForecastModule.perTrainingRow(Posterior, Core.InputsModule.column(column, Posterior.Data.Inputs));
+        Core.PredictiveModule.perTrainingRow(Posterior, Core.InputsModule.column(column, Posterior.Data.Inputs));
 
     private Core.Inputs Matching(Core.Inputs x)
     {
-        Core.ForecastModule.requireInputs(nameof(x), x, Posterior);
+        Core.PredictiveModule.requireInputs(nameof(x), x, Posterior);
         return x;
     }
 

@@ -11,6 +11,21 @@ public sealed class Mixing
 
     internal Core.Mixing Inner { get; }
 
+    /// <summary>Each value and its probability, or null if the distribution is continuous.</summary>
+    internal (double Value, double Probability)[]? Masses =>
+        Inner.Density is Core.MixingDensity.Atoms atoms
+            ? [.. atoms.values.Zip(atoms.logWeights, (value, weight) => (value, Math.Exp(weight)))]
+            : null;
+
+    /// <summary>A value of ξ below which nearly all of the mass lies.</summary>
+    internal double Reach =>
+        Inner.Density switch
+        {
+            Core.MixingDensity.Gamma gamma => (gamma.shape + (2.5 * Math.Sqrt(gamma.shape))) / gamma.rate,
+            Core.MixingDensity.Pieces pieces => pieces.edges[^1],
+            _ => Masses!.Max(mass => mass.Value),
+        };
+
     /// <summary>All mass at ξ = 1, which gives the Gaussian.</summary>
     public static Mixing Gaussian() => new(Mixings.gaussian);
 
@@ -43,11 +58,11 @@ public sealed class Mixing
     /// per row, that have zero location and an identity scale matrix.
     /// </summary>
     public static Mixing Fit(double[][] draws, Model model, int seed = 0) =>
-        NotNull(model).Inner.Noise.IsShared
+        NotNull(model).Inner.Likelihood.IsConjugate
             ? new(
                 Core.Training.fitMixing(
                     Core.SettingsModule.withSeed(seed, Core.Training.defaults),
-                    model.Inner.Process,
+                    model.Inner.Prior.Scale,
                     Rows(draws)
                 )
             )

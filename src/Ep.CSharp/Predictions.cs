@@ -1,7 +1,7 @@
 using System.Collections;
 using Ep.Display;
 using Microsoft.FSharp.Core;
-using Forecasts = Ep.Core.ForecastModule;
+using Predictives = Ep.Core.PredictiveModule;
 
 namespace Ep;
 
@@ -32,20 +32,20 @@ public sealed class Prediction : IDisplayed
 [TypeFormatterSource(typeof(NotebookFormatter))]
 public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
 {
-    internal Predictions(Core.Forecast value) => Inner = value;
+    internal Predictions(Core.Predictive value) => Inner = value;
 
     /// <inheritdoc/>
-    public int Count => Forecasts.count(Inner);
+    public int Count => Predictives.count(Inner);
 
     /// <summary>The mean of each row.</summary>
     public IReadOnlyList<double> Means => Array.AsReadOnly(Inner.Moments.Means);
 
-    internal Core.Forecast Inner { get; }
+    internal Core.Predictive Inner { get; }
 
     /// <inheritdoc/>
     public Prediction this[int index] =>
         index >= 0 && index < Count
-            ? new(Forecasts.item(index, Inner))
+            ? new(Predictives.item(index, Inner))
             : throw new ArgumentOutOfRangeException(
                 nameof(index),
                 $"There are {Count} predictions, so {index} is not one of them."
@@ -84,7 +84,7 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
 
     private Interval[] Intervals(double level, Func<Core.Prediction, Core.Distribution> part)
     {
-        var (lower, upper) = Forecasts.intervals(level, FuncConvert.FromFunc(part), Inner);
+        var (lower, upper) = Predictives.intervals(level, FuncConvert.FromFunc(part), Inner);
         return [.. lower.Zip(upper, (low, high) => new Interval(low, high))];
     }
 }

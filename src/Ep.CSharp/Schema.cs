@@ -25,12 +25,20 @@ internal sealed record ColumnSchema(string Name, ColumnKind Kind, string[]? Leve
 /// <param name="DecimalComma">The decimal mark of the training table, if its numbers showed one.</param>
 internal sealed record Schema(ColumnSchema[] Columns, string Target, bool? DecimalComma = null)
 {
+    public static Schema OfNumbers(IEnumerable<string> inputs, string target) =>
+        new([.. inputs.Select(name => new ColumnSchema(name, ColumnKind.Number))], target);
+
     public string[] InputNames() => [.. Columns.SelectMany(column => column.InputNames())];
 }
 
 /// <summary>Training rows with their names, and each row's number in its table if some were skipped.</summary>
 internal sealed record TrainingSet(Core.Data Data, Schema Schema, int[]? RowNumbers)
 {
+    public int Count => Data.Targets.Length;
+
+    public static TrainingSet Load(InputRows x, double[] y, Schema schema, int[]? rowNumbers) =>
+        Of(Core.InputsModule.load(x.Inner), y, schema, rowNumbers);
+
     public static TrainingSet Of(Core.Inputs x, double[] y, Schema schema, int[]? rowNumbers)
     {
         var data = Interop.Pair(x, y);
@@ -47,10 +55,7 @@ internal sealed record TrainingSet(Core.Data Data, Schema Schema, int[]? RowNumb
     {
         var names = options.InputNames
             ?? [.. Enumerable.Range(0, Core.InputsModule.width(x)).Select(column => $"x{column}")];
-        var columns = names.Select(name => new ColumnSchema(
-            Interop.NotNull(name, nameof(options.InputNames)),
-            ColumnKind.Number
-        ));
-        return Of(x, y, new Schema([.. columns], Interop.NotNull(options.TargetName)), null);
+        var given = names.Select(name => Interop.NotNull(name, nameof(options.InputNames)));
+        return Of(x, y, Schema.OfNumbers(given, Interop.NotNull(options.TargetName)), null);
     }
 }

@@ -91,7 +91,7 @@ internal static class PredictCommand
             ("obs_lower", row => observation[row].Lower),
             ("obs_upper", row => observation[row].Upper),
         ];
-        var scores = observed is null ? null : Core.ScoresModule.measure(observed, predictions.Inner);
+        var scores = observed is null ? null : new Scores(observed, predictions);
         return scores is null
             ? results
             :

@@ -89,7 +89,7 @@ internal sealed class TrainingFlags
         };
 
         // This refuses a bad number before a large file is read.
-        options.ToSettings(null, default);
+        options.Validate();
         return options;
     }
 

@@ -37,8 +37,8 @@ public sealed class Dataset
                     $"{Wording.Quote(column.Name)} is a category with {Text.Count(column.Levels!.Length, "value")}."
                 )
         );
-        Set = TrainingSet.Of(
-            Core.InputsModule.load(Encoder.Inputs(encoded, rows)),
+        Set = TrainingSet.Load(
+            Encoder.Inputs(encoded, rows),
             Array.ConvertAll(rows, row => y[row]),
             new(Array.ConvertAll(encoded, column => column.Schema), target.Name, table.DecimalComma()),
             rows.Length < table.RowCount ? Array.ConvertAll(rows, row => row + 1) : null
@@ -47,10 +47,10 @@ public sealed class Dataset
     }
 
     /// <summary>The number of rows that have every cell.</summary>
-    public int RowCount => Set.Data.Targets.Length;
+    public int RowCount => Set.Count;
 
     /// <summary>The names of the inputs. A category gives one for each of its values, such as <c>site=north</c>.</summary>
-    public IReadOnlyList<string> InputNames => Array.AsReadOnly(Set.Data.Names);
+    public IReadOnlyList<string> InputNames => Array.AsReadOnly(Set.Schema.InputNames());
 
     /// <summary>Sentences about what was guessed, which columns were left out and how many rows were skipped.</summary>
     public IReadOnlyList<string> Notices { get; }
@@ -82,7 +82,7 @@ public sealed class Dataset
             ]
         );
 
-    internal Core.Data Held(Table test, List<string> notices)
+    internal TrainingSet Held(Table test, List<string> notices)
     {
         notices.AddRange(test.Notices);
         var inputs = TablePredictions.Encode(Set.Schema, test);
@@ -92,9 +92,11 @@ public sealed class Dataset
             Set.Schema.DecimalComma
         );
         var rows = CompleteRows(test, [.. inputs, target], notices);
-        return Interop.Pair(
-            Core.InputsModule.load(Encoder.Inputs(inputs, rows)),
-            Array.ConvertAll(rows, row => target.Values[row])
+        return TrainingSet.Load(
+            Encoder.Inputs(inputs, rows),
+            Array.ConvertAll(rows, row => target.Values[row]),
+            Set.Schema,
+            null
         );
     }
 

@@ -29,7 +29,7 @@ public static class TablePredictions
     {
         var inputs = Encode(model.Provenance.Schema, table);
         var rows = Encoder.Complete(table.RowCount, Array.ConvertAll(inputs, column => column.Values));
-        return (rows, model.Predict(Encoder.Inputs(inputs, rows), cancellationToken));
+        return (rows, model.PredictRows(Encoder.Inputs(inputs, rows), cancellationToken));
     }
 
     internal static Encoded[] Encode(Schema schema, Table table) =>

@@ -46,12 +46,5 @@ public static class CoreCharts
     private static (string, Distribution)[] Wrap(Tuple<string, Core.Distribution>[] distributions) =>
         Array.ConvertAll(distributions, entry => (entry.Item1, new Distribution(entry.Item2)));
 
-    private static FittedModel Wrap(Core.Posterior posterior, string name = "fitted")
-    {
-        var columns = Array.ConvertAll(Interop.NotNull(posterior).Data.Names, input => new ColumnSchema(
-            input,
-            ColumnKind.Number
-        ));
-        return new(posterior, new(name, new(columns, "y"), null, true, [], []));
-    }
+    private static FittedModel Wrap(Core.Posterior posterior, string name = "fitted") => FittedModel.Of(posterior, name);
 }

@@ -1,6 +1,5 @@
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
-using Scores = Ep.Core.ScoresModule;
 
 namespace Ep.Plots;
 
@@ -22,8 +21,7 @@ internal static class Diagnostics
 
     public static Figure QQ(FittedModel fit)
     {
-        var forecast = fit.LeaveOneOut().Inner;
-        var scores = Scores.normalScores(fit.Targets, forecast, Scores.measure(fit.Targets, forecast));
+        var scores = new Scores(fit.Targets, fit.LeaveOneOut()).AsNormal();
         var figure = new Figure("Q-Q plot of the leave-one-out errors").Panel(
             "expected, as a standard normal value",
             "observed, as a standard normal value"
@@ -49,9 +47,9 @@ internal static class Diagnostics
 
     public static Figure Calibration(FittedModel fit)
     {
-        var scores = Scores.measure(fit.Targets, fit.LeaveOneOut().Inner);
+        var scores = new Scores(fit.Targets, fit.LeaveOneOut());
         double[] levels = [.. Generate.LinearSpaced(19, 5, 95), 99];
-        var covered = Array.ConvertAll(levels, level => 100 * Scores.coverage(level / 100, scores));
+        var covered = Array.ConvertAll(levels, level => 100 * scores.Coverage(level / 100));
         return new Figure("Calibration of the leave-one-out intervals")
             .Panel("level of the interval (%)", "rows inside it (%)")
             .Diagonal("perfect calibration", 0, 100)

@@ -1,4 +1,5 @@
 using System.Globalization;
+using MathNet.Numerics.Statistics;
 
 namespace Ep.Plots;
 
@@ -22,7 +23,7 @@ internal sealed class Feature
 
         Typical = IsCategory
             ? Values.CountBy(level => level).MaxBy(entry => entry.Value).Key
-            : Core.Numerics.Scalars.median(Values);
+            : Values.Median();
     }
 
     public string Name => schema.Name;

@@ -1,4 +1,6 @@
 using Ep.Display;
+using MathNet.Numerics;
+using MathNet.Numerics.Random;
 
 namespace Ep.Plots;
 
@@ -11,7 +13,7 @@ internal sealed class Points
     public Points(FittedModel fit)
     {
         (this.fit, Targets) = (fit, fit.Targets);
-        var shown = Core.Numerics.Scalars.subsample(0, Most, fit.RowCount);
+        int[] shown = [.. Combinatorics.GenerateVariation(fit.RowCount, Math.Min(Most, fit.RowCount), new MersenneTwister(0)).Order()];
         var probabilities = fit.OutlierProbabilities;
         Trusted = Array.FindAll(shown, row => probabilities[row] <= 0.5);
         Flagged = [.. shown.Except(Trusted).Union(fit.Outliers().Take(100).Select(row => row.Index))];

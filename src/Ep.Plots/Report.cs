@@ -61,8 +61,8 @@ public static class Report
             Charts.LeaveOneOut(fit),
             Charts.QQ(fit),
             Charts.Calibration(fit),
-            Core.MixingModule.isPointMass(fit.Mixing.Inner) ? null : Charts.Mixing(fit),
-            fit.Posterior.Errors is null ? null : Charts.Tails(fit),
+            fit.Mixing.Masses is [_] ? null : Charts.Mixing(fit),
+            fit.IsRobust ? Charts.Tails(fit) : null,
             fit.History.Count == 0 ? null : Charts.Training(fit),
         }.OfType<GenericChart>();
 

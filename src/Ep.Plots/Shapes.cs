@@ -7,14 +7,14 @@ internal static class Shapes
 {
     public static Figure Mixings((string Name, Mixing Mixing)[] mixings)
     {
-        var discrete = Array.TrueForAll(mixings, entry => entry.Mixing.Inner.Law.IsAtoms);
+        var discrete = Array.TrueForAll(mixings, entry => entry.Mixing.Masses is not null);
         var logarithmic = new
         {
             type = "log",
             exponentformat = "power",
             dtick = 1,
         };
-        var reach = 1.05 * mixings.Max(entry => Reach(entry.Mixing.Inner.Law));
+        var reach = 1.05 * mixings.Max(entry => entry.Mixing.Reach);
         var figure = discrete
             ? new Figure("Mixing distribution").Panel(
                 "standard deviation, as a multiple of the scale (1/√ξ)",
@@ -30,12 +30,10 @@ internal static class Shapes
             );
         foreach (var (index, (name, mixing)) in mixings.Index())
         {
-            if (mixing.Inner.Law is Core.Law.Atoms atoms)
+            if (mixing.Masses is { } masses)
             {
-                var shown = atoms
-                    .values.Zip(atoms.logWeights, (value, weight) =>
-                        (X: discrete ? 1 / Math.Sqrt(value) : value, Y: Math.Exp(weight))
-                    )
+                var shown = masses
+                    .Select(mass => (X: discrete ? 1 / Math.Sqrt(mass.Value) : mass.Value, Y: mass.Probability))
                     .Where(atom => atom.Y > 1e-7)
                     .ToList();
                 figure.Add(
@@ -112,13 +110,4 @@ internal static class Shapes
                 [("fitted noise", fit.Noise), ("Gaussian with the same quartiles", new(0, sd, Mixing.Gaussian()))]
             )
             : throw new ArgumentException("This model has no noise, so it has no tails to draw.", nameof(fit));
-
-    /// <summary>A value of ξ below which nearly all of the mass lies.</summary>
-    private static double Reach(Core.Law law) =>
-        law switch
-        {
-            Core.Law.Gamma gamma => (gamma.shape + (2.5 * Math.Sqrt(gamma.shape))) / gamma.rate,
-            Core.Law.Pieces pieces => pieces.edges[^1],
-            _ => ((Core.Law.Atoms)law).values.Max(),
-        };
 }

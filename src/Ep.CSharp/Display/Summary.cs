@@ -25,7 +25,7 @@ internal static class Summary
         [
             "Inference",
             sparse ? $"sparse, with {Text.Count(fit.InducingCount, "inducing point")}"
-            : fit.Posterior.Errors is null ? "exact"
+            : !fit.IsRobust ? "exact"
             : "expectation propagation on all rows",
         ];
         yield return
@@ -59,9 +59,9 @@ internal static class Summary
             .Provenance.Schema.Columns.Where(column => column.Kind is ColumnKind.Date or ColumnKind.Time)
             .Select(column => column.Name)
             .ToHashSet();
-        var terms = Core.Tree.leaves(fit.Posterior.Model.Kernel.Tree);
+        var terms = Core.Parameters.terms(fit.Fitted);
         var all = Core
-            .Parameters.all(fit.Posterior.Model)
+            .Parameters.all(fit.Fitted)
             .Zip(Core.ModelModule.parameters(fit.Posterior), (slot, named) =>
                 (Role: slot.Item1, Name: named.Item1, Value: named.Item2)
             )
@@ -80,7 +80,7 @@ internal static class Summary
         foreach (var (role, name, value) in all.Where(entry => !entry.Role.IsHeight))
         {
             var shown = Text.Number(value, role.IsMean ? TypicalNoise(fit) * 100 : 0) + (InDays(role) ? " days" : "");
-            yield return [$"  {name}", value == Core.Defaults.Ignored ? "not used" : shown];
+            yield return [$"  {name}", value == Core.Initial.Ignored ? "not used" : shown];
         }
 
         if (all.Where(entry => entry.Role.IsHeight).Select(entry => entry.Value).ToList() is { Count: > 0 } heights)

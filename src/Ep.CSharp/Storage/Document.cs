@@ -2,8 +2,8 @@ using System.Text.Json.Serialization;
 
 namespace Ep.Storage;
 
-// Version 1 of the model file, which docs/model-file.md describes. Files that were saved must keep opening, so a change
-// to these records needs a new version and a migration. A byte array holds little-endian numbers, as base64.
+// The model file, which docs/model-file.md describes. Files that were saved must keep opening, so a member
+// may be added, with a default and a new version, but never changed or removed. A byte array holds little-endian numbers, as base64.
 internal sealed record Document(
     string Format,
     int Version,
@@ -77,7 +77,7 @@ internal sealed record DataPart(byte[][] Inputs, byte[] Targets, byte[]? Copies 
 
 internal sealed record SitesPart(byte[] Means, byte[] Variances);
 
-internal sealed record SparsePart(byte[][] Inducing, byte[][] Statistics, byte[] Precisions);
+internal sealed record SparsePart(byte[][] Inducing, byte[][] Statistics, byte[]? Precisions = null);
 
 [JsonSourceGenerationOptions(
     WriteIndented = true,

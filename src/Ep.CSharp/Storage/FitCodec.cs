@@ -12,29 +12,26 @@ internal static class FitCodec
     public static Document Write(FittedModel fit, string format, int version)
     {
         var (posterior, provenance) = (fit.Posterior, fit.Provenance);
-        var basis = posterior.Predictor.Basis;
+        var sites = Core.ConditionedModule.sites(posterior.Optimum);
         return new(
             format,
             version,
             provenance.ModelName,
             provenance.Schema,
-            ModelCodec.Write(posterior.Model),
-            new(posterior.LogEvidence, provenance.Converged, provenance.Warnings, provenance.History),
+            ModelCodec.Write(fit.Fitted),
+            new(fit.LogMarginalLikelihood, provenance.Converged, provenance.Warnings, provenance.History),
             new(
                 Pack(posterior.Data.Inputs),
                 Pack(posterior.Data.Targets),
                 posterior.Copies is { } copies ? Pack(copies.Value) : null,
                 provenance.RowNumbers is { } rows ? Pack(rows) : null
             ),
-            posterior.Errors is { } errors ? ModelCodec.Write(errors.Value) : null,
-            posterior.Inference is Core.Inference.Propagated sites
-                ? new(Pack(sites.Item.Pseudo), Pack(sites.Item.Spreads))
-                : null,
-            posterior.Inference is Core.Inference.Sparse sparse
+            fit.IsRobust ? ModelCodec.Write(fit.Mixing.Inner) : null,
+            fit.IsRobust ? new(Pack(sites.Means), Pack(sites.Variances)) : null,
+            posterior.Optimum.Solution is Core.Inducing.Solution sparse
                 ? new(
-                    Pack(basis),
-                    [.. Core.StatisticsModule.flatten(basis.Count, sparse.Item1).Chunk(ChunkSize).Select(Pack)],
-                    Pack(sparse.precisions)
+                    Pack(sparse.Points),
+                    [.. Core.StatisticsModule.flatten(sparse.Points.Count, sparse.Statistics).Chunk(ChunkSize).Select(Pack)]
                 )
                 : null
         );
@@ -49,27 +46,17 @@ internal static class FitCodec
         var shape = document.NoiseShape is { } part ? ModelCodec.Read(part) : null;
         var model = ModelCodec.Read(document.Parameters, shape);
         var training = document.Training;
-        var posterior = document switch
+        var solver = document.Sparse is { } sparse
+            ? Core.Inducing.stored(Unpack(sparse.Inducing, "inducing"), [.. sparse.Statistics.SelectMany(Unpack<double>)])
+            : Core.Dense.solver;
+        var sites = document switch
         {
-            { Sparse: { } sparse } => Core.Restore.sparse(
-                engine,
-                model,
-                data,
-                Unpack(sparse.Inducing, "inducing"),
-                [.. sparse.Statistics.SelectMany(Unpack<double>)],
-                Unpack<double>(sparse.Precisions),
-                shape is null ? null : new(shape)
-            ),
-            { Sites: { } sites } => Core.Restore.propagated(
-                engine,
-                model,
-                data,
-                new(Unpack<double>(sites.Means), Unpack<double>(sites.Variances)),
-                Present(shape, "noiseShape"),
-                training.LogMarginalLikelihood
-            ),
-            _ => Core.Restore.exact(engine, model, data),
+            { Sites: { } stored } => new(Unpack<double>(stored.Means), Unpack<double>(stored.Variances)),
+            { Sparse.Precisions: { Length: > 0 } precisions } => Core.Restore.weighted(model, data, Unpack<double>(precisions)),
+            _ => null,
         };
+        var optimum = Core.Restore.conditioned(engine, solver, model, data, sites is null ? null : new(sites), training.LogMarginalLikelihood);
+        var posterior = Core.Posterior.Of(engine, data, optimum);
         posterior = document.Data.Copies is { } copies
             ? Core.Restore.withCopies(Unpack<int>(copies), posterior)
             : posterior;

@@ -9,10 +9,10 @@ internal static class ModelCodec
 {
     public static ModelPart Write(Core.Model model) =>
         new(
-            KernelText.Write(model.Kernel.Tree),
+            KernelText.Write(model.Prior.Kernel.Tree),
             [
                 .. Core
-                    .Tree.leaves(model.Kernel.Tree)
+                    .Tree.leaves(model.Prior.Kernel.Tree)
                     .Select(term => new TermPart(
                         term.Columns.Value,
                         Write(term.Variance),
@@ -22,12 +22,12 @@ internal static class ModelCodec
                         term.Origin?.Value
                     )),
             ],
-            Write(model.Mean),
+            Write(model.Prior.Mean),
             Write(model.NoiseVariance),
-            model.Noise.IsShared ? NoiseKind.Shared
-                : model.Noise.IsLearnt ? NoiseKind.Learnt
+            model.Likelihood.IsConjugate ? NoiseKind.Shared
+                : model.Likelihood.IsLearnt ? NoiseKind.Learnt
                 : NoiseKind.Independent,
-            model.Process.Shape switch
+            model.Prior.Scale.Shape switch
             {
                 Core.Shape.StudentT student => new(DegreesOfFreedom: Write(student.degreesOfFreedom)),
                 Core.Shape.Pieces pieces => new(
@@ -40,10 +40,10 @@ internal static class ModelCodec
         );
 
     public static MixingPart Write(Core.Mixing mixing) =>
-        mixing.Law switch
+        mixing.Density switch
         {
-            Core.Law.Gamma gamma => new("gamma", Shape: gamma.shape, Rate: gamma.rate),
-            Core.Law.Pieces pieces => new(
+            Core.MixingDensity.Gamma gamma => new("gamma", Shape: gamma.shape, Rate: gamma.rate),
+            Core.MixingDensity.Pieces pieces => new(
                 "pieces",
                 Rate: pieces.rate,
                 Power: pieces.power,
@@ -52,8 +52,8 @@ internal static class ModelCodec
             ),
             var atoms => new(
                 "atoms",
-                Values: ((Core.Law.Atoms)atoms).values,
-                LogWeights: ((Core.Law.Atoms)atoms).logWeights
+                Values: ((Core.MixingDensity.Atoms)atoms).values,
+                LogWeights: ((Core.MixingDensity.Atoms)atoms).logWeights
             ),
         };
 
@@ -65,12 +65,11 @@ internal static class ModelCodec
             FuncConvert.FromFunc((int index, Core.Term term) => Read(Present(part.Terms[index], "term"), term)),
             outline
         );
-        var model = part.Noise switch
-        {
-            NoiseKind.Shared => Models.gaussian,
-            NoiseKind.Learnt => Models.robust,
-            _ => Models.withIndependentNoise(Present(noiseShape, "noiseShape"), Models.gaussian),
-        };
+        Core.ILikelihood likelihood =
+            part.Noise == NoiseKind.Shared
+                ? Models.gaussian.Likelihood
+                : new Core.EllipticalNoise(Present(noiseShape, "noiseShape"), part.Noise == NoiseKind.Learnt);
+        var model = Models.withLikelihood(likelihood, Models.gaussian);
         var family = part.Process switch
         {
             { Known: { } known } => Core.FamilyModule.known(Read(known)),

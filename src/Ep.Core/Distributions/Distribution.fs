@@ -42,7 +42,7 @@ module Distribution =
     let mean (distribution: Distribution) : float option =
         if
             distribution.Mixing.Inflation.Value.IsSome
-            || (Law.moment -0.5 distribution.Mixing.Law).IsSome
+            || (MixingDensity.moment -0.5 distribution.Mixing.Density).IsSome
         then
             Some distribution.Location
         else
@@ -74,7 +74,7 @@ module Distribution =
             |> Scalars.logSumExp
 
     /// The probability of lying more than `offset` above the location, and the density there.
-    let private tailOn (rule: Rule) (offset: float) (distribution: Distribution) : struct (float * float) =
+    let private tailOn (rule: Quadrature) (offset: float) (distribution: Distribution) : struct (float * float) =
         let mutable tail = 0.0
         let mutable density = 0.0
 
@@ -90,22 +90,22 @@ module Distribution =
 
     let private upperTail (offset: float) (distribution: Distribution) : struct (float * float) =
         let mixing = distribution.Mixing
-        let struct (tail, density) = tailOn mixing.Rule.Value offset distribution
+        let struct (tail, density) = tailOn mixing.Quadrature.Value offset distribution
         let distance = offset * (offset / distribution.Scale)
 
-        if tail > 1e-5 || mixing.Law.IsAtoms || distance >= 1e250 then
+        if tail > 1e-5 || mixing.Density.IsAtoms || distance >= 1e250 then
             struct (tail, density)
         elif distribution.Steady > 0.0 then
             tailOn (Mixing.ruleReaching distance mixing) offset distribution
         else
             // A far tail comes from small ξ, where the usual rule has few nodes: integrate under the tilted law.
-            let rule = (Mixing.condition 0 distance mixing).Rule.Value
+            let rule = (Mixing.condition 0 distance mixing).Quadrature.Value
 
             let scaled =
                 rule.Values
                 |> Array.map (fun xi -> Scalars.scaledNormalTail (sqrt (distance * xi)))
 
-            struct (exp (Law.logExpectation 0.0 (0.5 * distance) mixing.Law)
+            struct (exp (MixingDensity.logExpectation 0.0 (0.5 * distance) mixing.Density)
                     * Strips.dot rule.Weights scaled,
                     exp (logDensity offset { distribution with Location = 0.0 }))
 
@@ -161,7 +161,7 @@ module Distribution =
         if tail = 0.5 || isCertain distribution then
             0.0
         else
-            let rule = distribution.Mixing.Rule.Value
+            let rule = distribution.Mixing.Quadrature.Value
 
             let guess =
                 z
@@ -226,7 +226,7 @@ module Distribution =
     let sample (seed: int) (count: int) (distribution: Distribution) : float[] =
         Check.atLeast "count" 0 count
         let random = Scalars.generator seed
-        let draw = Law.sampler random distribution.Mixing.Law
+        let draw = MixingDensity.sampler random distribution.Mixing.Density
 
         Array.init count (fun _ ->
             let sd = sqrt (distribution.Steady + distribution.Scale / draw ())

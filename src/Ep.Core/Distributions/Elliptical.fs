@@ -119,7 +119,7 @@ module Elliptical =
     let sample (seed: int) (count: int) (distribution: Elliptical) : float[][] =
         Check.atLeast "count" 0 count
         let random = Scalars.generator seed
-        let draw = Law.sampler random distribution.Radial.Law
+        let draw = MixingDensity.sampler random distribution.Radial.Density
         let factor = distribution.Factor.Value
 
         Array.init count (fun _ ->

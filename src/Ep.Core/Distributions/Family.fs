@@ -52,7 +52,7 @@ module Family =
         | Shape.Known mixing -> mixing
         | Shape.StudentT freedom -> Mixing.studentT (Parameter.valueOr StartingFreedom freedom)
         | Shape.Pieces(edges, heights, _) ->
-            Law.toMixing (Law.Pieces(edges, heights |> Array.map (Parameter.valueOr 1.0), 0.0, 0.0))
+            MixingDensity.toMixing (MixingDensity.Pieces(edges, heights |> Array.map (Parameter.valueOr 1.0), 0.0, 0.0))
 
     let internal mapParameters (change: Role -> Parameter -> Parameter) (family: Family) : Family =
         match family.Shape with
@@ -75,14 +75,14 @@ module Family =
         let power, rate = 0.5 * float count, 0.5 * distance
 
         match family.Shape with
-        | Shape.Known mixing -> fun _ -> Law.logExpectation power rate mixing.Law, [||]
+        | Shape.Known mixing -> fun _ -> MixingDensity.logExpectation power rate mixing.Density, [||]
         | Shape.StudentT _ ->
             fun current ->
-                let law = (mixing current).Law
+                let density = (mixing current).Density
 
                 let half =
-                    match law with
-                    | Law.Gamma(shape, _) -> shape
+                    match density with
+                    | MixingDensity.Gamma(shape, _) -> shape
                     | _ -> nan
 
                 let slope =
@@ -91,10 +91,10 @@ module Family =
                     - SpecialFunctions.Log1p(rate / half)
                     + (rate - power) / (half + rate)
 
-                Law.logExpectation power rate law, [| half * slope |]
+                MixingDensity.logExpectation power rate density, [| half * slope |]
         | Shape.Pieces(edges, heights, _) ->
             let integrals =
-                Law.logParts power rate (Law.Pieces(edges, Array.create heights.Length 1.0, 0.0, 0.0))
+                MixingDensity.logParts power rate (MixingDensity.Pieces(edges, Array.create heights.Length 1.0, 0.0, 0.0))
 
             fun current ->
                 let heights =

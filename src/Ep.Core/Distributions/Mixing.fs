@@ -17,8 +17,8 @@ module Mixing =
         let relative = logWeights |> Array.map (fun weight -> weight - top)
         let total = Scalars.logSumExp relative
 
-        Law.Atoms(values, relative |> Array.map (fun weight -> weight - total))
-        |> Law.toMixing
+        MixingDensity.Atoms(values, relative |> Array.map (fun weight -> weight - total))
+        |> MixingDensity.toMixing
 
     /// A finite set of values with relative weights.
     let atoms (values: float[]) (weights: float[]) : Mixing =
@@ -38,7 +38,7 @@ module Mixing =
     let gamma (shape: float) (rate: float) : Mixing =
         Check.positive "shape" shape
         Check.positive "rate" rate
-        Law.toMixing (Law.Gamma(shape, rate))
+        MixingDensity.toMixing (MixingDensity.Gamma(shape, rate))
 
     /// Gamma(ν/2, rate ν/2), which gives the Student-t with ν degrees of freedom. ν = 1 is the exact Cauchy.
     let studentT (degreesOfFreedom: float) : Mixing =
@@ -61,7 +61,7 @@ module Mixing =
         |> Check.that "edges" "edges must increase strictly."
 
         checkWeights "heights" (edges.Length - 1) heights
-        Law.toMixing (Law.Pieces(Array.copy edges, Array.copy heights, 0.0, 0.0))
+        MixingDensity.toMixing (MixingDensity.Pieces(Array.copy edges, Array.copy heights, 0.0, 0.0))
 
     /// The edges of `count` pieces of equal width.
     let equalEdges (start: float) (width: float) (count: int) : float[] =
@@ -91,30 +91,30 @@ module Mixing =
     let density (value: float) (mixing: Mixing) : float =
         Check.finite "value" value
 
-        match mixing.Law with
-        | Law.Gamma(shape, rate) ->
+        match mixing.Density with
+        | MixingDensity.Gamma(shape, rate) ->
             if value < 0.0 then
                 0.0
             else
                 exp (Gamma.PDFLn(shape, rate, value))
-        | Law.Atoms(values, logWeights) ->
+        | MixingDensity.Atoms(values, logWeights) ->
             Array.map2 (fun atom weight -> if atom = value then exp weight else 0.0) values logWeights
             |> Array.sum
-        | Law.Pieces(edges, heights, power, rate) ->
+        | MixingDensity.Pieces(edges, heights, power, rate) ->
             match edges |> Array.tryFindIndex (fun edge -> edge > value) with
             | Some next when next > 0 && heights[next - 1] > 0.0 ->
                 let tilt =
                     (if power = 0.0 then 0.0 else power * log value)
-                    - rate * (value - Law.lowest mixing.Law)
+                    - rate * (value - MixingDensity.lowest mixing.Density)
 
                 heights[next - 1]
-                * exp (tilt - Scalars.logSumExp (Law.logParts 0.0 0.0 mixing.Law))
+                * exp (tilt - Scalars.logSumExp (MixingDensity.logParts 0.0 0.0 mixing.Density))
             | _ -> 0.0
 
     /// E[ξ^order], or None if it does not exist. Order −1 is the factor between scale and covariance.
     let moment (order: float) (mixing: Mixing) : float option =
         Check.finite "order" order
-        Law.moment order mixing.Law
+        MixingDensity.moment order mixing.Density
 
     /// The mixing distribution after seeing `count` values at squared Mahalanobis distance `distance`:
     /// p(ξ | y) ∝ ξ^(count/2) · exp(−distance · ξ/2) · p(ξ).
@@ -123,37 +123,37 @@ module Mixing =
         Check.nonNegative "distance" distance
         let power, rate = 0.5 * float count, 0.5 * distance
 
-        match mixing.Law with
-        | Law.Atoms([| _ |], _) -> mixing
-        | Law.Atoms(values, _) -> ofLogWeights values (Law.logParts power rate mixing.Law)
-        | Law.Gamma(shape, own) -> Law.toMixing (Law.Gamma(shape + power, own + rate))
-        | Law.Pieces(edges, heights, ownPower, ownRate) ->
-            Law.toMixing (Law.Pieces(edges, heights, ownPower + power, ownRate + rate))
+        match mixing.Density with
+        | MixingDensity.Atoms([| _ |], _) -> mixing
+        | MixingDensity.Atoms(values, _) -> ofLogWeights values (MixingDensity.logParts power rate mixing.Density)
+        | MixingDensity.Gamma(shape, own) -> MixingDensity.toMixing (MixingDensity.Gamma(shape + power, own + rate))
+        | MixingDensity.Pieces(edges, heights, ownPower, ownRate) ->
+            MixingDensity.toMixing (MixingDensity.Pieces(edges, heights, ownPower + power, ownRate + rate))
 
     /// The log density of `count` values at squared Mahalanobis distance `distance`, for det Σ = 1.
     let internal logDensityAt (count: int) (distance: float) (mixing: Mixing) : float =
-        Law.logExpectation (0.5 * float count) (0.5 * distance) mixing.Law
+        MixingDensity.logExpectation (0.5 * float count) (0.5 * distance) mixing.Density
         - 0.5 * float count * Scalars.logTwoPi
 
     /// A rule that stays accurate for a single value at squared distance `reach`.
-    let internal ruleReaching (reach: float) (mixing: Mixing) : Rule =
+    let internal ruleReaching (reach: float) (mixing: Mixing) : Quadrature =
         let surprise =
-            match mixing.Law with
-            | Law.Atoms _ -> 0.0
-            | law -> -Law.logExpectation 0.0 (0.5 * min reach 1e250) law
+            match mixing.Density with
+            | MixingDensity.Atoms _ -> 0.0
+            | density -> -MixingDensity.logExpectation 0.0 (0.5 * min reach 1e250) density
 
         if surprise < 12.0 then
-            mixing.Rule.Value
+            mixing.Quadrature.Value
         else
-            Law.rule (GammaIntegral.Depth + surprise) mixing.Law
+            MixingDensity.rule (GammaIntegral.Depth + surprise) mixing.Density
 
     let internal isPointMass (mixing: Mixing) : bool =
-        match mixing.Law with
-        | Law.Atoms([| _ |], _) -> true
+        match mixing.Density with
+        | MixingDensity.Atoms([| _ |], _) -> true
         | _ -> false
 
     /// `count` independent draws of ξ.
     let sample (seed: int) (count: int) (mixing: Mixing) : float[] =
         Check.atLeast "count" 0 count
-        let draw = Law.sampler (Scalars.generator seed) mixing.Law
+        let draw = MixingDensity.sampler (Scalars.generator seed) mixing.Density
         Array.init count (fun _ -> draw ())

@@ -22,47 +22,45 @@ type Prediction =
 
 /// Predictions for many rows, kept as two arrays until one is asked for.
 [<NoComparison; NoEquality>]
-type internal Forecast =
+type internal Predictive =
     {
         Moments: Moments
-        NoiseScale: float
-        NoiseShape: Mixing option
+        Model: Model
         /// The distribution of ξ for a row.
         ScaleAt: int -> Mixing
-        Workers: Engine
+        Engine: Engine
     }
 
 [<RequireQualifiedAccess>]
-module internal Forecast =
-    let private create (posterior: Posterior) (moments: Moments) (scaleAt: int -> Mixing) : Forecast =
+module internal Predictive =
+    let private create (posterior: Posterior) (moments: Moments) (scaleAt: int -> Mixing) : Predictive =
         {
             Moments = moments
-            NoiseScale = Parameters.noise posterior.Model
-            NoiseShape = posterior.Errors
+            Model = posterior.Optimum.Model
             ScaleAt = scaleAt
-            Workers = posterior.Engine
+            Engine = posterior.Engine
         }
 
     let requireInputs (argument: string) (inputs: Inputs) (posterior: Posterior) : unit =
         Inputs.requireWidth argument (Inputs.width posterior.Data.Inputs) inputs
 
-    let at (engine: Engine) (inputs: Inputs) (posterior: Posterior) : Forecast =
-        let scale = posterior.Scale
-        create posterior (Predictor.moments engine posterior.Predictor inputs) (fun _ -> scale)
+    let at (engine: Engine) (inputs: Inputs) (posterior: Posterior) : Predictive =
+        let scale = posterior.Optimum.Scale
+        create posterior (posterior.Optimum.Solution.Predict(engine, inputs)) (fun _ -> scale)
 
     let private inParts (source: Source) (posterior: Posterior) (visit: int -> Inputs -> unit) : unit =
         Inputs.requireColumns source.Argument (Inputs.width posterior.Data.Inputs) (source.Height, source.Width)
         Inputs.inParts source visit
 
     /// Like `at`, but the rows are never all copied at once.
-    let ofSource (engine: Engine) (source: Source) (posterior: Posterior) : Forecast =
+    let ofSource (engine: Engine) (source: Source) (posterior: Posterior) : Predictive =
         let means, variances, scale =
-            Array.zeroCreate source.Height, Array.zeroCreate source.Height, posterior.Scale
+            Array.zeroCreate source.Height, Array.zeroCreate source.Height, posterior.Optimum.Scale
 
         inParts source posterior (fun first inputs ->
-            Predictor.iterate engine posterior.Predictor inputs (fun row mean missed kept ->
-                means[first + row] <- mean
-                variances[first + row] <- missed + kept))
+            let part = posterior.Optimum.Solution.Predict(engine, inputs)
+            part.Means.CopyTo(means, first)
+            part.Variances.CopyTo(variances, first))
 
         create posterior { Means = means; Variances = variances } (fun _ -> scale)
 
@@ -70,7 +68,7 @@ module internal Forecast =
         let means = Array.zeroCreate<float> source.Height
 
         inParts source posterior (fun first inputs ->
-            (Predictor.means posterior.Engine posterior.Predictor inputs).CopyTo(means, first))
+            posterior.Optimum.Solution.Means(posterior.Engine, inputs).CopyTo(means, first))
 
         means
 
@@ -81,63 +79,52 @@ module internal Forecast =
         | None -> values
 
     /// Without a row, ξ is tilted by one row fewer and by the distance less that row's part of it.
-    let leaveOneOut (posterior: Posterior) : Forecast =
-        let means = perTrainingRow posterior posterior.Cavities.Value.Means
-        let variances = perTrainingRow posterior posterior.Cavities.Value.Variances
+    let leaveOneOut (posterior: Posterior) : Predictive =
+        let means = perTrainingRow posterior posterior.Optimum.Cavities.Value.Means
+        let variances = perTrainingRow posterior posterior.Optimum.Cavities.Value.Variances
         let targets = perTrainingRow posterior posterior.Data.Targets
 
         let prior, noise =
-            Family.mixing posterior.Model.Process, Parameters.noise posterior.Model
+            Family.mixing posterior.Optimum.Model.Prior.Scale, Parameters.noise posterior.Optimum.Model
 
         create posterior { Means = means; Variances = variances } (fun row ->
             let own =
                 Scalars.square (targets[row] - means[row]) / max 1e-300 (variances[row] + noise)
 
-            Mixing.condition (Data.count posterior.Data - 1) (max 0.0 (posterior.Distance - own)) prior)
+            Mixing.condition (Data.count posterior.Data - 1) (max 0.0 (posterior.Optimum.Solution.Evidence.Mahalanobis - own)) prior)
 
-    let count (forecast: Forecast) : int = forecast.Moments.Means.Length
+    let count (predictive: Predictive) : int = predictive.Moments.Means.Length
 
-    let item (row: int) (forecast: Forecast) : Prediction =
-        let variance = forecast.Moments.Variances[row]
+    let item (row: int) (predictive: Predictive) : Prediction =
+        let variance = predictive.Moments.Variances[row]
 
         let latent =
             {
-                Location = forecast.Moments.Means[row]
+                Location = predictive.Moments.Means[row]
                 Steady = 0.0
                 Scale = variance
-                Mixing = forecast.ScaleAt row
+                Mixing = predictive.ScaleAt row
             }
 
         {
             Latent = latent
-            Observed =
-                match forecast.NoiseShape with
-                | None ->
-                    { latent with
-                        Scale = variance + forecast.NoiseScale
-                    }
-                | Some shape ->
-                    { latent with
-                        Steady = variance
-                        Scale = forecast.NoiseScale
-                        Mixing = shape
-                    }
+            Observed = predictive.Model.Likelihood.Observe(Parameters.noise predictive.Model, latent)
         }
 
-    let toArray (forecast: Forecast) : Prediction[] =
-        Array.init (count forecast) (fun row -> item row forecast)
+    let toArray (predictive: Predictive) : Prediction[] =
+        Array.init (count predictive) (fun row -> item row predictive)
 
     /// The central intervals of one part of every prediction.
-    let intervals (level: float) (part: Prediction -> Distribution) (forecast: Forecast) : float[] * float[] =
-        let distribution (row: int) = part (item row forecast)
+    let intervals (level: float) (part: Prediction -> Distribution) (predictive: Predictive) : float[] * float[] =
+        let distribution (row: int) = part (item row predictive)
 
         if
-            count forecast < 2
-            || obj.ReferenceEquals(forecast.ScaleAt 0, forecast.ScaleAt 1)
+            count predictive < 2
+            || obj.ReferenceEquals(predictive.ScaleAt 0, predictive.ScaleAt 1)
         then
-            Distribution.intervals forecast.Workers level (count forecast) distribution
+            Distribution.intervals predictive.Engine level (count predictive) distribution
         else
             Check.probability "level" level
 
-            Engine.init forecast.Workers (count forecast) (distribution >> Distribution.interval level)
+            Engine.init predictive.Engine (count predictive) (distribution >> Distribution.interval level)
             |> Array.unzip

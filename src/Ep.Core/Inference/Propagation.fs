@@ -4,10 +4,11 @@ open Ep.Core.Numerics
 
 /// The state of expectation propagation between sweeps.
 [<NoComparison; NoEquality>]
-type internal Beliefs =
+type internal Approximation =
     {
-        Sites: Sites
-        Shape: Mixing
+        Sites: Moments
+        /// The likelihood, with the shape that it has learnt so far.
+        Learnt: ILikelihood
         /// The share of its next update that each site takes; the sign is that of its last change of precision.
         Strides: float[]
         /// How often each site's precision has swung back by a large factor. Rows that contradict each other can
@@ -21,20 +22,20 @@ type internal Beliefs =
         Uncertainty: float
     }
 
-/// Expectation propagation for independent elliptical noise (Minka 2001), with parallel, damped updates.
+/// The rows whose likelihoods are to be matched by sites.
+[<NoComparison; NoEquality>]
+type internal Matching =
+    {
+        Engine: Engine
+        Readings: Readings
+        /// A site with this variance has no effect worth having, and leaves its cavity accurate.
+        Widest: float
+        Caution: float
+    }
+
+/// The steps of expectation propagation (Minka 2001), with parallel, damped updates, for any likelihood and solver.
 [<RequireQualifiedAccess>]
 module internal Propagation =
-    /// Residuals and variances of the cavities, in units of the noise.
-    let private standardise (model: Model) (targets: float[]) (cavities: Moments) : float[] * float[] =
-        let noise = Parameters.noise model
-
-        Array.map2 (fun target mean -> (target - mean) / sqrt noise) targets cavities.Means,
-        cavities.Variances |> Array.map (fun variance -> variance / noise)
-
-    /// A rule that reaches the worst of these residuals.
-    let ruleFor (residuals: float[]) (shape: Mixing) : Rule =
-        Mixing.ruleReaching (residuals |> Array.map Scalars.square |> Array.max) shape
-
     /// A cavity takes the length scales as known, so the more of them are fitted, the more it overstates its certainty.
     /// Learnt noise allows for that, or it would reject sound rows where the data is thin.
     let private caution (model: Model) : float =
@@ -46,83 +47,73 @@ module internal Propagation =
 
             if term.Tied then min 1 free else free
 
-        if model.Noise.IsLearnt then
-            Scalars.clamp 1.0 2.0 (0.9 + 0.1 * float (Tree.leaves model.Kernel.Tree |> Array.sumBy fitted))
+        if model.Likelihood.IsLearnt then
+            Scalars.clamp 1.0 2.0 (0.9 + 0.1 * float (Parameters.terms model |> Array.sumBy fitted))
         else
             1.0
 
-    let tilt (model: Model) (targets: float[]) (cavities: Moments) (shape: Mixing) : Tilted[] =
-        let residuals, variances = standardise model targets cavities
-        let rule = ruleFor residuals shape
-        Array.map2 (Tilted.at rule (caution model) (Array.zeroCreate rule.Values.Length)) residuals variances
-
-    /// A site with this variance has no effect worth having, and leaves its cavity accurate.
-    let widest (model: Model) (data: Data) : float =
-        1e6
-        * (Gram.magnitude (fst (Dense.planOf model data)) data.Inputs
-           + Parameters.noise model)
-
-    /// Sites with these variances that match the tilted means.
-    let private matchMeans (model: Model) (spreads: float[]) (cavities: Moments) (tilted: Tilted[]) : Sites =
-        let sd = sqrt (Parameters.noise model)
+    let matching (engine: Engine) (model: Model) (data: Data) : Matching =
+        let covariance = Gram.compile (Inputs.width data.Inputs) model.Prior.Kernel
 
         {
-            Spreads = spreads
-            Pseudo =
-                tilted
-                |> Array.mapi (fun i row -> cavities.Means[i] + (cavities.Variances[i] + spreads[i]) / sd * row.Pull)
+            Engine = engine
+            Readings = Parts.readings model data
+            Widest = 1e6 * (Gram.magnitude covariance data.Inputs + Parameters.noise model)
+            Caution = caution model
         }
 
-    let propose (model: Model) (limit: float) (cavities: Moments) (tilted: Tilted[]) : Sites =
-        let noise = Parameters.noise model
-        matchMeans model (tilted |> Array.map (fun row -> min limit (row.Spread * noise))) cavities tilted
+    let tilt (rows: Matching) (likelihood: ILikelihood) (cavities: Moments) : Tilted[] =
+        likelihood.Tilt(rows.Engine, rows.Readings, cavities, rows.Caution)
 
-    /// The noise's mixing distribution before anything is learnt, given residuals in its units.
-    let startingShape (model: Model) (residuals: float[]) : Mixing =
-        match model.Noise with
-        | Noise.Independent mixing -> mixing
-        | _ -> NoiseShape.wary residuals
+    /// Sites with these variances that match the tilted means.
+    let private matchMeans (variances: float[]) (cavities: Moments) (tilted: Tilted[]) : Moments =
+        {
+            Variances = variances
+            Means =
+                tilted
+                |> Array.mapi (fun i row -> cavities.Means[i] + (cavities.Variances[i] + variances[i]) * row.MeanSlope)
+        }
 
-    let ofSites (sites: Sites) (shape: Mixing) : Beliefs =
+    /// Sites that match the tilted means and variances.
+    let propose (rows: Matching) (cavities: Moments) (tilted: Tilted[]) : Moments =
+        matchMeans (tilted |> Array.map (fun row -> min rows.Widest row.SiteVariance)) cavities tilted
+
+    let ofSites (likelihood: ILikelihood) (sites: Moments) : Approximation =
         {
             Sites = sites
-            Shape = shape
-            Strides = Array.create sites.Pseudo.Length 0.7
-            Swings = Array.zeroCreate sites.Pseudo.Length
+            Learnt = likelihood
+            Strides = Array.create sites.Means.Length Tuning.FirstStride
+            Swings = Array.zeroCreate sites.Means.Length
             Change = infinity
             Misfit = infinity
             Uncertainty = 0.0
         }
 
-    /// Beliefs from a first guess at each row's function value.
-    let guess (model: Model) (data: Data) (cavities: Moments) : Beliefs =
-        let shape = startingShape model (fst (standardise model data.Targets cavities))
+    /// The approximation from a first guess at each row's function value.
+    let start (rows: Matching) (likelihood: ILikelihood) (guess: Moments) : Approximation =
+        let first = likelihood.Start(rows.Readings, guess)
+        ofSites first (propose rows guess (tilt rows first guess))
 
-        ofSites
-            (tilt model data.Targets cavities shape
-             |> propose model (widest model data) cavities)
-            shape
-
-    /// The guess that the function is near the median target, so that rows far from it start with a wide variance.
-    let nearMedian (data: Data) : Moments =
-        let middle = Scalars.median data.Targets
+    /// The guess that the function is near the median reading, so that rows far from it start with a wide variance.
+    let nearMedian (readings: Readings) : Moments =
+        let middle, count = Scalars.median readings.Values, readings.Values.Length
 
         {
-            Means = Array.create (Data.count data) middle
-            Variances = Array.create (Data.count data) (Scalars.square (Scales.robustSpread middle data.Targets))
+            Means = Array.create count middle
+            Variances = Array.create count (Scalars.square (Standardisation.robustSpread middle readings.Values))
         }
 
     /// Moves every site towards its goal. A site whose precision swings back and forth takes ever smaller steps.
-    let private approach (cavities: Moments) (goal: Sites) (beliefs: Beliefs) : Beliefs =
-        let old = beliefs.Sites
+    let private approach (cavities: Moments) (goal: Moments) (state: Approximation) : Approximation =
+        let old = state.Sites
 
         let strides, swings =
-            beliefs.Strides
+            state.Strides
             |> Array.mapi (fun i stride ->
-                let gain = log (old.Spreads[i] / goal.Spreads[i])
+                let gain = log (old.Variances[i] / goal.Variances[i])
                 let sign = if gain > 0.0 then 1.0 else -1.0
                 let swung = sign * stride < 0.0 && abs gain > 1e-6
-                let swings = beliefs.Swings[i] + (if swung && abs gain > 0.1 then 1 else 0)
+                let swings = state.Swings[i] + (if swung && abs gain > 0.1 then 1 else 0)
 
                 let size =
                     min (4.0 / float (max 4 swings)) ((if swung then 0.6 else 1.3) * abs stride)
@@ -130,22 +121,22 @@ module internal Propagation =
                 sign * max 0.02 size, swings)
             |> Array.unzip
 
-        let spreads =
+        let variances =
             Array.init strides.Length (fun i ->
                 1.0
-                / (abs strides[i] / goal.Spreads[i] + (1.0 - abs strides[i]) / old.Spreads[i]))
+                / (abs strides[i] / goal.Variances[i] + (1.0 - abs strides[i]) / old.Variances[i]))
 
         let change (i: int) =
             let variance = cavities.Variances[i]
 
-            let gain (sites: Sites) =
-                variance / (variance + sites.Spreads[i])
+            let gain (sites: Moments) =
+                variance / (variance + sites.Variances[i])
 
-            let mean (sites: Sites) =
-                gain sites * (sites.Pseudo[i] - cavities.Means[i])
+            let mean (sites: Moments) =
+                gain sites * (sites.Means[i] - cavities.Means[i])
 
-            let left (sites: Sites) =
-                sites.Spreads[i] / (variance + sites.Spreads[i])
+            let left (sites: Moments) =
+                sites.Variances[i] / (variance + sites.Variances[i])
 
             let sd =
                 sqrt (variance * max (left old) (left goal))
@@ -159,14 +150,14 @@ module internal Propagation =
         {
             Sites =
                 {
-                    Spreads = spreads
-                    Pseudo =
-                        old.Pseudo
+                    Variances = variances
+                    Means =
+                        old.Means
                         |> Array.mapi (fun i value ->
                             value
-                            + abs strides[i] * (spreads[i] / goal.Spreads[i]) * (goal.Pseudo[i] - value))
+                            + abs strides[i] * (variances[i] / goal.Variances[i]) * (goal.Means[i] - value))
                 }
-            Shape = beliefs.Shape
+            Learnt = state.Learnt
             Strides = strides
             Swings = swings
             Change = Array.max changes
@@ -175,35 +166,22 @@ module internal Propagation =
         }
 
     /// Moves every site towards its match.
-    let refine (model: Model) (data: Data) (cavities: Moments) (tilted: Tilted[]) (beliefs: Beliefs) : Beliefs =
-        approach cavities (propose model (widest model data) cavities tilted) beliefs
+    let refine (rows: Matching) (cavities: Moments) (tilted: Tilted[]) (state: Approximation) : Approximation =
+        approach cavities (propose rows cavities tilted) state
 
-    /// Learns the shape if the model asks for it, then refines the sites.
-    let sweep (model: Model) (data: Data) (cavities: Moments) (beliefs: Beliefs) : Beliefs =
-        let shape =
-            if model.Noise.IsLearnt then
-                let residuals, variances = standardise model data.Targets cavities
-                NoiseShape.learn 1.0 residuals variances beliefs.Shape
-            else
-                beliefs.Shape
-
-        refine model data cavities (tilt model data.Targets cavities shape) { beliefs with Shape = shape }
+    /// Lets the likelihood learn its shape, then refines the sites.
+    let sweep (rows: Matching) (cavities: Moments) (state: Approximation) : Approximation =
+        let learnt = state.Learnt.Learn(rows.Readings, cavities, 1.0)
+        refine rows cavities (tilt rows learnt cavities) { state with Learnt = learnt }
 
     /// Moves every site's mean towards its match, and holds its variance.
-    let refineMeans (model: Model) (data: Data) (cavities: Moments) (beliefs: Beliefs) : Beliefs =
-        let goal =
-            tilt model data.Targets cavities beliefs.Shape
-            |> matchMeans model beliefs.Sites.Spreads cavities
+    let refineMeans (rows: Matching) (cavities: Moments) (state: Approximation) : Approximation =
+        approach cavities (matchMeans state.Sites.Variances cavities (tilt rows state.Learnt cavities)) state
 
-        approach cavities goal beliefs
-
-    /// What turns the sites' Gaussian log density into the evidence.
-    let correction (model: Model) (cavities: Moments) (sites: Sites) (tilted: Tilted[]) : float =
-        let unit = 0.5 * log (Parameters.noise model)
-
+    /// What turns the sites' Gaussian log density into the evidence (Rasmussen and Williams, equation 3.65).
+    let correction (cavities: Moments) (sites: Moments) (tilted: Tilted[]) : float =
         let term (i: int) (row: Tilted) =
             row.LogZ
-            - unit
-            - Scalars.normalLogDensity (cavities.Variances[i] + sites.Spreads[i]) (sites.Pseudo[i] - cavities.Means[i])
+            - Scalars.normalLogDensity (cavities.Variances[i] + sites.Variances[i]) (sites.Means[i] - cavities.Means[i])
 
         Array.mapi term tilted |> Array.sum

@@ -13,13 +13,13 @@ open Ep.Core.Numerics.Tile
 
 /// A kernel ready to be evaluated, and the number of its parameters.
 [<NoComparison>]
-type internal Plan = { Root: Tree<Leaf>; Size: int }
+type internal Covariance = { Root: Tree<Leaf>; Size: int }
 
 /// Kernel matrices and their gradients, tile by tile. No array of derivatives is ever built.
 [<RequireQualifiedAccess>]
 module internal Gram =
     /// A parameter that has no value counts as 1.
-    let plan (width: int) (kernel: Kernel) : Plan =
+    let compile (width: int) (kernel: Kernel) : Covariance =
         let tree = (Terms.expand width kernel).Tree
 
         let offsets =
@@ -96,10 +96,10 @@ module internal Gram =
 
     /// Writes k(left, one panel of right) to a panel of `target`, for the first `tiles` panels of `left`.
     /// Rows that only pad a tile become zero.
-    let strip (plan: Plan) (left: Inputs, tiles: int) (right: Inputs, j: int) (target: Panels, panel: int) : unit =
+    let strip (covariance: Covariance) (left: Inputs, tiles: int) (right: Inputs, j: int) (target: Panels, panel: int) : unit =
         for i in 0 .. tiles - 1 do
             let pairs = pairsOf left i right j
-            evaluate plan.Root pairs (target.Tile(i, panel))
+            evaluate covariance.Root pairs (target.Tile(i, panel))
             target.Rows(i * Side + pairs.Rows, panel, min Side (target.Height - i * Side) - pairs.Rows).Clear()
 
         GC.KeepAlive left
@@ -107,21 +107,21 @@ module internal Gram =
         GC.KeepAlive target
 
     /// The upper tiles of k(inputs, inputs), from the panel `first` on.
-    let fill (engine: Engine) (plan: Plan) (inputs: Inputs) (first: int) (target: Panels) : unit =
+    let fill (engine: Engine) (covariance: Covariance) (inputs: Inputs) (first: int) (target: Panels) : unit =
         let operations = 200.0 * float inputs.Count * float inputs.Count
 
         Engine.run (Engine.sizedFor operations engine) (target.Count - first) (fun task ->
             let j = target.Count - 1 - task
-            strip plan (inputs, j + 1) (inputs, j) (target, j))
+            strip covariance (inputs, j + 1) (inputs, j) (target, j))
 
     /// k(left, right), with rows padded to whole tiles.
-    let cross (engine: Engine) (plan: Plan) (left: Inputs) (right: Inputs) : Panels =
+    let cross (engine: Engine) (covariance: Covariance) (left: Inputs) (right: Inputs) : Panels =
         let target = Panels.Padded(left.Count, right.Count)
-        Engine.run engine target.Count (fun j -> strip plan (left, left.Values.Count) (right, j) (target, j))
+        Engine.run engine target.Count (fun j -> strip covariance (left, left.Values.Count) (right, j) (target, j))
         target
 
     /// k(x, x) at one row.
-    let variance (plan: Plan) (inputs: Inputs) (row: int) : float =
+    let variance (covariance: Covariance) (inputs: Inputs) (row: int) : float =
         let rec at (node: Tree<Leaf>) : float =
             match node with
             | Tree.Sum(left, right) -> at left + at right
@@ -138,21 +138,21 @@ module internal Gram =
                 leaf.Amplitude * sum
             | Tree.Leaf leaf -> leaf.Amplitude
 
-        at plan.Root
+        at covariance.Root
 
     /// The size of the kernel's values on these inputs, which sets the size of rounding errors.
-    let magnitude (plan: Plan) (inputs: Inputs) : float =
+    let magnitude (covariance: Covariance) (inputs: Inputs) : float =
         let stride = 1 + inputs.Count / 64
 
         let variances =
-            Array.init ((inputs.Count + stride - 1) / stride) (fun k -> variance plan inputs (k * stride))
+            Array.init ((inputs.Count + stride - 1) / stride) (fun k -> variance covariance inputs (k * stride))
 
         max 1e-280 (Scalars.percentile 0.75 variances)
 
     /// Adds the part of ½ tr((c ααᵀ − Σ⁻¹) ∂K/∂ log θ) that comes from tile (i, j) and its mirror image.
     [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
     let contractTile
-        (plan: Plan, inputs: Inputs)
+        (covariance: Covariance, inputs: Inputs)
         (c: float, alpha: float[], inverse: Panels)
         (i: int, j: int)
         (gradient: float[])
@@ -170,6 +170,6 @@ module internal Gram =
                 let others = System.Numerics.Vector<float>(alpha, j * Side + column)
                 store weights (row * Side + column) ((own * others - load tile (row * Side + column)) * share))
 
-        contract plan.Root pairs weights gradient
+        contract covariance.Root pairs weights gradient
         GC.KeepAlive inputs
         GC.KeepAlive inverse

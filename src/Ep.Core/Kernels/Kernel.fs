@@ -137,6 +137,6 @@ module Kernel =
         Inputs.requireWidth "right" (Inputs.width left) right
 
         let values =
-            Gram.cross Engine.standard (Gram.plan (Inputs.width left) kernel) left right
+            Gram.cross Engine.standard (Gram.compile (Inputs.width left) kernel) left right
 
         CreateMatrix.Dense(left.Count, right.Count, fun i j -> values[i, j])

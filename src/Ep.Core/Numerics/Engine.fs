@@ -74,13 +74,29 @@ module internal Engine =
     let run (engine: Engine) (count: int) (task: int -> unit) : unit =
         runWith engine count ignore (fun () index -> task index)
 
-    /// `Array.init` on several threads, for elements that cost about a microsecond.
-    let init (engine: Engine) (count: int) (element: int -> 'T) : 'T[] =
+    /// `Array.init` on several threads, each with its own scratch value, for elements that cost about a microsecond.
+    let initWith (engine: Engine) (count: int) (scratch: unit -> 'Scratch) (element: 'Scratch -> int -> 'T) : 'T[] =
         let chunk = 1024
         let result = Array.zeroCreate count
 
-        run engine ((count + chunk - 1) / chunk) (fun task ->
+        runWith engine ((count + chunk - 1) / chunk) scratch (fun own task ->
             for index in task * chunk .. min count ((task + 1) * chunk) - 1 do
-                result[index] <- element index)
+                result[index] <- element own index)
 
         result
+
+    let init (engine: Engine) (count: int) (element: int -> 'T) : 'T[] =
+        initWith engine count ignore (fun () index -> element index)
+
+/// A value that is computed once, by whoever asks first. Unlike `Lazy`, it does not remember a cancellation.
+[<Sealed>]
+type internal Memo<'T>() =
+    let gate = obj ()
+    let mutable known: 'T option = None
+
+    member _.Value(compute: unit -> 'T) : 'T =
+        lock gate (fun () ->
+            if known.IsNone then
+                known <- Some(compute ())
+
+            known.Value)

@@ -32,14 +32,14 @@ let inline private march
     (edge: float)
     ([<InlineIfLambda>] visit: float -> float -> float -> unit)
     : unit =
-    let pull = rate * top
+    let steepness = rate * top
     let limit = log (edge / top)
     let direction = if limit < 0.0 then -1.0 else 1.0
-    let inline fall (t: float) = shape * t - pull * expMinusOne t
+    let inline fall (t: float) = shape * t - steepness * expMinusOne t
     let mutable covered = 0.0
 
     while covered < abs limit && fall (direction * covered) > -depth do
-        let curvature = pull * exp (direction * covered)
+        let curvature = steepness * exp (direction * covered)
         let step = min 1.0 (min (6.0 / abs (shape - curvature)) (2.0 / sqrt curvature))
         let width = min step (abs limit - covered)
 

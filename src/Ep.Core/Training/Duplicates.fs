@@ -1,49 +1,72 @@
-/// Rows that are exact copies of one another. Two equal readings at one input say that the noise is zero, with
-/// unbounded likelihood, so copies must not be trained on as independent measurements.
-module internal Ep.Core.Duplicates
+namespace Ep.Core
 
 open System.Collections.Generic
 
-/// The distinct rows, and for each original row its place among them; None if there are no copies. Rows count as
-/// copies only if every target at their input is the same: other repeats are real replicates.
-let collapse (data: Data) : (Data * int[]) option =
-    let values, width = data.Inputs.Values, Inputs.width data.Inputs
+/// The rows of a fit, with and without exact copies.
+[<NoComparison; NoEquality>]
+type internal Prepared =
+    {
+        /// The rows that train the parameters.
+        Distinct: Data
+        /// The rows that the posterior is conditioned on: all of them if under 5% are copies, or else the distinct ones.
+        Used: Data
+        /// For each of the caller's rows, its place among the distinct ones. Empty if there are no copies.
+        Sources: int[]
+    }
 
-    let sameInput =
-        { new IEqualityComparer<int> with
-            member _.Equals(first, second) =
-                Seq.forall (fun column -> values[column, first] = values[column, second]) (seq { 0 .. width - 1 })
+/// Rows that are exact copies of one another. Two equal readings at one input say that the noise is zero, with
+/// unbounded likelihood, so copies must not be trained on as independent measurements.
+[<RequireQualifiedAccess>]
+module internal Duplicates =
+    /// The distinct rows, and for each original row its place among them; None if there are no copies. Rows count as
+    /// copies only if every target at their input is the same: other repeats are real replicates.
+    let private collapse (data: Data) : (Data * int[]) option =
+        let values, width = data.Inputs.Values, Inputs.width data.Inputs
 
-            member _.GetHashCode(row) =
-                let mutable code = 0
+        let sameInput =
+            { new IEqualityComparer<int> with
+                member _.Equals(first, second) =
+                    Seq.forall (fun column -> values[column, first] = values[column, second]) (seq { 0 .. width - 1 })
 
-                for column in 0 .. width - 1 do
-                    code <- System.HashCode.Combine(code, values[column, row])
+                member _.GetHashCode(row) =
+                    let mutable code = 0
 
-                code
+                    for column in 0 .. width - 1 do
+                        code <- System.HashCode.Combine(code, values[column, row])
+
+                    code
+            }
+
+        let seen = HashSet<int>(Data.count data, sameInput)
+
+        let firsts =
+            Array.init (Data.count data) (fun row ->
+                match seen.TryGetValue row with
+                | true, first -> first
+                | _ ->
+                    seen.Add row |> ignore
+                    row)
+
+        let replicated = Array.create firsts.Length false
+
+        firsts
+        |> Array.iteri (fun row first -> replicated[first] <- replicated[first] || data.Targets[row] <> data.Targets[first])
+
+        let source (row: int) =
+            if replicated[firsts[row]] then row else firsts[row]
+
+        let kept = Array.init firsts.Length id |> Array.filter (fun row -> source row = row)
+
+        if kept.Length = firsts.Length then
+            None
+        else
+            Some(Data.take kept data, Array.init firsts.Length (fun row -> System.Array.BinarySearch(kept, source row)))
+
+    let prepare (data: Data) : Prepared =
+        let distinct, sources = defaultArg (collapse data) (data, [||])
+
+        {
+            Distinct = distinct
+            Used = if 20 * (Data.count data - Data.count distinct) < Data.count data then data else distinct
+            Sources = sources
         }
-
-    let seen = HashSet<int>(Data.count data, sameInput)
-
-    let firsts =
-        Array.init (Data.count data) (fun row ->
-            match seen.TryGetValue row with
-            | true, first -> first
-            | _ ->
-                seen.Add row |> ignore
-                row)
-
-    let replicated = Array.create firsts.Length false
-
-    firsts
-    |> Array.iteri (fun row first -> replicated[first] <- replicated[first] || data.Targets[row] <> data.Targets[first])
-
-    let source (row: int) =
-        if replicated[firsts[row]] then row else firsts[row]
-
-    let kept = Array.init firsts.Length id |> Array.filter (fun row -> source row = row)
-
-    if kept.Length = firsts.Length then
-        None
-    else
-        Some(Data.take kept data, Array.init firsts.Length (fun row -> System.Array.BinarySearch(kept, source row)))

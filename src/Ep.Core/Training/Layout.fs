@@ -18,7 +18,7 @@ type internal Coordinate =
 type internal Layout =
     {
         Start: Model
-        Scales: Scales
+        Sizes: Standardisation
         Parameters: Parameter[]
         Coordinates: Coordinate[]
         Limits: Box
@@ -38,17 +38,17 @@ module internal Layout =
         | Role.Alpha _ -> 1e-3, 1e4
         | _ -> -infinity, infinity
 
-    let private dataBounds (scales: Scales) (terms: Term[]) (role: Role) (start: float) : float * float =
-        let growth = max 1.0 (Scalars.square (scales.Reach / scales.Spread)) |> min 1e100
-        let variance = scales.Spread * scales.Spread
+    let private dataBounds (sizes: Standardisation) (terms: Term[]) (role: Role) (start: float) : float * float =
+        let growth = max 1.0 (Scalars.square (sizes.Reach / sizes.Spread)) |> min 1e100
+        let variance = sizes.Spread * sizes.Spread
 
         match role with
         | Role.Variance _ -> 1e-9 * start, 1e5 * growth * start
         | Role.Noise -> NoiseFloor * variance, 100.0 * growth * variance
         | Role.LengthScale(term, _) when terms[term].Form.IsPeriodic -> 1e-2, 1e3
         | Role.LengthScale(_, column)
-        | Role.Period(_, column) when scales.Spreads[column] > 0.0 ->
-            1e-4 * scales.Spreads[column], 1e4 * max scales.Spreads[column] (0.1 * scales.Ranges[column])
+        | Role.Period(_, column) when sizes.Deviations[column] > 0.0 ->
+            1e-4 * sizes.Deviations[column], 1e4 * max sizes.Deviations[column] (0.1 * sizes.Ranges[column])
         | Role.LengthScale _
         | Role.Period _ -> start, start
         | _ -> defaultBounds role start
@@ -59,17 +59,17 @@ module internal Layout =
         let low, high = defaultArg parameter.Bounds (-infinity, infinity)
         (if low > 0.0 || lower < 0.0 then low else min lower start), (if high < infinity then high else max upper start)
 
-    let private toCoordinate (scales: Scales) (role: Role) (start: float) (value: float) : float =
+    let private toCoordinate (sizes: Standardisation) (role: Role) (start: float) (value: float) : float =
         if role.IsMean then
-            (value - start) / scales.Spread
+            (value - start) / sizes.Spread
         else
             log (value / start)
 
     /// `model` is expanded, and its parameters may lack values.
-    let create (scales: Scales) (model: Model) : Layout =
-        let start = Defaults.fill scales model
+    let create (sizes: Standardisation) (model: Model) : Layout =
+        let start = Initial.fill sizes model
         let given, slots = Parameters.all model, Parameters.all start
-        let terms = Tree.leaves start.Kernel.Tree
+        let terms = Parameters.terms start
 
         let key (slot: int) =
             match fst slots[slot] with
@@ -90,18 +90,20 @@ module internal Layout =
         let limits (coordinate: Coordinate) =
             let role, parameter = slots[coordinate.Slots[0]]
             let value = parameter.Value.Value
-            let lower, upper = bounds (dataBounds scales terms role value) parameter
-            toCoordinate scales role value lower, toCoordinate scales role value upper
+            let lower, upper = bounds (dataBounds sizes terms role value) parameter
+            toCoordinate sizes role value lower, toCoordinate sizes role value upper
 
         let lower, upper = coordinates |> Array.map limits |> Array.unzip
 
         {
             Start = start
-            Scales = scales
+            Sizes = sizes
             Parameters = Array.map snd slots
             Coordinates = coordinates
             Limits = { Lower = lower; Upper = upper }
         }
+
+    let forData (model: Model) (data: Data) : Layout = create (Initial.measure model data) model
 
     let origin (layout: Layout) : float[] =
         Array.zeroCreate layout.Coordinates.Length
@@ -118,7 +120,7 @@ module internal Layout =
 
                 let value =
                     if coordinate.Role.IsMean then
-                        result[slot] + layout.Scales.Spread * moved
+                        result[slot] + layout.Sizes.Spread * moved
                     else
                         result[slot] * exp moved
 
@@ -135,7 +137,7 @@ module internal Layout =
 
         layout.Coordinates
         |> Array.map (fun coordinate ->
-            toCoordinate layout.Scales coordinate.Role (startOf layout coordinate) found[coordinate.Role].Value.Value)
+            toCoordinate layout.Sizes coordinate.Role (startOf layout coordinate) found[coordinate.Role].Value.Value)
         |> Lbfgs.project layout.Limits
 
     /// The loss and its gradient in the coordinates, from a log likelihood and its gradient in the slots. Priors are
@@ -154,7 +156,7 @@ module internal Layout =
 
             density,
             (if coordinate.Role.IsMean then
-                 -(own + slope) * layout.Scales.Spread
+                 -(own + slope) * layout.Sizes.Spread
              else
                  -(own + slope * current[first]))
 
@@ -170,13 +172,13 @@ module internal Layout =
     let noiseCoordinate (layout: Layout) : int option =
         layout.Coordinates |> Array.tryFindIndex _.Role.IsNoise
 
-    /// The values that the noise variance may take.
-    let noiseRange (layout: Layout) : float * float =
+    /// The values that the noise variance of a trained model may take when more rows are seen. A prior holds it.
+    let noiseRange (layout: Layout) (trained: Model) : float * float =
         let start = Parameters.noise layout.Start
 
         match noiseCoordinate layout with
-        | Some k -> start * exp layout.Limits.Lower[k], start * exp layout.Limits.Upper[k]
-        | None -> start, start
+        | Some k when trained.NoiseVariance.Prior.IsNone -> start * exp layout.Limits.Lower[k], start * exp layout.Limits.Upper[k]
+        | _ -> Parameters.noise trained, Parameters.noise trained
 
     /// Raises the lower bound of the noise variance, if it is learnt and the user has not bounded it.
     let withNoiseFloor (floor: float) (layout: Layout) : Layout =

@@ -15,7 +15,7 @@ let private walk (family: Family) (change: Role -> Parameter -> Parameter) : Fam
 let private maximise (settings: Settings) (family: Family) (draws: Scorer[]) : Family =
     let slots =
         Parameters.visitedBy (walk family)
-        |> Array.map (fun (role, parameter) -> role, Defaults.mixingParameter role parameter)
+        |> Array.map (fun (role, parameter) -> role, Initial.mixingParameter role parameter)
 
     let limits (role: Role, parameter: Parameter) =
         let start = parameter.Value.Value
@@ -33,7 +33,7 @@ let private maximise (settings: Settings) (family: Family) (draws: Scorer[]) : F
     let at (position: float[]) =
         Parameters.assign (Array.map exp position) (walk family)
 
-    let probe (position: float[]) : Probe<unit> =
+    let point (position: float[]) : Evaluation<unit> =
         let current = at position
 
         let priors =
@@ -66,18 +66,18 @@ let private maximise (settings: Settings) (family: Family) (draws: Scorer[]) : F
     let problem =
         {
             Box = { Lower = lower; Upper = upper }
-            From = fun _ -> probe
+            From = fun _ -> point
             Tolerance = 1e-5
             Shifts = false
             Halts = fun _ -> false
         }
 
-    settings.Runner.Cancellation.ThrowIfCancellationRequested()
+    settings.Engine.Cancellation.ThrowIfCancellationRequested()
 
     let first =
-        probe (slots |> Array.map (fun (_, parameter) -> log parameter.Value.Value))
+        point (slots |> Array.map (fun (_, parameter) -> log parameter.Value.Value))
 
-    at (Descent.race { settings with Report = ignore } problem [| Descent.start first |]).Probe.Position
+    at (Race.run (Settings.schedule { settings with Report = ignore }) problem [| Race.start first |]).Current.Position
 
 /// Whether the family leaves the weight of its smoothness penalty to cross-validation.
 let isUndecided (family: Family) : bool =
@@ -124,7 +124,7 @@ let toDraws (settings: Settings) (family: Family) (draws: (int * float)[]) : Fam
 /// noise stay as they are in `fitted`.
 let chooseSmoothness (settings: Settings) (family: Family) (fitted: Model) (data: Data) : Family =
     let scorer (rows: Data) =
-        Family.scorer (Data.count rows) (Exact.condition settings.Runner fitted rows).Distance family
+        Family.scorer (Data.count rows) (Conditioned.exact settings.Engine Dense.solver fitted rows).Solution.Evidence.Mahalanobis family
 
     let whole = scorer data
 

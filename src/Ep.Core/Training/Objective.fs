@@ -9,8 +9,8 @@ type Objective =
         {
             Layout: Layout
             Rows: Data
-            Space: Workspace
-            Machine: Engine
+            Solver: IDifferentiable
+            Engine: Engine
         }
 
 /// The loss is −log marginal likelihood − log priors + smoothness penalty. A position holds the free parameters on a
@@ -21,14 +21,14 @@ module Objective =
         {
             Layout = layout
             Rows = data
-            Space = Dense.workspace (Data.count data)
-            Machine = engine
+            Solver = Dense.inPlace (Data.count data)
+            Engine = engine
         }
 
     /// The objective of a model whose noise is shared.
     let create (model: Model) (data: Data) : Objective =
-        Check.that "model" "Independent noise has no exact likelihood. Train it with Training.fit." model.Noise.IsShared
-        ofLayout Engine.standard (Layout.create (Scales.measure model data) (Defaults.expand data model)) data
+        Check.that "model" "Independent noise has no exact likelihood. Train it with Training.fit." model.Likelihood.IsConjugate
+        ofLayout Engine.standard (Layout.forData (Initial.expand data model) data) data
 
     /// The starting position.
     let start (objective: Objective) : float[] = Layout.origin objective.Layout
@@ -39,14 +39,30 @@ module Objective =
         Array.iter (Check.finite "position") position
         Layout.model objective.Layout position
 
+    /// The log marginal likelihood, and its gradient in the order of `Parameters.all`. None if the numbers overflow.
+    let private evidence (objective: Objective) (current: Model) : (float * float[]) option =
+        let data, scale = objective.Rows, current.Prior.Scale
+        let rows, sites = Data.count data, Readings.asSites (Parts.readings current data)
+
+        // E[ξ | y] weighs the distance in the gradient.
+        let precision (distance: float) =
+            exp (fst (Family.scorer (rows + 2) distance scale scale) - fst (Family.scorer rows distance scale scale))
+
+        objective.Solver.Differentiate(objective.Engine, Parts.regression current data.Inputs sites, precision)
+        |> Option.map (fun gradient ->
+            let logZ, ofScale = Family.scorer rows gradient.At.Mahalanobis scale scale
+
+            logZ - 0.5 * (gradient.At.LogDeterminant + float rows * Scalars.logTwoPi),
+            Array.append (Parts.gradient gradient.OfKernel gradient.OfSites) ofScale)
+
     /// The loss and its gradient. The loss is infinite where the numbers overflow.
     let evaluate (position: float[]) (objective: Objective) : float * float[] =
         let current = model position objective
 
-        match lock objective.Space (fun () -> Exact.score objective.Machine objective.Space current objective.Rows) with
+        match lock objective.Solver (fun () -> evidence objective current) with
         | None -> infinity, Array.zeroCreate position.Length
         | Some(logLikelihood, gradient) ->
-            let penalty, slopes = Family.penalty current.Process
+            let penalty, slopes = Family.penalty current.Prior.Scale
             let first = gradient.Length - slopes.Length
 
             let penalised =
@@ -55,7 +71,7 @@ module Objective =
 
             Layout.loss objective.Layout position (logLikelihood - penalty, penalised)
 
-    let internal probe (objective: Objective) (position: float[]) : Probe<unit> =
+    let internal at (objective: Objective) (position: float[]) : Evaluation<unit> =
         let loss, gradient = evaluate position objective
 
         {

@@ -14,7 +14,7 @@ let private Fineness = 8
 let private detrend (positions: float[]) (targets: float[]) : float[] =
     let clip (values: float[]) =
         let middle = Scalars.median values
-        let spread = max 1e-140 (Scales.robustSpread middle values)
+        let spread = max 1e-140 (Standardisation.robustSpread middle values)
 
         values
         |> Array.map (fun value -> Scalars.clamp -4.0 4.0 ((value - middle) / spread))
@@ -30,12 +30,12 @@ let private detrend (positions: float[]) (targets: float[]) : float[] =
     left |> Array.map (fun value -> value - mean)
 
 /// The strongest periods, strongest first; none if the column has too few distinct values.
-let strongest (scales: Scales) (column: int) (data: Data) : float[] =
+let strongest (sizes: Standardisation) (column: int) (data: Data) : float[] =
     let rows =
         Inputs.column column data.Inputs
-        |> Array.map (fun value -> value - scales.Centres[column])
+        |> Array.map (fun value -> value - sizes.Centres[column])
         |> Array.zip data.Targets
-        |> Array.filter (fun (_, offset) -> abs offset <= 10.0 * scales.Spreads[column])
+        |> Array.filter (fun (_, offset) -> abs offset <= 10.0 * sizes.Deviations[column])
 
     let targets, offsets = Array.unzip rows
     let distinct = (Array.distinct offsets).Length

@@ -3,19 +3,15 @@ module internal Ep.Core.Screening
 
 open Ep.Core.Numerics
 
-/// A target this many spreads from the median may be a sentinel such as −9999.
-[<Literal>]
-let private Wild = 20.0
-
 /// The rows nearest to one row, nearest first, by the distance between standardised inputs.
-let neighbours (scales: Scales) (data: Data) (count: int) (row: int) : int[] =
+let neighbours (sizes: Standardisation) (data: Data) (count: int) (row: int) : int[] =
     let distance (other: int) =
         let mutable sum = 0.0
 
-        for column in 0 .. scales.Spreads.Length - 1 do
-            if scales.Spreads[column] > 0.0 then
+        for column in 0 .. sizes.Deviations.Length - 1 do
+            if sizes.Deviations[column] > 0.0 then
                 let gap = data.Inputs.Values[column, row] - data.Inputs.Values[column, other]
-                sum <- sum + Scalars.square (gap / scales.Spreads[column])
+                sum <- sum + Scalars.square (gap / sizes.Deviations[column])
 
         sum
 
@@ -25,24 +21,24 @@ let neighbours (scales: Scales) (data: Data) (count: int) (row: int) : int[] =
 
 /// Whether each row lies wildly far from the median while most of its three nearest neighbours do not. A real peak
 /// has neighbours that rise with it; a sentinel such as −9999 has none.
-let wildRows (scales: Scales) (data: Data) : bool[] =
-    let sizes = data.Targets |> Array.map (fun target -> abs (target - scales.Level))
+let wildRows (sizes: Standardisation) (data: Data) : bool[] =
+    let gaps = data.Targets |> Array.map (fun target -> abs (target - sizes.Level))
 
     let isolated (row: int) =
-        sizes[row] >
+        gaps[row] >
             10.0
-            * Scalars.median (neighbours scales data 3 row |> Array.map (Array.get sizes))
+            * Scalars.median (neighbours sizes data 3 row |> Array.map (Array.get gaps))
 
-    sizes
-    |> Array.mapi (fun row size -> size > Wild * scales.Spread && sizes.Length > 3 && isolated row)
+    gaps
+    |> Array.mapi (fun row size -> size > Tuning.WildSpreads * sizes.Spread && gaps.Length > 3 && isolated row)
 
 /// A floor for the noise variance when targets are tied. Without one, a flat function through the commonest value,
 /// with no noise and every other row an outlier, has unbounded likelihood. The floor is the variance of rounding to the
 /// targets' step, or a hundredth of their variance if one value is very common.
-let tiedFloor (scales: Scales) (data: Data) : float =
+let tiedFloor (sizes: Standardisation) (data: Data) : float =
     let near =
         data.Targets
-        |> Array.filter (fun target -> abs (target - scales.Level) <= Wild * scales.Spread)
+        |> Array.filter (fun target -> abs (target - sizes.Level) <= Tuning.WildSpreads * sizes.Spread)
 
     let counts = Array.countBy id near |> Array.sortBy fst
     let commonest = counts |> Array.fold (fun most (_, count) -> max most count) 0
@@ -56,9 +52,9 @@ let tiedFloor (scales: Scales) (data: Data) : float =
             |> Array.map (fun ((low, _), (high, _)) -> high - low)
             |> Scalars.median
 
-        let rounding = Scalars.square (min step scales.Spread) / 12.0
+        let rounding = Scalars.square (min step sizes.Spread) / 12.0
 
         if 10 * commonest > Data.count data then
-            max rounding (0.01 * Scalars.square scales.Spread)
+            max rounding (0.01 * Scalars.square sizes.Spread)
         else
             rounding

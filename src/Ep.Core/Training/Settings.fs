@@ -28,7 +28,7 @@ type Settings =
             MostStarts: int
             Seed: int
             Inducing: int option
-            Runner: Engine
+            Engine: Engine
             Report: Progress -> unit
         }
 
@@ -42,7 +42,7 @@ module Settings =
             MostStarts = 12
             Seed = 0
             Inducing = None
-            Runner = Engine.standard
+            Engine = Engine.standard
             Report = ignore
         }
 
@@ -66,8 +66,8 @@ module Settings =
 
     /// Sets the number of inducing points; 0 forces exact inference. By default, size decides.
     let withInducing (count: int) (settings: Settings) : Settings =
-        (count >= 0 && count <= Inducing.Most)
-        |> Check.that "inducing" $"The number of inducing points must be from 0 to {Inducing.Most}, but is {count}."
+        (count >= 0 && count <= Selection.Most)
+        |> Check.that "inducing" $"The number of inducing points must be from 0 to {Selection.Most}, but is {count}."
 
         { settings with Inducing = Some count }
 
@@ -76,7 +76,7 @@ module Settings =
         Check.atLeast "threads" 1 threads
 
         { settings with
-            Runner.Threads = threads
+            Settings.Engine.Threads = threads
         }
 
     /// Calls `report` after each step, on the calling thread.
@@ -85,7 +85,7 @@ module Settings =
     /// Makes training stop with an OperationCanceledException soon after the token is cancelled.
     let withCancellation (token: CancellationToken) (settings: Settings) : Settings =
         { settings with
-            Runner.Cancellation = token
+            Settings.Engine.Cancellation = token
         }
 
     /// Settings for a stage that covers the part of the progress from `first` to `last`.
@@ -98,3 +98,23 @@ module Settings =
                             Done = first + (last - first) * progress.Done
                         }
         }
+
+    let internal schedule (settings: Settings) : Schedule =
+        {
+            Adam = settings.Adam
+            MostSteps = settings.MostSteps
+            Hear = fun share loss -> settings.Report { Done = share; Value = -loss }
+        }
+
+    /// Reports the objective after each of a few passes whose number is not known.
+    let internal passes (settings: Settings) : float -> unit =
+        let count = ref 0.0
+
+        fun objective ->
+            count.Value <- count.Value + 1.0
+
+            settings.Report
+                {
+                    Done = 1.0 - exp (-0.5 * count.Value)
+                    Value = objective
+                }

@@ -2,19 +2,12 @@
 /// that calls everything noise, so the starts climb down a ladder of length scales.
 module internal Ep.Core.Starts
 
-/// Rows beyond which starts are screened on a subsample.
-[<Literal>]
-let ScreenAbove = 600
-
-[<Literal>]
-let ScreeningRows = 400
-
 let private termOf (layout: Layout) (index: int) : Term =
-    (Tree.leaves layout.Start.Kernel.Tree)[index]
+    (Parameters.terms layout.Start)[index]
 
 let private isLadder (layout: Layout) (coordinate: Coordinate) : bool =
     match coordinate.Role with
-    | Role.LengthScale(term, _) -> coordinate.Automatic && Defaults.isRadial (termOf layout term).Form
+    | Role.LengthScale(term, _) -> coordinate.Automatic && Initial.isRadial (termOf layout term).Form
     | _ -> false
 
 /// Logs of factors on the length scales, from 1 down to where they are a few times the spacing of the rows.
@@ -24,7 +17,7 @@ let private rungs (layout: Layout) (rows: int) : float[] =
         |> Array.filter (isLadder layout)
         |> Array.choose (fun coordinate ->
             match coordinate.Role with
-            | Role.LengthScale(term, _) -> Some(max 1 (Defaults.activeColumns layout.Scales (termOf layout term)))
+            | Role.LengthScale(term, _) -> Some(max 1 (Initial.activeColumns layout.Sizes (termOf layout term)))
             | _ -> None)
 
     if widths.Length = 0 then
@@ -32,7 +25,7 @@ let private rungs (layout: Layout) (rows: int) : float[] =
     else
         let width = float (Array.min widths)
         let lowest = log (min (1.0 / 3.0) (3.0 * float rows ** (-1.0 / width) / sqrt width))
-        let steps = int (ceil (-lowest / log 3.5))
+        let steps = int (ceil (-lowest / log Tuning.LadderRatio))
         Array.init (steps + 1) (fun step -> lowest * float step / float steps)
 
 let all (settings: Settings) (layout: Layout) (data: Data) : float[][] =
@@ -44,7 +37,7 @@ let all (settings: Settings) (layout: Layout) (data: Data) : float[][] =
         |> Array.map (fun coordinate ->
             match coordinate.Role with
             | Role.Period(_, column) when coordinate.Automatic ->
-                let found = Periods.strongest layout.Scales column sample.Value
+                let found = Periods.strongest layout.Sizes column sample.Value
 
                 (if found.Length = 0 then
                      found

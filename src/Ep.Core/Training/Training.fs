@@ -31,122 +31,87 @@ module Training =
     /// L-BFGS from a few data-driven starts, on every core, and sparse above 3,000 rows.
     let defaults: Settings = Settings.standard
 
-    let private layoutOf (model: Model) (data: Data) : Layout =
-        Layout.create (Scales.measure model data) model
-
-    let private untrained (settings: Settings) (layout: Layout) (data: Data) : Outcome =
-        {
-            Result = Model.conditionOn settings.Runner data layout.Start
-            Mapping = layout
-            Place = Layout.origin layout
-            Curvature = []
-            Settled = true
-            Trace = []
-        }
-
-    let private train (settings: Settings) (model: Model) (data: Data) : Outcome =
-        let layout = layoutOf model data
+    /// Finds the best parameters on rows that the dense solver can hold.
+    let private optimise (settings: Settings) (model: Model) (data: Data) : Outcome =
+        let layout = Layout.forData model data
 
         if Data.count data < 3 || layout.Coordinates.Length = 0 then
-            untrained settings layout data
-        elif not model.Noise.IsShared then
-            RobustFit.fit settings model data
-        elif MixingFit.isUndecided model.Process then
-            let first = SharedFit.fit (Settings.stage 0.0 0.8 settings) layout data
-
-            let family =
-                MixingFit.chooseSmoothness settings model.Process first.Result.Model data
-
-            SharedFit.resume
-                (Settings.stage 0.8 1.0 settings)
-                (layoutOf { model with Process = family } data)
-                data
-                first
+            Outcome.untrained layout (Inference.condition settings.Engine Dense.solver layout.Start data)
+        elif not model.Likelihood.IsConjugate then
+            PropagationFit.fit settings model data
+        elif MixingFit.isUndecided model.Prior.Scale then
+            let first = ExactFit.fit (Settings.stage 0.0 0.8 settings) layout data
+            let scale = MixingFit.chooseSmoothness settings model.Prior.Scale first.Optimum.Model data
+            ExactFit.resume (Settings.stage 0.8 1.0 settings) (Layout.forData { model with Model.Prior.Scale = scale } data) data first
         else
-            SharedFit.fit settings layout data
+            ExactFit.fit settings layout data
 
     /// A few copies are put back after training, so that the likelihood is that of the data as given.
-    let private withCopies (settings: Settings) (data: Data, copies: int[]) (outcome: Outcome) : Outcome =
-        let fitted = outcome.Result
+    let private restoreCopies (settings: Settings) (rows: Prepared) (outcome: Outcome) : Outcome =
+        let model = outcome.Optimum.Model
 
-        match fitted.Inference with
-        | Inference.Propagated sites ->
-            let repeat (values: float[]) = copies |> Array.map (Array.get values)
-
-            let posterior, settled =
-                Propagation.ofSites
-                    {
-                        Pseudo = repeat sites.Pseudo
-                        Spreads = repeat sites.Spreads
-                    }
-                    fitted.Errors.Value
-                |> Robust.converge settings.Runner (Dense.workspace (Data.count data)) fitted.Model data
+        if Data.count rows.Used = Data.count rows.Distinct then
+            outcome
+        elif model.Likelihood.IsConjugate then
+            ExactFit.resume settings (Layout.withNoiseFloor (0.5 * Parameters.noise model) outcome.Layout) rows.Used outcome
+        else
+            let optimum, settled =
+                Propagation.ofSites model.Likelihood (Moments.take rows.Sources (Conditioned.sites outcome.Optimum))
+                |> Inference.converge settings.Engine Dense.solver model rows.Used
 
             { outcome with
-                Result = posterior
+                Optimum = optimum
                 Settled = outcome.Settled && settled
             }
-        | _ ->
-            let layout =
-                Layout.withNoiseFloor (0.5 * Parameters.noise fitted.Model) outcome.Mapping
 
-            SharedFit.resume settings layout data outcome
+    let private isSparse (settings: Settings) (rows: int) : bool =
+        match settings.Inducing with
+        | Some count -> count > 0 && count < rows
+        | None -> rows > Tuning.DenseRows
 
-    let private run (settings: Settings) (model: Model) (data: Data) : Outcome =
-        let collapsed = Duplicates.collapse data
-        let distinct = collapsed |> Option.fold (fun _ -> fst) data
-        let few = 20 * (Data.count data - Data.count distinct) < Data.count data
-        let used = if few then data else distinct
-
-        let sparse =
-            match settings.Inducing with
-            | Some count -> count > 0 && count < Data.count used
-            | None -> Data.count used > SparseFit.Threshold
+    /// The pipeline: prepare the rows, choose a solver, optimise, and extend the fit to every row.
+    let private run (settings: Settings) (model: Model) (data: Data) : Outcome * Posterior =
+        let rows = Duplicates.prepare data
 
         let outcome =
-            if sparse then
-                Data.subsample settings.Seed SparseFit.TrainingRows distinct
-                |> train (Settings.stage 0.0 0.6 settings) model
-                |> SparseFit.extend (Settings.stage 0.6 1.0 settings) used
+            if isSparse settings (Data.count rows.Used) then
+                Data.subsample settings.Seed Tuning.InducingTrainingRows rows.Distinct
+                |> optimise (Settings.stage 0.0 0.6 settings) model
+                |> InducingFit.extend (Settings.stage 0.6 1.0 settings) rows.Used
             else
-                Dense.requireRoom (Data.count used)
+                Dense.requireRoom (Data.count rows.Used)
 
-                if few && collapsed.IsSome then
-                    train (Settings.stage 0.0 0.8 settings) model distinct
-                    |> withCopies (Settings.stage 0.8 1.0 settings) (data, snd collapsed.Value)
-                else
-                    train settings model used
+                optimise (Settings.stage 0.0 0.95 settings) model rows.Distinct
+                |> restoreCopies (Settings.stage 0.95 1.0 settings) rows
 
-        if few then
-            outcome
-        else
-            { outcome with
-                Result.Copies = Option.map snd collapsed
-            }
+        outcome,
+        { Posterior.Of(settings.Engine, rows.Used, outcome.Optimum) with
+            Copies = if Data.count rows.Used < Data.count data then Some rows.Sources else None
+        }
 
     /// Maximises the marginal likelihood over every parameter that is not fixed, and conditions on the data.
     let fit (settings: Settings) (model: Model) (data: Data) : Trained =
-        settings.Runner.Cancellation.ThrowIfCancellationRequested()
+        settings.Engine.Cancellation.ThrowIfCancellationRequested()
         let reached = ref 0.0
 
         let report (progress: Progress) =
             reached.Value <- max reached.Value progress.Done
             settings.Report { progress with Done = reached.Value }
 
-        let outcome =
-            run { settings with Report = report } (Defaults.expand data model) data
+        let outcome, posterior =
+            run { settings with Report = report } (Initial.expand data model) data
 
         report
             {
                 Done = 1.0
-                Value = outcome.Result.LogEvidence
+                Value = outcome.Optimum.LogEvidence
             }
 
         {
-            Fitted = outcome.Result
+            Fitted = posterior
             Finished = outcome.Settled
             Curve = outcome.Trace |> List.rev |> List.map (~-)
-            Notes = Warnings.about data outcome
+            Notes = Warnings.about data outcome posterior
         }
 
     /// Fits a mixing distribution to independent draws, one per row, from an elliptical distribution with zero location

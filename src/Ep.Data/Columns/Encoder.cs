@@ -76,7 +76,7 @@ internal static partial class Encoder
         [.. Enumerable.Range(0, count).Where(row => Array.TrueForAll(columns, values => !double.IsNaN(values[row])))];
 
     /// <summary>The inputs of the chosen rows, with one column of zeros and ones for each level of a category.</summary>
-    public static Core.Source Inputs(Encoded[] columns, int[] rows)
+    public static InputRows Inputs(Encoded[] columns, int[] rows)
     {
         var inputs = columns
             .SelectMany(column =>

@@ -25,7 +25,7 @@ internal static class NumberColumn
             var problem =
                 !number.IsNumber ? "is not a number. Correct the cell or leave it empty."
                 : double.IsNaN(values[row]) ? $"is not a number with a decimal {(comma ? "comma" : "point")}."
-                : Math.Abs(values[row]) > Core.Check.Largest ? "is infinite or larger than 1e100."
+                : Math.Abs(values[row]) > InputRows.Largest ? "is infinite or larger than 1e100."
                 : number.Symbol != first.Value.Symbol
                     ? $"does not have the same currency or percent sign as {column.Mention(first.Value.Row)}."
                 : null;

@@ -13,10 +13,10 @@ open Ep.Core.Tests.Generators
 let private expectation (f: float -> float) (mixing: Mixing) =
     let weighted value = f value * Mixing.density value mixing
 
-    match mixing.Law with
-    | Law.Atoms(values, _) -> Array.sumBy weighted (Array.distinct values)
-    | Law.Gamma _ -> Integrate.GaussLegendre((fun t -> weighted (exp t) * exp t), -45.0, 6.0, 1024)
-    | Law.Pieces(edges, _, _, _) ->
+    match mixing.Density with
+    | MixingDensity.Atoms(values, _) -> Array.sumBy weighted (Array.distinct values)
+    | MixingDensity.Gamma _ -> Integrate.GaussLegendre((fun t -> weighted (exp t) * exp t), -45.0, 6.0, 1024)
+    | MixingDensity.Pieces(edges, _, _, _) ->
         Array.pairwise edges
         |> Array.sumBy (fun (a, b) -> Integrate.GaussLegendre(weighted, a, b, 128))
 

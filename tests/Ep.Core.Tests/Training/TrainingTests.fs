@@ -140,7 +140,7 @@ let ``a mixing distribution is learnt from independent draws`` () =
 let ``a regression can choose its smoothness by cross-validation`` () =
     let family = Family.pieces (Mixing.equalEdges 0.01 0.2 10) [| Parameter.auto |] None
     let posterior = fit (Model.gaussian |> Model.withProcess family) data
-    Assert.False(MixingFit.isUndecided (Posterior.model posterior).Process)
+    Assert.False(MixingFit.isUndecided (Posterior.model posterior).Prior.Scale)
     Expect.below 0.05 (waveError posterior)
 
 [<Fact>]

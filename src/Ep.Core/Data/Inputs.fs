@@ -1,0 +1,121 @@
+namespace Ep.Core
+
+open MathNet.Numerics.LinearAlgebra
+open Ep.Core.Numerics
+
+/// Rows of input values, copied from the caller.
+[<NoEquality; NoComparison>]
+type Inputs =
+    internal
+        {
+            /// columns × rows. The last row is repeated to fill its panel, so that padding stays finite.
+            Values: Panels
+            Count: int
+        }
+
+/// The caller's rows before they are checked and copied, and the name of the argument that held them.
+[<NoEquality; NoComparison>]
+type internal Source =
+    {
+        Argument: string
+        Height: int
+        Width: int
+        Cell: System.Func<int, int, float>
+    }
+
+/// Builds inputs. Values must be finite and at most 1e100 in size.
+[<RequireQualifiedAccess>]
+module Inputs =
+    let private fill (values: Panels) (rows: int) (value: int -> int -> float) : Inputs =
+        for row in 0 .. values.Count * Tile.Side - 1 do
+            for column in 0 .. values.Height - 1 do
+                values[column, row] <- value (min row (rows - 1)) column
+
+        { Values = values; Count = rows }
+
+    let internal init (rows: int) (columns: int) (value: int -> int -> float) : Inputs =
+        fill (Panels(columns, rows)) rows value
+
+    let private read (source: Source) (row: int) (column: int) : float =
+        let found = source.Cell.Invoke(row, column)
+        Check.measurement source.Argument (fun () -> $"row {row}, column {column}") found
+        found
+
+    let internal load (source: Source) : Inputs =
+        Check.that source.Argument $"{source.Argument} has no columns." (source.Width > 0 || source.Height = 0)
+        init source.Height source.Width (fun row column -> read source row column)
+
+    /// Calls `visit firstRow inputs` on successive parts of the source, which share one buffer.
+    let internal inParts (source: Source) (visit: int -> Inputs -> unit) : unit =
+        let size = 96_000
+        let buffer = lazy Panels(source.Width, size)
+
+        for first in 0..size .. source.Height - 1 do
+            let rows = min size (source.Height - first)
+
+            let values =
+                if rows = size then
+                    buffer.Value
+                else
+                    Panels(source.Width, rows)
+
+            visit first (fill values rows (fun row column -> read source (first + row) column))
+
+    let private sourceOf (argument: string) (rows: int) (columns: int) (value: int -> int -> float) : Source =
+        {
+            Argument = argument
+            Height = rows
+            Width = columns
+            Cell = System.Func<int, int, float> value
+        }
+
+    let internal jagged (argument: string) (rows: float[][]) : Source =
+        rows
+        |> Array.iteri (fun index row ->
+            if isNull row then
+                Check.fail argument $"{argument} has null at row {index}."
+            elif row.Length <> rows[0].Length then
+                Check.fail
+                    argument
+                    $"{argument} has {row.Length} columns at row {index}, but {rows[0].Length} at row 0.")
+
+        sourceOf argument rows.Length (if rows.Length = 0 then 0 else rows[0].Length) (fun i j -> rows[i][j])
+
+    /// One array per row.
+    let ofRows (rows: float[][]) : Inputs = load (jagged "rows" rows)
+
+    /// A single input, with one value per row.
+    let ofColumn (values: float[]) : Inputs =
+        load (sourceOf "values" values.Length 1 (fun row _ -> values[row]))
+
+    /// A rows × columns matrix.
+    let ofMatrix (matrix: Matrix<float>) : Inputs =
+        load (sourceOf "matrix" matrix.RowCount matrix.ColumnCount (fun row column -> matrix.At(row, column)))
+
+    let internal width (inputs: Inputs) : int = inputs.Values.Height
+
+    let internal asSource (argument: string) (inputs: Inputs) : Source =
+        sourceOf argument inputs.Count (width inputs) (fun row column -> inputs.Values[column, row])
+
+    let internal column (index: int) (inputs: Inputs) : float[] =
+        Array.init inputs.Count (fun row -> inputs.Values[index, row])
+
+    let internal row (index: int) (inputs: Inputs) : float[] =
+        Array.init (width inputs) (fun column -> inputs.Values[column, index])
+
+    let internal take (rows: int[]) (inputs: Inputs) : Inputs =
+        init rows.Length (width inputs) (fun row column -> inputs.Values[column, rows[row]])
+
+    let internal requireColumns (argument: string) (expected: int) (rows: int, columns: int) : unit =
+        if rows > 0 && columns <> expected then
+            Check.fail argument $"{argument} has {columns} columns, but the model has {expected} inputs."
+
+    let internal requireWidth (argument: string) (expected: int) (inputs: Inputs) : unit =
+        requireColumns argument expected (inputs.Count, width inputs)
+
+    let internal append (first: Inputs) (second: Inputs) : Inputs =
+        init (first.Count + second.Count) (width first) (fun row column ->
+            if row < first.Count then
+                first.Values[column, row]
+            else
+                second.Values[column, row - first.Count])

@@ -1,0 +1,90 @@
+namespace Ep.Core
+
+open Ep.Core.Numerics
+
+/// The sizes that standardise a data set. Training measures every parameter against them.
+[<NoComparison; NoEquality>]
+type internal Standardisation =
+    {
+        Centres: float[]
+        /// The inputs' standard deviations, in which no wild value counts for much. Zero for a constant column.
+        Deviations: float[]
+        Ranges: float[]
+        /// The middle of the targets, or the model's mean if that is fixed.
+        Level: float
+        /// The targets' spread about the level, which outliers do not change if the noise is independent.
+        Spread: float
+        /// Their root mean square distance from the level, outliers included.
+        Reach: float
+    }
+
+[<RequireQualifiedAccess>]
+module internal Standardisation =
+    let private rootMeanSquare (values: float[]) : float =
+        match values |> Array.map abs |> Array.max with
+        | 0.0 -> 0.0
+        | top ->
+            top
+            * sqrt (values |> Array.averageBy (fun value -> Scalars.square (value / top)))
+
+    let private deviations (centre: float) (values: float[]) : float[] =
+        values |> Array.map (fun value -> abs (value - centre))
+
+    /// A standard deviation in which no single wild value counts for much.
+    let private columnSpread (centre: float) (values: float[]) : float =
+        match deviations centre values |> Array.filter (fun deviation -> deviation > 0.0) with
+        | [||] -> 0.0
+        | moved ->
+            let limit = 5.0 * (Array.sort moved)[3 * (moved.Length - 1) / 4]
+
+            let clipped =
+                values |> Array.map (fun value -> Scalars.clamp -limit limit (value - centre))
+
+            max 1e-140 (rootMeanSquare (deviations (Array.average clipped) clipped))
+
+    /// The median absolute deviation as a standard deviation. Values equal to the centre are left out, so it is not
+    /// zero for a target that is mostly one value.
+    let robustSpread (centre: float) (values: float[]) : float =
+        match deviations centre values |> Array.filter (fun deviation -> deviation > 0.0) with
+        | [||] -> 0.0
+        | moved -> 1.4826 * Scalars.median moved
+
+    /// `mean` is the level if that is fixed. If `robust`, outliers change neither the level nor the spread.
+    let measure (mean: float option, robust: bool) (inputs: Inputs) (targets: float[]) : Standardisation =
+        let columns =
+            Array.init (Inputs.width inputs) (fun index ->
+                let values = Inputs.column index inputs
+                let centre = Scalars.median values
+                centre, columnSpread centre values, Array.max values - Array.min values)
+
+        let middle = Scalars.median targets
+
+        let level =
+            match mean with
+            | Some known -> known
+            | None when robust -> middle
+            | None -> middle + (targets |> Array.averageBy (fun value -> value - middle))
+
+        // A constant target has no spread of its own, so its size stands in.
+        let orSize (spread: float) =
+            max
+                1e-140
+                (if spread > 0.0 then spread
+                 elif level <> 0.0 then 1e-3 * abs level
+                 else 1e-3)
+
+        let reach = orSize (rootMeanSquare (deviations level targets))
+        let centres, spreads, ranges = Array.unzip3 columns
+
+        {
+            Centres = centres
+            Deviations = spreads
+            Ranges = ranges
+            Level = level
+            Spread =
+                if not robust then
+                    reach
+                else
+                    orSize (robustSpread level targets)
+            Reach = reach
+        }

@@ -1,0 +1,108 @@
+/// What a user should know about a fit.
+module internal Ep.Core.Warnings
+
+open System
+
+let private number (value: float) : string =
+    value.ToString("g4", Globalization.CultureInfo.InvariantCulture)
+
+let private atBounds (data: Data) (outcome: Outcome) : string list =
+    let layout = outcome.Layout
+    let values = Parameters.all (Layout.model layout outcome.Position)
+
+    [
+        for k, coordinate in Array.indexed layout.Coordinates do
+            let low = outcome.Position[k] <= layout.Limits.Lower[k] + 1e-6
+            let high = outcome.Position[k] >= layout.Limits.Upper[k] - 1e-6
+            let parameter = snd values[coordinate.Slots[0]]
+
+            if low <> high && (parameter.Bounds.IsSome || not coordinate.Role.IsHeight) then
+                let meaning =
+                    match coordinate.Role with
+                    | _ when parameter.Bounds.IsSome -> ""
+                    | Role.LengthScale _ when high -> ": that input has no visible effect"
+                    | Role.LengthScale _ -> ": the target looks like noise along that input"
+                    | Role.Noise when low -> ": the targets look noise-free, or noisy only by rounding"
+                    | Role.Variance _ when low -> ": it explains nothing"
+                    | Role.Variance _ -> ": the function is smoother than the kernel, for example a straight line"
+                    | Role.DegreesOfFreedom when high -> ": the fit is as good as Gaussian"
+                    | _ -> ""
+
+                let name = Parameters.nameOf data.Names layout.Start coordinate.Role
+                let side = if low then "lower" else "upper"
+                $"The {name} is at its {side} bound, {number parameter.Value.Value}{meaning}."
+    ]
+
+let private ofSparse (posterior: Posterior) : string list =
+    match posterior.Optimum.Solution with
+    | :? Inducing.Solution as solution ->
+        let share = solution.Statistics.Missed / float (Data.count posterior.Data)
+
+        [
+            if share > Tuning.MissedWarning then
+                $"{solution.Points.Count} inducing points are too few for this data: what they miss is \
+                {round (100.0 * share)}%% of the noise variance. Ask for more inducing points, or for exact inference."
+        ]
+    | _ -> []
+
+/// Independent noise scatters its outliers. If the flagged rows' neighbours are flagged far more often than other rows,
+/// the cause is something else. Up to 100 flagged rows are checked, among up to 5,000 rows.
+let private ofClusters (sizes: Standardisation) (posterior: Posterior) : string list =
+    let rows = Numerics.Scalars.subsample 0 5000 (Data.count posterior.Data)
+
+    let data, probability =
+        Data.take rows posterior.Data, fst (Outliers.measures posterior)
+
+    let marks =
+        rows |> Array.map (fun row -> if probability row > 0.5 then 1.0 else 0.0)
+
+    let flagged =
+        Array.init rows.Length id
+        |> Array.filter (fun k -> marks[k] > 0.0)
+        |> Array.truncate 100
+
+    let beside =
+        flagged
+        |> Array.collect (Screening.neighbours sizes data 4)
+        |> Array.map (Array.get marks)
+
+    [
+        if
+            flagged.Length >= 5
+            && Array.average beside > Array.average marks + 0.1 + 0.7 / sqrt (float flagged.Length)
+        then
+            "The distrusted rows lie close together, so they may be a real event or a noisier region and not faults. \
+           Compare the gaussian model, or transform a skewed target first."
+    ]
+
+let about (data: Data) (outcome: Outcome) (posterior: Posterior) : string list =
+    let jitter, spreads = outcome.Optimum.Solution.Jitter, outcome.Layout.Sizes.Deviations
+    let rows, distinct = Data.count data, Data.count posterior.Data
+
+    [
+        if distinct < 3 then
+            "Fewer than three distinct rows cannot determine the parameters, so they keep their starting values."
+        else
+            if not outcome.Settled then
+                "Training stopped before it converged. Allow more steps, or simplify the kernel."
+
+            if distinct <= spreads.Length then
+                $"There are {spreads.Length} inputs and only {distinct} rows, so the fit may be overconfident."
+
+            for column, spread in Array.indexed spreads do
+                if spread = 0.0 then
+                    $"The input {data.Names[column]} is constant, so its effect cannot be learnt."
+
+            yield! atBounds data outcome
+
+            if not outcome.Optimum.Model.Likelihood.IsConjugate then
+                yield! ofClusters outcome.Layout.Sizes posterior
+
+        if distinct < rows then
+            $"{rows - distinct} rows are exact copies of others. Each is counted once, in the likelihood too."
+
+        if jitter > 0.0 then
+            $"The kernel matrix is singular to working precision, so {number jitter} was added to its diagonal."
+
+        yield! ofSparse posterior
+    ]

@@ -1,0 +1,158 @@
+namespace Ep.Core
+
+open System
+open MathNet.Numerics
+open MathNet.Numerics.Distributions
+open Ep.Core.Numerics
+
+[<RequireQualifiedAccess>]
+type internal MixingDensity =
+    | Gamma of shape: float * rate: float
+    /// Log weights sum to one after exponentiation. One atom is a point mass.
+    | Atoms of values: float[] * logWeights: float[]
+    /// A density proportional to heights[k] · ξ^power · exp(−rate · ξ) between edges k and k + 1.
+    | Pieces of edges: float[] * heights: float[] * power: float * rate: float
+
+/// Values of ξ and log weights that stand for a mixing distribution in an integral.
+type internal Quadrature =
+    {
+        Values: float[]
+        LogWeights: float[]
+        Weights: float[]
+    }
+
+/// The distribution of the precision multiplier ξ in y | ξ ~ N(μ, Σ/ξ). Mass near zero makes the tails fat.
+[<CustomEquality; NoComparison>]
+type Mixing =
+    internal
+        {
+            Density: MixingDensity
+            Quadrature: Lazy<Quadrature>
+            /// E[1/ξ], the factor between a scale matrix and a covariance.
+            Inflation: Lazy<float option>
+        }
+
+    /// <inheritdoc/>
+    override this.Equals(other: obj) : bool =
+        match other with
+        | :? Mixing as mixing -> this.Density = mixing.Density
+        | _ -> false
+
+    /// <inheritdoc/>
+    override this.GetHashCode() : int = hash this.Density
+
+/// The integrals of each density. Z(n, u) = ∫ ξ^(n/2) exp(−uξ/2) p(ξ) dξ gives densities, moments and gradients.
+[<RequireQualifiedAccess>]
+module internal MixingDensity =
+    /// The lowest value with any mass.
+    let lowest (density: MixingDensity) : float =
+        match density with
+        | MixingDensity.Gamma _ -> 0.0
+        | MixingDensity.Atoms(values, _) -> Array.min values
+        | MixingDensity.Pieces(edges, heights, _, _) -> edges[heights |> Array.findIndex (fun height -> height > 0.0)]
+
+    /// Each atom's or piece's part of ∫ ξ^power exp(−rate · (ξ − lowest)) p(ξ) dξ, as logs and up to one constant.
+    let logParts (power: float) (rate: float) (density: MixingDensity) : float[] =
+        let shift = lowest density
+
+        match density with
+        | MixingDensity.Gamma(shape, own) when shape + power > 0.0 ->
+            [|
+                SpecialFunctions.GammaLn(shape + power) - (shape + power) * log (own + rate)
+            |]
+        | MixingDensity.Gamma _ -> [| infinity |]
+        | MixingDensity.Atoms(values, logWeights) ->
+            Array.map2 (fun value weight -> weight + power * log value - rate * (value - shift)) values logWeights
+        | MixingDensity.Pieces(edges, heights, ownPower, ownRate) ->
+            heights
+            |> Array.mapi (fun k height ->
+                if height = 0.0 then
+                    -infinity
+                else
+                    log height
+                    + GammaIntegral.logValue (1.0 + ownPower + power) (ownRate + rate) shift (edges[k], edges[k + 1]))
+
+    /// log E[ξ^power exp(−rate · ξ)].
+    let logExpectation (power: float) (rate: float) (density: MixingDensity) : float =
+        match density with
+        | _ when Double.IsPositiveInfinity rate -> -infinity
+        | MixingDensity.Gamma(shape, own) when shape + power > 0.0 ->
+            SpecialFunctions.GammaLn(shape + power)
+            - SpecialFunctions.GammaLn shape
+            - shape * SpecialFunctions.Log1p(rate / own)
+            - power * log (own + rate)
+        | _ ->
+            Scalars.logSumExp (logParts power rate density)
+            - Scalars.logSumExp (logParts 0.0 0.0 density)
+            - rate * lowest density
+
+    let moment (order: float) (density: MixingDensity) : float option =
+        match density with
+        | MixingDensity.Gamma(shape, rate) when order = 1.0 -> Some(shape / rate)
+        | MixingDensity.Gamma(shape, rate) when order = -1.0 && shape > 1.0 -> Some(rate / (shape - 1.0))
+        | _ ->
+            let value = logExpectation order 0.0 density
+
+            if Double.IsPositiveInfinity value then
+                None
+            else
+                Some(exp value)
+
+    /// A quadrature rule that follows the law down to `depth` nats below its peak.
+    let rule (depth: float) (density: MixingDensity) : Quadrature =
+        let values, logWeights =
+            match density with
+            | MixingDensity.Atoms(values, logWeights) -> values, logWeights
+            | MixingDensity.Gamma(shape, rate) -> GammaIntegral.wholeRule depth shape rate |> Array.unzip
+            | MixingDensity.Pieces(edges, _, power, rate) ->
+                let parts = logParts 0.0 0.0 density
+                let total = Scalars.logSumExp parts
+
+                [|
+                    for k, part in Array.indexed parts do
+                        if part - total > -depth then
+                            for value, weight in GammaIntegral.rule depth (1.0 + power) rate (edges[k], edges[k + 1]) do
+                                value, weight + part - total
+                |]
+                |> Array.unzip
+
+        {
+            Values = values
+            LogWeights = logWeights
+            Weights = Array.map exp logWeights
+        }
+
+    let toMixing (density: MixingDensity) : Mixing =
+        {
+            Density = density
+            Quadrature = lazy (rule GammaIntegral.Depth density)
+            Inflation = lazy (moment -1.0 density)
+        }
+
+    /// One draw of ξ from a tilted piece, by inverting its distribution function.
+    let private drawPiece (uniform: float) (shape: float) (rate: float) (lower: float, upper: float) : float =
+        if shape = 1.0 && rate = 0.0 then
+            lower + uniform * (upper - lower)
+        else
+            let goal = GammaIntegral.logValue shape rate lower (lower, upper) + log uniform
+
+            let halve (low: float, high: float) (_: int) =
+                let middle = sqrt low * sqrt high
+
+                if GammaIntegral.logValue shape rate lower (lower, middle) < goal then
+                    middle, high
+                else
+                    low, middle
+
+            Seq.fold halve (max lower 1e-300, upper) (seq { 1..48 }) |> snd
+
+    let sampler (random: Random) (density: MixingDensity) : unit -> float =
+        let part = lazy (Categorical(Scalars.softmax (logParts 0.0 0.0 density), random))
+
+        match density with
+        | MixingDensity.Gamma(shape, rate) -> fun () -> max 1e-300 (Gamma.Sample(random, shape, rate))
+        | MixingDensity.Atoms(values, _) -> fun () -> values[part.Value.Sample()]
+        | MixingDensity.Pieces(edges, _, power, rate) ->
+            fun () ->
+                let k = part.Value.Sample()
+                drawPiece (1.0 - random.NextDouble()) (1.0 + power) rate (edges[k], edges[k + 1])

@@ -1,0 +1,65 @@
+namespace Ep.Core
+
+open Ep.Core.Numerics
+
+/// A model whose every parameter has a value, conditioned on rows.
+[<NoComparison; NoEquality>]
+type internal Conditioned =
+    {
+        Model: Model
+        Solution: ISolution
+        /// The distribution of the prior's ξ given the rows.
+        Scale: Mixing
+        LogEvidence: float
+        /// The function at each row, given the others.
+        Cavities: Lazy<Moments>
+    }
+
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal Conditioned =
+    let private siteEvidence (model: Model) (solution: ISolution) : float =
+        Solver.logDensity (Family.mixing model.Prior.Scale) solution.Regression.Inputs.Count solution.Evidence
+
+    /// `correction` turns the density of the sites into that of the rows. It is zero for a conjugate likelihood.
+    let create (engine: Engine) (model: Model) (correction: float) (solution: ISolution) : Conditioned =
+        {
+            Model = model
+            Solution = solution
+            Scale =
+                Family.mixing model.Prior.Scale
+                |> Mixing.condition solution.Regression.Inputs.Count solution.Evidence.Mahalanobis
+            LogEvidence = siteEvidence model solution + correction
+            Cavities = lazy (solution.Cavities(Engine.uncancelled engine))
+        }
+
+    let correction (conditioned: Conditioned) : float =
+        conditioned.LogEvidence - siteEvidence conditioned.Model conditioned.Solution
+
+    let sites (conditioned: Conditioned) : Moments = conditioned.Solution.Regression.Sites
+
+    /// Exact inference for a conjugate likelihood.
+    let exact (engine: Engine) (solver: ISolver) (model: Model) (data: Data) : Conditioned =
+        Parts.regression model data.Inputs (Readings.asSites (Parts.readings model data))
+        |> Solver.solve engine solver
+        |> create engine model 0.0
+
+/// A model conditioned on data. It is immutable and safe to share between threads.
+[<NoComparison; NoEquality>]
+type Posterior =
+    internal
+        {
+            Data: Data
+            /// The row of `Data` that stands for each training row. Exact copies may share one.
+            Copies: int[] option
+            /// The model at its best parameters.
+            Optimum: Conditioned
+            Engine: Engine
+        }
+
+    static member internal Of(engine: Engine, data: Data, optimum: Conditioned) : Posterior =
+        {
+            Data = data
+            Copies = None
+            Optimum = optimum
+            Engine = Engine.uncancelled engine
+        }

@@ -1,0 +1,141 @@
+/// Joins a likelihood to a solver, and knows the kind of neither.
+module internal Ep.Core.Inference
+
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
+open Ep.Core.Numerics
+
+/// The result of a last sweep. Where the solver's evidence is a lower bound, so is this one.
+let private finish (rows: Matching) (model: Model) (likelihood: ILikelihood) (cavities: Moments) (solution: ISolution) : Conditioned =
+    let finished, sites = likelihood.Finish(), solution.Regression.Sites
+
+    let correction =
+        match solution.Variational rows.Engine with
+        | Some marginals ->
+            let expected (own: ILikelihood) (readings: Readings) =
+                Array.sum (own.ExpectedLogDensities(rows.Engine, readings, marginals))
+
+            expected finished rows.Readings
+            - expected GaussianNoise { Values = sites.Means; Noise = sites.Variances }
+        | None -> Propagation.correction cavities sites (Propagation.tilt rows finished cavities)
+
+    { Conditioned.create rows.Engine { model with Likelihood = finished } correction solution with
+        Cavities = lazy cavities
+    }
+
+/// Sweeps until the sites stop moving, and says whether they did.
+let converge (engine: Engine) (solver: ISolver) (model: Model) (data: Data) (start: Approximation) : Conditioned * bool =
+    let rows, solver = Propagation.matching engine model data, solver.ForSweeps(Data.count data)
+
+    let rec loop (state: Approximation) (sweeps: int) =
+        let solution = Solver.solve engine solver (Parts.regression model data.Inputs state.Sites)
+        let cavities = solution.Cavities engine
+
+        let next =
+            if sweeps < Tuning.FreeSweeps then
+                Propagation.sweep rows cavities state
+            else
+                Propagation.refineMeans rows cavities state
+
+        if next.Change > Tuning.SiteTolerance && sweeps < Tuning.MostSweeps then
+            loop next (sweeps + 1)
+        else
+            finish rows model next.Learnt cavities solution, next.Change <= 10.0 * Tuning.SiteTolerance
+
+    loop start 0
+
+/// The likelihood's shape and the noise variance, within `range`, that best predict each row from its cavity.
+let private relearn (engine: Engine) (lower: float, upper: float) (data: Data) (cavities: Moments) (model: Model) : Model =
+    let sample = Scalars.subsample 0 Tuning.NoiseRows (Data.count data)
+    let part, beliefs = Data.take sample data, Moments.take sample cavities
+    let copies = float (Data.count data) / float sample.Length
+
+    let improve (current: Model) (_: int) =
+        let rows = Propagation.matching engine current part
+        let learnt = current.Likelihood.Learn(rows.Readings, beliefs, copies)
+        let slopes = Propagation.tilt rows learnt beliefs |> Array.map _.NoiseSlope
+
+        // A step of Fisher scoring in log ε.
+        let step = Array.sum slopes / (1.0 + Strips.dot slopes slopes) |> Scalars.clamp -1.0 1.0
+
+        { current with Likelihood = learnt }
+        |> Parameters.withNoise (Scalars.clamp lower upper (Parameters.noise current * exp step))
+
+    Seq.fold improve model (seq { 1..4 })
+
+/// Expectation propagation where each sweep is a costly pass over many rows, from cavities that are nearly right. It
+/// learns the noise again, within `range`, and stops when the rows' predictions of one another no longer improve.
+let inPasses
+    (engine: Engine, report: float -> unit)
+    (solver: ISolver)
+    (range: float * float)
+    (data: Data)
+    (model: Model, guess: Moments)
+    : Conditioned * bool =
+    let score (tilted: Tilted[]) = tilted |> Array.averageBy _.LogZ
+
+    let rec loop (current: Model) (earlier: Moments) (state: Approximation option) (passes: int) =
+        let learnt = relearn engine range data earlier current
+        let rows = Propagation.matching engine learnt data
+        let tilted = Propagation.tilt rows learnt.Likelihood earlier
+
+        let next =
+            match state with
+            | Some known -> Propagation.refine rows earlier tilted known
+            | None -> Propagation.ofSites learnt.Likelihood (Propagation.propose rows earlier tilted)
+
+        let solution = Solver.solve engine solver (Parts.regression learnt data.Inputs next.Sites)
+        let cavities = solution.Cavities engine
+        let reached = score (Propagation.tilt rows learnt.Likelihood cavities)
+        let settled = reached - score tilted < Tuning.PassTolerance
+        report (reached * float (Data.count data))
+
+        if settled || passes >= Tuning.FreeSweeps then
+            finish rows learnt learnt.Likelihood cavities solution, settled
+        else
+            loop learnt cavities (Some next) (passes + 1)
+
+    loop model guess None 1
+
+/// Conditions a model whose every parameter has a value.
+let condition (engine: Engine) (solver: ISolver) (model: Model) (data: Data) : Conditioned =
+    if model.Likelihood.IsConjugate then
+        Conditioned.exact engine solver model data
+    else
+        let sample = Data.subsample 0 Tuning.NoiseRows data
+        let rows = Propagation.matching engine model sample
+
+        let first, _ =
+            Propagation.start rows model.Likelihood (Propagation.nearMedian rows.Readings)
+            |> converge engine solver model sample
+
+        if Data.count sample = Data.count data then
+            first
+        else
+            let noise = Parameters.noise model
+            fst (inPasses (engine, ignore) solver (noise, noise) data (first.Model, first.Solution.Predict(engine, data.Inputs)))
+
+/// Gives new rows sites from their predictions, a few at a time. Earlier sites and the likelihood stay as they are.
+let add (engine: Engine) (extra: Data) (conditioned: Conditioned) : Conditioned =
+    let model = conditioned.Model
+
+    let addBatch (solution: ISolution, correction: float) (batch: int[]) =
+        let data = Data.take batch extra
+        let rows, cavities = Propagation.matching engine model data, solution.Predict(engine, data.Inputs)
+        let tilted = Propagation.tilt rows model.Likelihood cavities
+        let sites = Propagation.propose rows cavities tilted
+        solution.Add(engine, data.Inputs, sites), correction + Propagation.correction cavities sites tilted
+
+    if model.Likelihood.IsConjugate then
+        conditioned.Solution.Add(engine, extra.Inputs, Readings.asSites (Parts.readings model extra))
+        |> Conditioned.create engine model 0.0
+    else
+        let size = 1 + max (Data.count extra / 64) (conditioned.Solution.Regression.Inputs.Count / 4000)
+
+        let solution, correction =
+            Array.init (Data.count extra) id
+            |> Array.chunkBySize size
+            |> Array.fold addBatch (conditioned.Solution, Conditioned.correction conditioned)
+
+        Conditioned.create engine model correction solution

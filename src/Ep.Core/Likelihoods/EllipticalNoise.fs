@@ -1,0 +1,68 @@
+namespace Ep.Core
+
+open System
+open Ep.Core.Numerics
+
+/// y | f, ω ~ N(f, ε/ω), where each row has its own ω from a mixing distribution that is given or learnt.
+[<NoComparison>]
+type internal EllipticalNoise =
+    {
+        Precision: Mixing
+        Learnt: bool
+    }
+
+    member private this.IfLearnt(change: unit -> Mixing) : ILikelihood =
+        if this.Learnt then
+            { this with Precision = change () }
+        else
+            this
+
+    interface ILikelihood with
+        member _.IsConjugate = false
+        member this.IsLearnt = this.Learnt
+
+        member this.Tilt(engine, readings, cavities, caution) =
+            let errors = Readings.standardise cavities readings
+            let rule = ScaleMixture.reaching errors.Means this.Precision
+
+            Engine.initWith engine errors.Means.Length (fun () -> Array.zeroCreate rule.Values.Length) (fun shares row ->
+                ScaleMixture.tilt rule caution shares readings.Noise[row] errors.Means[row] errors.Variances[row])
+
+        // The log of a scale mixture is convex in the squared error, so its value at the expected square is a bound.
+        member this.ExpectedLogDensities(engine, readings, marginals) =
+            let errors = Readings.standardise marginals readings
+            let rule = ScaleMixture.reaching errors.Means this.Precision
+
+            Engine.initWith engine errors.Means.Length (fun () -> Array.zeroCreate rule.Values.Length) (fun (shares: float[]) row ->
+                let size = Double.Hypot(errors.Means[row], sqrt errors.Variances[row])
+                ScaleMixture.responsibilities rule size 0.0 (shares.AsSpan()) - 0.5 * log readings.Noise[row])
+
+        member this.Exceedance(readings, cavities) =
+            ScaleMixture.exceedance this.Precision readings cavities
+
+        member this.Observe(noise, latent) =
+            { latent with
+                Steady = latent.Scale
+                Scale = noise
+                Mixing = this.Precision
+            }
+
+        member this.OrdinaryVariance uncertainty =
+            NoiseShape.ordinaryVariance uncertainty this.Precision
+
+        member this.Start(readings, guess) =
+            this.IfLearnt(fun () -> NoiseShape.heavyTailed (Readings.standardise guess readings).Means)
+
+        member this.Learn(readings, cavities, copies) =
+            this.IfLearnt(fun () ->
+                let errors = Readings.standardise cavities readings
+                NoiseShape.learn copies errors.Means errors.Variances this.Precision)
+
+        member this.LogPrior rows =
+            if this.Learnt then
+                NoiseShape.logPrior rows this.Precision
+            else
+                0.0
+
+        member this.Finish() =
+            this.IfLearnt(fun () -> NoiseShape.withTail this.Precision)

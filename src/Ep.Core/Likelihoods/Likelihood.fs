@@ -1,0 +1,85 @@
+namespace Ep.Core
+
+open Ep.Core.Numerics
+
+/// Training rows as a likelihood sees them: the value of each, and its noise variance ε.
+[<NoComparison; NoEquality>]
+type internal Readings = { Values: float[]; Noise: float[] }
+
+/// The tilted distribution p(y | f) · N(f; cavity) of one row, by its log normaliser and that one's derivatives.
+[<Struct; NoComparison; NoEquality>]
+type internal Tilted =
+    {
+        LogZ: float
+        /// ∂ log Z / ∂ mean of the cavity.
+        MeanSlope: float
+        /// ∂ log Z / ∂ variance of the cavity.
+        VarianceSlope: float
+        /// ∂ log Z / ∂ log ε.
+        NoiseSlope: float
+        /// The variance of the site that matches the tilted variance, or comes nearest while it stays positive.
+        SiteVariance: float
+    }
+
+/// What a row says about the function there. Inference and training know a likelihood by these members alone.
+/// Implement it with a record, so that models can be compared.
+type internal ILikelihood =
+    /// Whether the readings are their own sites. Such noise is part of the scale matrix, so it shares the prior's ξ.
+    abstract IsConjugate: bool
+
+    /// Whether the likelihood has a shape of its own that `Learn` changes.
+    abstract IsLearnt: bool
+
+    /// Each row's tilted distribution.
+    abstract Tilt: engine: Engine * readings: Readings * cavities: Moments * caution: float -> Tilted[]
+
+    /// For each row, a lower bound on E[log p(y | f)] under these marginals.
+    abstract ExpectedLogDensities: engine: Engine * readings: Readings * marginals: Moments -> float[]
+
+    /// For a row and a limit, the posterior probability that the row's noise is larger in size than that.
+    abstract Exceedance: readings: Readings * cavities: Moments -> (int -> float -> float)
+
+    /// The distribution of a new reading with this noise variance, from that of the function.
+    abstract Observe: noise: float * latent: Distribution -> Distribution
+
+    /// The variance of the noise that is no outlier, in units of ε, if the function's variance is `uncertainty` of them.
+    abstract OrdinaryVariance: uncertainty: float -> float
+
+    /// The likelihood before anything is learnt, given a first guess at the function.
+    abstract Start: readings: Readings * guess: Moments -> ILikelihood
+
+    /// The likelihood with a shape that explains the rows better. Each stands for `copies` rows.
+    abstract Learn: readings: Readings * cavities: Moments * copies: float -> ILikelihood
+
+    /// The log prior density of the learnt shape, relative to its peak.
+    abstract LogPrior: rows: int -> float
+
+    /// The likelihood made ready for rows that it has not seen.
+    abstract Finish: unit -> ILikelihood
+
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal Readings =
+    let take (rows: int[]) (readings: Readings) : Readings =
+        {
+            Values = Scalars.take rows readings.Values
+            Noise = Scalars.take rows readings.Noise
+        }
+
+    let scaleNoise (factor: float) (readings: Readings) : Readings =
+        { readings with
+            Noise = readings.Noise |> Array.map ((*) factor)
+        }
+
+    /// The sites of a conjugate likelihood.
+    let asSites (readings: Readings) : Moments =
+        {
+            Means = readings.Values
+            Variances = readings.Noise
+        }
+
+    /// Each reading less the mean of its cavity, and the cavity's variance, in units of the row's noise.
+    let standardise (cavities: Moments) (readings: Readings) : Moments =
+        {
+            Means = Array.map3 (fun value mean noise -> (value - mean) / sqrt noise) readings.Values cavities.Means readings.Noise
+            Variances = Array.map2 (/) cavities.Variances readings.Noise
+        }

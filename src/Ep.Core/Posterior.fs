@@ -1,0 +1,102 @@
+namespace Ep.Core
+
+open Ep.Core.Numerics
+
+/// Predicts from a posterior, whatever inference made it.
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Posterior =
+    /// The distributions of the function and of a new observation at each row.
+    let predict (inputs: Inputs) (posterior: Posterior) : Prediction[] =
+        Predictive.requireInputs "inputs" inputs posterior
+        Predictive.at posterior.Engine inputs posterior |> Predictive.toArray
+
+    /// The predictive means alone, at O(n) each where `predict` takes O(n²).
+    let means (inputs: Inputs) (posterior: Posterior) : float[] =
+        Predictive.requireInputs "inputs" inputs posterior
+        posterior.Optimum.Solution.Means(posterior.Engine, inputs)
+
+    let internal requireJoint (inputs: Inputs) : unit =
+        Check.that "inputs" "inputs is empty." (inputs.Count > 0)
+        Factor.requireRoom 4 inputs.Count "Ask for the joint distribution of fewer rows."
+
+    /// The joint distribution of the function at these rows, for covariances and sample paths.
+    let joint (inputs: Inputs) (posterior: Posterior) : Elliptical =
+        Predictive.requireInputs "inputs" inputs posterior
+        requireJoint inputs
+        let solution = posterior.Optimum.Solution
+        let moments = solution.Predict(posterior.Engine, inputs)
+        let scale = solution.Covariance(posterior.Engine, inputs, moments.Variances)
+        Elliptical.ofParts (Gram.magnitude solution.Regression.Process.Covariance inputs) moments.Means scale posterior.Optimum.Scale
+
+    /// `count` paths of the function through these rows.
+    let sample (seed: int) (count: int) (inputs: Inputs) (posterior: Posterior) : float[][] =
+        joint inputs posterior |> Elliptical.sample seed count
+
+    let private copiesOf (posterior: Posterior) : int[] =
+        posterior.Copies
+        |> Option.defaultWith (fun () -> Array.init (Data.count posterior.Data) id)
+
+    let private joinCopies (first: Posterior) (second: int[]) : int[] =
+        Array.append (copiesOf first) (second |> Array.map ((+) (Data.count first.Data)))
+
+    /// Conditions on more rows with the same parameters, at O(n²) each. This is exact if the noise is shared.
+    /// With independent noise, earlier rows keep their weights.
+    let add (data: Data) (posterior: Posterior) : Posterior =
+        Predictive.requireInputs "data" data.Inputs posterior
+
+        let added = Inference.add posterior.Engine data posterior.Optimum
+
+        { posterior with
+            Data = Data.append posterior.Data data
+            Optimum = added
+            Copies =
+                posterior.Copies
+                |> Option.map (fun _ -> joinCopies posterior (Array.init (Data.count data) id))
+        }
+
+    /// The posterior for the rows of two sparse posteriors that have the same parameters and inducing points.
+    let merge (first: Posterior) (second: Posterior) : Posterior =
+        let one, other = first.Optimum, second.Optimum
+
+        (one.Model = other.Model)
+        |> Check.that "second" "Posteriors can be merged only if their parameters, noise and inducing points are the same."
+
+        { first with
+            Data = Data.append first.Data second.Data
+            Optimum =
+                Inducing.merge first.Engine one.Solution other.Solution
+                |> Conditioned.create first.Engine one.Model (Conditioned.correction one + Conditioned.correction other)
+            Copies =
+                Option.orElse first.Copies second.Copies
+                |> Option.map (fun _ -> joinCopies first (copiesOf second))
+        }
+
+    /// For each training row, the prediction from all the others. Nothing is refitted.
+    let leaveOneOut (posterior: Posterior) : Prediction[] =
+        Predictive.leaveOneOut posterior |> Predictive.toArray
+
+    /// For each training row, the posterior probability that its noise exceeds 3.5 typical leave-one-out errors.
+    let outlierProbabilities (posterior: Posterior) : float[] = fst (Outliers.assess posterior)
+
+    /// The log marginal likelihood. It is approximate with independent noise, and a lower bound if sparse.
+    let logMarginalLikelihood (posterior: Posterior) : float = posterior.Optimum.LogEvidence
+
+    /// The model, with a value for every parameter.
+    let model (posterior: Posterior) : Model = posterior.Optimum.Model
+
+    /// The distribution of the process's ξ given the data.
+    let mixing (posterior: Posterior) : Mixing = posterior.Optimum.Scale
+
+    /// The distribution of the noise of a new observation.
+    let noise (posterior: Posterior) : Distribution = Outliers.noise posterior
+
+    /// What had to be added to the diagonal before the matrix could be factored; usually zero.
+    let jitter (posterior: Posterior) : float = posterior.Optimum.Solution.Jitter
+
+    /// Limits the threads that predictions use. Results do not change.
+    let withThreads (threads: int) (posterior: Posterior) : Posterior =
+        Check.atLeast "threads" 1 threads
+
+        { posterior with
+            Posterior.Engine.Threads = threads
+        }

@@ -1,0 +1,98 @@
+namespace Ep.Core
+
+open Ep.Core.Numerics
+
+/// Builds models and conditions them on data. Each preset has a constant mean and a Matérn 5/2 kernel with one length
+/// scale per input, all learnt.
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Model =
+    /// The Gaussian process.
+    let gaussian: Model =
+        {
+            Prior =
+                {
+                    Mean = Parameter.auto
+                    Kernel = Kernel.matern52
+                    Scale = Family.known Mixing.gaussian
+                }
+            Likelihood = GaussianNoise
+            NoiseVariance = Parameter.auto
+        }
+
+    /// Sets the distribution of the one ξ that scales the function and its noise together.
+    let withProcess (family: Family) (model: Model) : Model = { model with Model.Prior.Scale = family }
+
+    /// The Student-t process, with learnt degrees of freedom.
+    let studentT: Model = gaussian |> withProcess (Family.studentT Parameter.auto)
+
+    /// The paper's elliptical process: learnt heights on ten pieces from 0.01 to 2.01, with smoothness 1.
+    let elliptical: Model =
+        gaussian
+        |> withProcess (Family.pieces Mixing.paperEdges [| Parameter.auto |] (Some 1.0))
+
+    /// The paper's approximated Cauchy process.
+    let cauchy: Model = gaussian |> withProcess (Family.known Mixing.approximateCauchy)
+
+    /// A Gaussian process with independent elliptical noise of a learnt shape. It discounts outliers.
+    let robust: Model = { gaussian with Likelihood = { Precision = Mixing.gaussian; Learnt = true } }
+
+    /// Gives each row noise N(0, ε/ω), with its own ω from this fixed distribution. The process must be Gaussian.
+    let withIndependentNoise (mixing: Mixing) (model: Model) : Model =
+        { model with
+            Likelihood = { Precision = mixing; Learnt = false }
+        }
+
+    let internal withLikelihood (likelihood: ILikelihood) (model: Model) : Model = { model with Likelihood = likelihood }
+
+    /// Sets the kernel.
+    let withKernel (kernel: Kernel) (model: Model) : Model = { model with Model.Prior.Kernel = kernel }
+
+    /// Sets the constant mean. `Parameter.fixedAt 0.0` is the zero mean.
+    let withMean (mean: Parameter) (model: Model) : Model =
+        { model with
+            Model.Prior.Mean = Parameter.signed "mean" mean
+        }
+
+    /// Sets the noise variance ε. Fixing it at zero interpolates.
+    let withNoiseVariance (variance: Parameter) (model: Model) : Model =
+        let exact = variance.Fixed && variance.Value = Some 0.0
+
+        { model with
+            NoiseVariance =
+                if exact then
+                    variance
+                else
+                    Parameter.positive "noise variance" variance
+        }
+
+    /// The name and value of each parameter of a posterior's model, in the user's units.
+    let parameters (posterior: Posterior) : (string * float)[] =
+        let model = posterior.Optimum.Model
+
+        Parameters.all model
+        |> Array.map (fun (role, parameter) -> Parameters.nameOf posterior.Data.Names model role, parameter.Value.Value)
+
+    /// The process's mixing distribution before any data is seen.
+    let mixing (model: Model) : Mixing = Family.mixing model.Prior.Scale
+
+    /// The joint prior of the function at these rows. A kernel parameter with no value counts as 1, and the mean as 0.
+    let prior (inputs: Inputs) (model: Model) : Elliptical =
+        Posterior.requireJoint inputs
+        let scale = Kernel.matrix inputs inputs model.Prior.Kernel
+        let location = Array.create inputs.Count (Parameters.mean model)
+        Elliptical.ofParts (scale.Diagonal().Maximum()) location scale (mixing model)
+
+    /// `count` paths of the function through these rows, from the prior.
+    let sample (seed: int) (count: int) (inputs: Inputs) (model: Model) : float[][] =
+        prior inputs model |> Elliptical.sample seed count
+
+    let internal conditionBy (engine: Engine) (solver: ISolver) (data: Data) (model: Model) : Posterior =
+        Posterior.Of(engine, data, Inference.condition engine solver (Initial.resolve data model) data)
+
+    /// Conditions on every row, with no training. A parameter with no value takes the one training would start from.
+    let condition (data: Data) (model: Model) : Posterior =
+        conditionBy Engine.standard Dense.solver data model
+
+    /// Conditions through inducing points, at O(rows · inducing²), with no training.
+    let conditionSparse (inducing: Inputs) (data: Data) (model: Model) : Posterior =
+        conditionBy Engine.standard (Inducing.solver inducing) data model

@@ -1,0 +1,64 @@
+/// Rebuilds a posterior from what a model file holds, checking that the parts fit together.
+module internal Ep.Core.Restore
+
+open Ep.Core.Numerics
+
+let private complete (data: Data) (model: Model) : Model =
+    let expanded = Initial.expand data model
+
+    for role, parameter in Parameters.all expanded do
+        Check.that "model" $"The {Parameters.nameOf data.Names expanded role} has no value." parameter.Value.IsSome
+
+    for term in Parameters.terms expanded do
+        for origin in Option.toList term.Origin do
+            Check.length "origin" term.LengthScales.Length origin.Length
+
+    expanded
+
+let private checkRows (name: string) (check: string -> float -> unit) (data: Data) (values: float[]) : unit =
+    Check.length name (Data.count data) values.Length
+    Array.iter (check name) values
+
+/// A conjugate likelihood needs no sites, and its evidence is computed again.
+let conditioned (engine: Engine) (solver: ISolver) (model: Model) (data: Data) (sites: Moments option) (evidence: float) : Conditioned =
+    let model = complete data model
+    Check.that "model" "The model's noise does not match its sites." (model.Likelihood.IsConjugate = sites.IsNone)
+
+    match sites with
+    | None -> Conditioned.exact engine solver model data
+    | Some known ->
+        checkRows "site means" Check.finite data known.Means
+        checkRows "site variances" Check.positive data known.Variances
+
+        { Conditioned.create engine model 0.0 (Solver.solve engine solver (Parts.regression model data.Inputs known)) with
+            LogEvidence = evidence
+        }
+
+/// The sites of rows that keep their targets, and whose precisions are relative to the noise variance.
+let weighted (model: Model) (data: Data) (precisions: float[]) : Moments =
+    checkRows "precisions" Check.nonNegative data precisions
+
+    {
+        Means = data.Targets
+        Variances = precisions |> Array.map (fun precision -> min 1e300 (Parameters.noise model / precision))
+    }
+
+let withCopies (copies: int[]) (posterior: Posterior) : Posterior =
+    (copies.Length >= Data.count posterior.Data
+     && copies |> Array.forall (fun row -> row >= 0 && row < Data.count posterior.Data))
+    |> Check.that "copies" "copies refers to rows that the model does not have."
+
+    { posterior with Copies = Some copies }
+
+/// Atoms with exactly these log weights, which must already sum to one.
+let atoms (values: float[]) (logWeights: float[]) : Mixing =
+    Check.that "values" "values is empty." (values.Length > 0)
+    Check.length "logWeights" values.Length logWeights.Length
+    Array.iter (Check.positive "values") values
+    Check.that "logWeights" "The weights do not sum to one." (abs (Scalars.logSumExp logWeights) < 1e-6)
+    MixingDensity.toMixing (MixingDensity.Atoms(values, logWeights))
+
+/// Pieces tilted by ξ^power exp(−rate · ξ).
+let pieces (edges: float[]) (heights: float[]) (power: float) (rate: float) : Mixing =
+    Check.that "power" "power must be from 0 to 1e9." (power >= 0.0 && power <= 1e9)
+    Mixing.pieces edges heights |> Mixing.condition (int (2.0 * power)) (2.0 * rate)

@@ -1,0 +1,134 @@
+namespace Ep.Core
+
+open System
+open MathNet.Numerics.LinearAlgebra
+open Ep.Core.Numerics
+open Ep.Core.Numerics.Tile
+
+/// A posterior as a sum of kernels at some points. With a = U⁻ᵀk(Points, x), its mean at x is the level plus
+/// k(x, Points) · Weights, and its variance is k(x, x) − |a|², plus |V⁻ᵀa|² if the points are inducing points.
+[<NoComparison; NoEquality>]
+type internal Basis =
+    {
+        Process: GaussianProcess
+        Points: Inputs
+        Weights: float[]
+        U: Panels
+        V: Panels option
+    }
+
+/// Means and variances of the function, in blocks of rows so that memory does not grow with their number.
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal Basis =
+    /// Panels per block: enough to reuse each tile of the factor while it is in cache.
+    [<Literal>]
+    let BlockPanels = 4
+
+    /// Fills `block` with k(Points, rows), from the panel `first` of the inputs on. Returns the panels used.
+    let load (basis: Basis) (inputs: Inputs) (first: int) (block: Panels) : Blocked.Range =
+        let count = min block.Count (inputs.Values.Count - first)
+
+        for panel in 0 .. count - 1 do
+            Gram.strip basis.Process.Covariance (basis.Points, basis.U.Count) (inputs, first + panel) (block, panel)
+
+        Blocked.range 0 count
+
+    /// k(x, Points) · Weights for each column of a loaded block.
+    let offsets (basis: Basis) (block: Panels) (used: Blocked.Range) : float[] =
+        let result = Array.zeroCreate (used.Last * Side)
+
+        for panel in 0 .. used.Last - 1 do
+            Strips.weightedSums block panel basis.Points.Count basis.Weights (result.AsSpan(panel * Side, Side))
+
+        result
+
+    /// Solves the block against a factor, and returns the squared norms of its columns.
+    let whiten (width: Width) (factor: Panels) (block: Panels) (used: Blocked.Range) : float[] =
+        Blocked.solvePanels width factor block used
+        let result = Array.zeroCreate (used.Last * Side)
+
+        for panel in 0 .. used.Last - 1 do
+            Strips.squaredNorms block panel 0 (result.AsSpan(panel * Side, Side))
+
+        result
+
+    /// Calls `visit block used firstRow rows` with each block of the inputs loaded.
+    let overBlocks
+        (engine: Engine)
+        (basis: Basis)
+        (inputs: Inputs)
+        (visit: Panels -> Blocked.Range -> int -> int -> unit)
+        : unit =
+        let panels = min BlockPanels inputs.Values.Count
+        let blocks = (inputs.Values.Count + BlockPanels - 1) / BlockPanels
+
+        Engine.runWith engine blocks (fun () -> Panels(basis.U.Height, panels * Side)) (fun block task ->
+            let first = task * BlockPanels * Side
+            let used = load basis inputs (task * BlockPanels) block
+            visit block used first (min (used.Last * Side) (inputs.Count - first)))
+
+    let means (engine: Engine) (basis: Basis) (inputs: Inputs) : float[] =
+        let result = Array.zeroCreate inputs.Count
+
+        overBlocks engine basis inputs (fun block used first rows ->
+            let found = offsets basis block used
+
+            for row in 0 .. rows - 1 do
+                result[first + row] <- basis.Process.Level + found[row])
+
+        result
+
+    /// Calls `visit row mean missed kept` for each row. The variance is `missed`, which the basis does not explain,
+    /// plus `kept`, which a sparse posterior leaves in the basis.
+    let iterate
+        (engine: Engine)
+        (basis: Basis)
+        (inputs: Inputs)
+        (visit: int -> float -> float -> float -> unit)
+        : unit =
+        overBlocks engine basis inputs (fun block used first rows ->
+            let found = offsets basis block used
+            let explained = whiten engine.Width basis.U block used
+
+            let kept =
+                basis.V |> Option.map (fun factor -> whiten engine.Width factor block used)
+
+            for row in 0 .. rows - 1 do
+                let missed =
+                    max 0.0 (Gram.variance basis.Process.Covariance inputs (first + row) - explained[row])
+
+                visit
+                    (first + row)
+                    (basis.Process.Level + found[row])
+                    missed
+                    (if kept.IsSome then kept.Value[row] else 0.0))
+
+    let moments (engine: Engine) (basis: Basis) (inputs: Inputs) : Moments =
+        let result = Moments.zero inputs.Count
+
+        iterate engine basis inputs (fun row mean missed kept ->
+            result.Means[row] <- mean
+            result.Variances[row] <- missed + kept)
+
+        result
+
+    /// The joint scale matrix. Its diagonal is exactly the variances that `moments` gives.
+    let covariance (engine: Engine) (basis: Basis) (inputs: Inputs) (variances: float[]) : Matrix<float> =
+        let links = Gram.cross engine basis.Process.Covariance basis.Points inputs
+        let result = Panels.Padded(inputs.Count, inputs.Count)
+        Gram.fill engine basis.Process.Covariance inputs 0 result
+
+        let update (sign: float) (factor: Panels) =
+            Engine.run engine links.Count (fun j ->
+                Blocked.solvePanels engine.Width factor links (Blocked.range j (j + 1)))
+
+            Blocked.symmetricUpdate engine sign factor.Count links result
+
+        update -1.0 basis.U
+        Option.iter (update 1.0) basis.V
+
+        CreateMatrix.Dense(
+            inputs.Count,
+            inputs.Count,
+            fun i j -> if i = j then variances[i] else result[min i j, max i j]
+        )

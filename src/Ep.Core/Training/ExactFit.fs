@@ -1,0 +1,79 @@
+namespace Ep.Core
+
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
+/// Training by the exact marginal likelihood, for models whose likelihood is conjugate.
+[<RequireQualifiedAccess>]
+module internal ExactFit =
+    let private race (settings: Settings) (objective: Objective) (runs: Run<unit>[]) : Run<unit> =
+        let problem =
+            {
+                Box = objective.Layout.Limits
+                From = fun _ -> Objective.at objective
+                Tolerance = Tuning.ExactTolerance
+                Shifts = false
+                Halts = fun _ -> false
+            }
+
+        Race.run (Settings.schedule settings) problem runs
+
+    let private finish (objective: Objective) (run: Run<unit>) : Outcome =
+        let model = Layout.model objective.Layout run.Current.Position
+
+        Conditioned.exact objective.Engine Dense.solver model objective.Rows
+        |> Outcome.ofRun objective.Layout run
+
+    /// Curvature learnt on some rows, for a loss over `factor` times as many.
+    let scaleCurvature (factor: float) (memory: Curvature) : Curvature =
+        memory
+        |> List.map (fun (step, change) -> step, change |> Array.map ((*) factor))
+
+    /// A subsample cannot see structure finer than its own spacing, so on all rows its winner must beat the raw starts.
+    let rec private search (settings: Settings) (objective: Objective) (starts: float[][]) : Run<unit> =
+        let rows = Data.count objective.Rows
+
+        let runs () =
+            starts |> Array.map (Objective.at objective >> Race.start)
+
+        if rows <= Tuning.ScreenAbove || starts.Length = 1 then
+            race settings objective (runs ())
+        else
+            let sample =
+                Data.subsample settings.Seed (max Tuning.ScreeningRows (rows / 3)) objective.Rows
+
+            let small = Objective.ofLayout settings.Engine objective.Layout sample
+            let screened = search (Settings.stage 0.0 0.2 settings) small starts
+            let memory = scaleCurvature (float rows / float (Data.count sample)) screened.Memory
+
+            let winner =
+                { Race.start (Objective.at objective screened.Current.Position) with
+                    Memory = memory
+                }
+
+            let rivals = runs () |> Array.filter (fun run -> run.Current.Loss < winner.Current.Loss)
+            race (Settings.stage 0.2 1.0 settings) objective (Array.append [| winner |] rivals)
+
+    let fit (settings: Settings) (layout: Layout) (data: Data) : Outcome =
+        let objective = Objective.ofLayout settings.Engine layout data
+        search settings objective (Starts.all settings layout data) |> finish objective
+
+    /// Carries on from an earlier outcome, with other rows or another penalty.
+    let resume (settings: Settings) (layout: Layout) (data: Data) (earlier: Outcome) : Outcome =
+        let objective = Objective.ofLayout settings.Engine layout data
+        let point = Objective.at objective (Lbfgs.project layout.Limits earlier.Position)
+
+        let result =
+            race
+                settings
+                objective
+                [|
+                    { Race.start point with
+                        Memory = earlier.Curvature
+                    }
+                |]
+            |> finish objective
+
+        { result with
+            Trace = result.Trace @ earlier.Trace
+        }

@@ -1,0 +1,179 @@
+/// Training by the evidence of expectation propagation, for likelihoods that are not conjugate.
+module internal Ep.Core.PropagationFit
+
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
+open Ep.Core.Numerics
+
+/// A few rows that agree almost exactly, such as rounded copies, can steepness the noise variance towards zero and leave
+/// ordinary rows to the tail. The sign is that the noise that is no outlier has several times that variance. This gives
+/// a floor against it, or None if the noise is sound.
+let private collapse (objective: Objective) (point: Evaluation<Approximation>) : float option =
+    let model = Layout.model objective.Layout point.Position
+    let noise = Parameters.noise model
+
+    if
+        model.Likelihood.IsLearnt
+        && not model.NoiseVariance.Fixed
+        && model.NoiseVariance.Bounds.IsNone
+    then
+        let ordinary =
+            point.Extra.Learnt.OrdinaryVariance(point.Extra.Uncertainty / noise)
+
+        if ordinary < Tuning.CollapseRatio then
+            None
+        else
+            Some(0.5 * ordinary * noise)
+    else
+        None
+
+let private race (settings: Settings) (objective: Objective) (runs: Run<Approximation>[]) : Run<Approximation> =
+    let problem =
+        {
+            Box = objective.Layout.Limits
+            From = PropagatedObjective.moveFrom objective
+            Tolerance = Tuning.propagationTolerance (Data.count objective.Rows)
+            Shifts = true
+            Halts = collapse objective >> Option.isSome
+        }
+
+    Race.run (Settings.schedule settings) problem runs
+
+/// The runs that begin by doubting every row far from the median. On many rows, only a subsample's winner.
+let private doubtingRuns (settings: Settings) (whole: Objective) : Run<Approximation>[] =
+    let starts = Starts.all settings whole.Layout whole.Rows
+
+    let runs (objective: Objective) =
+        starts |> Array.map (PropagatedObjective.start objective (Propagation.nearMedian (Parts.readings objective.Layout.Start objective.Rows)))
+
+    if Data.count whole.Rows <= Tuning.ScreenAbove || starts.Length = 1 then
+        runs whole
+    else
+        let small =
+            Objective.ofLayout settings.Engine whole.Layout (Data.subsample settings.Seed Tuning.ScreeningRows whole.Rows)
+
+        let winner = race settings small (runs small)
+
+        let model, state =
+            Layout.model small.Layout winner.Current.Position, winner.Current.Extra
+
+        let solution = Solver.solve small.Engine small.Solver (Parts.regression model small.Rows.Inputs state.Sites)
+        let guess = solution.Predict(whole.Engine, whole.Rows.Inputs)
+        let factor = float (Data.count whole.Rows) / float (Data.count small.Rows)
+
+        [|
+            { PropagatedObjective.start whole guess winner.Current.Position with
+                Memory = ExactFit.scaleCurvature factor winner.Memory
+            }
+        |]
+
+/// A Gaussian fit without the wild rows: its model, its curvature, what it expects of every row, and its typical
+/// leave-one-out variance.
+let private trusting
+    (settings: Settings)
+    (model: Model)
+    (sizes: Standardisation)
+    (data: Data)
+    : Model * Curvature * Moments * float =
+    let wild = Screening.wildRows sizes data
+
+    let inliers =
+        Data.take (Array.init wild.Length id |> Array.filter (fun row -> not wild[row])) data
+
+    let plain = { model with Likelihood = GaussianNoise }
+
+    let fit =
+        ExactFit.fit settings (Layout.forData plain inliers) inliers
+
+    let noise = Parameters.noise fit.Optimum.Model
+    let typical = noise + Scalars.median fit.Optimum.Cavities.Value.Variances
+    fit.Optimum.Model, fit.Curvature, fit.Optimum.Solution.Predict(settings.Engine, data.Inputs), typical
+
+/// While the noise has collapsed, training goes on above a floor.
+let rec private recover (settings: Settings) (rounds: int) (whole: Objective) (run: Run<Approximation>) : Run<Approximation> =
+    match collapse whole run.Current with
+    | Some floor when rounds > 0 ->
+        let floored =
+            { whole with
+                Layout = Layout.withNoiseFloor floor whole.Layout
+            }
+
+        let model = Layout.model whole.Layout run.Current.Position
+
+        let guess =
+            PropagatedObjective.cavitiesOf whole model run.Current.Extra.Sites
+            |> Option.defaultWith Solver.overflow
+
+        let resumed =
+            race
+                settings
+                floored
+                [|
+                    { PropagatedObjective.start floored guess run.Current.Position with
+                        Memory = run.Memory
+                    }
+                |]
+
+        recover
+            settings
+            (rounds - 1)
+            floored
+            { resumed with
+                Losses = resumed.Losses @ run.Losses
+            }
+    | _ -> run
+
+/// Fitted length scales soak up some of the noise, as the coefficients of a regression do, which would make intervals
+/// too narrow on few rows. This gives the variance of learnt noise most of that share back; the
+/// caution of its sites supplies the rest.
+let private unbiased (layout: Layout) (rows: int) (position: float[]) : float[] =
+    match Layout.noiseCoordinate layout with
+    | Some k when layout.Start.Likelihood.IsLearnt ->
+        let lengths =
+            layout.Coordinates |> Array.filter _.Role.IsLengthScale |> Array.length
+
+        let growth = 1.0 + min 1.0 (0.7 * float lengths / float rows)
+
+        Array.updateAt k (position[k] + log growth) position
+        |> Lbfgs.project layout.Limits
+    | _ -> position
+
+/// `model` is expanded, and its parameters may lack values.
+let fit (settings: Settings) (model: Model) (data: Data) : Outcome =
+    let sizes = Initial.measure model data
+
+    let plain, curvature, expected, typical =
+        trusting (Settings.stage 0.0 0.3 settings) model sizes data
+
+    let layout =
+        Layout.create sizes model
+        |> Layout.withNoiseFloor (min (0.5 * typical) (Screening.tiedFloor sizes data))
+
+    let whole = Objective.ofLayout settings.Engine layout data
+
+    let trusted =
+        { PropagatedObjective.start whole expected (Layout.position layout plain) with
+            Memory = curvature
+        }
+
+    let doubting =
+        doubtingRuns (Settings.stage 0.3 0.4 settings) whole
+        |> Array.map (fun run ->
+            { run with
+                Handicap = Tuning.doubtHandicap (Data.count data)
+            })
+
+    let runs = Array.append [| trusted |] doubting
+    let first = race (Settings.stage 0.4 0.9 settings) whole runs
+    let winner = recover (Settings.stage 0.9 1.0 settings) 3 whole first
+
+    let fitted =
+        Layout.model layout (unbiased layout (Data.count data) winner.Current.Position)
+
+    let posterior, settled =
+        Inference.converge settings.Engine whole.Solver fitted data winner.Current.Extra
+
+    { Outcome.ofRun layout winner posterior with
+        Settled = winner.Converged && settled
+    }

@@ -1,0 +1,108 @@
+/// Every constant that was chosen by experiment, with its reason. A name in backticks is the benchmark that shows it.
+module internal Ep.Core.Tuning
+
+// Learnt noise: `accuracy`
+
+/// The prior's weight on the shape of the noise's body, in rows. It grows with the data, because real data has model
+/// error, and a body that follows it discounts the very rows that are hardest to predict.
+let bodyRows (rows: float) : float = 20.0 + 2.0 * rows
+
+/// The prior's weight on the noise's tail, in rows. It is slight, so that intervals follow the share of outliers.
+[<Literal>]
+let TailRows = 5.0
+
+/// The share of rows that a first guess at the noise leaves to the tail. Less lets a cluster of outliers pass.
+[<Literal>]
+let FirstTailShare = 0.2
+
+/// A target this many spreads from the median may be a sentinel such as −9999. Real peaks rarely reach it.
+[<Literal>]
+let WildSpreads = 20.0
+
+/// The nats by which a run that begins by doubting rows must beat the one that begins by trusting them. Wrongly
+/// discounting a lone row costs far more accuracy than wrongly keeping one.
+let doubtHandicap (rows: int) : float = min 4.0 (float rows / 25.0)
+
+/// The noise has collapsed if the part that is no outlier has this many times its nominal variance. Student-t noise
+/// with three degrees of freedom stays below it.
+[<Literal>]
+let CollapseRatio = 4.0
+
+// Expectation propagation: `accuracy`, and the tests against exact answers
+
+/// A row that is torn between two explanations would need a negative site variance. Its site keeps this share of its
+/// expected precision instead.
+[<Literal>]
+let LeastCurvature = 0.1
+
+/// The share of its first update that a site takes. Undamped parallel updates oscillate.
+[<Literal>]
+let FirstStride = 0.7
+
+/// Sites have converged when none would move the function by this many posterior standard deviations.
+[<Literal>]
+let SiteTolerance = 5e-3
+
+/// Sweeps after which the sites' variances and the likelihood are held. A posterior with two modes may have no stable
+/// match in both moments, and its means can still be matched.
+[<Literal>]
+let FreeSweeps = 30
+
+/// Sweeps after which propagation gives up, and says so.
+[<Literal>]
+let MostSweeps = 200
+
+/// Where a sweep is a pass over many rows, the gain in log density per row below which another is not worth its time.
+[<Literal>]
+let PassTolerance = 1e-3
+
+/// The noise is learnt from at most this many rows, which fix a share of outliers to a few parts in a thousand.
+[<Literal>]
+let NoiseRows = 20_000
+
+// The search for the best optimum: `optimum`
+
+/// The ratio between the length scales of neighbouring starts. An optimum draws in starts about this far away.
+[<Literal>]
+let LadderRatio = 3.5
+
+/// Rows beyond which starts first race on part of the data, because a step costs the cube of the rows.
+[<Literal>]
+let ScreenAbove = 600
+
+/// The rows of such a part.
+[<Literal>]
+let ScreeningRows = 400
+
+/// A run is dropped if it would not overtake the leader in this many times its latest gain.
+[<Literal>]
+let Patience = 8.0
+
+/// The nats within which a run of the exact likelihood has converged.
+[<Literal>]
+let ExactTolerance = 1e-3
+
+/// The same under expectation propagation, whose evidence shifts a little with each sweep.
+let propagationTolerance (rows: int) : float = 0.02 + 4e-4 * float rows
+
+// Large data: `threshold` and `scale`
+
+/// Rows above which a dense fit takes several times as long as an approximate one, for the same error.
+[<Literal>]
+let DenseRows = 3000
+
+/// The rows that train the parameters of an inducing-point model.
+[<Literal>]
+let InducingTrainingRows = 2500
+
+/// The least and the most inducing points. The most keeps a pass over the rows within a few seconds.
+let inducingRange (rows: int) : int * int =
+    512, int (max 512.0 (min 2048.0 (sqrt (5e11 / float rows))))
+
+/// Inducing points are added while they miss more than this share of the noise variance.
+[<Literal>]
+let MissedShare = 0.05
+
+/// Above this share, the user is warned that they are too few.
+[<Literal>]
+let MissedWarning = 0.2
