@@ -11,6 +11,10 @@ var python = new Option<string>("--python")
     DefaultValueFactory = _ => "/usr/bin/python3",
 };
 var rows = new Option<int>("--rows") { Description = "The number of rows.", DefaultValueFactory = _ => 2000 };
+var against = new Option<string>("--against") { Description = "A built clone at another commit, to compare with." };
+var cache = new Option<DirectoryInfo>("--cache") { Description = "A folder that keeps the slow search's results." };
+
+Build? Other(ParseResult given) => given.GetValue(against) is { } clone ? new(clone) : null;
 
 static Command Task(string name, string description, Action<ParseResult> action, params Option[] options)
 {
@@ -35,6 +39,7 @@ return new RootCommand("Ep's experiments and benchmarks.")
         seed,
         kernel
     ),
+    Task("optimum", "Training against a slow search from many starts.", given => new Optimum(Other(given), given.GetValue(cache)).Print(given.GetValue(runs), given.GetValue(seed)), runs, seed, against, cache),
     Task(
         "paper",
         "The paper's two tables.",

@@ -66,6 +66,11 @@ let NoiseRows = 20_000
 [<Literal>]
 let LadderRatio = 3.5
 
+/// A start's noise variance falls as this power of its length scales. At the top rung's noise, every run climbs to the
+/// coarsest optimum.
+[<Literal>]
+let NoiseLadder = 1.5
+
 /// Rows beyond which starts first race on part of the data, because a step costs the cube of the rows.
 [<Literal>]
 let ScreenAbove = 600
@@ -73,6 +78,22 @@ let ScreenAbove = 600
 /// The rows of such a part.
 [<Literal>]
 let ScreeningRows = 400
+
+/// The agreement between close rows' errors, in standard deviations, that is worth a run from a finer scale. A false
+/// alarm costs only time.
+[<Literal>]
+let PatternAgreement = 2.0
+
+/// Such a run starts with length scales of this many times the spacing of the rows, and this share of the noise. With
+/// all the noise, it would climb back to where it came from.
+let finerStart: float * float = 10.0, 0.2
+
+/// The rows that periodograms are taken of. A random sample still shows periods far below its own spacing.
+[<Literal>]
+let PeriodRows = 800
+
+/// The length scales, in standard deviations, of the smoothers that remove trends before a periodogram.
+let periodSmoothers: float[] = [| 4.0; 1.0; 0.25 |]
 
 /// A run is dropped if it would not overtake the leader in this many times its latest gain.
 [<Literal>]

@@ -92,3 +92,38 @@ let presets =
 
 type EveryModel() =
     inherit TheoryData<string>(presets.Keys)
+
+/// A file of tests/cases, with its test rows and their noise-free truth.
+type Worked =
+    {
+        Training: Data
+        Queries: Inputs
+        Observed: float[]
+        Truth: float[]
+    }
+
+    member this.Error posterior =
+        rmse this.Truth (Posterior.means this.Queries posterior)
+
+    /// The mean log density of the test rows, and the share of them inside their 95% interval.
+    member this.Scores posterior =
+        let rows = Posterior.predict this.Queries posterior |> Array.zip this.Observed
+
+        rows |> Array.averageBy (fun (value, row) -> Distribution.logDensity value row.Observation),
+        rows |> Array.averageBy (fun (value, row) -> if Distribution.tailProbability value row.Observation >= 0.05 then 1.0 else 0.0)
+
+let readCase name =
+    let read file =
+        IO.File.ReadAllLines(IO.Path.Combine(AppContext.BaseDirectory, file + ".csv"))[1..]
+        |> Array.map (fun row -> row.Split ',' |> Array.map float)
+
+    let training, test = read name, read (name + "-test")
+    let width = training[0].Length - 1
+    let inputs rows = rows |> Array.map (Array.take width) |> Inputs.ofRows
+
+    {
+        Training = Data.create (inputs training) (Array.map Array.last training)
+        Queries = inputs test
+        Observed = Array.map (Array.item width) test
+        Truth = Array.map Array.last test
+    }

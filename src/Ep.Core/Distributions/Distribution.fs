@@ -53,14 +53,33 @@ module Distribution =
         distribution.Mixing.Inflation.Value
         |> Option.map (fun inflation -> distribution.Steady + distribution.Scale * inflation)
 
+    /// Far out, a Student-t's tail is a power law, which holds where the squared distance would overflow. This gives
+    /// the logs of the tail probability and of the density there.
+    let private powerLaw (offset: float) (distribution: Distribution) : (float * float) option =
+        match distribution.Mixing.Density with
+        | MixingDensity.Gamma(shape, rate) when offset < infinity ->
+            let reach = 2.0 * log offset - log (2.0 * rate) - log (distribution.Scale + distribution.Steady * (shape / rate))
+
+            if reach > 40.0 + 2.0 * log (1.0 + shape) then
+                let tail =
+                    Special.logGammaRatio shape 0.5 - 0.5 * log (4.0 * System.Math.PI * shape)
+                    - shape * (2.0 * log offset - log (2.0 * rate) - log distribution.Scale)
+
+                Some(tail, tail + log (2.0 * shape) - log offset)
+            else
+                None
+        | _ -> None
+
     /// The log of the density at `value`.
     let logDensity (value: float) (distribution: Distribution) : float =
         Check.number "value" value
         let offset = value - distribution.Location
-        let distance = offset * (offset / distribution.Scale)
+        let distance, far = offset * (offset / distribution.Scale), powerLaw (abs offset) distribution
 
         if isCertain distribution then
             (if offset = 0.0 then infinity else -infinity)
+        elif far.IsSome then
+            snd far.Value
         elif distribution.Steady = 0.0 then
             Mixing.logDensityAt 1 distance distribution.Mixing
             - 0.5 * log distribution.Scale
@@ -91,9 +110,11 @@ module Distribution =
     let private upperTail (offset: float) (distribution: Distribution) : struct (float * float) =
         let mixing = distribution.Mixing
         let struct (tail, density) = tailOn mixing.Quadrature.Value offset distribution
-        let distance = offset * (offset / distribution.Scale)
+        let distance, far = offset * (offset / distribution.Scale), powerLaw offset distribution
 
-        if tail > 1e-5 || mixing.Density.IsAtoms || distance >= 1e250 then
+        if far.IsSome then
+            struct (exp (fst far.Value), exp (snd far.Value))
+        elif tail > 1e-5 || mixing.Density.IsAtoms || distance >= 1e250 then
             struct (tail, density)
         elif distribution.Steady > 0.0 then
             tailOn (Mixing.ruleReaching distance mixing) offset distribution
@@ -144,7 +165,7 @@ module Distribution =
             let step = log (found / tail) * found / (density * offset)
             let lower, upper = if found > tail then position, upper else lower, position
 
-            if abs step < 1e-7 then
+            if abs step < 1e-7 && found > 0.0 && density < infinity then
                 position + step
             elif steps = 0 || upper - lower < 1e-14 then
                 position
@@ -153,7 +174,9 @@ module Distribution =
             else
                 refine lower upper (0.5 * (lower + upper)) (steps - 1)
 
-        exp (refine -700.0 700.0 (log guess) 200)
+        match refine -700.0 709.7 (Scalars.clamp -699.0 709.0 (log guess)) 200 with
+        | position when position > 709.69 -> infinity
+        | position -> exp position
 
     let private offsetOf (tail: float) (distribution: Distribution) : float =
         let z = -Normal.InvCDF(0.0, 1.0, tail)

@@ -1,6 +1,5 @@
 namespace Ep.Core
 
-open MathNet.Numerics
 open Ep.Core.Numerics
 
 [<RequireQualifiedAccess; NoComparison>]
@@ -86,9 +85,7 @@ module Family =
                     | _ -> nan
 
                 let slope =
-                    SpecialFunctions.DiGamma(half + power)
-                    - SpecialFunctions.DiGamma half
-                    - SpecialFunctions.Log1p(rate / half)
+                    Special.digammaStep half power - Special.logOnePlusRatio rate half
                     + (rate - power) / (half + rate)
 
                 MixingDensity.logExpectation power rate density, [| half * slope |]

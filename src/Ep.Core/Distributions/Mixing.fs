@@ -1,7 +1,6 @@
 namespace Ep.Core
 
 open MathNet.Numerics
-open MathNet.Numerics.Distributions
 open Ep.Core.Numerics
 
 /// Builds, conditions and samples mixing distributions.
@@ -95,8 +94,10 @@ module Mixing =
         | MixingDensity.Gamma(shape, rate) ->
             if value < 0.0 then
                 0.0
+            elif value = 0.0 then
+                (if shape < 1.0 then infinity elif shape = 1.0 then rate else 0.0)
             else
-                exp (Gamma.PDFLn(shape, rate, value))
+                exp (Special.gammaLogDensity shape rate value)
         | MixingDensity.Atoms(values, logWeights) ->
             Array.map2 (fun atom weight -> if atom = value then exp weight else 0.0) values logWeights
             |> Array.sum

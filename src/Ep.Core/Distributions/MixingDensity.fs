@@ -1,7 +1,6 @@
 namespace Ep.Core
 
 open System
-open MathNet.Numerics
 open MathNet.Numerics.Distributions
 open Ep.Core.Numerics
 
@@ -52,15 +51,12 @@ module internal MixingDensity =
         | MixingDensity.Pieces(edges, heights, _, _) -> edges[heights |> Array.findIndex (fun height -> height > 0.0)]
 
     /// Each atom's or piece's part of ∫ ξ^power exp(−rate · (ξ − lowest)) p(ξ) dξ, as logs and up to one constant.
+    /// A gamma distribution has one part.
     let logParts (power: float) (rate: float) (density: MixingDensity) : float[] =
         let shift = lowest density
 
         match density with
-        | MixingDensity.Gamma(shape, own) when shape + power > 0.0 ->
-            [|
-                SpecialFunctions.GammaLn(shape + power) - (shape + power) * log (own + rate)
-            |]
-        | MixingDensity.Gamma _ -> [| infinity |]
+        | MixingDensity.Gamma(shape, _) -> [| (if shape + power > 0.0 then 0.0 else infinity) |]
         | MixingDensity.Atoms(values, logWeights) ->
             Array.map2 (fun value weight -> weight + power * log value - rate * (value - shift)) values logWeights
         | MixingDensity.Pieces(edges, heights, ownPower, ownRate) ->
@@ -77,10 +73,9 @@ module internal MixingDensity =
         match density with
         | _ when Double.IsPositiveInfinity rate -> -infinity
         | MixingDensity.Gamma(shape, own) when shape + power > 0.0 ->
-            SpecialFunctions.GammaLn(shape + power)
-            - SpecialFunctions.GammaLn shape
-            - shape * SpecialFunctions.Log1p(rate / own)
-            - power * log (own + rate)
+            Special.logGammaRatio shape power + power * (log shape - log own)
+            - (shape + power) * Special.logOnePlusRatio rate own
+        | MixingDensity.Gamma _ -> infinity
         | _ ->
             Scalars.logSumExp (logParts power rate density)
             - Scalars.logSumExp (logParts 0.0 0.0 density)

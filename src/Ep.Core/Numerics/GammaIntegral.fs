@@ -14,12 +14,6 @@ let private nodes, private weights =
     let rule = GaussLegendreRule(0.0, 1.0, 12)
     rule.Abscissas, rule.Weights
 
-let inline private expMinusOne (t: float) : float =
-    if abs t < 0.5 then
-        2.0 * sinh (0.5 * t) * exp (0.5 * t)
-    else
-        exp t - 1.0
-
 /// Where the integrand, as a density of log ξ, is largest. The integral must be finite.
 let private peak (shape: float) (rate: float) (lower: float, upper: float) : float =
     if shape <= 0.0 then lower
@@ -35,7 +29,7 @@ let inline private march
     let steepness = rate * top
     let limit = log (edge / top)
     let direction = if limit < 0.0 then -1.0 else 1.0
-    let inline fall (t: float) = shape * t - steepness * expMinusOne t
+    let inline fall (t: float) = (shape - steepness) * t - steepness * Special.expRemainder t
     let mutable covered = 0.0
 
     while covered < abs limit && fall (direction * covered) > -depth do
@@ -73,15 +67,25 @@ let rule (depth: float) (shape: float) (rate: float) (lower: float, upper: float
     let total = found.ToArray() |> Array.map snd |> Scalars.logSumExp
     [| for node, weight in found -> node, weight - total |]
 
-/// The same over all ξ > 0, where the trapezoid rule in log ξ converges as fast with fewer nodes.
+/// The same over all ξ > 0, where the trapezoid rule in log ξ converges as fast with fewer nodes. A tiny shape has mass
+/// below the smallest doubles. There the weights fall geometrically, and the last node stands for them all.
 let wholeRule (depth: float) (shape: float) (rate: float) : (float * float)[] =
-    let step = 0.6 / sqrt (shape + 4.0)
+    let step, centre = 0.6 / sqrt (shape + 4.0), log shape - log rate
+    let lowest = min 0.0 (-690.0 - centre)
 
     let side (first: int) (direction: int) =
         Seq.initInfinite (fun index -> float (first + direction * index) * step)
-        |> Seq.map (fun t -> t, shape * (t - expMinusOne t))
-        |> Seq.takeWhile (fun (t, fall) -> fall > -depth && t > -600.0)
+        |> Seq.map (fun t -> t, -shape * Special.expRemainder t)
+        |> Seq.takeWhile (fun (t, fall) -> fall > -depth && t > lowest - 1.0)
+        |> Seq.toArray
 
-    let found = Seq.append (side 0 1) (side -1 -1) |> Seq.toArray
+    let below = side -1 -1
+
+    let beyond =
+        match Array.tryLast below with
+        | Some(t, fall) when t < lowest && fall > 1.0 - depth && shape < 1.0 -> [| t - step, fall - log (Special.expMinusOne (shape * step)) |]
+        | _ -> [||]
+
+    let found = Array.concat [ side 0 1; below; beyond ]
     let total = found |> Array.map snd |> Scalars.logSumExp
-    found |> Array.map (fun (t, fall) -> shape / rate * exp t, fall - total)
+    found |> Array.map (fun (t, fall) -> (if abs t < 600.0 then shape / rate * exp t else exp (centre + t)), fall - total)

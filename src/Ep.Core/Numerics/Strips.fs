@@ -113,3 +113,17 @@ let dot (a: float[]) (b: float[]) : float =
         sum <- sum + a[i] * b[i]
 
     sum
+
+/// target += factor · values
+[<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
+let addScaled (factor: float) (values: float[]) (target: Span<float>) : unit =
+    let whole = target.Length - target.Length % Vector<float>.Count
+    let mutable offset = 0
+
+    while offset < whole do
+        let part = target.Slice offset
+        (fma (splat factor) (Vector<float>(values, offset)) (Vector<float>(part))).CopyTo part
+        offset <- offset + Vector<float>.Count
+
+    for i in whole .. target.Length - 1 do
+        target[i] <- target[i] + factor * values[i]

@@ -90,6 +90,20 @@ let private trusting
     let typical = noise + Scalars.median fit.Optimum.Cavities.Value.Variances
     fit.Optimum.Model, fit.Curvature, fit.Optimum.Solution.Predict(settings.Engine, data.Inputs), typical
 
+/// Outliers can hide a fine pattern from the Gaussian fit. If the winner leaves one, it must beat a run from that scale.
+let private challenge (settings: Settings) (whole: Objective) (winner: Run<Approximation>) : Run<Approximation> =
+    let model = Layout.model whole.Layout winner.Current.Position
+
+    let rival (cavities: Moments) =
+        let errors = Array.map2 (-) (Parts.readings model whole.Rows).Values cavities.Means
+
+        Starts.finer settings whole.Layout whole.Rows errors winner.Current.Position
+        |> Option.map (PropagatedObjective.start whole ({ cavities with Variances = cavities.Variances |> Array.map ((+) (Parameters.noise model)) }))
+
+    match PropagatedObjective.cavitiesOf whole model winner.Current.Extra.Sites |> Option.bind rival with
+    | Some run -> race settings whole [| { winner with Handicap = 0.0 }; { run with Handicap = 1.0 } |]
+    | None -> winner
+
 /// While the noise has collapsed, training goes on above a floor.
 let rec private recover (settings: Settings) (rounds: int) (whole: Objective) (run: Run<Approximation>) : Run<Approximation> =
     match collapse whole run.Current with
@@ -165,7 +179,7 @@ let fit (settings: Settings) (model: Model) (data: Data) : Outcome =
             })
 
     let runs = Array.append [| trusted |] doubting
-    let first = race (Settings.stage 0.4 0.9 settings) whole runs
+    let first = race (Settings.stage 0.4 0.8 settings) whole runs |> challenge (Settings.stage 0.8 0.9 settings) whole
     let winner = recover (Settings.stage 0.9 1.0 settings) 3 whole first
 
     let fitted =

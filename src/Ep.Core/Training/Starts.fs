@@ -2,6 +2,8 @@
 /// that calls everything noise, so the starts climb down a ladder of length scales.
 module internal Ep.Core.Starts
 
+open Ep.Core.Numerics
+
 let private termOf (layout: Layout) (index: int) : Term =
     (Parameters.terms layout.Start)[index]
 
@@ -28,42 +30,78 @@ let private rungs (layout: Layout) (rows: int) : float[] =
         let steps = int (ceil (-lowest / log Tuning.LadderRatio))
         Array.init (steps + 1) (fun step -> lowest * float step / float steps)
 
-let all (settings: Settings) (layout: Layout) (data: Data) : float[][] =
-    let sample = lazy (Data.subsample settings.Seed 3000 data)
+/// Guesses at every period, best first: each prominent peak, with the best of each other column; and twice the first,
+/// in case it is a harmonic.
+let private periodGuesses (settings: Settings) (layout: Layout) (data: Data) : Map<int, float>[] =
+    let columns =
+        layout.Coordinates
+        |> Array.choose (fun coordinate ->
+            match coordinate.Role with
+            | Role.Period(_, column) when coordinate.Automatic -> Some column
+            | _ -> None)
+        |> Array.distinct
 
-    // The strongest period, twice that in case it is a harmonic, then the weaker ones.
-    let periods =
+    match Periods.peaks settings.Engine settings.Seed layout.Sizes columns data with
+    | [||] -> [| Map.empty |]
+    | peaks ->
+        let over (guess: Map<int, float>) (peak: Periods.Peak) =
+            peak.Periods |> List.fold (fun known (column, period) -> Map.add column period known) guess
+
+        let best = Array.fold over Map.empty (Array.rev peaks)
+        peaks |> Array.map (over best) |> Array.distinct |> Array.truncate 3 |> Array.insertAt 1 (Map.map (fun _ period -> 2.0 * period) best)
+
+let all (settings: Settings) (layout: Layout) (data: Data) : float[][] =
+    let guesses, ladder = periodGuesses settings layout data, rungs layout (Data.count data)
+
+    // Finer structure leaves less to the noise.
+    let position (rung: float) (periods: Map<int, float>) =
         layout.Coordinates
         |> Array.map (fun coordinate ->
             match coordinate.Role with
-            | Role.Period(_, column) when coordinate.Automatic ->
-                let found = Periods.strongest layout.Sizes column sample.Value
-
-                (if found.Length = 0 then
-                     found
-                 else
-                     Array.insertAt 1 (2.0 * found[0]) found)
-                |> Array.map (fun period -> log (period / Layout.startOf layout coordinate))
-            | _ -> [||])
-
-    let position (rung: float) (choice: int) =
-        layout.Coordinates
-        |> Array.mapi (fun k coordinate ->
-            if isLadder layout coordinate then
-                rung
-            elif periods[k].Length > 0 then
-                periods[k][min choice (periods[k].Length - 1)]
-            else
-                0.0)
+            | _ when isLadder layout coordinate -> rung
+            | Role.Noise when coordinate.Automatic -> Tuning.NoiseLadder * rung
+            | Role.Period(_, column) when coordinate.Automatic && periods.ContainsKey column ->
+                log (periods[column] / Layout.startOf layout coordinate)
+            | _ -> 0.0)
         |> Lbfgs.project layout.Limits
 
-    let choices = periods |> Array.fold (fun most found -> max most found.Length) 1
-
     [|
-        for rung in rungs layout (Data.count data) do
-            position rung 0
-        for choice in 1 .. choices - 1 do
-            position 0.0 choice
+        for rung in ladder do
+            position rung guesses[0]
+        for guess in guesses[1..] do
+            position ladder[(ladder.Length - 1) / 2] guess
     |]
     |> Array.distinct
     |> Array.truncate settings.MostStarts
+
+/// A start beside an optimum whose leave-one-out errors show a finer scale than it has: the optimum, with the length
+/// scales of that pattern shortened in the term that has the shortest, and with less noise.
+let finer (settings: Settings) (layout: Layout) (data: Data) (errors: float[]) (optimum: float[]) : float[] option =
+    let spacings, noiseShare = Tuning.finerStart
+
+    let shortened (pattern: Residuals.Pattern) =
+        let lengths =
+            [|
+                for k, coordinate in Array.indexed layout.Coordinates do
+                    match coordinate.Role with
+                    | Role.LengthScale(term, column) when isLadder layout coordinate && (coordinate.Slots.Length > 1 || Array.contains column pattern.Columns) ->
+                        let fine = log (spacings * pattern.Spacing * layout.Sizes.Deviations[column] / Layout.startOf layout coordinate)
+                        term, k, min fine (optimum[k] - 1.0), optimum[k] - fine
+                    | _ -> ()
+            |]
+
+        Array.tryHead (lengths |> Array.sortBy (fun (_, _, _, excess) -> excess))
+        |> Option.map (fun (chosen, _, _, _) ->
+            layout.Coordinates
+            |> Array.mapi (fun k coordinate ->
+                match coordinate.Role, lengths |> Array.tryFind (fun (term, own, _, _) -> term = chosen && own = k) with
+                | _, Some(_, _, fine, _) -> fine
+                | Role.Noise, _ -> optimum[k] + log noiseShare
+                | Role.Variance term, _ when term = chosen -> Scalars.clamp -4.0 0.0 optimum[k]
+                | _ -> optimum[k])
+            |> Lbfgs.project layout.Limits)
+
+    if settings.MostStarts > 1 && Array.exists (isLadder layout) layout.Coordinates then
+        Residuals.finer settings.Engine layout.Sizes data.Inputs errors |> Option.bind shortened
+    else
+        None

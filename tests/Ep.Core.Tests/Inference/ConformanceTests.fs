@@ -13,21 +13,12 @@ let private x, private y = wave 5 150
 let private kinds =
     dict
         [
-            let studentNoise =
-                Model.gaussian |> Model.withIndependentNoise (Mixing.studentT 4.0)
-
-            for name, model in ("student-t noise", studentNoise) :: [ for KeyValue pair in presets -> pair ] do
-                for inference, inducing in [ "dense", 0; "sparse", 25 ] do
+            for KeyValue(likelihood, model) in Kinds.likelihoods do
+                for KeyValue(solver, choose) in Kinds.solvers do
                     let train threads =
-                        (Training.fit
-                            (Training.defaults
-                             |> Settings.withInducing inducing
-                             |> Settings.withThreads threads)
-                            model
-                            (line x y))
-                            .Posterior
+                        (Training.fit (Training.defaults |> choose |> Settings.withThreads threads) model (line x y)).Posterior
 
-                    $"{name}, {inference}", (train, lazy (train 2))
+                    $"{likelihood}, {solver}", (train, lazy (train 2))
         ]
 
 type EveryKind() =

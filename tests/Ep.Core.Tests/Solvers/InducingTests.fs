@@ -1,9 +1,10 @@
-module Ep.Core.Tests.Inference.SparseTests
+module Ep.Core.Tests.Solvers.InducingTests
 
 open FsCheck.Xunit
 open Xunit
 open Ep.Core
 open Ep.Core.Tests
+open Ep.Core.Tests.Inference
 open Ep.Core.Tests.Generators
 open Ep.Core.Tests.Samples
 

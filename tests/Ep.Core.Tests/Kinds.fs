@@ -1,0 +1,20 @@
+/// Every likelihood and solver. A kind that is listed here is run against each partner by the conformance suites.
+module Ep.Core.Tests.Kinds
+
+open Xunit
+open Ep.Core
+
+let likelihoods =
+    dict
+        [
+            for KeyValue(name, model) in Samples.presets do
+                name, model
+            "student-t noise", Model.gaussian |> Model.withIndependentNoise (Mixing.studentT 4.0)
+        ]
+
+/// The settings that choose each solver.
+let solvers =
+    dict [ "dense", Settings.withInducing 0; "inducing", Settings.withInducing 25 ]
+
+type EveryLikelihood() =
+    inherit TheoryData<string>(likelihoods.Keys)
