@@ -122,3 +122,8 @@ type internal Role =
     | Mean
     | DegreesOfFreedom
     | Height of piece: int
+
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal Role =
+    /// Whether a parameter may be negative. Gradients are in such a one itself, and in the log of any other.
+    let isSigned (role: Role) : bool = role.IsMean

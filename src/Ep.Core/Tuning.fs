@@ -88,6 +88,11 @@ let PatternAgreement = 2.0
 /// all the noise, it would climb back to where it came from.
 let finerStart: float * float = 10.0, 0.2
 
+/// The change in the log of a period that counts as one step. Data of many cycles pins a period a hundred times more
+/// tightly than other parameters, and on their scale the optimiser stalls.
+[<Literal>]
+let PeriodUnit = 0.02
+
 /// The rows that periodograms are taken of. A random sample still shows periods far below its own spacing.
 [<Literal>]
 let PeriodRows = 800

@@ -54,19 +54,23 @@ module internal ExactFit =
             let rivals = runs () |> Array.filter (fun run -> run.Current.Loss < winner.Current.Loss)
             race (Settings.stage 0.2 1.0 settings) objective (Array.append [| winner |] rivals)
 
-    /// While the winner leaves a finer pattern in its errors, it must beat a run from that scale.
+    /// The winner must beat runs from any finer scale that its errors show, and from shorter periods.
     let rec private challenge (settings: Settings) (objective: Objective) (rounds: int) (winner: Run<unit>) : Outcome =
         let outcome, data = finish objective winner, objective.Rows
         let errors = Array.map2 (-) data.Targets outcome.Optimum.Cavities.Value.Means
 
-        match Starts.finer settings objective.Layout data errors winner.Current.Position with
-        | Some start ->
-            let best = race settings objective [| winner; Race.start (Objective.at objective start) |]
+        let rivals =
+            [|
+                Starts.finer settings objective.Layout data errors winner.Current.Position
+                Starts.halved settings objective.Layout winner.Current.Position
+            |]
+            |> Array.choose (Option.map (Objective.at objective >> Race.start))
 
-            if Race.loss best > Race.loss winner - 0.1 then outcome
-            elif rounds > 1 then challenge settings objective (rounds - 1) best
-            else finish objective best
-        | None -> outcome
+        let best = race settings objective (Array.append [| winner |] rivals)
+
+        if Race.loss best > Race.loss winner - 0.1 then outcome
+        elif rounds > 1 then challenge settings objective (rounds - 1) best
+        else finish objective best
 
     let fit (settings: Settings) (layout: Layout) (data: Data) : Outcome =
         let objective = Objective.ofLayout settings.Engine layout data

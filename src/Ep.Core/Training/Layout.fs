@@ -59,11 +59,15 @@ module internal Layout =
         let low, high = defaultArg parameter.Bounds (-infinity, infinity)
         (if low > 0.0 || lower < 0.0 then low else min lower start), (if high < infinity then high else max upper start)
 
-    let private toCoordinate (sizes: Standardisation) (role: Role) (start: float) (value: float) : float =
-        if role.IsMean then
-            (value - start) / sizes.Spread
-        else
-            log (value / start)
+    /// The change of a parameter, or of its log, that moves its coordinate by one.
+    let private unitOf (sizes: Standardisation) (role: Role) : float =
+        match role with
+        | Role.Mean -> sizes.Spread
+        | Role.Period _ -> Tuning.PeriodUnit
+        | _ -> 1.0
+
+    let toCoordinate (sizes: Standardisation) (role: Role) (start: float) (value: float) : float =
+        (if Role.isSigned role then value - start else log (value / start)) / unitOf sizes role
 
     /// `model` is expanded, and its parameters may lack values.
     let create (sizes: Standardisation) (model: Model) : Layout =
@@ -118,11 +122,8 @@ module internal Layout =
             for slot in coordinate.Slots do
                 let lower, upper = defaultArg layout.Parameters[slot].Bounds (-infinity, infinity)
 
-                let value =
-                    if coordinate.Role.IsMean then
-                        result[slot] + layout.Sizes.Spread * moved
-                    else
-                        result[slot] * exp moved
+                let change = unitOf layout.Sizes coordinate.Role * moved
+                let value = if Role.isSigned coordinate.Role then result[slot] + change else result[slot] * exp change
 
                 result[slot] <- Scalars.clamp lower upper value
 
@@ -155,10 +156,7 @@ module internal Layout =
             let own = coordinate.Slots |> Array.sumBy (Array.get gradient)
 
             density,
-            (if coordinate.Role.IsMean then
-                 -(own + slope) * layout.Sizes.Spread
-             else
-                 -(own + slope * current[first]))
+            -(own + (if Role.isSigned coordinate.Role then slope else slope * current[first])) * unitOf layout.Sizes coordinate.Role
 
         let densities, slopes = Array.map part layout.Coordinates |> Array.unzip
         let total = -logLikelihood - Array.sum densities

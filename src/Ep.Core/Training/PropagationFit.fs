@@ -6,7 +6,7 @@ module internal Ep.Core.PropagationFit
 
 open Ep.Core.Numerics
 
-/// A few rows that agree almost exactly, such as rounded copies, can steepness the noise variance towards zero and leave
+/// A few rows that agree almost exactly, such as rounded copies, can pull the noise variance towards zero and leave
 /// ordinary rows to the tail. The sign is that the noise that is no outlier has several times that variance. This gives
 /// a floor against it, or None if the noise is sound.
 let private collapse (objective: Objective) (point: Evaluation<Approximation>) : float option =

@@ -61,7 +61,7 @@ let all (settings: Settings) (layout: Layout) (data: Data) : float[][] =
             | _ when isLadder layout coordinate -> rung
             | Role.Noise when coordinate.Automatic -> Tuning.NoiseLadder * rung
             | Role.Period(_, column) when coordinate.Automatic && periods.ContainsKey column ->
-                log (periods[column] / Layout.startOf layout coordinate)
+                Layout.toCoordinate layout.Sizes coordinate.Role (Layout.startOf layout coordinate) periods[column]
             | _ -> 0.0)
         |> Lbfgs.project layout.Limits
 
@@ -70,6 +70,8 @@ let all (settings: Settings) (layout: Layout) (data: Data) : float[][] =
             position rung guesses[0]
         for guess in guesses[1..] do
             position ladder[(ladder.Length - 1) / 2] guess
+        // There may be no cycle: with a period beyond the data, the term is one more smooth one.
+        position (Array.last ladder) (guesses[0] |> Map.map (fun column _ -> 4.0 * layout.Sizes.Ranges[column]))
     |]
     |> Array.distinct
     |> Array.truncate settings.MostStarts
@@ -103,5 +105,20 @@ let finer (settings: Settings) (layout: Layout) (data: Data) (errors: float[]) (
 
     if settings.MostStarts > 1 && Array.exists (isLadder layout) layout.Coordinates then
         Residuals.finer settings.Engine layout.Sizes data.Inputs errors |> Option.bind shortened
+    else
+        None
+
+/// A start beside an optimum with its periods halved, since any multiple of a period fits nearly as well.
+let halved (settings: Settings) (layout: Layout) (optimum: float[]) : float[] option =
+    let isFound (coordinate: Coordinate) = coordinate.Role.IsPeriod && coordinate.Automatic
+
+    let move (k: int) (coordinate: Coordinate) =
+        match coordinate.Role with
+        | _ when isFound coordinate -> optimum[k] - log 2.0 / Tuning.PeriodUnit
+        | Role.LengthScale(term, _) when (termOf layout term).Form.IsPeriodic -> optimum[k] + log 2.0
+        | _ -> optimum[k]
+
+    if settings.MostStarts > 1 && Array.exists isFound layout.Coordinates then
+        Some(Array.mapi move layout.Coordinates |> Lbfgs.project layout.Limits)
     else
         None
