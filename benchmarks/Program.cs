@@ -13,6 +13,11 @@ var python = new Option<string>("--python")
 var rows = new Option<int>("--rows") { Description = "The number of rows.", DefaultValueFactory = _ => 2000 };
 var against = new Option<string>("--against") { Description = "A built clone at another commit, to compare with." };
 var cache = new Option<DirectoryInfo>("--cache") { Description = "A folder that keeps the slow search's results." };
+var folder = new Option<DirectoryInfo>("--folder") { Description = "A folder of NAME.csv and NAME.splits files.", Required = true };
+var sets = new Option<string[]>("--sets") { Description = "The sets to run. The default is all.", AllowMultipleArgumentsPerToken = true };
+var first = new Option<int>("--first") { Description = "The first split, from 0." };
+var splits = new Option<int>("--splits") { Description = "The most splits of each set.", DefaultValueFactory = _ => 20 };
+var verbose = new Option<bool>("--verbose") { Description = "Print each fit's choices." };
 
 Build? Other(ParseResult given) => given.GetValue(against) is { } clone ? new(clone) : null;
 
@@ -40,6 +45,7 @@ return new RootCommand("Ep's experiments and benchmarks.")
         kernel
     ),
     Task("optimum", "Training against a slow search from many starts.", given => new Optimum(Other(given), given.GetValue(cache)).Print(given.GetValue(runs), given.GetValue(seed)), runs, seed, against, cache),
+    Task("public", "The default beside boosted trees, on a folder of data sets.", given => new PublicSets(given.GetRequiredValue(folder), new(), given.GetValue(verbose)).Print(given.GetValue(sets) ?? [], given.GetValue(first), given.GetValue(splits)), folder, sets, first, splits, verbose),
     Task(
         "paper",
         "The paper's two tables.",

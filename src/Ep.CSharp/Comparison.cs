@@ -46,20 +46,20 @@ public sealed class Comparison : IDisplayed
     /// <summary>A lead in log marginal likelihood that chance and the learnt weights do not give on Gaussian noise.</summary>
     private const double DecisiveEvidence = 5;
 
-    private Comparison(IReadOnlyList<(FittedModel Fit, Scores Scores)> results, bool leaveOneOut)
+    private Comparison(IReadOnlyList<(FittedModel Fit, Scores Scores)> results, (FittedModel Fit, Scores Scores) gaussian, bool leaveOneOut)
     {
         var ranked = results.OrderByDescending(result => result.Scores.LogDensities.Average()).ToList();
         Ranking = ranked.ConvertAll(result => new ModelScore(result.Fit, result.Scores, ranked[0].Scores)).AsReadOnly();
         LeaveOneOut = leaveOneOut;
 
         // One gross outlier inflates the standard error as much as the gain, so the evidence has a say too.
-        var (gaussian, robust) = (results[0], results[^1]);
+        var robust = results[^1];
         var (gain, error) = robust.Scores.Lead(gaussian.Scores);
         var evidence = robust.Fit.LogMarginalLikelihood - gaussian.Fit.LogMarginalLikelihood;
         SupportsGaussianNoise =
             evidence < DecisiveEvidence && !(gain > 2 * error && gain > 0.02 && (evidence > 1 || !leaveOneOut));
         var figures =
-            $"Against the Gaussian process, the robust model gains {Text.Fixed(gain, 3)} ± {Text.Fixed(error, 3)} in log density per row and {Text.Fixed(evidence, 1)} in log marginal likelihood";
+            $"Against the Gaussian process{(gaussian.Fit == results[0].Fit ? "" : " adapted in the same way")}, the robust model gains {Text.Fixed(gain, 3)} ± {Text.Fixed(error, 3)} in log density per row and {Text.Fixed(evidence, 1)} in log marginal likelihood";
         Verdict = SupportsGaussianNoise
             ? $"The data supports Gaussian noise. {figures}, which is no clear lead."
             : $"The data does not support Gaussian noise: its tails are heavier. {figures}. Use the robust model.";
@@ -126,24 +126,38 @@ public sealed class Comparison : IDisplayed
             Core.InputsModule.requireWidth(nameof(test), set.Data.Names.Length, test.Data.Inputs);
         }
 
-        var results = Model.Presets.Select(
-            (model, done) =>
-            {
-                var fit = EllipticalProcess.Train(
-                    set,
-                    options with
-                    {
-                        Model = model,
-                    },
-                    step => progress?.Report(new((done + step.Fraction) / Model.Presets.Count, step.Objective)),
-                    cancellationToken
-                );
-                var predictions = test is null
-                    ? fit.LeaveOneOut()
-                    : fit.Predict(Core.InputsModule.asSource(nameof(test), test.Data.Inputs), cancellationToken);
-                return (fit, new Scores(test?.Data.Targets ?? fit.Targets, predictions));
-            }
-        );
-        return new([.. results], test is null);
+        (FittedModel Fit, Scores Scores) Score(FitOptions own, int done)
+        {
+            var fit = EllipticalProcess.Train(
+                set,
+                own,
+                step => progress?.Report(new((done + step.Fraction) / (Model.Presets.Count + 1), step.Objective)),
+                cancellationToken
+            );
+            var predictions = test is null
+                ? fit.LeaveOneOut()
+                : fit.Predict(Core.InputsModule.asSource(nameof(test), test.Data.Inputs), cancellationToken);
+            return (fit, new Scores(test?.Data.Targets ?? fit.Targets, predictions));
+        }
+
+        var results = Model.Presets.Select((model, done) => Score(options with { Model = model }, done)).ToList();
+
+        // The verdict is about the tails alone, so it needs a Gaussian process that has all else that the robust model chose.
+        var (plain, robust) = (results[0].Fit, results[^1].Fit);
+        var twin = Choices.Flags(plain).Skip(2).SequenceEqual(Choices.Flags(robust))
+            ? results[0]
+            : Score(
+                options with
+                {
+                    Model = Model.Gaussian(),
+                    Kernel = robust.Kernel,
+                    Transform = robust.Targets.Min() < 0 ? Transform.None : robust.Transform,
+                    Noise = robust.NoiseSize,
+                    Average = Choices.AveragingOf(robust),
+                },
+                results.Count
+            );
+        progress?.Report(new(1, robust.LogMarginalLikelihood));
+        return new(results, twin, test is null);
     }
 }

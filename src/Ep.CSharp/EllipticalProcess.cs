@@ -11,7 +11,7 @@ public static class EllipticalProcess
     /// <summary>Learns a model's parameters from the data, and conditions on it.</summary>
     /// <param name="x">The inputs.</param>
     /// <param name="y">One target per row.</param>
-    /// <param name="options">What to fit. The default is the robust model with a Matérn 5/2 kernel.</param>
+    /// <param name="options">What to fit. The default is the robust model, adapted to the data.</param>
     /// <param name="progress">Hears of each step.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="ArgumentException">A value is not finite, shapes do not match or an option is invalid.</exception>
@@ -107,13 +107,13 @@ public static class EllipticalProcess
         var set = TrainingSet.Of(Rows(x), y, NotNull(options));
         var engine = options.ToSettings(null, default).Engine;
         var solver = inducingPoints is null ? Core.Dense.solver : Core.Inducing.solver(Rows(inducingPoints));
-        var posterior = Core.ModelModule.conditionBy(engine, solver, set.Data, options.ToModel());
+        var posterior = Core.ModelModule.conditionBy(engine, solver, set.Data, options.ToModel(set.Schema));
         return new(posterior, new(options.Model.Name, set.Schema, null, true, [], []));
     }
 
     /// <summary>The joint prior of the function at these rows, for sample paths. A parameter with no value counts as 1, and the mean as 0.</summary>
     public static EllipticalDistribution Prior(double[][] x, FitOptions options) =>
-        new(Core.ModelModule.prior(Rows(x), NotNull(options).ToModel()));
+        new(Core.ModelModule.prior(Rows(x), NotNull(options).ToModel(Schema.Of(Rows(x), options))));
 
     internal static FittedModel Fit(
         TrainingSet set,
@@ -129,7 +129,7 @@ public static class EllipticalProcess
         CancellationToken cancellationToken
     )
     {
-        var trained = Core.Training.fit(options.ToSettings(report, cancellationToken), options.ToModel(), set.Data);
+        var trained = Core.Training.fit(options.ToSettings(report, cancellationToken), options.ToModel(set.Schema), set.Data);
         return new(
             trained.Posterior,
             new(

@@ -15,6 +15,19 @@ public enum Optimizer
     Adam,
 }
 
+/// <summary>Whether the size of the noise depends on the inputs.</summary>
+public enum NoiseSize
+{
+    /// <summary>Varying, if the data shows that it varies.</summary>
+    Auto,
+
+    /// <summary>One size everywhere.</summary>
+    Constant,
+
+    /// <summary>A size that changes smoothly with the inputs.</summary>
+    Varying,
+}
+
 /// <summary>How far a fit has come.</summary>
 public readonly struct FitProgress
 {
@@ -33,8 +46,24 @@ public sealed record FitOptions
     /// <summary>The model. The default is <see cref="Model.Robust"/>.</summary>
     public Model Model { get; init; } = Model.Robust();
 
-    /// <summary>The kernel. The default is Matérn 5/2 with one length scale per input.</summary>
-    public Kernel Kernel { get; init; } = Kernel.Matern52();
+    /// <summary>The kernel. It is <see cref="Kernel.Auto"/> for the default model, and Matérn 5/2 for the others.</summary>
+    public Kernel Kernel
+    {
+        get => field ?? new(NotNull(Model).Inner.Prior.Kernel);
+        init => field = NotNull(value, nameof(Kernel));
+    }
+
+    /// <summary>The transform of the target. If null, the default model chooses one and the others have none.</summary>
+    public Transform? Transform { get; init; }
+
+    /// <summary>The size of the noise. If null, the default model chooses and the others have constant noise.</summary>
+    public NoiseSize? Noise { get; init; }
+
+    /// <summary>The averaging over parameters. If null, the default model chooses and the others do not average.</summary>
+    public Averaging? Average { get; init; }
+
+    /// <summary>The name of the input that is time, for trends and seasons. The default is a table's first date.</summary>
+    public string? Time { get; init; }
 
     /// <summary>The constant mean. <c>Parameter.Fixed(0)</c> is the zero mean.</summary>
     public Parameter Mean { get; init; } = Parameter.Auto;
@@ -72,11 +101,24 @@ public sealed record FitOptions
     /// <summary>Throws the error that a fit would for a setting out of range.</summary>
     internal void Validate() => ToSettings(null, default);
 
-    internal Core.Model ToModel() =>
-        Models.withNoiseVariance(
+    internal Core.Model ToModel(Schema schema)
+    {
+        var model = Models.withNoiseVariance(
             NotNull(NoiseVariance).Inner,
-            Models.withMean(NotNull(Mean).Inner, Models.withKernel(NotNull(Kernel).Inner, NotNull(Model).Inner))
+            Models.withMean(NotNull(Mean).Inner, Models.withKernel(Kernel.Inner, NotNull(Model).Inner))
         );
+        model = Transform is null ? model : Models.withTransform(Transform.Inner, model);
+        model = Average is null ? model : Models.withAveraging(Average.Inner, model);
+        model = schema.TimeInput(Time) is { } time ? Models.withTime(time, model) : model;
+        return Noise switch
+        {
+            null => model,
+            NoiseSize.Auto => Models.withNoiseSize(Core.NoiseSizeModule.auto, model),
+            NoiseSize.Constant => Models.withNoiseSize(Core.NoiseSizeModule.constant, model),
+            NoiseSize.Varying => Models.withNoiseSize(Core.NoiseSizeModule.varying, model),
+            _ => throw new ArgumentException($"{Noise} is not a size of noise."),
+        };
+    }
 
     internal Core.Settings ToSettings(Action<FitProgress>? report, CancellationToken cancellationToken)
     {

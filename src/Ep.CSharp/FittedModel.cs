@@ -34,6 +34,15 @@ public sealed class FittedModel : IDisplayed
     /// <summary>The kernel, with its fitted values. Another fit can start from it.</summary>
     public Kernel Kernel => new(Fitted.Prior.Kernel);
 
+    /// <summary>The transform of the target, as given or chosen.</summary>
+    public Transform Transform => Fitted.Transform is { } known ? Transform.Power(Core.BoxCoxModule.power(known.Value)) : Transform.None;
+
+    /// <summary>Whether the size of the noise is constant or varying, as given or chosen.</summary>
+    public NoiseSize NoiseSize => Fitted.NoiseField is null ? NoiseSize.Constant : NoiseSize.Varying;
+
+    /// <summary>The draws of the parameters that predictions average over, or 0. <see cref="Parameters"/> are the best ones.</summary>
+    public int DrawCount => Posterior.Draws.Length;
+
     /// <summary>The names of the inputs, in the order that <see cref="Predict(double[][])"/> takes them.</summary>
     public IReadOnlyList<string> InputNames => Array.AsReadOnly(Posterior.Data.Names);
 
@@ -74,7 +83,7 @@ public sealed class FittedModel : IDisplayed
     /// <summary>The fitted mixing distribution: of the noise for the robust model, and of the whole process for the others.</summary>
     public Mixing Mixing => new(Fitted.Likelihood is Core.EllipticalNoise noise ? noise.Precision : Core.ModelModule.mixing(Fitted));
 
-    /// <summary>The distribution of the noise of a new observation.</summary>
+    /// <summary>The distribution of the noise of a new observation at a typical row.</summary>
     public Distribution Noise => new(Posteriors.noise(Posterior));
 
     /// <summary>For each training row, the probability that its noise exceeds 3.5 typical leave-one-out errors.</summary>
@@ -116,7 +125,7 @@ public sealed class FittedModel : IDisplayed
     /// <inheritdoc cref="Predict(double[][])"/>
     public Predictions Predict(double[,] x) => Predict(Source(x), default);
 
-    /// <summary>The predictive means alone, which skips the work for variances.</summary>
+    /// <summary>The predictive means alone, which skips the work for variances unless the target is transformed.</summary>
     public double[] PredictMean(double[][] x) => Core.PredictiveModule.meansOf(Source(x), Posterior);
 
     /// <inheritdoc cref="PredictMean(double[][])"/>
@@ -125,14 +134,15 @@ public sealed class FittedModel : IDisplayed
     /// <inheritdoc cref="PredictMean(double[][])"/>
     public double[] PredictMean(double[,] x) => Core.PredictiveModule.meansOf(Source(x), Posterior);
 
-    /// <summary>The joint distribution of the function at these rows, for covariances and sample paths.</summary>
+    /// <summary>The joint distribution of the function at these rows, for covariances and sample paths. If the model
+    /// averages or transforms, it is the Gaussian with the same moments, and only its samples are exact.</summary>
     public EllipticalDistribution PredictJoint(double[][] x) => new(Posteriors.joint(Matching(Rows(x)), Posterior));
 
     /// <inheritdoc cref="PredictJoint(double[][])"/>
     public EllipticalDistribution PredictJoint(double[] x) => new(Posteriors.joint(Matching(Rows(x)), Posterior));
 
     /// <summary>For each training row, the prediction from all the others. Nothing is refitted.</summary>
-    public Predictions LeaveOneOut() => new(Core.PredictiveModule.leaveOneOut(Posterior));
+    public Predictions LeaveOneOut() => new(Core.PredictiveModule.leaveOneOut(Posterior), Posterior);
 
     /// <summary>The training rows whose outlier probability is above one half, or all of them, most suspect first.</summary>
     public OutlierList Outliers(bool all = false)
@@ -175,7 +185,8 @@ public sealed class FittedModel : IDisplayed
                 new(Posterior.Engine.Threads, Posterior.Engine.Width, cancellationToken),
                 x,
                 Posterior
-            )
+            ),
+            Posterior
         );
 
     /// <summary>A training row's number in its table, from 1.</summary>

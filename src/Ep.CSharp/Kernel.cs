@@ -20,6 +20,9 @@ public sealed class Kernel
     /// <summary>One effect that modulates another.</summary>
     public static Kernel operator *(Kernel left, Kernel right) => new(NotNull(left).Inner * NotNull(right).Inner);
 
+    /// <summary>Matérn 5/2, to which training adds whatever the data shows a need for. Changed or combined, it is Matérn 5/2.</summary>
+    public static Kernel Auto() => new(Kernels.auto);
+
     /// <summary>exp(−r²/2), for very smooth functions.</summary>
     public static Kernel SquaredExponential() => new(Kernels.squaredExponential);
 
@@ -29,7 +32,7 @@ public sealed class Kernel
     /// <summary>The Matérn kernel for functions with one derivative.</summary>
     public static Kernel Matern32() => new(Kernels.matern32);
 
-    /// <summary>The Matérn kernel for functions with two derivatives. It is the default.</summary>
+    /// <summary>The Matérn kernel for functions with two derivatives.</summary>
     public static Kernel Matern52() => new(Kernels.matern52);
 
     /// <summary>(1 + r²/2α)^−α, a mixture of length scales.</summary>
@@ -52,7 +55,8 @@ public sealed class Kernel
 
     /// <summary>
     /// Reads an expression such as <c>se*periodic+linear</c>. The names are se, matern12, matern32, matern52, rq,
-    /// periodic, linear and constant, and brackets group.
+    /// periodic, linear, constant, trend and season, and brackets group. The first four take traits, as in
+    /// <c>matern52:warped:rough</c>: warped, turned, rough, multiscale and additive. <c>auto</c> stands alone.
     /// </summary>
     /// <exception cref="ArgumentException">The text is not such an expression.</exception>
     public static Kernel Parse(string text) => new(KernelText.Parse(NotNull(text)));
@@ -79,5 +83,5 @@ public sealed class Kernel
         Kernels.matrix(Rows(left), Rows(right), Inner).ToArray();
 
     /// <summary>The kernel's structure, as <see cref="Parse"/> reads it.</summary>
-    public override string ToString() => KernelText.Write(Inner.Tree);
+    public override string ToString() => Inner.Automatic ? KernelText.Auto : KernelText.Write(Inner.Tree);
 }

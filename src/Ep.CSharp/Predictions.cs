@@ -1,6 +1,5 @@
 using System.Collections;
 using Ep.Display;
-using Microsoft.FSharp.Core;
 using Predictives = Ep.Core.PredictiveModule;
 
 namespace Ep;
@@ -13,7 +12,7 @@ public sealed class Prediction : IDisplayed
 
     internal Prediction(Core.Prediction value) => inner = value;
 
-    /// <summary>The centre of the prediction, which is its mean whenever a mean exists.</summary>
+    /// <summary>The mean of the function, or the centre of the prediction if it has no mean.</summary>
     public double Mean => inner.Mean;
 
     /// <summary>The distribution of the underlying function.</summary>
@@ -22,23 +21,31 @@ public sealed class Prediction : IDisplayed
     /// <summary>The distribution of a new observation: the function plus noise.</summary>
     public Distribution Observation => new(inner.Observation);
 
+    /// <summary>Whether an input lies far outside the training rows, so that the prediction rests on the kernel alone.</summary>
+    public bool IsExtrapolation => inner.IsExtrapolation;
+
     /// <inheritdoc/>
     public override string ToString() => Observation.ToString();
 
     Grid IDisplayed.ToGrid() => Predictions.Tabulate([this]);
 }
 
-/// <summary>Predictions for many rows. They are stored as two arrays, so a million take little memory.</summary>
+/// <summary>Predictions for many rows. They are stored as arrays, so a million take little memory.</summary>
 [TypeFormatterSource(typeof(NotebookFormatter))]
 public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
 {
-    internal Predictions(Core.Predictive value) => Inner = value;
+    private readonly Core.Posterior posterior;
+
+    internal Predictions(Core.Predictive value, Core.Posterior posterior) => (Inner, this.posterior) = (value, posterior);
 
     /// <inheritdoc/>
     public int Count => Predictives.count(Inner);
 
     /// <summary>The mean of each row.</summary>
-    public IReadOnlyList<double> Means => Array.AsReadOnly(Inner.Moments.Means);
+    public IReadOnlyList<double> Means => Array.AsReadOnly(Inner.Means);
+
+    /// <summary>Sentences about rows that lie far outside the training rows.</summary>
+    public IReadOnlyList<string> Warnings => [.. Inner.Outside.Where(input => input >= 0).CountBy(input => input).OrderBy(far => far.Key).Select(far => Outside(far.Key, far.Value))];
 
     internal Core.Predictive Inner { get; }
 
@@ -52,11 +59,11 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
             );
 
     /// <summary>The central interval of the function at each row. This is much faster than asking row by row.</summary>
-    public Interval[] FunctionIntervals(double level = 0.95) => Intervals(level, prediction => prediction.Function);
+    public Interval[] FunctionIntervals(double level = 0.95) => Intervals(level, observed: false);
 
     /// <summary>The central interval of a new observation at each row. This is much faster than asking row by row.</summary>
     public Interval[] ObservationIntervals(double level = 0.95) =>
-        Intervals(level, prediction => prediction.Observation);
+        Intervals(level, observed: true);
 
     /// <inheritdoc/>
     public IEnumerator<Prediction> GetEnumerator() =>
@@ -82,9 +89,18 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
                 ]
         );
 
-    private Interval[] Intervals(double level, Func<Core.Prediction, Core.Distribution> part)
+    private string Outside(int input, int rows)
     {
-        var (lower, upper) = Predictives.intervals(level, FuncConvert.FromFunc(part), Inner);
+        var followed = Core.Parameters.terms(posterior.Optimum.Model).Any(term => !term.Form.IsRadial && term.Columns.Value.Contains(input));
+        return $"In {Text.Count(rows, "row")}, {posterior.Data.Names[input]} lies far outside the training rows. "
+            + (followed
+                ? "The predictions there assume that the trend and the cycles go on as they have, and their intervals do not allow for a change."
+                : "Nothing was measured there, so the predictions drift towards the mean, and their intervals rest on the kernel alone.");
+    }
+
+    private Interval[] Intervals(double level, bool observed)
+    {
+        var (lower, upper) = Predictives.intervals(level, observed, Inner);
         return [.. lower.Zip(upper, (low, high) => new Interval(low, high))];
     }
 }

@@ -28,7 +28,30 @@ internal sealed record Schema(ColumnSchema[] Columns, string Target, bool? Decim
     public static Schema OfNumbers(IEnumerable<string> inputs, string target) =>
         new([.. inputs.Select(name => new ColumnSchema(name, ColumnKind.Number))], target);
 
+    public static Schema Of(Core.Inputs x, FitOptions options)
+    {
+        var names = options.InputNames
+            ?? [.. Enumerable.Range(0, Core.InputsModule.width(x)).Select(column => $"x{column}")];
+        return OfNumbers(names.Select(name => Interop.NotNull(name, nameof(options.InputNames))), Interop.NotNull(options.TargetName));
+    }
+
     public string[] InputNames() => [.. Columns.SelectMany(column => column.InputNames())];
+
+    /// <summary>The column that an input comes from.</summary>
+    public ColumnSchema ColumnOf(int input) => Columns.SelectMany(column => column.InputNames().Select(_ => column)).ElementAt(input);
+
+    /// <summary>The place among the inputs of the one with this name or, with no name, of the first date.</summary>
+    public int? TimeInput(string? name)
+    {
+        var column = name is null
+            ? Array.Find(Columns, column => column.Kind == ColumnKind.Date)
+            : Array.Find(Columns, column => column.Name == name)
+                ?? Array.Find(Columns, column => column.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
+                ?? throw new ArgumentException($"The time input '{name}' is not among the inputs: {string.Join(", ", Columns.Select(column => column.Name))}.");
+        return column is null ? null
+            : column.Kind == ColumnKind.Category ? throw new ArgumentException($"The time input '{name}' must hold numbers or dates, but is a category.")
+            : Columns.TakeWhile(other => !ReferenceEquals(other, column)).Sum(other => other.InputNames().Count());
+    }
 }
 
 /// <summary>Training rows with their names, and each row's number in its table if some were skipped.</summary>
@@ -52,10 +75,5 @@ internal sealed record TrainingSet(Core.Data Data, Schema Schema, int[]? RowNumb
     }
 
     public static TrainingSet Of(Core.Inputs x, double[] y, FitOptions options)
-    {
-        var names = options.InputNames
-            ?? [.. Enumerable.Range(0, Core.InputsModule.width(x)).Select(column => $"x{column}")];
-        var given = names.Select(name => Interop.NotNull(name, nameof(options.InputNames)));
-        return Of(x, y, Schema.OfNumbers(given, Interop.NotNull(options.TargetName)), null);
-    }
+        => Of(x, y, Schema.Of(x, options), null);
 }

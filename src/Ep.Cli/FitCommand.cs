@@ -84,6 +84,11 @@ internal static class FitCommand
     {
         json.WriteString("model", fit.ModelName);
         json.WriteString("kernel", fit.Kernel.ToString());
+        json.WriteString("transform", fit.Transform.ToString());
+        json.WriteString("noise", fit.NoiseSize == NoiseSize.Varying ? "varying" : "constant");
+        json.WriteNumber("draws", fit.DrawCount);
+        json.Strings("choices", Choices.InWords(fit));
+        json.Strings("flags", Choices.Flags(fit));
         json.WriteString("target", fit.TargetName);
         json.Strings("inputs", fit.InputNames);
         json.WriteNumber("rows", fit.RowCount);

@@ -50,6 +50,7 @@ internal static class PredictCommand
             var table = flags.Read(source, given, terminal, fit.Provenance.Schema.Columns[0].Name);
             terminal.Tell("note", table.Notices);
             var (rows, predictions) = TablePredictions.PredictComplete(fit, table, terminal.Cancellation);
+            terminal.Tell("warning", predictions.Warnings);
             if (rows.Length < table.RowCount)
             {
                 terminal.Tell(

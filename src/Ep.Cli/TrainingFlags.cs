@@ -25,10 +25,27 @@ internal sealed class TrainingFlags
     private readonly Option<string> kernel = new("--kernel")
     {
         Description =
-            "se, matern12, matern32, matern52, rq, periodic, linear or constant, or sums and products such as se*periodic+linear.",
-        DefaultValueFactory = _ => "matern52",
+            "auto, or se, matern12, matern32, matern52, rq, periodic, linear, constant, trend or season, with sums, products and traits such as matern52:warped+season. The default is auto for the robust model, and matern52 for the others.",
     };
-
+    private readonly Option<string> transform = new("--transform")
+    {
+        Description = "Fit a transform of a positive target. Results stay in its own units. The default is auto for the robust model.",
+        HelpName = "auto|none|log|sqrt|POWER",
+    };
+    private readonly Option<string> noise = new Option<string>("--noise")
+    {
+        Description = "Whether the size of the noise depends on the inputs. The default is auto for the robust model.",
+    }.AcceptOnlyFromAmong("auto", "constant", "varying");
+    private readonly Option<string> average = new("--average")
+    {
+        Description = "Average over N likely sets of parameters. The default is auto for the robust model: when rows are few.",
+        HelpName = "auto|off|N",
+    };
+    private readonly Option<string> time = new("--time")
+    {
+        Description = "The input that trends and seasons follow. The default is the first date.",
+        HelpName = "COL",
+    };
     private readonly Option<bool> isotropic = new("--isotropic")
     {
         Description = "Use one length scale for all standardised inputs.",
@@ -62,6 +79,10 @@ internal sealed class TrainingFlags
                 inputs,
                 .. own,
                 kernel,
+                transform,
+                noise,
+                average,
+                time,
                 isotropic,
                 optimizer,
                 inducing,
@@ -78,15 +99,25 @@ internal sealed class TrainingFlags
 
     public FitOptions Options(ParseResult given)
     {
-        var parsed = Kernel.Parse(given.GetRequiredValue(kernel));
         var options = new FitOptions
         {
-            Kernel = given.GetValue(isotropic) ? parsed.WithLengthScale(Parameter.Auto) : parsed,
+            Transform = given.GetValue(transform) is { } power ? Transform.Parse(power) : null,
+            Noise = given.GetValue(noise) is { } size ? Enum.Parse<NoiseSize>(size, ignoreCase: true) : null,
+            Average = given.GetValue(average) is { } draws ? Averaging.Parse(draws) : null,
+            Time = given.GetValue(time),
             Optimizer = given.GetValue(optimizer) == "adam" ? Optimizer.Adam : Optimizer.Lbfgs,
             Inducing = given.GetValue(inducing),
             Seed = given.GetValue(seed),
             MaxThreads = given.GetValue(threads),
         };
+
+        options = given.GetValue(kernel) is { } named ? options with { Kernel = Kernel.Parse(named) } : options;
+        if (given.GetValue(isotropic))
+        {
+            options = given.GetValue(kernel) is not null && options.Kernel.ToString() == Kernel.Auto().ToString()
+                ? throw new ArgumentException("--isotropic fixes the kernel's form, so it contradicts --kernel auto. Leave one out.")
+                : options with { Kernel = options.Kernel.WithLengthScale(Parameter.Auto) };
+        }
 
         // This refuses a bad number before a large file is read.
         options.Validate();

@@ -111,6 +111,21 @@ module Parameter =
 
         parameter
 
+/// What a radial kernel can gain, to adapt to data that one smooth scale does not suit.
+[<System.Flags>]
+type internal Traits =
+    | None = 0
+    /// Each input passes through a curve that ranges from a logarithm to its mirror image.
+    | Warped = 1
+    /// The axes of the length scales need not be the inputs.
+    | Turned = 2
+    /// Adds a Matérn 1/2 layer, whose length scales are one multiple of the kernel's.
+    | Rough = 4
+    /// Adds such a Matérn 3/2 layer.
+    | Multiscale = 8
+    /// Adds a rough function of each single input.
+    | Additive = 16
+
 /// What a parameter means within a model. Terms count from the left of the kernel; columns are input columns.
 [<RequireQualifiedAccess>]
 type internal Role =
@@ -118,12 +133,25 @@ type internal Role =
     | LengthScale of term: int * column: int
     | Period of term: int * column: int
     | Alpha of term: int
+    | Bend of term: int * column: int
+    | Shear of term: int * column: int * other: int
+    | LayerVariance of term: int * layer: Traits
+    | Stretch of term: int * layer: Traits
+    | OwnVariance of term: int * column: int
+    | Reach of term: int
     | Noise
     | Mean
+    | NoiseWeight of feature: int
+    | Power
     | DegreesOfFreedom
     | Height of piece: int
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Role =
     /// Whether a parameter may be negative. Gradients are in such a one itself, and in the log of any other.
-    let isSigned (role: Role) : bool = role.IsMean
+    let isSigned (role: Role) : bool =
+        role.IsMean || role.IsBend || role.IsShear || role.IsNoiseWeight || role.IsPower
+
+    /// Whether a parameter belongs to a kernel's traits.
+    let isTrait (role: Role) : bool =
+        role.IsBend || role.IsShear || role.IsLayerVariance || role.IsStretch || role.IsOwnVariance || role.IsReach

@@ -10,23 +10,21 @@ module Posterior =
         Predictive.requireInputs "inputs" inputs posterior
         Predictive.at posterior.Engine inputs posterior |> Predictive.toArray
 
-    /// The predictive means alone, at O(n) each where `predict` takes O(n²).
+    /// The predictive means alone, at O(n) each where `predict` takes O(n²), unless the target is transformed.
     let means (inputs: Inputs) (posterior: Posterior) : float[] =
         Predictive.requireInputs "inputs" inputs posterior
-        posterior.Optimum.Solution.Means(posterior.Engine, inputs)
+        Predictive.means inputs posterior
 
     let internal requireJoint (inputs: Inputs) : unit =
         Check.that "inputs" "inputs is empty." (inputs.Count > 0)
         Factor.requireRoom 4 inputs.Count "Ask for the joint distribution of fewer rows."
 
-    /// The joint distribution of the function at these rows, for covariances and sample paths.
+    /// The joint distribution of the function at these rows, for covariances and sample paths. If the model
+    /// averages or transforms, it is the Gaussian with the same moments, and only its samples are exact.
     let joint (inputs: Inputs) (posterior: Posterior) : Elliptical =
         Predictive.requireInputs "inputs" inputs posterior
         requireJoint inputs
-        let solution = posterior.Optimum.Solution
-        let moments = solution.Predict(posterior.Engine, inputs)
-        let scale = solution.Covariance(posterior.Engine, inputs, moments.Variances)
-        Elliptical.ofParts (Gram.magnitude solution.Regression.Process.Covariance inputs) moments.Means scale posterior.Optimum.Scale
+        Joint.create inputs posterior
 
     /// `count` paths of the function through these rows.
     let sample (seed: int) (count: int) (inputs: Inputs) (posterior: Posterior) : float[][] =
@@ -49,6 +47,7 @@ module Posterior =
         { posterior with
             Data = Data.append posterior.Data data
             Optimum = added
+            Draws = posterior.Draws |> Array.map (Inference.add posterior.Engine data)
             Copies =
                 posterior.Copies
                 |> Option.map (fun _ -> joinCopies posterior (Array.init (Data.count data) id))
@@ -87,7 +86,7 @@ module Posterior =
     /// The distribution of the process's ξ given the data.
     let mixing (posterior: Posterior) : Mixing = posterior.Optimum.Scale
 
-    /// The distribution of the noise of a new observation.
+    /// The distribution of the noise of a new observation at a typical row.
     let noise (posterior: Posterior) : Distribution = Outliers.noise posterior
 
     /// What had to be added to the diagonal before the matrix could be factored; usually zero.

@@ -17,6 +17,9 @@ module Model =
                 }
             Likelihood = GaussianNoise
             NoiseVariance = Parameter.auto
+            NoiseField = None
+            Transform = None
+            Choices = Choices.Made
         }
 
     /// Sets the distribution of the one ξ that scales the function and its noise together.
@@ -33,8 +36,20 @@ module Model =
     /// The paper's approximated Cauchy process.
     let cauchy: Model = gaussian |> withProcess (Family.known Mixing.approximateCauchy)
 
-    /// A Gaussian process with independent elliptical noise of a learnt shape. It discounts outliers.
-    let robust: Model = { gaussian with Likelihood = { Precision = Mixing.gaussian; Learnt = true } }
+    /// A Gaussian process with independent elliptical noise of a learnt shape. It discounts outliers. Training chooses
+    /// its kernel, its transform, the size of its noise and its averaging, unless they are set.
+    let robust: Model =
+        { gaussian with
+            Prior.Kernel = Kernel.auto
+            Likelihood = { Precision = Mixing.gaussian; Learnt = true }
+            Choices =
+                {
+                    Transform = Transform.auto
+                    Noise = NoiseSize.auto
+                    Averaging = Averaging.auto
+                    Time = None
+                }
+        }
 
     /// Gives each row noise N(0, ε/ω), with its own ω from this fixed distribution. The process must be Gaussian.
     let withIndependentNoise (mixing: Mixing) (model: Model) : Model =
@@ -65,6 +80,23 @@ module Model =
                     Parameter.positive "noise variance" variance
         }
 
+    /// Sets the transform of the target. The mean and the variances are then those near the median target.
+    let withTransform (transform: Transform) (model: Model) : Model =
+        { model with Transform = None; Choices = { model.Choices with Transform = transform } }
+
+    /// Sets whether the size of the noise depends on the inputs.
+    let withNoiseSize (size: NoiseSize) (model: Model) : Model =
+        { model with NoiseField = None; Choices = { model.Choices with Noise = size } }
+
+    /// Sets whether predictions average over likely parameters.
+    let withAveraging (averaging: Averaging) (model: Model) : Model =
+        { model with Model.Choices.Averaging = averaging }
+
+    /// Names the input column that is time, counted from 0, so that `Kernel.auto` looks for a trend and seasons in it.
+    let withTime (column: int) (model: Model) : Model =
+        Check.atLeast "column" 0 column
+        { model with Model.Choices.Time = Some column }
+
     /// The name and value of each parameter of a posterior's model, in the user's units.
     let parameters (posterior: Posterior) : (string * float)[] =
         let model = posterior.Optimum.Model
@@ -78,7 +110,7 @@ module Model =
     /// The joint prior of the function at these rows. A kernel parameter with no value counts as 1, and the mean as 0.
     let prior (inputs: Inputs) (model: Model) : Elliptical =
         Posterior.requireJoint inputs
-        let scale = Kernel.matrix inputs inputs model.Prior.Kernel
+        let scale = Kernel.matrix inputs inputs (Terms.bindTime model.Choices.Time (Inputs.width inputs) model.Prior.Kernel)
         let location = Array.create inputs.Count (Parameters.mean model)
         Elliptical.ofParts (scale.Diagonal().Maximum()) location scale (mixing model)
 

@@ -9,9 +9,32 @@ let private complete (data: Data) (model: Model) : Model =
     for role, parameter in Parameters.all expanded do
         Check.that "model" $"The {Parameters.nameOf data.Names expanded role} has no value." parameter.Value.IsSome
 
+        if role.IsBend then
+            Check.that "model" "A bend must be from -50 to 50." (abs parameter.Value.Value <= 50.0)
+        elif Role.isTrait role && not (Role.isSigned role) then
+            Check.positive (Parameters.nameOf data.Names expanded role) parameter.Value.Value
+
     for term in Parameters.terms expanded do
         for origin in Option.toList term.Origin do
             Check.length "origin" term.LengthScales.Length origin.Length
+
+        (term.Traits = Traits.None || term.Spans |> Option.exists (Array.forall (fun (lowest, range) -> abs lowest < infinity && range > 0.0 && range < infinity)))
+        |> Check.that "spans" "A kernel with traits needs the span of each input."
+
+    for field in Option.toList model.NoiseField do
+        let width = Inputs.width data.Inputs
+        Check.length "knots" width field.Knots.Length
+        Check.positive "width" field.Width
+        field.Centres |> Array.iter (_.Length >> Check.length "centres" width)
+        field.Knots |> Array.iter (fun knots -> Check.that "knots" "Each input needs two or more knots, in order." (knots.Length >= 2 && knots = Array.sort knots))
+        [ field.Levels.Length; field.Weights.Length ] |> List.iter (Check.length "weights" (width + field.Centres.Length))
+
+    for transform in Option.toList model.Transform do
+        Transform.power (BoxCox.power transform) |> ignore
+        Check.nonNegative "shift" transform.Shift
+
+        (0.0 < transform.Floor && transform.Floor <= transform.Pivot && transform.Pivot <= transform.Ceiling)
+        |> Check.that "transform" "A transform's floor, pivot and ceiling must be positive, and in that order."
 
     expanded
 
@@ -42,6 +65,18 @@ let weighted (model: Model) (data: Data) (precisions: float[]) : Moments =
         Means = data.Targets
         Variances = precisions |> Array.map (fun precision -> min 1e300 (Parameters.noise model / precision))
     }
+
+/// A model with the parts that training resolved.
+let resolved (transform: BoxCox option) (field: NoiseField option) (time: int option) (model: Model) : Model =
+    Option.iter (Check.atLeast "time" 0) time
+
+    { model with
+        Transform = transform
+        NoiseField = field
+        Choices = { Choices.Made with Time = time }
+    }
+
+let withDraws (draws: Conditioned[]) (posterior: Posterior) : Posterior = { posterior with Draws = draws }
 
 let withCopies (copies: int[]) (posterior: Posterior) : Posterior =
     (copies.Length >= Data.count posterior.Data

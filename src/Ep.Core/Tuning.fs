@@ -111,6 +111,70 @@ let ExactTolerance = 1e-3
 /// The same under expectation propagation, whose evidence shifts a little with each sweep.
 let propagationTolerance (rows: int) : float = 0.02 + 4e-4 * float rows
 
+// Adapting to the data: `public` on splits 5 and up, and generated data
+
+/// The nats that a lever with this many parameters must gain. Each gains half a nat by chance, give or take 0.7.
+let leverPrice (parameters: int) : float = 1.5 + 0.5 * float parameters + 1.5 * sqrt (float parameters)
+
+/// The nats that a trend, or a smoother kernel, must gain. Neither can follow the noise.
+[<Literal>]
+let PlainPrice = 2.0
+
+/// The share of those prices that the adapted model must still gain once the fat tail is back, which explains part of
+/// the same misfit.
+[<Literal>]
+let ConfirmedShare = 0.5
+
+/// The fewest rows that levers are tried on. Fewer can be fitted exactly by almost any.
+[<Literal>]
+let LeastAdapted = 12
+
+/// The most rows that levers are tried on. What these cannot show is too slight to matter.
+[<Literal>]
+let ExplorationRows = 1000
+
+/// The nats within which a run that tries a lever has converged.
+let explorationTolerance (rows: int) : float = 0.03 + 2e-4 * float rows
+
+/// Turning takes a parameter for each pair of inputs, so it is tried on at most this many.
+[<Literal>]
+let MostTurned = 4
+
+/// A power is rounded to this step, so that a flag can repeat it.
+[<Literal>]
+let PowerStep = 0.05
+
+/// Readings at or below zero that are rarer than this may be faults in a positive target.
+[<Literal>]
+let StrayShare = 0.02
+
+/// The bumps of a noise field. With fewer than ten rows each, they follow single rows.
+let noiseBumps (rows: int) (inputs: int) : int = max 3 (min (rows / 10) (min 20 (4 + 6 * inputs)))
+
+/// The width of a bump, as a multiple of the distance to the next.
+[<Literal>]
+let BumpWidth = 1.0
+
+/// The log of a row's noise variance stays within this of the typical one. Tied targets would drive it to zero.
+[<Literal>]
+let NoiseReach = 9.0
+
+/// How far beyond the training rows an input must lie to earn a warning, as a share of their range. A new row falls
+/// a few spacings outside by chance.
+let outsideShare (rows: int) : float = max 0.1 (3.0 / float rows)
+
+// Averaging: `public`, and generated data with few rows
+
+/// Whether rows are too few to pin this many parameters. Past 600 rows, averaging costs more time than it is worth.
+let needsAveraging (rows: int) (parameters: int) : bool = rows <= 600 && rows < 20 * parameters
+
+/// The draws that are averaged. Twice as many gain under 0.01 in log density.
+[<Literal>]
+let Draws = 16
+
+/// The trajectories of a chain before its first draw, and between draws.
+let trajectories (parameters: int) : int * int = 10 + min 30 (parameters / 2), 2 + min 4 (parameters / 12)
+
 // Large data: `threshold` and `scale`
 
 /// Rows above which a dense fit takes several times as long as an approximate one, for the same error.

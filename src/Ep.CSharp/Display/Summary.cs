@@ -19,6 +19,17 @@ internal static class Summary
         var distrusted = Distrusted(fit);
         var sparse = fit.InducingCount > 0;
         yield return ["Model", $"{fit.ModelName}, kernel {fit.Kernel}"];
+        var choices = Choices.InWords(fit);
+        foreach (var (index, words) in choices.Index())
+        {
+            yield return [index == 0 ? "Adapted with" : "", words];
+        }
+
+        if (choices.Length > 0 || fit.IsRobust)
+        {
+            yield return ["To repeat", Choices.CommandLine(fit)];
+        }
+
         yield return ["Target", fit.TargetName];
         yield return ["Data", $"{Text.Count(fit.RowCount, "row")}, {Text.Count(fit.InputNames.Count, "input")}"];
         yield return
@@ -77,7 +88,7 @@ internal static class Summary
             };
 
         yield return ["Parameters", ""];
-        foreach (var (role, name, value) in all.Where(entry => !entry.Role.IsHeight))
+        foreach (var (role, name, value) in all.Where(entry => !entry.Role.IsHeight && !entry.Role.IsNoiseWeight && !entry.Role.IsPower))
         {
             var shown = Text.Number(value, role.IsMean ? TypicalNoise(fit) * 100 : 0) + (InDays(role) ? " days" : "");
             yield return [$"  {name}", value == Core.Initial.Ignored ? "not used" : shown];

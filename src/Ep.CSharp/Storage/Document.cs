@@ -14,8 +14,11 @@ internal sealed record Document(
     DataPart Data,
     MixingPart? NoiseShape = null,
     SitesPart? Sites = null,
-    SparsePart? Sparse = null
+    SparsePart? Sparse = null,
+    DrawPart[]? Draws = null
 );
+
+internal sealed record DrawPart(ModelPart Parameters, double LogMarginalLikelihood, MixingPart? NoiseShape = null, SitesPart? Sites = null);
 
 internal sealed record ModelPart(
     string Kernel,
@@ -23,8 +26,15 @@ internal sealed record ModelPart(
     ParameterPart Mean,
     ParameterPart NoiseVariance,
     NoiseKind Noise,
-    FamilyPart Process
+    FamilyPart Process,
+    TransformPart? Transform = null,
+    NoiseFieldPart? NoiseField = null,
+    int? Time = null
 );
+
+internal sealed record TransformPart(ParameterPart Power, double Shift, double Pivot, double Floor, double Ceiling);
+
+internal sealed record NoiseFieldPart(byte[][] Knots, byte[][] Centres, double Width, byte[] Levels, byte[] Weights);
 
 internal enum NoiseKind
 {
@@ -39,8 +49,12 @@ internal sealed record TermPart(
     ParameterPart[] LengthScales,
     bool Tied,
     ParameterPart[] Extras,
-    double[]? Origin = null
+    double[]? Origin = null,
+    ParameterPart[]? Traits = null,
+    SpanPart[]? Spans = null
 );
+
+internal sealed record SpanPart(double Lowest, double Range);
 
 internal sealed record ParameterPart(
     double Value,

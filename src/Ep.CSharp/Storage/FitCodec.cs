@@ -1,5 +1,5 @@
-using System.Runtime.InteropServices;
 using static Ep.Storage.ModelCodec;
+using static Ep.Storage.Packing;
 
 namespace Ep.Storage;
 
@@ -12,13 +12,13 @@ internal static class FitCodec
     public static Document Write(FittedModel fit, string format, int version)
     {
         var (posterior, provenance) = (fit.Posterior, fit.Provenance);
-        var sites = Core.ConditionedModule.sites(posterior.Optimum);
+        var optimum = Write(posterior.Optimum);
         return new(
             format,
             version,
             provenance.ModelName,
             provenance.Schema,
-            ModelCodec.Write(fit.Fitted),
+            optimum.Parameters,
             new(fit.LogMarginalLikelihood, provenance.Converged, provenance.Warnings, provenance.History),
             new(
                 Pack(posterior.Data.Inputs),
@@ -26,14 +26,15 @@ internal static class FitCodec
                 posterior.Copies is { } copies ? Pack(copies.Value) : null,
                 provenance.RowNumbers is { } rows ? Pack(rows) : null
             ),
-            fit.IsRobust ? ModelCodec.Write(fit.Mixing.Inner) : null,
-            fit.IsRobust ? new(Pack(sites.Means), Pack(sites.Variances)) : null,
+            optimum.NoiseShape,
+            optimum.Sites,
             posterior.Optimum.Solution is Core.Inducing.Solution sparse
                 ? new(
                     Pack(sparse.Points),
                     [.. Core.StatisticsModule.flatten(sparse.Points.Count, sparse.Statistics).Chunk(ChunkSize).Select(Pack)]
                 )
-                : null
+                : null,
+            posterior.Draws.Length == 0 ? null : Array.ConvertAll(posterior.Draws, Write)
         );
     }
 
@@ -43,20 +44,22 @@ internal static class FitCodec
         var data = TrainingSet
             .Of(Unpack(document.Data.Inputs, "inputs"), Unpack<double>(document.Data.Targets), document.Schema, null)
             .Data;
-        var shape = document.NoiseShape is { } part ? ModelCodec.Read(part) : null;
-        var model = ModelCodec.Read(document.Parameters, shape);
         var training = document.Training;
         var solver = document.Sparse is { } sparse
             ? Core.Inducing.stored(Unpack(sparse.Inducing, "inducing"), [.. sparse.Statistics.SelectMany(Unpack<double>)])
             : Core.Dense.solver;
-        var sites = document switch
+        Core.Conditioned Restore(DrawPart part)
         {
-            { Sites: { } stored } => new(Unpack<double>(stored.Means), Unpack<double>(stored.Variances)),
-            { Sparse.Precisions: { Length: > 0 } precisions } => Core.Restore.weighted(model, data, Unpack<double>(precisions)),
-            _ => null,
-        };
-        var optimum = Core.Restore.conditioned(engine, solver, model, data, sites is null ? null : new(sites), training.LogMarginalLikelihood);
-        var posterior = Core.Posterior.Of(engine, data, optimum);
+            var model = ModelCodec.Read(Present(part, "draw").Parameters, part.NoiseShape is { } shape ? ModelCodec.Read(shape) : null);
+            var sites =
+                part.Sites is { } stored ? new(Unpack<double>(stored.Means), Unpack<double>(stored.Variances))
+                : document.Sparse?.Precisions is { Length: > 0 } precisions ? Core.Restore.weighted(model, data, Unpack<double>(precisions))
+                : null;
+            return Core.Restore.conditioned(engine, solver, model, data, sites is null ? null : new(sites), part.LogMarginalLikelihood);
+        }
+
+        var optimum = Restore(new(document.Parameters, training.LogMarginalLikelihood, document.NoiseShape, document.Sites));
+        var posterior = Core.Restore.withDraws(Array.ConvertAll(document.Draws ?? [], Restore), Core.Posterior.Of(engine, data, optimum));
         posterior = document.Data.Copies is { } copies
             ? Core.Restore.withCopies(Unpack<int>(copies), posterior)
             : posterior;
@@ -68,6 +71,17 @@ internal static class FitCodec
         );
         Core.Check.length("rowNumbers", fit.RowCount, rowNumbers?.Length ?? fit.RowCount);
         return fit;
+    }
+
+    private static DrawPart Write(Core.Conditioned conditioned)
+    {
+        var (sites, noise) = (Core.ConditionedModule.sites(conditioned), conditioned.Model.Likelihood as Core.EllipticalNoise);
+        return new(
+            ModelCodec.Write(conditioned.Model),
+            conditioned.LogEvidence,
+            noise is null ? null : ModelCodec.Write(noise.Precision),
+            conditioned.Model.Likelihood.IsConjugate ? null : new(Pack(sites.Means), Pack(sites.Variances))
+        );
     }
 
     private static void Check(Schema schema)
@@ -83,30 +97,4 @@ internal static class FitCodec
             Core.Check.that("schema", $"The encoding of the column '{column.Name}' is incomplete.", sound);
         }
     }
-
-    private static byte[] Pack<T>(T[] values)
-        where T : struct => MemoryMarshal.AsBytes(values.AsSpan()).ToArray();
-
-    private static byte[][] Pack(Core.Inputs inputs) =>
-        [
-            .. Enumerable
-                .Range(0, Core.InputsModule.width(inputs))
-                .Select(column => Pack(Core.InputsModule.column(column, inputs))),
-        ];
-
-    private static T[] Unpack<T>(byte[] bytes)
-        where T : struct =>
-        Present(bytes, "numbers").Length % Marshal.SizeOf<T>() == 0
-            ? MemoryMarshal.Cast<byte, T>(bytes).ToArray()
-            : throw new ArgumentException("A block of numbers is cut short.");
-
-    private static Core.Inputs Unpack(byte[][] columns, string name) =>
-        columns.Length > 0
-        && columns.All(column =>
-            Present(column, name).Length == columns[0].Length && column.Length % sizeof(double) == 0
-        )
-            ? Interop.Rows(name, columns[0].Length / sizeof(double), columns.Length, (row, column) =>
-                BitConverter.ToDouble(columns[column], row * sizeof(double))
-            )
-            : throw new ArgumentException($"The columns of '{name}' are missing or differ in length.");
 }

@@ -1,23 +1,37 @@
+using Kernels = Ep.Core.KernelModule;
 using Node = Ep.Core.Tree<Ep.Core.Term>;
 
 namespace Ep.Storage;
 
-/// <summary>Reads and writes the structure of a kernel: names, +, * and brackets.</summary>
+/// <summary>Reads and writes the structure of a kernel: names, traits, +, * and brackets.</summary>
 internal sealed class KernelText
 {
+    public const string Auto = "auto";
+
     private const int MostCharacters = 10_000;
     private const int MostBrackets = 64;
 
-    private static readonly (string Name, Core.Form Form)[] Forms =
+    private static readonly (string Name, Core.Kernel Kernel)[] Terms =
     [
-        ("se", Core.Form.SquaredExponential),
-        ("matern12", Core.Form.Matern12),
-        ("matern32", Core.Form.Matern32),
-        ("matern52", Core.Form.Matern52),
-        ("rq", Core.Form.RationalQuadratic),
-        ("periodic", Core.Form.Periodic),
-        ("linear", Core.Form.Linear),
-        ("constant", Core.Form.Constant),
+        ("se", Kernels.squaredExponential),
+        ("matern12", Kernels.matern12),
+        ("matern32", Kernels.matern32),
+        ("matern52", Kernels.matern52),
+        ("rq", Kernels.rationalQuadratic),
+        ("periodic", Kernels.periodic),
+        ("linear", Kernels.linear),
+        ("constant", Kernels.constant),
+        ("trend", Kernels.trend),
+        ("season", Kernels.season),
+    ];
+
+    private static readonly (string Name, Core.Traits Trait)[] Traits =
+    [
+        ("warped", Core.Traits.Warped),
+        ("turned", Core.Traits.Turned),
+        ("rough", Core.Traits.Rough),
+        ("multiscale", Core.Traits.Multiscale),
+        ("additive", Core.Traits.Additive),
     ];
 
     private readonly string text;
@@ -35,6 +49,11 @@ internal sealed class KernelText
             );
         }
 
+        if (text.Trim().Equals(Auto, StringComparison.OrdinalIgnoreCase))
+        {
+            return Kernels.auto;
+        }
+
         var reader = new KernelText(text);
         var kernel = reader.Sum(0);
         return reader.position == text.Length ? kernel : throw reader.Error("expected + or *");
@@ -46,8 +65,12 @@ internal sealed class KernelText
             Node.Sum sum => $"{Write(sum.Item1)}+{Grouped(sum.Item2, sum.Item2.IsSum)}",
             Node.Product product =>
                 $"{Grouped(product.Item1, product.Item1.IsSum)}*{Grouped(product.Item2, !product.Item2.IsLeaf)}",
-            _ => Forms.First(entry => entry.Form.Equals(((Node.Leaf)node).Item.Form)).Name,
+            _ => Write(((Node.Leaf)node).Item),
         };
+
+    private static string Write(Core.Term term) =>
+        Terms.First(entry => entry.Kernel.Tree is Node.Leaf { Item: var own } && own.Form.Equals(term.Form) && own.OnTime == term.OnTime).Name
+        + string.Concat(Traits.Where(entry => term.Traits.HasFlag(entry.Trait)).Select(entry => $":{entry.Name}"));
 
     private static string Grouped(Node node, bool bracket) => bracket ? $"({Write(node)})" : Write(node);
 
@@ -82,13 +105,30 @@ internal sealed class KernelText
             return Take(')') ? inner : throw Error("expected )");
         }
 
+        var kernel = Named(Terms, "kernel");
+        while (Take(':'))
+        {
+            kernel = Kernels.withTraits(Named(Traits, "trait"), kernel);
+        }
+
+        return kernel;
+    }
+
+    private T Named<T>((string Name, T Value)[] known, string noun)
+    {
         var name = string.Concat(text.Skip(position).TakeWhile(char.IsLetterOrDigit));
-        var form = Forms.FirstOrDefault(entry => entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).Form
-            ?? throw Error(
-                $"{(name.Length == 0 ? "expected a kernel" : $"'{name}' is not a kernel")}. The kernels are {string.Join(", ", Forms.Select(entry => entry.Name))}"
-            );
+        var found = Array.FindIndex(known, entry => entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+        if (found < 0)
+        {
+            var problem =
+                name.Length == 0 ? $"expected a {noun}"
+                : name == Auto ? $"'{Auto}' must stand alone"
+                : $"'{name}' is not a {noun}";
+            throw Error($"{problem}. The {noun}s are {string.Join(", ", known.Select(entry => entry.Name))}");
+        }
+
         position += name.Length;
-        return Core.KernelModule.ofForm(form);
+        return known[found].Value;
     }
 
     private bool Take(char symbol)

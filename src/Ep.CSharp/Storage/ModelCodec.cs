@@ -1,4 +1,5 @@
 using Microsoft.FSharp.Core;
+using static Ep.Storage.Packing;
 using Models = Ep.Core.ModelModule;
 using Parameters = Ep.Core.ParameterModule;
 
@@ -19,7 +20,9 @@ internal static class ModelCodec
                         Write(term.LengthScales),
                         term.Tied,
                         Write(term.Extras),
-                        term.Origin?.Value
+                        term.Origin?.Value,
+                        term.Adaptive.Length == 0 ? null : Write(term.Adaptive),
+                        term.Spans?.Value.Select(span => new SpanPart(span.Item1, span.Item2)).ToArray()
                     )),
             ],
             Write(model.Prior.Mean),
@@ -36,7 +39,12 @@ internal static class ModelCodec
                     Smoothness: pieces.smoothness.OrNull()
                 ),
                 var known => new(Known: Write(((Core.Shape.Known)known).Item)),
-            }
+            },
+            model.Transform?.Value is { } transform ? new(Write(transform.Power), transform.Shift, transform.Pivot, transform.Floor, transform.Ceiling) : null,
+            model.NoiseField?.Value is { } field
+                ? new(Array.ConvertAll(field.Knots, Pack), Array.ConvertAll(field.Centres, Pack), field.Width, Pack(field.Levels), Pack(Array.ConvertAll(field.Weights, weight => weight.Value.Value)))
+                : null,
+            model.Choices.Time?.Value
         );
 
     public static MixingPart Write(Core.Mixing mixing) =>
@@ -81,6 +89,12 @@ internal static class ModelCodec
             ),
         };
         model = Models.withProcess(family, Models.withKernel(kernel, model));
+        model = Core.Restore.resolved(
+            part.Transform is { } transform ? new(new(Read(transform.Power), transform.Shift, transform.Pivot, transform.Floor, transform.Ceiling)) : null,
+            part.NoiseField is { } field ? new(Read(field)) : null,
+            part.Time is { } time ? new(time) : null,
+            model
+        );
         return Models.withNoiseVariance(Read(part.NoiseVariance), Models.withMean(Read(part.Mean), model));
     }
 
@@ -131,8 +145,24 @@ internal static class ModelCodec
             Positive(part.Extras, "extras"),
             part.Tied,
             new(part.Columns),
-            part.Origin is null ? null : new(part.Origin)
+            part.Origin is null ? null : new(part.Origin),
+            outline.OnTime,
+            outline.Traits,
+            Array.ConvertAll(part.Traits ?? [], trait => Read(Present(trait, "trait"))),
+            part.Spans is null ? null : new(Array.ConvertAll(part.Spans, span => Tuple.Create(Present(span, "span").Lowest, span.Range)))
         );
+    }
+
+    private static Core.NoiseField Read(NoiseFieldPart part)
+    {
+        static double[] Finite(byte[] bytes)
+        {
+            var values = Unpack<double>(bytes);
+            Array.ForEach(values, value => Core.Check.finite("noiseField", value));
+            return values;
+        }
+
+        return new(Array.ConvertAll(part.Knots, Finite), Array.ConvertAll(part.Centres, Finite), part.Width, Finite(part.Levels), Array.ConvertAll(Finite(part.Weights), Parameters.startAt));
     }
 
     private static Core.Parameter[] Positive(ParameterPart[] parts, string name) =>

@@ -13,7 +13,7 @@ internal static class ModelFile
     {
         // Base64 takes 32 bytes for every three numbers. A file that could not be opened again must not be written.
         var numbers =
-            (fit.RowCount * (fit.InputNames.Count + 4L))
+            (fit.RowCount * (fit.InputNames.Count + 4L + (2 * fit.DrawCount)))
             + ((long)fit.InducingCount * (fit.InducingCount + (2 * fit.InputNames.Count)) / 2);
         if (numbers * 32 / 3 > MostBytes - 10_000_000 || fit.RowCount > 15_000_000)
         {

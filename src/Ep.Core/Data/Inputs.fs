@@ -11,6 +11,8 @@ type Inputs =
             /// columns × rows. The last row is repeated to fill its panel, so that padding stays finite.
             Values: Panels
             Count: int
+            /// The lowest and the highest value of each column.
+            Extent: Lazy<(float * float)[]>
         }
 
 /// The caller's rows before they are checked and copied, and the name of the argument that held them.
@@ -31,7 +33,15 @@ module Inputs =
             for column in 0 .. values.Height - 1 do
                 values[column, row] <- value (min row (rows - 1)) column
 
-        { Values = values; Count = rows }
+        let extent (column: int) =
+            let all = Array.init rows (fun row -> values[column, row])
+            Array.fold min infinity all, Array.fold max -infinity all
+
+        {
+            Values = values
+            Count = rows
+            Extent = lazy (Array.init values.Height extent)
+        }
 
     let internal init (rows: int) (columns: int) (value: int -> int -> float) : Inputs =
         fill (Panels(columns, rows)) rows value

@@ -9,7 +9,10 @@ type internal Standardisation =
         Centres: float[]
         /// The inputs' standard deviations, in which no wild value counts for much. Zero for a constant column.
         Deviations: float[]
+        Lowest: float[]
         Ranges: float[]
+        /// Whether each input takes more than two values, as it must to be bent.
+        Graded: bool[]
         /// The middle of the targets, or the model's mean if that is fixed.
         Level: float
         /// The targets' spread about the level, which outliers do not change if the noise is independent.
@@ -55,7 +58,10 @@ module internal Standardisation =
             Array.init (Inputs.width inputs) (fun index ->
                 let values = Inputs.column index inputs
                 let centre = Scalars.median values
-                centre, columnSpread centre values, Array.max values - Array.min values)
+                let lowest, highest = Array.min values, Array.max values
+
+                (centre, columnSpread centre values, highest - lowest),
+                (lowest, values |> Array.exists (fun value -> value > lowest && value < highest)))
 
         let middle = Scalars.median targets
 
@@ -74,12 +80,15 @@ module internal Standardisation =
                  else 1e-3)
 
         let reach = orSize (rootMeanSquare (deviations level targets))
-        let centres, spreads, ranges = Array.unzip3 columns
+        let centres, spreads, ranges = Array.unzip3 (Array.map fst columns)
+        let lowest, graded = Array.unzip (Array.map snd columns)
 
         {
             Centres = centres
             Deviations = spreads
+            Lowest = lowest
             Ranges = ranges
+            Graded = graded
             Level = level
             Spread =
                 if not robust then

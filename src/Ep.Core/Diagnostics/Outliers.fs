@@ -8,43 +8,36 @@ open Ep.Core.Numerics
 [<Literal>]
 let Threshold = 3.5
 
-/// The distribution of the noise of a new observation.
-let noise (posterior: Posterior) : Distribution =
-    let optimum = posterior.Optimum
+let private noiseOf (own: Conditioned) : Distribution =
+    own.Model.Likelihood.Observe(Parameters.noise own.Model, Symmetric.latent 0.0 0.0 own.Scale) |> Symmetric.asDistribution
 
-    let known =
-        {
-            Location = 0.0
-            Steady = 0.0
-            Scale = 0.0
-            Mixing = optimum.Scale
-        }
+/// The distribution of the noise of a new observation at a typical row.
+let noise (posterior: Posterior) : Distribution = posterior.Members |> Array.map noiseOf |> Mixture.create
 
-    optimum.Model.Likelihood.Observe(Parameters.noise optimum.Model, known)
+/// The standard deviation of the Gaussian that has the same quartiles.
+let private sdOf (distribution: Distribution) : float =
+    Distribution.quantile 0.75 distribution / 0.6744897501960817
 
-/// The standard deviation of the Gaussian that has the same quartiles as the noise.
-let typicalSd (posterior: Posterior) : float =
-    Distribution.quantile 0.75 (noise posterior) / 0.6744897501960817
+let typicalSd (posterior: Posterior) : float = sdOf (noise posterior)
 
-/// The outlier probability and the standardised leave-one-out residual, as functions of a row of the posterior's data.
-let measures (posterior: Posterior) : (int -> float) * (int -> float) =
-    let optimum, typical = posterior.Optimum, max 1e-150 (typicalSd posterior)
-
+/// The outlier probability and the standardised leave-one-out residual under one set of parameters, as functions of a
+/// row of its data.
+let measuresOf (data: Data) (own: Conditioned) : (int -> float) * (int -> float) =
     // A shared ξ is well known after a few rows, so its mean stands for it.
-    let inflation = 1.0 / (MixingDensity.moment 1.0 optimum.Scale.Density).Value
-    let cavities = Moments.scaleVariances inflation optimum.Cavities.Value
-    let plain = Parts.readings optimum.Model posterior.Data
+    let inflation = 1.0 / (MixingDensity.moment 1.0 own.Scale.Density).Value
+    let cavities, plain = Moments.scaleVariances inflation own.Cavities.Value, Parts.readings own.Model data
+    let readings = { plain with Noise = plain.Noise |> Array.map (fun variance -> max 1e-300 (inflation * variance)) }
+    let share = Scalars.square (sdOf (noiseOf own)) / max 1e-300 (Parameters.noise own.Model)
+    let typical (row: int) = max 1e-300 (share * plain.Noise[row])
+    let exceedance, uncertainty = own.Model.Likelihood.Exceedance(readings, cavities), Scalars.median cavities.Variances
 
-    let readings =
-        { plain with
-            Noise = plain.Noise |> Array.map (fun variance -> max 1e-300 (inflation * variance))
-        }
+    (fun row -> exceedance row (Threshold * sqrt (typical row + uncertainty))),
+    (fun row -> (readings.Values[row] - cavities.Means[row]) / sqrt (cavities.Variances[row] + typical row))
 
-    let limit = Threshold * sqrt (typical * typical + Scalars.median cavities.Variances)
-    let exceedance = optimum.Model.Likelihood.Exceedance(readings, cavities)
-
-    (fun row -> exceedance row limit),
-    (fun row -> (readings.Values[row] - cavities.Means[row]) / sqrt (cavities.Variances[row] + typical * typical))
+/// Both, averaged over the posterior's members.
+let measures (posterior: Posterior) : (int -> float) * (int -> float) =
+    let probabilities, residuals = posterior.Members |> Array.map (measuresOf posterior.Data) |> Array.unzip
+    (fun row -> probabilities |> Array.averageBy ((|>) row)), (fun row -> residuals |> Array.averageBy ((|>) row))
 
 /// Both measures for each training row.
 let assess (posterior: Posterior) : float[] * float[] =

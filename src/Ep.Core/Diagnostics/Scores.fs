@@ -18,11 +18,11 @@ type internal Scores =
 module internal Scores =
     /// An observation that is NaN is missing, and its scores are NaN.
     let measure (observed: float[]) (predictive: Predictive) : Scores =
-        let errors = Array.map2 (-) observed predictive.Moments.Means
+        let errors = Array.map2 (-) observed predictive.Means
 
         let densities, tails =
             Engine.init predictive.Engine observed.Length (fun row ->
-                let distribution = (Predictive.item row predictive).Observation
+                let distribution = Predictive.distribution true row predictive
 
                 if System.Double.IsNaN observed[row] then
                     nan, nan
@@ -69,7 +69,7 @@ module internal Scores =
         |> Array.mapi (fun row tail ->
             let size = -Normal.InvCDF(0.0, 1.0, max 1e-300 (0.5 * tail))
 
-            if observed[row] < predictive.Moments.Means[row] then
+            if Distribution.cdf observed[row] (Predictive.distribution true row predictive) < 0.5 then
                 -size
             else
                 size)

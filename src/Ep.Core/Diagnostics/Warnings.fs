@@ -16,7 +16,7 @@ let private atBounds (data: Data) (outcome: Outcome) : string list =
             let high = outcome.Position[k] >= layout.Limits.Upper[k] - 1e-6
             let parameter = snd values[coordinate.Slots[0]]
 
-            if low <> high && (parameter.Bounds.IsSome || not coordinate.Role.IsHeight) then
+            if low <> high && (parameter.Bounds.IsSome || not (coordinate.Role.IsHeight || Role.isTrait coordinate.Role)) then
                 let meaning =
                     match coordinate.Role with
                     | _ when parameter.Bounds.IsSome -> ""
@@ -72,7 +72,7 @@ let private ofClusters (sizes: Standardisation) (posterior: Posterior) : string 
             && Array.average beside > Array.average marks + 0.1 + 0.7 / sqrt (float flagged.Length)
         then
             "The distrusted rows lie close together, so they may be a real event or a noisier region and not faults. \
-           Compare the gaussian model, or transform a skewed target first."
+           Look at them, and compare the gaussian model."
     ]
 
 let about (data: Data) (outcome: Outcome) (posterior: Posterior) : string list =
@@ -86,7 +86,7 @@ let about (data: Data) (outcome: Outcome) (posterior: Posterior) : string list =
             if not outcome.Settled then
                 "Training stopped before it converged. Allow more steps, or simplify the kernel."
 
-            if distinct <= spreads.Length then
+            if distinct <= spreads.Length && posterior.Draws.Length = 0 then
                 $"There are {spreads.Length} inputs and only {distinct} rows, so the fit may be overconfident."
 
             for column, spread in Array.indexed spreads do

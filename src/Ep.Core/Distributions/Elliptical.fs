@@ -13,6 +13,8 @@ type Elliptical =
             Shape: Matrix<float>
             Factor: Lazy<Panels>
             Radial: Mixing
+            /// Exact draws, from a seed and a count, of a distribution whose moments this one matches.
+            Paths: (int -> int -> float[][]) option
         }
 
 /// Densities, marginals, conditionals and samples of elliptical distributions.
@@ -24,6 +26,7 @@ module Elliptical =
             Centre = location
             Shape = scale
             Radial = mixing
+            Paths = None
             Factor =
                 lazy
                     (Factor.ofEntries Engine.standard (max magnitude 1e-280) location.Length (fun i j -> scale.At(i, j))
@@ -92,7 +95,9 @@ module Elliptical =
         let part =
             CreateMatrix.Dense(indices.Length, indices.Length, fun i j -> distribution.Shape.At(indices[i], indices[j]))
 
-        ofParts (magnitude part) (indices |> Array.map (Array.get distribution.Centre)) part distribution.Radial
+        { ofParts (magnitude part) (Scalars.take indices distribution.Centre) part distribution.Radial with
+            Paths = distribution.Paths |> Option.map (fun draw seed -> draw seed >> Array.map (Scalars.take indices))
+        }
 
     /// The distribution of the other coordinates, in their order, given that those at `indices` equal `values`.
     let condition (indices: int[]) (values: float[]) (distribution: Elliptical) : Elliptical =
@@ -115,9 +120,7 @@ module Elliptical =
             (CreateMatrix.Dense(rest.Length, rest.Length, entry))
             (Mixing.condition indices.Length (Strips.dot white white) distribution.Radial)
 
-    /// `count` independent draws, each with its own ξ.
-    let sample (seed: int) (count: int) (distribution: Elliptical) : float[][] =
-        Check.atLeast "count" 0 count
+    let private draw (seed: int) (count: int) (distribution: Elliptical) : float[][] =
         let random = Scalars.generator seed
         let draw = MixingDensity.sampler random distribution.Radial.Density
         let factor = distribution.Factor.Value
@@ -135,3 +138,11 @@ module Elliptical =
                 Strips.weightedSums factor panel (start + Tile.Side) white (System.Span(path, start, Tile.Side))
 
             distribution.Centre |> Array.mapi (fun i centre -> centre + path[i]))
+
+    /// `count` independent draws, each with its own ξ.
+    let sample (seed: int) (count: int) (distribution: Elliptical) : float[][] =
+        Check.atLeast "count" 0 count
+
+        match distribution.Paths with
+        | Some exact -> exact seed count
+        | None -> draw seed count distribution

@@ -20,7 +20,7 @@ module internal Conditioned =
     let private siteEvidence (model: Model) (solution: ISolution) : float =
         Solver.logDensity (Family.mixing model.Prior.Scale) solution.Regression.Inputs.Count solution.Evidence
 
-    /// `correction` turns the density of the sites into that of the rows. It is zero for a conjugate likelihood.
+    /// `correction` turns the density of the sites into that of the rows.
     let create (engine: Engine) (model: Model) (correction: float) (solution: ISolution) : Conditioned =
         {
             Model = model
@@ -41,7 +41,7 @@ module internal Conditioned =
     let exact (engine: Engine) (solver: ISolver) (model: Model) (data: Data) : Conditioned =
         Parts.regression model data.Inputs (Readings.asSites (Parts.readings model data))
         |> Solver.solve engine solver
-        |> create engine model 0.0
+        |> create engine model (Parts.logJacobian model data)
 
 /// A model conditioned on data. It is immutable and safe to share between threads.
 [<NoComparison; NoEquality>]
@@ -53,13 +53,19 @@ type Posterior =
             Copies: int[] option
             /// The model at its best parameters.
             Optimum: Conditioned
+            /// The model at other likely parameters. If there are any, predictions average over these.
+            Draws: Conditioned[]
             Engine: Engine
         }
+
+    /// What predictions average over.
+    member internal this.Members: Conditioned[] = if this.Draws.Length = 0 then [| this.Optimum |] else this.Draws
 
     static member internal Of(engine: Engine, data: Data, optimum: Conditioned) : Posterior =
         {
             Data = data
             Copies = None
             Optimum = optimum
+            Draws = [||]
             Engine = Engine.uncancelled engine
         }

@@ -7,7 +7,7 @@ module internal Ep.Core.Inference
 open Ep.Core.Numerics
 
 /// The result of a last sweep. Where the solver's evidence is a lower bound, so is this one.
-let private finish (rows: Matching) (model: Model) (likelihood: ILikelihood) (cavities: Moments) (solution: ISolution) : Conditioned =
+let private finish (rows: Matching) (model: Model, data: Data) (likelihood: ILikelihood) (cavities: Moments) (solution: ISolution) : Conditioned =
     let finished, sites = likelihood.Finish(), solution.Regression.Sites
 
     let correction =
@@ -20,7 +20,7 @@ let private finish (rows: Matching) (model: Model) (likelihood: ILikelihood) (ca
             - expected GaussianNoise { Values = sites.Means; Noise = sites.Variances }
         | None -> Propagation.correction cavities sites (Propagation.tilt rows finished cavities)
 
-    { Conditioned.create rows.Engine { model with Likelihood = finished } correction solution with
+    { Conditioned.create rows.Engine { model with Likelihood = finished } (correction + Parts.logJacobian model data) solution with
         Cavities = lazy cavities
     }
 
@@ -41,7 +41,7 @@ let converge (engine: Engine) (solver: ISolver) (model: Model) (data: Data) (sta
         if next.Change > Tuning.SiteTolerance && sweeps < Tuning.MostSweeps then
             loop next (sweeps + 1)
         else
-            finish rows model next.Learnt cavities solution, next.Change <= 10.0 * Tuning.SiteTolerance
+            finish rows (model, data) next.Learnt cavities solution, next.Change <= 10.0 * Tuning.SiteTolerance
 
     loop start 0
 
@@ -92,7 +92,7 @@ let inPasses
         report (reached * float (Data.count data))
 
         if settled || passes >= Tuning.FreeSweeps then
-            finish rows learnt learnt.Likelihood cavities solution, settled
+            finish rows (learnt, data) learnt.Likelihood cavities solution, settled
         else
             loop learnt cavities (Some next) (passes + 1)
 
@@ -129,7 +129,7 @@ let add (engine: Engine) (extra: Data) (conditioned: Conditioned) : Conditioned 
 
     if model.Likelihood.IsConjugate then
         conditioned.Solution.Add(engine, extra.Inputs, Readings.asSites (Parts.readings model extra))
-        |> Conditioned.create engine model 0.0
+        |> Conditioned.create engine model (Conditioned.correction conditioned + Parts.logJacobian model extra)
     else
         let size = 1 + max (Data.count extra / 64) (conditioned.Solution.Regression.Inputs.Count / 4000)
 
@@ -138,4 +138,4 @@ let add (engine: Engine) (extra: Data) (conditioned: Conditioned) : Conditioned 
             |> Array.chunkBySize size
             |> Array.fold addBatch (conditioned.Solution, Conditioned.correction conditioned)
 
-        Conditioned.create engine model correction solution
+        Conditioned.create engine model (correction + Parts.logJacobian model extra) solution

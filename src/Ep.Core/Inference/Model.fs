@@ -1,5 +1,7 @@
 namespace Ep.Core
 
+open Ep.Core.Numerics
+
 /// A prior over functions, and a likelihood with its noise variance.
 [<NoComparison>]
 type Model =
@@ -8,9 +10,14 @@ type Model =
             Prior: ProcessPrior
             Likelihood: ILikelihood
             NoiseVariance: Parameter
+            NoiseField: NoiseField option
+            /// The prior and the likelihood are those of the target after this.
+            Transform: BoxCox option
+            Choices: Choices
         }
 
-/// Walks the parameters of a model whose kernel is expanded, in the order of its gradient: kernel, noise, mean, scale.
+/// Walks the parameters of a model whose kernel is expanded, in the order of its gradient: kernel, noise, mean,
+/// noise field, transform, scale.
 [<RequireQualifiedAccess>]
 module internal Parameters =
     let map (change: Role -> Parameter -> Parameter) (model: Model) : Model =
@@ -18,8 +25,17 @@ module internal Parameters =
         let noise = change Role.Noise model.NoiseVariance
         let mean = change Role.Mean model.Prior.Mean
 
+        let field =
+            model.NoiseField
+            |> Option.map (fun field -> { field with Weights = field.Weights |> Array.mapi (Role.NoiseWeight >> change) })
+
+        let transform =
+            model.Transform |> Option.map (fun transform -> { transform with Power = change Role.Power transform.Power })
+
         { model with
             NoiseVariance = noise
+            NoiseField = field
+            Transform = transform
             Prior =
                 {
                     Kernel = kernel
@@ -67,13 +83,31 @@ module internal Parameters =
 
     let nameOf (names: string[]) (model: Model) (role: Role) : string =
         let term (index: int) =
-            if (terms model).Length > 1 then $"term {index + 1} " else ""
+            let all = terms model
+            let alike = all[..index] |> Array.filter (fun other -> other.OnTime && other.Form = all[index].Form)
+
+            match all[index] with
+            | own when own.OnTime ->
+                (if own.Form.IsLinear then "trend " else "season ") + (if alike.Length > 1 then $"{alike.Length} " else "")
+            | _ when (all |> Array.filter (fun other -> not other.OnTime)).Length > 1 -> $"term {index + 1} "
+            | _ -> ""
+
+        let layer (kind: Traits) = if kind = Traits.Rough then "rough layer" else "second scale"
 
         match role with
         | Role.Variance index -> $"{term index}kernel variance"
         | Role.LengthScale(index, column) -> $"{term index}length scale of {names[column]}"
         | Role.Period(index, column) -> $"{term index}period of {names[column]}"
         | Role.Alpha index -> $"{term index}alpha"
+        | Role.Bend(index, column) -> $"{term index}bend of {names[column]}"
+        | Role.Shear(index, column, other) -> $"{term index}shear of {names[column]} by {names[other]}"
+        | Role.LayerVariance(index, kind) -> $"{term index}variance of the {layer kind}"
+        | Role.Stretch(index, kind) -> $"{term index}relative length of the {layer kind}"
+        | Role.OwnVariance(index, column) -> $"{term index}additive variance of {names[column]}"
+        | Role.Reach index -> $"{term index}additive reach"
+        | Role.NoiseWeight k when k < names.Length -> $"noise slope along {names[k]}"
+        | Role.NoiseWeight k -> $"noise bump {k - names.Length + 1}"
+        | Role.Power -> "transform power"
         | Role.Noise -> "noise variance"
         | Role.Mean -> "mean"
         | Role.DegreesOfFreedom -> "degrees of freedom"
@@ -82,11 +116,29 @@ module internal Parameters =
 /// What a model hands to its likelihood and to a solver.
 [<RequireQualifiedAccess>]
 module internal Parts =
+    /// The targets as the prior and the likelihood see them.
+    let values (model: Model) (data: Data) : float[] =
+        match model.Transform with
+        | Some transform -> data.Targets |> Array.map (BoxCox.forward transform)
+        | None -> data.Targets
+
+    /// The rows with those targets.
+    let transformed (model: Model) (data: Data) : Data = { data with Targets = values model data }
+
+    /// The noise variance at each row.
+    let noise (model: Model) (inputs: Inputs) : float[] =
+        match model.NoiseField with
+        | Some field -> NoiseField.factors (Engine.serial Engine.standard) field inputs |> Array.map ((*) (Parameters.noise model))
+        | None -> Array.create inputs.Count (Parameters.noise model)
+
     let readings (model: Model) (data: Data) : Readings =
-        {
-            Values = data.Targets
-            Noise = Array.create (Data.count data) (Parameters.noise model)
-        }
+        { Values = values model data; Noise = noise model data.Inputs }
+
+    /// What turns the log density of those values into that of the targets.
+    let logJacobian (model: Model) (data: Data) : float =
+        match model.Transform with
+        | Some transform -> data.Targets |> Array.sumBy (BoxCox.logSlope transform)
+        | None -> 0.0
 
     let regression (model: Model) (inputs: Inputs) (sites: Moments) : Regression =
         {
@@ -97,5 +149,17 @@ module internal Parts =
 
     /// The gradient in every parameter but the scale's, from that in the kernel's and in the rows' readings: each one's
     /// value, and the log of its noise variance.
-    let gradient (ofKernel: float[]) (ofReadings: Moments) : float[] =
-        Array.append ofKernel [| Array.sum ofReadings.Variances; -Array.sum ofReadings.Means |]
+    let gradient (model: Model) (data: Data) (ofKernel: float[]) (ofReadings: Moments) : float[] =
+        let inPower (transform: BoxCox) (target: float) (slope: float) =
+            let struct (ofValue, ofJacobian) = BoxCox.inPower transform target
+            slope * ofValue + ofJacobian
+
+        [|
+            yield! ofKernel
+            Array.sum ofReadings.Variances
+            -Array.sum ofReadings.Means
+            for field in Option.toList model.NoiseField do
+                yield! NoiseField.contract field data.Inputs ofReadings.Variances
+            for transform in Option.toList model.Transform do
+                Array.sum (Array.map2 (inPower transform) data.Targets ofReadings.Means)
+        |]

@@ -7,124 +7,85 @@ open Ep.Core.Numerics
 type Prediction =
     internal
         {
-            Latent: Distribution
-            Observed: Distribution
+            Centre: float
+            Latent: Lazy<Distribution>
+            Observed: Lazy<Distribution>
+            Far: bool
         }
 
-    /// The centre of the prediction, which is its mean whenever a mean exists.
-    member this.Mean: float = this.Latent.Location
+    /// The mean of the function, or the centre of the prediction if it has no mean.
+    member this.Mean: float = this.Centre
 
-    /// The distribution of the underlying function.
-    member this.Function: Distribution = this.Latent
+    /// The distribution of the underlying function: the mean that many readings there would have, without outliers.
+    member this.Function: Distribution = this.Latent.Value
 
     /// The distribution of a new observation: the function plus noise.
-    member this.Observation: Distribution = this.Observed
+    member this.Observation: Distribution = this.Observed.Value
 
-/// Predictions for many rows, kept as two arrays until one is asked for.
+    /// Whether an input lies far outside the training rows, so that the prediction rests on the kernel alone.
+    member this.IsExtrapolation: bool = this.Far
+
+/// What one set of parameters believes about some rows, before any transform is undone.
 [<NoComparison; NoEquality>]
-type internal Predictive =
+type internal Beliefs =
     {
-        Moments: Moments
         Model: Model
+        Moments: Moments
+        /// The noise variance at a row.
+        NoiseAt: int -> float
         /// The distribution of ξ for a row.
         ScaleAt: int -> Mixing
-        Engine: Engine
+        /// The variance of the noise that is no outlier, as a multiple of the noise variance.
+        Ordinary: float
     }
 
-[<RequireQualifiedAccess>]
-module internal Predictive =
-    let private create (posterior: Posterior) (moments: Moments) (scaleAt: int -> Mixing) : Predictive =
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal Beliefs =
+    /// `noise` has each row's variance, if that varies.
+    let create (model: Model) (scaleAt: int -> Mixing) (noise: float[] option) (moments: Moments) : Beliefs =
+        let typical = Parameters.noise model
+
         {
+            Model = model
             Moments = moments
-            Model = posterior.Optimum.Model
+            NoiseAt = noise |> Option.fold (fun _ -> Array.get) (fun _ -> typical)
             ScaleAt = scaleAt
-            Engine = posterior.Engine
+            Ordinary = model.Likelihood.OrdinaryVariance 0.0
         }
 
-    let requireInputs (argument: string) (inputs: Inputs) (posterior: Posterior) : unit =
-        Inputs.requireWidth argument (Inputs.width posterior.Data.Inputs) inputs
+    let noiseOf (model: Model) (inputs: Inputs) : float[] option =
+        model.NoiseField |> Option.map (fun _ -> Parts.noise model inputs)
 
-    let at (engine: Engine) (inputs: Inputs) (posterior: Posterior) : Predictive =
-        let scale = posterior.Optimum.Scale
-        create posterior (posterior.Optimum.Solution.Predict(engine, inputs)) (fun _ -> scale)
+    let ofMoments (inputs: Inputs) (conditioned: Conditioned) (moments: Moments) : Beliefs =
+        create conditioned.Model (fun _ -> conditioned.Scale) (noiseOf conditioned.Model inputs) moments
 
-    let private inParts (source: Source) (posterior: Posterior) (visit: int -> Inputs -> unit) : unit =
-        Inputs.requireColumns source.Argument (Inputs.width posterior.Data.Inputs) (source.Height, source.Width)
-        Inputs.inParts source visit
+    /// The variance of the function, and of the function with ordinary noise.
+    let private variances (row: int) (beliefs: Beliefs) : float * float =
+        let inflation, own = defaultArg (beliefs.ScaleAt row).Inflation.Value 1.0, beliefs.Moments.Variances[row]
+        inflation * own, inflation * (own + beliefs.Ordinary * beliefs.NoiseAt row)
 
-    /// Like `at`, but the rows are never all copied at once.
-    let ofSource (engine: Engine) (source: Source) (posterior: Posterior) : Predictive =
-        let means, variances, scale =
-            Array.zeroCreate source.Height, Array.zeroCreate source.Height, posterior.Optimum.Scale
+    let mean (row: int) (beliefs: Beliefs) : float =
+        match beliefs.Model.Transform with
+        | Some transform -> BoxCox.mean transform (beliefs.Moments.Means[row], snd (variances row beliefs))
+        | None -> beliefs.Moments.Means[row]
 
-        inParts source posterior (fun first inputs ->
-            let part = posterior.Optimum.Solution.Predict(engine, inputs)
-            part.Means.CopyTo(means, first)
-            part.Variances.CopyTo(variances, first))
+    /// A new observation or else the function, before any transform is undone. Noise raises the mean of a transformed
+    /// target, so the function is moved to match.
+    let symmetric (observed: bool) (row: int) (beliefs: Beliefs) : Symmetric =
+        let latent = Symmetric.latent beliefs.Moments.Means[row] beliefs.Moments.Variances[row] (beliefs.ScaleAt row)
 
-        create posterior { Means = means; Variances = variances } (fun _ -> scale)
+        match beliefs.Model.Transform with
+        | _ when observed -> beliefs.Model.Likelihood.Observe(beliefs.NoiseAt row, latent)
+        | Some transform ->
+            let own, noisy = variances row beliefs
+            { latent with Location = BoxCox.recentre transform (latent.Location, noisy) own }
+        | None -> latent
 
-    let meansOf (source: Source) (posterior: Posterior) : float[] =
-        let means = Array.zeroCreate<float> source.Height
+    let distribution (observed: bool) (row: int) (beliefs: Beliefs) : Distribution =
+        match beliefs.Model.Transform with
+        | Some transform -> BoxCox.distribution transform (variances row beliefs |> if observed then snd else fst) (symmetric observed row beliefs)
+        | None -> Symmetric.asDistribution (symmetric observed row beliefs)
 
-        inParts source posterior (fun first inputs ->
-            posterior.Optimum.Solution.Means(posterior.Engine, inputs).CopyTo(means, first))
-
-        means
-
-    /// One value for each training row, from one for each distinct row.
-    let perTrainingRow (posterior: Posterior) (values: 'T[]) : 'T[] =
-        match posterior.Copies with
-        | Some rows -> rows |> Array.map (Array.get values)
-        | None -> values
-
-    /// Without a row, ξ is tilted by one row fewer and by the distance less that row's part of it.
-    let leaveOneOut (posterior: Posterior) : Predictive =
-        let means = perTrainingRow posterior posterior.Optimum.Cavities.Value.Means
-        let variances = perTrainingRow posterior posterior.Optimum.Cavities.Value.Variances
-        let targets = perTrainingRow posterior posterior.Data.Targets
-
-        let prior, noise =
-            Family.mixing posterior.Optimum.Model.Prior.Scale, Parameters.noise posterior.Optimum.Model
-
-        create posterior { Means = means; Variances = variances } (fun row ->
-            let own =
-                Scalars.square (targets[row] - means[row]) / max 1e-300 (variances[row] + noise)
-
-            Mixing.condition (Data.count posterior.Data - 1) (max 0.0 (posterior.Optimum.Solution.Evidence.Mahalanobis - own)) prior)
-
-    let count (predictive: Predictive) : int = predictive.Moments.Means.Length
-
-    let item (row: int) (predictive: Predictive) : Prediction =
-        let variance = predictive.Moments.Variances[row]
-
-        let latent =
-            {
-                Location = predictive.Moments.Means[row]
-                Steady = 0.0
-                Scale = variance
-                Mixing = predictive.ScaleAt row
-            }
-
-        {
-            Latent = latent
-            Observed = predictive.Model.Likelihood.Observe(Parameters.noise predictive.Model, latent)
-        }
-
-    let toArray (predictive: Predictive) : Prediction[] =
-        Array.init (count predictive) (fun row -> item row predictive)
-
-    /// The central intervals of one part of every prediction.
-    let intervals (level: float) (part: Prediction -> Distribution) (predictive: Predictive) : float[] * float[] =
-        let distribution (row: int) = part (item row predictive)
-
-        if
-            count predictive < 2
-            || obj.ReferenceEquals(predictive.ScaleAt 0, predictive.ScaleAt 1)
-        then
-            Distribution.intervals predictive.Engine level (count predictive) distribution
-        else
-            Check.probability "level" level
-
-            Engine.init predictive.Engine (count predictive) (distribution >> Distribution.interval level)
-            |> Array.unzip
+    /// The target that a value of the function or of a reading stands for.
+    let restore (beliefs: Beliefs) (value: float) : float =
+        beliefs.Model.Transform |> Option.fold (fun _ transform -> BoxCox.inverse transform value) value

@@ -30,28 +30,11 @@ type internal Matching =
         Readings: Readings
         /// A site with this variance has no effect worth having, and leaves its cavity accurate.
         Widest: float
-        Caution: float
     }
 
 /// The steps of expectation propagation (Minka 2001), with parallel, damped updates, for any likelihood and solver.
 [<RequireQualifiedAccess>]
 module internal Propagation =
-    /// A cavity takes the length scales as known, so the more of them are fitted, the more it overstates its certainty.
-    /// Learnt noise allows for that, or it would reject sound rows where the data is thin.
-    let private caution (model: Model) : float =
-        let fitted (term: Term) =
-            let free =
-                term.LengthScales
-                |> Array.filter (fun length -> not length.Fixed)
-                |> Array.length
-
-            if term.Tied then min 1 free else free
-
-        if model.Likelihood.IsLearnt then
-            Scalars.clamp 1.0 2.0 (0.9 + 0.1 * float (Parameters.terms model |> Array.sumBy fitted))
-        else
-            1.0
-
     let matching (engine: Engine) (model: Model) (data: Data) : Matching =
         let covariance = Gram.compile (Inputs.width data.Inputs) model.Prior.Kernel
 
@@ -59,11 +42,10 @@ module internal Propagation =
             Engine = engine
             Readings = Parts.readings model data
             Widest = 1e6 * (Gram.magnitude covariance data.Inputs + Parameters.noise model)
-            Caution = caution model
         }
 
     let tilt (rows: Matching) (likelihood: ILikelihood) (cavities: Moments) : Tilted[] =
-        likelihood.Tilt(rows.Engine, rows.Readings, cavities, rows.Caution)
+        likelihood.Tilt(rows.Engine, rows.Readings, cavities)
 
     /// Sites with these variances that match the tilted means.
     let private matchMeans (variances: float[]) (cavities: Moments) (tilted: Tilted[]) : Moments =

@@ -11,20 +11,26 @@ open Microsoft.FSharp.NativeInterop
 open Ep.Core.Numerics
 open Ep.Core.Numerics.Tile
 
+/// A term ready to be evaluated.
+[<RequireQualifiedAccess; NoComparison>]
+type internal Compiled =
+    | Plain of Leaf
+    | WithTraits of Adapted
+
 /// A kernel ready to be evaluated, and the number of its parameters.
 [<NoComparison>]
-type internal Covariance = { Root: Tree<Leaf>; Size: int }
+type internal Covariance = { Root: Tree<Compiled>; Size: int }
 
 /// Kernel matrices and their gradients, tile by tile. No array of derivatives is ever built.
 [<RequireQualifiedAccess>]
 module internal Gram =
-    /// A parameter that has no value counts as 1.
+    /// A parameter that has no value counts as 1, or as 0 if it is signed.
     let compile (width: int) (kernel: Kernel) : Covariance =
         let tree = (Terms.expand width kernel).Tree
 
         let offsets =
             Tree.leaves tree
-            |> Array.scan (fun offset term -> offset + 1 + term.LengthScales.Length + term.Extras.Length) 0
+            |> Array.scan (fun offset term -> offset + 1 + term.LengthScales.Length + term.Extras.Length + term.Adaptive.Length) 0
 
         let leaf (index: int) (term: Term) =
             {
@@ -39,21 +45,28 @@ module internal Gram =
                 Offset = offsets[index]
             }
 
+        let compiled (index: int) (term: Term) =
+            if term.Traits = Traits.None then
+                Compiled.Plain(leaf index term)
+            else
+                Compiled.WithTraits(Adapted.compile term (leaf index term))
+
         {
-            Root = Tree.mapi leaf tree
+            Root = Tree.mapi compiled tree
             Size = Array.last offsets
         }
 
-    let rec private evaluate (node: Tree<Leaf>) (pairs: Pairs) (tile: nativeptr<float>) : unit =
+    let rec private evaluate (node: Tree<Compiled>) (pairs: Pairs) (tile: nativeptr<float>) : unit =
         match node with
-        | Tree.Leaf leaf -> Leaf.evaluate leaf pairs tile
+        | Tree.Leaf(Compiled.Plain leaf) -> Leaf.evaluate leaf pairs tile
+        | Tree.Leaf(Compiled.WithTraits term) -> Adapted.evaluate term pairs tile
         | Tree.Sum(left, right) -> combine false left right pairs tile
         | Tree.Product(left, right) -> combine true left right pairs tile
 
     and [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>] private combine
         (multiply: bool)
-        (left: Tree<Leaf>)
-        (right: Tree<Leaf>)
+        (left: Tree<Compiled>)
+        (right: Tree<Compiled>)
         (pairs: Pairs)
         (tile: nativeptr<float>)
         : unit =
@@ -65,9 +78,10 @@ module internal Gram =
             let a, b = load tile offset, load other offset
             store tile offset (if multiply then a * b else a + b))
 
-    let rec private contract (node: Tree<Leaf>) (pairs: Pairs) (weights: nativeptr<float>) (gradient: float[]) : unit =
+    let rec private contract (node: Tree<Compiled>) (pairs: Pairs) (weights: nativeptr<float>) (gradient: float[]) : unit =
         match node with
-        | Tree.Leaf leaf -> Leaf.contract leaf pairs weights gradient
+        | Tree.Leaf(Compiled.Plain leaf) -> Leaf.contract leaf pairs weights gradient
+        | Tree.Leaf(Compiled.WithTraits term) -> Adapted.contract term pairs weights gradient
         | Tree.Sum(left, right) ->
             contract left pairs weights gradient
             contract right pairs weights gradient
@@ -76,8 +90,8 @@ module internal Gram =
             contractFactor right left pairs weights gradient
 
     and [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>] private contractFactor
-        (own: Tree<Leaf>)
-        (other: Tree<Leaf>)
+        (own: Tree<Compiled>)
+        (other: Tree<Compiled>)
         (pairs: Pairs)
         (weights: nativeptr<float>)
         (gradient: float[])
@@ -122,11 +136,12 @@ module internal Gram =
 
     /// k(x, x) at one row.
     let variance (covariance: Covariance) (inputs: Inputs) (row: int) : float =
-        let rec at (node: Tree<Leaf>) : float =
+        let rec at (node: Tree<Compiled>) : float =
             match node with
             | Tree.Sum(left, right) -> at left + at right
             | Tree.Product(left, right) -> at left * at right
-            | Tree.Leaf leaf when leaf.Kind.IsLinear ->
+            | Tree.Leaf(Compiled.WithTraits term) -> term.Variance
+            | Tree.Leaf(Compiled.Plain leaf) when leaf.Kind.IsLinear ->
                 let mutable sum = 0.0
 
                 for k in 0 .. leaf.Axes.Length - 1 do
@@ -136,7 +151,7 @@ module internal Gram =
                     sum <- sum + scaled * scaled
 
                 leaf.Amplitude * sum
-            | Tree.Leaf leaf -> leaf.Amplitude
+            | Tree.Leaf(Compiled.Plain leaf) -> leaf.Amplitude
 
         at covariance.Root
 

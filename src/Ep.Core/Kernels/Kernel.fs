@@ -25,7 +25,12 @@ module Kernel =
                         Tied = false
                         Columns = None
                         Origin = None
+                        OnTime = false
+                        Traits = Traits.None
+                        Adaptive = [||]
+                        Spans = None
                     }
+            Automatic = false
         }
 
     /// exp(−r²/2), for very smooth functions.
@@ -52,7 +57,45 @@ module Kernel =
     /// 1, for an unknown offset.
     let constant: Kernel = ofForm Form.Constant
 
-    let private change (edit: Term -> Term) (kernel: Kernel) : Kernel = Terms.map (fun _ -> edit) kernel
+    /// `matern52`, to which training adds whatever the data shows a need for. Changed or combined, it is `matern52`.
+    let auto: Kernel = { matern52 with Automatic = true }
+
+    let private change (edit: Term -> Term) (kernel: Kernel) : Kernel =
+        Terms.map (fun _ -> edit) { kernel with Automatic = false }
+
+    /// `linear` in the model's time input alone.
+    let trend: Kernel = linear |> change (fun term -> { term with OnTime = true })
+
+    /// `periodic` in the model's time input alone.
+    let season: Kernel = periodic |> change (fun term -> { term with OnTime = true })
+
+    let internal withTraits (traits: Traits) (kernel: Kernel) : Kernel =
+        let suits (term: Term) = term.Form.IsRadial && not term.Form.IsRationalQuadratic
+
+        (traits = Traits.None || Tree.leaves kernel.Tree |> Array.exists suits)
+        |> Check.that "kernel" "Only the Matérn and squared exponential kernels can have traits."
+
+        kernel
+        |> change (fun term ->
+            if suits term && not (term.Traits.HasFlag traits) then
+                { term with Traits = term.Traits ||| traits; Adaptive = [||] }
+            else
+                term)
+
+    /// Bends each input by a learnt curve, for one that spans decades or whose effect levels off.
+    let warped (kernel: Kernel) : Kernel = withTraits Traits.Warped kernel
+
+    /// Turns the axes of the length scales, for ridges at an angle to the inputs.
+    let turned (kernel: Kernel) : Kernel = withTraits Traits.Turned kernel
+
+    /// Adds a Matérn 1/2 layer whose length scales are one learnt multiple of the kernel's.
+    let rough (kernel: Kernel) : Kernel = withTraits Traits.Rough kernel
+
+    /// Adds such a Matérn 3/2 layer, for structure at a second scale.
+    let multiscale (kernel: Kernel) : Kernel = withTraits Traits.Multiscale kernel
+
+    /// Adds a rough function of each single input.
+    let additive (kernel: Kernel) : Kernel = withTraits Traits.Additive kernel
 
     let private positives (name: string) (parameters: Parameter[]) : Parameter[] =
         Check.that name $"{name} is empty." (parameters.Length > 0)

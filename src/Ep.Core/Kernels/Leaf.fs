@@ -34,10 +34,10 @@ type internal Pairs =
 /// so a huge offset costs no accuracy.
 [<RequireQualifiedAccess>]
 module internal Leaf =
-    type private Lanes = Vector<float>
+    type Lanes = Vector<float>
 
     /// exp(−value), flushed to zero below 1e-30 so that later products never become subnormal.
-    let inline private decay (value: Lanes) : Lanes =
+    let inline decay (value: Lanes) : Lanes =
         let limit = splat 69.0
         Vector.ConditionalSelect(Vector.LessThan(value, limit), Vector.Exp(-Vector.MinNative(value, limit)), Lanes.Zero)
 
@@ -101,7 +101,7 @@ module internal Leaf =
         Vector.Sin((turns - Vector.Round turns) * Math.PI)
 
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
-    let private squaredDistances (leaf: Leaf) (pairs: Pairs) (tile: nativeptr<float>) : unit =
+    let squaredDistances (leaf: Leaf) (pairs: Pairs) (tile: nativeptr<float>) : unit =
         overAxes (leaf, pairs, tile) (fun _ inverse left right sum ->
             let scaled = (left - right) * inverse
             fma scaled scaled sum)
@@ -125,13 +125,14 @@ module internal Leaf =
         | Form.Linear -> products leaf pairs tile
         | _ -> squaredDistances leaf pairs tile
 
-    /// Calls `finish offset value slope` on each vector of arguments, where slope = −2 ∂value/∂q.
-    let inline private profile
-        (leaf: Leaf, count: int, tile: nativeptr<float>)
+    /// Calls `finish offset value slope` on each vector of arguments, where slope = −2 ∂value/∂q and
+    /// q is `factor` times the tile's number.
+    let inline profile
+        (leaf: Leaf, factor: float, count: int, tile: nativeptr<float>)
         ([<InlineIfLambda>] finish: int -> Lanes -> Lanes -> unit)
         : unit =
         let inline squared (offset: int) =
-            Vector.MinNative(load tile offset, splat 1e200)
+            Vector.MinNative(load tile offset * factor, splat 1e200)
 
         match leaf.Kind with
         | Form.SquaredExponential
@@ -167,7 +168,7 @@ module internal Leaf =
     let evaluate (leaf: Leaf) (pairs: Pairs) (tile: nativeptr<float>) : unit =
         arguments leaf pairs tile
         let amplitude = splat leaf.Amplitude
-        profile (leaf, pairs.Rows * Side, tile) (fun offset value _ -> store tile offset (value * amplitude))
+        profile (leaf, 1.0, pairs.Rows * Side, tile) (fun offset value _ -> store tile offset (value * amplitude))
 
     /// The gradient in log α of a rational quadratic term, from its arguments.
     let private alphaGradient (leaf: Leaf) (count: int) (weights: nativeptr<float>) (tile: nativeptr<float>) : float =
@@ -183,7 +184,7 @@ module internal Leaf =
         * (alpha * leaf.Amplitude)
 
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
-    let private radialGradient (leaf: Leaf) (pairs: Pairs) (slopes: nativeptr<float>) (gradient: float[]) : unit =
+    let radialGradient (leaf: Leaf) (pairs: Pairs) (slopes: nativeptr<float>) (gradient: float[]) : unit =
         for k in 0 .. leaf.Axes.Length - 1 do
             let inverse = splat leaf.InverseLengths[k]
 
@@ -238,7 +239,7 @@ module internal Leaf =
             let slot = leaf.Offset + 1 + leaf.Axes.Length
             gradient[slot] <- gradient[slot] + alphaGradient leaf count weights slopes
 
-        profile (leaf, count, slopes) (fun offset value slope ->
+        profile (leaf, 1.0, count, slopes) (fun offset value slope ->
             let weight = load weights offset * amplitude
             store values offset (weight * value)
             store slopes offset (weight * slope))

@@ -14,6 +14,9 @@ type internal Form =
     | Linear
     | Constant
 
+    /// Whether the form is a decaying function of the scaled distance.
+    member this.IsRadial: bool = not (this.IsPeriodic || this.IsLinear || this.IsConstant)
+
 /// A kernel that is neither a sum nor a product. Until it is expanded, an array of one stands for every column.
 [<NoComparison>]
 type internal Term =
@@ -28,6 +31,13 @@ type internal Term =
         Columns: int[] option
         /// Where a linear term is zero, for each of its columns.
         Origin: float[] option
+        /// Whether the term sees the model's time input alone, as a trend or a season does.
+        OnTime: bool
+        Traits: Traits
+        /// The parameters of the traits, in the order of `Terms.traitRoles`.
+        Adaptive: Parameter[]
+        /// The lowest value and the range of each column, against which traits are measured.
+        Spans: (float * float)[] option
     }
 
 [<RequireQualifiedAccess; NoComparison>]
@@ -73,24 +83,66 @@ type Kernel =
     internal
         {
             Tree: Tree<Term>
+            /// Whether training may replace the kernel with one that suits the data.
+            Automatic: bool
         }
 
     /// The sum of two kernels: independent effects that add.
     static member (+)(left: Kernel, right: Kernel) : Kernel =
         {
             Tree = Tree.limited (Tree.Sum(left.Tree, right.Tree))
+            Automatic = false
         }
 
     /// The product of two kernels: one effect that modulates another.
     static member (*)(left: Kernel, right: Kernel) : Kernel =
         {
             Tree = Tree.limited (Tree.Product(left.Tree, right.Tree))
+            Automatic = false
         }
 
 /// Walks the parameters of a kernel.
 [<RequireQualifiedAccess>]
 module internal Terms =
-    let map (change: int -> Term -> Term) (kernel: Kernel) : Kernel = { Tree = Tree.mapi change kernel.Tree }
+    let map (change: int -> Term -> Term) (kernel: Kernel) : Kernel = { kernel with Tree = Tree.mapi change kernel.Tree }
+
+    /// Traits keep scratch space for each column on the stack.
+    [<Literal>]
+    let MostTraitColumns = 128
+
+    let layers (traits: Traits) : Traits[] = [| Traits.Rough; Traits.Multiscale |] |> Array.filter traits.HasFlag
+
+    let traitRoles (index: int) (traits: Traits) (columns: int[]) : Role[] =
+        if traits = Traits.None then
+            [||]
+        else
+            [|
+                if traits.HasFlag Traits.Warped then
+                    for column in columns do
+                        Role.Bend(index, column)
+                if traits.HasFlag Traits.Turned then
+                    for k, column in Array.indexed columns do
+                        for other in columns[k + 1 ..] do
+                            Role.Shear(index, column, other)
+                for layer in layers traits do
+                    Role.LayerVariance(index, layer)
+                    Role.Stretch(index, layer)
+                if traits.HasFlag Traits.Additive then
+                    for column in columns do
+                        Role.OwnVariance(index, column)
+
+                    Role.Reach index
+            |]
+
+    /// Gives trends and seasons the time input. A lone input needs no naming.
+    let bindTime (time: int option) (width: int) (kernel: Kernel) : Kernel =
+        kernel
+        |> map (fun _ term ->
+            match time with
+            | _ when not term.OnTime || term.Columns.IsSome -> term
+            | Some column -> { term with Columns = Some [| column |] }
+            | None when width = 1 -> term
+            | None -> Check.fail "kernel" "A trend or a season needs to know which input is time: name it, for example with --time.")
 
     /// Gives each term its columns, and one length scale and period for each of them.
     let expand (width: int) (kernel: Kernel) : Kernel =
@@ -115,7 +167,14 @@ module internal Terms =
                 | count when count = columns.Length -> parameters
                 | count -> Check.fail "kernel" $"The kernel has {count} {what} for {columns.Length} input columns."
 
+            if term.Traits <> Traits.None && columns.Length > MostTraitColumns then
+                Check.fail "kernel" $"A kernel with traits can have at most {MostTraitColumns} inputs, not {columns.Length}."
+
+            let count = (traitRoles 0 term.Traits columns).Length
+
             { term with
+                Adaptive = if term.Adaptive.Length = count then term.Adaptive else Array.create count Parameter.auto
+                Spans = term.Spans |> Option.filter (fun spans -> spans.Length = columns.Length)
                 Columns = Some columns
                 LengthScales = spread "length scales" term.LengthScales
                 Extras =
@@ -142,8 +201,11 @@ module internal Terms =
                 else
                     Role.Alpha index
 
+            let extras = term.Extras |> Array.mapi (extra >> change)
+
             { term with
                 Variance = variance
                 LengthScales = lengths
-                Extras = term.Extras |> Array.mapi (extra >> change)
+                Extras = extras
+                Adaptive = Array.map2 change (traitRoles index term.Traits columns) term.Adaptive
             })

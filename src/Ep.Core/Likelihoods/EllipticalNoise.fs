@@ -21,12 +21,12 @@ type internal EllipticalNoise =
         member _.IsConjugate = false
         member this.IsLearnt = this.Learnt
 
-        member this.Tilt(engine, readings, cavities, caution) =
+        member this.Tilt(engine, readings, cavities) =
             let errors = Readings.standardise cavities readings
             let rule = ScaleMixture.reaching errors.Means this.Precision
 
             Engine.initWith engine errors.Means.Length (fun () -> Array.zeroCreate rule.Values.Length) (fun shares row ->
-                ScaleMixture.tilt rule caution shares readings.Noise[row] errors.Means[row] errors.Variances[row])
+                ScaleMixture.tilt rule shares readings.Noise[row] errors.Means[row] errors.Variances[row])
 
         // The log of a scale mixture is convex in the squared error, so its value at the expected square is a bound.
         member this.ExpectedLogDensities(engine, readings, marginals) =

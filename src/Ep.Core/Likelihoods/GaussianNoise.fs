@@ -11,7 +11,7 @@ type internal GaussianNoise =
         member _.IsConjugate = true
         member _.IsLearnt = false
 
-        member _.Tilt(engine, readings, cavities, _) =
+        member _.Tilt(engine, readings, cavities) =
             Engine.init engine readings.Values.Length (fun row ->
                 let total = cavities.Variances[row] + readings.Noise[row]
                 let residual = readings.Values[row] - cavities.Means[row]

@@ -31,7 +31,7 @@ type internal ILikelihood =
     abstract IsLearnt: bool
 
     /// Each row's tilted distribution.
-    abstract Tilt: engine: Engine * readings: Readings * cavities: Moments * caution: float -> Tilted[]
+    abstract Tilt: engine: Engine * readings: Readings * cavities: Moments -> Tilted[]
 
     /// For each row, a lower bound on E[log p(y | f)] under these marginals.
     abstract ExpectedLogDensities: engine: Engine * readings: Readings * marginals: Moments -> float[]
@@ -40,7 +40,7 @@ type internal ILikelihood =
     abstract Exceedance: readings: Readings * cavities: Moments -> (int -> float -> float)
 
     /// The distribution of a new reading with this noise variance, from that of the function.
-    abstract Observe: noise: float * latent: Distribution -> Distribution
+    abstract Observe: noise: float * latent: Symmetric -> Symmetric
 
     /// The variance of the noise that is no outlier, in units of ε, if the function's variance is `uncertainty` of them.
     abstract OrdinaryVariance: uncertainty: float -> float

@@ -37,12 +37,9 @@ module internal ScaleMixture =
 
         top + log sum - 0.5 * Scalars.logTwoPi
 
-    /// `shares` is scratch space. In blaming a residual on the noise, the belief's variance counts `caution` times.
-    let tilt (rule: Quadrature) (caution: float) (shares: float[]) (noise: float) (residual: float) (variance: float) : Tilted =
+    /// `shares` is scratch space.
+    let tilt (rule: Quadrature) (shares: float[]) (noise: float) (residual: float) (variance: float) : Tilted =
         let logZ = responsibilities rule residual variance (shares.AsSpan())
-
-        if caution > 1.0 then
-            responsibilities rule residual (caution * variance) (shares.AsSpan()) |> ignore
 
         let mutable precision = 0.0
         let mutable own = 0.0

@@ -158,31 +158,28 @@ module internal Race =
 
         current
 
-    /// Advances all runs in rounds, and drops those that could not overtake the leader at several times their recent
-    /// pace. Returns the winner once it has converged.
-    let run (schedule: Schedule) (problem: Problem<'Extra>) (runs: Run<'Extra>[]) : Run<'Extra> =
+    /// Advances all runs in rounds, and drops those that could not overtake the leader, or pass `bar`, at several times
+    /// their recent pace. Returns the leader once it has converged or is hopeless.
+    let below (bar: float) (schedule: Schedule) (problem: Problem<'Extra>) (runs: Run<'Extra>[]) : Run<'Extra> =
         let steps =
             if schedule.Adam.IsSome then 80
             elif problem.Shifts then 5
             else 8
 
+        let couldPass (goal: float) (run: Run<'Extra>) =
+            let recent = List.truncate (steps / 2 + 1) run.Losses
+            let gain = if recent.IsEmpty then 0.0 else List.last recent - recent.Head
+            not (isOver schedule run) && loss run - Tuning.Patience * abs gain < goal
+
         let mutable field = runs
+        let mutable going = not (Array.forall (isOver schedule) field)
 
-        while not (Array.forall (isOver schedule) field) do
-            let moved =
-                field |> Array.map (advanceBy steps schedule problem) |> Array.sortBy loss
-
-            let promising (run: Run<'Extra>) =
-                let recent = List.truncate (steps / 2 + 1) run.Losses
-
-                let gain =
-                    if recent.IsEmpty then
-                        0.0
-                    else
-                        List.last recent - recent.Head
-
-                not (isOver schedule run) && loss run - Tuning.Patience * abs gain < loss moved[0] - 0.2
-
-            field <- Array.append moved[..0] (Array.filter promising moved[1..])
+        while going do
+            let moved = field |> Array.map (advanceBy steps schedule problem) |> Array.sortBy loss
+            field <- Array.append moved[..0] (Array.filter (couldPass (min bar (loss moved[0] - 0.2))) moved[1..])
+            going <- Array.exists (couldPass bar) field
 
         Array.minBy loss field
+
+    let run (schedule: Schedule) (problem: Problem<'Extra>) (runs: Run<'Extra>[]) : Run<'Extra> =
+        below infinity schedule problem runs

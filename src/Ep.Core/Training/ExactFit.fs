@@ -6,19 +6,19 @@ namespace Ep.Core
 /// Training by the exact marginal likelihood, for models whose likelihood is conjugate.
 [<RequireQualifiedAccess>]
 module internal ExactFit =
+    let problem (tolerance: float) (objective: Objective) : Problem<unit> =
+        {
+            Box = objective.Layout.Limits
+            From = fun _ -> Objective.at objective
+            Tolerance = tolerance
+            Shifts = false
+            Halts = fun _ -> false
+        }
+
     let private race (settings: Settings) (objective: Objective) (runs: Run<unit>[]) : Run<unit> =
-        let problem =
-            {
-                Box = objective.Layout.Limits
-                From = fun _ -> Objective.at objective
-                Tolerance = Tuning.ExactTolerance
-                Shifts = false
-                Halts = fun _ -> false
-            }
+        Race.run (Settings.schedule settings) (problem Tuning.ExactTolerance objective) runs
 
-        Race.run (Settings.schedule settings) problem runs
-
-    let private finish (objective: Objective) (run: Run<unit>) : Outcome =
+    let finish (objective: Objective) (run: Run<unit>) : Outcome =
         let model = Layout.model objective.Layout run.Current.Position
 
         Conditioned.exact objective.Engine Dense.solver model objective.Rows
@@ -57,7 +57,7 @@ module internal ExactFit =
     /// The winner must beat runs from any finer scale that its errors show, and from shorter periods.
     let rec private challenge (settings: Settings) (objective: Objective) (rounds: int) (winner: Run<unit>) : Outcome =
         let outcome, data = finish objective winner, objective.Rows
-        let errors = Array.map2 (-) data.Targets outcome.Optimum.Cavities.Value.Means
+        let errors = Array.map2 (-) (Parts.values outcome.Optimum.Model data) outcome.Optimum.Cavities.Value.Means
 
         let rivals =
             [|
@@ -78,22 +78,10 @@ module internal ExactFit =
         search (Settings.stage 0.0 0.9 settings) objective (Starts.all settings layout data)
         |> challenge (Settings.stage 0.9 1.0 settings) objective 3
 
-    /// Carries on from an earlier outcome, with other rows or another penalty.
+    /// Carries on from an earlier outcome, with other rows, another penalty or a like kernel.
     let resume (settings: Settings) (layout: Layout) (data: Data) (earlier: Outcome) : Outcome =
         let objective = Objective.ofLayout settings.Engine layout data
-        let point = Objective.at objective (Lbfgs.project layout.Limits earlier.Position)
-
-        let result =
-            race
-                settings
-                objective
-                [|
-                    { Race.start point with
-                        Memory = earlier.Curvature
-                    }
-                |]
-            |> finish objective
-
-        { result with
-            Trace = result.Trace @ earlier.Trace
-        }
+        let point = Objective.at objective (Layout.position layout earlier.Optimum.Model)
+        let run = { Race.start point with Memory = Layout.carry earlier.Layout layout earlier.Curvature }
+        let result = race settings objective [| run |] |> finish objective
+        { result with Trace = result.Trace @ earlier.Trace }

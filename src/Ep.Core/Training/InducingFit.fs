@@ -17,7 +17,7 @@ let private points (settings: Settings) (trained: Conditioned) (data: Data) : In
 let private tuneNoise (engine: Engine) (lower: float, upper: float) (first: Conditioned) : Conditioned =
     let at (noise: float) =
         (first.Solution :?> Inducing.Solution).Rescale(engine, noise / Parameters.noise first.Model)
-        |> Conditioned.create engine (Parameters.withNoise noise first.Model) 0.0
+        |> Conditioned.create engine (Parameters.withNoise noise first.Model) (Conditioned.correction first)
 
     let rec climb (step: float) (best: Conditioned) =
         let better =

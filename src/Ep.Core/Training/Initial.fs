@@ -17,9 +17,6 @@ let private orElse (value: float) (parameter: Parameter) : Parameter =
         Value = Some(Parameter.valueOr (Scalars.clamp lower upper value) parameter)
     }
 
-let isRadial (form: Form) : bool =
-    not (form.IsPeriodic || form.IsLinear || form.IsConstant)
-
 /// The number of a term's columns that vary.
 let activeColumns (sizes: Standardisation) (term: Term) : int =
     term.Columns.Value
@@ -81,7 +78,7 @@ let rec private fillTree (sizes: Standardisation) (variance: float) (shrink: flo
     | Tree.Sum(left, right) ->
         let rivals =
             Tree.leaves left
-            |> Array.filter (fun term -> isRadial term.Form)
+            |> Array.filter (fun term -> term.Form.IsRadial)
             |> Array.length
 
         let own =
@@ -107,7 +104,23 @@ let rec private fillTree (sizes: Standardisation) (variance: float) (shrink: flo
         Tree.Product(fillTree sizes variance shrink left, Tree.Leaf factor)
     | Tree.Product(left, right) -> Tree.Product(fillTree sizes variance shrink left, fillTree sizes 1.0 shrink right)
 
+/// The transform of these targets, with this power. Independent noise takes a few that are not positive for outliers.
+let transform (power: Parameter) (data: Data) (model: Model) : BoxCox =
+    let share (test: float -> bool) = data.Targets |> Array.averageBy (fun target -> if test target then 1.0 else 0.0)
+    let forgiving, lowest = not model.Likelihood.IsConjugate, Array.min data.Targets
+
+    (Array.max data.Targets > 0.0 && (lowest >= 0.0 || forgiving && share (fun target -> target < 0.0) <= Tuning.FirstTailShare))
+    |> Check.that "transform" $"A transform needs a positive target, but this one goes down to {lowest}."
+
+    BoxCox.create power (not forgiving || share ((=) 0.0) > Tuning.StrayShare) data.Targets
+
+/// Fits a model to the shape of the data, and gives it the transform and the noise field that it asks for.
 let expand (data: Data) (model: Model) : Model =
+    let width = Inputs.width data.Inputs
+
+    for column in Option.toList model.Choices.Time do
+        Check.that "time" $"The time input is column {column}, but the inputs have columns 0 to {width - 1}." (column < width)
+
     if not model.Likelihood.IsConjugate then
         Check.that
             "model"
@@ -117,7 +130,16 @@ let expand (data: Data) (model: Model) : Model =
         Option.iter (Check.positive "The variance of independent noise") model.NoiseVariance.Value
 
     { model with
-        Model.Prior.Kernel = Terms.expand (Inputs.width data.Inputs) model.Prior.Kernel
+        Prior.Kernel = model.Prior.Kernel |> Terms.bindTime model.Choices.Time width |> Terms.expand width
+        NoiseField =
+            if model.NoiseField.IsNone && model.Choices.Noise = NoiseSize.varying then
+                Some(NoiseField.create data.Inputs)
+            else
+                model.NoiseField
+        Transform =
+            match model.Transform, model.Choices.Transform with
+            | None, OfPower power when power < 1.0 -> Some(transform (Parameter.fixedAt power) data model)
+            | known, _ -> known
     }
 
 let mixingParameter (role: Role) (parameter: Parameter) : Parameter =
@@ -128,23 +150,52 @@ let mixingParameter (role: Role) (parameter: Parameter) : Parameter =
              1.0)
         parameter
 
-/// Gives every parameter of an expanded model a value.
+/// Time is never bent, since a forecast needs it to go on as it has.
+let private traitParameter (sizes: Standardisation) (time: int option) (role: Role) (parameter: Parameter) : Parameter =
+    let variance, isConstant = sizes.Spread * sizes.Spread, fun (column: int) -> sizes.Deviations[column] = 0.0
+
+    match role with
+    | _ when parameter.Value.IsSome -> parameter
+    | Role.Bend(_, column) when not sizes.Graded[column] || time = Some column -> Parameter.fixedAt 0.0
+    | Role.Shear(_, column, other) when isConstant column || isConstant other -> Parameter.fixedAt 0.0
+    | Role.OwnVariance(_, column) when isConstant column -> Parameter.fixedAt (max 1e-300 (1e-20 * variance))
+    | Role.OwnVariance _ -> orElse (0.1 * variance / float sizes.Deviations.Length) parameter
+    | Role.LayerVariance _ -> orElse (0.05 * variance) parameter
+    | Role.Stretch(_, Traits.Multiscale) -> orElse 0.2 parameter
+    | Role.Stretch _
+    | Role.Reach _
+    | Role.Power -> orElse 1.0 parameter
+    | _ -> orElse 0.0 parameter
+
+let withSpans (sizes: Standardisation) (term: Term) : Term =
+    let span (column: int) = sizes.Lowest[column], (if sizes.Ranges[column] > 1e-140 then sizes.Ranges[column] else 1.0)
+
+    if term.Traits = Traits.None || term.Spans.IsSome then term else { term with Spans = Some(Array.map span term.Columns.Value) }
+
+/// Gives every parameter of an expanded model a value, and leaves nothing to be chosen.
 let fill (sizes: Standardisation) (model: Model) : Model =
     let variance = sizes.Spread * sizes.Spread
 
     { model with
         Prior =
             {
-                Kernel = { Tree = fillTree sizes variance 1.0 model.Prior.Kernel.Tree }
+                Kernel =
+                    {
+                        Tree = fillTree sizes variance 1.0 model.Prior.Kernel.Tree |> Tree.mapi (fun _ -> withSpans sizes)
+                        Automatic = false
+                    }
                 Mean = orElse sizes.Level model.Prior.Mean
                 Scale = Family.mapParameters mixingParameter model.Prior.Scale
             }
         NoiseVariance = orElse (0.1 * variance) model.NoiseVariance
+        Choices = { Choices.Made with Time = model.Choices.Time }
     }
+    |> Parameters.map (traitParameter sizes model.Choices.Time)
 
 let measure (model: Model) (data: Data) : Standardisation =
     let mean = model.Prior.Mean
-    Standardisation.measure ((if mean.Fixed then mean.Value else None), not model.Likelihood.IsConjugate) data.Inputs data.Targets
+    Standardisation.measure ((if mean.Fixed then mean.Value else None), not model.Likelihood.IsConjugate) data.Inputs (Parts.values model data)
 
 let resolve (data: Data) (model: Model) : Model =
-    expand data model |> fill (measure model data)
+    let expanded = expand data model
+    fill (measure expanded data) expanded

@@ -2,8 +2,8 @@ namespace Ep.Core
 
 open Ep.Core.Numerics
 
-/// One number that the optimiser moves: the log of a factor on its slots' starting values or, for the mean, a shift
-/// in units of the targets' spread.
+/// One number that the optimiser moves: the log of a factor on its slots' starting values or, if they are signed, a
+/// shift.
 [<NoComparison>]
 type internal Coordinate =
     {
@@ -11,6 +11,8 @@ type internal Coordinate =
         Slots: int[]
         /// Whether its starting value came from the data, so that other starts may replace it.
         Automatic: bool
+        /// Where the data's sizes alone would put it.
+        Suggested: float
     }
 
 /// The map between a model's parameters, in the user's units, and the optimiser's standardised position.
@@ -22,6 +24,8 @@ type internal Layout =
         Parameters: Parameter[]
         Coordinates: Coordinate[]
         Limits: Box
+        /// Whether the loss is to be sampled from, so that it must be that of a density over the position.
+        Sampled: bool
     }
 
 [<RequireQualifiedAccess>]
@@ -36,6 +40,11 @@ module internal Layout =
         | Role.DegreesOfFreedom -> 2.1, 200.0
         | Role.Height _ -> 1e-6 * start, 1e6 * start
         | Role.Alpha _ -> 1e-3, 1e4
+        | Role.Bend _ -> -20.0, 20.0
+        | Role.Shear _ -> -100.0, 100.0
+        | Role.Stretch _ -> 1e-4, 1e4
+        | Role.Reach _ -> 1e-2, 1e2
+        | Role.Power -> 0.0, 1.0
         | _ -> -infinity, infinity
 
     let private dataBounds (sizes: Standardisation) (terms: Term[]) (role: Role) (start: float) : float * float =
@@ -44,6 +53,8 @@ module internal Layout =
 
         match role with
         | Role.Variance _ -> 1e-9 * start, 1e5 * growth * start
+        | Role.LayerVariance _
+        | Role.OwnVariance _ -> 1e-10 * variance, 1e5 * growth * variance
         | Role.Noise -> NoiseFloor * variance, 100.0 * growth * variance
         | Role.LengthScale(term, _) when terms[term].Form.IsPeriodic -> 1e-2, 1e3
         | Role.LengthScale(_, column)
@@ -64,6 +75,10 @@ module internal Layout =
         match role with
         | Role.Mean -> sizes.Spread
         | Role.Period _ -> Tuning.PeriodUnit
+        | Role.Bend _
+        | Role.OwnVariance _ -> 2.0
+        | Role.Shear _ -> 0.3
+        | Role.Power -> 0.15
         | _ -> 1.0
 
     let toCoordinate (sizes: Standardisation) (role: Role) (start: float) (value: float) : float =
@@ -74,6 +89,12 @@ module internal Layout =
         let start = Initial.fill sizes model
         let given, slots = Parameters.all model, Parameters.all start
         let terms = Parameters.terms start
+
+        let suggested =
+            model
+            |> Parameters.map (fun _ parameter -> if parameter.Fixed then parameter else { parameter with Value = None })
+            |> Initial.fill sizes
+            |> Parameters.all
 
         let key (slot: int) =
             match fst slots[slot] with
@@ -89,6 +110,7 @@ module internal Layout =
                     Role = fst slots[group[0]]
                     Slots = group
                     Automatic = (snd given[group[0]]).Value.IsNone
+                    Suggested = toCoordinate sizes (fst slots[group[0]]) (snd slots[group[0]]).Value.Value (snd suggested[group[0]]).Value.Value
                 })
 
         let limits (coordinate: Coordinate) =
@@ -105,6 +127,7 @@ module internal Layout =
             Parameters = Array.map snd slots
             Coordinates = coordinates
             Limits = { Lower = lower; Upper = upper }
+            Sampled = false
         }
 
     let forData (model: Model) (data: Data) : Layout = create (Initial.measure model data) model
@@ -132,33 +155,53 @@ module internal Layout =
     let model (layout: Layout) (position: float[]) : Model =
         Parameters.assign (values layout position) (fun change -> Parameters.map change layout.Start)
 
-    /// The position nearest to a model with the same kernel.
-    let position (layout: Layout) (model: Model) : float[] =
-        let found = Parameters.all model |> dict
+    /// What a parameter is called whichever other terms its kernel has.
+    let private labels (layout: Layout) (model: Model) : Role -> string =
+        Parameters.nameOf (Array.init layout.Sizes.Centres.Length string) model
+
+    /// For each coordinate, where it lies in a model with a like kernel, if that has it.
+    let matching (layout: Layout) (model: Model) : float option[] =
+        let own, other = labels layout layout.Start, labels layout model
+        let found = Parameters.all model |> Array.map (fun (role, parameter) -> other role, parameter.Value.Value) |> Map
 
         layout.Coordinates
         |> Array.map (fun coordinate ->
-            toCoordinate layout.Sizes coordinate.Role (startOf layout coordinate) found[coordinate.Role].Value.Value)
-        |> Lbfgs.project layout.Limits
+            found.TryFind(own coordinate.Role) |> Option.map (toCoordinate layout.Sizes coordinate.Role (startOf layout coordinate)))
+
+    /// The position nearest to such a model.
+    let position (layout: Layout) (model: Model) : float[] =
+        matching layout model |> Array.map (Option.defaultValue 0.0) |> Lbfgs.project layout.Limits
+
+    /// What an optimiser learnt in another layout of a like kernel, for the coordinates that this one shares.
+    let carry (source: Layout) (layout: Layout) (memory: Curvature) : Curvature =
+        let known, own = source.Coordinates |> Array.map (_.Role >> labels source source.Start), labels layout layout.Start
+        let places = layout.Coordinates |> Array.map (fun coordinate -> System.Array.IndexOf(known, own coordinate.Role))
+        let move (values: float[]) = places |> Array.map (fun place -> if place < 0 then 0.0 else values[place])
+        memory |> List.map (fun (step, change) -> move step, move change)
 
     /// The loss and its gradient in the coordinates, from a log likelihood and its gradient in the slots. Priors are
     /// added here.
     let loss (layout: Layout) (position: float[]) (logLikelihood: float, gradient: float[]) : float * float[] =
         let current = values layout position
 
-        let part (coordinate: Coordinate) =
-            let first = coordinate.Slots[0]
+        let part (coordinate: Coordinate) (moved: float) =
+            let role, value = coordinate.Role, current[coordinate.Slots[0]]
+            let unit = unitOf layout.Sizes role
 
             let density, slope =
-                layout.Parameters[first].Prior
-                |> Option.fold (fun _ -> Prior.score current[first]) (0.0, 0.0)
+                match layout.Parameters[coordinate.Slots[0]].Prior |> Option.map (Prior.score value) with
+                | Some(density, slope) when Role.isSigned role -> density, slope * unit
+                | Some(density, slope) when layout.Sampled -> density + unit * moved, (slope * value + 1.0) * unit
+                | Some(density, slope) -> density, slope * value * unit
+                | None ->
+                    let scale = if role.IsMean then 1.0 else unit
+                    let spread = if layout.Sampled then Hyperpriors.ofSampling role else Hyperpriors.ofTraining role
+                    let density, slope = Hyperpriors.score (scale * (moved - coordinate.Suggested)) spread
+                    density, slope * scale
 
-            let own = coordinate.Slots |> Array.sumBy (Array.get gradient)
+            density, -(unit * (coordinate.Slots |> Array.sumBy (Array.get gradient)) + slope)
 
-            density,
-            -(own + (if Role.isSigned coordinate.Role then slope else slope * current[first])) * unitOf layout.Sizes coordinate.Role
-
-        let densities, slopes = Array.map part layout.Coordinates |> Array.unzip
+        let densities, slopes = Array.map2 part layout.Coordinates position |> Array.unzip
         let total = -logLikelihood - Array.sum densities
 
         (if System.Double.IsFinite(total + Array.sum slopes) then

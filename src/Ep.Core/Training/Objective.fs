@@ -9,6 +9,8 @@ type Objective =
         {
             Layout: Layout
             Rows: Data
+            /// A factor on each row's noise variance, through which Gaussian noise stands in for a fat tail.
+            Discounts: float[] option
             Solver: IDifferentiable
             Engine: Engine
         }
@@ -21,6 +23,7 @@ module Objective =
         {
             Layout = layout
             Rows = data
+            Discounts = None
             Solver = Dense.inPlace (Data.count data)
             Engine = engine
         }
@@ -42,7 +45,8 @@ module Objective =
     /// The log marginal likelihood, and its gradient in the order of `Parameters.all`. None if the numbers overflow.
     let private evidence (objective: Objective) (current: Model) : (float * float[]) option =
         let data, scale = objective.Rows, current.Prior.Scale
-        let rows, sites = Data.count data, Readings.asSites (Parts.readings current data)
+        let rows, plain = Data.count data, Readings.asSites (Parts.readings current data)
+        let sites = { plain with Variances = objective.Discounts |> Option.fold (Array.map2 (*)) plain.Variances }
 
         // E[ξ | y] weighs the distance in the gradient.
         let precision (distance: float) =
@@ -52,8 +56,8 @@ module Objective =
         |> Option.map (fun gradient ->
             let logZ, ofScale = Family.scorer rows gradient.At.Mahalanobis scale scale
 
-            logZ - 0.5 * (gradient.At.LogDeterminant + float rows * Scalars.logTwoPi),
-            Array.append (Parts.gradient gradient.OfKernel gradient.OfSites) ofScale)
+            logZ - 0.5 * (gradient.At.LogDeterminant + float rows * Scalars.logTwoPi) + Parts.logJacobian current data,
+            Array.append (Parts.gradient current data gradient.OfKernel gradient.OfSites) ofScale)
 
     /// The loss and its gradient. The loss is infinite where the numbers overflow.
     let evaluate (position: float[]) (objective: Objective) : float * float[] =

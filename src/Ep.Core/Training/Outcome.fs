@@ -25,6 +25,9 @@ module internal Outcome =
             Trace = run.Losses
         }
 
+    /// The loss at the end of training.
+    let loss (outcome: Outcome) : float = defaultArg (List.tryHead outcome.Trace) infinity
+
     let untrained (layout: Layout) (optimum: Conditioned) : Outcome =
         {
             Optimum = optimum

@@ -30,6 +30,7 @@ let private evaluate (objective: Objective) (position: float[]) (state: Approxim
             Solver.logDensity Mixing.gaussian (Data.count data) gradient.At
             + Propagation.correction cavities state.Sites tilted
             + state.Learnt.LogPrior(Data.count data)
+            + Parts.logJacobian model data
             - refined.Misfit
 
         let ofReadings =
@@ -37,7 +38,7 @@ let private evaluate (objective: Objective) (position: float[]) (state: Approxim
                 Variances = tilted |> Array.map _.NoiseSlope
             }
 
-        let loss, descent = Layout.loss objective.Layout position (value, Parts.gradient gradient.OfKernel ofReadings)
+        let loss, descent = Layout.loss objective.Layout position (value, Parts.gradient model data gradient.OfKernel ofReadings)
 
         {
             Position = position
@@ -49,8 +50,14 @@ let private evaluate (objective: Objective) (position: float[]) (state: Approxim
 /// Carries the sites of one point to another position, with a sweep there.
 let moveFrom (objective: Objective) (point: Evaluation<Approximation>) (position: float[]) : Evaluation<Approximation> =
     let model, state = Layout.model objective.Layout position, point.Extra
-    let growth = Parameters.noise model / Parameters.noise (Layout.model objective.Layout point.Position)
-    let sites = Moments.scaleVariances growth state.Sites
+    let noise (own: Model) = Parts.noise own objective.Rows.Inputs
+
+    let sites =
+        { state.Sites with
+            Variances =
+                (state.Sites.Variances, noise model, noise (Layout.model objective.Layout point.Position))
+                |||> Array.map3 (fun variance now before -> variance * (now / before))
+        }
 
     match cavitiesOf objective model sites with
     | None -> failed state position

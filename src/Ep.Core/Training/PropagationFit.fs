@@ -68,27 +68,11 @@ let private doubtingRuns (settings: Settings) (whole: Objective) : Run<Approxima
             }
         |]
 
-/// A Gaussian fit without the wild rows: its model, its curvature, what it expects of every row, and its typical
-/// leave-one-out variance.
-let private trusting
-    (settings: Settings)
-    (model: Model)
-    (sizes: Standardisation)
-    (data: Data)
-    : Model * Curvature * Moments * float =
-    let wild = Screening.wildRows sizes data
-
-    let inliers =
-        Data.take (Array.init wild.Length id |> Array.filter (fun row -> not wild[row])) data
-
-    let plain = { model with Likelihood = GaussianNoise }
-
-    let fit =
-        ExactFit.fit settings (Layout.forData plain inliers) inliers
-
-    let noise = Parameters.noise fit.Optimum.Model
-    let typical = noise + Scalars.median fit.Optimum.Cavities.Value.Variances
-    fit.Optimum.Model, fit.Curvature, fit.Optimum.Solution.Predict(settings.Engine, data.Inputs), typical
+/// A Gaussian fit without the wild rows.
+let private trusting (settings: Settings) (model: Model) (data: Data) : Outcome =
+    let wild = Screening.wildRows (Initial.measure model data) (Parts.transformed model data)
+    let inliers = Data.take (Scalars.where wild.Length (fun row -> not wild[row])) data
+    ExactFit.fit settings (Layout.forData { model with Likelihood = GaussianNoise } inliers) inliers
 
 /// Outliers can hide a fine pattern from the Gaussian fit. If the winner leaves one, it must beat a run from that scale.
 let private challenge (settings: Settings) (whole: Objective) (winner: Run<Approximation>) : Run<Approximation> =
@@ -138,56 +122,44 @@ let rec private recover (settings: Settings) (rounds: int) (whole: Objective) (r
             }
     | _ -> run
 
-/// Fitted length scales soak up some of the noise, as the coefficients of a regression do, which would make intervals
-/// too narrow on few rows. This gives the variance of learnt noise most of that share back; the
-/// caution of its sites supplies the rest.
-let private unbiased (layout: Layout) (rows: int) (position: float[]) : float[] =
-    match Layout.noiseCoordinate layout with
-    | Some k when layout.Start.Likelihood.IsLearnt ->
-        let lengths =
-            layout.Coordinates |> Array.filter _.Role.IsLengthScale |> Array.length
-
-        let growth = 1.0 + min 1.0 (0.7 * float lengths / float rows)
-
-        Array.updateAt k (position[k] + log growth) position
-        |> Lbfgs.project layout.Limits
-    | _ -> position
-
-/// `model` is expanded, and its parameters may lack values.
-let fit (settings: Settings) (model: Model) (data: Data) : Outcome =
-    let sizes = Initial.measure model data
-
-    let plain, curvature, expected, typical =
-        trusting (Settings.stage 0.0 0.3 settings) model sizes data
+/// The objective on every row, and the run that goes on from a Gaussian fit of some of them.
+let private after (settings: Settings) (model: Model) (data: Data) (plain: Outcome) : Objective * Run<Approximation> =
+    let sizes, fitted = Initial.measure model data, plain.Optimum
+    let typical = Parameters.noise fitted.Model + Scalars.median fitted.Cavities.Value.Variances
 
     let layout =
         Layout.create sizes model
-        |> Layout.withNoiseFloor (min (0.5 * typical) (Screening.tiedFloor sizes data))
+        |> Layout.withNoiseFloor (min (0.5 * typical) (Screening.tiedFloor sizes (Parts.transformed model data)))
 
-    let whole = Objective.ofLayout settings.Engine layout data
+    let whole, expected = Objective.ofLayout settings.Engine layout data, fitted.Solution.Predict(settings.Engine, data.Inputs)
 
-    let trusted =
-        { PropagatedObjective.start whole expected (Layout.position layout plain) with
-            Memory = curvature
-        }
+    whole,
+    { PropagatedObjective.start whole expected (Layout.position layout fitted.Model) with
+        Memory = Layout.carry plain.Layout layout plain.Curvature
+    }
+
+let private conclude (settings: Settings) (whole: Objective) (leader: Run<Approximation>) : Outcome =
+    let winner = recover settings 3 whole leader
+    let fitted = Layout.model whole.Layout winner.Current.Position
+    let posterior, settled = Inference.converge settings.Engine whole.Solver fitted whole.Rows winner.Current.Extra
+
+    { Outcome.ofRun whole.Layout winner posterior with
+        Settled = winner.Converged && settled
+    }
+
+/// `model` is expanded, and its parameters may lack values.
+let fit (settings: Settings) (model: Model) (data: Data) : Outcome =
+    let whole, trusted = trusting (Settings.stage 0.0 0.3 settings) model data |> after settings model data
 
     let doubting =
         doubtingRuns (Settings.stage 0.3 0.4 settings) whole
-        |> Array.map (fun run ->
-            { run with
-                Handicap = Tuning.doubtHandicap (Data.count data)
-            })
+        |> Array.map (fun run -> { run with Handicap = Tuning.doubtHandicap (Data.count data) })
 
-    let runs = Array.append [| trusted |] doubting
-    let first = race (Settings.stage 0.4 0.8 settings) whole runs |> challenge (Settings.stage 0.8 0.9 settings) whole
-    let winner = recover (Settings.stage 0.9 1.0 settings) 3 whole first
+    race (Settings.stage 0.4 0.8 settings) whole (Array.append [| trusted |] doubting)
+    |> challenge (Settings.stage 0.8 0.9 settings) whole
+    |> conclude (Settings.stage 0.9 1.0 settings) whole
 
-    let fitted =
-        Layout.model layout (unbiased layout (Data.count data) winner.Current.Position)
-
-    let posterior, settled =
-        Inference.converge settings.Engine whole.Solver fitted data winner.Current.Extra
-
-    { Outcome.ofRun layout winner posterior with
-        Settled = winner.Converged && settled
-    }
+/// Trains from a Gaussian fit of the trusted rows alone.
+let resume (settings: Settings) (model: Model) (data: Data) (plain: Outcome) : Outcome =
+    let whole, run = after settings model data plain
+    race (Settings.stage 0.0 0.8 settings) whole [| run |] |> conclude (Settings.stage 0.8 1.0 settings) whole

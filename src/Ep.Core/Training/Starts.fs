@@ -9,7 +9,7 @@ let private termOf (layout: Layout) (index: int) : Term =
 
 let private isLadder (layout: Layout) (coordinate: Coordinate) : bool =
     match coordinate.Role with
-    | Role.LengthScale(term, _) -> coordinate.Automatic && Initial.isRadial (termOf layout term).Form
+    | Role.LengthScale(term, _) -> coordinate.Automatic && (termOf layout term).Form.IsRadial
     | _ -> false
 
 /// Logs of factors on the length scales, from 1 down to where they are a few times the spacing of the rows.
@@ -31,37 +31,86 @@ let private rungs (layout: Layout) (rows: int) : float[] =
         Array.init (steps + 1) (fun step -> lowest * float step / float steps)
 
 /// Guesses at every period, best first: each prominent peak, with the best of each other column; and twice the first,
-/// in case it is a harmonic.
-let private periodGuesses (settings: Settings) (layout: Layout) (data: Data) : Map<int, float>[] =
-    let columns =
+/// in case it is a harmonic. A later term on the same column takes the best peak that is no harmonic of those before.
+let private periodGuesses (settings: Settings) (layout: Layout) (data: Data) : Map<int * int, float>[] =
+    let wanted =
         layout.Coordinates
         |> Array.choose (fun coordinate ->
             match coordinate.Role with
-            | Role.Period(_, column) when coordinate.Automatic -> Some column
+            | Role.Period(term, column) when coordinate.Automatic -> Some(term, column)
             | _ -> None)
+
+    let peaks =
+        Periods.peaks settings.Engine settings.Seed layout.Sizes (Array.distinct (Array.map snd wanted)) (Parts.transformed layout.Start data)
+
+    let share (guess: Map<int, float>) (known: Map<int * int, float>) (term: int, column: int) =
+        let earlier = [ for KeyValue((_, own), period) in known do if own = column then period ]
+
+        let isNew (period: float) =
+            earlier |> List.forall (fun other -> abs (1.0 / period - max 1.0 (round (other / period)) / other) * layout.Sizes.Ranges[column] > 1.0)
+
+        Option.toList (guess.TryFind column) @ [ for peak in peaks do for own, period in peak.Periods do if own = column then period ]
+        |> List.tryFind isNew
+        |> Option.fold (fun _ period -> known.Add((term, column), period)) known
+
+    let over (guess: Map<int, float>) (peak: Periods.Peak) =
+        peak.Periods |> List.fold (fun known (column, period) -> Map.add column period known) guess
+
+    let best = Array.fold over Map.empty (Array.rev peaks)
+
+    if peaks.Length = 0 then
+        [| Map.empty |]
+    else
+        peaks
+        |> Array.map (over best)
         |> Array.distinct
+        |> Array.truncate 3
+        |> Array.insertAt 1 (Map.map (fun _ period -> 2.0 * period) best)
+        |> Array.map (fun guess -> Array.fold (share guess) Map.empty wanted)
 
-    match Periods.peaks settings.Engine settings.Seed layout.Sizes columns data with
-    | [||] -> [| Map.empty |]
-    | peaks ->
-        let over (guess: Map<int, float>) (peak: Periods.Peak) =
-            peak.Periods |> List.fold (fun known (column, period) -> Map.add column period known) guess
+/// Starts beside `position` for the traits whose coordinates are `fresh`, where "off" is a poor one: bends that spread
+/// the rows evenly, and axes along either diagonal.
+let ofTraits (layout: Layout) (data: Data) (fresh: int -> bool) (position: float[]) : float[][] =
+    let sizes = layout.Sizes
 
-        let best = Array.fold over Map.empty (Array.rev peaks)
-        peaks |> Array.map (over best) |> Array.distinct |> Array.truncate 3 |> Array.insertAt 1 (Map.map (fun _ period -> 2.0 * period) best)
+    let change (value: Role -> float option) =
+        layout.Coordinates
+        |> Array.mapi (fun k coordinate ->
+            value coordinate.Role
+            |> Option.filter (fun _ -> coordinate.Automatic)
+            |> Option.fold (fun _ -> Layout.toCoordinate sizes coordinate.Role (Layout.startOf layout coordinate)) position[k])
+        |> Lbfgs.project layout.Limits
+
+    let roles = Scalars.where position.Length fresh |> Array.map (fun k -> layout.Coordinates[k].Role)
+
+    let evening (column: int) =
+        Some(Warp.centring ((Scalars.median (Inputs.column column data.Inputs) - sizes.Lowest[column]) / sizes.Ranges[column]))
+        |> Option.filter (fun bend -> abs bend > 3.0)
+
+    let evened (role: Role) =
+        match role with
+        | Role.Bend(_, column) when Array.contains role roles -> evening column
+        | Role.LengthScale(term, column) when Array.contains (Role.Bend(term, column)) roles && not (termOf layout term).Tied ->
+            evening column |> Option.map (fun _ -> 0.3 * sqrt (float sizes.Ranges.Length) * sizes.Ranges[column])
+        | _ -> None
+
+    let diagonal (sign: float) (role: Role) =
+        if role.IsShear && Array.contains role roles then Some sign else None
+
+    [| evened; diagonal 1.0; diagonal -1.0 |] |> Array.map change |> Array.filter ((<>) (change (fun _ -> None)))
 
 let all (settings: Settings) (layout: Layout) (data: Data) : float[][] =
     let guesses, ladder = periodGuesses settings layout data, rungs layout (Data.count data)
 
     // Finer structure leaves less to the noise.
-    let position (rung: float) (periods: Map<int, float>) =
+    let position (rung: float) (periods: Map<int * int, float>) =
         layout.Coordinates
         |> Array.map (fun coordinate ->
             match coordinate.Role with
             | _ when isLadder layout coordinate -> rung
             | Role.Noise when coordinate.Automatic -> Tuning.NoiseLadder * rung
-            | Role.Period(_, column) when coordinate.Automatic && periods.ContainsKey column ->
-                Layout.toCoordinate layout.Sizes coordinate.Role (Layout.startOf layout coordinate) periods[column]
+            | Role.Period(term, column) when periods.ContainsKey((term, column)) ->
+                Layout.toCoordinate layout.Sizes coordinate.Role (Layout.startOf layout coordinate) periods[(term, column)]
             | _ -> 0.0)
         |> Lbfgs.project layout.Limits
 
@@ -70,8 +119,9 @@ let all (settings: Settings) (layout: Layout) (data: Data) : float[][] =
             position rung guesses[0]
         for guess in guesses[1..] do
             position ladder[(ladder.Length - 1) / 2] guess
+        yield! ofTraits layout data (fun _ -> true) (position ladder[ladder.Length / 2] guesses[0])
         // There may be no cycle: with a period beyond the data, the term is one more smooth one.
-        position (Array.last ladder) (guesses[0] |> Map.map (fun column _ -> 4.0 * layout.Sizes.Ranges[column]))
+        position (Array.last ladder) (guesses[0] |> Map.map (fun (_, column) _ -> 4.0 * layout.Sizes.Ranges[column]))
     |]
     |> Array.distinct
     |> Array.truncate settings.MostStarts

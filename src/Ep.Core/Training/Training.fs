@@ -69,23 +69,43 @@ module Training =
         | Some count -> count > 0 && count < rows
         | None -> rows > Tuning.DenseRows
 
-    /// The pipeline: prepare the rows, choose a solver, optimise, and extend the fit to every row.
+    /// Optimises, and then adapts whatever the model leaves open.
+    let private learn (settings: Settings) (model: Model) (data: Data) : Outcome * Rival list =
+        let share = if Adaptation.isOpen model then 0.35 else 1.0
+        optimise (Settings.stage 0.0 share settings) model data |> Adaptation.run (Settings.stage share 1.0 settings) model data
+
+    let private dense (settings: Settings) (model: Model) (rows: Prepared) : Outcome * Conditioned[] =
+        Dense.requireRoom (Data.count rows.Used)
+        let share = if model.Choices.Averaging = Averaging.off then 0.95 else 0.7
+        let learnt, rivals = learn (Settings.stage 0.0 share settings) model rows.Distinct
+
+        let draws =
+            match Sampling.count model (Data.count rows.Distinct) learnt with
+            | 0 -> [||]
+            | count -> Sampling.draw (Settings.stage share 0.95 settings) count rows.Distinct (learnt, rivals)
+
+        let outcome = restoreCopies (Settings.stage 0.95 1.0 settings) rows learnt
+        outcome, draws |> Array.map (Sampling.condition settings.Engine rows.Used outcome.Optimum)
+
+    let private sparse (settings: Settings) (model: Model) (rows: Prepared) : Outcome =
+        (model.Choices.Averaging.Count |> Option.forall ((=) 0))
+        |> Check.that "average" "Averaging over draws needs exact inference, which this many rows do not get by default. Use --inducing 0."
+
+        Data.subsample settings.Seed Tuning.InducingTrainingRows rows.Distinct
+        |> learn (Settings.stage 0.0 0.6 settings) model
+        |> fst
+        |> InducingFit.extend (Settings.stage 0.6 1.0 settings) rows.Used
+
+    /// The pipeline: prepare the rows, choose a solver, learn, and extend the fit to every row.
     let private run (settings: Settings) (model: Model) (data: Data) : Outcome * Posterior =
         let rows = Duplicates.prepare data
 
-        let outcome =
-            if isSparse settings (Data.count rows.Used) then
-                Data.subsample settings.Seed Tuning.InducingTrainingRows rows.Distinct
-                |> optimise (Settings.stage 0.0 0.6 settings) model
-                |> InducingFit.extend (Settings.stage 0.6 1.0 settings) rows.Used
-            else
-                Dense.requireRoom (Data.count rows.Used)
-
-                optimise (Settings.stage 0.0 0.95 settings) model rows.Distinct
-                |> restoreCopies (Settings.stage 0.95 1.0 settings) rows
+        let outcome, draws =
+            if isSparse settings (Data.count rows.Used) then sparse settings model rows, [||] else dense settings model rows
 
         outcome,
         { Posterior.Of(settings.Engine, rows.Used, outcome.Optimum) with
+            Draws = draws
             Copies = if Data.count rows.Used < Data.count data then Some rows.Sources else None
         }
 

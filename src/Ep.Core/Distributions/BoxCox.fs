@@ -1,0 +1,132 @@
+namespace Ep.Core
+
+open MathNet.Numerics
+open Ep.Core.Numerics
+
+/// A power of the target (Box and Cox 1964), from 0 for its log to 1 for no change. It has slope one at the pivot and
+/// leaves that value where it is, so variances keep the target's units there. Beyond the floor and the ceiling it goes
+/// on straight, so that any reading has a finite density. Those three are values of the target plus the shift.
+[<NoComparison>]
+type internal BoxCox =
+    {
+        Power: Parameter
+        Shift: float
+        Pivot: float
+        Floor: float
+        Ceiling: float
+    }
+
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal BoxCox =
+    /// The transform for these targets, of which some are positive. If `withZeros`, it shifts them by about the size of
+    /// the values that are as rare as zeros.
+    let create (power: Parameter) (withZeros: bool) (targets: float[]) : BoxCox =
+        let positive = targets |> Array.filter (fun target -> target > 0.0)
+        let zeros = targets |> Array.averageBy (fun target -> if target = 0.0 then 1.0 else 0.0)
+        let shift = if withZeros && zeros > 0.0 then Scalars.percentile (min 0.5 zeros) positive else 0.0
+        let pivot = Scalars.median positive + shift
+
+        {
+            Power = power
+            Shift = shift
+            Pivot = pivot
+            Floor = if shift > 0.0 then shift else max (1e-3 * Array.min positive) (1e-30 * pivot)
+            Ceiling = 1e3 * (Array.max positive + shift)
+        }
+
+    let power (transform: BoxCox) : float = Parameter.valueOr 1.0 transform.Power
+
+    /// The log of a target's ratio to the pivot, held between the floor and the ceiling, and its distance beyond them.
+    let inline private split (transform: BoxCox) (target: float) : struct (float * float) =
+        let shifted = target + transform.Shift
+        let inside = Scalars.clamp transform.Floor transform.Ceiling shifted
+        struct (log (inside / transform.Pivot), shifted - inside)
+
+    let forward (transform: BoxCox) (target: float) : float =
+        let struct (ratio, beyond), p = split transform target, power transform
+        let curve = if p = 0.0 then ratio else Special.expMinusOne (p * ratio) / p
+        let value = transform.Pivot * (1.0 + curve) - transform.Shift
+
+        if beyond = 0.0 then value else Scalars.clamp -1e140 1e140 (value + beyond * exp ((p - 1.0) * ratio))
+
+    /// The log of the slope of `forward`.
+    let logSlope (transform: BoxCox) (target: float) : float =
+        let struct (ratio, _) = split transform target
+        (power transform - 1.0) * ratio
+
+    /// The derivatives of `forward` and of `logSlope` in the power.
+    let inPower (transform: BoxCox) (target: float) : struct (float * float) =
+        let struct (ratio, beyond), p = split transform target, power transform
+        let t = p * ratio
+        let curve = if abs t < 1e-9 then 0.5 else exp t * Special.expRemainder -t / (t * t)
+        struct (transform.Pivot * ratio * ratio * curve + beyond * ratio * exp (t - ratio), ratio)
+
+    /// The target with this transformed value, or zero if that would be negative.
+    let inverse (transform: BoxCox) (value: float) : float =
+        let p, curve = power transform, (value + transform.Shift) / transform.Pivot - 1.0
+
+        let shifted =
+            if p = 0.0 then transform.Pivot * exp curve
+            elif p * curve > -1.0 then transform.Pivot * exp (SpecialFunctions.Log1p(p * curve) / p)
+            else 0.0
+
+        let edge = Scalars.clamp transform.Floor transform.Ceiling shifted - transform.Shift
+
+        if shifted >= transform.Floor && shifted <= transform.Ceiling then
+            max 0.0 edge
+        else
+            max 0.0 (edge + (value - forward transform edge) * exp -(logSlope transform edge))
+
+    /// Gauss–Hermite nodes and weights. There are few, so that the far tail of a wide belief does not swamp a mean.
+    let private nodes: (float * float)[] =
+        [|
+            0.0, 0.40634920634920635
+            for node, weight in
+                [
+                    1.0232556637891326, 0.24409750289493953
+                    2.07684797867783, 0.04991640676521788
+                    3.20542900285647, 0.0027891413212317692
+                    4.512745863399783, 2.2345844007746607e-05
+                ] do
+                -node, weight
+                node, weight
+        |]
+
+    /// The mean of `measure` of the target, if the transformed target is Gaussian.
+    let inline private expect (transform: BoxCox) (mean: float, variance: float) ([<InlineIfLambda>] measure: float -> float) : float =
+        let sd = sqrt variance
+        nodes |> Array.sumBy (fun (node, weight) -> weight * measure (inverse transform (mean + sd * node)))
+
+    let mean (transform: BoxCox) (belief: float * float) : float = expect transform belief id
+
+    /// Where a belief of this variance must be centred to have the mean that a wider one has.
+    let recentre (transform: BoxCox) (location: float, wider: float) (variance: float) : float =
+        let goal = forward transform (mean transform (location, wider))
+
+        let improve (centre: float) (_: int) =
+            centre + goal - forward transform (mean transform (centre, variance))
+
+        Seq.fold improve location (seq { 1..4 })
+
+    /// The distribution of a target whose transform has the distribution `inner`. Its mean and variance are those that
+    /// Gaussian errors of the variance `ordinary` would give, since fat tails under a log have neither.
+    let distribution (transform: BoxCox) (ordinary: float) (inner: Symmetric) : Distribution =
+        let belief, own = (inner.Location, ordinary), (Symmetric.asDistribution inner).Kind
+
+        {
+            Kind =
+                { new IUnivariate with
+                    member _.Mean = Some(mean transform belief)
+
+                    member _.Variance =
+                        let centre = mean transform belief
+                        Some(expect transform belief (fun value -> Scalars.square (value - centre)))
+
+                    member _.Least = 0.0
+                    member _.LogDensity value = own.LogDensity(forward transform value) + logSlope transform value
+                    member _.Tails value = own.Tails(forward transform value)
+                    member _.TailProbability value = own.TailProbability(forward transform value)
+                    member _.Quantile(tail, upper) = inverse transform (own.Quantile(tail, upper))
+                    member _.Sampler random = own.Sampler random >> inverse transform
+                }
+        }
