@@ -4,7 +4,7 @@ using Ep.Benchmarks;
 
 var runs = new Option<int>("--runs") { Description = "Runs per data set.", DefaultValueFactory = _ => 100 };
 var seed = new Option<int>("--seed") { Description = "The first run's seed." };
-var kernel = new Option<string>("--kernel") { Description = "The kernel.", DefaultValueFactory = _ => "se" };
+var kernel = new Option<string>("--kernel") { Description = "The kernel, or default for each model's own.", DefaultValueFactory = _ => "se" };
 var python = new Option<string>("--python")
 {
     Description = "A Python that has scikit-learn, SciPy and PyTorch.",
@@ -36,7 +36,7 @@ return new RootCommand("Ep's experiments and benchmarks.")
         "The robust model against the Gaussian process.",
         given =>
             new Accuracy(
-                Kernel.Parse(given.GetRequiredValue(kernel)),
+                given.GetRequiredValue(kernel) is var named and not "default" ? Kernel.Parse(named) : null,
                 given.GetValue(runs),
                 given.GetValue(seed)
             ).Print(),

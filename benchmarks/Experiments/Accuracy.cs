@@ -3,14 +3,14 @@ using MathNet.Numerics.Statistics;
 namespace Ep.Benchmarks;
 
 /// <summary>The robust model against the Gaussian process: errors, densities, coverage, outliers found and time.</summary>
-internal sealed class Accuracy(Kernel kernel, int runs, int seed)
+internal sealed class Accuracy(Kernel? kernel, int runs, int seed)
 {
     private readonly Dictionary<(string Set, string Model), Trial[]> done = [];
 
     public void Print()
     {
         // The first fits pay for compiling the code, which would count against whichever model came first.
-        Trial.Repeat(Protocol.Neal, new() { Kernel = kernel }, 200);
+        Trial.Repeat(Protocol.Neal, new(), 60);
         Protocol[] generated =
         [
             Protocol.Neal,
@@ -36,7 +36,7 @@ internal sealed class Accuracy(Kernel kernel, int runs, int seed)
             ? known
             : done[(protocol.Name, model.Name)] = Trial.Repeat(
                 protocol,
-                new() { Model = model, Kernel = kernel },
+                kernel is null ? new() { Model = model } : new() { Model = model, Kernel = kernel },
                 runs,
                 seed
             );

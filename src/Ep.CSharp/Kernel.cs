@@ -55,7 +55,7 @@ public sealed class Kernel
 
     /// <summary>
     /// Reads an expression such as <c>se*periodic+linear</c>. The names are se, matern12, matern32, matern52, rq,
-    /// periodic, linear, constant, trend and season, and brackets group. The first four take traits, as in
+    /// periodic, linear, constant, trend, season and detail, and brackets group. The first four take traits, as in
     /// <c>matern52:warped:rough</c>: warped, turned, rough, multiscale and additive. <c>auto</c> stands alone.
     /// </summary>
     /// <exception cref="ArgumentException">The text is not such an expression.</exception>

@@ -28,6 +28,10 @@ let doubtHandicap (rows: int) : float = min 4.0 (float rows / 25.0)
 [<Literal>]
 let CollapseRatio = 4.0
 
+/// Targets in steps of this share of their spread take about a dozen values, so two readings often agree by chance.
+[<Literal>]
+let CoarseStep = 0.4
+
 // Expectation propagation: `accuracy`, and the tests against exact answers
 
 /// A row that is torn between two explanations would need a negative site variance. Its site keeps this share of its
@@ -174,6 +178,13 @@ let Draws = 16
 
 /// The trajectories of a chain before its first draw, and between draws.
 let trajectories (parameters: int) : int * int = 10 + min 30 (parameters / 2), 2 + min 4 (parameters / 12)
+
+/// While sampling, rows whose noise is within this many times the median share one variance. Their own would hold the
+/// draws near the optimum, which has already fitted them.
+[<Literal>]
+let OrdinaryDiscount = 4.0
+
+let knob (name: string) (fallback: float) : float = match System.Environment.GetEnvironmentVariable name with null -> fallback | v -> float v
 
 // Large data: `threshold` and `scale`
 

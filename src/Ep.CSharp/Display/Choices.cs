@@ -63,7 +63,12 @@ internal static class Choices
                 yield return words;
             }
 
-            if (term.OnTime)
+            if (term.Purpose.IsDetail)
+            {
+                yield return "a second term, with length scales of its own";
+            }
+
+            if (term.Purpose.IsOnTime)
             {
                 var time = term.Columns.Value[0];
                 var unit = fit.Provenance.Schema.ColumnOf(time).Kind == ColumnKind.Number ? $"in {fit.InputNames[time]}" : "days";

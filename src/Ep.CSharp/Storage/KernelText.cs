@@ -23,6 +23,7 @@ internal sealed class KernelText
         ("constant", Kernels.constant),
         ("trend", Kernels.trend),
         ("season", Kernels.season),
+        ("detail", Kernels.detail),
     ];
 
     private static readonly (string Name, Core.Traits Trait)[] Traits =
@@ -69,7 +70,7 @@ internal sealed class KernelText
         };
 
     private static string Write(Core.Term term) =>
-        Terms.First(entry => entry.Kernel.Tree is Node.Leaf { Item: var own } && own.Form.Equals(term.Form) && own.OnTime == term.OnTime).Name
+        Terms.First(entry => entry.Kernel.Tree is Node.Leaf { Item: var own } && own.Form.Equals(term.Form) && own.Purpose.Equals(term.Purpose)).Name
         + string.Concat(Traits.Where(entry => term.Traits.HasFlag(entry.Trait)).Select(entry => $":{entry.Name}"));
 
     private static string Grouped(Node node, bool bracket) => bracket ? $"({Write(node)})" : Write(node);

@@ -146,7 +146,7 @@ internal static class ModelCodec
             part.Tied,
             new(part.Columns),
             part.Origin is null ? null : new(part.Origin),
-            outline.OnTime,
+            outline.Purpose,
             outline.Traits,
             Array.ConvertAll(part.Traits ?? [], trait => Read(Present(trait, "trait"))),
             part.Spans is null ? null : new(Array.ConvertAll(part.Spans, span => Tuple.Create(Present(span, "span").Lowest, span.Range)))

@@ -84,12 +84,14 @@ module internal Parameters =
     let nameOf (names: string[]) (model: Model) (role: Role) : string =
         let term (index: int) =
             let all = terms model
-            let alike = all[..index] |> Array.filter (fun other -> other.OnTime && other.Form = all[index].Form)
+            let own = all[index]
+            let alike = all[..index] |> Array.filter (fun other -> other.Purpose = own.Purpose && other.Form = own.Form)
+            let numbered (name: string) = if alike.Length > 1 then $"{name} {alike.Length} " else $"{name} "
 
-            match all[index] with
-            | own when own.OnTime ->
-                (if own.Form.IsLinear then "trend " else "season ") + (if alike.Length > 1 then $"{alike.Length} " else "")
-            | _ when (all |> Array.filter (fun other -> not other.OnTime)).Length > 1 -> $"term {index + 1} "
+            match own.Purpose with
+            | Purpose.OnTime -> numbered (if own.Form.IsLinear then "trend" else "season")
+            | Purpose.Detail -> numbered "detail"
+            | _ when (all |> Array.filter _.Purpose.IsGeneral).Length > 1 -> $"term {index + 1} "
             | _ -> ""
 
         let layer (kind: Traits) = if kind = Traits.Rough then "rough layer" else "second scale"

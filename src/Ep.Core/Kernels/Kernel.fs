@@ -25,7 +25,7 @@ module Kernel =
                         Tied = false
                         Columns = None
                         Origin = None
-                        OnTime = false
+                        Purpose = Purpose.General
                         Traits = Traits.None
                         Adaptive = [||]
                         Spans = None
@@ -64,13 +64,16 @@ module Kernel =
         Terms.map (fun _ -> edit) { kernel with Automatic = false }
 
     /// `linear` in the model's time input alone.
-    let trend: Kernel = linear |> change (fun term -> { term with OnTime = true })
+    let trend: Kernel = linear |> change (fun term -> { term with Purpose = Purpose.OnTime })
 
     /// `periodic` in the model's time input alone.
-    let season: Kernel = periodic |> change (fun term -> { term with OnTime = true })
+    let season: Kernel = periodic |> change (fun term -> { term with Purpose = Purpose.OnTime })
+
+    /// `matern52` as a second term, for structure with length scales of its own. It takes no traits.
+    let detail: Kernel = matern52 |> change (fun term -> { term with Purpose = Purpose.Detail })
 
     let internal withTraits (traits: Traits) (kernel: Kernel) : Kernel =
-        let suits (term: Term) = term.Form.IsRadial && not term.Form.IsRationalQuadratic
+        let suits (term: Term) = term.Purpose.IsGeneral && term.Form.IsRadial && not term.Form.IsRationalQuadratic
 
         (traits = Traits.None || Tree.leaves kernel.Tree |> Array.exists suits)
         |> Check.that "kernel" "Only the Matérn and squared exponential kernels can have traits."

@@ -17,6 +17,15 @@ type internal Form =
     /// Whether the form is a decaying function of the scaled distance.
     member this.IsRadial: bool = not (this.IsPeriodic || this.IsLinear || this.IsConstant)
 
+/// What a term is there for. One that is not general has a name of its own, so adding it renames no parameter.
+[<RequireQualifiedAccess>]
+type internal Purpose =
+    | General
+    /// A trend or a season, which sees the model's time input alone.
+    | OnTime
+    /// What the other terms leave.
+    | Detail
+
 /// A kernel that is neither a sum nor a product. Until it is expanded, an array of one stands for every column.
 [<NoComparison>]
 type internal Term =
@@ -31,8 +40,7 @@ type internal Term =
         Columns: int[] option
         /// Where a linear term is zero, for each of its columns.
         Origin: float[] option
-        /// Whether the term sees the model's time input alone, as a trend or a season does.
-        OnTime: bool
+        Purpose: Purpose
         Traits: Traits
         /// The parameters of the traits, in the order of `Terms.traitRoles`.
         Adaptive: Parameter[]
@@ -139,7 +147,7 @@ module internal Terms =
         kernel
         |> map (fun _ term ->
             match time with
-            | _ when not term.OnTime || term.Columns.IsSome -> term
+            | _ when not term.Purpose.IsOnTime || term.Columns.IsSome -> term
             | Some column -> { term with Columns = Some [| column |] }
             | None when width = 1 -> term
             | None -> Check.fail "kernel" "A trend or a season needs to know which input is time: name it, for example with --time.")

@@ -62,8 +62,16 @@ module internal Duplicates =
         else
             Some(Data.take kept data, Array.init firsts.Length (fun row -> System.Array.BinarySearch(kept, source row)))
 
-    let prepare (data: Data) : Prepared =
-        let distinct, sources = defaultArg (collapse data) (data, [||])
+    /// Readings on a coarse scale, such as grades, agree by chance. There a copy is a replicate, and independent noise
+    /// has the floor that keeps its likelihood bounded.
+    let private isCoarse (model: Model) (distinct: Data) : bool =
+        let sizes = Standardisation.measure (None, true) distinct.Inputs distinct.Targets
+
+        not model.Likelihood.IsConjugate
+        && Screening.ties sizes distinct |> Option.exists (fun (step, _) -> step >= Tuning.CoarseStep * sizes.Spread)
+
+    let prepare (model: Model) (data: Data) : Prepared =
+        let distinct, sources = collapse data |> Option.filter (fst >> isCoarse model >> not) |> Option.defaultValue (data, [||])
 
         {
             Distinct = distinct

@@ -155,6 +155,15 @@ module internal Layout =
     let model (layout: Layout) (position: float[]) : Model =
         Parameters.assign (values layout position) (fun change -> Parameters.map change layout.Start)
 
+    /// The position with these values for the parameters that are left to the data.
+    let change (layout: Layout) (value: Role -> float option) (position: float[]) : float[] =
+        layout.Coordinates
+        |> Array.mapi (fun k coordinate ->
+            match value coordinate.Role with
+            | Some wanted when coordinate.Automatic -> toCoordinate layout.Sizes coordinate.Role (startOf layout coordinate) wanted
+            | _ -> position[k])
+        |> Lbfgs.project layout.Limits
+
     /// What a parameter is called whichever other terms its kernel has.
     let private labels (layout: Layout) (model: Model) : Role -> string =
         Parameters.nameOf (Array.init layout.Sizes.Centres.Length string) model

@@ -25,10 +25,14 @@ let count (model: Model) (rows: int) (outcome: Outcome) : int =
 let private discounts (engine: Engine) (data: Data) (fitted: Conditioned) : float[] =
     let rows, cavities = Propagation.matching engine fitted.Model data, fitted.Cavities.Value
 
-    Propagation.tilt rows fitted.Model.Likelihood cavities
-    |> Array.mapi (fun i tilted ->
+    let own (i: int) (tilted: Tilted) =
         let variance = (rows.Readings.Values[i] - cavities.Means[i]) / tilted.MeanSlope - cavities.Variances[i]
-        (if variance > 0.0 then min 1e250 variance else tilted.SiteVariance) / rows.Readings.Noise[i] |> max 0.1)
+        max 0.1 ((if variance > 0.0 then min 1e250 variance else tilted.SiteVariance) / rows.Readings.Noise[i])
+
+    let all = Propagation.tilt rows fitted.Model.Likelihood cavities |> Array.mapi own
+    let limit = Tuning.OrdinaryDiscount * Scalars.median all
+    let ordinary = all |> Array.filter (fun discount -> discount <= limit) |> Array.average
+    all |> Array.map (fun discount -> if discount <= limit then ordinary else discount)
 
 let private evaluate (objective: Objective) : float[] -> Evaluation<unit> =
     Hamiltonian.walled objective.Layout.Limits (Objective.at objective)

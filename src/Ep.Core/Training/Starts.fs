@@ -68,20 +68,12 @@ let private periodGuesses (settings: Settings) (layout: Layout) (data: Data) : M
         |> Array.insertAt 1 (Map.map (fun _ period -> 2.0 * period) best)
         |> Array.map (fun guess -> Array.fold (share guess) Map.empty wanted)
 
-/// Starts beside `position` for the traits whose coordinates are `fresh`, where "off" is a poor one: bends that spread
+/// Starts beside `position` for the traits whose parameters are `fresh`, where "off" is a poor one: bends that spread
 /// the rows evenly, and axes along either diagonal.
-let ofTraits (layout: Layout) (data: Data) (fresh: int -> bool) (position: float[]) : float[][] =
+let ofTraits (layout: Layout) (data: Data) (fresh: Role -> bool) (position: float[]) : float[][] =
     let sizes = layout.Sizes
 
-    let change (value: Role -> float option) =
-        layout.Coordinates
-        |> Array.mapi (fun k coordinate ->
-            value coordinate.Role
-            |> Option.filter (fun _ -> coordinate.Automatic)
-            |> Option.fold (fun _ -> Layout.toCoordinate sizes coordinate.Role (Layout.startOf layout coordinate)) position[k])
-        |> Lbfgs.project layout.Limits
-
-    let roles = Scalars.where position.Length fresh |> Array.map (fun k -> layout.Coordinates[k].Role)
+    let roles = layout.Coordinates |> Array.map _.Role |> Array.filter fresh
 
     let evening (column: int) =
         Some(Warp.centring ((Scalars.median (Inputs.column column data.Inputs) - sizes.Lowest[column]) / sizes.Ranges[column]))
@@ -97,7 +89,7 @@ let ofTraits (layout: Layout) (data: Data) (fresh: int -> bool) (position: float
     let diagonal (sign: float) (role: Role) =
         if role.IsShear && Array.contains role roles then Some sign else None
 
-    [| evened; diagonal 1.0; diagonal -1.0 |] |> Array.map change |> Array.filter ((<>) (change (fun _ -> None)))
+    [| evened; diagonal 1.0; diagonal -1.0 |] |> Array.map (fun value -> Layout.change layout value position) |> Array.filter ((<>) position)
 
 let all (settings: Settings) (layout: Layout) (data: Data) : float[][] =
     let guesses, ladder = periodGuesses settings layout data, rungs layout (Data.count data)

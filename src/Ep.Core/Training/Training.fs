@@ -98,7 +98,7 @@ module Training =
 
     /// The pipeline: prepare the rows, choose a solver, learn, and extend the fit to every row.
     let private run (settings: Settings) (model: Model) (data: Data) : Outcome * Posterior =
-        let rows = Duplicates.prepare data
+        let rows = Duplicates.prepare model data
 
         let outcome, draws =
             if isSparse settings (Data.count rows.Used) then sparse settings model rows, [||] else dense settings model rows

@@ -26,30 +26,6 @@ module internal Exploration =
         let layout = Layout.forData plain data
         Layout.withNoiseFloor (Screening.tiedFloor layout.Sizes (Parts.transformed layout.Start data)) layout
 
-    /// Starts at the earlier model. A new layer begins not far above the noise, so that it spoils little.
-    let private starts (settings: Settings) (layout: Layout) (data: Data) (earlier: Model) : float[][] =
-        let known = Layout.matching layout earlier
-
-        let entering (coordinate: Coordinate) =
-            let toNoise (share: float) =
-                Layout.toCoordinate layout.Sizes coordinate.Role (Layout.startOf layout coordinate) (share * Parameters.noise earlier) |> min 0.0
-
-            match coordinate.Role with
-            | Role.LayerVariance _ -> toNoise 3.0
-            | Role.OwnVariance _ -> toNoise (1.0 / float layout.Sizes.Centres.Length)
-            | _ -> 0.0
-
-        let blend (fresh: float[]) = Array.map2 defaultArg known fresh |> Lbfgs.project layout.Limits
-        let warm = blend (Array.map entering layout.Coordinates)
-        let isFresh (test: Role -> bool) = Array.exists2 (fun (coordinate: Coordinate) (own: float option) -> own.IsNone && test coordinate.Role) layout.Coordinates known
-
-        // The earlier kernel may have followed a season by itself, so it must be free to start again.
-        if isFresh _.IsPeriod then
-            let cold = Starts.all settings layout data
-            Array.append cold (Array.map blend cold) |> Array.distinct
-        else
-            Array.append [| warm |] (Starts.ofTraits layout data (fun k -> known[k].IsNone) warm)
-
     /// A period that the data does not span twice is no season.
     let private isSound (candidate: Candidate) : bool =
         Parameters.terms candidate.Model
@@ -61,7 +37,7 @@ module internal Exploration =
     let train (settings: Settings) (rows: Objective) (bar: float) (pulled: Set<Lever>, model: Model) (earlier: Model, source: Layout, memory: Curvature) : Candidate =
         let count, layout = Data.count rows.Rows, layoutOf model rows.Rows
         let objective, price = { rows with Layout = layout }, pulled |> Seq.sumBy (Levers.price count layout)
-        let positions = starts settings layout rows.Rows earlier
+        let positions = WarmStarts.all settings layout rows.Rows earlier
 
         let start (position: float[]) =
             { Race.start (Objective.at objective position) with

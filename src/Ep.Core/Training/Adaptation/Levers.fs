@@ -11,6 +11,7 @@ type internal Lever =
     | Transform
     | Trait of Traits
     | VaryingNoise
+    | Detail
     /// The squared exponential in place of the Matérn 5/2.
     | Smooth
 
@@ -48,6 +49,8 @@ module internal Levers =
                 if varying > 1 then
                     Lever.Trait Traits.Additive
                 Lever.Trait Traits.Rough
+            if varying > 0 then
+                Lever.Detail
             if time.IsNone then
                 Lever.Smooth
         ]
@@ -57,6 +60,7 @@ module internal Levers =
             match lever with
             | Lever.Season
             | Lever.SecondSeason -> known + Kernel.season
+            | Lever.Detail -> known + Kernel.detail
             | Lever.Trend -> known + Kernel.trend
             | Lever.Trait traits -> Kernel.withTraits traits known
             | _ -> known
@@ -102,6 +106,7 @@ module internal Levers =
         | Lever.SecondSeason -> Tuning.leverPrice 2 + log (float rows)
         | Lever.Trend
         | Lever.Smooth -> Tuning.PlainPrice
+        | Lever.Detail -> Tuning.leverPrice (1 + (layout.Sizes.Deviations |> Array.filter (fun sd -> sd > 0.0)).Length)
         | Lever.Transform -> Tuning.leverPrice 1
         | Lever.VaryingNoise -> Tuning.leverPrice (count _.IsNoiseWeight)
         | Lever.Trait Traits.Warped -> Tuning.leverPrice (count _.IsBend)
