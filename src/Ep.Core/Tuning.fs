@@ -124,10 +124,10 @@ let leverPrice (parameters: int) : float = 1.5 + 0.5 * float parameters + 1.5 * 
 [<Literal>]
 let PlainPrice = 2.0
 
-/// The share of those prices that the adapted model must still gain once the fat tail is back, which explains part of
-/// the same misfit.
+/// Levers may explain a distrusted row that is within this many typical errors. Real extremes that the plain kernel
+/// cannot follow lie there, and leaving them out costs Boston a sixth of its MSE.
 [<Literal>]
-let ConfirmedShare = 0.5
+let ExplorationErrors = 10.0
 
 /// The fewest rows that levers are tried on. Fewer can be fitted exactly by almost any.
 [<Literal>]
@@ -169,8 +169,9 @@ let outsideShare (rows: int) : float = max 0.1 (3.0 / float rows)
 
 // Averaging: `public`, and generated data with few rows
 
-/// Whether rows are too few to pin this many parameters. Past 600 rows, averaging costs more time than it is worth.
-let needsAveraging (rows: int) (parameters: int) : bool = rows <= 600 && rows < 20 * parameters
+/// Whether rows are too few to pin this many parameters. A forecast rests on the slowest changes, which one series
+/// never pins. Past 600 rows, averaging costs more time than it is worth.
+let needsAveraging (rows: int) (parameters: int) (forecasts: bool) : bool = rows <= 600 && (forecasts || rows < 25 * parameters)
 
 /// The draws that are averaged. Twice as many gain under 0.01 in log density.
 [<Literal>]
@@ -184,7 +185,8 @@ let trajectories (parameters: int) : int * int = 10 + min 30 (parameters / 2), 2
 [<Literal>]
 let OrdinaryDiscount = 4.0
 
-let knob (name: string) (fallback: float) : float = match System.Environment.GetEnvironmentVariable name with null -> fallback | v -> float v
+let knobs = System.Collections.Concurrent.ConcurrentDictionary<string, float>()
+let knob (name: string) (fallback: float) : float = knobs.GetOrAdd(name, fun _ -> match System.Environment.GetEnvironmentVariable name with null -> fallback | v -> float v)
 
 // Large data: `threshold` and `scale`
 

@@ -53,12 +53,29 @@ let private family =
             }
         ]
 
+/// Any set of traits, with values, and with spans that some inputs lie beyond.
+let private withTraits (columns: int[]) (form: Kernel) =
+    gen {
+        let! traits = Gen.choose (1, 31) |> Gen.map enum<Traits>
+
+        let! values =
+            Terms.traitRoles 0 traits columns
+            |> Gen.collectToArray (fun role -> if Role.isSigned role then between -2.0 2.0 |> Gen.map Parameter.startAt else started 0.3 2.0)
+
+        return
+            Kernel.withTraits traits form
+            |> Terms.map (fun _ term -> { term with Adaptive = values; Spans = Some(Array.create columns.Length (-1.8, 3.5)) })
+    }
+
 let private term width =
     gen {
         let! period = started 0.7 4.0
         let! alpha = started 0.3 5.0
 
-        let! form =
+        let! shuffled = Gen.shuffle [ 0 .. width - 1 ]
+        let! used = Gen.choose (1, width)
+
+        let! plain =
             Gen.elements
                 [
                     Kernel.squaredExponential
@@ -71,8 +88,8 @@ let private term width =
                     Kernel.constant
                 ]
 
-        let! shuffled = Gen.shuffle [ 0 .. width - 1 ]
-        let! used = Gen.choose (1, width)
+        let! adapted = Gen.elements [ Kernel.squaredExponential; Kernel.matern52 ] |> Gen.bind (withTraits shuffled[.. used - 1])
+        let! form = Gen.elements [ plain; plain; adapted ]
         let! lengths = Gen.arrayOfLength used (started 0.5 3.0)
 
         let! scaled =

@@ -10,6 +10,8 @@ let likelihoods =
             for KeyValue(name, model) in Samples.presets do
                 name, model
             "student-t noise", Model.gaussian |> Model.withIndependentNoise (Mixing.studentT 4.0)
+            "varying noise", Model.robust |> Model.withNoiseSize NoiseSize.varying
+            "traits", Model.robust |> Model.withKernel (Kernel.matern52 |> Kernel.warped |> Kernel.additive)
         ]
 
 /// The settings that choose each solver.

@@ -22,30 +22,29 @@ type internal NoiseField =
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal NoiseField =
     /// A value that several knots share takes the middle of their ranks.
+    let private middle (knots: float[]) (knot: int) : float =
+        let mutable first = knot
+        let mutable last = knot
+
+        while first > 0 && knots[first - 1] = knots[knot] do
+            first <- first - 1
+
+        while last + 1 < knots.Length && knots[last + 1] = knots[knot] do
+            last <- last + 1
+
+        float (first + last) / float (knots.Length - 1) - 1.0
+
     let private rank (knots: float[]) (value: float) : float =
-        let mutable below = 0
+        let mutable above = 0
 
-        while below < knots.Length && knots[below] < value do
-            below <- below + 1
+        while above < knots.Length - 1 && knots[above] < value do
+            above <- above + 1
 
-        let mutable upTo = below
-
-        while upTo < knots.Length && knots[upTo] = value do
-            upTo <- upTo + 1
-
-        let middle (knot: float) =
-            0.5 * float (Array.IndexOf(knots, knot) + Array.LastIndexOf(knots, knot))
-
-        let place =
-            if upTo > below then
-                0.5 * float (below + upTo - 1)
-            elif below = 0 || below = knots.Length then
-                middle knots[min below (knots.Length - 1)]
-            else
-                let low, high = knots[below - 1], knots[below]
-                middle low + (middle high - middle low) * (value - low) / (high - low)
-
-        2.0 * place / float (knots.Length - 1) - 1.0
+        if above = 0 || knots[above] <= value then
+            middle knots above
+        else
+            let low = middle knots (above - 1)
+            low + (middle knots above - low) * (value - knots[above - 1]) / (knots[above] - knots[above - 1])
 
     let private squaredGap (centre: float[]) (ranks: float[]) : float =
         let mutable sum = 0.0

@@ -1,5 +1,8 @@
 namespace Ep.Core
 
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 open System.Collections.Generic
 
 /// The rows of a fit, with and without exact copies.
@@ -14,10 +17,33 @@ type internal Prepared =
         Sources: int[]
     }
 
-/// Rows that are exact copies of one another. Two equal readings at one input say that the noise is zero, with
+/// Rows that are copies of one another. Two equal readings at one input say that the noise is zero, with
 /// unbounded likelihood, so copies must not be trained on as independent measurements.
 [<RequireQualifiedAccess>]
 module internal Duplicates =
+    /// For each row, itself or an earlier one that has its target, and its inputs but for rounding: to a hundredth of the
+    /// rows' spacing.
+    let private originals (data: Data) : int[] =
+        let values, rows = data.Inputs.Values, Data.count data
+        let slack = data.Inputs.Extent.Value |> Array.map (fun (lowest, highest) -> 0.01 * (highest - lowest) / float rows)
+        let latest, previous = Dictionary<float, int>(rows), Array.create rows -1
+
+        let rec find (row: int) (other: int) (tries: int) (column: int) =
+            if other < 0 || tries = 0 then row
+            elif column = slack.Length then other
+            elif abs (values[column, row] - values[column, other]) <= slack[column] then find row other tries (column + 1)
+            else find row previous[other] (tries - 1) 0
+
+        data.Targets
+        |> Array.mapi (fun row target ->
+            previous[row] <- latest.GetValueOrDefault(target, -1)
+            let original = find row previous[row] 8 0
+
+            if original = row then
+                latest[target] <- row
+
+            original)
+
     /// The distinct rows, and for each original row its place among them; None if there are no copies. Rows count as
     /// copies only if every target at their input is the same: other repeats are real replicates.
     let private collapse (data: Data) : (Data * int[]) option =
@@ -52,8 +78,13 @@ module internal Duplicates =
         firsts
         |> Array.iteri (fun row first -> replicated[first] <- replicated[first] || data.Targets[row] <> data.Targets[first])
 
-        let source (row: int) =
-            if replicated[firsts[row]] then row else firsts[row]
+        let near = originals data
+
+        let rec source (row: int) =
+            if replicated[firsts[row]] then row
+            elif firsts[row] <> row then source firsts[row]
+            elif near[row] <> row then source near[row]
+            else row
 
         let kept = Array.init firsts.Length id |> Array.filter (fun row -> source row = row)
 

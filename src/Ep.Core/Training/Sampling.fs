@@ -19,7 +19,7 @@ let count (model: Model) (rows: int) (outcome: Outcome) : int =
     match model.Choices.Averaging.Count with
     | _ when outcome.Trace.IsEmpty -> 0
     | Some asked -> asked
-    | None -> if Tuning.needsAveraging rows outcome.Position.Length then Tuning.Draws else 0
+    | None -> if Tuning.needsAveraging rows outcome.Position.Length (Parameters.terms outcome.Optimum.Model |> Array.exists _.Purpose.IsOnTime) then Tuning.Draws else 0
 
 /// For each row, the factor on its noise variance with which Gaussian noise pulls on the function as the fit's does.
 let private discounts (engine: Engine) (data: Data) (fitted: Conditioned) : float[] =
@@ -29,9 +29,14 @@ let private discounts (engine: Engine) (data: Data) (fitted: Conditioned) : floa
         let variance = (rows.Readings.Values[i] - cavities.Means[i]) / tilted.MeanSlope - cavities.Variances[i]
         max 0.1 ((if variance > 0.0 then min 1e250 variance else tilted.SiteVariance) / rows.Readings.Noise[i])
 
-    let all = Propagation.tilt rows fitted.Model.Likelihood cavities |> Array.mapi own
+    let tilted = Propagation.tilt rows fitted.Model.Likelihood cavities
+    let all = Array.mapi own tilted
     let limit = Tuning.OrdinaryDiscount * Scalars.median all
-    let ordinary = all |> Array.filter (fun discount -> discount <= limit) |> Array.average
+
+    // Weighed by their squared errors, the shared variance leaves the best noise variance where it was.
+    let weight (i: int) = if all[i] <= limit then 1e-9 + (rows.Readings.Values[i] - cavities.Means[i]) * tilted[i].MeanSlope else 0.0
+    let weights = Array.init all.Length weight
+    let ordinary = Strips.dot weights all / Array.sum weights
     all |> Array.map (fun discount -> if discount <= limit then ordinary else discount)
 
 let private evaluate (objective: Objective) : float[] -> Evaluation<unit> =

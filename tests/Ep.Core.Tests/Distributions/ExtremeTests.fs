@@ -62,7 +62,7 @@ let ``a narrow mixing distribution gives the Gaussian`` () =
     for mixing, sd in narrow do
         let plain = Distribution.create 0.0 1.0 mixing
 
-        for distribution, total in [ plain, sd; { plain with Steady = 3.0 * sd * sd }, 2.0 * sd ] do
+        for distribution, total in [ plain, sd; Symmetric.asDistribution { Symmetric.latent 0.0 1.0 mixing with Steady = 3.0 * sd * sd }, 2.0 * sd ] do
             Expect.relative 1e-7 (total * total) (Distribution.variance distribution).Value
 
             for z in [ 0.0; -1.3; -5.0 ] do

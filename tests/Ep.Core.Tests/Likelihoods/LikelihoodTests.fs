@@ -15,7 +15,7 @@ let private likelihoodOf name =
 
 let private density (likelihood: ILikelihood) variance reading f =
     likelihood.Observe(variance, { Location = f; Steady = 0.0; Scale = 0.0; Mixing = Mixing.gaussian })
-    |> Distribution.logDensity reading
+    |> Symmetric.logDensity reading
 
 let private over (mean, variance) (integrand: float -> float) =
     Integrate.GaussLegendre((fun f -> integrand f * Normal.PDF(mean, sqrt variance, f)), -8.0, 8.0, 256)
@@ -31,7 +31,7 @@ let ``the tilted normaliser and its slopes match quadrature`` name =
         let slope (at: float -> float) = (at 1e-5 - at -1e-5) / 2e-5
 
         let tilted =
-            likelihood.Tilt(Engine.standard, { Values = [| reading |]; Noise = [| noise |] }, one (0.2, 0.25), 1.0)[0]
+            likelihood.Tilt(Engine.standard, { Values = [| reading |]; Noise = [| noise |] }, one (0.2, 0.25))[0]
 
         Expect.allClose
             1e-6

@@ -13,7 +13,7 @@ let ``a small cycle on a large trend is not taken for noise`` name =
     let posterior = fit presets[name] case.Training
 
     // scikit-learn reaches −1192 when it is started at the right scale.
-    Expect.above -1193.0 (Posterior.logMarginalLikelihood posterior)
+    Expect.above -1192.5 (Posterior.logMarginalLikelihood posterior)
     Expect.below 0.29 (case.Error posterior)
 
 [<Theory; InlineData(300, 1.0); InlineData(590, 1e-6); InlineData(1300, 1e9)>]

@@ -12,9 +12,10 @@ type internal Rival = { Untrained: Model; Trained: Model; Deficit: float }
 /// Adapts a trained model to the data: its kernel, its transform and the size of its noise, where those are left open.
 [<RequireQualifiedAccess>]
 module internal Adaptation =
+    /// The rows that levers may try to explain: all but the wild ones.
     let private trustedRows (data: Data) (fitted: Conditioned) : int[] =
-        let probability = fst (Outliers.measuresOf data fitted)
-        Scalars.where (Data.count data) (fun row -> fitted.Model.Likelihood.IsConjugate || probability row < 0.5)
+        let probability, residual = Outliers.measuresOf data fitted
+        Scalars.where (Data.count data) (fun row -> fitted.Model.Likelihood.IsConjugate || probability row < 0.5 || abs (residual row) < Tuning.ExplorationErrors)
 
     /// The rows outside `used` that a candidate trained on those predicts as well as any other.
     let private regained (engine: Engine) (data: Data) (used: int[]) (others: int[]) (candidate: Candidate) : int[] =
@@ -89,7 +90,8 @@ module internal Adaptation =
             if System.Environment.GetEnvironmentVariable "EPTRACE" <> null then
                 eprintfn "%s confirmed gain %.1f price %.1f steps %d trusted %d/%d" (System.DateTime.Now.ToString "ss.ff") (Outcome.loss plain - Outcome.loss adapted) best.Run.Handicap adapted.Trace.Length trusted.Length (Data.count data)
 
-            if Outcome.loss adapted + Tuning.ConfirmedShare * best.Run.Handicap < Outcome.loss plain then
+            // The fat tail explains part of the same misfit, so the levers must earn their price again.
+            if Outcome.loss adapted + best.Run.Handicap < Outcome.loss plain then
                 adapted, close
             elif best.Pulled.Contains Lever.Transform && best.Pulled.Count > 1 then
                 attempt settings { levers with Open = List.except [ Lever.Transform ] levers.Open } data trusted plain

@@ -26,12 +26,14 @@ module internal Exploration =
         let layout = Layout.forData plain data
         Layout.withNoiseFloor (Screening.tiedFloor layout.Sizes (Parts.transformed layout.Start data)) layout
 
-    /// A period that the data does not span twice is no season.
+    /// A period that the data does not span twice is no season. Nor is one so near another that they only beat.
     let private isSound (candidate: Candidate) : bool =
-        Parameters.terms candidate.Model
-        |> Array.forall (fun term ->
-            not (candidate.Pulled.Contains Lever.Season && term.Form.IsPeriodic)
-            || 1.9 * term.Extras[0].Value.Value <= candidate.Layout.Sizes.Ranges[term.Columns.Value[0]])
+        let cycles =
+            Parameters.terms candidate.Model
+            |> Array.filter (fun term -> candidate.Pulled.Contains Lever.Season && term.Form.IsPeriodic)
+            |> Array.map (fun term -> candidate.Layout.Sizes.Ranges[term.Columns.Value[0]] / term.Extras[0].Value.Value)
+
+        Array.append [| 0.0 |] (Array.sort cycles) |> Array.pairwise |> Array.forall (fun (fewer, more) -> more - fewer >= 1.9)
 
     /// Trains a model from an earlier one, until it converges or could not pass `bar`.
     let train (settings: Settings) (rows: Objective) (bar: float) (pulled: Set<Lever>, model: Model) (earlier: Model, source: Layout, memory: Curvature) : Candidate =
