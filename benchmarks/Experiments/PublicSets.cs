@@ -59,7 +59,7 @@ internal sealed class PublicSets(DirectoryInfo folder, FitOptions options, bool 
         var (rmse, nll) = (Rmse(split, predictions!.Means), -observed.Average(row => row.Observation.LogDensity(row.Truth)));
         if (verbose)
         {
-            Console.Error.WriteLine($"{rmse:G4} {nll:F3} {seconds:F1}s {fit!.Kernel} {fit.Transform} {fit.NoiseSize} {fit.DrawCount} draws");
+            Console.Error.WriteLine($"{rmse:G4} {nll:F3} {seconds:F1}s {fit!.Kernel} {fit.Transform} {fit.NoiseSize} {fit.DrawCount} draws, {fit.InducingCount} inducing points, {fit.NeighbourCount} neighbours");
         }
 
         return (rmse, nll, observed.Average(row => row.Observation.TailProbability(row.Truth) >= 0.05 ? 1.0 : 0), seconds);

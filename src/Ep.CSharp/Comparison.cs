@@ -154,6 +154,7 @@ public sealed class Comparison : IDisplayed
                     Transform = robust.Targets.Min() < 0 ? Transform.None : robust.Transform,
                     Noise = robust.NoiseSize,
                     Average = Choices.AveragingOf(robust),
+                    Solver = robust.NeighbourCount > 0 ? Solver.Neighbours : robust.InducingCount > 0 ? Solver.Inducing : options.Solver,
                 },
                 results.Count
             );

@@ -28,6 +28,22 @@ public enum NoiseSize
     Varying,
 }
 
+/// <summary>How a model is conditioned on its rows.</summary>
+public enum Solver
+{
+    /// <summary>Dense up to 3,000 rows, and above that whichever of the others suits held-out rows.</summary>
+    Auto,
+
+    /// <summary>Exact, at O(rows³).</summary>
+    Dense,
+
+    /// <summary>Through inducing points, for smooth functions.</summary>
+    Inducing,
+
+    /// <summary>From each row's nearest neighbours, for fine structure.</summary>
+    Neighbours,
+}
+
 /// <summary>How far a fit has come.</summary>
 public readonly struct FitProgress
 {
@@ -83,8 +99,14 @@ public sealed record FitOptions
     /// <summary>The most starting points that are tried.</summary>
     public int MaxStarts { get; init; } = Core.Training.defaults.MostStarts;
 
-    /// <summary>The number of inducing points; 0 forces exact inference. By default, inference is sparse above 3,000 rows.</summary>
+    /// <summary>The solver.</summary>
+    public Solver Solver { get; init; }
+
+    /// <summary>Asks for this many inducing points, or with 0 for exact inference.</summary>
     public int? Inducing { get; init; }
+
+    /// <summary>Asks for the nearest-neighbour solver, with this many neighbours for each prediction.</summary>
+    public int? Neighbours { get; init; }
 
     /// <summary>Seeds the choice of subsamples and folds.</summary>
     public int Seed { get; init; }
@@ -99,7 +121,7 @@ public sealed record FitOptions
     public string TargetName { get; init; } = "y";
 
     /// <summary>Throws the error that a fit would for a setting out of range.</summary>
-    internal void Validate() => ToSettings(null, default);
+    internal void Validate() => Settings.solver(ToSettings(null, default));
 
     internal Core.Model ToModel(Schema schema)
     {
@@ -134,6 +156,8 @@ public sealed record FitOptions
             _ => throw new ArgumentException($"{Optimizer} is not an optimizer."),
         };
         settings = Inducing is { } count ? Settings.withInducing(count, settings) : settings;
+        settings = Neighbours is { } nearest ? Settings.withNeighbours(nearest, settings) : settings;
+        settings = Settings.withSolver((Core.SolverKind)Solver, settings);
         settings = MaxThreads is { } threads ? Settings.withThreads(threads, settings) : settings;
         var forward = FuncConvert.FromAction<Core.Progress>(step => report?.Invoke(new(step.Fraction, step.Objective)));
         return Settings.withCancellation(cancellationToken, Settings.withProgress(forward, settings));

@@ -55,7 +55,10 @@ public sealed class FittedModel : IDisplayed
     /// <summary>The number of inducing points, or 0 if inference is not sparse.</summary>
     public int InducingCount => Posterior.Optimum.Solution is Core.Inducing.Solution sparse ? sparse.Points.Count : 0;
 
-    /// <summary>The log marginal likelihood. It is approximate for the robust model, and a lower bound if sparse.</summary>
+    /// <summary>The neighbours of each prediction, or 0 if the solver is another.</summary>
+    public int NeighbourCount => Posterior.Optimum.Solution is Core.Neighbours.Solution near ? near.Count : 0;
+
+    /// <summary>The log marginal likelihood. It is approximate for the robust model or with neighbours, and a lower bound if sparse.</summary>
     public double LogMarginalLikelihood => Posterior.Optimum.LogEvidence;
 
     /// <summary>Whether training stopped because it had converged.</summary>

@@ -93,6 +93,7 @@ internal static class FitCommand
         json.Strings("inputs", fit.InputNames);
         json.WriteNumber("rows", fit.RowCount);
         json.WriteNumber("inducing", fit.InducingCount);
+        json.WriteNumber("neighbours", fit.NeighbourCount);
         json.Number("logMarginalLikelihood", fit.LogMarginalLikelihood);
         json.WriteBoolean("converged", fit.Converged);
         json.Number("typicalNoise", Summary.TypicalNoise(fit));

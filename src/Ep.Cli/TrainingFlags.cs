@@ -55,10 +55,16 @@ internal sealed class TrainingFlags
         Description = "The optimiser.",
         DefaultValueFactory = _ => "lbfgs",
     }.AcceptOnlyFromAmong("lbfgs", "adam");
+    private readonly Option<string> solver = new Option<string>("--solver")
+    {
+        Description = "auto is dense up to 3,000 rows, and above that chooses on held-out rows.",
+        DefaultValueFactory = _ => "auto",
+    }.AcceptOnlyFromAmong("auto", "dense", "inducing", "neighbours");
+    private readonly Option<int?> neighbours = new("--neighbours") { Description = "Predict from this many nearest neighbours." };
     private readonly Option<int?> inducing = new("--inducing")
     {
         Description =
-            "The number of inducing points; 0 forces exact inference. By default, inference is sparse above 3,000 rows.",
+            "Use this many inducing points, or with 0 exact inference.",
     };
     private readonly Option<int> seed = new("--seed") { Description = "Seeds the choice of subsamples." };
     private readonly Option<int?> threads = Threads();
@@ -85,7 +91,9 @@ internal sealed class TrainingFlags
                 time,
                 isotropic,
                 optimizer,
+                solver,
                 inducing,
+                neighbours,
                 seed,
                 threads,
                 Json,
@@ -106,6 +114,8 @@ internal sealed class TrainingFlags
             Average = given.GetValue(average) is { } draws ? Averaging.Parse(draws) : null,
             Time = given.GetValue(time),
             Optimizer = given.GetValue(optimizer) == "adam" ? Optimizer.Adam : Optimizer.Lbfgs,
+            Solver = Enum.Parse<Solver>(given.GetRequiredValue(solver), ignoreCase: true),
+            Neighbours = given.GetValue(neighbours),
             Inducing = given.GetValue(inducing),
             Seed = given.GetValue(seed),
             MaxThreads = given.GetValue(threads),

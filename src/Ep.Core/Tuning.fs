@@ -209,3 +209,36 @@ let MissedShare = 0.05
 /// Above this share, the user is warned that they are too few.
 [<Literal>]
 let MissedWarning = 0.2
+
+// Nearest neighbours: `public` on other splits than the first. A count is one short of whole tiles, to leave room for
+// the target.
+
+/// The neighbours that each of this many rows can have within a few seconds for a pass.
+let affordableNeighbours (rows: int) : int = 24 * max 1 (int (sqrt (knob "AFF" 1.2e8 / float rows) / 24.0)) - 1
+
+/// The counts that predictions choose among.
+let neighbourCounts: int[] = [| 95; 191; 383; 767 |]
+
+/// The gain in log density per row that is worth twice the neighbours, which cost about five times the time.
+[<Literal>]
+let NeighbourGain = 0.01
+
+/// How much nearer, in squared distance, a box must be than the farthest neighbour so far, if a search need not be exact.
+[<Literal>]
+let SearchSlack = 2.0
+
+/// The site variance that a half-faded neighbour gains beyond its own, as a share of the kernel's.
+[<Literal>]
+let FadeShare = 1e-4
+
+/// The rows of the dense fit that large data begins with.
+[<Literal>]
+let PilotRows = 600
+
+/// The rows that choices on large data are scored on.
+[<Literal>]
+let HeldOutRows = 1000
+
+/// The correlation between a smooth fit's errors and those of their neighbours, below which it has missed nothing.
+[<Literal>]
+let MissedCorrelation = 0.08

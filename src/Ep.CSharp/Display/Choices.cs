@@ -19,6 +19,8 @@ internal static class Choices
             fit.NoiseSize == NoiseSize.Varying ? "varying" : "constant",
             "--average",
             AveragingOf(fit).ToString(),
+            .. fit.InducingCount > 0 ? (string[])["--inducing", $"{fit.InducingCount}"] : [],
+            .. fit.NeighbourCount > 0 ? (string[])["--neighbours", $"{fit.NeighbourCount}"] : [],
         ];
 
     public static Averaging AveragingOf(FittedModel fit) => fit.DrawCount == 0 ? Averaging.Off : Averaging.Draws(fit.DrawCount);

@@ -36,6 +36,7 @@ internal static class Summary
         [
             "Inference",
             sparse ? $"sparse, with {Text.Count(fit.InducingCount, "inducing point")}"
+            : fit.NeighbourCount > 0 ? $"from the {Text.Count(fit.NeighbourCount, "nearest neighbour")} of each prediction"
             : !fit.IsRobust ? "exact"
             : "expectation propagation on all rows",
         ];

@@ -15,8 +15,11 @@ internal sealed record Document(
     MixingPart? NoiseShape = null,
     SitesPart? Sites = null,
     SparsePart? Sparse = null,
-    DrawPart[]? Draws = null
+    DrawPart[]? Draws = null,
+    NeighboursPart? Neighbours = null
 );
+
+internal sealed record NeighboursPart(int Count, double Mahalanobis, double LogDeterminant);
 
 internal sealed record DrawPart(ModelPart Parameters, double LogMarginalLikelihood, MixingPart? NoiseShape = null, SitesPart? Sites = null);
 

@@ -34,7 +34,8 @@ internal static class FitCodec
                     [.. Core.StatisticsModule.flatten(sparse.Points.Count, sparse.Statistics).Chunk(ChunkSize).Select(Pack)]
                 )
                 : null,
-            posterior.Draws.Length == 0 ? null : Array.ConvertAll(posterior.Draws, Write)
+            posterior.Draws.Length == 0 ? null : Array.ConvertAll(posterior.Draws, Write),
+            fit.NeighbourCount > 0 && posterior.Optimum.Solution.Evidence is var evidence ? new(fit.NeighbourCount, evidence.Mahalanobis, evidence.LogDeterminant) : null
         );
     }
 
@@ -47,6 +48,7 @@ internal static class FitCodec
         var training = document.Training;
         var solver = document.Sparse is { } sparse
             ? Core.Inducing.stored(Unpack(sparse.Inducing, "inducing"), [.. sparse.Statistics.SelectMany(Unpack<double>)])
+            : document.Neighbours is { } near ? Core.Neighbours.stored(near.Count, new(new(near.Mahalanobis, near.LogDeterminant)))
             : Core.Dense.solver;
         Core.Conditioned Restore(DrawPart part)
         {

@@ -1,5 +1,6 @@
 namespace Ep.Core
 
+open System.Collections.Generic
 open MathNet.Numerics.LinearAlgebra
 open Ep.Core.Numerics
 
@@ -115,6 +116,33 @@ module Inputs =
 
     let internal take (rows: int[]) (inputs: Inputs) : Inputs =
         init rows.Length (width inputs) (fun row column -> inputs.Values[column, rows[row]])
+
+    /// For each row, the first that has the same values.
+    let internal firsts (inputs: Inputs) : int[] =
+        let values, columns = inputs.Values, width inputs
+
+        let same =
+            { new IEqualityComparer<int> with
+                member _.Equals(first, second) =
+                    Seq.forall (fun column -> values[column, first] = values[column, second]) (seq { 0 .. columns - 1 })
+
+                member _.GetHashCode(row) =
+                    let mutable code = 0
+
+                    for column in 0 .. columns - 1 do
+                        code <- System.HashCode.Combine(code, values[column, row])
+
+                    code
+            }
+
+        let seen = HashSet<int>(inputs.Count, same)
+
+        Array.init inputs.Count (fun row ->
+            match seen.TryGetValue row with
+            | true, first -> first
+            | _ ->
+                seen.Add row |> ignore
+                row)
 
     let internal requireColumns (argument: string) (expected: int) (rows: int, columns: int) : unit =
         if rows > 0 && columns <> expected then

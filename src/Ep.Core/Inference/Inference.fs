@@ -46,7 +46,7 @@ let converge (engine: Engine) (solver: ISolver) (model: Model) (data: Data) (sta
     loop start 0
 
 /// The likelihood's shape and the noise variance, within `range`, that best predict each row from its cavity.
-let private relearn (engine: Engine) (lower: float, upper: float) (data: Data) (cavities: Moments) (model: Model) : Model =
+let relearn (engine: Engine) (lower: float, upper: float) (data: Data) (cavities: Moments) (model: Model) : Model =
     let sample = Scalars.subsample 0 Tuning.NoiseRows (Data.count data)
     let part, beliefs = Data.take sample data, Moments.take sample cavities
     let copies = float (Data.count data) / float sample.Length

@@ -188,3 +188,19 @@ module internal Gram =
         contract covariance.Root pairs weights gradient
         GC.KeepAlive inputs
         GC.KeepAlive inverse
+
+    /// Adds the part of Σ left[r] · right[c] · ∂K[r, c]/∂ log θ that comes from tile (i, j) and its mirror image.
+    [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
+    let contractOuter (covariance: Covariance, inputs: Inputs) (left: float[], right: float[]) (i: int, j: int) (gradient: float[]) : unit =
+        let scratch = NativePtr.stackalloc<float>(Area + 8)
+        let weights, pairs, share = aligned scratch, pairsOf inputs i inputs j, (if i = j then 0.5 else 1.0)
+
+        for row in 0 .. pairs.Rows - 1 do
+            let first, second = splat (share * left[i * Side + row]), splat (share * right[i * Side + row])
+
+            sweep Side (fun column ->
+                let at (values: float[]) = System.Numerics.Vector<float>(values, j * Side + column)
+                store weights (row * Side + column) (fma first (at right) (second * at left)))
+
+        contract covariance.Root pairs weights gradient
+        GC.KeepAlive inputs

@@ -15,6 +15,9 @@ type internal Nearest(capacity: int) =
 
     member _.Count: int = count
 
+    /// A search skips a box that is not this many times nearer, in squared distance, than the reach. At 1 it is exact.
+    member val Slack: float = 1.0 with get, set
+
     /// Squared distances. After `Sort` they rise.
     member _.Squares: float[] = squares
 
@@ -201,7 +204,9 @@ type internal KdTree(engine: Engine, count: int, columns: float[][]) =
 
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
     member private this.Visit(query: float[], node: int, gap: float, before: int, found: Nearest) : unit =
-        if earliest[node] < before && (gap < found.Reach || gap = found.Reach && earliest[node] < found.Last) then
+        let least = gap * found.Slack
+
+        if earliest[node] < before && (least < found.Reach || least = found.Reach && earliest[node] < found.Last) then
             if node >= leaves then
                 this.Scan(query, node - leaves, before, found)
             else

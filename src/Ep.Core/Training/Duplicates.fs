@@ -47,32 +47,7 @@ module internal Duplicates =
     /// The distinct rows, and for each original row its place among them; None if there are no copies. Rows count as
     /// copies only if every target at their input is the same: other repeats are real replicates.
     let private collapse (data: Data) : (Data * int[]) option =
-        let values, width = data.Inputs.Values, Inputs.width data.Inputs
-
-        let sameInput =
-            { new IEqualityComparer<int> with
-                member _.Equals(first, second) =
-                    Seq.forall (fun column -> values[column, first] = values[column, second]) (seq { 0 .. width - 1 })
-
-                member _.GetHashCode(row) =
-                    let mutable code = 0
-
-                    for column in 0 .. width - 1 do
-                        code <- System.HashCode.Combine(code, values[column, row])
-
-                    code
-            }
-
-        let seen = HashSet<int>(Data.count data, sameInput)
-
-        let firsts =
-            Array.init (Data.count data) (fun row ->
-                match seen.TryGetValue row with
-                | true, first -> first
-                | _ ->
-                    seen.Add row |> ignore
-                    row)
-
+        let firsts = Inputs.firsts data.Inputs
         let replicated = Array.create firsts.Length false
 
         firsts

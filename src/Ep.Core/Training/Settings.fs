@@ -18,6 +18,17 @@ type Progress =
     /// The objective of the run being improved: its log marginal likelihood, less any penalty.
     member this.Objective: float = this.Value
 
+/// How a model is conditioned on its rows.
+type SolverKind =
+    /// Dense up to 3,000 rows, and above that whichever of the others predicts held-out rows better.
+    | Auto = 0
+    /// Exact, at O(rows³).
+    | Dense = 1
+    /// Through inducing points, for smooth functions.
+    | Inducing = 2
+    /// From each row's nearest neighbours, for fine structure.
+    | Neighbours = 3
+
 /// How a model is trained. Start from `Training.defaults`.
 [<NoComparison; NoEquality>]
 type Settings =
@@ -27,7 +38,9 @@ type Settings =
             MostSteps: int
             MostStarts: int
             Seed: int
+            Solver: SolverKind
             Inducing: int option
+            Neighbours: int option
             Engine: Engine
             Report: Progress -> unit
         }
@@ -41,7 +54,9 @@ module Settings =
             MostSteps = 1000
             MostStarts = 12
             Seed = 0
+            Solver = SolverKind.Auto
             Inducing = None
+            Neighbours = None
             Engine = Engine.standard
             Report = ignore
         }
@@ -70,6 +85,35 @@ module Settings =
         |> Check.that "inducing" $"The number of inducing points must be from 0 to {Selection.Most}, but is {count}."
 
         { settings with Inducing = Some count }
+
+    /// Sets the solver.
+    let withSolver (solver: SolverKind) (settings: Settings) : Settings =
+        Check.that "solver" $"{solver} is not a solver." (System.Enum.IsDefined solver)
+        { settings with Solver = solver }
+
+    /// Asks for the nearest-neighbour solver, with this many neighbours for each prediction.
+    let withNeighbours (count: int) (settings: Settings) : Settings =
+        Neighbours.check count
+        { settings with Neighbours = Some count }
+
+    /// The solver that the settings ask for between them.
+    let internal solver (settings: Settings) : SolverKind =
+        let name (kind: SolverKind) = (string kind).ToLowerInvariant()
+
+        let asked =
+            [
+                if settings.Solver <> SolverKind.Auto then
+                    settings.Solver, $"--solver {name settings.Solver}"
+                for count in Option.toList settings.Inducing do
+                    (if count = 0 then SolverKind.Dense else SolverKind.Inducing), $"--inducing {count}"
+                for count in Option.toList settings.Neighbours do
+                    SolverKind.Neighbours, $"--neighbours {count}"
+            ]
+
+        match List.distinctBy fst asked with
+        | [] -> SolverKind.Auto
+        | [ kind, _ ] -> kind
+        | several -> Check.fail "solver" $"""{String.concat " and " (List.map snd several)} ask for different solvers. Leave one out."""
 
     /// Limits the threads for training and for the posterior's predictions. Results do not change.
     let withThreads (threads: int) (settings: Settings) : Settings =

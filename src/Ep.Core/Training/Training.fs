@@ -28,7 +28,7 @@ type Trained =
 /// Learns a model's parameters from data.
 [<RequireQualifiedAccess>]
 module Training =
-    /// L-BFGS from a few data-driven starts, on every core, and sparse above 3,000 rows.
+    /// L-BFGS from a few data-driven starts, on every core, and approximate above 3,000 rows.
     let defaults: Settings = Settings.standard
 
     /// Finds the best parameters on rows that the dense solver can hold.
@@ -64,20 +64,15 @@ module Training =
                 Settled = outcome.Settled && settled
             }
 
-    let private isSparse (settings: Settings) (rows: int) : bool =
-        match settings.Inducing with
-        | Some count -> count > 0 && count < rows
-        | None -> rows > Tuning.DenseRows
-
     /// Optimises, and then adapts whatever the model leaves open.
-    let private learn (settings: Settings) (model: Model) (data: Data) : Outcome * Rival list =
+    let private learn (settings: Settings) (allowed: Lever -> bool) (model: Model) (data: Data) : Outcome * Rival list =
         let share = if Adaptation.isOpen model then 0.35 else 1.0
-        optimise (Settings.stage 0.0 share settings) model data |> Adaptation.run (Settings.stage share 1.0 settings) model data
+        optimise (Settings.stage 0.0 share settings) model data |> Adaptation.run (Settings.stage share 1.0 settings) allowed model data
 
     let private dense (settings: Settings) (model: Model) (rows: Prepared) : Outcome * Conditioned[] =
         Dense.requireRoom (Data.count rows.Used)
         let share = if model.Choices.Averaging = Averaging.off then 0.95 else 0.7
-        let learnt, rivals = learn (Settings.stage 0.0 share settings) model rows.Distinct
+        let learnt, rivals = learn (Settings.stage 0.0 share settings) (fun _ -> true) model rows.Distinct
 
         let draws =
             match Sampling.count model (Data.count rows.Distinct) learnt with
@@ -87,21 +82,53 @@ module Training =
         let outcome = restoreCopies (Settings.stage 0.95 1.0 settings) rows learnt
         outcome, draws |> Array.map (Sampling.condition settings.Engine rows.Used outcome.Optimum)
 
-    let private sparse (settings: Settings) (model: Model) (rows: Prepared) : Outcome =
-        (model.Choices.Averaging.Count |> Option.forall ((=) 0))
-        |> Check.that "average" "Averaging over draws needs exact inference, which this many rows do not get by default. Use --inducing 0."
-
+    let private inducing (settings: Settings) (model: Model) (rows: Prepared) : Outcome =
         Data.subsample settings.Seed Tuning.InducingTrainingRows rows.Distinct
-        |> learn (Settings.stage 0.0 0.6 settings) model
+        |> learn (Settings.stage 0.0 0.6 settings) (fun _ -> true) model
         |> fst
         |> InducingFit.extend (Settings.stage 0.6 1.0 settings) rows.Used
 
+    /// Rows so few that the pilot would see most of them train densely.
+    let private fewNeighbours (settings: Settings) (model: Model) (rows: Prepared) : Outcome =
+        let outcome, _ = learn settings (fun _ -> true) model rows.Distinct
+        let solver = Neighbours.solver (defaultArg settings.Neighbours Tuning.neighbourCounts[0])
+        { outcome with Optimum = Inference.condition settings.Engine solver outcome.Optimum.Model rows.Used }
+
+    /// A pilot finds what near rows cannot show: a transform, seasons and a trend. If a smooth fit would miss nothing,
+    /// inducing points are the better solver, since they average over every row.
+    let private large (settings: Settings) (solver: SolverKind) (model: Model) (rows: Prepared) : Outcome =
+        NeighbourFit.trace "begin"
+        let pilot, _ =
+            Data.subsample settings.Seed Tuning.PilotRows rows.Distinct
+            |> learn (Settings.stage 0.0 0.15 settings) (fun lever -> lever <= Lever.Transform) model
+
+        NeighbourFit.trace "pilot"
+        let missed = Pilot.missed settings rows.Distinct pilot
+        NeighbourFit.trace $"missed {missed}"
+
+        if solver = SolverKind.Auto && not (missed > Tuning.MissedCorrelation) then
+            inducing (Settings.stage 0.15 1.0 settings) model rows
+        else
+            NeighbourFit.fit (Settings.stage 0.15 1.0 settings) model rows.Used (pilot, Pilot.guess settings.Engine rows.Used pilot.Optimum)
+
     /// The pipeline: prepare the rows, choose a solver, learn, and extend the fit to every row.
     let private run (settings: Settings) (model: Model) (data: Data) : Outcome * Posterior =
-        let rows = Duplicates.prepare model data
+        let solver, rows = Settings.solver settings, Duplicates.prepare model data
+        let count = Data.count rows.Used
+
+        let approximate (fit: Settings -> Model -> Prepared -> Outcome) =
+            (model.Choices.Averaging.Count |> Option.forall ((=) 0))
+            |> Check.that "average" "Averaging over draws needs exact inference. Ask for that with --solver dense."
+
+            fit settings model rows, [||]
 
         let outcome, draws =
-            if isSparse settings (Data.count rows.Used) then sparse settings model rows, [||] else dense settings model rows
+            match solver with
+            | SolverKind.Inducing when settings.Inducing |> Option.forall (fun points -> points < count) -> approximate inducing
+            | SolverKind.Neighbours when Data.count rows.Distinct <= Tuning.PilotRows -> approximate fewNeighbours
+            | SolverKind.Neighbours -> approximate (fun own -> large own solver)
+            | SolverKind.Auto when count > Tuning.DenseRows -> approximate (fun own -> large own solver)
+            | _ -> dense settings model rows
 
         outcome,
         { Posterior.Of(settings.Engine, rows.Used, outcome.Optimum) with

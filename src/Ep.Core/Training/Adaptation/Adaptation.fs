@@ -102,10 +102,11 @@ module internal Adaptation =
         model.Prior.Kernel.Automatic || model.Choices.Transform = Transform.auto || model.Choices.Noise = NoiseSize.auto
 
     /// `plain` is the outcome of training `model` on `data` with no lever pulled.
-    let run (settings: Settings) (model: Model) (data: Data) (plain: Outcome) : Outcome * Rival list =
+    let run (settings: Settings) (allowed: Lever -> bool) (model: Model) (data: Data) (plain: Outcome) : Outcome * Rival list =
         if not (isOpen model) || plain.Trace.IsEmpty then
             plain, []
         else
             let trusted = trustedRows data plain.Optimum
-            let levers = Levers.create plain.Layout.Sizes { model with Prior.Scale = plain.Optimum.Model.Prior.Scale } data trusted
+            let all = Levers.create plain.Layout.Sizes { model with Prior.Scale = plain.Optimum.Model.Prior.Scale } data trusted
+            let levers = { all with Open = List.filter allowed all.Open }
             if levers.Open.IsEmpty || trusted.Length < Tuning.LeastAdapted then plain, [] else attempt settings levers data trusted plain

@@ -1,0 +1,181 @@
+namespace Ep.Core
+
+open Ep.Core.Numerics
+
+/// Sites at indexed places.
+[<NoComparison; NoEquality>]
+type internal Field =
+    {
+        Atlas: Atlas
+        Level: float
+        /// One for each row.
+        Sites: Moments
+        /// One for each place.
+        Pooled: Moments
+    }
+
+/// The gradient of a sum of some rows' scores, through their predictions.
+[<NoComparison; NoEquality>]
+type internal Sensitivity =
+    {
+        /// In the kernel's parameters.
+        InKernel: float[]
+        /// In the log of a factor on every site's variance.
+        InVariances: float
+        InLevel: float
+    }
+
+/// The training rows' predictions of one another from their nearest neighbours (Vecchia 1988).
+[<RequireQualifiedAccess>]
+module internal Vecchia =
+    let field (atlas: Atlas) (level: float) (sites: Moments) : Field =
+        { Atlas = atlas; Level = level; Sites = sites; Pooled = Places.pool atlas.Places sites }
+
+    /// Runs `task` on each of `count` items, in chunks, with scratch space for problems of `most` neighbours. These
+    /// searches may miss a neighbour for one nearly as close, which is several times faster in many inputs.
+    let private over (engine: Engine) (atlas: Atlas) (most: int) (chunk: int, count: int) (task: Local -> Nearest -> int -> unit) : unit =
+        let scratch () = Local(engine.Width, atlas, most), Nearest(most, Slack = Tuning.SearchSlack)
+
+        Engine.runWith engine ((count + chunk - 1) / chunk) scratch (fun (local, found) part ->
+            for item in part * chunk .. min count ((part + 1) * chunk) - 1 do
+                task local found item)
+
+    let private limited (atlas: Atlas) (most: int) : int = max 1 (min most atlas.Places.Count)
+
+    /// Calls `visit place mean variance` with each place's prediction from those that `choose` puts in the problem.
+    let private eachPlace (engine: Engine) (field: Field) (most: int) (choose: Local -> Nearest -> int -> unit) (visit: int -> float -> float -> unit) : unit =
+        let order = field.Atlas.Tree.Order()
+
+        over engine field.Atlas most (256, order.Length) (fun local found k ->
+            local.Begin order[k]
+            choose local found order[k]
+            let struct (offset, variance) = local.Solve()
+            visit order[k] (field.Level + offset) variance)
+
+    let inline private add (field: Field) (local: Local) (place: int) : unit =
+        local.Add(place, field.Pooled.Means[place] - field.Level, field.Pooled.Variances[place])
+
+    let inline private update (mean: float, variance: float) (site: float, noise: float) : struct (float * float) =
+        let gain = variance / max 1e-300 (variance + noise)
+        struct (mean + gain * (site - mean), gain * noise)
+
+    /// Σ log p(site | the earlier rows at its place, and at the `most` nearest earlier places).
+    let evidence (engine: Engine) (most: int) (field: Field) : Evidence =
+        let places, sites = field.Atlas.Places, field.Sites
+        let squares, logs = Array.zeroCreate<float> places.Count, Array.zeroCreate<float> places.Count
+
+        let earlier (local: Local) (found: Nearest) (place: int) =
+            field.Atlas.Tree.Search(local.Query, place, found)
+
+            for k in 0 .. found.Count - 1 do
+                add field local found.Points[k]
+
+        eachPlace engine field (limited field.Atlas most) earlier (fun place mean variance ->
+            let mutable belief = struct (mean, variance)
+
+            for k in places.Starts[place] .. places.Starts[place + 1] - 1 do
+                let struct (centre, spread), row = belief, places.Rows[k]
+                let total = max (1e-14 * field.Atlas.Magnitude) (spread + sites.Variances[row])
+                squares[place] <- squares[place] + Scalars.square (sites.Means[row] - centre) / total
+                logs[place] <- logs[place] + log total
+                belief <- update (centre, spread) (sites.Means[row], sites.Variances[row]))
+
+        { Mahalanobis = Array.sum squares; LogDeterminant = Array.sum logs }
+
+    /// The belief at a place from the other places, for each of its rows with the other rows there too.
+    let withSiblings (field: Field) (place: int) (mean: float, variance: float) (visit: int -> float -> float -> unit) : unit =
+        let places, sites = field.Atlas.Places, field.Sites
+        let first, last = places.Starts[place], places.Starts[place + 1]
+
+        if last = first + 1 then
+            visit places.Rows[first] mean variance
+        else
+            let total = 1.0 / field.Pooled.Variances[place]
+
+            for k in first .. last - 1 do
+                let row = places.Rows[k]
+                let own = 1.0 / max 1e-150 sites.Variances[row]
+                let rest = max (1e-12 * total) (total - own)
+                let others = field.Pooled.Means[place] + (field.Pooled.Means[place] - sites.Means[row]) * (own / rest)
+                let struct (centre, spread) = update (mean, variance) (others, 1.0 / rest)
+                visit row centre spread
+
+    /// For each place, its nearest `most` others, or all.
+    let nearest (engine: Engine) (most: int) (atlas: Atlas) : int[][] =
+        let count, order = min most (atlas.Places.Count - 1), atlas.Tree.Order()
+        let scratch () = Array.zeroCreate atlas.Coordinates.Length, Nearest(count + 1, Slack = Tuning.SearchSlack)
+        let result = Array.zeroCreate order.Length
+
+        Engine.runWith engine ((order.Length + 255) / 256) scratch (fun (query, found) part ->
+            for place in order[part * 256 .. part * 256 + 255] do
+                for axis in 0 .. query.Length - 1 do
+                    query[axis] <- atlas.Coordinates[axis][place]
+
+                atlas.Tree.Search(query, order.Length, found)
+                let own = System.Array.IndexOf(found.Points, place, 0, found.Count)
+                result[place] <- Array.init count (fun k -> found.Points[if own >= 0 && k >= own then k + 1 else k]))
+
+        result
+
+    /// The function at each row, given the other rows at its place and at the places listed for that.
+    let cavities (engine: Engine) (lists: int[][]) (field: Field) : Moments =
+        let result = Moments.zero field.Sites.Means.Length
+
+        let listed (local: Local) (_: Nearest) (place: int) =
+            for other in lists[place] do
+                add field local other
+
+        eachPlace engine field (max 1 lists[0].Length) listed (fun place mean variance ->
+            withSiblings field place (mean, variance) (fun row centre spread ->
+                result.Means[row] <- centre
+                result.Variances[row] <- spread))
+
+        result
+
+    /// The terms of the evidence for these rows, as `score` rates their predictions, and the gradient of their sum.
+    /// Every site's variance counts `factor` times.
+    let differentiate (engine: Engine) (most: int, factor: float) (field: Field) (rows: int[]) (score: Moments -> Tilted[]) : Tilted[] * Sensitivity =
+        let atlas, places, most, chunk = field.Atlas, field.Atlas.Places, limited field.Atlas most, 8
+        let beliefs, solved = Moments.zero rows.Length, Array.zeroCreate rows.Length
+
+        over engine atlas most (chunk, rows.Length) (fun local found k ->
+            let place = places.Owners[rows[k]]
+            let first = places.Starts[place]
+            let own = System.Array.BinarySearch(places.Rows, first, places.Starts[place + 1] - first, rows[k])
+            local.Begin place
+            atlas.Tree.Search(local.Query, place, found)
+
+            if own > first then
+                let struct (mean, variance) = Places.pooled places field.Sites first own
+                local.Add(place, mean - field.Level, factor * variance)
+
+            for other in found.Points[.. min found.Count (most - local.Count) - 1] do
+                local.Add(other, field.Pooled.Means[other] - field.Level, factor * field.Pooled.Variances[other])
+
+            let struct (offset, variance) = local.Solve()
+            beliefs.Means[k] <- field.Level + offset
+            beliefs.Variances[k] <- variance
+            solved[k] <- local.Places[.. local.Count - 1], local.Variances[.. local.Count - 1], local.Weights(), local.Alpha())
+
+        let tilted, size = score beliefs, atlas.Covariance.Size
+        let parts = Array.init ((rows.Length + chunk - 1) / chunk) (fun _ -> Array.zeroCreate<float> (size + 16))
+
+        // With a = (−weights, 1) and b = (α, 0), the variance changes by aᵀ ∂Σ a and the mean by aᵀ ∂Σ b.
+        over engine atlas most (chunk, rows.Length) (fun local _ k ->
+            let (members: int[]), (variances: float[]), (weights: float[]), (alpha: float[]) = solved[k]
+            let left, right, part = Array.zeroCreate weights.Length, Array.zeroCreate weights.Length, parts[k / chunk]
+            local.Begin places.Owners[rows[k]]
+            left[left.Length - 1] <- 1.0
+            right[left.Length - 1] <- tilted[k].VarianceSlope
+            part[size + 1] <- part[size + 1] + tilted[k].MeanSlope * (1.0 - Array.sum weights)
+
+            for slot in 0 .. members.Length - 1 do
+                local.Add(members[slot], 0.0, 0.0)
+                left[slot] <- -weights[slot]
+                right[slot] <- tilted[k].MeanSlope * alpha[slot] - tilted[k].VarianceSlope * weights[slot]
+                part[size] <- part[size] + left[slot] * variances[slot] * right[slot]
+
+            local.Contract(left, right, part))
+
+        let total = Array.init (size + 2) (fun k -> parts |> Array.sumBy (fun part -> part[k]))
+        tilted, { InKernel = total[.. size - 1]; InVariances = total[size]; InLevel = total[size + 1] }
