@@ -84,7 +84,7 @@ public sealed class FittedModel : IDisplayed
         );
 
     /// <summary>The fitted mixing distribution: of the noise for the robust model, and of the whole process for the others.</summary>
-    public Mixing Mixing => new(Fitted.Likelihood is Core.EllipticalNoise noise ? noise.Precision : Core.ModelModule.mixing(Fitted));
+    public Mixing Mixing => new(ModelCodec.NoiseShape(Fitted) ?? Core.ModelModule.mixing(Fitted));
 
     /// <summary>The distribution of the noise of a new observation at a typical row.</summary>
     public Distribution Noise => new(Posteriors.noise(Posterior));

@@ -93,6 +93,12 @@ let atoms (values: float[]) (logWeights: float[]) : Mixing =
     Check.that "logWeights" "The weights do not sum to one." (abs (Scalars.logSumExp logWeights) < 1e-6)
     MixingDensity.toMixing (MixingDensity.Atoms(values, logWeights))
 
+let misfit (errors: Mixing) : ILikelihood =
+    (errors.Quadrature.Value.Values = MisfitNoise.Doubting.Errors.Quadrature.Value.Values)
+    |> Check.that "noiseShape" "The noise does not have the atoms that its kind needs."
+
+    { Errors = errors }
+
 /// Pieces tilted by ξ^power exp(−rate · ξ).
 let pieces (edges: float[]) (heights: float[]) (power: float) (rate: float) : Mixing =
     Check.that "power" "power must be from 0 to 1e9." (power >= 0.0 && power <= 1e9)

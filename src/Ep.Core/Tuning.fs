@@ -216,8 +216,30 @@ let MissedWarning = 0.2
 /// The neighbours that each of this many rows can have within a few seconds for a pass.
 let affordableNeighbours (rows: int) : int = 24 * max 1 (int (sqrt (knob "AFF" 1.2e8 / float rows) / 24.0)) - 1
 
+/// The neighbours of a row while training is far from its optimum, and near it.
+[<Literal>]
+let FewNeighbours = 23
+
+[<Literal>]
+let TrainingNeighbours = 47
+
+/// The rows of a step of training, and the steps between searches for neighbours. Four such runs converge at any size.
+[<Literal>]
+let BatchRows = 128
+
+[<Literal>]
+let EpochSteps = 100
+
+/// The longest length scale that training starts from, as the log of a multiple of the usual start.
+[<Literal>]
+let LongestStart = 2.0
+
+/// A lever that gains less than this in log density per row is taken out.
+[<Literal>]
+let IdleLoss = 0.002
+
 /// The counts that predictions choose among.
-let neighbourCounts: int[] = [| 95; 191; 383; 767 |]
+let neighbourCounts: int list = [ 95; 191; 383; 767 ]
 
 /// The gain in log density per row that is worth twice the neighbours, which cost about five times the time.
 [<Literal>]
@@ -239,6 +261,15 @@ let PilotRows = 600
 [<Literal>]
 let HeldOutRows = 1000
 
+/// The rows that squared errors are compared on. Faults are rare, so fewer would miss them.
+[<Literal>]
+let ComparedRows = 20_000
+
 /// The correlation between a smooth fit's errors and those of their neighbours, below which it has missed nothing.
 [<Literal>]
 let MissedCorrelation = 0.08
+
+/// The nats by which training on large data first disbelieves each doubling of an error. Rows that are merely hard to
+/// predict then keep their say: at 2, the RMSE on pol is half as high again.
+[<Literal>]
+let TrustingFall = 25.0

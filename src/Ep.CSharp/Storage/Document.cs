@@ -44,6 +44,7 @@ internal enum NoiseKind
     Shared,
     Independent,
     Learnt,
+    Misfit,
 }
 
 internal sealed record TermPart(

@@ -77,11 +77,11 @@ internal static class FitCodec
 
     private static DrawPart Write(Core.Conditioned conditioned)
     {
-        var (sites, noise) = (Core.ConditionedModule.sites(conditioned), conditioned.Model.Likelihood as Core.EllipticalNoise);
+        var (sites, noise) = (Core.ConditionedModule.sites(conditioned), NoiseShape(conditioned.Model));
         return new(
             ModelCodec.Write(conditioned.Model),
             conditioned.LogEvidence,
-            noise is null ? null : ModelCodec.Write(noise.Precision),
+            noise is null ? null : ModelCodec.Write(noise),
             conditioned.Model.Likelihood.IsConjugate ? null : new(Pack(sites.Means), Pack(sites.Variances))
         );
     }

@@ -28,6 +28,7 @@ internal static class ModelCodec
             Write(model.Prior.Mean),
             Write(model.NoiseVariance),
             model.Likelihood.IsConjugate ? NoiseKind.Shared
+                : model.Likelihood is Core.MisfitNoise ? NoiseKind.Misfit
                 : model.Likelihood.IsLearnt ? NoiseKind.Learnt
                 : NoiseKind.Independent,
             model.Prior.Scale.Shape switch
@@ -76,6 +77,7 @@ internal static class ModelCodec
         Core.ILikelihood likelihood =
             part.Noise == NoiseKind.Shared
                 ? Models.gaussian.Likelihood
+                : part.Noise == NoiseKind.Misfit ? Core.Restore.misfit(Present(noiseShape, "noiseShape"))
                 : new Core.EllipticalNoise(Present(noiseShape, "noiseShape"), part.Noise == NoiseKind.Learnt);
         var model = Models.withLikelihood(likelihood, Models.gaussian);
         var family = part.Process switch
@@ -106,6 +108,15 @@ internal static class ModelCodec
             { Kind: "pieces", Edges: { } edges, Heights: { } heights, Power: { } power, Rate: { } rate } =>
                 Core.Restore.pieces(edges, heights, power, rate),
             _ => throw new ArgumentException("A mixing distribution is incomplete or of an unknown kind."),
+        };
+
+    /// <summary>The mixing distribution of a model's independent noise, if it has that.</summary>
+    public static Core.Mixing? NoiseShape(Core.Model model) =>
+        model.Likelihood switch
+        {
+            Core.EllipticalNoise noise => noise.Precision,
+            Core.MisfitNoise noise => noise.Errors,
+            _ => null,
         };
 
     public static T Present<T>(T? value, string name)

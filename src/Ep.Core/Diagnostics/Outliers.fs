@@ -24,7 +24,7 @@ let typicalSd (posterior: Posterior) : float = sdOf (noise posterior)
 /// row of its data.
 let measuresOf (data: Data) (own: Conditioned) : (int -> float) * (int -> float) =
     // A shared ξ is well known after a few rows, so its mean stands for it.
-    let inflation = 1.0 / (MixingDensity.moment 1.0 own.Scale.Density).Value
+    let inflation = if own.Model.Likelihood.IsConjugate then 1.0 / (MixingDensity.moment 1.0 own.Scale.Density).Value else 1.0
     let cavities, plain = Moments.scaleVariances inflation own.Cavities.Value, Parts.readings own.Model data
     let readings = { plain with Noise = plain.Noise |> Array.map (fun variance -> max 1e-300 (inflation * variance)) }
     let share = Scalars.square (sdOf (noiseOf own)) / max 1e-300 (Parameters.noise own.Model)

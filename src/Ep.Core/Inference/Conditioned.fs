@@ -26,8 +26,8 @@ module internal Conditioned =
             Model = model
             Solution = solution
             Scale =
-                Family.mixing model.Prior.Scale
-                |> Mixing.condition solution.Regression.Inputs.Count solution.Evidence.Mahalanobis
+                model.Likelihood.LocalScale
+                |> Option.defaultValue (Family.mixing model.Prior.Scale |> Mixing.condition solution.Regression.Inputs.Count solution.Evidence.Mahalanobis)
             LogEvidence = siteEvidence model solution + correction
             Cavities = lazy (solution.Cavities(Engine.uncancelled engine))
         }

@@ -62,7 +62,7 @@ module internal Beliefs =
     /// The variance of the function, and of the function with ordinary noise.
     let private variances (row: int) (beliefs: Beliefs) : float * float =
         let inflation, own = defaultArg (beliefs.ScaleAt row).Inflation.Value 1.0, beliefs.Moments.Variances[row]
-        inflation * own, inflation * (own + beliefs.Ordinary * beliefs.NoiseAt row)
+        inflation * own, inflation * own + inflation * beliefs.Ordinary * beliefs.NoiseAt row
 
     let mean (row: int) (beliefs: Beliefs) : float =
         match beliefs.Model.Transform with

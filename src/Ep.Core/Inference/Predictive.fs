@@ -105,7 +105,7 @@ module internal Predictive =
             let part = Scalars.square (sites.Means[row] - cavities.Means[row]) / max 1e-300 (cavities.Variances[row] + sites.Variances[row])
             Mixing.condition (Data.count posterior.Data - 1) (max 0.0 (own.Solution.Evidence.Mahalanobis - min 1e300 part)) prior
 
-        Beliefs.create own.Model scaleAt (Beliefs.noiseOf own.Model posterior.Data.Inputs |> Option.map (perTrainingRow posterior)) cavities
+        Beliefs.create own.Model (if own.Model.Likelihood.IsConjugate then scaleAt else fun _ -> own.Scale) (Beliefs.noiseOf own.Model posterior.Data.Inputs |> Option.map (perTrainingRow posterior)) cavities
 
     let leaveOneOut (posterior: Posterior) : Predictive =
         posterior.Members |> Array.map (leftOut posterior) |> create posterior [||]

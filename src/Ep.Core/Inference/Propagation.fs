@@ -53,7 +53,7 @@ module internal Propagation =
             Variances = variances
             Means =
                 tilted
-                |> Array.mapi (fun i row -> cavities.Means[i] + (cavities.Variances[i] + variances[i]) * row.MeanSlope)
+                |> Array.mapi (fun i row -> cavities.Means[i] + (cavities.Variances[i] + variances[i]) * row.SiteSlope)
         }
 
     /// Sites that match the tilted means and variances.

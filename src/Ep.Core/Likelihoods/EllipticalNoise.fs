@@ -20,6 +20,7 @@ type internal EllipticalNoise =
     interface ILikelihood with
         member _.IsConjugate = false
         member this.IsLearnt = this.Learnt
+        member _.LocalScale = None
 
         member this.Tilt(engine, readings, cavities) =
             let errors = Readings.standardise cavities readings

@@ -10,6 +10,7 @@ type internal GaussianNoise =
     interface ILikelihood with
         member _.IsConjugate = true
         member _.IsLearnt = false
+        member _.LocalScale = None
 
         member _.Tilt(engine, readings, cavities) =
             Engine.init engine readings.Values.Length (fun row ->
@@ -20,6 +21,7 @@ type internal GaussianNoise =
                 {
                     LogZ = Scalars.normalLogDensity total residual
                     MeanSlope = residual / total
+                    SiteSlope = residual / total
                     VarianceSlope = slope
                     NoiseSlope = slope * readings.Noise[row]
                     SiteVariance = readings.Noise[row]

@@ -19,6 +19,8 @@ type internal Tilted =
         NoiseSlope: float
         /// The variance of the site that matches the tilted variance, or comes nearest while it stays positive.
         SiteVariance: float
+        /// The slope in the cavity's mean that the site is to have. In expectation propagation it is `MeanSlope`.
+        SiteSlope: float
     }
 
 /// What a row says about the function there. Inference and training know a likelihood by these members alone.
@@ -29,6 +31,9 @@ type internal ILikelihood =
 
     /// Whether the likelihood has a shape of its own that `Learn` changes.
     abstract IsLearnt: bool
+
+    /// The distribution of a scale that the function has at each row, if the likelihood gives it one.
+    abstract LocalScale: Mixing option
 
     /// Each row's tilted distribution.
     abstract Tilt: engine: Engine * readings: Readings * cavities: Moments -> Tilted[]

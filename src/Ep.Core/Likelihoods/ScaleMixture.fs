@@ -66,10 +66,15 @@ module internal ScaleMixture =
         {
             LogZ = logZ - 0.5 * log noise
             MeanSlope = residual * precision / sqrt noise
+            SiteSlope = residual * precision / sqrt noise
             VarianceSlope = 0.5 * (Scalars.square (residual * precision) - curvature) / noise
             SiteVariance = noise * (own + variance * doubt) / (precision - doubt)
             NoiseSlope = slope
         }
+
+    /// The probability that a Gaussian is larger in size than `limit`.
+    let outside (limit: float) (centre: float) (sd: float) : float =
+        Scalars.normalTail ((limit - centre) / max 1e-150 sd) + Scalars.normalTail ((limit + centre) / max 1e-150 sd)
 
     /// The posterior probability that the noise is larger in size than `limit`.
     let private beyond (rule: Quadrature) (limit: float) (residual: float) (variance: float) : float =
@@ -80,13 +85,7 @@ module internal ScaleMixture =
         for k in 0 .. shares.Length - 1 do
             if shares[k] > 1e-18 then
                 let blame = 1.0 / (1.0 + variance * rule.Values[k])
-                let centre, sd = abs residual * blame, max 1e-150 (sqrt (variance * blame))
-
-                let outside =
-                    Scalars.normalTail ((limit - centre) / sd)
-                    + Scalars.normalTail ((limit + centre) / sd)
-
-                probability <- probability + shares[k] * outside
+                probability <- probability + shares[k] * outside limit (abs residual * blame) (sqrt (variance * blame))
 
         if probability > 1.0 - 1e-12 then 1.0 else probability
 

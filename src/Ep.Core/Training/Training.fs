@@ -91,25 +91,25 @@ module Training =
     /// Rows so few that the pilot would see most of them train densely.
     let private fewNeighbours (settings: Settings) (model: Model) (rows: Prepared) : Outcome =
         let outcome, _ = learn settings (fun _ -> true) model rows.Distinct
-        let solver = Neighbours.solver (defaultArg settings.Neighbours Tuning.neighbourCounts[0])
+        let solver = Neighbours.solver (defaultArg settings.Neighbours Tuning.neighbourCounts.Head)
         { outcome with Optimum = Inference.condition settings.Engine solver outcome.Optimum.Model rows.Used }
 
     /// A pilot finds what near rows cannot show: a transform, seasons and a trend. If a smooth fit would miss nothing,
     /// inducing points are the better solver, since they average over every row.
     let private large (settings: Settings) (solver: SolverKind) (model: Model) (rows: Prepared) : Outcome =
-        NeighbourFit.trace "begin"
+        HeldOut.trace "begin"
         let pilot, _ =
             Data.subsample settings.Seed Tuning.PilotRows rows.Distinct
             |> learn (Settings.stage 0.0 0.15 settings) (fun lever -> lever <= Lever.Transform) model
 
-        NeighbourFit.trace "pilot"
+        HeldOut.trace "pilot"
         let missed = Pilot.missed settings rows.Distinct pilot
-        NeighbourFit.trace $"missed {missed}"
+        HeldOut.trace $"missed {missed}"
 
         if solver = SolverKind.Auto && not (missed > Tuning.MissedCorrelation) then
             inducing (Settings.stage 0.15 1.0 settings) model rows
         else
-            NeighbourFit.fit (Settings.stage 0.15 1.0 settings) model rows.Used (pilot, Pilot.guess settings.Engine rows.Used pilot.Optimum)
+            NeighbourFit.fit (Settings.stage 0.15 1.0 settings) model rows.Used (pilot.Optimum.Model, Pilot.guess settings.Engine rows.Used pilot.Optimum)
 
     /// The pipeline: prepare the rows, choose a solver, learn, and extend the fit to every row.
     let private run (settings: Settings) (model: Model) (data: Data) : Outcome * Posterior =

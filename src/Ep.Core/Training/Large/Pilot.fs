@@ -22,7 +22,7 @@ let smooth (settings: Settings) (data: Data) (pilot: Conditioned) : ISolution =
 let missed (settings: Settings) (data: Data) (pilot: Outcome) : float =
     let engine, model = settings.Engine, pilot.Optimum.Model
     let solution, held = smooth settings data pilot.Optimum, Scalars.subsample (settings.Seed + 1) (4 * Tuning.HeldOutRows) (Data.count data)
-    let covariance = Gram.compile (Inputs.width data.Inputs) (Layout.model pilot.Layout (NeighbourFit.visible pilot.Layout pilot.Position)).Prior.Kernel
+    let covariance = Gram.compile (Inputs.width data.Inputs) (Layout.model pilot.Layout (Widening.visible pilot.Layout pilot.Position)).Prior.Kernel
     let coordinates = Metric.coordinates covariance data.Inputs
     let tree, each = KdTree(engine, Data.count data, coordinates), 4
 
