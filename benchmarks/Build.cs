@@ -14,13 +14,30 @@ internal sealed class Build(string clone) : AssemblyLoadContext
     {
         var facade = LoadFromAssemblyName(new("Ep.CSharp"));
         object? Call(string type, string method, params object?[] arguments) =>
-            facade.GetType(type)!.InvokeMember(method, BindingFlags.InvokeMethod | BindingFlags.Static | BindingFlags.Public, null, null, arguments, null);
+            facade
+                .GetType(type)!
+                .InvokeMember(
+                    method,
+                    BindingFlags.InvokeMethod | BindingFlags.Static | BindingFlags.Public,
+                    null,
+                    null,
+                    arguments,
+                    null
+                );
         var options = Activator.CreateInstance(facade.GetType("Ep.FitOptions")!)!;
         void Set(string name, object? value) => options.GetType().GetProperty(name)!.SetValue(options, value);
         Set(nameof(FitOptions.Model), Call("Ep.Model", nameof(Model.Parse), model));
         Set(nameof(FitOptions.Kernel), Call("Ep.Kernel", nameof(Kernel.Parse), kernel));
         Set(nameof(FitOptions.MaxThreads), 1);
-        dynamic fit = Call("Ep.EllipticalProcess", nameof(EllipticalProcess.Fit), x, y, options, null, CancellationToken.None)!;
+        dynamic fit = Call(
+            "Ep.EllipticalProcess",
+            nameof(EllipticalProcess.Fit),
+            x,
+            y,
+            options,
+            null,
+            CancellationToken.None
+        )!;
         return fit.LogMarginalLikelihood;
     }
 

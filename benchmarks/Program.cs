@@ -4,7 +4,11 @@ using Ep.Benchmarks;
 
 var runs = new Option<int>("--runs") { Description = "Runs per data set.", DefaultValueFactory = _ => 100 };
 var seed = new Option<int>("--seed") { Description = "The first run's seed." };
-var kernel = new Option<string>("--kernel") { Description = "The kernel, or default for each model's own.", DefaultValueFactory = _ => "se" };
+var kernel = new Option<string>("--kernel")
+{
+    Description = "The kernel, or default for each model's own.",
+    DefaultValueFactory = _ => "se",
+};
 var python = new Option<string>("--python")
 {
     Description = "A Python that has scikit-learn, SciPy and PyTorch.",
@@ -13,10 +17,22 @@ var python = new Option<string>("--python")
 var rows = new Option<int>("--rows") { Description = "The number of rows.", DefaultValueFactory = _ => 2000 };
 var against = new Option<string>("--against") { Description = "A built clone at another commit, to compare with." };
 var cache = new Option<DirectoryInfo>("--cache") { Description = "A folder that keeps the slow search's results." };
-var folder = new Option<DirectoryInfo>("--folder") { Description = "A folder of NAME.csv and NAME.splits files.", Required = true };
-var sets = new Option<string[]>("--sets") { Description = "The sets to run. The default is all.", AllowMultipleArgumentsPerToken = true };
+var folder = new Option<DirectoryInfo>("--folder")
+{
+    Description = "A folder of NAME.csv and NAME.splits files.",
+    Required = true,
+};
+var sets = new Option<string[]>("--sets")
+{
+    Description = "The sets to run. The default is all.",
+    AllowMultipleArgumentsPerToken = true,
+};
 var first = new Option<int>("--first") { Description = "The first split, from 0." };
-var splits = new Option<int>("--splits") { Description = "The most splits of each set.", DefaultValueFactory = _ => 20 };
+var splits = new Option<int>("--splits")
+{
+    Description = "The most splits of each set.",
+    DefaultValueFactory = _ => 20,
+};
 var verbose = new Option<bool>("--verbose") { Description = "Print each fit's choices." };
 
 Build? Other(ParseResult given) => given.GetValue(against) is { } clone ? new(clone) : null;
@@ -39,13 +55,36 @@ return new RootCommand("Ep's experiments and benchmarks.")
                 given.GetRequiredValue(kernel) is var named and not "default" ? Kernel.Parse(named) : null,
                 given.GetValue(runs),
                 given.GetValue(seed)
-            ).Print(),
+            ).Print(given.GetValue(sets) ?? []),
+        sets,
         runs,
         seed,
         kernel
     ),
-    Task("optimum", "Training against a slow search from many starts.", given => new Optimum(Other(given), given.GetValue(cache)).Print(given.GetValue(runs), given.GetValue(seed)), runs, seed, against, cache),
-    Task("public", "The default beside boosted trees, on a folder of data sets.", given => new PublicSets(given.GetRequiredValue(folder), new(), given.GetValue(verbose)).Print(given.GetValue(sets) ?? [], given.GetValue(first), given.GetValue(splits)), folder, sets, first, splits, verbose),
+    Task(
+        "optimum",
+        "Training against a slow search from many starts.",
+        given => new Optimum(Other(given), given.GetValue(cache)).Print(given.GetValue(runs), given.GetValue(seed)),
+        runs,
+        seed,
+        against,
+        cache
+    ),
+    Task(
+        "public",
+        "The default beside boosted trees, on a folder of data sets.",
+        given =>
+            new PublicSets(given.GetRequiredValue(folder), new(), given.GetValue(verbose)).Print(
+                given.GetValue(sets) ?? [],
+                given.GetValue(first),
+                given.GetValue(splits)
+            ),
+        folder,
+        sets,
+        first,
+        splits,
+        verbose
+    ),
     Task(
         "paper",
         "The paper's two tables.",
@@ -71,6 +110,12 @@ return new RootCommand("Ep's experiments and benchmarks.")
         rows
     ),
     Task("scale", "Robust fits of 100,000 and 1,000,000 rows.", _ => Scale.PrintLargeFits()),
+    Task(
+        "rough",
+        "Default fits of 100,000 rows of a rough surface, and ten times more up to --rows.",
+        given => Rough.Print(Math.Max(100_000, given.GetValue(rows))),
+        rows
+    ),
     Task("threshold", "Exact against sparse inference, near where Ep switches.", _ => Scale.PrintThreshold()),
     Task("predict", "Predictions of a million rows.", _ => Scale.PrintPrediction()),
 }

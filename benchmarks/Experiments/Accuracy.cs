@@ -7,7 +7,7 @@ internal sealed class Accuracy(Kernel? kernel, int runs, int seed)
 {
     private readonly Dictionary<(string Set, string Model), Trial[]> done = [];
 
-    public void Print()
+    public void Print(string[] sets)
     {
         // The first fits pay for compiling the code, which would count against whichever model came first.
         Trial.Repeat(Protocol.Neal, new(), 60);
@@ -25,7 +25,13 @@ internal sealed class Accuracy(Kernel? kernel, int runs, int seed)
             Protocol.Concrete.Corrupted(),
             Protocol.Boston.Corrupted(),
         ];
-        PrintErrors([.. generated, Protocol.Rainfall, Protocol.Concrete, Protocol.Boston, .. corrupted]);
+        Protocol[] all = [.. generated, Protocol.Rainfall, Protocol.Concrete, Protocol.Boston, .. corrupted];
+        PrintErrors(Array.FindAll(all, protocol => sets.Length == 0 || sets.Contains(protocol.Name)));
+        if (sets.Length > 0)
+        {
+            return;
+        }
+
         PrintCoverage(generated);
         PrintOutliers([.. corrupted, Protocol.Friedman]);
         PrintInfluence();

@@ -42,12 +42,18 @@ internal sealed class Landscape
 
         var slope = random.NextDouble() < 0.4 ? Between(1, 50) : 0;
         Add(x => slope * x[0] * (1 + (0.5 * x[0])));
-        var cycles = width <= 2 && random.NextDouble() < 0.5 ? Between(3, Math.Pow(rows, 1.0 / width) / (width == 1 ? 8 : 2)) : 0;
+        var cycles =
+            width <= 2 && random.NextDouble() < 0.5
+                ? Between(3, Math.Pow(rows, 1.0 / width) / (width == 1 ? 8 : 2))
+                : 0;
         periods = [.. Enumerable.Range(0, cycles > 0 ? width : 0).Select(input => Math.Pow(1.4, input) / cycles)];
         if (cycles > 0)
         {
             var height = Between(0.1, 2);
-            Add(x => height * x.Zip(periods, (at, period) => Math.Sin((Math.Tau * at / period) + 1)).Aggregate((a, b) => a * b));
+            Add(x =>
+                height
+                * x.Zip(periods, (at, period) => Math.Sin((Math.Tau * at / period) + 1)).Aggregate((a, b) => a * b)
+            );
             parts.Add((Array.ConvertAll(periods, period => period / 2), height));
         }
 
@@ -69,18 +75,39 @@ internal sealed class Landscape
         var variance = MathNet.Numerics.Statistics.Statistics.Variance(Y);
         double Between(double low, double high) => low * Math.Pow(high / low, random.NextDouble());
         double[] finest = [.. X[0].Select((_, input) => parts.Min(part => part.Lengths[input]))];
-        var told = parts.Select(part => part.Lengths).Append(finest).DistinctBy(lengths => lengths.Sum()).Select(lengths => (lengths, noise * noise));
+        var told = parts
+            .Select(part => part.Lengths)
+            .Append(finest)
+            .DistinctBy(lengths => lengths.Sum())
+            .Select(lengths => (lengths, noise * noise));
         var drawn = Enumerable
-            .Range(0, Y.Length > 1500 ? 1 : Y.Length > 600 ? 6 : 24)
+            .Range(
+                0,
+                Y.Length > 1500 ? 1
+                    : Y.Length > 600 ? 6
+                    : 24
+            )
             .Select(_ => Between(Math.Pow(Y.Length, -1.0 / X[0].Length), 3))
             .Select(size => (Array.ConvertAll(X[0], _ => size * Between(0.3, 3)), variance * Between(1e-5, 0.3)));
-        return told.Concat(drawn).Max(start =>
-        {
-            var smooth = Ep.Kernel.Matern52().WithVariance(variance).WithLengthScales([.. start.Item1.Select(Parameter.StartAt)]);
-            var kernel = Kernel == "matern52" ? smooth : smooth + Ep.Kernel.Periodic([.. periods.Select(Parameter.StartAt)]);
-            FitOptions options = new() { Model = Model.Gaussian(), Kernel = kernel, NoiseVariance = start.Item2, MaxStarts = 1, MaxThreads = 1 };
-            return EllipticalProcess.Fit(X, Y, options).LogMarginalLikelihood;
-        });
+        return told.Concat(drawn)
+            .Max(start =>
+            {
+                var smooth = Ep
+                    .Kernel.Matern52()
+                    .WithVariance(variance)
+                    .WithLengthScales([.. start.Item1.Select(Parameter.StartAt)]);
+                var kernel =
+                    Kernel == "matern52" ? smooth : smooth + Ep.Kernel.Periodic([.. periods.Select(Parameter.StartAt)]);
+                FitOptions options = new()
+                {
+                    Model = Model.Gaussian(),
+                    Kernel = kernel,
+                    NoiseVariance = start.Item2,
+                    MaxStarts = 1,
+                    MaxThreads = 1,
+                };
+                return EllipticalProcess.Fit(X, Y, options).LogMarginalLikelihood;
+            });
     }
 
     /// <summary>Nearly a draw from a squared exponential prior, as a sum of random waves.</summary>
@@ -88,8 +115,16 @@ internal sealed class Landscape
     {
         var waves = Enumerable
             .Range(0, 100)
-            .Select(_ => (Rates: Array.ConvertAll(lengths, length => Normal.Sample(random, 0, 1 / length)), Phase: Math.Tau * random.NextDouble()))
+            .Select(_ =>
+                (
+                    Rates: Array.ConvertAll(lengths, length => Normal.Sample(random, 0, 1 / length)),
+                    Phase: Math.Tau * random.NextDouble()
+                )
+            )
             .ToList();
-        return x => sd * Math.Sqrt(2.0 / waves.Count) * waves.Sum(wave => Math.Cos(wave.Phase + x.Zip(wave.Rates, (a, b) => a * b).Sum()));
+        return x =>
+            sd
+            * Math.Sqrt(2.0 / waves.Count)
+            * waves.Sum(wave => Math.Cos(wave.Phase + x.Zip(wave.Rates, (a, b) => a * b).Sum()));
     }
 }

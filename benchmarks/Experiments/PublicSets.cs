@@ -10,12 +10,31 @@ internal sealed class PublicSets(DirectoryInfo folder, FitOptions options, bool 
 {
     public void Print(string[] sets, int first, int splits)
     {
-        string[] names = sets.Length > 0 ? sets : [.. folder.EnumerateFiles("*.splits").Select(file => Path.GetFileNameWithoutExtension(file.Name)).Order()];
+        string[] names =
+            sets.Length > 0
+                ? sets
+                :
+                [
+                    .. folder
+                        .EnumerateFiles("*.splits")
+                        .Select(file => Path.GetFileNameWithoutExtension(file.Name))
+                        .Order(),
+                ];
 
         // Neither side should pay for compiling its code.
         var warm = Protocol.FriedmanOf(300, 100).Run(0);
         _ = (Measure(warm, 1), Trees.Predict(warm, 1));
-        Markdown.Header("Set", "Rows", "Splits", "RMSE", "Trees' RMSE", "NLL", "95% holds", "Seconds", "Trees' seconds");
+        Markdown.Header(
+            "Set",
+            "Rows",
+            "Splits",
+            "RMSE",
+            "Trees' RMSE",
+            "NLL",
+            "95% holds",
+            "Seconds",
+            "Trees' seconds"
+        );
         var (own, theirs) = (0.0, 0.0);
         foreach (var name in names)
         {
@@ -24,14 +43,22 @@ internal sealed class PublicSets(DirectoryInfo folder, FitOptions options, bool 
 
             // Small fits leave a second core idle, so they run side by side.
             var threads = rows <= 3000 && chosen.Count > 1 ? 1 : Environment.ProcessorCount;
-            var results = chosen.AsParallel().AsOrdered().WithDegreeOfParallelism(Environment.ProcessorCount / threads).Select(split => Measure(split, threads)).ToList();
+            var results = chosen
+                .AsParallel()
+                .AsOrdered()
+                .WithDegreeOfParallelism(Environment.ProcessorCount / threads)
+                .Select(split => Measure(split, threads))
+                .ToList();
             var trees = chosen.ConvertAll(split =>
             {
                 double[] means = [];
                 var seconds = Step.Seconds(() => means = Trees.Predict(split, threads));
                 return (Rmse: Rmse(split, means), Seconds: seconds);
             });
-            (own, theirs) = (own + results.Average(result => result.Seconds), theirs + trees.Average(result => result.Seconds));
+            (own, theirs) = (
+                own + results.Average(result => result.Seconds),
+                theirs + trees.Average(result => result.Seconds)
+            );
             Markdown.Row(
                 name,
                 $"{rows:N0}",
@@ -45,7 +72,9 @@ internal sealed class PublicSets(DirectoryInfo folder, FitOptions options, bool 
             );
         }
 
-        Console.WriteLine($"\nFitting and predicting one split of each takes {own / theirs:F1} times as long as the trees.");
+        Console.WriteLine(
+            $"\nFitting and predicting one split of each takes {own / theirs:F1} times as long as the trees."
+        );
     }
 
     private static double Rmse(Split split, IEnumerable<double> means) =>
@@ -54,25 +83,47 @@ internal sealed class PublicSets(DirectoryInfo folder, FitOptions options, bool 
     private (double Rmse, double Nll, double Holds, double Seconds) Measure(Split split, int threads)
     {
         (FittedModel? fit, Predictions? predictions) = (null, null);
-        var seconds = Step.Seconds(() => predictions = (fit = EllipticalProcess.Fit(split.X, split.Y, options with { MaxThreads = threads })).Predict(split.TestX));
+        var seconds = Step.Seconds(() =>
+            predictions = (
+                fit = EllipticalProcess.Fit(split.X, split.Y, options with { MaxThreads = threads })
+            ).Predict(split.TestX)
+        );
         var observed = predictions!.Zip(split.TestY, (row, truth) => (row.Observation, Truth: truth)).ToList();
-        var (rmse, nll) = (Rmse(split, predictions!.Means), -observed.Average(row => row.Observation.LogDensity(row.Truth)));
+        var (rmse, nll) = (
+            Rmse(split, predictions!.Means),
+            -observed.Average(row => row.Observation.LogDensity(row.Truth))
+        );
         if (verbose)
         {
-            Console.Error.WriteLine($"{rmse:G4} {nll:F3} {seconds:F1}s {fit!.Kernel} {fit.Transform} {fit.NoiseSize} {fit.DrawCount} draws, {fit.InducingCount} inducing points, {fit.NeighbourCount} neighbours");
+            Console.Error.WriteLine(
+                $"{rmse:G4} {nll:F3} {seconds:F1}s {fit!.Kernel} {fit.Transform} {fit.NoiseSize} {fit.DrawCount} draws, {fit.InducingCount} inducing points, {fit.NeighbourCount} neighbours"
+            );
         }
 
-        return (rmse, nll, observed.Average(row => row.Observation.TailProbability(row.Truth) >= 0.05 ? 1.0 : 0), seconds);
+        return (
+            rmse,
+            nll,
+            observed.Average(row => row.Observation.TailProbability(row.Truth) >= 0.05 ? 1.0 : 0),
+            seconds
+        );
     }
 
     private IEnumerable<Split> Splits(string name)
     {
-        var rows = File.ReadLines(Path.Combine(folder.FullName, $"{name}.csv")).Skip(1).Select(line => Array.ConvertAll(line.Split(','), cell => double.Parse(cell, CultureInfo.InvariantCulture))).ToArray();
+        var rows = File.ReadLines(Path.Combine(folder.FullName, $"{name}.csv"))
+            .Skip(1)
+            .Select(line => Array.ConvertAll(line.Split(','), cell => double.Parse(cell, CultureInfo.InvariantCulture)))
+            .ToArray();
         foreach (var line in File.ReadLines(Path.Combine(folder.FullName, $"{name}.splits")))
         {
             var held = line.Split([' ', ','], StringSplitOptions.RemoveEmptyEntries).Select(int.Parse).ToHashSet();
             var sides = rows.Index().ToLookup(row => held.Contains(row.Index), row => row.Item);
-            yield return new([.. sides[false].Select(row => row[..^1])], [.. sides[false].Select(row => row[^1])], [.. sides[true].Select(row => row[..^1])], [.. sides[true].Select(row => row[^1])]);
+            yield return new(
+                [.. sides[false].Select(row => row[..^1])],
+                [.. sides[false].Select(row => row[^1])],
+                [.. sides[true].Select(row => row[..^1])],
+                [.. sides[true].Select(row => row[^1])]
+            );
         }
     }
 }

@@ -13,8 +13,14 @@ internal static class Trees
         var schema = SchemaDefinition.Create(typeof(Row));
         schema[nameof(Row.Features)].ColumnType = new VectorDataViewType(NumberDataViewType.Single, split.X[0].Length);
         IDataView View(double[][] x, double[] y) =>
-            context.Data.LoadFromEnumerable(x.Zip(y, (row, target) => new Row(Array.ConvertAll(row, value => (float)value), (float)target)).ToList(), schema);
-        var trainer = context.Regression.Trainers.LightGbm(new LightGbmRegressionTrainer.Options { NumberOfIterations = 2000, NumberOfThreads = threads });
+            context.Data.LoadFromEnumerable(
+                x.Zip(y, (row, target) => new Row(Array.ConvertAll(row, value => (float)value), (float)target))
+                    .ToList(),
+                schema
+            );
+        var trainer = context.Regression.Trainers.LightGbm(
+            new LightGbmRegressionTrainer.Options { NumberOfIterations = 2000, NumberOfThreads = threads }
+        );
         var scored = trainer.Fit(View(split.X, split.Y)).Transform(View(split.TestX, split.TestY));
         return [.. scored.GetColumn<float>("Score").Select(score => (double)score)];
     }

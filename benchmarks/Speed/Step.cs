@@ -24,7 +24,10 @@ internal static class Step
                 Mean = Parameter.Fixed(0),
                 NoiseVariance = 1,
             };
-            var objective = Core.ObjectiveModule.create(options.ToModel(Schema.Of(Interop.Rows(x), options)), Interop.Pair(Interop.Rows(x), y));
+            var objective = Core.ObjectiveModule.create(
+                options.ToModel(Schema.Of(Interop.Rows(x), options)),
+                Interop.Pair(Interop.Rows(x), y)
+            );
             return () => -Core.ObjectiveModule.evaluate(Core.ObjectiveModule.start(objective), objective).Item1;
         }
 

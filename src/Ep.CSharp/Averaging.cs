@@ -22,10 +22,17 @@ public sealed record Averaging
     /// <summary>Reads auto, off or a number of draws.</summary>
     /// <exception cref="ArgumentException">The text is none of those.</exception>
     public static Averaging Parse(string text) =>
-        Array.Find([Auto, Off], named => named.ToString().Equals(Interop.NotNull(text).Trim(), StringComparison.OrdinalIgnoreCase))
-        ?? (int.TryParse(text, CultureInfo.InvariantCulture, out var count)
-            ? Draws(count)
-            : throw new ArgumentException($"'{text}' is not a way to average. Use auto, off or a number of draws.", nameof(text)));
+        Array.Find([Auto, Off], named =>
+            named.ToString().Equals(Interop.NotNull(text).Trim(), StringComparison.OrdinalIgnoreCase)
+        )
+        ?? (
+            int.TryParse(text, CultureInfo.InvariantCulture, out var count)
+                ? Draws(count)
+                : throw new ArgumentException(
+                    $"'{text}' is not a way to average. Use auto, off or a number of draws.",
+                    nameof(text)
+                )
+        );
 
     /// <summary>The choice as <see cref="Parse"/> reads it.</summary>
     public override string ToString() =>

@@ -46,7 +46,11 @@ public sealed class Comparison : IDisplayed
     /// <summary>A lead in log marginal likelihood that chance and the learnt weights do not give on Gaussian noise.</summary>
     private const double DecisiveEvidence = 5;
 
-    private Comparison(IReadOnlyList<(FittedModel Fit, Scores Scores)> results, (FittedModel Fit, Scores Scores) gaussian, bool leaveOneOut)
+    private Comparison(
+        IReadOnlyList<(FittedModel Fit, Scores Scores)> results,
+        (FittedModel Fit, Scores Scores) gaussian,
+        bool leaveOneOut
+    )
     {
         var ranked = results.OrderByDescending(result => result.Scores.LogDensities.Average()).ToList();
         Ranking = ranked.ConvertAll(result => new ModelScore(result.Fit, result.Scores, ranked[0].Scores)).AsReadOnly();
@@ -154,7 +158,10 @@ public sealed class Comparison : IDisplayed
                     Transform = robust.Targets.Min() < 0 ? Transform.None : robust.Transform,
                     Noise = robust.NoiseSize,
                     Average = Choices.AveragingOf(robust),
-                    Solver = robust.NeighbourCount > 0 ? Solver.Neighbours : robust.InducingCount > 0 ? Solver.Inducing : options.Solver,
+                    Solver =
+                        robust.NeighbourCount > 0 ? Solver.Neighbours
+                        : robust.InducingCount > 0 ? Solver.Inducing
+                        : options.Solver,
                 },
                 results.Count
             );

@@ -129,7 +129,11 @@ public static class EllipticalProcess
         CancellationToken cancellationToken
     )
     {
-        var trained = Core.Training.fit(options.ToSettings(report, cancellationToken), options.ToModel(set.Schema), set.Data);
+        var trained = Core.Training.fit(
+            options.ToSettings(report, cancellationToken),
+            options.ToModel(set.Schema),
+            set.Data
+        );
         return new(
             trained.Posterior,
             new(

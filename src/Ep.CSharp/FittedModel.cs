@@ -35,7 +35,8 @@ public sealed class FittedModel : IDisplayed
     public Kernel Kernel => new(Fitted.Prior.Kernel);
 
     /// <summary>The transform of the target, as given or chosen.</summary>
-    public Transform Transform => Fitted.Transform is { } known ? Transform.Power(Core.BoxCoxModule.power(known.Value)) : Transform.None;
+    public Transform Transform =>
+        Fitted.Transform is { } known ? Transform.Power(Core.BoxCoxModule.power(known.Value)) : Transform.None;
 
     /// <summary>Whether the size of the noise is constant or varying, as given or chosen.</summary>
     public NoiseSize NoiseSize => Fitted.NoiseField is null ? NoiseSize.Constant : NoiseSize.Varying;
@@ -180,7 +181,8 @@ public sealed class FittedModel : IDisplayed
     internal static FittedModel Of(Core.Posterior posterior, string name) =>
         new(posterior, new(name, Schema.OfNumbers(NotNull(posterior).Data.Names, "y"), null, true, [], []));
 
-    internal Predictions PredictRows(InputRows x, CancellationToken cancellationToken) => Predict(x.Inner, cancellationToken);
+    internal Predictions PredictRows(InputRows x, CancellationToken cancellationToken) =>
+        Predict(x.Inner, cancellationToken);
 
     internal Predictions Predict(Core.Source x, CancellationToken cancellationToken) =>
         new(

@@ -36,7 +36,8 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
 {
     private readonly Core.Posterior posterior;
 
-    internal Predictions(Core.Predictive value, Core.Posterior posterior) => (Inner, this.posterior) = (value, posterior);
+    internal Predictions(Core.Predictive value, Core.Posterior posterior) =>
+        (Inner, this.posterior) = (value, posterior);
 
     /// <inheritdoc/>
     public int Count => Predictives.count(Inner);
@@ -45,7 +46,14 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
     public IReadOnlyList<double> Means => Array.AsReadOnly(Inner.Means);
 
     /// <summary>Sentences about rows that lie far outside the training rows.</summary>
-    public IReadOnlyList<string> Warnings => [.. Inner.Outside.Where(input => input >= 0).CountBy(input => input).OrderBy(far => far.Key).Select(far => Outside(far.Key, far.Value))];
+    public IReadOnlyList<string> Warnings =>
+        [
+            .. Inner
+                .Outside.Where(input => input >= 0)
+                .CountBy(input => input)
+                .OrderBy(far => far.Key)
+                .Select(far => Outside(far.Key, far.Value)),
+        ];
 
     internal Core.Predictive Inner { get; }
 
@@ -62,8 +70,7 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
     public Interval[] FunctionIntervals(double level = 0.95) => Intervals(level, observed: false);
 
     /// <summary>The central interval of a new observation at each row. This is much faster than asking row by row.</summary>
-    public Interval[] ObservationIntervals(double level = 0.95) =>
-        Intervals(level, observed: true);
+    public Interval[] ObservationIntervals(double level = 0.95) => Intervals(level, observed: true);
 
     /// <inheritdoc/>
     public IEnumerator<Prediction> GetEnumerator() =>
@@ -91,11 +98,15 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
 
     private string Outside(int input, int rows)
     {
-        var followed = Core.Parameters.terms(posterior.Optimum.Model).Any(term => !term.Form.IsRadial && term.Columns.Value.Contains(input));
+        var followed = Core
+            .Parameters.terms(posterior.Optimum.Model)
+            .Any(term => !term.Form.IsRadial && term.Columns.Value.Contains(input));
         return $"In {Text.Count(rows, "row")}, {posterior.Data.Names[input]} lies far outside the training rows. "
-            + (followed
-                ? "The predictions there assume that the trend and the cycles go on as they have, and their intervals do not allow for a change."
-                : "Nothing was measured there, so the predictions drift towards the mean, and their intervals rest on the kernel alone.");
+            + (
+                followed
+                    ? "The predictions there assume that the trend and the cycles go on as they have, and their intervals do not allow for a change."
+                    : "Nothing was measured there, so the predictions drift towards the mean, and their intervals rest on the kernel alone."
+            );
     }
 
     private Interval[] Intervals(double level, bool observed)

@@ -32,13 +32,17 @@ internal sealed record Schema(ColumnSchema[] Columns, string Target, bool? Decim
     {
         var names = options.InputNames
             ?? [.. Enumerable.Range(0, Core.InputsModule.width(x)).Select(column => $"x{column}")];
-        return OfNumbers(names.Select(name => Interop.NotNull(name, nameof(options.InputNames))), Interop.NotNull(options.TargetName));
+        return OfNumbers(
+            names.Select(name => Interop.NotNull(name, nameof(options.InputNames))),
+            Interop.NotNull(options.TargetName)
+        );
     }
 
     public string[] InputNames() => [.. Columns.SelectMany(column => column.InputNames())];
 
     /// <summary>The column that an input comes from.</summary>
-    public ColumnSchema ColumnOf(int input) => Columns.SelectMany(column => column.InputNames().Select(_ => column)).ElementAt(input);
+    public ColumnSchema ColumnOf(int input) =>
+        Columns.SelectMany(column => column.InputNames().Select(_ => column)).ElementAt(input);
 
     /// <summary>The place among the inputs of the one with this name or, with no name, of the first date.</summary>
     public int? TimeInput(string? name)
@@ -47,9 +51,12 @@ internal sealed record Schema(ColumnSchema[] Columns, string Target, bool? Decim
             ? Array.Find(Columns, column => column.Kind == ColumnKind.Date)
             : Array.Find(Columns, column => column.Name == name)
                 ?? Array.Find(Columns, column => column.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
-                ?? throw new ArgumentException($"The time input '{name}' is not among the inputs: {string.Join(", ", Columns.Select(column => column.Name))}.");
+                ?? throw new ArgumentException(
+                    $"The time input '{name}' is not among the inputs: {string.Join(", ", Columns.Select(column => column.Name))}."
+                );
         return column is null ? null
-            : column.Kind == ColumnKind.Category ? throw new ArgumentException($"The time input '{name}' must hold numbers or dates, but is a category.")
+            : column.Kind == ColumnKind.Category
+                ? throw new ArgumentException($"The time input '{name}' must hold numbers or dates, but is a category.")
             : Columns.TakeWhile(other => !ReferenceEquals(other, column)).Sum(other => other.InputNames().Count());
     }
 }
@@ -74,6 +81,6 @@ internal sealed record TrainingSet(Core.Data Data, Schema Schema, int[]? RowNumb
             );
     }
 
-    public static TrainingSet Of(Core.Inputs x, double[] y, FitOptions options)
-        => Of(x, y, Schema.Of(x, options), null);
+    public static TrainingSet Of(Core.Inputs x, double[] y, FitOptions options) =>
+        Of(x, y, Schema.Of(x, options), null);
 }

@@ -28,10 +28,17 @@ public sealed record Transform
     /// <summary>Reads auto, none, log, sqrt or a power such as 0.25.</summary>
     /// <exception cref="ArgumentException">The text is none of those.</exception>
     public static Transform Parse(string text) =>
-        Array.Find([Auto, None, Log, Sqrt], named => named.ToString().Equals(Interop.NotNull(text).Trim(), StringComparison.OrdinalIgnoreCase))
-        ?? (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var exponent)
-            ? Power(exponent)
-            : throw new ArgumentException($"'{text}' is not a transform. Use auto, none, log, sqrt or a power from 0 to 1.", nameof(text)));
+        Array.Find([Auto, None, Log, Sqrt], named =>
+            named.ToString().Equals(Interop.NotNull(text).Trim(), StringComparison.OrdinalIgnoreCase)
+        )
+        ?? (
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var exponent)
+                ? Power(exponent)
+                : throw new ArgumentException(
+                    $"'{text}' is not a transform. Use auto, none, log, sqrt or a power from 0 to 1.",
+                    nameof(text)
+                )
+        );
 
     /// <summary>The transform as <see cref="Parse"/> reads it.</summary>
     public override string ToString() =>

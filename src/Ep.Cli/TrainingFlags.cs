@@ -29,7 +29,8 @@ internal sealed class TrainingFlags
     };
     private readonly Option<string> transform = new("--transform")
     {
-        Description = "Fit a transform of a positive target. Results stay in its own units. The default is auto for the robust model.",
+        Description =
+            "Fit a transform of a positive target. Results stay in its own units. The default is auto for the robust model.",
         HelpName = "auto|none|log|sqrt|POWER",
     };
     private readonly Option<string> noise = new Option<string>("--noise")
@@ -38,7 +39,8 @@ internal sealed class TrainingFlags
     }.AcceptOnlyFromAmong("auto", "constant", "varying");
     private readonly Option<string> average = new("--average")
     {
-        Description = "Average over N likely sets of parameters. The default is auto for the robust model: when rows are few.",
+        Description =
+            "Average over N likely sets of parameters. The default is auto for the robust model: when rows are few.",
         HelpName = "auto|off|N",
     };
     private readonly Option<string> time = new("--time")
@@ -60,11 +62,13 @@ internal sealed class TrainingFlags
         Description = "auto is dense up to 3,000 rows, and above that chooses on held-out rows.",
         DefaultValueFactory = _ => "auto",
     }.AcceptOnlyFromAmong("auto", "dense", "inducing", "neighbours");
-    private readonly Option<int?> neighbours = new("--neighbours") { Description = "Predict from this many nearest neighbours." };
+    private readonly Option<int?> neighbours = new("--neighbours")
+    {
+        Description = "Predict from this many nearest neighbours.",
+    };
     private readonly Option<int?> inducing = new("--inducing")
     {
-        Description =
-            "Use this many inducing points, or with 0 exact inference.",
+        Description = "Use this many inducing points, or with 0 exact inference.",
     };
     private readonly Option<int> seed = new("--seed") { Description = "Seeds the choice of subsamples." };
     private readonly Option<int?> threads = Threads();
@@ -124,9 +128,15 @@ internal sealed class TrainingFlags
         options = given.GetValue(kernel) is { } named ? options with { Kernel = Kernel.Parse(named) } : options;
         if (given.GetValue(isotropic))
         {
-            options = given.GetValue(kernel) is not null && options.Kernel.ToString() == Kernel.Auto().ToString()
-                ? throw new ArgumentException("--isotropic fixes the kernel's form, so it contradicts --kernel auto. Leave one out.")
-                : options with { Kernel = options.Kernel.WithLengthScale(Parameter.Auto) };
+            options =
+                given.GetValue(kernel) is not null && options.Kernel.ToString() == Kernel.Auto().ToString()
+                    ? throw new ArgumentException(
+                        "--isotropic fixes the kernel's form, so it contradicts --kernel auto. Leave one out."
+                    )
+                    : options with
+                    {
+                        Kernel = options.Kernel.WithLengthScale(Parameter.Auto),
+                    };
         }
 
         // This refuses a bad number before a large file is read.

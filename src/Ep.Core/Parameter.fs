@@ -154,4 +154,9 @@ module internal Role =
 
     /// Whether a parameter belongs to a kernel's traits.
     let isTrait (role: Role) : bool =
-        role.IsBend || role.IsShear || role.IsLayerVariance || role.IsStretch || role.IsOwnVariance || role.IsReach
+        role.IsBend
+        || role.IsShear
+        || role.IsLayerVariance
+        || role.IsStretch
+        || role.IsOwnVariance
+        || role.IsReach

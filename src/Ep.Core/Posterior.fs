@@ -58,7 +58,9 @@ module Posterior =
         let one, other = first.Optimum, second.Optimum
 
         (one.Model = other.Model)
-        |> Check.that "second" "Posteriors can be merged only if their parameters, noise and inducing points are the same."
+        |> Check.that
+            "second"
+            "Posteriors can be merged only if their parameters, noise and inducing points are the same."
 
         { first with
             Data = Data.append first.Data second.Data

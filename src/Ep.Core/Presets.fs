@@ -23,7 +23,10 @@ module Model =
         }
 
     /// Sets the distribution of the one ξ that scales the function and its noise together.
-    let withProcess (family: Family) (model: Model) : Model = { model with Model.Prior.Scale = family }
+    let withProcess (family: Family) (model: Model) : Model =
+        { model with
+            Model.Prior.Scale = family
+        }
 
     /// The Student-t process, with learnt degrees of freedom.
     let studentT: Model = gaussian |> withProcess (Family.studentT Parameter.auto)
@@ -41,7 +44,11 @@ module Model =
     let robust: Model =
         { gaussian with
             Prior.Kernel = Kernel.auto
-            Likelihood = { Precision = Mixing.gaussian; Learnt = true }
+            Likelihood =
+                {
+                    Precision = Mixing.gaussian
+                    Learnt = true
+                }
             Choices =
                 {
                     Transform = Transform.auto
@@ -57,10 +64,14 @@ module Model =
             Likelihood = { Precision = mixing; Learnt = false }
         }
 
-    let internal withLikelihood (likelihood: ILikelihood) (model: Model) : Model = { model with Likelihood = likelihood }
+    let internal withLikelihood (likelihood: ILikelihood) (model: Model) : Model =
+        { model with Likelihood = likelihood }
 
     /// Sets the kernel.
-    let withKernel (kernel: Kernel) (model: Model) : Model = { model with Model.Prior.Kernel = kernel }
+    let withKernel (kernel: Kernel) (model: Model) : Model =
+        { model with
+            Model.Prior.Kernel = kernel
+        }
 
     /// Sets the constant mean. `Parameter.fixedAt 0.0` is the zero mean.
     let withMean (mean: Parameter) (model: Model) : Model =
@@ -82,20 +93,34 @@ module Model =
 
     /// Sets the transform of the target. The mean and the variances are then those near the median target.
     let withTransform (transform: Transform) (model: Model) : Model =
-        { model with Transform = None; Choices = { model.Choices with Transform = transform } }
+        { model with
+            Transform = None
+            Choices =
+                { model.Choices with
+                    Transform = transform
+                }
+        }
 
     /// Sets whether the size of the noise depends on the inputs.
     let withNoiseSize (size: NoiseSize) (model: Model) : Model =
-        { model with NoiseField = None; Choices = { model.Choices with Noise = size } }
+        { model with
+            NoiseField = None
+            Choices = { model.Choices with Noise = size }
+        }
 
     /// Sets whether predictions average over likely parameters.
     let withAveraging (averaging: Averaging) (model: Model) : Model =
-        { model with Model.Choices.Averaging = averaging }
+        { model with
+            Model.Choices.Averaging = averaging
+        }
 
     /// Names the input column that is time, counted from 0, so that `Kernel.auto` looks for a trend and seasons in it.
     let withTime (column: int) (model: Model) : Model =
         Check.atLeast "column" 0 column
-        { model with Model.Choices.Time = Some column }
+
+        { model with
+            Model.Choices.Time = Some column
+        }
 
     /// The name and value of each parameter of a posterior's model, in the user's units.
     let parameters (posterior: Posterior) : (string * float)[] =
@@ -110,7 +135,10 @@ module Model =
     /// The joint prior of the function at these rows. A kernel parameter with no value counts as 1, and the mean as 0.
     let prior (inputs: Inputs) (model: Model) : Elliptical =
         Posterior.requireJoint inputs
-        let scale = Kernel.matrix inputs inputs (Terms.bindTime model.Choices.Time (Inputs.width inputs) model.Prior.Kernel)
+
+        let scale =
+            Kernel.matrix inputs inputs (Terms.bindTime model.Choices.Time (Inputs.width inputs) model.Prior.Kernel)
+
         let location = Array.create inputs.Count (Parameters.mean model)
         Elliptical.ofParts (scale.Diagonal().Maximum()) location scale (mixing model)
 

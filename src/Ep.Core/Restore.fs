@@ -18,7 +18,11 @@ let private complete (data: Data) (model: Model) : Model =
         for origin in Option.toList term.Origin do
             Check.length "origin" term.LengthScales.Length origin.Length
 
-        (term.Traits = Traits.None || term.Spans |> Option.exists (Array.forall (fun (lowest, range) -> abs lowest < infinity && range > 0.0 && range < infinity)))
+        (term.Traits = Traits.None
+         || term.Spans
+            |> Option.exists (
+                Array.forall (fun (lowest, range) -> abs lowest < infinity && range > 0.0 && range < infinity)
+            ))
         |> Check.that "spans" "A kernel with traits needs the span of each input."
 
     for field in Option.toList model.NoiseField do
@@ -26,14 +30,24 @@ let private complete (data: Data) (model: Model) : Model =
         Check.length "knots" width field.Knots.Length
         Check.positive "width" field.Width
         field.Centres |> Array.iter (_.Length >> Check.length "centres" width)
-        field.Knots |> Array.iter (fun knots -> Check.that "knots" "Each input needs two or more knots, in order." (knots.Length >= 2 && knots = Array.sort knots))
-        [ field.Levels.Length; field.Weights.Length ] |> List.iter (Check.length "weights" (width + field.Centres.Length))
+
+        field.Knots
+        |> Array.iter (fun knots ->
+            Check.that
+                "knots"
+                "Each input needs two or more knots, in order."
+                (knots.Length >= 2 && knots = Array.sort knots))
+
+        [ field.Levels.Length; field.Weights.Length ]
+        |> List.iter (Check.length "weights" (width + field.Centres.Length))
 
     for transform in Option.toList model.Transform do
         Transform.power (BoxCox.power transform) |> ignore
         Check.nonNegative "shift" transform.Shift
 
-        (0.0 < transform.Floor && transform.Floor <= transform.Pivot && transform.Pivot <= transform.Ceiling)
+        (0.0 < transform.Floor
+         && transform.Floor <= transform.Pivot
+         && transform.Pivot <= transform.Ceiling)
         |> Check.that "transform" "A transform's floor, pivot and ceiling must be positive, and in that order."
 
     expanded
@@ -43,7 +57,14 @@ let private checkRows (name: string) (check: string -> float -> unit) (data: Dat
     Array.iter (check name) values
 
 /// A conjugate likelihood needs no sites, and its evidence is computed again.
-let conditioned (engine: Engine) (solver: ISolver) (model: Model) (data: Data) (sites: Moments option) (evidence: float) : Conditioned =
+let conditioned
+    (engine: Engine)
+    (solver: ISolver)
+    (model: Model)
+    (data: Data)
+    (sites: Moments option)
+    (evidence: float)
+    : Conditioned =
     let model = complete data model
     Check.that "model" "The model's noise does not match its sites." (model.Likelihood.IsConjugate = sites.IsNone)
 
@@ -63,7 +84,9 @@ let weighted (model: Model) (data: Data) (precisions: float[]) : Moments =
 
     {
         Means = data.Targets
-        Variances = precisions |> Array.map (fun precision -> min 1e300 (Parameters.noise model / precision))
+        Variances =
+            precisions
+            |> Array.map (fun precision -> min 1e300 (Parameters.noise model / precision))
     }
 
 /// A model with the parts that training resolved.

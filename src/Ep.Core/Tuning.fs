@@ -118,7 +118,8 @@ let propagationTolerance (rows: int) : float = 0.02 + 4e-4 * float rows
 // Adapting to the data: `public` on splits 5 and up, and generated data
 
 /// The nats that a lever with this many parameters must gain. Each gains half a nat by chance, give or take 0.7.
-let leverPrice (parameters: int) : float = 1.5 + 0.5 * float parameters + 1.5 * sqrt (float parameters)
+let leverPrice (parameters: int) : float =
+    1.5 + 0.5 * float parameters + 1.5 * sqrt (float parameters)
 
 /// The nats that a trend, or a smoother kernel, must gain. Neither can follow the noise.
 [<Literal>]
@@ -153,7 +154,8 @@ let PowerStep = 0.05
 let StrayShare = 0.02
 
 /// The bumps of a noise field. With fewer than ten rows each, they follow single rows.
-let noiseBumps (rows: int) (inputs: int) : int = max 3 (min (rows / 10) (min 20 (4 + 6 * inputs)))
+let noiseBumps (rows: int) (inputs: int) : int =
+    max 3 (min (rows / 10) (min 20 (4 + 6 * inputs)))
 
 /// The width of a bump, as a multiple of the distance to the next.
 [<Literal>]
@@ -171,22 +173,22 @@ let outsideShare (rows: int) : float = max 0.1 (3.0 / float rows)
 
 /// Whether rows are too few to pin this many parameters. A forecast rests on the slowest changes, which one series
 /// never pins. Past 600 rows, averaging costs more time than it is worth.
-let needsAveraging (rows: int) (parameters: int) (forecasts: bool) : bool = rows <= 600 && (forecasts || rows < 25 * parameters)
+let needsAveraging (rows: int) (parameters: int) (forecasts: bool) : bool =
+    rows <= 600 && (forecasts || rows < 25 * parameters)
 
 /// The draws that are averaged. Twice as many gain under 0.01 in log density.
 [<Literal>]
 let Draws = 16
 
 /// The trajectories of a chain before its first draw, and between draws.
-let trajectories (parameters: int) : int * int = 10 + min 30 (parameters / 2), 2 + min 4 (parameters / 12)
+let trajectories (parameters: int) : int * int =
+    10 + min 30 (parameters / 2), 2 + min 4 (parameters / 12)
 
 /// While sampling, rows whose noise is within this many times the median share one variance. Their own would hold the
 /// draws near the optimum, which has already fitted them.
 [<Literal>]
 let OrdinaryDiscount = 4.0
 
-let knobs = System.Collections.Concurrent.ConcurrentDictionary<string, float>()
-let knob (name: string) (fallback: float) : float = knobs.GetOrAdd(name, fun _ -> match System.Environment.GetEnvironmentVariable name with null -> fallback | v -> float v)
 
 // Large data: `threshold` and `scale`
 
@@ -198,9 +200,9 @@ let DenseRows = 3000
 [<Literal>]
 let InducingTrainingRows = 2500
 
-/// The least and the most inducing points. The most keeps a pass over the rows within a few seconds.
+/// The least and the most inducing points. The least fills whole tiles, and the most keeps a pass over the rows within a few seconds.
 let inducingRange (rows: int) : int * int =
-    512, int (max 512.0 (min 2048.0 (sqrt (5e11 / float rows))))
+    552, int (max 552.0 (min 2048.0 (sqrt (5e11 / float rows))))
 
 /// Inducing points are added while they miss more than this share of the noise variance.
 [<Literal>]
@@ -214,7 +216,8 @@ let MissedWarning = 0.2
 // the target.
 
 /// The neighbours that each of this many rows can have within a few seconds for a pass.
-let affordableNeighbours (rows: int) : int = 24 * max 1 (int (sqrt (knob "AFF" 1.2e8 / float rows) / 24.0)) - 1
+let affordableNeighbours (rows: int) : int =
+    24 * max 1 (int (sqrt (1.2e8 / float rows) / 24.0)) - 1
 
 /// The neighbours of a row while training is far from its optimum, and near it.
 [<Literal>]
@@ -245,6 +248,11 @@ let neighbourCounts: int list = [ 95; 191; 383; 767 ]
 [<Literal>]
 let NeighbourGain = 0.01
 
+/// The share of a prediction's neighbours that comes from each of two thinner samples. It takes a twelfth off the RMSE
+/// in satellite's gaps, and costs nothing elsewhere.
+[<Literal>]
+let WideShare = 0.25
+
 /// How much nearer, in squared distance, a box must be than the farthest neighbour so far, if a search need not be exact.
 [<Literal>]
 let SearchSlack = 2.0
@@ -256,6 +264,10 @@ let FadeShare = 1e-4
 /// The rows of the dense fit that large data begins with.
 [<Literal>]
 let PilotRows = 600
+
+/// The inducing points of the smooth fit that large data is first tried with.
+[<Literal>]
+let PilotPoints = 384
 
 /// The rows that choices on large data are scored on.
 [<Literal>]

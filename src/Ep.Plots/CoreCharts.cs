@@ -46,5 +46,6 @@ public static class CoreCharts
     private static (string, Distribution)[] Wrap(Tuple<string, Core.Distribution>[] distributions) =>
         Array.ConvertAll(distributions, entry => (entry.Item1, new Distribution(entry.Item2)));
 
-    private static FittedModel Wrap(Core.Posterior posterior, string name = "fitted") => FittedModel.Of(posterior, name);
+    private static FittedModel Wrap(Core.Posterior posterior, string name = "fitted") =>
+        FittedModel.Of(posterior, name);
 }

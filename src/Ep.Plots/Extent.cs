@@ -8,7 +8,10 @@ internal static class Extent
     /// <summary>The range of the values that lie within four widths of the central 80%. It is never empty.</summary>
     public static Interval Tame(double[] values)
     {
-        var (low, high) = (values.QuantileCustom(0.1, QuantileDefinition.R7), values.QuantileCustom(0.9, QuantileDefinition.R7));
+        var (low, high) = (
+            values.QuantileCustom(0.1, QuantileDefinition.R7),
+            values.QuantileCustom(0.9, QuantileDefinition.R7)
+        );
         var near =
             high > low
                 ? Array.FindAll(values, new Interval(low - (4 * (high - low)), high + (4 * (high - low))).Contains)

@@ -21,9 +21,7 @@ internal sealed class Feature
             }
         }
 
-        Typical = IsCategory
-            ? Values.CountBy(level => level).MaxBy(entry => entry.Value).Key
-            : Values.Median();
+        Typical = IsCategory ? Values.CountBy(level => level).MaxBy(entry => entry.Value).Key : Values.Median();
     }
 
     public string Name => schema.Name;

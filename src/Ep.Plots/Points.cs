@@ -13,7 +13,12 @@ internal sealed class Points
     public Points(FittedModel fit)
     {
         (this.fit, Targets) = (fit, fit.Targets);
-        int[] shown = [.. Combinatorics.GenerateVariation(fit.RowCount, Math.Min(Most, fit.RowCount), new MersenneTwister(0)).Order()];
+        int[] shown =
+        [
+            .. Combinatorics
+                .GenerateVariation(fit.RowCount, Math.Min(Most, fit.RowCount), new MersenneTwister(0))
+                .Order(),
+        ];
         var probabilities = fit.OutlierProbabilities;
         Trusted = Array.FindAll(shown, row => probabilities[row] <= 0.5);
         Flagged = [.. shown.Except(Trusted).Union(fit.Outliers().Take(100).Select(row => row.Index))];

@@ -60,11 +60,19 @@ let private withTraits (columns: int[]) (form: Kernel) =
 
         let! values =
             Terms.traitRoles 0 traits columns
-            |> Gen.collectToArray (fun role -> if Role.isSigned role then between -2.0 2.0 |> Gen.map Parameter.startAt else started 0.3 2.0)
+            |> Gen.collectToArray (fun role ->
+                if Role.isSigned role then
+                    between -2.0 2.0 |> Gen.map Parameter.startAt
+                else
+                    started 0.3 2.0)
 
         return
             Kernel.withTraits traits form
-            |> Terms.map (fun _ term -> { term with Adaptive = values; Spans = Some(Array.create columns.Length (-1.8, 3.5)) })
+            |> Terms.map (fun _ term ->
+                { term with
+                    Adaptive = values
+                    Spans = Some(Array.create columns.Length (-1.8, 3.5))
+                })
     }
 
 let private term width =
@@ -88,7 +96,10 @@ let private term width =
                     Kernel.constant
                 ]
 
-        let! adapted = Gen.elements [ Kernel.squaredExponential; Kernel.matern52 ] |> Gen.bind (withTraits shuffled[.. used - 1])
+        let! adapted =
+            Gen.elements [ Kernel.squaredExponential; Kernel.matern52 ]
+            |> Gen.bind (withTraits shuffled[.. used - 1])
+
         let! form = Gen.elements [ plain; plain; adapted ]
         let! lengths = Gen.arrayOfLength used (started 0.5 3.0)
 

@@ -109,8 +109,14 @@ type Worked =
     member this.Scores posterior =
         let rows = Posterior.predict this.Queries posterior |> Array.zip this.Observed
 
-        rows |> Array.averageBy (fun (value, row) -> Distribution.logDensity value row.Observation),
-        rows |> Array.averageBy (fun (value, row) -> if Distribution.tailProbability value row.Observation >= 0.05 then 1.0 else 0.0)
+        rows
+        |> Array.averageBy (fun (value, row) -> Distribution.logDensity value row.Observation),
+        rows
+        |> Array.averageBy (fun (value, row) ->
+            if Distribution.tailProbability value row.Observation >= 0.05 then
+                1.0
+            else
+                0.0)
 
 let readCase name =
     let read file =
@@ -119,7 +125,9 @@ let readCase name =
 
     let training, test = read name, read (name + "-test")
     let width = training[0].Length - 1
-    let inputs rows = rows |> Array.map (Array.take width) |> Inputs.ofRows
+
+    let inputs rows =
+        rows |> Array.map (Array.take width) |> Inputs.ofRows
 
     {
         Training = Data.create (inputs training) (Array.map Array.last training)

@@ -23,14 +23,22 @@ internal static class Choices
             .. fit.NeighbourCount > 0 ? (string[])["--neighbours", $"{fit.NeighbourCount}"] : [],
         ];
 
-    public static Averaging AveragingOf(FittedModel fit) => fit.DrawCount == 0 ? Averaging.Off : Averaging.Draws(fit.DrawCount);
+    public static Averaging AveragingOf(FittedModel fit) =>
+        fit.DrawCount == 0 ? Averaging.Off : Averaging.Draws(fit.DrawCount);
 
     /// <summary>Those flags as one line for a shell.</summary>
     public static string CommandLine(FittedModel fit) =>
-        string.Join(' ', Flags(fit).Select(word =>
-            word.All(character => char.IsLetterOrDigit(character) || "-_.:+".Contains(character, StringComparison.Ordinal))
-                ? word
-                : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'"));
+        string.Join(
+            ' ',
+            Flags(fit)
+                .Select(word =>
+                    word.All(character =>
+                        char.IsLetterOrDigit(character) || "-_.:+".Contains(character, StringComparison.Ordinal)
+                    )
+                        ? word
+                        : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'"
+                )
+        );
 
     private static IEnumerable<string> OfTarget(FittedModel fit)
     {
@@ -38,21 +46,27 @@ internal static class Choices
         {
             var target = fit.TargetName + (transform.Shift > 0 ? $" + {Text.Number(transform.Shift)}" : "");
             yield return fit.Transform == Transform.Log ? $"the log of {target}"
-                : fit.Transform == Transform.Sqrt ? $"the square root of {target}"
-                : $"{target} to the power {fit.Transform}";
+            : fit.Transform == Transform.Sqrt ? $"the square root of {target}"
+            : $"{target} to the power {fit.Transform}";
         }
     }
 
     private static IEnumerable<string> OfKernel(FittedModel fit)
     {
-        var bent = Core.Parameters.all(fit.Fitted)
+        var bent = Core
+            .Parameters.all(fit.Fitted)
             .Where(slot => slot.Item1.IsBend && Math.Abs(slot.Item2.Value.Value) > 1)
             .Select(slot => fit.InputNames[((Core.Role.Bend)slot.Item1).column])
             .Distinct()
             .ToList();
         (Core.Traits Trait, string Words)[] traits =
         [
-            (Core.Traits.Warped, bent.Count is > 0 and <= 4 ? $"a warped scale for {string.Join(", ", bent)}" : "warped scales for the inputs"),
+            (
+                Core.Traits.Warped,
+                bent.Count is > 0 and <= 4
+                    ? $"a warped scale for {string.Join(", ", bent)}"
+                    : "warped scales for the inputs"
+            ),
             (Core.Traits.Turned, "axes turned to the data"),
             (Core.Traits.Rough, "a rough term"),
             (Core.Traits.Multiscale, "structure at a second scale"),
@@ -73,8 +87,13 @@ internal static class Choices
             if (term.Purpose.IsOnTime)
             {
                 var time = term.Columns.Value[0];
-                var unit = fit.Provenance.Schema.ColumnOf(time).Kind == ColumnKind.Number ? $"in {fit.InputNames[time]}" : "days";
-                yield return term.Form.IsLinear ? $"a trend along {fit.InputNames[time]}" : $"a season of {Text.Number(term.Extras[0].Value.Value)} {unit}";
+                var unit =
+                    fit.Provenance.Schema.ColumnOf(time).Kind == ColumnKind.Number
+                        ? $"in {fit.InputNames[time]}"
+                        : "days";
+                yield return term.Form.IsLinear
+                    ? $"a trend along {fit.InputNames[time]}"
+                    : $"a season of {Text.Number(term.Extras[0].Value.Value)} {unit}";
             }
         }
     }
@@ -84,7 +103,9 @@ internal static class Choices
         if (fit.NoiseSize == NoiseSize.Varying)
         {
             var variances = Core.Parts.noise(fit.Fitted, Core.DataModule.subsample(0, 5000, fit.Posterior.Data).Inputs);
-            var ratio = Math.Sqrt(Core.Numerics.Scalars.percentile(0.95, variances) / Core.Numerics.Scalars.percentile(0.05, variances));
+            var ratio = Math.Sqrt(
+                Core.Numerics.Scalars.percentile(0.95, variances) / Core.Numerics.Scalars.percentile(0.05, variances)
+            );
             yield return $"noise whose size varies {Text.Fixed(ratio, ratio < 10 ? 1 : 0)}-fold with the inputs";
         }
 

@@ -36,7 +36,8 @@ internal static class Summary
         [
             "Inference",
             sparse ? $"sparse, with {Text.Count(fit.InducingCount, "inducing point")}"
-            : fit.NeighbourCount > 0 ? $"from the {Text.Count(fit.NeighbourCount, "nearest neighbour")} of each prediction"
+            : fit.NeighbourCount > 0
+                ? $"from the {Text.Count(fit.NeighbourCount, "nearest neighbour")} of each prediction"
             : !fit.IsRobust ? "exact"
             : "expectation propagation on all rows",
         ];
@@ -89,7 +90,11 @@ internal static class Summary
             };
 
         yield return ["Parameters", ""];
-        foreach (var (role, name, value) in all.Where(entry => !entry.Role.IsHeight && !entry.Role.IsNoiseWeight && !entry.Role.IsPower))
+        foreach (
+            var (role, name, value) in all.Where(entry =>
+                !entry.Role.IsHeight && !entry.Role.IsNoiseWeight && !entry.Role.IsPower
+            )
+        )
         {
             var shown = Text.Number(value, role.IsMean ? TypicalNoise(fit) * 100 : 0) + (InDays(role) ? " days" : "");
             yield return [$"  {name}", value == Core.Initial.Ignored ? "not used" : shown];

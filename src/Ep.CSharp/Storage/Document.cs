@@ -21,7 +21,12 @@ internal sealed record Document(
 
 internal sealed record NeighboursPart(int Count, double Mahalanobis, double LogDeterminant);
 
-internal sealed record DrawPart(ModelPart Parameters, double LogMarginalLikelihood, MixingPart? NoiseShape = null, SitesPart? Sites = null);
+internal sealed record DrawPart(
+    ModelPart Parameters,
+    double LogMarginalLikelihood,
+    MixingPart? NoiseShape = null,
+    SitesPart? Sites = null
+);
 
 internal sealed record ModelPart(
     string Kernel,

@@ -31,11 +31,18 @@ internal static class FitCodec
             posterior.Optimum.Solution is Core.Inducing.Solution sparse
                 ? new(
                     Pack(sparse.Points),
-                    [.. Core.StatisticsModule.flatten(sparse.Points.Count, sparse.Statistics).Chunk(ChunkSize).Select(Pack)]
+                    [
+                        .. Core
+                            .StatisticsModule.flatten(sparse.Points.Count, sparse.Statistics)
+                            .Chunk(ChunkSize)
+                            .Select(Pack),
+                    ]
                 )
                 : null,
             posterior.Draws.Length == 0 ? null : Array.ConvertAll(posterior.Draws, Write),
-            fit.NeighbourCount > 0 && posterior.Optimum.Solution.Evidence is var evidence ? new(fit.NeighbourCount, evidence.Mahalanobis, evidence.LogDeterminant) : null
+            fit.NeighbourCount > 0 && posterior.Optimum.Solution.Evidence is var evidence
+                ? new(fit.NeighbourCount, evidence.Mahalanobis, evidence.LogDeterminant)
+                : null
         );
     }
 
@@ -46,22 +53,43 @@ internal static class FitCodec
             .Of(Unpack(document.Data.Inputs, "inputs"), Unpack<double>(document.Data.Targets), document.Schema, null)
             .Data;
         var training = document.Training;
-        var solver = document.Sparse is { } sparse
-            ? Core.Inducing.stored(Unpack(sparse.Inducing, "inducing"), [.. sparse.Statistics.SelectMany(Unpack<double>)])
-            : document.Neighbours is { } near ? Core.Neighbours.stored(near.Count, new(new(near.Mahalanobis, near.LogDeterminant)))
+        var solver =
+            document.Sparse is { } sparse
+                ? Core.Inducing.stored(
+                    Unpack(sparse.Inducing, "inducing"),
+                    [.. sparse.Statistics.SelectMany(Unpack<double>)]
+                )
+            : document.Neighbours is { } near
+                ? Core.Neighbours.stored(near.Count, new(new(near.Mahalanobis, near.LogDeterminant)))
             : Core.Dense.solver;
         Core.Conditioned Restore(DrawPart part)
         {
-            var model = ModelCodec.Read(Present(part, "draw").Parameters, part.NoiseShape is { } shape ? ModelCodec.Read(shape) : null);
+            var model = ModelCodec.Read(
+                Present(part, "draw").Parameters,
+                part.NoiseShape is { } shape ? ModelCodec.Read(shape) : null
+            );
             var sites =
                 part.Sites is { } stored ? new(Unpack<double>(stored.Means), Unpack<double>(stored.Variances))
-                : document.Sparse?.Precisions is { Length: > 0 } precisions ? Core.Restore.weighted(model, data, Unpack<double>(precisions))
+                : document.Sparse?.Precisions is { Length: > 0 } precisions
+                    ? Core.Restore.weighted(model, data, Unpack<double>(precisions))
                 : null;
-            return Core.Restore.conditioned(engine, solver, model, data, sites is null ? null : new(sites), part.LogMarginalLikelihood);
+            return Core.Restore.conditioned(
+                engine,
+                solver,
+                model,
+                data,
+                sites is null ? null : new(sites),
+                part.LogMarginalLikelihood
+            );
         }
 
-        var optimum = Restore(new(document.Parameters, training.LogMarginalLikelihood, document.NoiseShape, document.Sites));
-        var posterior = Core.Restore.withDraws(Array.ConvertAll(document.Draws ?? [], Restore), Core.Posterior.Of(engine, data, optimum));
+        var optimum = Restore(
+            new(document.Parameters, training.LogMarginalLikelihood, document.NoiseShape, document.Sites)
+        );
+        var posterior = Core.Restore.withDraws(
+            Array.ConvertAll(document.Draws ?? [], Restore),
+            Core.Posterior.Of(engine, data, optimum)
+        );
         posterior = document.Data.Copies is { } copies
             ? Core.Restore.withCopies(Unpack<int>(copies), posterior)
             : posterior;

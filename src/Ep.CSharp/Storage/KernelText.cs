@@ -70,7 +70,13 @@ internal sealed class KernelText
         };
 
     private static string Write(Core.Term term) =>
-        Terms.First(entry => entry.Kernel.Tree is Node.Leaf { Item: var own } && own.Form.Equals(term.Form) && own.Purpose.Equals(term.Purpose)).Name
+        Terms
+            .First(entry =>
+                entry.Kernel.Tree is Node.Leaf { Item: var own }
+                && own.Form.Equals(term.Form)
+                && own.Purpose.Equals(term.Purpose)
+            )
+            .Name
         + string.Concat(Traits.Where(entry => term.Traits.HasFlag(entry.Trait)).Select(entry => $":{entry.Name}"));
 
     private static string Grouped(Node node, bool bracket) => bracket ? $"({Write(node)})" : Write(node);

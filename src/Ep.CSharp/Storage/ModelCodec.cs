@@ -41,9 +41,17 @@ internal static class ModelCodec
                 ),
                 var known => new(Known: Write(((Core.Shape.Known)known).Item)),
             },
-            model.Transform?.Value is { } transform ? new(Write(transform.Power), transform.Shift, transform.Pivot, transform.Floor, transform.Ceiling) : null,
+            model.Transform?.Value is { } transform
+                ? new(Write(transform.Power), transform.Shift, transform.Pivot, transform.Floor, transform.Ceiling)
+                : null,
             model.NoiseField?.Value is { } field
-                ? new(Array.ConvertAll(field.Knots, Pack), Array.ConvertAll(field.Centres, Pack), field.Width, Pack(field.Levels), Pack(Array.ConvertAll(field.Weights, weight => weight.Value.Value)))
+                ? new(
+                    Array.ConvertAll(field.Knots, Pack),
+                    Array.ConvertAll(field.Centres, Pack),
+                    field.Width,
+                    Pack(field.Levels),
+                    Pack(Array.ConvertAll(field.Weights, weight => weight.Value.Value))
+                )
                 : null,
             model.Choices.Time?.Value
         );
@@ -75,10 +83,9 @@ internal static class ModelCodec
             outline
         );
         Core.ILikelihood likelihood =
-            part.Noise == NoiseKind.Shared
-                ? Models.gaussian.Likelihood
-                : part.Noise == NoiseKind.Misfit ? Core.Restore.misfit(Present(noiseShape, "noiseShape"))
-                : new Core.EllipticalNoise(Present(noiseShape, "noiseShape"), part.Noise == NoiseKind.Learnt);
+            part.Noise == NoiseKind.Shared ? Models.gaussian.Likelihood
+            : part.Noise == NoiseKind.Misfit ? Core.Restore.misfit(Present(noiseShape, "noiseShape"))
+            : new Core.EllipticalNoise(Present(noiseShape, "noiseShape"), part.Noise == NoiseKind.Learnt);
         var model = Models.withLikelihood(likelihood, Models.gaussian);
         var family = part.Process switch
         {
@@ -92,7 +99,9 @@ internal static class ModelCodec
         };
         model = Models.withProcess(family, Models.withKernel(kernel, model));
         model = Core.Restore.resolved(
-            part.Transform is { } transform ? new(new(Read(transform.Power), transform.Shift, transform.Pivot, transform.Floor, transform.Ceiling)) : null,
+            part.Transform is { } transform
+                ? new(new(Read(transform.Power), transform.Shift, transform.Pivot, transform.Floor, transform.Ceiling))
+                : null,
             part.NoiseField is { } field ? new(Read(field)) : null,
             part.Time is { } time ? new(time) : null,
             model
@@ -160,7 +169,9 @@ internal static class ModelCodec
             outline.Purpose,
             outline.Traits,
             Array.ConvertAll(part.Traits ?? [], trait => Read(Present(trait, "trait"))),
-            part.Spans is null ? null : new(Array.ConvertAll(part.Spans, span => Tuple.Create(Present(span, "span").Lowest, span.Range)))
+            part.Spans is null
+                ? null
+                : new(Array.ConvertAll(part.Spans, span => Tuple.Create(Present(span, "span").Lowest, span.Range)))
         );
     }
 
@@ -173,7 +184,13 @@ internal static class ModelCodec
             return values;
         }
 
-        return new(Array.ConvertAll(part.Knots, Finite), Array.ConvertAll(part.Centres, Finite), part.Width, Finite(part.Levels), Array.ConvertAll(Finite(part.Weights), Parameters.startAt));
+        return new(
+            Array.ConvertAll(part.Knots, Finite),
+            Array.ConvertAll(part.Centres, Finite),
+            part.Width,
+            Finite(part.Levels),
+            Array.ConvertAll(Finite(part.Weights), Parameters.startAt)
+        );
     }
 
     private static Core.Parameter[] Positive(ParameterPart[] parts, string name) =>

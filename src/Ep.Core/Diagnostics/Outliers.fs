@@ -9,10 +9,12 @@ open Ep.Core.Numerics
 let Threshold = 3.5
 
 let private noiseOf (own: Conditioned) : Distribution =
-    own.Model.Likelihood.Observe(Parameters.noise own.Model, Symmetric.latent 0.0 0.0 own.Scale) |> Symmetric.asDistribution
+    own.Model.Likelihood.Observe(Parameters.noise own.Model, Symmetric.latent 0.0 0.0 own.Scale)
+    |> Symmetric.asDistribution
 
 /// The distribution of the noise of a new observation at a typical row.
-let noise (posterior: Posterior) : Distribution = posterior.Members |> Array.map noiseOf |> Mixture.create
+let noise (posterior: Posterior) : Distribution =
+    posterior.Members |> Array.map noiseOf |> Mixture.create
 
 /// The standard deviation of the Gaussian that has the same quartiles.
 let private sdOf (distribution: Distribution) : float =
@@ -24,19 +26,38 @@ let typicalSd (posterior: Posterior) : float = sdOf (noise posterior)
 /// row of its data.
 let measuresOf (data: Data) (own: Conditioned) : (int -> float) * (int -> float) =
     // A shared ξ is well known after a few rows, so its mean stands for it.
-    let inflation = if own.Model.Likelihood.IsConjugate then 1.0 / (MixingDensity.moment 1.0 own.Scale.Density).Value else 1.0
-    let cavities, plain = Moments.scaleVariances inflation own.Cavities.Value, Parts.readings own.Model data
-    let readings = { plain with Noise = plain.Noise |> Array.map (fun variance -> max 1e-300 (inflation * variance)) }
-    let share = Scalars.square (sdOf (noiseOf own)) / max 1e-300 (Parameters.noise own.Model)
+    let inflation =
+        if own.Model.Likelihood.IsConjugate then
+            1.0 / (MixingDensity.moment 1.0 own.Scale.Density).Value
+        else
+            1.0
+
+    let cavities, plain =
+        Moments.scaleVariances inflation own.Cavities.Value, Parts.readings own.Model data
+
+    let readings =
+        { plain with
+            Noise = plain.Noise |> Array.map (fun variance -> max 1e-300 (inflation * variance))
+        }
+
+    let share =
+        Scalars.square (sdOf (noiseOf own)) / max 1e-300 (Parameters.noise own.Model)
+
     let typical (row: int) = max 1e-300 (share * plain.Noise[row])
-    let exceedance, uncertainty = own.Model.Likelihood.Exceedance(readings, cavities), Scalars.median cavities.Variances
+
+    let exceedance, uncertainty =
+        own.Model.Likelihood.Exceedance(readings, cavities), Scalars.median cavities.Variances
 
     (fun row -> exceedance row (Threshold * sqrt (typical row + uncertainty))),
-    (fun row -> (readings.Values[row] - cavities.Means[row]) / sqrt (cavities.Variances[row] + typical row))
+    (fun row ->
+        (readings.Values[row] - cavities.Means[row])
+        / sqrt (cavities.Variances[row] + typical row))
 
 /// Both, averaged over the posterior's members.
 let measures (posterior: Posterior) : (int -> float) * (int -> float) =
-    let probabilities, residuals = posterior.Members |> Array.map (measuresOf posterior.Data) |> Array.unzip
+    let probabilities, residuals =
+        posterior.Members |> Array.map (measuresOf posterior.Data) |> Array.unzip
+
     (fun row -> probabilities |> Array.averageBy ((|>) row)), (fun row -> residuals |> Array.averageBy ((|>) row))
 
 /// Both measures for each training row.

@@ -16,7 +16,11 @@ let private atBounds (data: Data) (outcome: Outcome) : string list =
             let high = outcome.Position[k] >= layout.Limits.Upper[k] - 1e-6
             let parameter = snd values[coordinate.Slots[0]]
 
-            if low <> high && (parameter.Bounds.IsSome || not (coordinate.Role.IsHeight || Role.isTrait coordinate.Role)) then
+            if
+                low <> high
+                && (parameter.Bounds.IsSome
+                    || not (coordinate.Role.IsHeight || Role.isTrait coordinate.Role))
+            then
                 let meaning =
                     match coordinate.Role with
                     | _ when parameter.Bounds.IsSome -> ""
@@ -76,7 +80,9 @@ let private ofClusters (sizes: Standardisation) (posterior: Posterior) : string 
     ]
 
 let about (data: Data) (outcome: Outcome) (posterior: Posterior) : string list =
-    let jitter, spreads = outcome.Optimum.Solution.Jitter, outcome.Layout.Sizes.Deviations
+    let jitter, spreads =
+        outcome.Optimum.Solution.Jitter, outcome.Layout.Sizes.Deviations
+
     let rows, distinct = Data.count data, Data.count posterior.Data
 
     [

@@ -22,15 +22,27 @@ module internal BoxCox =
     /// the values that are as rare as zeros.
     let create (power: Parameter) (withZeros: bool) (targets: float[]) : BoxCox =
         let positive = targets |> Array.filter (fun target -> target > 0.0)
-        let zeros = targets |> Array.averageBy (fun target -> if target = 0.0 then 1.0 else 0.0)
-        let shift = if withZeros && zeros > 0.0 then Scalars.percentile (min 0.5 zeros) positive else 0.0
+
+        let zeros =
+            targets |> Array.averageBy (fun target -> if target = 0.0 then 1.0 else 0.0)
+
+        let shift =
+            if withZeros && zeros > 0.0 then
+                Scalars.percentile (min 0.5 zeros) positive
+            else
+                0.0
+
         let pivot = Scalars.median positive + shift
 
         {
             Power = power
             Shift = shift
             Pivot = pivot
-            Floor = if shift > 0.0 then shift else max (1e-3 * Array.min positive) (1e-30 * pivot)
+            Floor =
+                if shift > 0.0 then
+                    shift
+                else
+                    max (1e-3 * Array.min positive) (1e-30 * pivot)
             Ceiling = 1e3 * (Array.max positive + shift)
         }
 
@@ -44,10 +56,19 @@ module internal BoxCox =
 
     let forward (transform: BoxCox) (target: float) : float =
         let struct (ratio, beyond), p = split transform target, power transform
-        let curve = if p = 0.0 then ratio else Special.expMinusOne (p * ratio) / p
+
+        let curve =
+            if p = 0.0 then
+                ratio
+            else
+                Special.expMinusOne (p * ratio) / p
+
         let value = transform.Pivot * (1.0 + curve) - transform.Shift
 
-        if beyond = 0.0 then value else Scalars.clamp -1e140 1e140 (value + beyond * exp ((p - 1.0) * ratio))
+        if beyond = 0.0 then
+            value
+        else
+            Scalars.clamp -1e140 1e140 (value + beyond * exp ((p - 1.0) * ratio))
 
     /// The log of the slope of `forward`.
     let logSlope (transform: BoxCox) (target: float) : float =
@@ -58,7 +79,13 @@ module internal BoxCox =
     let inPower (transform: BoxCox) (target: float) : struct (float * float) =
         let struct (ratio, beyond), p = split transform target, power transform
         let t = p * ratio
-        let curve = if abs t < 1e-9 then 0.5 else exp t * Special.expRemainder -t / (t * t)
+
+        let curve =
+            if abs t < 1e-9 then
+                0.5
+            else
+                exp t * Special.expRemainder -t / (t * t)
+
         struct (transform.Pivot * ratio * ratio * curve + beyond * ratio * exp (t - ratio), ratio)
 
     /// The target with this transformed value, or zero if that would be negative.
@@ -66,9 +93,12 @@ module internal BoxCox =
         let p, curve = power transform, (value + transform.Shift) / transform.Pivot - 1.0
 
         let shifted =
-            if p = 0.0 then transform.Pivot * exp curve
-            elif p * curve > -1.0 then transform.Pivot * exp (SpecialFunctions.Log1p(p * curve) / p)
-            else 0.0
+            if p = 0.0 then
+                transform.Pivot * exp curve
+            elif p * curve > -1.0 then
+                transform.Pivot * exp (SpecialFunctions.Log1p(p * curve) / p)
+            else
+                0.0
 
         let edge = Scalars.clamp transform.Floor transform.Ceiling shifted - transform.Shift
 
@@ -93,9 +123,15 @@ module internal BoxCox =
         |]
 
     /// The mean of `measure` of the target, if the transformed target is Gaussian.
-    let inline private expect (transform: BoxCox) (mean: float, variance: float) ([<InlineIfLambda>] measure: float -> float) : float =
+    let inline private expect
+        (transform: BoxCox)
+        (mean: float, variance: float)
+        ([<InlineIfLambda>] measure: float -> float)
+        : float =
         let sd = sqrt variance
-        nodes |> Array.sumBy (fun (node, weight) -> weight * measure (inverse transform (mean + sd * node)))
+
+        nodes
+        |> Array.sumBy (fun (node, weight) -> weight * measure (inverse transform (mean + sd * node)))
 
     let mean (transform: BoxCox) (belief: float * float) : float = expect transform belief id
 
@@ -123,10 +159,18 @@ module internal BoxCox =
                         Some(expect transform belief (fun value -> Scalars.square (value - centre)))
 
                     member _.Least = 0.0
-                    member _.LogDensity value = own.LogDensity(forward transform value) + logSlope transform value
+
+                    member _.LogDensity value =
+                        own.LogDensity(forward transform value) + logSlope transform value
+
                     member _.Tails value = own.Tails(forward transform value)
-                    member _.TailProbability value = own.TailProbability(forward transform value)
-                    member _.Quantile(tail, upper) = inverse transform (own.Quantile(tail, upper))
+
+                    member _.TailProbability value =
+                        own.TailProbability(forward transform value)
+
+                    member _.Quantile(tail, upper) =
+                        inverse transform (own.Quantile(tail, upper))
+
                     member _.Sampler random = own.Sampler random >> inverse transform
                 }
         }

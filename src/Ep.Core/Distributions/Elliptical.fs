@@ -96,7 +96,9 @@ module Elliptical =
             CreateMatrix.Dense(indices.Length, indices.Length, fun i j -> distribution.Shape.At(indices[i], indices[j]))
 
         { ofParts (magnitude part) (Scalars.take indices distribution.Centre) part distribution.Radial with
-            Paths = distribution.Paths |> Option.map (fun draw seed -> draw seed >> Array.map (Scalars.take indices))
+            Paths =
+                distribution.Paths
+                |> Option.map (fun draw seed -> draw seed >> Array.map (Scalars.take indices))
         }
 
     /// The distribution of the other coordinates, in their order, given that those at `indices` equal `values`.

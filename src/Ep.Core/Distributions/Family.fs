@@ -91,7 +91,10 @@ module Family =
                 MixingDensity.logExpectation power rate density, [| half * slope |]
         | Shape.Pieces(edges, heights, _) ->
             let integrals =
-                MixingDensity.logParts power rate (MixingDensity.Pieces(edges, Array.create heights.Length 1.0, 0.0, 0.0))
+                MixingDensity.logParts
+                    power
+                    rate
+                    (MixingDensity.Pieces(edges, Array.create heights.Length 1.0, 0.0, 0.0))
 
             fun current ->
                 let heights =

@@ -95,7 +95,9 @@ module Mixing =
             if value < 0.0 then
                 0.0
             elif value = 0.0 then
-                (if shape < 1.0 then infinity elif shape = 1.0 then rate else 0.0)
+                (if shape < 1.0 then infinity
+                 elif shape = 1.0 then rate
+                 else 0.0)
             else
                 exp (Special.gammaLogDensity shape rate value)
         | MixingDensity.Atoms(values, logWeights) ->

@@ -23,7 +23,11 @@ let private root (excess: float -> float) (start: float) (step: float) : float =
     let rec narrow (old: float, atOld: float) (latest: float, atLatest: float) (steps: int) =
         let next = latest - atLatest * ((latest - old) / (atLatest - atOld))
 
-        if abs atLatest < 1e-10 || steps = 0 || not (next > min old latest && next < max old latest) then
+        if
+            abs atLatest < 1e-10
+            || steps = 0
+            || not (next > min old latest && next < max old latest)
+        then
             latest
         else
             match excess next with
@@ -40,23 +44,37 @@ let private root (excess: float -> float) (start: float) (step: float) : float =
             | found when found * atNear <= 0.0 -> narrow (near, atNear) (far, found) 200
             | found -> widen (far, found) (4.0 * stride)
 
-    if abs start = infinity then start else widen (start, excess start) step
+    if abs start = infinity then
+        start
+    else
+        widen (start, excess start) step
 
 /// On the scale of normal scores the distribution function is nearly straight, so few steps find its root.
 let private quantile (parts: IUnivariate[]) (tail: float, upper: bool) : float =
-    let score (probability: float) = Normal.InvCDF(0.0, 1.0, Scalars.clamp 1e-310 (1.0 - 1e-16) probability)
+    let score (probability: float) =
+        Normal.InvCDF(0.0, 1.0, Scalars.clamp 1e-310 (1.0 - 1e-16) probability)
 
     let excess (value: float) =
         let struct (below, above) = tails parts value
-        if upper then score tail - score above else score below - score tail
 
-    let first, last = parts[0].Quantile(tail, upper), (Array.last parts).Quantile(tail, upper)
+        if upper then
+            score tail - score above
+        else
+            score below - score tail
+
+    let first, last =
+        parts[0].Quantile(tail, upper), (Array.last parts).Quantile(tail, upper)
+
     root excess (0.5 * (first + last)) (max (abs (first - last)) (1e-9 * abs first + 1e-150))
 
 let private ofParts (parts: IUnivariate[]) : IUnivariate =
     let averaged (measure: IUnivariate -> float option) =
         let values = Array.choose measure parts
-        if values.Length = parts.Length then Some(Array.average values) else None
+
+        if values.Length = parts.Length then
+            Some(Array.average values)
+        else
+            None
 
     { new IUnivariate with
         member _.Mean = averaged _.Mean
@@ -64,12 +82,17 @@ let private ofParts (parts: IUnivariate[]) : IUnivariate =
         member this.Variance =
             this.Mean
             |> Option.bind (fun centre ->
-                averaged (fun part -> Option.map2 (fun mean variance -> variance + Scalars.square (mean - centre)) part.Mean part.Variance))
+                averaged (fun part ->
+                    Option.map2
+                        (fun mean variance -> variance + Scalars.square (mean - centre))
+                        part.Mean
+                        part.Variance))
 
         member _.Least = (parts |> Array.minBy _.Least).Least
 
         member _.LogDensity value =
-            Scalars.logSumExp (parts |> Array.map _.LogDensity(value)) - log (float parts.Length)
+            Scalars.logSumExp (parts |> Array.map _.LogDensity(value))
+            - log (float parts.Length)
 
         member _.Tails value = tails parts value
 
@@ -77,7 +100,8 @@ let private ofParts (parts: IUnivariate[]) : IUnivariate =
             let struct (below, above) = tails parts value
             min 1.0 (2.0 * min below above)
 
-        member this.Quantile(tail, upper) = max this.Least (quantile parts (tail, upper))
+        member this.Quantile(tail, upper) =
+            max this.Least (quantile parts (tail, upper))
 
         member _.Sampler random =
             let draws = parts |> Array.map _.Sampler(random)
@@ -85,4 +109,9 @@ let private ofParts (parts: IUnivariate[]) : IUnivariate =
     }
 
 let create (parts: Distribution[]) : Distribution =
-    if parts.Length = 1 then parts[0] else { Kind = ofParts (parts |> Array.map _.Kind) }
+    if parts.Length = 1 then
+        parts[0]
+    else
+        {
+            Kind = ofParts (parts |> Array.map _.Kind)
+        }

@@ -44,11 +44,15 @@ module internal Symmetric =
     let private powerLaw (offset: float) (distribution: Symmetric) : (float * float) option =
         match distribution.Mixing.Density with
         | MixingDensity.Gamma(shape, rate) when offset < infinity ->
-            let reach = 2.0 * log offset - log (2.0 * rate) - log (distribution.Scale + distribution.Steady * (shape / rate))
+            let reach =
+                2.0 * log offset
+                - log (2.0 * rate)
+                - log (distribution.Scale + distribution.Steady * (shape / rate))
 
             if reach > 40.0 + 2.0 * log (1.0 + shape) then
                 let tail =
-                    Special.logGammaRatio shape 0.5 - 0.5 * log (4.0 * System.Math.PI * shape)
+                    Special.logGammaRatio shape 0.5
+                    - 0.5 * log (4.0 * System.Math.PI * shape)
                     - shape * (2.0 * log offset - log (2.0 * rate) - log distribution.Scale)
 
                 Some(tail, tail + log (2.0 * shape) - log offset)
@@ -59,7 +63,9 @@ module internal Symmetric =
     /// The log of the density at `value`.
     let logDensity (value: float) (distribution: Symmetric) : float =
         let offset = value - distribution.Location
-        let distance, far = offset * (offset / distribution.Scale), powerLaw (abs offset) distribution
+
+        let distance, far =
+            offset * (offset / distribution.Scale), powerLaw (abs offset) distribution
 
         if isCertain distribution then
             (if offset = 0.0 then infinity else -infinity)
@@ -95,7 +101,9 @@ module internal Symmetric =
     let private upperTail (offset: float) (distribution: Symmetric) : struct (float * float) =
         let mixing = distribution.Mixing
         let struct (tail, density) = tailOn mixing.Quadrature.Value offset distribution
-        let distance, far = offset * (offset / distribution.Scale), powerLaw offset distribution
+
+        let distance, far =
+            offset * (offset / distribution.Scale), powerLaw offset distribution
 
         if far.IsSome then
             struct (exp (fst far.Value), exp (snd far.Value))
@@ -164,15 +172,24 @@ module internal Symmetric =
     let tails (value: float) (distribution: Symmetric) : struct (float * float) =
         let tail = beyond value distribution
 
-        if value < distribution.Location then struct (tail, 1.0 - tail)
-        elif isCertain distribution then struct (1.0, 0.0)
-        else struct (1.0 - tail, tail)
+        if value < distribution.Location then
+            struct (tail, 1.0 - tail)
+        elif isCertain distribution then
+            struct (1.0, 0.0)
+        else
+            struct (1.0 - tail, tail)
 
     /// Half the width of the central interval of each of many distributions with one mixing distribution. A pure scale
     /// family needs one root. Otherwise a table starts each root so near that one step finishes it.
     let halfWidths (engine: Engine) (level: float) (count: int) (at: int -> Symmetric) : float[] =
         let tail = 0.5 * (1.0 - level)
-        let ratio (distribution: Symmetric) = if distribution.Steady = 0.0 then 0.0 else distribution.Steady / distribution.Scale
+
+        let ratio (distribution: Symmetric) =
+            if distribution.Steady = 0.0 then
+                0.0
+            else
+                distribution.Steady / distribution.Scale
+
         let widest = Engine.init engine count (at >> ratio) |> Array.fold max 0.0
 
         let offset: Symmetric -> float =
@@ -183,11 +200,24 @@ module internal Symmetric =
                 offsetOf tail
             else
                 let knots = Generate.LinearSpaced(256, 0.0, log (1.0 + widest) + 0.01)
-                let onKnot (knot: float) = offsetOf tail { at 0 with Steady = exp knot - 1.0; Scale = 1.0 }
-                let table = CubicSpline.InterpolateNaturalSorted(knots, knots |> Array.map (onKnot >> log))
+
+                let onKnot (knot: float) =
+                    offsetOf
+                        tail
+                        { at 0 with
+                            Steady = exp knot - 1.0
+                            Scale = 1.0
+                        }
+
+                let table =
+                    CubicSpline.InterpolateNaturalSorted(knots, knots |> Array.map (onKnot >> log))
 
                 fun distribution ->
-                    offsetFrom (sqrt distribution.Scale * exp (table.Interpolate(log (1.0 + ratio distribution)))) tail distribution
+                    offsetFrom
+                        (sqrt distribution.Scale
+                         * exp (table.Interpolate(log (1.0 + ratio distribution))))
+                        tail
+                        distribution
 
         Engine.init engine count (at >> offset)
 
@@ -200,7 +230,12 @@ module internal Symmetric =
 
     /// The function's distribution, from its mean and its variance at ξ = 1.
     let latent (mean: float) (variance: float) (mixing: Mixing) : Symmetric =
-        { Location = mean; Steady = 0.0; Scale = variance; Mixing = mixing }
+        {
+            Location = mean
+            Steady = 0.0
+            Scale = variance
+            Mixing = mixing
+        }
 
     let asDistribution (distribution: Symmetric) : Distribution =
         {
@@ -212,7 +247,11 @@ module internal Symmetric =
                     member _.LogDensity value = logDensity value distribution
                     member _.Tails value = tails value distribution
                     member _.TailProbability value = 2.0 * beyond value distribution
-                    member _.Quantile(tail, upper) = distribution.Location + (if upper then 1.0 else -1.0) * offsetOf tail distribution
+
+                    member _.Quantile(tail, upper) =
+                        distribution.Location
+                        + (if upper then 1.0 else -1.0) * offsetOf tail distribution
+
                     member _.Sampler random = sampler random distribution
                 }
         }

@@ -16,7 +16,11 @@ module Transform =
 
     /// A power from 0, which stands for the log, to 1.
     let power (exponent: float) : Transform =
-        Check.that "exponent" $"A transform's power must be from 0 to 1, but is {exponent}." (exponent >= 0.0 && exponent <= 1.0)
+        Check.that
+            "exponent"
+            $"A transform's power must be from 0 to 1, but is {exponent}."
+            (exponent >= 0.0 && exponent <= 1.0)
+
         OfPower exponent
 
     /// No transform.
@@ -59,7 +63,11 @@ module Averaging =
 
     /// Averages over this many draws of the parameters.
     let draws (count: int) : Averaging =
-        Check.that "count" $"The number of draws to average must be from 2 to 256, but is {count}." (count >= 2 && count <= 256)
+        Check.that
+            "count"
+            $"The number of draws to average must be from 2 to 256, but is {count}."
+            (count >= 2 && count <= 256)
+
         { Count = Some count }
 
 /// What a model asks training to do, or to decide.

@@ -27,7 +27,10 @@ module internal Conditioned =
             Solution = solution
             Scale =
                 model.Likelihood.LocalScale
-                |> Option.defaultValue (Family.mixing model.Prior.Scale |> Mixing.condition solution.Regression.Inputs.Count solution.Evidence.Mahalanobis)
+                |> Option.defaultValue (
+                    Family.mixing model.Prior.Scale
+                    |> Mixing.condition solution.Regression.Inputs.Count solution.Evidence.Mahalanobis
+                )
             LogEvidence = siteEvidence model solution + correction
             Cavities = lazy (solution.Cavities(Engine.uncancelled engine))
         }
@@ -59,7 +62,11 @@ type Posterior =
         }
 
     /// What predictions average over.
-    member internal this.Members: Conditioned[] = if this.Draws.Length = 0 then [| this.Optimum |] else this.Draws
+    member internal this.Members: Conditioned[] =
+        if this.Draws.Length = 0 then
+            [| this.Optimum |]
+        else
+            this.Draws
 
     static member internal Of(engine: Engine, data: Data, optimum: Conditioned) : Posterior =
         {

@@ -7,7 +7,13 @@ module internal Ep.Core.Inference
 open Ep.Core.Numerics
 
 /// The result of a last sweep. Where the solver's evidence is a lower bound, so is this one.
-let private finish (rows: Matching) (model: Model, data: Data) (likelihood: ILikelihood) (cavities: Moments) (solution: ISolution) : Conditioned =
+let private finish
+    (rows: Matching)
+    (model: Model, data: Data)
+    (likelihood: ILikelihood)
+    (cavities: Moments)
+    (solution: ISolution)
+    : Conditioned =
     let finished, sites = likelihood.Finish(), solution.Regression.Sites
 
     let correction =
@@ -17,19 +23,37 @@ let private finish (rows: Matching) (model: Model, data: Data) (likelihood: ILik
                 Array.sum (own.ExpectedLogDensities(rows.Engine, readings, marginals))
 
             expected finished rows.Readings
-            - expected GaussianNoise { Values = sites.Means; Noise = sites.Variances }
+            - expected
+                GaussianNoise
+                {
+                    Values = sites.Means
+                    Noise = sites.Variances
+                }
         | None -> Propagation.correction cavities sites (Propagation.tilt rows finished cavities)
 
-    { Conditioned.create rows.Engine { model with Likelihood = finished } (correction + Parts.logJacobian model data) solution with
+    { Conditioned.create
+          rows.Engine
+          { model with Likelihood = finished }
+          (correction + Parts.logJacobian model data)
+          solution with
         Cavities = lazy cavities
     }
 
 /// Sweeps until the sites stop moving, and says whether they did.
-let converge (engine: Engine) (solver: ISolver) (model: Model) (data: Data) (start: Approximation) : Conditioned * bool =
-    let rows, solver = Propagation.matching engine model data, solver.ForSweeps(Data.count data)
+let converge
+    (engine: Engine)
+    (solver: ISolver)
+    (model: Model)
+    (data: Data)
+    (start: Approximation)
+    : Conditioned * bool =
+    let rows, solver =
+        Propagation.matching engine model data, solver.ForSweeps(Data.count data)
 
     let rec loop (state: Approximation) (sweeps: int) =
-        let solution = Solver.solve engine solver (Parts.regression model data.Inputs state.Sites)
+        let solution =
+            Solver.solve engine solver (Parts.regression model data.Inputs state.Sites)
+
         let cavities = solution.Cavities engine
 
         let next =
@@ -57,7 +81,8 @@ let relearn (engine: Engine) (lower: float, upper: float) (data: Data) (cavities
         let slopes = Propagation.tilt rows learnt beliefs |> Array.map _.NoiseSlope
 
         // A step of Fisher scoring in log ε.
-        let step = Array.sum slopes / (1.0 + Strips.dot slopes slopes) |> Scalars.clamp -1.0 1.0
+        let step =
+            Array.sum slopes / (1.0 + Strips.dot slopes slopes) |> Scalars.clamp -1.0 1.0
 
         { current with Likelihood = learnt }
         |> Parameters.withNoise (Scalars.clamp lower upper (Parameters.noise current * exp step))
@@ -85,7 +110,9 @@ let inPasses
             | Some known -> Propagation.refine rows earlier tilted known
             | None -> Propagation.ofSites learnt.Likelihood (Propagation.propose rows earlier tilted)
 
-        let solution = Solver.solve engine solver (Parts.regression learnt data.Inputs next.Sites)
+        let solution =
+            Solver.solve engine solver (Parts.regression learnt data.Inputs next.Sites)
+
         let cavities = solution.Cavities engine
         let reached = score (Propagation.tilt rows learnt.Likelihood cavities)
         let settled = reached - score tilted < Tuning.PassTolerance
@@ -114,7 +141,15 @@ let condition (engine: Engine) (solver: ISolver) (model: Model) (data: Data) : C
             first
         else
             let noise = Parameters.noise model
-            fst (inPasses (engine, ignore) solver (noise, noise) data (first.Model, first.Solution.Predict(engine, data.Inputs)))
+
+            fst (
+                inPasses
+                    (engine, ignore)
+                    solver
+                    (noise, noise)
+                    data
+                    (first.Model, first.Solution.Predict(engine, data.Inputs))
+            )
 
 /// Gives new rows sites from their predictions, a few at a time. Earlier sites and the likelihood stay as they are.
 let add (engine: Engine) (extra: Data) (conditioned: Conditioned) : Conditioned =
@@ -122,7 +157,10 @@ let add (engine: Engine) (extra: Data) (conditioned: Conditioned) : Conditioned 
 
     let addBatch (solution: ISolution, correction: float) (batch: int[]) =
         let data = Data.take batch extra
-        let rows, cavities = Propagation.matching engine model data, solution.Predict(engine, data.Inputs)
+
+        let rows, cavities =
+            Propagation.matching engine model data, solution.Predict(engine, data.Inputs)
+
         let tilted = Propagation.tilt rows model.Likelihood cavities
         let sites = Propagation.propose rows cavities tilted
         solution.Add(engine, data.Inputs, sites), correction + Propagation.correction cavities sites tilted
@@ -131,7 +169,9 @@ let add (engine: Engine) (extra: Data) (conditioned: Conditioned) : Conditioned 
         conditioned.Solution.Add(engine, extra.Inputs, Readings.asSites (Parts.readings model extra))
         |> Conditioned.create engine model (Conditioned.correction conditioned + Parts.logJacobian model extra)
     else
-        let size = 1 + max (Data.count extra / 64) (conditioned.Solution.Regression.Inputs.Count / 4000)
+        let size =
+            1
+            + max (Data.count extra / 64) (conditioned.Solution.Regression.Inputs.Count / 4000)
 
         let solution, correction =
             Array.init (Data.count extra) id

@@ -7,21 +7,38 @@ open Ep.Core.Numerics
 /// One member's function, before any transform is undone.
 let private latent (engine: Engine) (inputs: Inputs) (own: Conditioned) (beliefs: Beliefs) : Elliptical =
     let scale = own.Solution.Covariance(engine, inputs, beliefs.Moments.Variances)
-    let centre = Array.init inputs.Count (fun row -> (Beliefs.symmetric false row beliefs).Location)
+
+    let centre =
+        Array.init inputs.Count (fun row -> (Beliefs.symmetric false row beliefs).Location)
+
     Elliptical.ofParts (Gram.magnitude own.Solution.Regression.Process.Covariance inputs) centre scale own.Scale
 
 /// A member's second moments about `centre`. A transform is taken to keep the correlations.
 let private moments (centre: float[]) (beliefs: Beliefs) (part: Elliptical) : Matrix<float> =
-    let rows = Array.init centre.Length (fun row -> (Beliefs.distribution false row beliefs).Kind)
-    let gaps = rows |> Array.mapi (fun i row -> defaultArg row.Mean part.Centre[i] - centre[i])
-    let stretch = rows |> Array.mapi (fun i row -> sqrt (defaultArg row.Variance part.Shape[i, i] / max 1e-300 part.Shape[i, i]))
-    CreateMatrix.Dense(centre.Length, centre.Length, fun i j -> stretch[i] * stretch[j] * part.Shape[i, j] + gaps[i] * gaps[j])
+    let rows =
+        Array.init centre.Length (fun row -> (Beliefs.distribution false row beliefs).Kind)
+
+    let gaps =
+        rows |> Array.mapi (fun i row -> defaultArg row.Mean part.Centre[i] - centre[i])
+
+    let stretch =
+        rows
+        |> Array.mapi (fun i row -> sqrt (defaultArg row.Variance part.Shape[i, i] / max 1e-300 part.Shape[i, i]))
+
+    CreateMatrix.Dense(
+        centre.Length,
+        centre.Length,
+        fun i j -> stretch[i] * stretch[j] * part.Shape[i, j] + gaps[i] * gaps[j]
+    )
 
 /// An average, or a transformed function, is not elliptical. It is given as the Gaussian with its mean and covariance,
 /// and its paths are drawn exactly.
 let create (inputs: Inputs) (posterior: Posterior) : Elliptical =
-    let predictive, members = Predictive.at posterior.Engine inputs posterior, posterior.Members
-    let part (k: int) = latent posterior.Engine inputs members[k] predictive.Members[k]
+    let predictive, members =
+        Predictive.at posterior.Engine inputs posterior, posterior.Members
+
+    let part (k: int) =
+        latent posterior.Engine inputs members[k] predictive.Members[k]
 
     let paths (seed: int) (count: int) =
         let random = Scalars.generator seed
@@ -42,5 +59,11 @@ let create (inputs: Inputs) (posterior: Posterior) : Elliptical =
             |> Seq.reduce (+)
             |> fun sum -> sum / float members.Length
 
-        let size = max (covariance.Diagonal().Maximum()) (Gram.magnitude members[0].Solution.Regression.Process.Covariance inputs)
-        { Elliptical.ofParts size predictive.Means covariance Mixing.gaussian with Paths = Some paths }
+        let size =
+            max
+                (covariance.Diagonal().Maximum())
+                (Gram.magnitude members[0].Solution.Regression.Process.Covariance inputs)
+
+        { Elliptical.ofParts size predictive.Means covariance Mixing.gaussian with
+            Paths = Some paths
+        }

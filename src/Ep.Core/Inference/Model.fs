@@ -27,10 +27,17 @@ module internal Parameters =
 
         let field =
             model.NoiseField
-            |> Option.map (fun field -> { field with Weights = field.Weights |> Array.mapi (Role.NoiseWeight >> change) })
+            |> Option.map (fun field ->
+                { field with
+                    Weights = field.Weights |> Array.mapi (Role.NoiseWeight >> change)
+                })
 
         let transform =
-            model.Transform |> Option.map (fun transform -> { transform with Power = change Role.Power transform.Power })
+            model.Transform
+            |> Option.map (fun transform ->
+                { transform with
+                    Power = change Role.Power transform.Power
+                })
 
         { model with
             NoiseVariance = noise
@@ -85,8 +92,16 @@ module internal Parameters =
         let term (index: int) =
             let all = terms model
             let own = all[index]
-            let alike = all[..index] |> Array.filter (fun other -> other.Purpose = own.Purpose && other.Form = own.Form)
-            let numbered (name: string) = if alike.Length > 1 then $"{name} {alike.Length} " else $"{name} "
+
+            let alike =
+                all[..index]
+                |> Array.filter (fun other -> other.Purpose = own.Purpose && other.Form = own.Form)
+
+            let numbered (name: string) =
+                if alike.Length > 1 then
+                    $"{name} {alike.Length} "
+                else
+                    $"{name} "
 
             match own.Purpose with
             | Purpose.OnTime -> numbered (if own.Form.IsLinear then "trend" else "season")
@@ -94,7 +109,11 @@ module internal Parameters =
             | _ when (all |> Array.filter _.Purpose.IsGeneral).Length > 1 -> $"term {index + 1} "
             | _ -> ""
 
-        let layer (kind: Traits) = if kind = Traits.Rough then "rough layer" else "second scale"
+        let layer (kind: Traits) =
+            if kind = Traits.Rough then
+                "rough layer"
+            else
+                "second scale"
 
         match role with
         | Role.Variance index -> $"{term index}kernel variance"
@@ -125,16 +144,24 @@ module internal Parts =
         | None -> data.Targets
 
     /// The rows with those targets.
-    let transformed (model: Model) (data: Data) : Data = { data with Targets = values model data }
+    let transformed (model: Model) (data: Data) : Data =
+        { data with
+            Targets = values model data
+        }
 
     /// The noise variance at each row.
     let noise (model: Model) (inputs: Inputs) : float[] =
         match model.NoiseField with
-        | Some field -> NoiseField.factors (Engine.serial Engine.standard) field inputs |> Array.map ((*) (Parameters.noise model))
+        | Some field ->
+            NoiseField.factors (Engine.serial Engine.standard) field inputs
+            |> Array.map ((*) (Parameters.noise model))
         | None -> Array.create inputs.Count (Parameters.noise model)
 
     let readings (model: Model) (data: Data) : Readings =
-        { Values = values model data; Noise = noise model data.Inputs }
+        {
+            Values = values model data
+            Noise = noise model data.Inputs
+        }
 
     /// What turns the log density of those values into that of the targets.
     let logJacobian (model: Model) (data: Data) : float =

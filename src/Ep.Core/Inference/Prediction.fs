@@ -61,7 +61,9 @@ module internal Beliefs =
 
     /// The variance of the function, and of the function with ordinary noise.
     let private variances (row: int) (beliefs: Beliefs) : float * float =
-        let inflation, own = defaultArg (beliefs.ScaleAt row).Inflation.Value 1.0, beliefs.Moments.Variances[row]
+        let inflation, own =
+            defaultArg (beliefs.ScaleAt row).Inflation.Value 1.0, beliefs.Moments.Variances[row]
+
         inflation * own, inflation * own + inflation * beliefs.Ordinary * beliefs.NoiseAt row
 
     let mean (row: int) (beliefs: Beliefs) : float =
@@ -72,20 +74,29 @@ module internal Beliefs =
     /// A new observation or else the function, before any transform is undone. Noise raises the mean of a transformed
     /// target, so the function is moved to match.
     let symmetric (observed: bool) (row: int) (beliefs: Beliefs) : Symmetric =
-        let latent = Symmetric.latent beliefs.Moments.Means[row] beliefs.Moments.Variances[row] (beliefs.ScaleAt row)
+        let latent =
+            Symmetric.latent beliefs.Moments.Means[row] beliefs.Moments.Variances[row] (beliefs.ScaleAt row)
 
         match beliefs.Model.Transform with
         | _ when observed -> beliefs.Model.Likelihood.Observe(beliefs.NoiseAt row, latent)
         | Some transform ->
             let own, noisy = variances row beliefs
-            { latent with Location = BoxCox.recentre transform (latent.Location, noisy) own }
+
+            { latent with
+                Location = BoxCox.recentre transform (latent.Location, noisy) own
+            }
         | None -> latent
 
     let distribution (observed: bool) (row: int) (beliefs: Beliefs) : Distribution =
         match beliefs.Model.Transform with
-        | Some transform -> BoxCox.distribution transform (variances row beliefs |> if observed then snd else fst) (symmetric observed row beliefs)
+        | Some transform ->
+            BoxCox.distribution
+                transform
+                (variances row beliefs |> if observed then snd else fst)
+                (symmetric observed row beliefs)
         | None -> Symmetric.asDistribution (symmetric observed row beliefs)
 
     /// The target that a value of the function or of a reading stands for.
     let restore (beliefs: Beliefs) (value: float) : float =
-        beliefs.Model.Transform |> Option.fold (fun _ transform -> BoxCox.inverse transform value) value
+        beliefs.Model.Transform
+        |> Option.fold (fun _ transform -> BoxCox.inverse transform value) value

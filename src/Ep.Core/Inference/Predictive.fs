@@ -22,8 +22,14 @@ module internal Predictive =
             Means =
                 match members with
                 | [| only |] when only.Model.Transform.IsNone -> only.Moments.Means
-                | _ -> Engine.init posterior.Engine members[0].Moments.Means.Length (fun row -> members |> Array.averageBy (Beliefs.mean row))
-            Outside = if outside |> Array.exists (fun column -> column >= 0) then outside else [||]
+                | _ ->
+                    Engine.init posterior.Engine members[0].Moments.Means.Length (fun row ->
+                        members |> Array.averageBy (Beliefs.mean row))
+            Outside =
+                if outside |> Array.exists (fun column -> column >= 0) then
+                    outside
+                else
+                    [||]
             Engine = posterior.Engine
         }
 
@@ -32,13 +38,17 @@ module internal Predictive =
 
     /// For each row, its first input that lies beyond the training rows by more than another such row likely would.
     let private outside (posterior: Posterior) (inputs: Inputs) : int[] =
-        let margin, found = Tuning.outsideShare (Data.count posterior.Data), Array.create inputs.Count -1
+        let margin, found =
+            Tuning.outsideShare (Data.count posterior.Data), Array.create inputs.Count -1
 
         for column, (lowest, highest) in Array.rev (Array.indexed posterior.Data.Inputs.Extent.Value) do
             let slack = margin * (highest - lowest)
 
             for row in 0 .. inputs.Count - 1 do
-                if inputs.Values[column, row] < lowest - slack || inputs.Values[column, row] > highest + slack then
+                if
+                    inputs.Values[column, row] < lowest - slack
+                    || inputs.Values[column, row] > highest + slack
+                then
                     found[row] <- column
 
         found
@@ -67,7 +77,10 @@ module internal Predictive =
 
         let members =
             posterior.Members
-            |> Array.map (fun own -> own, Moments.zero source.Height, own.Model.NoiseField |> Option.map (fun _ -> Array.zeroCreate source.Height))
+            |> Array.map (fun own ->
+                own,
+                Moments.zero source.Height,
+                own.Model.NoiseField |> Option.map (fun _ -> Array.zeroCreate source.Height))
 
         inParts source posterior (fun first inputs ->
             (outside posterior inputs).CopyTo(far, first)
@@ -76,7 +89,9 @@ module internal Predictive =
                 let part = own.Solution.Predict(engine, inputs)
                 part.Means.CopyTo(moments.Means, first)
                 part.Variances.CopyTo(moments.Variances, first)
-                noise |> Option.iter (fun (all: float[]) -> (Parts.noise own.Model inputs).CopyTo(all, first)))
+
+                noise
+                |> Option.iter (fun (all: float[]) -> (Parts.noise own.Model inputs).CopyTo(all, first)))
 
         members
         |> Array.map (fun (own, moments, noise) -> Beliefs.create own.Model (fun _ -> own.Scale) noise moments)
@@ -96,16 +111,33 @@ module internal Predictive =
     /// Without a row, ξ is tilted by one row fewer and by the distance less that row's part of it.
     let private leftOut (posterior: Posterior) (own: Conditioned) : Beliefs =
         let everyRow (moments: Moments) : Moments =
-            { Means = perTrainingRow posterior moments.Means; Variances = perTrainingRow posterior moments.Variances }
+            {
+                Means = perTrainingRow posterior moments.Means
+                Variances = perTrainingRow posterior moments.Variances
+            }
 
         let cavities, sites = everyRow own.Cavities.Value, everyRow (Conditioned.sites own)
         let prior = Family.mixing own.Model.Prior.Scale
 
         let scaleAt (row: int) =
-            let part = Scalars.square (sites.Means[row] - cavities.Means[row]) / max 1e-300 (cavities.Variances[row] + sites.Variances[row])
-            Mixing.condition (Data.count posterior.Data - 1) (max 0.0 (own.Solution.Evidence.Mahalanobis - min 1e300 part)) prior
+            let part =
+                Scalars.square (sites.Means[row] - cavities.Means[row])
+                / max 1e-300 (cavities.Variances[row] + sites.Variances[row])
 
-        Beliefs.create own.Model (if own.Model.Likelihood.IsConjugate then scaleAt else fun _ -> own.Scale) (Beliefs.noiseOf own.Model posterior.Data.Inputs |> Option.map (perTrainingRow posterior)) cavities
+            Mixing.condition
+                (Data.count posterior.Data - 1)
+                (max 0.0 (own.Solution.Evidence.Mahalanobis - min 1e300 part))
+                prior
+
+        Beliefs.create
+            own.Model
+            (if own.Model.Likelihood.IsConjugate then
+                 scaleAt
+             else
+                 fun _ -> own.Scale)
+            (Beliefs.noiseOf own.Model posterior.Data.Inputs
+             |> Option.map (perTrainingRow posterior))
+            cavities
 
     let leaveOneOut (posterior: Posterior) : Predictive =
         posterior.Members |> Array.map (leftOut posterior) |> create posterior [||]
@@ -114,7 +146,9 @@ module internal Predictive =
 
     /// The distribution of a new observation, or else of the function.
     let distribution (observed: bool) (row: int) (predictive: Predictive) : Distribution =
-        predictive.Members |> Array.map (Beliefs.distribution observed row) |> Mixture.create
+        predictive.Members
+        |> Array.map (Beliefs.distribution observed row)
+        |> Mixture.create
 
     let item (row: int) (predictive: Predictive) : Prediction =
         {
@@ -135,7 +169,9 @@ module internal Predictive =
         match predictive.Members with
         | [| only |] when rows > 1 && obj.ReferenceEquals(only.ScaleAt 0, only.ScaleAt 1) ->
             let at (row: int) = Beliefs.symmetric observed row only
-            let offsets, centres = Symmetric.halfWidths engine level rows at, Engine.init engine rows (fun row -> (at row).Location)
+
+            let offsets, centres =
+                Symmetric.halfWidths engine level rows at, Engine.init engine rows (fun row -> (at row).Location)
 
             let ends (sign: float) =
                 Engine.init engine rows (fun row -> Beliefs.restore only (centres[row] + sign * offsets[row]))

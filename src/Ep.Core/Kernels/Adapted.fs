@@ -30,7 +30,8 @@ type internal Adapted =
     }
 
     /// k(x, x).
-    member this.Variance: float = (this.Layers |> Array.sumBy _.Profile.Amplitude) + Array.sum this.OwnVariances
+    member this.Variance: float =
+        (this.Layers |> Array.sumBy _.Profile.Amplitude) + Array.sum this.OwnVariances
 
 /// The values and derivatives of a term with traits.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
@@ -41,7 +42,9 @@ module internal Adapted =
         let spans = defaultArg term.Spans (Array.create plain.Axes.Length (0.0, 1.0))
 
         let values (fallback: float) (test: Role -> bool) =
-            slots |> Array.filter (fst >> test) |> Array.map (snd >> Parameter.valueOr fallback)
+            slots
+            |> Array.filter (fst >> test)
+            |> Array.map (snd >> Parameter.valueOr fallback)
 
         let main =
             { plain with
@@ -51,7 +54,11 @@ module internal Adapted =
 
         let layer (kind: Traits) (variance: float) (stretch: float) =
             {
-                Profile = { main with Kind = (if kind = Traits.Rough then Form.Matern12 else Form.Matern32); Amplitude = variance }
+                Profile =
+                    { main with
+                        Kind = (if kind = Traits.Rough then Form.Matern12 else Form.Matern32)
+                        Amplitude = variance
+                    }
                 Factor = 1.0 / (stretch * stretch)
             }
 
@@ -68,20 +75,24 @@ module internal Adapted =
         }
 
     /// The place in `Shears` of the entry that adds axis `other` to axis `own`.
-    let inline private shearAt (width: int) (own: int) (other: int) : int = own * (2 * width - own - 1) / 2 + other - own - 1
+    let inline private shearAt (width: int) (own: int) (other: int) : int =
+        own * (2 * width - own - 1) / 2 + other - own - 1
 
     /// Writes three panels from one of inputs: the bent inputs, their derivatives in the bends, and the sheared ones.
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
     let features (term: Adapted) (source: nativeptr<float>) (target: nativeptr<float>) : unit =
         let width = term.Columns.Length
-        let changes, sheared = NativePtr.add target (width * Side), NativePtr.add target (2 * width * Side)
+
+        let changes, sheared =
+            NativePtr.add target (width * Side), NativePtr.add target (2 * width * Side)
 
         for k in 0 .. width - 1 do
             let lowest, range = term.Spans[k]
             let column = NativePtr.add source (term.Columns[k] * Side)
 
             sweep Side (fun offset ->
-                let u = Vector.ClampNative((load column offset - splat lowest) * (1.0 / range), splat -1e50, splat 1e50)
+                let u =
+                    Vector.ClampNative((load column offset - splat lowest) * (1.0 / range), splat -1e50, splat 1e50)
 
                 if term.Bends.Length = 0 then
                     store target (k * Side + offset) u
@@ -100,7 +111,10 @@ module internal Adapted =
                     let shear = splat term.Shears[shearAt width k other]
 
                     sweep Side (fun offset ->
-                        store sheared (k * Side + offset) (fma shear (load target (other * Side + offset)) (load sheared (k * Side + offset))))
+                        store
+                            sheared
+                            (k * Side + offset)
+                            (fma shear (load target (other * Side + offset)) (load sheared (k * Side + offset))))
 
     /// The numbers that `features` writes.
     let room (term: Adapted) : int = 3 * term.Columns.Length * Side
@@ -114,12 +128,21 @@ module internal Adapted =
 
     let private both (term: Adapted) (pairs: Pairs) (scratch: nativeptr<float>) : Pairs =
         features term pairs.Left scratch
-        let right = if pairs.Left = pairs.Right then scratch else NativePtr.add scratch (room term)
+
+        let right =
+            if pairs.Left = pairs.Right then
+                scratch
+            else
+                NativePtr.add scratch (room term)
 
         if right <> scratch then
             features term pairs.Right right
 
-        { Left = scratch; Right = right; Rows = pairs.Rows }
+        {
+            Left = scratch
+            Right = right
+            Rows = pairs.Rows
+        }
 
     let inline private gap (pairs: Pairs) (row: int) (column: int) : Vector<float> =
         splat (NativePtr.get pairs.Left row) - load pairs.Right column
@@ -133,7 +156,12 @@ module internal Adapted =
 
             for row in 0 .. bent.Rows - 1 do
                 sweep Side (fun column ->
-                    let near = Vector.MaxNative(Vector<float>.Zero, fma (Vector.Abs(gap axis row column)) inverse Vector<float>.One)
+                    let near =
+                        Vector.MaxNative(
+                            Vector<float>.Zero,
+                            fma (Vector.Abs(gap axis row column)) inverse Vector<float>.One
+                        )
+
                     store tile (row * Side + column) (fma (near * variance) near (load tile (row * Side + column))))
 
     [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
@@ -170,7 +198,13 @@ module internal Adapted =
         Vector.Sum sum
 
     /// The gradient in the bends and shears, which start at `slot`, through the layers' distances.
-    let private axesGradient (term: Adapted) (bent: Pairs) (slopes: nativeptr<float>) (slot: int) (gradient: float[]) : unit =
+    let private axesGradient
+        (term: Adapted)
+        (bent: Pairs)
+        (slopes: nativeptr<float>)
+        (slot: int)
+        (gradient: float[])
+        : unit =
         let width, inverses = term.Columns.Length, term.Layers[0].Profile.InverseLengths
 
         for k in 0 .. width - 1 do
@@ -178,8 +212,15 @@ module internal Adapted =
 
             for other in k .. (if term.Shears.Length > 0 then width - 1 else k) do
                 if term.Bends.Length > 0 then
-                    let shear = if other = k then 1.0 else term.Shears[shearAt width k other]
-                    gradient[slot + other] <- gradient[slot + other] + factor * shear * moment slopes axis (from (width + other) bent)
+                    let shear =
+                        if other = k then
+                            1.0
+                        else
+                            term.Shears[shearAt width k other]
+
+                    gradient[slot + other] <-
+                        gradient[slot + other]
+                        + factor * shear * moment slopes axis (from (width + other) bent)
 
                 if other > k then
                     let own = slot + term.Bends.Length + shearAt width k other
@@ -187,8 +228,15 @@ module internal Adapted =
 
     /// The gradient of the inputs' own functions: in their variances from `slot` on, their reach, and the bends.
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
-    let private ownGradient (term: Adapted) (bent: Pairs) (weights: nativeptr<float>) (bends: int, slot: int) (gradient: float[]) : unit =
-        let width, inverse, isBent = term.OwnVariances.Length, splat (-1.0 / term.Reach), term.Bends.Length > 0
+    let private ownGradient
+        (term: Adapted)
+        (bent: Pairs)
+        (weights: nativeptr<float>)
+        (bends: int, slot: int)
+        (gradient: float[])
+        : unit =
+        let width, inverse, isBent =
+            term.OwnVariances.Length, splat (-1.0 / term.Reach), term.Bends.Length > 0
 
         for k in 0 .. width - 1 do
             let axis, changes = from k bent, from (width + k) bent
@@ -201,13 +249,17 @@ module internal Adapted =
 
                 while column < Side do
                     let apart = gap axis row column
-                    let near = Vector.MaxNative(Vector<float>.Zero, fma (Vector.Abs apart) inverse Vector<float>.One)
+
+                    let near =
+                        Vector.MaxNative(Vector<float>.Zero, fma (Vector.Abs apart) inverse Vector<float>.One)
+
                     let weighted = load weights (row * Side + column) * near
                     linear <- linear + weighted
                     squared <- fma weighted near squared
 
                     if isBent then
-                        moved <- fma (weighted * Vector.CopySign(Vector<float>.One, apart)) (gap changes row column) moved
+                        moved <-
+                            fma (weighted * Vector.CopySign(Vector<float>.One, apart)) (gap changes row column) moved
 
                     column <- column + Vector<float>.Count
 
@@ -222,17 +274,27 @@ module internal Adapted =
     [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
     let contract (term: Adapted) (pairs: Pairs) (weights: nativeptr<float>) (gradient: float[]) : unit =
         let scratch = NativePtr.stackalloc<float>(4 * Area + 2 * room term + 8)
-        let squares, count, main = aligned scratch, pairs.Rows * Side, term.Layers[0].Profile
-        let slopes, values, own = NativePtr.add squares Area, NativePtr.add squares (2 * Area), NativePtr.add squares (3 * Area)
+
+        let squares, count, main =
+            aligned scratch, pairs.Rows * Side, term.Layers[0].Profile
+
+        let slopes, values, own =
+            NativePtr.add squares Area, NativePtr.add squares (2 * Area), NativePtr.add squares (3 * Area)
+
         let bent = both term pairs (NativePtr.add squares (4 * Area))
-        let sheared, traits = from (2 * term.Columns.Length) bent, main.Offset + 1 + term.Columns.Length
+
+        let sheared, traits =
+            from (2 * term.Columns.Length) bent, main.Offset + 1 + term.Columns.Length
+
         let layers = traits + term.Bends.Length + term.Shears.Length
         Leaf.squaredDistances main sheared squares
         (span slopes count).Clear()
 
         for k in 0 .. term.Layers.Length - 1 do
             let layer = term.Layers[k]
-            let amplitude, slot = splat layer.Profile.Amplitude, (if k = 0 then main.Offset else layers + 2 * k - 2)
+
+            let amplitude, slot =
+                splat layer.Profile.Amplitude, (if k = 0 then main.Offset else layers + 2 * k - 2)
 
             Leaf.profile (layer.Profile, layer.Factor, count, squares) (fun offset value slope ->
                 let weight = load weights offset * amplitude
@@ -244,7 +306,9 @@ module internal Adapted =
             gradient[slot] <- gradient[slot] + total count (fun offset -> load values offset)
 
             if k > 0 then
-                gradient[slot + 1] <- gradient[slot + 1] + total count (fun offset -> load own offset * load squares offset)
+                gradient[slot + 1] <-
+                    gradient[slot + 1]
+                    + total count (fun offset -> load own offset * load squares offset)
 
         Leaf.radialGradient main sheared slopes gradient
         axesGradient term bent slopes traits gradient

@@ -30,7 +30,14 @@ module internal Gram =
 
         let offsets =
             Tree.leaves tree
-            |> Array.scan (fun offset term -> offset + 1 + term.LengthScales.Length + term.Extras.Length + term.Adaptive.Length) 0
+            |> Array.scan
+                (fun offset term ->
+                    offset
+                    + 1
+                    + term.LengthScales.Length
+                    + term.Extras.Length
+                    + term.Adaptive.Length)
+                0
 
         let leaf (index: int) (term: Term) =
             {
@@ -78,7 +85,12 @@ module internal Gram =
             let a, b = load tile offset, load other offset
             store tile offset (if multiply then a * b else a + b))
 
-    let rec private contract (node: Tree<Compiled>) (pairs: Pairs) (weights: nativeptr<float>) (gradient: float[]) : unit =
+    let rec private contract
+        (node: Tree<Compiled>)
+        (pairs: Pairs)
+        (weights: nativeptr<float>)
+        (gradient: float[])
+        : unit =
         match node with
         | Tree.Leaf(Compiled.Plain leaf) -> Leaf.contract leaf pairs weights gradient
         | Tree.Leaf(Compiled.WithTraits term) -> Adapted.contract term pairs weights gradient
@@ -110,7 +122,12 @@ module internal Gram =
 
     /// Writes k(left, one panel of right) to a panel of `target`, for the first `tiles` panels of `left`.
     /// Rows that only pad a tile become zero.
-    let strip (covariance: Covariance) (left: Inputs, tiles: int) (right: Inputs, j: int) (target: Panels, panel: int) : unit =
+    let strip
+        (covariance: Covariance)
+        (left: Inputs, tiles: int)
+        (right: Inputs, j: int)
+        (target: Panels, panel: int)
+        : unit =
         for i in 0 .. tiles - 1 do
             let pairs = pairsOf left i right j
             evaluate covariance.Root pairs (target.Tile(i, panel))
@@ -191,15 +208,25 @@ module internal Gram =
 
     /// Adds the part of Σ left[r] · right[c] · ∂K[r, c]/∂ log θ that comes from tile (i, j) and its mirror image.
     [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
-    let contractOuter (covariance: Covariance, inputs: Inputs) (left: float[], right: float[]) (i: int, j: int) (gradient: float[]) : unit =
+    let contractOuter
+        (covariance: Covariance, inputs: Inputs)
+        (left: float[], right: float[])
+        (i: int, j: int)
+        (gradient: float[])
+        : unit =
         let scratch = NativePtr.stackalloc<float>(Area + 8)
-        let weights, pairs, share = aligned scratch, pairsOf inputs i inputs j, (if i = j then 0.5 else 1.0)
+
+        let weights, pairs, share =
+            aligned scratch, pairsOf inputs i inputs j, (if i = j then 0.5 else 1.0)
 
         for row in 0 .. pairs.Rows - 1 do
-            let first, second = splat (share * left[i * Side + row]), splat (share * right[i * Side + row])
+            let first, second =
+                splat (share * left[i * Side + row]), splat (share * right[i * Side + row])
 
             sweep Side (fun column ->
-                let at (values: float[]) = System.Numerics.Vector<float>(values, j * Side + column)
+                let at (values: float[]) =
+                    System.Numerics.Vector<float>(values, j * Side + column)
+
                 store weights (row * Side + column) (fma first (at right) (second * at left)))
 
         contract covariance.Root pairs weights gradient

@@ -64,16 +64,22 @@ module Kernel =
         Terms.map (fun _ -> edit) { kernel with Automatic = false }
 
     /// `linear` in the model's time input alone.
-    let trend: Kernel = linear |> change (fun term -> { term with Purpose = Purpose.OnTime })
+    let trend: Kernel =
+        linear |> change (fun term -> { term with Purpose = Purpose.OnTime })
 
     /// `periodic` in the model's time input alone.
-    let season: Kernel = periodic |> change (fun term -> { term with Purpose = Purpose.OnTime })
+    let season: Kernel =
+        periodic |> change (fun term -> { term with Purpose = Purpose.OnTime })
 
     /// `matern52` as a second term, for structure with length scales of its own. It takes no traits.
-    let detail: Kernel = matern52 |> change (fun term -> { term with Purpose = Purpose.Detail })
+    let detail: Kernel =
+        matern52 |> change (fun term -> { term with Purpose = Purpose.Detail })
 
     let internal withTraits (traits: Traits) (kernel: Kernel) : Kernel =
-        let suits (term: Term) = term.Purpose.IsGeneral && term.Form.IsRadial && not term.Form.IsRationalQuadratic
+        let suits (term: Term) =
+            term.Purpose.IsGeneral
+            && term.Form.IsRadial
+            && not term.Form.IsRationalQuadratic
 
         (traits = Traits.None || Tree.leaves kernel.Tree |> Array.exists suits)
         |> Check.that "kernel" "Only the Matérn and squared exponential kernels can have traits."
@@ -81,7 +87,10 @@ module Kernel =
         kernel
         |> change (fun term ->
             if suits term && not (term.Traits.HasFlag traits) then
-                { term with Traits = term.Traits ||| traits; Adaptive = [||] }
+                { term with
+                    Traits = term.Traits ||| traits
+                    Adaptive = [||]
+                }
             else
                 term)
 

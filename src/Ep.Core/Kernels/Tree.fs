@@ -112,13 +112,17 @@ type Kernel =
 /// Walks the parameters of a kernel.
 [<RequireQualifiedAccess>]
 module internal Terms =
-    let map (change: int -> Term -> Term) (kernel: Kernel) : Kernel = { kernel with Tree = Tree.mapi change kernel.Tree }
+    let map (change: int -> Term -> Term) (kernel: Kernel) : Kernel =
+        { kernel with
+            Tree = Tree.mapi change kernel.Tree
+        }
 
     /// Traits keep scratch space for each column on the stack.
     [<Literal>]
     let MostTraitColumns = 128
 
-    let layers (traits: Traits) : Traits[] = [| Traits.Rough; Traits.Multiscale |] |> Array.filter traits.HasFlag
+    let layers (traits: Traits) : Traits[] =
+        [| Traits.Rough; Traits.Multiscale |] |> Array.filter traits.HasFlag
 
     let traitRoles (index: int) (traits: Traits) (columns: int[]) : Role[] =
         if traits = Traits.None then
@@ -148,9 +152,15 @@ module internal Terms =
         |> map (fun _ term ->
             match time with
             | _ when not term.Purpose.IsOnTime || term.Columns.IsSome -> term
-            | Some column -> { term with Columns = Some [| column |] }
+            | Some column ->
+                { term with
+                    Columns = Some [| column |]
+                }
             | None when width = 1 -> term
-            | None -> Check.fail "kernel" "A trend or a season needs to know which input is time: name it, for example with --time.")
+            | None ->
+                Check.fail
+                    "kernel"
+                    "A trend or a season needs to know which input is time: name it, for example with --time.")
 
     /// Gives each term its columns, and one length scale and period for each of them.
     let expand (width: int) (kernel: Kernel) : Kernel =
@@ -176,12 +186,18 @@ module internal Terms =
                 | count -> Check.fail "kernel" $"The kernel has {count} {what} for {columns.Length} input columns."
 
             if term.Traits <> Traits.None && columns.Length > MostTraitColumns then
-                Check.fail "kernel" $"A kernel with traits can have at most {MostTraitColumns} inputs, not {columns.Length}."
+                Check.fail
+                    "kernel"
+                    $"A kernel with traits can have at most {MostTraitColumns} inputs, not {columns.Length}."
 
             let count = (traitRoles 0 term.Traits columns).Length
 
             { term with
-                Adaptive = if term.Adaptive.Length = count then term.Adaptive else Array.create count Parameter.auto
+                Adaptive =
+                    if term.Adaptive.Length = count then
+                        term.Adaptive
+                    else
+                        Array.create count Parameter.auto
                 Spans = term.Spans |> Option.filter (fun spans -> spans.Length = columns.Length)
                 Columns = Some columns
                 LengthScales = spread "length scales" term.LengthScales

@@ -7,7 +7,11 @@ open Ep.Core.Numerics
 open Ep.Core.Numerics.Tile
 
 /// Calls `finish` with the curve's values and their derivatives in the bend. `growth` is eᵇ − 1.
-let inline apply (bend: float, growth: float) (u: Vector<float>) ([<InlineIfLambda>] finish: Vector<float> -> Vector<float> -> unit) : unit =
+let inline apply
+    (bend: float, growth: float)
+    (u: Vector<float>)
+    ([<InlineIfLambda>] finish: Vector<float> -> Vector<float> -> unit)
+    : unit =
     let one = Vector<float>.One
     let inside = Vector.ClampNative(u, Vector<float>.Zero, one)
 
@@ -19,7 +23,11 @@ let inline apply (bend: float, growth: float) (u: Vector<float>) ([<InlineIfLamb
         let value = Vector.Log inverse * (-1.0 / bend)
         let share = inside * inverse * (growth + 1.0)
         let beyond = (u - inside) * inverse * (growth / bend)
-        finish (value + beyond) ((share - value) * (1.0 / bend) + beyond * (splat (1.0 + 1.0 / growth - 1.0 / bend) - share))
+
+        finish
+            (value + beyond)
+            ((share - value) * (1.0 / bend)
+             + beyond * (splat (1.0 + 1.0 / growth - 1.0 / bend) - share))
 
 let growth (bend: float) : float = Special.expMinusOne bend
 

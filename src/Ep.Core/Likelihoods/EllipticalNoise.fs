@@ -26,17 +26,27 @@ type internal EllipticalNoise =
             let errors = Readings.standardise cavities readings
             let rule = ScaleMixture.reaching errors.Means this.Precision
 
-            Engine.initWith engine errors.Means.Length (fun () -> Array.zeroCreate rule.Values.Length) (fun shares row ->
-                ScaleMixture.tilt rule shares readings.Noise[row] errors.Means[row] errors.Variances[row])
+            Engine.initWith
+                engine
+                errors.Means.Length
+                (fun () -> Array.zeroCreate rule.Values.Length)
+                (fun shares row ->
+                    ScaleMixture.tilt rule shares readings.Noise[row] errors.Means[row] errors.Variances[row])
 
         // The log of a scale mixture is convex in the squared error, so its value at the expected square is a bound.
         member this.ExpectedLogDensities(engine, readings, marginals) =
             let errors = Readings.standardise marginals readings
             let rule = ScaleMixture.reaching errors.Means this.Precision
 
-            Engine.initWith engine errors.Means.Length (fun () -> Array.zeroCreate rule.Values.Length) (fun (shares: float[]) row ->
-                let size = Double.Hypot(errors.Means[row], sqrt errors.Variances[row])
-                ScaleMixture.responsibilities rule size 0.0 (shares.AsSpan()) - 0.5 * log readings.Noise[row])
+            Engine.initWith
+                engine
+                errors.Means.Length
+                (fun () -> Array.zeroCreate rule.Values.Length)
+                (fun (shares: float[]) row ->
+                    let size = Double.Hypot(errors.Means[row], sqrt errors.Variances[row])
+
+                    ScaleMixture.responsibilities rule size 0.0 (shares.AsSpan())
+                    - 0.5 * log readings.Noise[row])
 
         member this.Exceedance(readings, cavities) =
             ScaleMixture.exceedance this.Precision readings cavities

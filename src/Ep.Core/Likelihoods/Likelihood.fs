@@ -85,6 +85,11 @@ module internal Readings =
     /// Each reading less the mean of its cavity, and the cavity's variance, in units of the row's noise.
     let standardise (cavities: Moments) (readings: Readings) : Moments =
         {
-            Means = Array.map3 (fun value mean noise -> (value - mean) / sqrt noise) readings.Values cavities.Means readings.Noise
+            Means =
+                Array.map3
+                    (fun value mean noise -> (value - mean) / sqrt noise)
+                    readings.Values
+                    cavities.Means
+                    readings.Noise
             Variances = Array.map2 (/) cavities.Variances readings.Noise
         }

@@ -44,7 +44,10 @@ module internal NoiseField =
             middle knots above
         else
             let low = middle knots (above - 1)
-            low + (middle knots above - low) * (value - knots[above - 1]) / (knots[above] - knots[above - 1])
+
+            low
+            + (middle knots above - low) * (value - knots[above - 1])
+              / (knots[above] - knots[above - 1])
 
     let private squaredGap (centre: float[]) (ranks: float[]) : float =
         let mutable sum = 0.0
@@ -59,7 +62,8 @@ module internal NoiseField =
             features[column] <- rank field.Knots[column] inputs.Values[column, row]
 
         for k in 0 .. field.Centres.Length - 1 do
-            features[field.Knots.Length + k] <- exp (-0.5 * squaredGap field.Centres[k] features / (field.Width * field.Width))
+            features[field.Knots.Length + k] <-
+                exp (-0.5 * squaredGap field.Centres[k] features / (field.Width * field.Width))
 
     /// The log of the noise variance at these features, as a share of its reach.
     let private share (field: NoiseField) : float[] -> float =
@@ -69,7 +73,8 @@ module internal NoiseField =
 
     /// The gradient in the weights, from that in the log of each row's noise variance.
     let contract (field: NoiseField) (inputs: Inputs) (slopes: float[]) : float[] =
-        let features, sums, shareAt = Array.zeroCreate field.Levels.Length, Array.zeroCreate<float> field.Levels.Length, share field
+        let features, sums, shareAt =
+            Array.zeroCreate field.Levels.Length, Array.zeroCreate<float> field.Levels.Length, share field
 
         for row in 0 .. inputs.Count - 1 do
             write field inputs row features
@@ -83,9 +88,13 @@ module internal NoiseField =
     let factors (engine: Engine) (field: NoiseField) (inputs: Inputs) : float[] =
         let shareAt = share field
 
-        Engine.initWith (Engine.sizedFor (500.0 * float inputs.Count) engine) inputs.Count (fun () -> Array.zeroCreate field.Levels.Length) (fun features row ->
-            write field inputs row features
-            exp (Tuning.NoiseReach * shareAt features))
+        Engine.initWith
+            (Engine.sizedFor (500.0 * float inputs.Count) engine)
+            inputs.Count
+            (fun () -> Array.zeroCreate field.Levels.Length)
+            (fun features row ->
+                write field inputs row features
+                exp (Tuning.NoiseReach * shareAt features))
 
     /// Each new centre is the row that is farthest from the others. Also gives the mean distance to the nearest centre.
     let private spread (count: int) (rows: float[][]) : float[][] * float =
@@ -97,10 +106,16 @@ module internal NoiseField =
                 next :: centres, Array.map2 (fun gap row -> min gap (squaredGap next row)) gaps rows
 
         let first = rows |> Array.minBy (fun row -> Strips.dot row row)
-        let centres, _ = Seq.fold add ([ first ], rows |> Array.map (squaredGap first)) (seq { 2..count })
+
+        let centres, _ =
+            Seq.fold add ([ first ], rows |> Array.map (squaredGap first)) (seq { 2..count })
 
         let nearest (centre: float[]) =
-            centres |> List.map (squaredGap centre) |> List.filter (fun gap -> gap > 0.0) |> List.fold min 1e4 |> sqrt
+            centres
+            |> List.map (squaredGap centre)
+            |> List.filter (fun gap -> gap > 0.0)
+            |> List.fold min 1e4
+            |> sqrt
 
         Array.ofList centres, List.averageBy nearest centres
 
@@ -128,4 +143,6 @@ module internal NoiseField =
                 Weights = Array.create features Parameter.auto
             }
 
-        { field with Levels = contract field inputs (Array.create inputs.Count (1.0 / float inputs.Count)) }
+        { field with
+            Levels = contract field inputs (Array.create inputs.Count (1.0 / float inputs.Count))
+        }

@@ -35,7 +35,14 @@ let private atomsFor (residuals: float[]) : int =
 /// A shape that allows for many outliers, to start from.
 let heavyTailed (residuals: float[]) : Mixing =
     let atoms = atomsFor residuals
-    ofWeights (Array.init atoms (fun atom -> if atom = 0 then 1.0 - Tuning.FirstTailShare else Tuning.FirstTailShare / float (atoms - 1)))
+
+    ofWeights (
+        Array.init atoms (fun atom ->
+            if atom = 0 then
+                1.0 - Tuning.FirstTailShare
+            else
+                Tuning.FirstTailShare / float (atoms - 1))
+    )
 
 /// Expectation maximisation of the weights, with Dirichlet priors that lean Gaussian. Residuals and variances are
 /// in units of the noise, and each stands for `copies` rows.
@@ -68,7 +75,10 @@ let learn (copies: float) (residuals: float[]) (variances: float[]) (previous: M
         let seen = Array.map2 (*) weights counts
 
         let overall =
-            Array.map2 (fun count share -> (count + Tuning.TailRows * share) / (Tuning.TailRows + copies * float rows)) seen expected
+            Array.map2
+                (fun count share -> (count + Tuning.TailRows * share) / (Tuning.TailRows + copies * float rows))
+                seen
+                expected
 
         let body = Array.init Body (fun atom -> seen[atom] + pseudo * expected[atom])
         let scale = Array.sum overall[.. Body - 1] / Array.sum body

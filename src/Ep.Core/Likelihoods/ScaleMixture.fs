@@ -74,7 +74,8 @@ module internal ScaleMixture =
 
     /// The probability that a Gaussian is larger in size than `limit`.
     let outside (limit: float) (centre: float) (sd: float) : float =
-        Scalars.normalTail ((limit - centre) / max 1e-150 sd) + Scalars.normalTail ((limit + centre) / max 1e-150 sd)
+        Scalars.normalTail ((limit - centre) / max 1e-150 sd)
+        + Scalars.normalTail ((limit + centre) / max 1e-150 sd)
 
     /// The posterior probability that the noise is larger in size than `limit`.
     let private beyond (rule: Quadrature) (limit: float) (residual: float) (variance: float) : float =
@@ -85,7 +86,10 @@ module internal ScaleMixture =
         for k in 0 .. shares.Length - 1 do
             if shares[k] > 1e-18 then
                 let blame = 1.0 / (1.0 + variance * rule.Values[k])
-                probability <- probability + shares[k] * outside limit (abs residual * blame) (sqrt (variance * blame))
+
+                probability <-
+                    probability
+                    + shares[k] * outside limit (abs residual * blame) (sqrt (variance * blame))
 
         if probability > 1.0 - 1e-12 then 1.0 else probability
 

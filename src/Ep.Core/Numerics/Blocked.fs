@@ -160,7 +160,8 @@ let private factorBlock (width: Width) (floor: float) (size: int) (a: Panels) (o
     sound
 
 /// `cholesky` of a small matrix with no padding, on one thread.
-let choleskyAlone (width: Width) (floor: float) (a: Panels) : bool = factorBlock width floor a.Height a (range 0 a.Count)
+let choleskyAlone (width: Width) (floor: float) (a: Panels) : bool =
+    factorBlock width floor a.Height a (range 0 a.Count)
 
 /// Overwrites the size × size matrix `a` with its Cholesky factor, of which the first `known` panels are already
 /// there. False if a pivot is not above `floor`. Each task owns a block of columns and waits for a block to its left

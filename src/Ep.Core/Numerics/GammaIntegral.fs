@@ -29,7 +29,10 @@ let inline private march
     let steepness = rate * top
     let limit = log (edge / top)
     let direction = if limit < 0.0 then -1.0 else 1.0
-    let inline fall (t: float) = (shape - steepness) * t - steepness * Special.expRemainder t
+
+    let inline fall (t: float) =
+        (shape - steepness) * t - steepness * Special.expRemainder t
+
     let mutable covered = 0.0
 
     while covered < abs limit && fall (direction * covered) > -depth do
@@ -83,9 +86,17 @@ let wholeRule (depth: float) (shape: float) (rate: float) : (float * float)[] =
 
     let beyond =
         match Array.tryLast below with
-        | Some(t, fall) when t < lowest && fall > 1.0 - depth && shape < 1.0 -> [| t - step, fall - log (Special.expMinusOne (shape * step)) |]
+        | Some(t, fall) when t < lowest && fall > 1.0 - depth && shape < 1.0 ->
+            [| t - step, fall - log (Special.expMinusOne (shape * step)) |]
         | _ -> [||]
 
     let found = Array.concat [ side 0 1; below; beyond ]
     let total = found |> Array.map snd |> Scalars.logSumExp
-    found |> Array.map (fun (t, fall) -> (if abs t < 600.0 then shape / rate * exp t else exp (centre + t)), fall - total)
+
+    found
+    |> Array.map (fun (t, fall) ->
+        (if abs t < 600.0 then
+             shape / rate * exp t
+         else
+             exp (centre + t)),
+        fall - total)

@@ -10,7 +10,9 @@ open System.Runtime.CompilerServices
 /// The nearest points seen so far: a heap with the farthest on top. Of two at one distance, the earlier is the nearer.
 [<Sealed>]
 type internal Nearest(capacity: int) =
-    let squares, points = Array.zeroCreate<float> (capacity + 1), Array.zeroCreate<int> (capacity + 1)
+    let squares, points =
+        Array.zeroCreate<float>(capacity + 1), Array.zeroCreate<int>(capacity + 1)
+
     let mutable count = 0
 
     member _.Count: int = count
@@ -37,7 +39,11 @@ type internal Nearest(capacity: int) =
         let mutable child = 1
 
         while child < size do
-            if child + 1 < size && (squares[child + 1] > squares[child] || squares[child + 1] = squares[child] && points[child + 1] > points[child]) then
+            if
+                child + 1 < size
+                && (squares[child + 1] > squares[child]
+                    || squares[child + 1] = squares[child] && points[child + 1] > points[child])
+            then
                 child <- child + 1
 
             if squares[child] > square || squares[child] = square && points[child] > point then
@@ -57,7 +63,9 @@ type internal Nearest(capacity: int) =
             let mutable place = count
             count <- count + 1
 
-            while place > 0 && (squares[(place - 1) / 2] < square || squares[(place - 1) / 2] = square && points[(place - 1) / 2] < point) do
+            while place > 0
+                  && (squares[(place - 1) / 2] < square
+                      || squares[(place - 1) / 2] = square && points[(place - 1) / 2] < point) do
                 squares[place] <- squares[(place - 1) / 2]
                 points[place] <- points[(place - 1) / 2]
                 place <- (place - 1) / 2
@@ -80,14 +88,17 @@ type internal Nearest(capacity: int) =
 [<Sealed>]
 type internal KdTree(engine: Engine, count: int, columns: float[][]) =
     let width = columns.Length
-    let leaves = int (BitOperations.RoundUpToPowerOf2(uint32 (max 1 ((count + 31) / 32))))
+
+    let leaves =
+        int (BitOperations.RoundUpToPowerOf2(uint32 (max 1 ((count + 31) / 32))))
+
     let room = ((count + leaves - 1) / leaves + 7) / 8 * 8
     let values = Array.create (Checked.(*) (leaves * room) width) infinity
     let members = Array.create (leaves * room) Int32.MaxValue
-    let boxes = Array.zeroCreate<float> (4 * leaves * width)
+    let boxes = Array.zeroCreate<float>(4 * leaves * width)
 
     /// The first point under each node.
-    let earliest = Array.zeroCreate<int> (2 * leaves)
+    let earliest = Array.zeroCreate<int>(2 * leaves)
 
     /// Finds the box of a node, and fills it if it is a leaf. Returns its longest side.
     let enclose (order: int[]) (node: int, first: int, last: int) : int =
@@ -124,7 +135,9 @@ type internal KdTree(engine: Engine, count: int, columns: float[][]) =
         let mutable high = last - 1
 
         while low < high do
-            let a, b, c = column[order[low]], column[order[(low + high) / 2]], column[order[high]]
+            let a, b, c =
+                column[order[low]], column[order[(low + high) / 2]], column[order[high]]
+
             let pivot = max (min a b) (min (max a b) c)
             let mutable i = low
             let mutable j = high
@@ -152,7 +165,9 @@ type internal KdTree(engine: Engine, count: int, columns: float[][]) =
 
         for level in 0 .. BitOperations.Log2(uint32 leaves) do
             let nodes = 1 <<< level
-            let edge (half: int) = int (int64 half * int64 count / int64 (2 * nodes))
+
+            let edge (half: int) =
+                int (int64 half * int64 count / int64 (2 * nodes))
 
             Engine.run (Engine.sizedFor (50.0 * float count) engine) (min nodes 64) (fun task ->
                 for k in task * (nodes / min nodes 64) .. (task + 1) * (nodes / min nodes 64) - 1 do
@@ -169,7 +184,8 @@ type internal KdTree(engine: Engine, count: int, columns: float[][]) =
                     min earliest[2 * node] earliest[2 * node + 1]
 
     /// The points in an order that keeps close ones together, so that work in that order stays in cache.
-    member _.Order() : int[] = members |> Array.filter (fun point -> point < count)
+    member _.Order() : int[] =
+        members |> Array.filter (fun point -> point < count)
 
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
     member private _.Gap(query: float[], node: int) : float =
@@ -177,7 +193,10 @@ type internal KdTree(engine: Engine, count: int, columns: float[][]) =
 
         for axis in 0 .. width - 1 do
             let at = 2 * (node * width + axis)
-            let gap = Double.MaxNative(0.0, Double.MaxNative(boxes[at] - query[axis], query[axis] - boxes[at + 1]))
+
+            let gap =
+                Double.MaxNative(0.0, Double.MaxNative(boxes[at] - query[axis], query[axis] - boxes[at + 1]))
+
             sum <- sum + gap * gap
 
         sum
@@ -190,7 +209,10 @@ type internal KdTree(engine: Engine, count: int, columns: float[][]) =
             let mutable sum = Vector<float>.Zero
 
             for axis in 0 .. width - 1 do
-                let gap = Vector<float>(values, (leaf * width + axis) * room + offset) - Vector<float>(query[axis])
+                let gap =
+                    Vector<float>(values, (leaf * width + axis) * room + offset)
+                    - Vector<float>(query[axis])
+
                 sum <- sum + gap * gap
 
             if Vector.LessThanOrEqualAny(sum, Vector<float>(found.Reach)) then
@@ -206,7 +228,10 @@ type internal KdTree(engine: Engine, count: int, columns: float[][]) =
     member private this.Visit(query: float[], node: int, gap: float, before: int, found: Nearest) : unit =
         let least = gap * found.Slack
 
-        if earliest[node] < before && (least < found.Reach || least = found.Reach && earliest[node] < found.Last) then
+        if
+            earliest[node] < before
+            && (least < found.Reach || least = found.Reach && earliest[node] < found.Last)
+        then
             if node >= leaves then
                 this.Scan(query, node - leaves, before, found)
             else

@@ -14,7 +14,8 @@ let clamp (lower: float) (upper: float) (value: float) : float = max lower (min 
 let take (rows: int[]) (values: 'T[]) : 'T[] = rows |> Array.map (Array.get values)
 
 /// The indices below `count` that pass the test.
-let where (count: int) (test: int -> bool) : int[] = Array.init count id |> Array.filter test
+let where (count: int) (test: int -> bool) : int[] =
+    Array.init count id |> Array.filter test
 
 let logSumExp (values: float[]) : float =
     let top = Array.max values

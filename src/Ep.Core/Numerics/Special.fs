@@ -16,7 +16,9 @@ let expMinusOne (t: float) : float =
 /// eᵗ − 1 − t.
 let expRemainder (t: float) : float =
     if abs t < 0.01 then
-        t * t / 2.0 * (1.0 + t / 3.0 * (1.0 + t / 4.0 * (1.0 + t / 5.0 * (1.0 + t / 6.0 * (1.0 + t / 7.0)))))
+        t * t / 2.0
+        * (1.0
+           + t / 3.0 * (1.0 + t / 4.0 * (1.0 + t / 5.0 * (1.0 + t / 6.0 * (1.0 + t / 7.0)))))
     else
         expMinusOne t - t
 

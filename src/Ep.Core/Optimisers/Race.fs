@@ -168,14 +168,22 @@ module internal Race =
 
         let couldPass (goal: float) (run: Run<'Extra>) =
             let recent = List.truncate (steps / 2 + 1) run.Losses
-            let gain = if recent.IsEmpty then 0.0 else List.last recent - recent.Head
+
+            let gain =
+                if recent.IsEmpty then
+                    0.0
+                else
+                    List.last recent - recent.Head
+
             not (isOver schedule run) && loss run - Tuning.Patience * abs gain < goal
 
         let mutable field = runs
         let mutable going = not (Array.forall (isOver schedule) field)
 
         while going do
-            let moved = field |> Array.map (advanceBy steps schedule problem) |> Array.sortBy loss
+            let moved =
+                field |> Array.map (advanceBy steps schedule problem) |> Array.sortBy loss
+
             field <- Array.append moved[..0] (Array.filter (couldPass (min bar (loss moved[0] - 0.2))) moved[1..])
             going <- Array.exists (couldPass bar) field
 

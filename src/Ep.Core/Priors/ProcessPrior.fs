@@ -12,7 +12,8 @@ type internal ProcessPrior =
 
 /// A prior at ξ = 1, ready to be evaluated. This is all that a solver sees of it.
 [<NoComparison; NoEquality>]
-type internal GaussianProcess = { Covariance: Covariance; Level: float }
+type internal GaussianProcess =
+    { Covariance: Covariance; Level: float }
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal ProcessPrior =

@@ -27,7 +27,10 @@ let private factor (engine: Engine) (regression: Regression) (matrix: Panels) : 
 
 let private weights (regression: Regression) (u: Panels) : float[] * Evidence =
     let white =
-        Strips.forward u (regression.Sites.Means |> Array.map (fun value -> value - regression.Process.Level))
+        Strips.forward
+            u
+            (regression.Sites.Means
+             |> Array.map (fun value -> value - regression.Process.Level))
 
     Strips.backward u white,
     {
@@ -92,19 +95,31 @@ type Solution(regression: Regression, u: Panels, jitter: float, diagonal: float[
             else
                 Solution(longer, matrix, factor engine longer matrix |> Option.defaultWith Solver.overflow, None)
 
-let private solveIn (matrix: Panels) (diagonal: unit -> float[] option) (engine: Engine) (regression: Regression) : ISolution option =
+let private solveIn
+    (matrix: Panels)
+    (diagonal: unit -> float[] option)
+    (engine: Engine)
+    (regression: Regression)
+    : ISolution option =
     factor engine regression matrix
     |> Option.map (fun jitter -> Solution(regression, matrix, jitter, diagonal ()) :> ISolution)
     |> Option.filter (fun solution -> solution.Evidence.Mahalanobis < infinity)
 
 /// ½ tr((c ααᵀ − Σ⁻¹) ∂Σ), contracted with each tile of the inverse while that is in cache. `u` is overwritten.
-let private gradient (engine: Engine) (regression: Regression) (weight: float -> float) (u: Panels, spare: Panels) : Gradient option =
+let private gradient
+    (engine: Engine)
+    (regression: Regression)
+    (weight: float -> float)
+    (u: Panels, spare: Panels)
+    : Gradient option =
     let alpha, evidence = weights regression u
 
     if evidence.Mahalanobis < infinity then
         let covariance, sites = regression.Process.Covariance, regression.Sites
         let c, diagonal = weight evidence.Mahalanobis, Blocked.invertFactor engine u spare
-        let parts = Array.init spare.Count (fun _ -> Array.zeroCreate (covariance.Size + 16))
+
+        let parts =
+            Array.init spare.Count (fun _ -> Array.zeroCreate (covariance.Size + 16))
 
         Blocked.inverse engine spare u (fun task i j ->
             Gram.contractTile (covariance, regression.Inputs) (c, alpha, u) (i, j) parts[task])

@@ -90,4 +90,5 @@ module internal Solver =
 
     /// The log density of `rows` sites that share a scale ξ from this distribution.
     let logDensity (scale: Mixing) (rows: int) (evidence: Evidence) : float =
-        Mixing.logDensityAt rows evidence.Mahalanobis scale - 0.5 * evidence.LogDeterminant
+        Mixing.logDensityAt rows evidence.Mahalanobis scale
+        - 0.5 * evidence.LogDeterminant

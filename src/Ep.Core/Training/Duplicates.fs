@@ -25,14 +25,22 @@ module internal Duplicates =
     /// rows' spacing.
     let private originals (data: Data) : int[] =
         let values, rows = data.Inputs.Values, Data.count data
-        let slack = data.Inputs.Extent.Value |> Array.map (fun (lowest, highest) -> 0.01 * (highest - lowest) / float rows)
+
+        let slack =
+            data.Inputs.Extent.Value
+            |> Array.map (fun (lowest, highest) -> 0.01 * (highest - lowest) / float rows)
+
         let latest, previous = Dictionary<float, int>(rows), Array.create rows -1
 
         let rec find (row: int) (other: int) (tries: int) (column: int) =
-            if other < 0 || tries = 0 then row
-            elif column = slack.Length then other
-            elif abs (values[column, row] - values[column, other]) <= slack[column] then find row other tries (column + 1)
-            else find row previous[other] (tries - 1) 0
+            if other < 0 || tries = 0 then
+                row
+            elif column = slack.Length then
+                other
+            elif abs (values[column, row] - values[column, other]) <= slack[column] then
+                find row other tries (column + 1)
+            else
+                find row previous[other] (tries - 1) 0
 
         data.Targets
         |> Array.mapi (fun row target ->
@@ -51,7 +59,8 @@ module internal Duplicates =
         let replicated = Array.create firsts.Length false
 
         firsts
-        |> Array.iteri (fun row first -> replicated[first] <- replicated[first] || data.Targets[row] <> data.Targets[first])
+        |> Array.iteri (fun row first ->
+            replicated[first] <- replicated[first] || data.Targets[row] <> data.Targets[first])
 
         let near = originals data
 
@@ -74,13 +83,21 @@ module internal Duplicates =
         let sizes = Standardisation.measure (None, true) distinct.Inputs distinct.Targets
 
         not model.Likelihood.IsConjugate
-        && Screening.ties sizes distinct |> Option.exists (fun (step, _) -> step >= Tuning.CoarseStep * sizes.Spread)
+        && Screening.ties sizes distinct
+           |> Option.exists (fun (step, _) -> step >= Tuning.CoarseStep * sizes.Spread)
 
     let prepare (model: Model) (data: Data) : Prepared =
-        let distinct, sources = collapse data |> Option.filter (fst >> isCoarse model >> not) |> Option.defaultValue (data, [||])
+        let distinct, sources =
+            collapse data
+            |> Option.filter (fst >> isCoarse model >> not)
+            |> Option.defaultValue (data, [||])
 
         {
             Distinct = distinct
-            Used = if 20 * (Data.count data - Data.count distinct) < Data.count data then data else distinct
+            Used =
+                if 20 * (Data.count data - Data.count distinct) < Data.count data then
+                    data
+                else
+                    distinct
             Sources = sources
         }

@@ -51,13 +51,17 @@ module internal ExactFit =
                     Memory = memory
                 }
 
-            let rivals = runs () |> Array.filter (fun run -> run.Current.Loss < winner.Current.Loss)
+            let rivals =
+                runs () |> Array.filter (fun run -> run.Current.Loss < winner.Current.Loss)
+
             race (Settings.stage 0.2 1.0 settings) objective (Array.append [| winner |] rivals)
 
     /// The winner must beat runs from any finer scale that its errors show, and from shorter periods.
     let rec private challenge (settings: Settings) (objective: Objective) (rounds: int) (winner: Run<unit>) : Outcome =
         let outcome, data = finish objective winner, objective.Rows
-        let errors = Array.map2 (-) (Parts.values outcome.Optimum.Model data) outcome.Optimum.Cavities.Value.Means
+
+        let errors =
+            Array.map2 (-) (Parts.values outcome.Optimum.Model data) outcome.Optimum.Cavities.Value.Means
 
         let rivals =
             [|
@@ -68,9 +72,12 @@ module internal ExactFit =
 
         let best = race settings objective (Array.append [| winner |] rivals)
 
-        if Race.loss best > Race.loss winner - 0.1 then outcome
-        elif rounds > 1 then challenge settings objective (rounds - 1) best
-        else finish objective best
+        if Race.loss best > Race.loss winner - 0.1 then
+            outcome
+        elif rounds > 1 then
+            challenge settings objective (rounds - 1) best
+        else
+            finish objective best
 
     let fit (settings: Settings) (layout: Layout) (data: Data) : Outcome =
         let objective = Objective.ofLayout settings.Engine layout data
@@ -82,6 +89,14 @@ module internal ExactFit =
     let resume (settings: Settings) (layout: Layout) (data: Data) (earlier: Outcome) : Outcome =
         let objective = Objective.ofLayout settings.Engine layout data
         let point = Objective.at objective (Layout.position layout earlier.Optimum.Model)
-        let run = { Race.start point with Memory = Layout.carry earlier.Layout layout earlier.Curvature }
+
+        let run =
+            { Race.start point with
+                Memory = Layout.carry earlier.Layout layout earlier.Curvature
+            }
+
         let result = race settings objective [| run |] |> finish objective
-        { result with Trace = result.Trace @ earlier.Trace }
+
+        { result with
+            Trace = result.Trace @ earlier.Trace
+        }

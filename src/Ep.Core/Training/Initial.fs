@@ -106,10 +106,14 @@ let rec private fillTree (sizes: Standardisation) (variance: float) (shrink: flo
 
 /// The transform of these targets, with this power. Independent noise takes a few that are not positive for outliers.
 let transform (power: Parameter) (data: Data) (model: Model) : BoxCox =
-    let share (test: float -> bool) = data.Targets |> Array.averageBy (fun target -> if test target then 1.0 else 0.0)
+    let share (test: float -> bool) =
+        data.Targets |> Array.averageBy (fun target -> if test target then 1.0 else 0.0)
+
     let forgiving, lowest = not model.Likelihood.IsConjugate, Array.min data.Targets
 
-    (Array.max data.Targets > 0.0 && (lowest >= 0.0 || forgiving && share (fun target -> target < 0.0) <= Tuning.FirstTailShare))
+    (Array.max data.Targets > 0.0
+     && (lowest >= 0.0
+         || forgiving && share (fun target -> target < 0.0) <= Tuning.FirstTailShare))
     |> Check.that "transform" $"A transform needs a positive target, but this one goes down to {lowest}."
 
     BoxCox.create power (not forgiving || share ((=) 0.0) > Tuning.StrayShare) data.Targets
@@ -119,7 +123,10 @@ let expand (data: Data) (model: Model) : Model =
     let width = Inputs.width data.Inputs
 
     for column in Option.toList model.Choices.Time do
-        Check.that "time" $"The time input is column {column}, but the inputs have columns 0 to {width - 1}." (column < width)
+        Check.that
+            "time"
+            $"The time input is column {column}, but the inputs have columns 0 to {width - 1}."
+            (column < width)
 
     if not model.Likelihood.IsConjugate then
         Check.that
@@ -130,7 +137,10 @@ let expand (data: Data) (model: Model) : Model =
         Option.iter (Check.positive "The variance of independent noise") model.NoiseVariance.Value
 
     { model with
-        Prior.Kernel = model.Prior.Kernel |> Terms.bindTime model.Choices.Time width |> Terms.expand width
+        Prior.Kernel =
+            model.Prior.Kernel
+            |> Terms.bindTime model.Choices.Time width
+            |> Terms.expand width
         NoiseField =
             if model.NoiseField.IsNone && model.Choices.Noise = NoiseSize.varying then
                 Some(NoiseField.create data.Inputs)
@@ -152,7 +162,8 @@ let mixingParameter (role: Role) (parameter: Parameter) : Parameter =
 
 /// Time is never bent, since a forecast needs it to go on as it has.
 let private traitParameter (sizes: Standardisation) (time: int option) (role: Role) (parameter: Parameter) : Parameter =
-    let variance, isConstant = sizes.Spread * sizes.Spread, fun (column: int) -> sizes.Deviations[column] = 0.0
+    let variance, isConstant =
+        sizes.Spread * sizes.Spread, fun (column: int) -> sizes.Deviations[column] = 0.0
 
     match role with
     | _ when parameter.Value.IsSome -> parameter
@@ -168,9 +179,19 @@ let private traitParameter (sizes: Standardisation) (time: int option) (role: Ro
     | _ -> orElse 0.0 parameter
 
 let withSpans (sizes: Standardisation) (term: Term) : Term =
-    let span (column: int) = sizes.Lowest[column], (if sizes.Ranges[column] > 1e-140 then sizes.Ranges[column] else 1.0)
+    let span (column: int) =
+        sizes.Lowest[column],
+        (if sizes.Ranges[column] > 1e-140 then
+             sizes.Ranges[column]
+         else
+             1.0)
 
-    if term.Traits = Traits.None || term.Spans.IsSome then term else { term with Spans = Some(Array.map span term.Columns.Value) }
+    if term.Traits = Traits.None || term.Spans.IsSome then
+        term
+    else
+        { term with
+            Spans = Some(Array.map span term.Columns.Value)
+        }
 
 /// Gives every parameter of an expanded model a value, and leaves nothing to be chosen.
 let fill (sizes: Standardisation) (model: Model) : Model =
@@ -181,20 +202,29 @@ let fill (sizes: Standardisation) (model: Model) : Model =
             {
                 Kernel =
                     {
-                        Tree = fillTree sizes variance 1.0 model.Prior.Kernel.Tree |> Tree.mapi (fun _ -> withSpans sizes)
+                        Tree =
+                            fillTree sizes variance 1.0 model.Prior.Kernel.Tree
+                            |> Tree.mapi (fun _ -> withSpans sizes)
                         Automatic = false
                     }
                 Mean = orElse sizes.Level model.Prior.Mean
                 Scale = Family.mapParameters mixingParameter model.Prior.Scale
             }
         NoiseVariance = orElse (0.1 * variance) model.NoiseVariance
-        Choices = { Choices.Made with Time = model.Choices.Time }
+        Choices =
+            { Choices.Made with
+                Time = model.Choices.Time
+            }
     }
     |> Parameters.map (traitParameter sizes model.Choices.Time)
 
 let measure (model: Model) (data: Data) : Standardisation =
     let mean = model.Prior.Mean
-    Standardisation.measure ((if mean.Fixed then mean.Value else None), not model.Likelihood.IsConjugate) data.Inputs (Parts.values model data)
+
+    Standardisation.measure
+        ((if mean.Fixed then mean.Value else None), not model.Likelihood.IsConjugate)
+        data.Inputs
+        (Parts.values model data)
 
 let resolve (data: Data) (model: Model) : Model =
     let expanded = expand data model

@@ -82,7 +82,11 @@ module internal Layout =
         | _ -> 1.0
 
     let toCoordinate (sizes: Standardisation) (role: Role) (start: float) (value: float) : float =
-        (if Role.isSigned role then value - start else log (value / start)) / unitOf sizes role
+        (if Role.isSigned role then
+             value - start
+         else
+             log (value / start))
+        / unitOf sizes role
 
     /// `model` is expanded, and its parameters may lack values.
     let create (sizes: Standardisation) (model: Model) : Layout =
@@ -92,7 +96,11 @@ module internal Layout =
 
         let suggested =
             model
-            |> Parameters.map (fun _ parameter -> if parameter.Fixed then parameter else { parameter with Value = None })
+            |> Parameters.map (fun _ parameter ->
+                if parameter.Fixed then
+                    parameter
+                else
+                    { parameter with Value = None })
             |> Initial.fill sizes
             |> Parameters.all
 
@@ -110,7 +118,12 @@ module internal Layout =
                     Role = fst slots[group[0]]
                     Slots = group
                     Automatic = (snd given[group[0]]).Value.IsNone
-                    Suggested = toCoordinate sizes (fst slots[group[0]]) (snd slots[group[0]]).Value.Value (snd suggested[group[0]]).Value.Value
+                    Suggested =
+                        toCoordinate
+                            sizes
+                            (fst slots[group[0]])
+                            (snd slots[group[0]]).Value.Value
+                            (snd suggested[group[0]]).Value.Value
                 })
 
         let limits (coordinate: Coordinate) =
@@ -130,7 +143,8 @@ module internal Layout =
             Sampled = false
         }
 
-    let forData (model: Model) (data: Data) : Layout = create (Initial.measure model data) model
+    let forData (model: Model) (data: Data) : Layout =
+        create (Initial.measure model data) model
 
     let origin (layout: Layout) : float[] =
         Array.zeroCreate layout.Coordinates.Length
@@ -146,7 +160,12 @@ module internal Layout =
                 let lower, upper = defaultArg layout.Parameters[slot].Bounds (-infinity, infinity)
 
                 let change = unitOf layout.Sizes coordinate.Role * moved
-                let value = if Role.isSigned coordinate.Role then result[slot] + change else result[slot] * exp change
+
+                let value =
+                    if Role.isSigned coordinate.Role then
+                        result[slot] + change
+                    else
+                        result[slot] * exp change
 
                 result[slot] <- Scalars.clamp lower upper value
 
@@ -160,7 +179,8 @@ module internal Layout =
         layout.Coordinates
         |> Array.mapi (fun k coordinate ->
             match value coordinate.Role with
-            | Some wanted when coordinate.Automatic -> toCoordinate layout.Sizes coordinate.Role (startOf layout coordinate) wanted
+            | Some wanted when coordinate.Automatic ->
+                toCoordinate layout.Sizes coordinate.Role (startOf layout coordinate) wanted
             | _ -> position[k])
         |> Lbfgs.project layout.Limits
 
@@ -171,21 +191,35 @@ module internal Layout =
     /// For each coordinate, where it lies in a model with a like kernel, if that has it.
     let matching (layout: Layout) (model: Model) : float option[] =
         let own, other = labels layout layout.Start, labels layout model
-        let found = Parameters.all model |> Array.map (fun (role, parameter) -> other role, parameter.Value.Value) |> Map
+
+        let found =
+            Parameters.all model
+            |> Array.map (fun (role, parameter) -> other role, parameter.Value.Value)
+            |> Map
 
         layout.Coordinates
         |> Array.map (fun coordinate ->
-            found.TryFind(own coordinate.Role) |> Option.map (toCoordinate layout.Sizes coordinate.Role (startOf layout coordinate)))
+            found.TryFind(own coordinate.Role)
+            |> Option.map (toCoordinate layout.Sizes coordinate.Role (startOf layout coordinate)))
 
     /// The position nearest to such a model.
     let position (layout: Layout) (model: Model) : float[] =
-        matching layout model |> Array.map (Option.defaultValue 0.0) |> Lbfgs.project layout.Limits
+        matching layout model
+        |> Array.map (Option.defaultValue 0.0)
+        |> Lbfgs.project layout.Limits
 
     /// What an optimiser learnt in another layout of a like kernel, for the coordinates that this one shares.
     let carry (source: Layout) (layout: Layout) (memory: Curvature) : Curvature =
-        let known, own = source.Coordinates |> Array.map (_.Role >> labels source source.Start), labels layout layout.Start
-        let places = layout.Coordinates |> Array.map (fun coordinate -> System.Array.IndexOf(known, own coordinate.Role))
-        let move (values: float[]) = places |> Array.map (fun place -> if place < 0 then 0.0 else values[place])
+        let known, own =
+            source.Coordinates |> Array.map (_.Role >> labels source source.Start), labels layout layout.Start
+
+        let places =
+            layout.Coordinates
+            |> Array.map (fun coordinate -> System.Array.IndexOf(known, own coordinate.Role))
+
+        let move (values: float[]) =
+            places |> Array.map (fun place -> if place < 0 then 0.0 else values[place])
+
         memory |> List.map (fun (step, change) -> move step, move change)
 
     /// The loss and its gradient in the coordinates, from a log likelihood and its gradient in the slots. Priors are
@@ -204,8 +238,16 @@ module internal Layout =
                 | Some(density, slope) -> density, slope * value * unit
                 | None ->
                     let scale = if role.IsMean then 1.0 else unit
-                    let spread = if layout.Sampled then Hyperpriors.ofSampling role else Hyperpriors.ofTraining role
-                    let density, slope = Hyperpriors.score (scale * (moved - coordinate.Suggested)) spread
+
+                    let spread =
+                        if layout.Sampled then
+                            Hyperpriors.ofSampling role
+                        else
+                            Hyperpriors.ofTraining role
+
+                    let density, slope =
+                        Hyperpriors.score (scale * (moved - coordinate.Suggested)) spread
+
                     density, slope * scale
 
             density, -(unit * (coordinate.Slots |> Array.sumBy (Array.get gradient)) + slope)
@@ -227,7 +269,8 @@ module internal Layout =
         let start = Parameters.noise layout.Start
 
         match noiseCoordinate layout with
-        | Some k when trained.NoiseVariance.Prior.IsNone -> start * exp layout.Limits.Lower[k], start * exp layout.Limits.Upper[k]
+        | Some k when trained.NoiseVariance.Prior.IsNone ->
+            start * exp layout.Limits.Lower[k], start * exp layout.Limits.Upper[k]
         | _ -> Parameters.noise trained, Parameters.noise trained
 
     /// Raises the lower bound of the noise variance, if it is learnt and the user has not bounded it.

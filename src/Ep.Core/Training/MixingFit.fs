@@ -124,7 +124,10 @@ let toDraws (settings: Settings) (family: Family) (draws: (int * float)[]) : Fam
 /// noise stay as they are in `fitted`.
 let chooseSmoothness (settings: Settings) (family: Family) (fitted: Model) (data: Data) : Family =
     let scorer (rows: Data) =
-        Family.scorer (Data.count rows) (Conditioned.exact settings.Engine Dense.solver fitted rows).Solution.Evidence.Mahalanobis family
+        Family.scorer
+            (Data.count rows)
+            (Conditioned.exact settings.Engine Dense.solver fitted rows).Solution.Evidence.Mahalanobis
+            family
 
     let whole = scorer data
 

@@ -30,7 +30,11 @@ module Objective =
 
     /// The objective of a model whose noise is shared.
     let create (model: Model) (data: Data) : Objective =
-        Check.that "model" "Independent noise has no exact likelihood. Train it with Training.fit." model.Likelihood.IsConjugate
+        Check.that
+            "model"
+            "Independent noise has no exact likelihood. Train it with Training.fit."
+            model.Likelihood.IsConjugate
+
         ofLayout Engine.standard (Layout.forData (Initial.expand data model) data) data
 
     /// The starting position.
@@ -46,17 +50,25 @@ module Objective =
     let private evidence (objective: Objective) (current: Model) : (float * float[]) option =
         let data, scale = objective.Rows, current.Prior.Scale
         let rows, plain = Data.count data, Readings.asSites (Parts.readings current data)
-        let sites = { plain with Variances = objective.Discounts |> Option.fold (Array.map2 (*)) plain.Variances }
+
+        let sites =
+            { plain with
+                Variances = objective.Discounts |> Option.fold (Array.map2 (*)) plain.Variances
+            }
 
         // E[ξ | y] weighs the distance in the gradient.
         let precision (distance: float) =
-            exp (fst (Family.scorer (rows + 2) distance scale scale) - fst (Family.scorer rows distance scale scale))
+            exp (
+                fst (Family.scorer (rows + 2) distance scale scale)
+                - fst (Family.scorer rows distance scale scale)
+            )
 
         objective.Solver.Differentiate(objective.Engine, Parts.regression current data.Inputs sites, precision)
         |> Option.map (fun gradient ->
             let logZ, ofScale = Family.scorer rows gradient.At.Mahalanobis scale scale
 
-            logZ - 0.5 * (gradient.At.LogDeterminant + float rows * Scalars.logTwoPi) + Parts.logJacobian current data,
+            logZ - 0.5 * (gradient.At.LogDeterminant + float rows * Scalars.logTwoPi)
+            + Parts.logJacobian current data,
             Array.append (Parts.gradient current data gradient.OfKernel gradient.OfSites) ofScale)
 
     /// The loss and its gradient. The loss is infinite where the numbers overflow.

@@ -26,7 +26,8 @@ module internal Outcome =
         }
 
     /// The loss at the end of training.
-    let loss (outcome: Outcome) : float = defaultArg (List.tryHead outcome.Trace) infinity
+    let loss (outcome: Outcome) : float =
+        defaultArg (List.tryHead outcome.Trace) infinity
 
     let untrained (layout: Layout) (optimum: Conditioned) : Outcome =
         {

@@ -7,7 +7,11 @@ open System.Numerics
 open Ep.Core.Numerics
 
 /// A periodogram's peak: a period for each of one or two columns, and its power as a multiple of that around it.
-type Peak = { Periods: (int * float) list; Prominence: float }
+type Peak =
+    {
+        Periods: (int * float) list
+        Prominence: float
+    }
 
 /// Frequencies per cycle across the whole range.
 [<Literal>]
@@ -16,18 +20,36 @@ let private Fineness = 4
 let private clip (limit: float) (values: float[]) : float[] =
     let middle = Scalars.median values
     let spread = max 1e-140 (Standardisation.robustSpread middle values)
-    values |> Array.map (fun value -> Scalars.clamp -limit limit ((value - middle) / spread))
+
+    values
+    |> Array.map (fun value -> Scalars.clamp -limit limit ((value - middle) / spread))
 
 /// The errors of a smoother whose length scales are `length` standard deviations.
 let private residuals (engine: Engine) (sizes: Standardisation) (data: Data) (length: float) : float[] =
-    let lengths = sizes.Deviations |> Array.map (fun sd -> Parameter.fixedAt (if sd > 0.0 then length * sd else Initial.Ignored))
-    let model = Model.gaussian |> Model.withKernel (Kernel.withLengthScales lengths Kernel.matern52) |> Parameters.withNoise 0.01
+    let lengths =
+        sizes.Deviations
+        |> Array.map (fun sd -> Parameter.fixedAt (if sd > 0.0 then length * sd else Initial.Ignored))
+
+    let model =
+        Model.gaussian
+        |> Model.withKernel (Kernel.withLengthScales lengths Kernel.matern52)
+        |> Parameters.withNoise 0.01
+
     let targets = clip 6.0 data.Targets
-    let fitted = (Conditioned.exact engine Dense.solver model { data with Targets = targets }).Solution.Means(engine, data.Inputs)
+
+    let fitted =
+        (Conditioned.exact engine Dense.solver model { data with Targets = targets })
+            .Solution.Means(engine, data.Inputs)
+
     Array.map2 (-) targets fitted |> clip 3.0
 
 /// exp(2πi · position · frequency) for the first `count` frequencies, times `weight`, handed to `visit`.
-let inline private waves (position: float) (weight: float) (count: int) ([<InlineIfLambda>] visit: int -> Complex -> unit) : unit =
+let inline private waves
+    (position: float)
+    (weight: float)
+    (count: int)
+    ([<InlineIfLambda>] visit: int -> Complex -> unit)
+    : unit =
     let turn = Complex.FromPolarCoordinates(1.0, Math.Tau * position / float Fineness)
     let mutable wave = Complex(weight, 0.0)
 
@@ -38,7 +60,9 @@ let inline private waves (position: float) (weight: float) (count: int) ([<Inlin
 /// The period at the top of the parabola through a peak and its two neighbours.
 let private refine (range: float) (k: int) (before: float, top: float, after: float) : float =
     let bend = before - 2.0 * top + after
-    range * float Fineness / (float k + (if bend < 0.0 then 0.5 * (before - after) / bend else 0.0))
+
+    range * float Fineness
+    / (float k + (if bend < 0.0 then 0.5 * (before - after) / bend else 0.0))
 
 let private along (column: int, positions: float[], range: float) (cycles: int) (values: float[]) : Peak[] =
     let sums = Array.zeroCreate<Complex>(Fineness * cycles + 2)
@@ -51,7 +75,11 @@ let private along (column: int, positions: float[], range: float) (cycles: int) 
 
     let around (k: int) =
         let reach = max (6 * Fineness) (k / 3)
-        max (0.5 * overall) (Scalars.median power[max 0 (k - reach) .. min (power.Length - 1) (k + reach)] / log 2.0)
+
+        max
+            (0.5 * overall)
+            (Scalars.median power[max 0 (k - reach) .. min (power.Length - 1) (k + reach)]
+             / log 2.0)
 
     [| Fineness .. power.Length - 2 |]
     |> Array.filter (fun k -> power[k] > power[k - 1] && power[k] >= power[k + 1])
@@ -64,9 +92,15 @@ let private along (column: int, positions: float[], range: float) (cycles: int) 
         })
 
 /// A product of waves in two inputs shows along neither.
-let private across (first: int, xs: float[], width: float) (second: int, ys: float[], height: float) (values: float[]) : Peak[] =
+let private across
+    (first: int, xs: float[], width: float)
+    (second: int, ys: float[], height: float)
+    (values: float[])
+    : Peak[] =
     let size = Fineness * min 16 (int (0.7 * sqrt (float values.Length))) + 2
-    let sums, others = Array.zeroCreate<float> (4 * size * size), Array.zeroCreate<float> (2 * size)
+
+    let sums, others =
+        Array.zeroCreate<float>(4 * size * size), Array.zeroCreate<float>(2 * size)
 
     for row in 0 .. values.Length - 1 do
         waves ys[row] 1.0 size (fun j wave ->
@@ -79,10 +113,16 @@ let private across (first: int, xs: float[], width: float) (second: int, ys: flo
 
     let power =
         Array2D.init size size (fun i j ->
-            let part (k: int) = Scalars.square sums[(4 * i + k) * size + j]
+            let part (k: int) =
+                Scalars.square sums[(4 * i + k) * size + j]
+
             part 0 + part 1 + part 2 + part 3)
 
-    let inner = [| for i in Fineness .. size - 2 do for j in Fineness .. size - 2 -> struct (i, j) |]
+    let inner =
+        [|
+            for i in Fineness .. size - 2 do
+                for j in Fineness .. size - 2 -> struct (i, j)
+        |]
 
     if inner.Length = 0 then
         [||]
@@ -103,15 +143,26 @@ let private across (first: int, xs: float[], width: float) (second: int, ys: flo
 /// The peaks in these columns, most prominent first. A column with few distinct values has none.
 let peaks (engine: Engine) (seed: int) (sizes: Standardisation) (columns: int[]) (all: Data) : Peak[] =
     let near (row: int) =
-        columns |> Array.forall (fun column -> abs (all.Inputs.Values[column, row] - sizes.Centres[column]) <= 10.0 * sizes.Deviations[column])
+        columns
+        |> Array.forall (fun column ->
+            abs (all.Inputs.Values[column, row] - sizes.Centres[column])
+            <= 10.0 * sizes.Deviations[column])
 
-    let rows = if columns.Length = 0 then [||] else Scalars.where (Data.count all) near
-    let data = Data.take (Scalars.take (Scalars.subsample seed Tuning.PeriodRows rows.Length) rows) all
+    let rows =
+        if columns.Length = 0 then
+            [||]
+        else
+            Scalars.where (Data.count all) near
+
+    let data =
+        Data.take (Scalars.take (Scalars.subsample seed Tuning.PeriodRows rows.Length) rows) all
 
     let axes =
         [|
             for column in columns do
-                let offsets = Inputs.column column data.Inputs |> Array.map (fun value -> value - sizes.Centres[column])
+                let offsets =
+                    Inputs.column column data.Inputs
+                    |> Array.map (fun value -> value - sizes.Centres[column])
 
                 if (Array.distinct offsets).Length >= 6 then
                     let range = Array.max offsets - Array.min offsets
@@ -119,7 +170,10 @@ let peaks (engine: Engine) (seed: int) (sizes: Standardisation) (columns: int[])
         |]
 
     let cycles (column: int, _: float[], _: float) =
-        min 2000 ((rows |> Array.distinctBy (fun row -> all.Inputs.Values[column, row])).Length / 2)
+        min
+            2000
+            ((rows |> Array.distinctBy (fun row -> all.Inputs.Values[column, row])).Length
+             / 2)
 
     let found (length: float) =
         let values = residuals engine sizes data length
@@ -135,7 +189,10 @@ let peaks (engine: Engine) (seed: int) (sizes: Standardisation) (columns: int[])
 
     let alike (one: Peak) (other: Peak) =
         List.map fst one.Periods = List.map fst other.Periods
-        && List.forall2 (fun (column, a) (_, b) -> abs (1.0 / a - 1.0 / b) * sizes.Ranges[column] < 0.5) one.Periods other.Periods
+        && List.forall2
+            (fun (column, a) (_, b) -> abs (1.0 / a - 1.0 / b) * sizes.Ranges[column] < 0.5)
+            one.Periods
+            other.Periods
 
     if axes.Length = 0 then
         [||]
@@ -143,4 +200,10 @@ let peaks (engine: Engine) (seed: int) (sizes: Standardisation) (columns: int[])
         Tuning.periodSmoothers
         |> Array.collect found
         |> Array.sortByDescending _.Prominence
-        |> Array.fold (fun kept peak -> if Array.exists (alike peak) kept then kept else Array.append kept [| peak |]) [||]
+        |> Array.fold
+            (fun kept peak ->
+                if Array.exists (alike peak) kept then
+                    kept
+                else
+                    Array.append kept [| peak |])
+            [||]

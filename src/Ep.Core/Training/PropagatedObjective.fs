@@ -19,10 +19,14 @@ let cavitiesOf (objective: Objective) (model: Model) (sites: Moments) : Moments 
 let private evaluate (objective: Objective) (position: float[]) (state: Approximation) : Evaluation<Approximation> =
     let model, data = Layout.model objective.Layout position, objective.Rows
 
-    match objective.Solver.Differentiate(objective.Engine, Parts.regression model data.Inputs state.Sites, fun _ -> 1.0) with
+    match
+        objective.Solver.Differentiate(objective.Engine, Parts.regression model data.Inputs state.Sites, fun _ -> 1.0)
+    with
     | None -> failed state position
     | Some gradient ->
-        let rows, cavities = Propagation.matching objective.Engine model data, gradient.LeftOut
+        let rows, cavities =
+            Propagation.matching objective.Engine model data, gradient.LeftOut
+
         let tilted = Propagation.tilt rows state.Learnt cavities
         let refined = Propagation.refine rows cavities tilted state
 
@@ -38,7 +42,8 @@ let private evaluate (objective: Objective) (position: float[]) (state: Approxim
                 Variances = tilted |> Array.map _.NoiseSlope
             }
 
-        let loss, descent = Layout.loss objective.Layout position (value, Parts.gradient model data gradient.OfKernel ofReadings)
+        let loss, descent =
+            Layout.loss objective.Layout position (value, Parts.gradient model data gradient.OfKernel ofReadings)
 
         {
             Position = position
@@ -69,5 +74,8 @@ let moveFrom (objective: Objective) (point: Evaluation<Approximation>) (position
 let start (objective: Objective) (guess: Moments) (position: float[]) : Run<Approximation> =
     let position = Lbfgs.project objective.Layout.Limits position
     let model = Layout.model objective.Layout position
-    let state = Propagation.start (Propagation.matching objective.Engine model objective.Rows) model.Likelihood guess
+
+    let state =
+        Propagation.start (Propagation.matching objective.Engine model objective.Rows) model.Likelihood guess
+
     Race.start (moveFrom objective (evaluate objective position state) position)

@@ -18,8 +18,7 @@ let private collapse (objective: Objective) (point: Evaluation<Approximation>) :
         && not model.NoiseVariance.Fixed
         && model.NoiseVariance.Bounds.IsNone
     then
-        let ordinary =
-            point.Extra.Learnt.OrdinaryVariance(point.Extra.Uncertainty / noise)
+        let ordinary = point.Extra.Learnt.OrdinaryVariance(point.Extra.Uncertainty / noise)
 
         if ordinary < Tuning.CollapseRatio then
             None
@@ -45,20 +44,30 @@ let private doubtingRuns (settings: Settings) (whole: Objective) : Run<Approxima
     let starts = Starts.all settings whole.Layout whole.Rows
 
     let runs (objective: Objective) =
-        starts |> Array.map (PropagatedObjective.start objective (Propagation.nearMedian (Parts.readings objective.Layout.Start objective.Rows)))
+        starts
+        |> Array.map (
+            PropagatedObjective.start
+                objective
+                (Propagation.nearMedian (Parts.readings objective.Layout.Start objective.Rows))
+        )
 
     if Data.count whole.Rows <= Tuning.ScreenAbove || starts.Length = 1 then
         runs whole
     else
         let small =
-            Objective.ofLayout settings.Engine whole.Layout (Data.subsample settings.Seed Tuning.ScreeningRows whole.Rows)
+            Objective.ofLayout
+                settings.Engine
+                whole.Layout
+                (Data.subsample settings.Seed Tuning.ScreeningRows whole.Rows)
 
         let winner = race settings small (runs small)
 
         let model, state =
             Layout.model small.Layout winner.Current.Position, winner.Current.Extra
 
-        let solution = Solver.solve small.Engine small.Solver (Parts.regression model small.Rows.Inputs state.Sites)
+        let solution =
+            Solver.solve small.Engine small.Solver (Parts.regression model small.Rows.Inputs state.Sites)
+
         let guess = solution.Predict(whole.Engine, whole.Rows.Inputs)
         let factor = float (Data.count whole.Rows) / float (Data.count small.Rows)
 
@@ -70,9 +79,19 @@ let private doubtingRuns (settings: Settings) (whole: Objective) : Run<Approxima
 
 /// A Gaussian fit without the wild rows.
 let private trusting (settings: Settings) (model: Model) (data: Data) : Outcome =
-    let wild = Screening.wildRows (Initial.measure model data) (Parts.transformed model data)
+    let wild =
+        Screening.wildRows (Initial.measure model data) (Parts.transformed model data)
+
     let inliers = Data.take (Scalars.where wild.Length (fun row -> not wild[row])) data
-    ExactFit.fit settings (Layout.forData { model with Likelihood = GaussianNoise } inliers) inliers
+
+    ExactFit.fit
+        settings
+        (Layout.forData
+            { model with
+                Likelihood = GaussianNoise
+            }
+            inliers)
+        inliers
 
 /// Outliers can hide a fine pattern from the Gaussian fit. If the winner leaves one, it must beat a run from that scale.
 let private challenge (settings: Settings) (whole: Objective) (winner: Run<Approximation>) : Run<Approximation> =
@@ -82,14 +101,28 @@ let private challenge (settings: Settings) (whole: Objective) (winner: Run<Appro
         let errors = Array.map2 (-) (Parts.readings model whole.Rows).Values cavities.Means
 
         Starts.finer settings whole.Layout whole.Rows errors winner.Current.Position
-        |> Option.map (PropagatedObjective.start whole ({ cavities with Variances = cavities.Variances |> Array.map ((+) (Parameters.noise model)) }))
+        |> Option.map (
+            PropagatedObjective.start
+                whole
+                ({ cavities with
+                    Variances = cavities.Variances |> Array.map ((+) (Parameters.noise model))
+                })
+        )
 
-    match PropagatedObjective.cavitiesOf whole model winner.Current.Extra.Sites |> Option.bind rival with
+    match
+        PropagatedObjective.cavitiesOf whole model winner.Current.Extra.Sites
+        |> Option.bind rival
+    with
     | Some run -> race settings whole [| { winner with Handicap = 0.0 }; { run with Handicap = 1.0 } |]
     | None -> winner
 
 /// While the noise has collapsed, training goes on above a floor.
-let rec private recover (settings: Settings) (rounds: int) (whole: Objective) (run: Run<Approximation>) : Run<Approximation> =
+let rec private recover
+    (settings: Settings)
+    (rounds: int)
+    (whole: Objective)
+    (run: Run<Approximation>)
+    : Run<Approximation> =
     match collapse whole run.Current with
     | Some floor when rounds > 0 ->
         let floored =
@@ -125,13 +158,16 @@ let rec private recover (settings: Settings) (rounds: int) (whole: Objective) (r
 /// The objective on every row, and the run that goes on from a Gaussian fit of some of them.
 let private after (settings: Settings) (model: Model) (data: Data) (plain: Outcome) : Objective * Run<Approximation> =
     let sizes, fitted = Initial.measure model data, plain.Optimum
-    let typical = Parameters.noise fitted.Model + Scalars.median fitted.Cavities.Value.Variances
+
+    let typical =
+        Parameters.noise fitted.Model + Scalars.median fitted.Cavities.Value.Variances
 
     let layout =
         Layout.create sizes model
         |> Layout.withNoiseFloor (min (0.5 * typical) (Screening.tiedFloor sizes (Parts.transformed model data)))
 
-    let whole, expected = Objective.ofLayout settings.Engine layout data, fitted.Solution.Predict(settings.Engine, data.Inputs)
+    let whole, expected =
+        Objective.ofLayout settings.Engine layout data, fitted.Solution.Predict(settings.Engine, data.Inputs)
 
     whole,
     { PropagatedObjective.start whole expected (Layout.position layout fitted.Model) with
@@ -141,7 +177,9 @@ let private after (settings: Settings) (model: Model) (data: Data) (plain: Outco
 let private conclude (settings: Settings) (whole: Objective) (leader: Run<Approximation>) : Outcome =
     let winner = recover settings 3 whole leader
     let fitted = Layout.model whole.Layout winner.Current.Position
-    let posterior, settled = Inference.converge settings.Engine whole.Solver fitted whole.Rows winner.Current.Extra
+
+    let posterior, settled =
+        Inference.converge settings.Engine whole.Solver fitted whole.Rows winner.Current.Extra
 
     { Outcome.ofRun whole.Layout winner posterior with
         Settled = winner.Converged && settled
@@ -149,11 +187,16 @@ let private conclude (settings: Settings) (whole: Objective) (leader: Run<Approx
 
 /// `model` is expanded, and its parameters may lack values.
 let fit (settings: Settings) (model: Model) (data: Data) : Outcome =
-    let whole, trusted = trusting (Settings.stage 0.0 0.3 settings) model data |> after settings model data
+    let whole, trusted =
+        trusting (Settings.stage 0.0 0.3 settings) model data
+        |> after settings model data
 
     let doubting =
         doubtingRuns (Settings.stage 0.3 0.4 settings) whole
-        |> Array.map (fun run -> { run with Handicap = Tuning.doubtHandicap (Data.count data) })
+        |> Array.map (fun run ->
+            { run with
+                Handicap = Tuning.doubtHandicap (Data.count data)
+            })
 
     race (Settings.stage 0.4 0.8 settings) whole (Array.append [| trusted |] doubting)
     |> challenge (Settings.stage 0.8 0.9 settings) whole
@@ -162,4 +205,6 @@ let fit (settings: Settings) (model: Model) (data: Data) : Outcome =
 /// Trains from a Gaussian fit of the trusted rows alone.
 let resume (settings: Settings) (model: Model) (data: Data) (plain: Outcome) : Outcome =
     let whole, run = after settings model data plain
-    race (Settings.stage 0.0 0.8 settings) whole [| run |] |> conclude (Settings.stage 0.8 1.0 settings) whole
+
+    race (Settings.stage 0.0 0.8 settings) whole [| run |]
+    |> conclude (Settings.stage 0.8 1.0 settings) whole

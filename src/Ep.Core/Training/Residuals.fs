@@ -14,9 +14,18 @@ type Pattern =
         Spacing: float
     }
 
-let private measure (engine: Engine) (sizes: Standardisation) (inputs: Inputs) (errors: float[]) (columns: int[]) : Pattern =
+let private measure
+    (engine: Engine)
+    (sizes: Standardisation)
+    (inputs: Inputs)
+    (errors: float[])
+    (columns: int[])
+    : Pattern =
     let points =
-        columns |> Array.map (fun column -> Inputs.column column inputs |> Array.map (fun value -> (value - sizes.Centres[column]) / sizes.Deviations[column]))
+        columns
+        |> Array.map (fun column ->
+            Inputs.column column inputs
+            |> Array.map (fun value -> (value - sizes.Centres[column]) / sizes.Deviations[column]))
 
     let tree, found = KdTree(engine, inputs.Count, points), Nearest 4
     let query, gaps = Array.zeroCreate columns.Length, ResizeArray()
@@ -41,14 +50,22 @@ let private measure (engine: Engine) (sizes: Standardisation) (inputs: Inputs) (
         Columns = columns
         // Most pairs are counted from both ends.
         Agreement = sum / sqrt (2.0 * squares)
-        Spacing = if gaps.Count > 0 then Scalars.median (gaps.ToArray()) else 1.0
+        Spacing =
+            if gaps.Count > 0 then
+                Scalars.median (gaps.ToArray())
+            else
+                1.0
     }
 
 /// The clearest pattern in one input, in a pair of them or in all, if chance would hardly give it.
 let finer (engine: Engine) (sizes: Standardisation) (inputs: Inputs) (errors: float[]) : Pattern option =
-    let active = Scalars.where sizes.Deviations.Length (fun column -> sizes.Deviations[column] > 0.0)
+    let active =
+        Scalars.where sizes.Deviations.Length (fun column -> sizes.Deviations[column] > 0.0)
+
     let limit = max 1e-140 (3.0 * Standardisation.robustSpread 0.0 errors)
-    let clipped = errors |> Array.map (fun error -> Scalars.clamp -1.0 1.0 (error / limit))
+
+    let clipped =
+        errors |> Array.map (fun error -> Scalars.clamp -1.0 1.0 (error / limit))
 
     [|
         for k, column in Array.indexed active do

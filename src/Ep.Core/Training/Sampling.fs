@@ -19,41 +19,92 @@ let count (model: Model) (rows: int) (outcome: Outcome) : int =
     match model.Choices.Averaging.Count with
     | _ when outcome.Trace.IsEmpty -> 0
     | Some asked -> asked
-    | None -> if Tuning.needsAveraging rows outcome.Position.Length (Parameters.terms outcome.Optimum.Model |> Array.exists _.Purpose.IsOnTime) then Tuning.Draws else 0
+    | None ->
+        if
+            Tuning.needsAveraging
+                rows
+                outcome.Position.Length
+                (Parameters.terms outcome.Optimum.Model |> Array.exists _.Purpose.IsOnTime)
+        then
+            Tuning.Draws
+        else
+            0
 
 /// For each row, the factor on its noise variance with which Gaussian noise pulls on the function as the fit's does.
 let private discounts (engine: Engine) (data: Data) (fitted: Conditioned) : float[] =
-    let rows, cavities = Propagation.matching engine fitted.Model data, fitted.Cavities.Value
+    let rows, cavities =
+        Propagation.matching engine fitted.Model data, fitted.Cavities.Value
 
     let own (i: int) (tilted: Tilted) =
-        let variance = (rows.Readings.Values[i] - cavities.Means[i]) / tilted.MeanSlope - cavities.Variances[i]
-        max 0.1 ((if variance > 0.0 then min 1e250 variance else tilted.SiteVariance) / rows.Readings.Noise[i])
+        let variance =
+            (rows.Readings.Values[i] - cavities.Means[i]) / tilted.MeanSlope
+            - cavities.Variances[i]
+
+        max
+            0.1
+            ((if variance > 0.0 then
+                  min 1e250 variance
+              else
+                  tilted.SiteVariance)
+             / rows.Readings.Noise[i])
 
     let tilted = Propagation.tilt rows fitted.Model.Likelihood cavities
     let all = Array.mapi own tilted
     let limit = Tuning.OrdinaryDiscount * Scalars.median all
 
     // Weighed by their squared errors, the shared variance leaves the best noise variance where it was.
-    let weight (i: int) = if all[i] <= limit then 1e-9 + (rows.Readings.Values[i] - cavities.Means[i]) * tilted[i].MeanSlope else 0.0
+    let weight (i: int) =
+        if all[i] <= limit then
+            1e-9 + (rows.Readings.Values[i] - cavities.Means[i]) * tilted[i].MeanSlope
+        else
+            0.0
+
     let weights = Array.init all.Length weight
     let ordinary = Strips.dot weights all / Array.sum weights
-    all |> Array.map (fun discount -> if discount <= limit then ordinary else discount)
+
+    all
+    |> Array.map (fun discount -> if discount <= limit then ordinary else discount)
 
 let private evaluate (objective: Objective) : float[] -> Evaluation<unit> =
     Hamiltonian.walled objective.Layout.Limits (Objective.at objective)
 
 /// The chains of one kernel, from the peak of its density. Several forget their start sooner than one.
-let private walks (settings: Settings) (rows: Objective) (seeds: System.Random) (layout: Layout, trained: Model, owed: int) : Walk[] =
-    let objective = { rows with Layout = { layout with Sampled = true; Start.Likelihood = GaussianNoise } }
+let private walks
+    (settings: Settings)
+    (rows: Objective)
+    (seeds: System.Random)
+    (layout: Layout, trained: Model, owed: int)
+    : Walk[] =
+    let objective =
+        { rows with
+            Layout =
+                { layout with
+                    Sampled = true
+                    Start.Likelihood = GaussianNoise
+                }
+        }
+
     let run = Race.start (Objective.at objective (Layout.position layout trained))
-    let peak = Race.run { Settings.schedule settings with Adam = None } (ExactFit.problem 0.05 objective) [| run |]
+
+    let peak =
+        Race.run
+            { Settings.schedule settings with
+                Adam = None
+            }
+            (ExactFit.problem 0.05 objective)
+            [| run |]
+
     let chain = Hamiltonian.start 2.0 layout.Limits (evaluate objective) peak.Current
 
     Array.init owed id
     |> Array.splitInto (if owed > 6 then 2 else 1)
     |> Array.map (fun share ->
         {
-            Objective = { objective with Solver = Dense.inPlace (Data.count rows.Rows); Engine = Engine.serial settings.Engine }
+            Objective =
+                { objective with
+                    Solver = Dense.inPlace (Data.count rows.Rows)
+                    Engine = Engine.serial settings.Engine
+                }
             Random = Scalars.generator (seeds.Next())
             Chain = chain
             Owed = share.Length
@@ -64,17 +115,25 @@ let private advance (warmUp: int, between: int) (turn: int) (walk: Walk) : Walk 
     if walk.Drawn.Length = walk.Owed then
         walk
     else
-        let chain, layout = Hamiltonian.advance walk.Random (turn <= warmUp) (evaluate walk.Objective) walk.Chain, walk.Objective.Layout
+        let chain, layout =
+            Hamiltonian.advance walk.Random (turn <= warmUp) (evaluate walk.Objective) walk.Chain, walk.Objective.Layout
 
         if turn > warmUp && (turn - warmUp) % between = 0 then
-            { walk with Chain = chain; Drawn = Layout.model layout (Lbfgs.project layout.Limits chain.Point.Position) :: walk.Drawn }
+            { walk with
+                Chain = chain
+                Drawn =
+                    Layout.model layout (Lbfgs.project layout.Limits chain.Point.Position)
+                    :: walk.Drawn
+            }
         else
             { walk with Chain = chain }
 
 /// `total` draws. Kernels that lost narrowly get their share of them.
 let draw (settings: Settings) (total: int) (data: Data) (outcome: Outcome, rivals: Rival list) : Model[] =
     let fitted, seeds = outcome.Optimum, Scalars.generator settings.Seed
-    let shares = Scalars.softmax [| yield 0.0; for rival in rivals -> -max 0.0 rival.Deficit |]
+
+    let shares =
+        Scalars.softmax [| yield 0.0; for rival in rivals -> -max 0.0 rival.Deficit |]
 
     let others =
         [|
@@ -86,11 +145,18 @@ let draw (settings: Settings) (total: int) (data: Data) (outcome: Outcome, rival
 
     let rows =
         { Objective.ofLayout settings.Engine outcome.Layout data with
-            Discounts = if fitted.Model.Likelihood.IsConjugate then None else Some(discounts settings.Engine data fitted)
+            Discounts =
+                if fitted.Model.Likelihood.IsConjugate then
+                    None
+                else
+                    Some(discounts settings.Engine data fitted)
         }
 
     let all =
-        Array.insertAt 0 (outcome.Layout, fitted.Model, total - (others |> Array.sumBy (fun (_, _, owed) -> owed))) others
+        Array.insertAt
+            0
+            (outcome.Layout, fitted.Model, total - (others |> Array.sumBy (fun (_, _, owed) -> owed)))
+            others
         |> Array.collect (walks (Settings.stage 0.0 0.1 settings) rows seeds)
 
     let warmUp, between = Tuning.trajectories outcome.Position.Length
@@ -104,9 +170,18 @@ let draw (settings: Settings) (total: int) (data: Data) (outcome: Outcome, rival
             with :? System.OperationCanceledException ->
                 ())
 
-        settings.Report { Done = 0.1 + 0.9 * float turn / float turns; Value = fitted.LogEvidence }
+        settings.Report
+            {
+                Done = 0.1 + 0.9 * float turn / float turns
+                Value = fitted.LogEvidence
+            }
 
-    all |> Array.collect (_.Drawn >> Array.ofList) |> Array.map (fun model -> { model with Likelihood = fitted.Model.Likelihood })
+    all
+    |> Array.collect (_.Drawn >> Array.ofList)
+    |> Array.map (fun model ->
+        { model with
+            Likelihood = fitted.Model.Likelihood
+        })
 
 /// Conditions on a draw, starting from what the optimum believes of each row.
 let condition (engine: Engine) (data: Data) (optimum: Conditioned) (model: Model) : Conditioned =
@@ -114,5 +189,14 @@ let condition (engine: Engine) (data: Data) (optimum: Conditioned) (model: Model
         Conditioned.exact engine Dense.solver model data
     else
         let sites, noise = Conditioned.sites optimum, Parts.noise model data.Inputs
-        let variances = Array.map3 (fun variance now before -> variance * (now / before)) sites.Variances noise (Parts.noise optimum.Model data.Inputs)
-        Propagation.ofSites model.Likelihood { sites with Variances = variances } |> Inference.converge engine Dense.solver model data |> fst
+
+        let variances =
+            Array.map3
+                (fun variance now before -> variance * (now / before))
+                sites.Variances
+                noise
+                (Parts.noise optimum.Model data.Inputs)
+
+        Propagation.ofSites model.Likelihood { sites with Variances = variances }
+        |> Inference.converge engine Dense.solver model data
+        |> fst

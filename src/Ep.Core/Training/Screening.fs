@@ -34,14 +34,19 @@ let wildRows (sizes: Standardisation) (data: Data) : bool[] =
 
 /// If some targets are tied, the usual step between their values and the share of rows that have the commonest.
 let ties (sizes: Standardisation) (data: Data) : (float * float) option =
-    let near = data.Targets |> Array.filter (fun target -> abs (target - sizes.Level) <= Tuning.WildSpreads * sizes.Spread)
+    let near =
+        data.Targets
+        |> Array.filter (fun target -> abs (target - sizes.Level) <= Tuning.WildSpreads * sizes.Spread)
+
     let counts = Array.countBy id near |> Array.sortBy fst
     let commonest = counts |> Array.fold (fun most (_, count) -> max most count) 0
 
     if counts.Length < 2 || commonest < 3 then
         None
     else
-        let steps = counts |> Array.pairwise |> Array.map (fun ((low, _), (high, _)) -> high - low)
+        let steps =
+            counts |> Array.pairwise |> Array.map (fun ((low, _), (high, _)) -> high - low)
+
         Some(Scalars.median steps, float commonest / float (Data.count data))
 
 /// A floor for the noise variance when targets are tied. Without one, a flat function through the commonest value,
@@ -49,5 +54,11 @@ let ties (sizes: Standardisation) (data: Data) : (float * float) option =
 /// targets' step, or a hundredth of their variance if one value is very common.
 let tiedFloor (sizes: Standardisation) (data: Data) : float =
     match ties sizes data with
-    | Some(step, share) -> max (Scalars.square (min step sizes.Spread) / 12.0) (if share > 0.1 then 0.01 * Scalars.square sizes.Spread else 0.0)
+    | Some(step, share) ->
+        max
+            (Scalars.square (min step sizes.Spread) / 12.0)
+            (if share > 0.1 then
+                 0.01 * Scalars.square sizes.Spread
+             else
+                 0.0)
     | None -> 0.0

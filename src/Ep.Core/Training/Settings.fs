@@ -94,7 +94,10 @@ module Settings =
     /// Asks for the nearest-neighbour solver, with this many neighbours for each prediction.
     let withNeighbours (count: int) (settings: Settings) : Settings =
         Neighbours.check count
-        { settings with Neighbours = Some count }
+
+        { settings with
+            Neighbours = Some count
+        }
 
     /// The solver that the settings ask for between them.
     let internal solver (settings: Settings) : SolverKind =
@@ -113,7 +116,10 @@ module Settings =
         match List.distinctBy fst asked with
         | [] -> SolverKind.Auto
         | [ kind, _ ] -> kind
-        | several -> Check.fail "solver" $"""{String.concat " and " (List.map snd several)} ask for different solvers. Leave one out."""
+        | several ->
+            Check.fail
+                "solver"
+                $"""{String.concat " and " (List.map snd several)} ask for different solvers. Leave one out."""
 
     /// Limits the threads for training and for the posterior's predictions. Results do not change.
     let withThreads (threads: int) (settings: Settings) : Settings =

@@ -4,8 +4,7 @@ module internal Ep.Core.Starts
 
 open Ep.Core.Numerics
 
-let private termOf (layout: Layout) (index: int) : Term =
-    (Parameters.terms layout.Start)[index]
+let private termOf (layout: Layout) (index: int) : Term = (Parameters.terms layout.Start)[index]
 
 let private isLadder (layout: Layout) (coordinate: Coordinate) : bool =
     match coordinate.Role with
@@ -41,20 +40,42 @@ let private periodGuesses (settings: Settings) (layout: Layout) (data: Data) : M
             | _ -> None)
 
     let peaks =
-        Periods.peaks settings.Engine settings.Seed layout.Sizes (Array.distinct (Array.map snd wanted)) (Parts.transformed layout.Start data)
+        Periods.peaks
+            settings.Engine
+            settings.Seed
+            layout.Sizes
+            (Array.distinct (Array.map snd wanted))
+            (Parts.transformed layout.Start data)
 
     let share (guess: Map<int, float>) (known: Map<int * int, float>) (term: int, column: int) =
-        let earlier = [ for KeyValue((_, own), period) in known do if own = column then period ]
+        let earlier =
+            [
+                for KeyValue((_, own), period) in known do
+                    if own = column then
+                        period
+            ]
 
         let isNew (period: float) =
-            earlier |> List.forall (fun other -> abs (1.0 / period - max 1.0 (round (other / period)) / other) * layout.Sizes.Ranges[column] > 1.0)
+            earlier
+            |> List.forall (fun other ->
+                abs (1.0 / period - max 1.0 (round (other / period)) / other)
+                * layout.Sizes.Ranges[column]
+                    >
+                    1.0)
 
-        Option.toList (guess.TryFind column) @ [ for peak in peaks do for own, period in peak.Periods do if own = column then period ]
+        Option.toList (guess.TryFind column)
+        @ [
+            for peak in peaks do
+                for own, period in peak.Periods do
+                    if own = column then
+                        period
+        ]
         |> List.tryFind isNew
         |> Option.fold (fun _ period -> known.Add((term, column), period)) known
 
     let over (guess: Map<int, float>) (peak: Periods.Peak) =
-        peak.Periods |> List.fold (fun known (column, period) -> Map.add column period known) guess
+        peak.Periods
+        |> List.fold (fun known (column, period) -> Map.add column period known) guess
 
     let best = Array.fold over Map.empty (Array.rev peaks)
 
@@ -76,23 +97,37 @@ let ofTraits (layout: Layout) (data: Data) (fresh: Role -> bool) (position: floa
     let roles = layout.Coordinates |> Array.map _.Role |> Array.filter fresh
 
     let evening (column: int) =
-        Some(Warp.centring ((Scalars.median (Inputs.column column data.Inputs) - sizes.Lowest[column]) / sizes.Ranges[column]))
+        Some(
+            Warp.centring (
+                (Scalars.median (Inputs.column column data.Inputs) - sizes.Lowest[column])
+                / sizes.Ranges[column]
+            )
+        )
         |> Option.filter (fun bend -> abs bend > 3.0)
 
     let evened (role: Role) =
         match role with
         | Role.Bend(_, column) when Array.contains role roles -> evening column
-        | Role.LengthScale(term, column) when Array.contains (Role.Bend(term, column)) roles && not (termOf layout term).Tied ->
-            evening column |> Option.map (fun _ -> 0.3 * sqrt (float sizes.Ranges.Length) * sizes.Ranges[column])
+        | Role.LengthScale(term, column) when
+            Array.contains (Role.Bend(term, column)) roles && not (termOf layout term).Tied
+            ->
+            evening column
+            |> Option.map (fun _ -> 0.3 * sqrt (float sizes.Ranges.Length) * sizes.Ranges[column])
         | _ -> None
 
     let diagonal (sign: float) (role: Role) =
-        if role.IsShear && Array.contains role roles then Some sign else None
+        if role.IsShear && Array.contains role roles then
+            Some sign
+        else
+            None
 
-    [| evened; diagonal 1.0; diagonal -1.0 |] |> Array.map (fun value -> Layout.change layout value position) |> Array.filter ((<>) position)
+    [| evened; diagonal 1.0; diagonal -1.0 |]
+    |> Array.map (fun value -> Layout.change layout value position)
+    |> Array.filter ((<>) position)
 
 let all (settings: Settings) (layout: Layout) (data: Data) : float[][] =
-    let guesses, ladder = periodGuesses settings layout data, rungs layout (Data.count data)
+    let guesses, ladder =
+        periodGuesses settings layout data, rungs layout (Data.count data)
 
     // Finer structure leaves less to the noise.
     let position (rung: float) (periods: Map<int * int, float>) =
@@ -102,7 +137,11 @@ let all (settings: Settings) (layout: Layout) (data: Data) : float[][] =
             | _ when isLadder layout coordinate -> rung
             | Role.Noise when coordinate.Automatic -> Tuning.NoiseLadder * rung
             | Role.Period(term, column) when periods.ContainsKey((term, column)) ->
-                Layout.toCoordinate layout.Sizes coordinate.Role (Layout.startOf layout coordinate) periods[(term, column)]
+                Layout.toCoordinate
+                    layout.Sizes
+                    coordinate.Role
+                    (Layout.startOf layout coordinate)
+                    periods[(term, column)]
             | _ -> 0.0)
         |> Lbfgs.project layout.Limits
 
@@ -128,8 +167,16 @@ let finer (settings: Settings) (layout: Layout) (data: Data) (errors: float[]) (
             [|
                 for k, coordinate in Array.indexed layout.Coordinates do
                     match coordinate.Role with
-                    | Role.LengthScale(term, column) when isLadder layout coordinate && (coordinate.Slots.Length > 1 || Array.contains column pattern.Columns) ->
-                        let fine = log (spacings * pattern.Spacing * layout.Sizes.Deviations[column] / Layout.startOf layout coordinate)
+                    | Role.LengthScale(term, column) when
+                        isLadder layout coordinate
+                        && (coordinate.Slots.Length > 1 || Array.contains column pattern.Columns)
+                        ->
+                        let fine =
+                            log (
+                                spacings * pattern.Spacing * layout.Sizes.Deviations[column]
+                                / Layout.startOf layout coordinate
+                            )
+
                         term, k, min fine (optimum[k] - 1.0), optimum[k] - fine
                     | _ -> ()
             |]
@@ -138,7 +185,9 @@ let finer (settings: Settings) (layout: Layout) (data: Data) (errors: float[]) (
         |> Option.map (fun (chosen, _, _, _) ->
             layout.Coordinates
             |> Array.mapi (fun k coordinate ->
-                match coordinate.Role, lengths |> Array.tryFind (fun (term, own, _, _) -> term = chosen && own = k) with
+                match
+                    coordinate.Role, lengths |> Array.tryFind (fun (term, own, _, _) -> term = chosen && own = k)
+                with
                 | _, Some(_, _, fine, _) -> fine
                 | Role.Noise, _ -> optimum[k] + log noiseShare
                 | Role.Variance term, _ when term = chosen -> Scalars.clamp -4.0 0.0 optimum[k]
@@ -146,13 +195,15 @@ let finer (settings: Settings) (layout: Layout) (data: Data) (errors: float[]) (
             |> Lbfgs.project layout.Limits)
 
     if settings.MostStarts > 1 && Array.exists (isLadder layout) layout.Coordinates then
-        Residuals.finer settings.Engine layout.Sizes data.Inputs errors |> Option.bind shortened
+        Residuals.finer settings.Engine layout.Sizes data.Inputs errors
+        |> Option.bind shortened
     else
         None
 
 /// A start beside an optimum with its periods halved, since any multiple of a period fits nearly as well.
 let halved (settings: Settings) (layout: Layout) (optimum: float[]) : float[] option =
-    let isFound (coordinate: Coordinate) = coordinate.Role.IsPeriod && coordinate.Automatic
+    let isFound (coordinate: Coordinate) =
+        coordinate.Role.IsPeriod && coordinate.Automatic
 
     let move (k: int) (coordinate: Coordinate) =
         match coordinate.Role with

@@ -10,7 +10,13 @@ open Ep.Core.Tests.Generators
 
 /// A scale mixture alone, and with the Gaussian part that a robust prediction has.
 let private both mixing =
-    [ Distribution.create 1.5 0.8 mixing; Symmetric.asDistribution { Symmetric.latent 1.5 0.64 mixing with Steady = 0.3 } ]
+    [
+        Distribution.create 1.5 0.8 mixing
+        Symmetric.asDistribution
+            { Symmetric.latent 1.5 0.64 mixing with
+                Steady = 0.3
+            }
+    ]
 
 [<Property(MaxTest = 20)>]
 let ``densities integrate to one`` (mixing: Mixing) =

@@ -62,21 +62,38 @@ let ``a narrow mixing distribution gives the Gaussian`` () =
     for mixing, sd in narrow do
         let plain = Distribution.create 0.0 1.0 mixing
 
-        for distribution, total in [ plain, sd; Symmetric.asDistribution { Symmetric.latent 0.0 1.0 mixing with Steady = 3.0 * sd * sd }, 2.0 * sd ] do
+        for distribution, total in
+            [
+                plain, sd
+                Symmetric.asDistribution
+                    { Symmetric.latent 0.0 1.0 mixing with
+                        Steady = 3.0 * sd * sd
+                    },
+                2.0 * sd
+            ] do
             Expect.relative 1e-7 (total * total) (Distribution.variance distribution).Value
 
             for z in [ 0.0; -1.3; -5.0 ] do
-                Expect.within 1e-6 (Normal.PDFLn(0.0, 1.0, z) - log total) (Distribution.logDensity (z * total) distribution)
+                Expect.within
+                    1e-6
+                    (Normal.PDFLn(0.0, 1.0, z) - log total)
+                    (Distribution.logDensity (z * total) distribution)
+
                 Expect.relative 1e-6 (Normal.CDF(0.0, 1.0, z)) (Distribution.cdf (z * total) distribution)
                 Expect.within 1e-6 z (Distribution.quantile (Normal.CDF(0.0, 1.0, z)) distribution / total)
 
-            Expect.relative 0.1 1.0 (Distribution.sample 1 2000 distribution |> Array.averageBy (fun draw -> (draw / total) ** 2.0))
+            Expect.relative
+                0.1
+                1.0
+                (Distribution.sample 1 2000 distribution
+                 |> Array.averageBy (fun draw -> (draw / total) ** 2.0))
 
 [<Fact>]
 let ``one wide piece has the density and the tail of its closed form`` () =
     // With ξ uniform on (0, b) and z = x√b, the tail is Q(z) + (½ − Q(z) − z φ(z)) / z².
     for top in [ 1e-200; 1.0; 1e200 ] do
-        let distribution = Distribution.create 0.0 1.0 (Mixing.pieces [| 0.0; top |] [| 1.0 |])
+        let distribution =
+            Distribution.create 0.0 1.0 (Mixing.pieces [| 0.0; top |] [| 1.0 |])
 
         for z in [ 0.5; 3.0; 1e6 ] do
             let inner = 0.5 - Normal.CDF(0.0, 1.0, -z) - z * Normal.PDF(0.0, 1.0, z)
@@ -86,11 +103,21 @@ let ``one wide piece has the density and the tail of its closed form`` () =
             Expect.relative 1e-7 -x (Distribution.quantile tail distribution)
 
 [<Theory; InlineData 1e12; InlineData 1e20; InlineData 1e300>]
-let ``with huge degrees of freedom, the mixing density, the process and its gradient tend to their limits`` (freedom: float) =
+let ``with huge degrees of freedom, the mixing density, the process and its gradient tend to their limits``
+    (freedom: float)
+    =
     Expect.relative 1e-9 (sqrt (freedom / (2.0 * Math.Tau))) (Mixing.density 1.0 (Mixing.studentT freedom))
     let data = Samples.wave 1 30 ||> Samples.line
-    let student = Model.gaussian |> Model.withProcess (Family.studentT (Parameter.startAt freedom))
-    Samples.samePosterior 1e-8 [| [| 1.0 |]; [| 9.0 |] |] (Model.condition data Model.gaussian) (Model.condition data student)
+
+    let student =
+        Model.gaussian
+        |> Model.withProcess (Family.studentT (Parameter.startAt freedom))
+
+    Samples.samePosterior
+        1e-8
+        [| [| 1.0 |]; [| 9.0 |] |]
+        (Model.condition data Model.gaussian)
+        (Model.condition data student)
 
     let gradient model =
         let objective = Objective.create model data

@@ -15,7 +15,11 @@ let ``a power is undone by its inverse, and has the slope that it states`` (Shar
     let value = 1e-5 * 1e11 ** place
     let at = BoxCox.forward transform
     Expect.relative 1e-7 value (BoxCox.inverse transform (at value))
-    Expect.relative 1e-3 ((at (1.0001 * value) - at (0.9999 * value)) / (0.0002 * value)) (exp (BoxCox.logSlope transform value))
+
+    Expect.relative
+        1e-3
+        ((at (1.0001 * value) - at (0.9999 * value)) / (0.0002 * value))
+        (exp (BoxCox.logSlope transform value))
 
 [<Fact>]
 let ``a Gaussian process of the log predicts the log-normal, and has its likelihood`` () =
@@ -25,21 +29,35 @@ let ``a Gaussian process of the log predicts the log-normal, and has its likelih
     // The transformed target is pivot · (1 + log (y / pivot)), so a process of log y has these parameters.
     let model scale level =
         Model.gaussian
-        |> Model.withKernel (Kernel.matern52 |> Kernel.withLengthScale (Parameter.fixedAt 2.0) |> Kernel.withVariance (Parameter.fixedAt (scale * scale)))
+        |> Model.withKernel (
+            Kernel.matern52
+            |> Kernel.withLengthScale (Parameter.fixedAt 2.0)
+            |> Kernel.withVariance (Parameter.fixedAt (scale * scale))
+        )
         |> Model.withNoiseVariance (Parameter.fixedAt (0.09 * scale * scale))
         |> Model.withMean (Parameter.fixedAt level)
 
     let byHand = Model.condition (line x logs) (model 1.0 (log pivot))
-    let found = Model.condition (line x (Array.map exp logs)) (model pivot pivot |> Model.withTransform Transform.log)
+
+    let found =
+        Model.condition (line x (Array.map exp logs)) (model pivot pivot |> Model.withTransform Transform.log)
+
     Expect.close 1e-9 (Posterior.logMarginalLikelihood byHand - Array.sum logs) (Posterior.logMarginalLikelihood found)
     let queries = Inputs.ofColumn [| 1.0; 7.0 |]
 
     for plain, row in Array.zip (Posterior.predict queries byHand) (Posterior.predict queries found) do
-        let expected = LogNormal(plain.Mean, sqrt (Distribution.variance plain.Observation).Value)
+        let expected =
+            LogNormal(plain.Mean, sqrt (Distribution.variance plain.Observation).Value)
 
         Expect.allClose
             1e-6
-            [ expected.Mean; expected.Mean; expected.DensityLn 0.7; expected.CumulativeDistribution 0.7; expected.InverseCumulativeDistribution 0.025 ]
+            [
+                expected.Mean
+                expected.Mean
+                expected.DensityLn 0.7
+                expected.CumulativeDistribution 0.7
+                expected.InverseCumulativeDistribution 0.025
+            ]
             [
                 row.Mean
                 (Distribution.mean row.Function).Value
@@ -51,8 +69,19 @@ let ``a Gaussian process of the log predicts the log-normal, and has its likelih
 [<Property>]
 let ``a mixture has the mean of its parts' probabilities, and quantiles to match`` (Share probability) (Share apart) =
     let parts = [| Normal(0.0, 1.0); Normal(20.0 * apart, 0.1); Normal(-1.0, 30.0) |]
-    let mixture = parts |> Array.map (fun part -> Distribution.create part.Mean part.StdDev Mixing.gaussian) |> Mixture.create
-    let value, mean = Distribution.quantile probability mixture, parts |> Array.averageBy _.Mean
+
+    let mixture =
+        parts
+        |> Array.map (fun part -> Distribution.create part.Mean part.StdDev Mixing.gaussian)
+        |> Mixture.create
+
+    let value, mean =
+        Distribution.quantile probability mixture, parts |> Array.averageBy _.Mean
+
     Expect.close 1e-8 probability (parts |> Array.averageBy _.CumulativeDistribution(value))
     Expect.close 1e-9 (log (parts |> Array.averageBy _.Density(value))) (Distribution.logDensity value mixture)
-    Expect.close 1e-9 (parts |> Array.averageBy (fun part -> part.Variance + (part.Mean - mean) ** 2.0)) (Distribution.variance mixture).Value
+
+    Expect.close
+        1e-9
+        (parts |> Array.averageBy (fun part -> part.Variance + (part.Mean - mean) ** 2.0))
+        (Distribution.variance mixture).Value

@@ -16,7 +16,8 @@ let private kinds =
             for KeyValue(likelihood, model) in Kinds.likelihoods do
                 for KeyValue(solver, choose) in Kinds.solvers do
                     let train threads =
-                        (Training.fit (Training.defaults |> choose |> Settings.withThreads threads) model (line x y)).Posterior
+                        (Training.fit (Training.defaults |> choose |> Settings.withThreads threads) model (line x y))
+                            .Posterior
 
                     $"{likelihood}, {solver}", (train, lazy (train 2))
         ]

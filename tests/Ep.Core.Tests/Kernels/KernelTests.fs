@@ -48,19 +48,32 @@ let ``each kernel has its textbook formula`` (Share across) (Share up) =
 [<Property>]
 let ``traits have their stated formulas`` (Share across) (Share up) =
     let a, b, lengths = [| across; 0.3 |], [| 0.7; up |], [| 1.5; 0.6 |]
-    let bends, shear, (layer, stretch), own, reach = [| 4.0; -2.0 |], 0.8, (0.3, 0.2), [| 0.5; 0.1 |], 0.6
-    let bent k value = log (1.0 + (exp bends[k] - 1.0) * value) / bends[k]
+
+    let bends, shear, (layer, stretch), own, reach =
+        [| 4.0; -2.0 |], 0.8, (0.3, 0.2), [| 0.5; 0.1 |], 0.6
+
+    let bent k value =
+        log (1.0 + (exp bends[k] - 1.0) * value) / bends[k]
+
     let gap k = bent k a[k] - bent k b[k]
     let r = Double.Hypot((gap 0 + shear * gap 1) / lengths[0], gap 1 / lengths[1])
-    let additive k = own[k] * max 0.0 (1.0 - abs (gap k) / reach) ** 2.0
+
+    let additive k =
+        own[k] * max 0.0 (1.0 - abs (gap k) / reach) ** 2.0
 
     let kernel =
         Kernel.squaredExponential
         |> Kernel.withLengthScales (Array.map Parameter.fixedAt lengths)
         |> (Kernel.warped >> Kernel.turned >> Kernel.rough >> Kernel.additive)
-        |> Terms.map (fun _ term -> { term with Adaptive = Array.map Parameter.fixedAt [| yield! bends; shear; layer; stretch; yield! own; reach |] })
+        |> Terms.map (fun _ term ->
+            { term with
+                Adaptive = Array.map Parameter.fixedAt [| yield! bends; shear; layer; stretch; yield! own; reach |]
+            })
 
-    Expect.close 1e-12 (exp (-r * r / 2.0) + layer * exp (-r / stretch) + additive 0 + additive 1) (gram kernel [| a |] [| b |]).[0, 0]
+    Expect.close
+        1e-12
+        (exp (-r * r / 2.0) + layer * exp (-r / stretch) + additive 0 + additive 1)
+        (gram kernel [| a |] [| b |]).[0, 0]
 
 [<Property>]
 let ``sums, products and chosen columns act entry by entry`` (case: Case) =

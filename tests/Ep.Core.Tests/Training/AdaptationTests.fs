@@ -9,14 +9,26 @@ open Ep.Core.Tests
 open Ep.Core.Tests.Samples
 
 let private flagged posterior =
-    Posterior.outlierProbabilities posterior |> Array.indexed |> Array.filter (fun (_, doubt) -> doubt > 0.5) |> Array.map fst
+    Posterior.outlierProbabilities posterior
+    |> Array.indexed
+    |> Array.filter (fun (_, doubt) -> doubt > 0.5)
+    |> Array.map fst
 
-let private has (name: string) posterior = Model.parameters posterior |> Array.exists (fun (own, _) -> own.Contains name)
+let private has (name: string) posterior =
+    Model.parameters posterior |> Array.exists (fun (own, _) -> own.Contains name)
 
 [<Theory; InlineData 1.0; InlineData -9999.0; InlineData 1e9>]
 let ``a log-normal target gets its log, whatever one row holds`` (first: float) =
     let case = readCase "skewed"
-    let data = if first = 1.0 then case.Training else { case.Training with Targets = Array.updateAt 0 first case.Training.Targets }
+
+    let data =
+        if first = 1.0 then
+            case.Training
+        else
+            { case.Training with
+                Targets = Array.updateAt 0 first case.Training.Targets
+            }
+
     let posterior = fit Model.robust data
     Expect.below 0.15 (parameter "transform power" posterior)
     Expect.above -4.55 (fst (case.Scores posterior))
@@ -37,9 +49,18 @@ let ``a region that scatters is noise, and a lone wild row beside it is an outli
     Expect.above -0.15 (fst (case.Scores clean))
     Expect.below 7.0 (float (flagged clean).Length)
 
-    let quiet = Inputs.column 0 case.Training.Inputs |> Array.indexed |> Array.minBy snd |> fst
+    let quiet =
+        Inputs.column 0 case.Training.Inputs |> Array.indexed |> Array.minBy snd |> fst
+
     let targets = case.Training.Targets
-    let spoilt = fit Model.robust { case.Training with Targets = Array.updateAt quiet (targets[quiet] + 1.0) targets }
+
+    let spoilt =
+        fit
+            Model.robust
+            { case.Training with
+                Targets = Array.updateAt quiet (targets[quiet] + 1.0) targets
+            }
+
     Assert.Contains(quiet, flagged spoilt)
     Expect.above -0.15 (fst (case.Scores spoilt))
 
@@ -52,13 +73,31 @@ let ``axes turn and bend to the data`` name (chosen: string) limit =
 
 [<Theory; InlineData(12.0, 0.0); InlineData(7.0, 61.0)>]
 let ``a trend and its seasons are carried forward`` (first: float) (second: float) =
-    let cycle period t = if period = 0.0 then 0.0 else 4.0 * sin (Math.Tau * t / period) + cos (2.0 * Math.Tau * t / period)
-    let truth t = 50.0 + 0.1 * t + cycle first t + cycle second t
-    let times, ahead = Array.init 300 float, Array.init 60 (fun step -> 300.0 + float step)
-    let posterior = fit (Model.withTime 0 Model.robust) (line times (Array.map2 (fun t noise -> truth t + noise) times (normals 2 0.5 300)))
+    let cycle period t =
+        if period = 0.0 then
+            0.0
+        else
+            4.0 * sin (Math.Tau * t / period) + cos (2.0 * Math.Tau * t / period)
+
+    let truth t =
+        50.0 + 0.1 * t + cycle first t + cycle second t
+
+    let times, ahead =
+        Array.init 300 float, Array.init 60 (fun step -> 300.0 + float step)
+
+    let posterior =
+        fit
+            (Model.withTime 0 Model.robust)
+            (line times (Array.map2 (fun t noise -> truth t + noise) times (normals 2 0.5 300)))
+
     Expect.below 0.3 (rmse (Array.map truth ahead) (meansAt ahead posterior))
     Assert.Equal(second > 0.0, has "season 2" posterior)
-    Assert.True(Posterior.predict (Inputs.ofColumn [| 150.0; 359.0 |]) posterior |> Array.map _.IsExtrapolation = [| false; true |])
+
+    Assert.True(
+        Posterior.predict (Inputs.ofColumn [| 150.0; 359.0 |]) posterior
+        |> Array.map _.IsExtrapolation =
+            [| false; true |]
+    )
 
 [<Fact>]
 let ``a random walk gets no season`` () =
@@ -99,16 +138,25 @@ let ``draws follow a posterior that is known exactly`` () =
         |> Model.withMean (Parameter.auto |> Parameter.withPrior (Prior.normal 0.0 1e3))
         |> Model.withAveraging (Averaging.draws 256)
 
-    let means = (fit model (line (grid 0.0 1.0 25) y)).Draws |> Array.map (_.Model >> Parameters.mean)
+    let means =
+        (fit model (line (grid 0.0 1.0 25) y)).Draws
+        |> Array.map (_.Model >> Parameters.mean)
+
     Expect.within 0.04 (y.Mean()) (means.Mean())
     Expect.relative 0.15 0.2 (means.StandardDeviation())
 
 [<Fact>]
 let ``an averaged, transformed posterior agrees with its own samples, and takes more rows`` () =
     let x, y = wave 6 30
-    let posterior = fit (Model.robust |> Model.withTransform Transform.log) (line x (Array.map exp y))
+
+    let posterior =
+        fit (Model.robust |> Model.withTransform Transform.log) (line x (Array.map exp y))
+
     let queries = Inputs.ofColumn [| 1.5; 4.5 |]
-    let paths, covariance = Posterior.sample 1 4000 queries posterior, (Elliptical.covariance (Posterior.joint queries posterior)).Value
+
+    let paths, covariance =
+        Posterior.sample 1 4000 queries posterior, (Elliptical.covariance (Posterior.joint queries posterior)).Value
+
     Assert.Equal(Tuning.Draws, posterior.Draws.Length)
 
     for k, row in Array.indexed (Posterior.predict queries posterior) do
@@ -116,13 +164,21 @@ let ``an averaged, transformed posterior agrees with its own samples, and takes 
         Expect.relative 0.005 row.Mean (values.Mean())
         Expect.relative 0.1 covariance[k, k] (values.Variance())
 
-    let grown = Posterior.add (line (grid 7.9 8.1 20) (Array.create 20 (exp (sin 8.0)))) posterior
+    let grown =
+        Posterior.add (line (grid 7.9 8.1 20) (Array.create 20 (exp (sin 8.0)))) posterior
+
     Expect.relative 0.03 (exp (sin 8.0)) (meansAt [| 8.0 |] grown).[0]
 
 [<Fact>]
 let ``equal grades at one input are replicates, not copies`` () =
     let x = Array.init 90 (fun row -> float (row % 30))
-    let trained = Training.fit Training.defaults Model.robust (line x (x |> Array.map (fun value -> round (3.0 + 2.0 * sin (0.3 * value)))))
+
+    let trained =
+        Training.fit
+            Training.defaults
+            Model.robust
+            (line x (x |> Array.map (fun value -> round (3.0 + 2.0 * sin (0.3 * value)))))
+
     Assert.Equal(90, Data.count trained.Posterior.Data)
 
 [<Fact>]
@@ -130,5 +186,12 @@ let ``a choice that cannot be made is refused`` () =
     let data = wave 1 30 ||> line
     Expect.refused "positive target" (fun () -> fit (Model.withTransform Transform.log Model.robust) data)
     Expect.refused "column 3" (fun () -> fit (Model.withTime 3 Model.robust) data)
-    Expect.refused "which input is time" (fun () -> fit (Model.withKernel Kernel.season Model.robust) (readCase "rotated").Training)
-    Expect.refused "needs exact inference" (fun () -> Training.fit (Settings.withInducing 10 Training.defaults) (Model.withAveraging (Averaging.draws 4) Model.robust) data)
+
+    Expect.refused "which input is time" (fun () ->
+        fit (Model.withKernel Kernel.season Model.robust) (readCase "rotated").Training)
+
+    Expect.refused "needs exact inference" (fun () ->
+        Training.fit
+            (Settings.withInducing 10 Training.defaults)
+            (Model.withAveraging (Averaging.draws 4) Model.robust)
+            data)

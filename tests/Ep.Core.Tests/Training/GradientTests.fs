@@ -38,9 +38,18 @@ let ``so do the gradients of priors`` (case: Case) =
 
 [<Property(MaxTest = 20)>]
 let ``so do the gradients of a noise field and of a power`` (case: Case) =
-    let data = { case.Data with Targets = case.Y |> Array.map (fun value -> max 0.0 (exp value - 0.1)) }
+    let data =
+        { case.Data with
+            Targets = case.Y |> Array.map (fun value -> max 0.0 (exp value - 0.1))
+        }
+
     let transform = Initial.transform (Parameter.startAt 0.4) data case.Model
-    matchesDifferences { Model.withNoiseSize NoiseSize.varying case.Model with Transform = Some transform } data
+
+    matchesDifferences
+        { Model.withNoiseSize NoiseSize.varying case.Model with
+            Transform = Some transform
+        }
+        data
 
 [<Fact>]
 let ``so does a gradient that several threads share`` () =

@@ -18,10 +18,16 @@ let ``a small cycle on a large trend is not taken for noise`` name =
 
 [<Theory; InlineData(300, 1.0); InlineData(590, 1e-6); InlineData(1300, 1e9)>]
 let ``nor at other sizes and in other units, with outliers or without`` rows (unit: float) =
-    let truth step = 300.0 + 1.5e-4 * step * step + 3.0 * sin (Math.Tau * step / 12.3)
+    let truth step =
+        300.0 + 1.5e-4 * step * step + 3.0 * sin (Math.Tau * step / 12.3)
+
     let steps = Array.init rows float
-    let x, y = Array.map ((*) unit) steps, Array.map2 (fun step noise -> truth step + noise) steps (normals rows 0.3 rows)
-    let spoilt = y |> Array.mapi (fun row value -> if row % 23 = 7 then value + 40.0 else value)
+
+    let x, y =
+        Array.map ((*) unit) steps, Array.map2 (fun step noise -> truth step + noise) steps (normals rows 0.3 rows)
+
+    let spoilt =
+        y |> Array.mapi (fun row value -> if row % 23 = 7 then value + 40.0 else value)
 
     for model, targets in [ Model.gaussian, y; Model.robust |> Model.withKernel Kernel.matern52, spoilt ] do
         Expect.below 0.3 (rmse (Array.map truth steps) (meansAt x (fit model (line x targets))))

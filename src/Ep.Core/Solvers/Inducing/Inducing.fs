@@ -11,7 +11,9 @@ let private prior (engine: Engine) (gp: GaussianProcess) (points: Inputs) : Basi
         (points.Count > 0 && points.Count <= Selection.Most)
 
     let factor = Panels.Padded(points.Count, points.Count)
-    let fill () = Gram.fill engine gp.Covariance points 0 factor
+
+    let fill () =
+        Gram.fill engine gp.Covariance points 0 factor
 
     let jitter =
         Factor.withJitter engine (Gram.magnitude gp.Covariance points) points.Count fill factor
@@ -32,7 +34,9 @@ let private gather (engine: Engine) (prior: Basis) (inputs: Inputs) (sites: Mome
 /// The cavities and the marginals at every row, in one pass.
 let private atRows (engine: Engine) (basis: Basis) (regression: Regression) : Moments * Moments =
     let sites = regression.Sites
-    let cavities, marginals = Moments.zero sites.Means.Length, Moments.zero sites.Means.Length
+
+    let cavities, marginals =
+        Moments.zero sites.Means.Length, Moments.zero sites.Means.Length
 
     Basis.iterate engine basis regression.Inputs (fun row mean missed kept ->
         let leverage = min (1.0 - 1e-12) (kept / sites.Variances[row])

@@ -88,7 +88,10 @@ module internal Statistics =
                 for k in 0 .. min perBlock (count - first) - 1 do
                     let row = start + first + k
                     let precision = 1.0 / sites.Variances[row]
-                    let lost = max 0.0 (Gram.variance prior.Process.Covariance inputs row - explained[k])
+
+                    let lost =
+                        max 0.0 (Gram.variance prior.Process.Covariance inputs row - explained[k])
+
                     roots[first + k] <- sqrt precision
                     residuals[first + k] <- sqrt precision * (sites.Means[row] - prior.Process.Level)
                     missed[first + k] <- precision * lost

@@ -14,8 +14,13 @@ open Ep.Core.Numerics.Tile
 type internal Local(width: Width, atlas: Atlas, most: int) =
     let size, columns = Side * covering (most + 1), atlas.Places.Width
     let points = Inputs.init size columns (fun _ _ -> 0.0)
-    let matrix, query = Panels.Padded(size, size), Array.zeroCreate<float> atlas.Coordinates.Length
-    let places, residuals, variances = Array.zeroCreate<int> size, Array.zeroCreate<float> size, Array.zeroCreate<float> size
+
+    let matrix, query =
+        Panels.Padded(size, size), Array.zeroCreate<float> atlas.Coordinates.Length
+
+    let places, residuals, variances =
+        Array.zeroCreate<int> size, Array.zeroCreate<float> size, Array.zeroCreate<float> size
+
     let mutable count = 0
     let mutable link, white = Array.empty<float>, Array.empty<float>
 
@@ -76,14 +81,22 @@ type internal Local(width: Width, atlas: Atlas, most: int) =
             let scale = max own atlas.Magnitude
 
             for slot in 0 .. last - 1 do
-                matrix[slot, slot] <- matrix[slot, slot] + (if slot < count then variances[slot] + jitter * scale else 1e30 * scale)
+                matrix[slot, slot] <-
+                    matrix[slot, slot]
+                    + (if slot < count then
+                           variances[slot] + jitter * scale
+                       else
+                           1e30 * scale)
 
             // Only the target's column is wanted of the factor, so its pivot is made safe.
             matrix[last, last] <- 4.0 * scale
 
-            if Blocked.choleskyAlone width (Factor.smallestPivot scale) matrix then prior <- own
-            elif jitter > 1e-3 then Solver.overflow ()
-            else jitter <- 100.0 * jitter
+            if Blocked.choleskyAlone width (Factor.smallestPivot scale) matrix then
+                prior <- own
+            elif jitter > 1e-3 then
+                Solver.overflow ()
+            else
+                jitter <- 100.0 * jitter
 
         white <- Strips.forward matrix residuals
         link <- Array.zeroCreate size

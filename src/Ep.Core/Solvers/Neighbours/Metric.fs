@@ -11,7 +11,9 @@ let private limited (value: float) : float = Scalars.clamp -1e60 1e60 value
 
 let private ofTraits (weight: float) (term: Adapted) (inputs: Inputs) : float[][] =
     let width, inverses = term.Columns.Length, term.Layers[0].Profile.InverseLengths
-    let columns, scratch = Array.init width (fun _ -> Array.zeroCreate inputs.Count), Panels(3 * width, Side)
+
+    let columns, scratch =
+        Array.init width (fun _ -> Array.zeroCreate inputs.Count), Panels(3 * width, Side)
 
     for panel in 0 .. inputs.Values.Count - 1 do
         Adapted.features term (inputs.Values.Row(0, panel)) (scratch.Row(0, 0))
@@ -25,7 +27,8 @@ let private ofTraits (weight: float) (term: Adapted) (inputs: Inputs) : float[][
 
 /// One array for each axis. A period is a circle, and terms that see an input as it is share its axis.
 let coordinates (covariance: Covariance) (inputs: Inputs) : float[][] =
-    let terms, straight = Tree.leaves covariance.Root, Array.zeroCreate<float> (Inputs.width inputs)
+    let terms, straight =
+        Tree.leaves covariance.Root, Array.zeroCreate<float>(Inputs.width inputs)
 
     let strength (term: Compiled) =
         match term with
@@ -39,7 +42,11 @@ let coordinates (covariance: Covariance) (inputs: Inputs) : float[][] =
 
     [|
         for term in terms do
-            let weight = if covariance.Root.IsProduct then 1.0 else sqrt (strength term / top)
+            let weight =
+                if covariance.Root.IsProduct then
+                    1.0
+                else
+                    sqrt (strength term / top)
 
             match term with
             | Compiled.WithTraits own -> yield! ofTraits weight own inputs

@@ -36,13 +36,20 @@ module internal Places =
     /// The finaliser of SplitMix64, which gives no two rows one key.
     let private scramble (row: int) : uint64 =
         let mix (shift: int) (factor: uint64) (value: uint64) = (value ^^^ (value >>> shift)) * factor
-        (uint64 row + 1UL) * 0x9E3779B97F4A7C15UL |> mix 30 0xBF58476D1CE4E5B9UL |> mix 27 0x94D049BB133111EBUL |> mix 31 1UL
+
+        (uint64 row + 1UL) * 0x9E3779B97F4A7C15UL
+        |> mix 30 0xBF58476D1CE4E5B9UL
+        |> mix 27 0x94D049BB133111EBUL
+        |> mix 31 1UL
 
     let create (inputs: Inputs) : Places =
         let firsts, width = Inputs.firsts inputs, Inputs.width inputs
         let leaders = Scalars.where firsts.Length (fun row -> firsts[row] = row)
         System.Array.Sort(Array.map scramble leaders, leaders)
-        let owners, starts = Array.zeroCreate<int> firsts.Length, Array.zeroCreate<int> (leaders.Length + 1)
+
+        let owners, starts =
+            Array.zeroCreate<int> firsts.Length, Array.zeroCreate<int>(leaders.Length + 1)
+
         leaders |> Array.iteri (fun place row -> owners[row] <- place)
 
         for row in 0 .. firsts.Length - 1 do
@@ -60,7 +67,8 @@ module internal Places =
 
         {
             Width = width
-            Values = Array.init (Checked.(*) leaders.Length width) (fun k -> inputs.Values[k % width, leaders[k / width]])
+            Values =
+                Array.init (Checked.(*) leaders.Length width) (fun k -> inputs.Values[k % width, leaders[k / width]])
             Rows = rows
             Starts = starts
             Owners = owners
@@ -86,7 +94,9 @@ module internal Places =
         let result = Moments.zero places.Count
 
         for place in 0 .. places.Count - 1 do
-            let struct (mean, variance) = pooled places sites places.Starts[place] places.Starts[place + 1]
+            let struct (mean, variance) =
+                pooled places sites places.Starts[place] places.Starts[place + 1]
+
             result.Means[place] <- mean
             result.Variances[place] <- variance
 

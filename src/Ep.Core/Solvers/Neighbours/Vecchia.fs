@@ -29,12 +29,24 @@ type internal Sensitivity =
 [<RequireQualifiedAccess>]
 module internal Vecchia =
     let field (atlas: Atlas) (level: float) (sites: Moments) : Field =
-        { Atlas = atlas; Level = level; Sites = sites; Pooled = Places.pool atlas.Places sites }
+        {
+            Atlas = atlas
+            Level = level
+            Sites = sites
+            Pooled = Places.pool atlas.Places sites
+        }
 
     /// Runs `task` on each of `count` items, in chunks, with scratch space for problems of `most` neighbours. These
     /// searches may miss a neighbour for one nearly as close, which is several times faster in many inputs.
-    let private over (engine: Engine) (atlas: Atlas) (most: int) (chunk: int, count: int) (task: Local -> Nearest -> int -> unit) : unit =
-        let scratch () = Local(engine.Width, atlas, most), Nearest(most, Slack = Tuning.SearchSlack)
+    let private over
+        (engine: Engine)
+        (atlas: Atlas)
+        (most: int)
+        (chunk: int, count: int)
+        (task: Local -> Nearest -> int -> unit)
+        : unit =
+        let scratch () =
+            Local(engine.Width, atlas, most), Nearest(most, Slack = Tuning.SearchSlack)
 
         Engine.runWith engine ((count + chunk - 1) / chunk) scratch (fun (local, found) part ->
             for item in part * chunk .. min count ((part + 1) * chunk) - 1 do
@@ -43,7 +55,13 @@ module internal Vecchia =
     let private limited (atlas: Atlas) (most: int) : int = max 1 (min most atlas.Places.Count)
 
     /// Calls `visit place mean variance` with each place's prediction from those that `choose` puts in the problem.
-    let private eachPlace (engine: Engine) (field: Field) (most: int) (choose: Local -> Nearest -> int -> unit) (visit: int -> float -> float -> unit) : unit =
+    let private eachPlace
+        (engine: Engine)
+        (field: Field)
+        (most: int)
+        (choose: Local -> Nearest -> int -> unit)
+        (visit: int -> float -> float -> unit)
+        : unit =
         let order = field.Atlas.Tree.Order()
 
         over engine field.Atlas most (256, order.Length) (fun local found k ->
@@ -62,7 +80,9 @@ module internal Vecchia =
     /// Σ log p(site | the earlier rows at its place, and at the `most` nearest earlier places).
     let evidence (engine: Engine) (most: int) (field: Field) : Evidence =
         let places, sites = field.Atlas.Places, field.Sites
-        let squares, logs = Array.zeroCreate<float> places.Count, Array.zeroCreate<float> places.Count
+
+        let squares, logs =
+            Array.zeroCreate<float> places.Count, Array.zeroCreate<float> places.Count
 
         let earlier (local: Local) (found: Nearest) (place: int) =
             field.Atlas.Tree.Search(local.Query, place, found)
@@ -80,10 +100,18 @@ module internal Vecchia =
                 logs[place] <- logs[place] + log total
                 belief <- update (centre, spread) (sites.Means[row], sites.Variances[row]))
 
-        { Mahalanobis = Array.sum squares; LogDeterminant = Array.sum logs }
+        {
+            Mahalanobis = Array.sum squares
+            LogDeterminant = Array.sum logs
+        }
 
     /// The belief at a place from the other places, for each of its rows with the other rows there too.
-    let withSiblings (field: Field) (place: int) (mean: float, variance: float) (visit: int -> float -> float -> unit) : unit =
+    let withSiblings
+        (field: Field)
+        (place: int)
+        (mean: float, variance: float)
+        (visit: int -> float -> float -> unit)
+        : unit =
         let places, sites = field.Atlas.Places, field.Sites
         let first, last = places.Starts[place], places.Starts[place + 1]
 
@@ -96,14 +124,21 @@ module internal Vecchia =
                 let row = places.Rows[k]
                 let own = 1.0 / max 1e-150 sites.Variances[row]
                 let rest = max (1e-12 * total) (total - own)
-                let others = field.Pooled.Means[place] + (field.Pooled.Means[place] - sites.Means[row]) * (own / rest)
+
+                let others =
+                    field.Pooled.Means[place]
+                    + (field.Pooled.Means[place] - sites.Means[row]) * (own / rest)
+
                 let struct (centre, spread) = update (mean, variance) (others, 1.0 / rest)
                 visit row centre spread
 
     /// For each place, its nearest `most` others, or all.
     let nearest (engine: Engine) (most: int) (atlas: Atlas) : int[][] =
         let count, order = min most (atlas.Places.Count - 1), atlas.Tree.Order()
-        let scratch () = Array.zeroCreate atlas.Coordinates.Length, Nearest(count + 1, Slack = Tuning.SearchSlack)
+
+        let scratch () =
+            Array.zeroCreate atlas.Coordinates.Length, Nearest(count + 1, Slack = Tuning.SearchSlack)
+
         let result = Array.zeroCreate order.Length
 
         Engine.runWith engine ((order.Length + 255) / 256) scratch (fun (query, found) part ->
@@ -134,14 +169,25 @@ module internal Vecchia =
 
     /// The terms of the evidence for these rows, as `score` rates their predictions, and the gradient of their sum.
     /// Every site's variance counts `factor` times.
-    let differentiate (engine: Engine) (most: int, factor: float) (field: Field) (rows: int[]) (score: Moments -> Tilted[]) : Tilted[] * Sensitivity =
-        let atlas, places, most, chunk = field.Atlas, field.Atlas.Places, limited field.Atlas most, 8
+    let differentiate
+        (engine: Engine)
+        (most: int, factor: float)
+        (field: Field)
+        (rows: int[])
+        (score: Moments -> Tilted[])
+        : Tilted[] * Sensitivity =
+        let atlas, places, most, chunk =
+            field.Atlas, field.Atlas.Places, limited field.Atlas most, 8
+
         let beliefs, solved = Moments.zero rows.Length, Array.zeroCreate rows.Length
 
         over engine atlas most (chunk, rows.Length) (fun local found k ->
             let place = places.Owners[rows[k]]
             let first = places.Starts[place]
-            let own = System.Array.BinarySearch(places.Rows, first, places.Starts[place + 1] - first, rows[k])
+
+            let own =
+                System.Array.BinarySearch(places.Rows, first, places.Starts[place + 1] - first, rows[k])
+
             local.Begin place
             atlas.Tree.Search(local.Query, place, found)
 
@@ -155,15 +201,23 @@ module internal Vecchia =
             let struct (offset, variance) = local.Solve()
             beliefs.Means[k] <- field.Level + offset
             beliefs.Variances[k] <- variance
-            solved[k] <- local.Places[.. local.Count - 1], local.Variances[.. local.Count - 1], local.Weights(), local.Alpha())
+
+            solved[k] <-
+                local.Places[.. local.Count - 1], local.Variances[.. local.Count - 1], local.Weights(), local.Alpha())
 
         let tilted, size = score beliefs, atlas.Covariance.Size
-        let parts = Array.init ((rows.Length + chunk - 1) / chunk) (fun _ -> Array.zeroCreate<float> (size + 16))
+
+        let parts =
+            Array.init ((rows.Length + chunk - 1) / chunk) (fun _ -> Array.zeroCreate<float>(size + 16))
 
         // With a = (−weights, 1) and b = (α, 0), the variance changes by aᵀ ∂Σ a and the mean by aᵀ ∂Σ b.
         over engine atlas most (chunk, rows.Length) (fun local _ k ->
-            let (members: int[]), (variances: float[]), (weights: float[]), (alpha: float[]) = solved[k]
-            let left, right, part = Array.zeroCreate weights.Length, Array.zeroCreate weights.Length, parts[k / chunk]
+            let (members: int[]), (variances: float[]), (weights: float[]), (alpha: float[]) =
+                solved[k]
+
+            let left, right, part =
+                Array.zeroCreate weights.Length, Array.zeroCreate weights.Length, parts[k / chunk]
+
             local.Begin places.Owners[rows[k]]
             left[left.Length - 1] <- 1.0
             right[left.Length - 1] <- tilted[k].VarianceSlope
@@ -177,5 +231,12 @@ module internal Vecchia =
 
             local.Contract(left, right, part))
 
-        let total = Array.init (size + 2) (fun k -> parts |> Array.sumBy (fun part -> part[k]))
-        tilted, { InKernel = total[.. size - 1]; InVariances = total[size]; InLevel = total[size + 1] }
+        let total =
+            Array.init (size + 2) (fun k -> parts |> Array.sumBy (fun part -> part[k]))
+
+        tilted,
+        {
+            InKernel = total[.. size - 1]
+            InVariances = total[size]
+            InLevel = total[size + 1]
+        }

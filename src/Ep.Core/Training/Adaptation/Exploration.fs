@@ -22,7 +22,12 @@ type internal Candidate =
 [<RequireQualifiedAccess>]
 module internal Exploration =
     let layoutOf (model: Model) (data: Data) : Layout =
-        let plain = { model with Likelihood = GaussianNoise; Prior.Scale = Family.known Mixing.gaussian }
+        let plain =
+            { model with
+                Likelihood = GaussianNoise
+                Prior.Scale = Family.known Mixing.gaussian
+            }
+
         let layout = Layout.forData plain data
         Layout.withNoiseFloor (Screening.tiedFloor layout.Sizes (Parts.transformed layout.Start data)) layout
 
@@ -31,19 +36,36 @@ module internal Exploration =
         let cycles =
             Parameters.terms candidate.Model
             |> Array.filter (fun term -> candidate.Pulled.Contains Lever.Season && term.Form.IsPeriodic)
-            |> Array.map (fun term -> candidate.Layout.Sizes.Ranges[term.Columns.Value[0]] / term.Extras[0].Value.Value)
+            |> Array.map (fun term ->
+                candidate.Layout.Sizes.Ranges[term.Columns.Value[0]]
+                / term.Extras[0].Value.Value)
 
-        Array.append [| 0.0 |] (Array.sort cycles) |> Array.pairwise |> Array.forall (fun (fewer, more) -> more - fewer >= 1.9)
+        Array.append [| 0.0 |] (Array.sort cycles)
+        |> Array.pairwise
+        |> Array.forall (fun (fewer, more) -> more - fewer >= 1.9)
 
     /// Trains a model from an earlier one, until it converges or could not pass `bar`.
-    let train (settings: Settings) (rows: Objective) (bar: float) (pulled: Set<Lever>, model: Model) (earlier: Model, source: Layout, memory: Curvature) : Candidate =
+    let train
+        (settings: Settings)
+        (rows: Objective)
+        (bar: float)
+        (pulled: Set<Lever>, model: Model)
+        (earlier: Model, source: Layout, memory: Curvature)
+        : Candidate =
         let count, layout = Data.count rows.Rows, layoutOf model rows.Rows
-        let objective, price = { rows with Layout = layout }, pulled |> Seq.sumBy (Levers.price count layout)
+
+        let objective, price =
+            { rows with Layout = layout }, pulled |> Seq.sumBy (Levers.price count layout)
+
         let positions = WarmStarts.all settings layout rows.Rows earlier
 
         let start (position: float[]) =
             { Race.start (Objective.at objective position) with
-                Memory = if position = positions[0] && positions.Length <= 3 then Layout.carry source layout memory else []
+                Memory =
+                    if position = positions[0] && positions.Length <= 3 then
+                        Layout.carry source layout memory
+                    else
+                        []
                 Handicap = price
             }
 
@@ -52,10 +74,18 @@ module internal Exploration =
         {
             Pulled = pulled
             Layout = layout
-            Run = Race.below bar { Settings.schedule settings with Adam = None } problem (Array.map start positions)
+            Run =
+                Race.below
+                    bar
+                    { Settings.schedule settings with
+                        Adam = None
+                    }
+                    problem
+                    (Array.map start positions)
         }
 
-    let from (candidate: Candidate) : Model * Layout * Curvature = candidate.Model, candidate.Layout, candidate.Run.Memory
+    let from (candidate: Candidate) : Model * Layout * Curvature =
+        candidate.Model, candidate.Layout, candidate.Run.Memory
 
     /// Changes one lever at a time, until no change gains or each has had two turns. Gives the winner, and then its
     /// neighbours.
@@ -66,19 +96,24 @@ module internal Exploration =
             if left = 0 || index = 2 * order.Length then
                 best, rivals
             else
-                let lever, share = order[index % order.Length], fun (k: int) -> 1.0 - exp (-float k / float order.Length)
+                let lever, share =
+                    order[index % order.Length], fun (k: int) -> 1.0 - exp (-float k / float order.Length)
 
                 let trial =
                     Levers.toggle lever best.Pulled
                     |> Option.map (fun pulled ->
-                        train (Settings.stage (share index) (share (index + 1)) settings) rows (Race.loss best.Run) (pulled, levers.Pull pulled) (from best))
+                        train
+                            (Settings.stage (share index) (share (index + 1)) settings)
+                            rows
+                            (Race.loss best.Run)
+                            (pulled, levers.Pull pulled)
+                            (from best))
                     |> Option.filter isSound
 
-                if System.Environment.GetEnvironmentVariable "EPTRACE" <> null then
-                    trial |> Option.iter (fun t -> eprintfn "%s %A on=%b gain %.1f price %.1f steps %d" (System.DateTime.Now.ToString "ss.ff") lever (t.Pulled.Contains lever) (Race.loss best.Run - Race.loss t.Run) (t.Run.Handicap - best.Run.Handicap) t.Run.Taken)
 
                 match trial with
-                | Some better when Race.loss better.Run < Race.loss best.Run -> turn (index + 1) (order.Length - 1) better [ best ]
+                | Some better when Race.loss better.Run < Race.loss best.Run ->
+                    turn (index + 1) (order.Length - 1) better [ best ]
                 | _ -> turn (index + 1) (left - 1) best (Option.toList trial @ rivals)
 
         turn 0 order.Length first []

@@ -17,7 +17,11 @@ type internal Lever =
 
 /// The levers that a model leaves open on some data, and the model with any of them pulled.
 [<NoComparison; NoEquality>]
-type internal Levers = { Open: Lever list; Pull: Set<Lever> -> Model }
+type internal Levers =
+    {
+        Open: Lever list
+        Pull: Set<Lever> -> Model
+    }
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Levers =
@@ -25,18 +29,31 @@ module internal Levers =
     let private mayTransform (model: Model) (data: Data) (trusted: int[]) : bool =
         let sound = Scalars.take trusted data.Targets
         let positive = sound |> Array.filter (fun target -> target > 0.0)
-        let negative (targets: float[]) = float (targets |> Array.filter (fun target -> target < 0.0)).Length / float targets.Length
+
+        let negative (targets: float[]) =
+            float (targets |> Array.filter (fun target -> target < 0.0)).Length
+            / float targets.Length
 
         model.Choices.Transform = Transform.auto
-        && Parameters.all model |> Array.forall (fun (role, parameter) -> parameter = Parameter.auto || not (role.IsMean || role.IsNoise || role.IsVariance))
+        && Parameters.all model
+           |> Array.forall (fun (role, parameter) ->
+               parameter = Parameter.auto
+               || not (role.IsMean || role.IsNoise || role.IsVariance))
         && positive.Length >= 3
         && (Array.max positive > 1.5 * Array.min positive)
-        && negative sound <= (if model.Likelihood.IsConjugate then 0.0 else Tuning.StrayShare)
+        && negative sound
+           <= (if model.Likelihood.IsConjugate then
+                   0.0
+               else
+                   Tuning.StrayShare)
         && negative data.Targets <= Tuning.FirstTailShare
 
     let private ofKernel (sizes: Standardisation) (time: int option) : Lever list =
-        let width, varying = sizes.Graded.Length, (sizes.Deviations |> Array.filter (fun sd -> sd > 0.0)).Length
-        let graded = Scalars.where width (fun column -> sizes.Graded[column] && time <> Some column)
+        let width, varying =
+            sizes.Graded.Length, (sizes.Deviations |> Array.filter (fun sd -> sd > 0.0)).Length
+
+        let graded =
+            Scalars.where width (fun column -> sizes.Graded[column] && time <> Some column)
 
         [
             if time |> Option.exists (Array.get sizes.Graded) then
@@ -44,10 +61,13 @@ module internal Levers =
             if width <= Terms.MostTraitColumns && varying > 0 then
                 if graded.Length > 0 then
                     Lever.Trait Traits.Warped
+
                 if graded.Length >= 2 && varying <= Tuning.MostTurned && time.IsNone then
                     Lever.Trait Traits.Turned
+
                 if varying > 1 then
                     Lever.Trait Traits.Additive
+
                 Lever.Trait Traits.Rough
             if varying > 0 then
                 Lever.Detail
@@ -65,41 +85,80 @@ module internal Levers =
             | Lever.Trait traits -> Kernel.withTraits traits known
             | _ -> known
 
-        Set.fold add (if pulled.Contains Lever.Smooth then Kernel.squaredExponential else Kernel.matern52) pulled
+        Set.fold
+            add
+            (if pulled.Contains Lever.Smooth then
+                 Kernel.squaredExponential
+             else
+                 Kernel.matern52)
+            pulled
 
     /// `model` is expanded. Every model that is made measures its traits against all of `data`.
     let create (sizes: Standardisation) (model: Model) (data: Data) (trusted: int[]) : Levers =
-        let transform, field = lazy (Initial.transform Parameter.auto data model), lazy (NoiseField.create data.Inputs)
+        let transform, field =
+            lazy (Initial.transform Parameter.auto data model), lazy (NoiseField.create data.Inputs)
 
         let pull (pulled: Set<Lever>) =
             { model with
-                Prior.Kernel = if model.Prior.Kernel.Automatic then kernel pulled else model.Prior.Kernel
-                Transform = if pulled.Contains Lever.Transform then Some transform.Value else model.Transform
-                NoiseField = if pulled.Contains Lever.VaryingNoise then Some field.Value else model.NoiseField
+                Prior.Kernel =
+                    if model.Prior.Kernel.Automatic then
+                        kernel pulled
+                    else
+                        model.Prior.Kernel
+                Transform =
+                    if pulled.Contains Lever.Transform then
+                        Some transform.Value
+                    else
+                        model.Transform
+                NoiseField =
+                    if pulled.Contains Lever.VaryingNoise then
+                        Some field.Value
+                    else
+                        model.NoiseField
             }
             |> Initial.expand data
-            |> fun made -> { made with Prior.Kernel = Terms.map (fun _ -> Initial.withSpans sizes) made.Prior.Kernel }
+            |> fun made ->
+                { made with
+                    Prior.Kernel = Terms.map (fun _ -> Initial.withSpans sizes) made.Prior.Kernel
+                }
 
         let early, late =
-            (if model.Prior.Kernel.Automatic then ofKernel sizes model.Choices.Time else [])
+            (if model.Prior.Kernel.Automatic then
+                 ofKernel sizes model.Choices.Time
+             else
+                 [])
             |> List.partition (fun lever -> lever <= Lever.Trait Traits.Turned)
 
         {
             Open =
-                List.sort [ yield! early; if mayTransform model data trusted then Lever.Transform ]
-                @ [ if model.Choices.Noise = NoiseSize.auto && model.NoiseVariance = Parameter.auto then Lever.VaryingNoise ]
+                List.sort
+                    [
+                        yield! early
+                        if mayTransform model data trusted then
+                            Lever.Transform
+                    ]
+                @ [
+                    if model.Choices.Noise = NoiseSize.auto && model.NoiseVariance = Parameter.auto then
+                        Lever.VaryingNoise
+                ]
                 @ late
             Pull = pull
         }
 
     /// The set with one lever changed, if that makes sense.
     let toggle (lever: Lever) (pulled: Set<Lever>) : Set<Lever> option =
-        Some(if pulled.Contains lever then pulled.Remove lever else pulled.Add lever)
+        Some(
+            if pulled.Contains lever then
+                pulled.Remove lever
+            else
+                pulled.Add lever
+        )
         |> Option.filter (fun next -> next.Contains Lever.Season || not (next.Contains Lever.SecondSeason))
 
     /// The nats that a lever must gain in a layout that has it. A season could have had any of about `rows` periods.
     let price (rows: int) (layout: Layout) (lever: Lever) : float =
-        let count (test: Role -> bool) = (layout.Coordinates |> Array.filter (_.Role >> test)).Length
+        let count (test: Role -> bool) =
+            (layout.Coordinates |> Array.filter (_.Role >> test)).Length
 
         match lever with
         | Lever.Season

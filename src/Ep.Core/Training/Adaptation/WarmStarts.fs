@@ -5,13 +5,25 @@ open Ep.Core.Numerics
 
 let all (settings: Settings) (layout: Layout) (data: Data) (earlier: Model) : float[][] =
     let known, noise = Layout.matching layout earlier, Parameters.noise earlier
-    let fresh = Scalars.where known.Length (fun k -> known[k].IsNone) |> Array.map (fun k -> layout.Coordinates[k].Role)
+
+    let fresh =
+        Scalars.where known.Length (fun k -> known[k].IsNone)
+        |> Array.map (fun k -> layout.Coordinates[k].Role)
+
     let isFresh (role: Role) = Array.contains role fresh
-    let blend (cold: float[]) = Array.map2 defaultArg known cold |> Lbfgs.project layout.Limits
-    let trained = Parameters.all earlier |> Array.map (fun (role, parameter) -> role, parameter.Value.Value) |> Map
+
+    let blend (cold: float[]) =
+        Array.map2 defaultArg known cold |> Lbfgs.project layout.Limits
+
+    let trained =
+        Parameters.all earlier
+        |> Array.map (fun (role, parameter) -> role, parameter.Value.Value)
+        |> Map
 
     let detail =
-        Parameters.terms layout.Start |> Array.tryFindIndex _.Purpose.IsDetail |> Option.filter (Role.Variance >> isFresh)
+        Parameters.terms layout.Start
+        |> Array.tryFindIndex _.Purpose.IsDetail
+        |> Option.filter (Role.Variance >> isFresh)
 
     // What is new begins not far above the noise, so that it spoils little.
     let warm =

@@ -8,10 +8,17 @@ open Ep.Core.Numerics
 
 let private points (settings: Settings) (trained: Conditioned) (data: Data) : Inputs =
     let least, most =
-        settings.Inducing |> Option.fold (fun _ count -> count, count) (Tuning.inducingRange (Data.count data))
+        settings.Inducing
+        |> Option.fold (fun _ count -> count, count) (Tuning.inducingRange (Data.count data))
 
     let tolerable = Tuning.MissedShare * Parameters.noise trained.Model
-    Selection.choose settings.Engine settings.Seed trained.Solution.Regression.Process.Covariance (least, most, tolerable) data.Inputs
+
+    Selection.choose
+        settings.Engine
+        settings.Seed
+        trained.Solution.Regression.Process.Covariance
+        (least, most, tolerable)
+        data.Inputs
 
 /// Conjugate noise only rescales the statistics, so its best variance is found with no further pass over the rows.
 let private tuneNoise (engine: Engine) (lower: float, upper: float) (first: Conditioned) : Conditioned =
@@ -33,7 +40,9 @@ let private tuneNoise (engine: Engine) (lower: float, upper: float) (first: Cond
 
 let extend (settings: Settings) (data: Data) (trained: Outcome) : Outcome =
     let engine, model = settings.Engine, trained.Optimum.Model
-    let solver, range = Inducing.solver (points settings trained.Optimum data), Layout.noiseRange trained.Layout model
+
+    let solver, range =
+        Inducing.solver (points settings trained.Optimum data), Layout.noiseRange trained.Layout model
 
     let optimum, settled =
         if model.Likelihood.IsConjugate then
@@ -44,7 +53,8 @@ let extend (settings: Settings) (data: Data) (trained: Outcome) : Outcome =
                 (earlier.Model, earlier.Solution.Predict(engine, rows.Inputs))
                 |> Inference.inPasses (engine, Settings.passes settings) solver range rows
 
-            let first = Conditioned.create engine model 0.0 (Solver.solve engine solver trained.Optimum.Solution.Regression)
+            let first =
+                Conditioned.create engine model 0.0 (Solver.solve engine solver trained.Optimum.Solution.Regression)
 
             [
                 if Data.count data > 2 * Tuning.NoiseRows then

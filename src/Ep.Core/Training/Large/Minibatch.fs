@@ -16,7 +16,10 @@ type internal Epoch =
         Losses: float list
     }
 
-    member this.Model: Model = { Layout.model this.Layout this.Position with Likelihood = this.Likelihood }
+    member this.Model: Model =
+        { Layout.model this.Layout this.Position with
+            Likelihood = this.Likelihood
+        }
 
 /// The loss of Vecchia's approximation, from a sample of its terms. A row's own reading goes through the likelihood,
 /// and its neighbours' through their sites.
@@ -25,16 +28,40 @@ module internal Minibatch =
     /// An estimate of the loss on every row, and of its gradient.
     let evaluate (engine: Engine) (neighbours: int) (epoch: Epoch) (rows: int[]) (position: float[]) : float * float[] =
         let model, batch = Layout.model epoch.Layout position, Data.take rows epoch.Data
-        let gp, readings = ProcessPrior.compile (Inputs.width batch.Inputs) model.Prior, Parts.readings model batch
-        let field = { epoch.Field with Atlas = { epoch.Field.Atlas with Covariance = gp.Covariance }; Level = gp.Level }
+
+        let gp, readings =
+            ProcessPrior.compile (Inputs.width batch.Inputs) model.Prior, Parts.readings model batch
+
+        let field =
+            { epoch.Field with
+                Atlas =
+                    { epoch.Field.Atlas with
+                        Covariance = gp.Covariance
+                    }
+                Level = gp.Level
+            }
 
         let tilted, slopes =
-            Vecchia.differentiate engine (neighbours, Parameters.noise model / max 1e-300 (Parameters.noise epoch.Model)) field rows (fun beliefs ->
-                epoch.Likelihood.Tilt(engine, readings, beliefs))
+            Vecchia.differentiate
+                engine
+                (neighbours, Parameters.noise model / max 1e-300 (Parameters.noise epoch.Model))
+                field
+                rows
+                (fun beliefs -> epoch.Likelihood.Tilt(engine, readings, beliefs))
 
         // The noise field learns from each row's own noise alone, so that the neighbours' need not be found again.
-        let own = Parts.gradient model batch slopes.InKernel { Means = Array.zeroCreate rows.Length; Variances = tilted |> Array.map _.NoiseSlope }
-        let size, copies = slopes.InKernel.Length, float (Data.count epoch.Data) / float rows.Length
+        let own =
+            Parts.gradient
+                model
+                batch
+                slopes.InKernel
+                {
+                    Means = Array.zeroCreate rows.Length
+                    Variances = tilted |> Array.map _.NoiseSlope
+                }
+
+        let size, copies =
+            slopes.InKernel.Length, float (Data.count epoch.Data) / float rows.Length
 
         let gradient =
             Array.init epoch.Layout.Parameters.Length (fun slot ->
@@ -42,39 +69,80 @@ module internal Minibatch =
                 elif slot = size + 1 then slopes.InLevel
                 else defaultArg (Array.tryItem slot own) 0.0)
 
-        Layout.loss epoch.Layout position (copies * (Parts.logJacobian model batch + Array.sumBy _.LogZ tilted), Array.map ((*) copies) gradient)
+        Layout.loss
+            epoch.Layout
+            position
+            (copies * (Parts.logJacobian model batch + Array.sumBy _.LogZ tilted), Array.map ((*) copies) gradient)
 
     let atlasOf (engine: Engine) (places: Places) (data: Data) (model: Model) : Atlas =
         Places.atlas engine (Gram.compile places.Width model.Prior.Kernel) data.Inputs places
 
     /// The epoch at another position, with the neighbours that it had.
     let moveTo (layout: Layout) (position: float[]) (epoch: Epoch) : Epoch =
-        let moved = { epoch with Layout = layout; Position = position }
-        let sites = Moments.scaleVariances (Parameters.noise moved.Model / max 1e-300 (Parameters.noise epoch.Model)) epoch.Field.Sites
-        { moved with Field = Vecchia.field epoch.Field.Atlas (Parameters.mean moved.Model) sites }
+        let moved =
+            { epoch with
+                Layout = layout
+                Position = position
+            }
+
+        let sites =
+            Moments.scaleVariances
+                (Parameters.noise moved.Model / max 1e-300 (Parameters.noise epoch.Model))
+                epoch.Field.Sites
+
+        { moved with
+            Field = Vecchia.field epoch.Field.Atlas (Parameters.mean moved.Model) sites
+        }
 
     /// Steps of Adam whose size falls evenly in its log between two rates, and then a new search for neighbours. A period
     /// hardly moves: near rows say little of it.
-    let descend (settings: Settings) (random: System.Random) (neighbours: int) (first: float, last: float) (epoch: Epoch) : Epoch =
+    let descend
+        (settings: Settings)
+        (random: System.Random)
+        (neighbours: int)
+        (first: float, last: float)
+        (epoch: Epoch)
+        : Epoch =
         let steps, layout = min Tuning.EpochSteps (settings.MostSteps / 4), epoch.Layout
 
         let step (state: AdamState, position: float[], losses: float list) (k: int) =
             let rows = Array.init Tuning.BatchRows (fun _ -> random.Next(Data.count epoch.Data))
             let loss, gradient = evaluate settings.Engine neighbours epoch rows position
-            let adam = { Adam.defaults with Rate = first * (last / first) ** (float k / float steps); Beta2 = 0.98 }
-            settings.Report { Done = float k / float steps; Value = -loss }
+
+            let adam =
+                { Adam.defaults with
+                    Rate = first * (last / first) ** (float k / float steps)
+                    Beta2 = 0.98
+                }
+
+            settings.Report
+                {
+                    Done = float k / float steps
+                    Value = -loss
+                }
 
             if loss = infinity then
                 state, position, losses
             else
                 let next, moved = Adam.step adam gradient (state, position)
-                let damped (k: int) (value: float) = if layout.Coordinates[k].Role.IsPeriod then position[k] + 1e-3 * (value - position[k]) else value
+
+                let damped (k: int) (value: float) =
+                    if layout.Coordinates[k].Role.IsPeriod then
+                        position[k] + 1e-3 * (value - position[k])
+                    else
+                        value
+
                 next, Lbfgs.project layout.Limits (Array.mapi damped moved), loss :: losses
 
-        let _, position, losses = Seq.fold step (Adam.initial, epoch.Position, []) (seq { 1..steps })
+        let _, position, losses =
+            Seq.fold step (Adam.initial, epoch.Position, []) (seq { 1..steps })
+
         let moved = moveTo layout position epoch
 
         { moved with
-            Field = { moved.Field with Atlas = atlasOf settings.Engine epoch.Field.Atlas.Places epoch.Data moved.Model }
+            Field =
+                { moved.Field with
+                    Atlas = atlasOf settings.Engine epoch.Field.Atlas.Places epoch.Data moved.Model
+                }
             Losses = (losses |> List.chunkBySize 10 |> List.map List.average) @ epoch.Losses
         }

@@ -7,7 +7,11 @@ open Ep.Core.Numerics
 /// The levers that `model` leaves open. An additive part is not among them: near rows cannot show it.
 let levers (model: Model) (width: int) : Lever list =
     [
-        if model.Choices.Noise = NoiseSize.auto && model.NoiseVariance = Parameter.auto && model.NoiseField.IsNone then
+        if
+            model.Choices.Noise = NoiseSize.auto
+            && model.NoiseVariance = Parameter.auto
+            && model.NoiseField.IsNone
+        then
             Lever.VaryingNoise
         if model.Prior.Kernel.Automatic && width > Terms.MostTraitColumns then
             Lever.Detail
@@ -34,27 +38,56 @@ let layout (model: Model, pilot: Model) (sample: Data, rows: int) (pulled: Lever
 
     let widened =
         { model with
-            Prior = { model.Prior with Kernel = kernel; Scale = Family.mapParameters (fun _ own -> { own with Fixed = true }) pilot.Prior.Scale }
-            Likelihood = if model.Likelihood.IsLearnt then MisfitNoise.Trusting :> ILikelihood else model.Likelihood
+            Prior =
+                { model.Prior with
+                    Kernel = kernel
+                    Scale = Family.mapParameters (fun _ own -> { own with Fixed = true }) pilot.Prior.Scale
+                }
+            Likelihood =
+                if model.Likelihood.IsLearnt then
+                    MisfitNoise.Trusting :> ILikelihood
+                else
+                    model.Likelihood
             Transform = pilot.Transform
-            NoiseField = if List.contains Lever.VaryingNoise pulled then Some(NoiseField.create sample.Inputs) else model.NoiseField
+            NoiseField =
+                if List.contains Lever.VaryingNoise pulled then
+                    Some(NoiseField.create sample.Inputs)
+                else
+                    model.NoiseField
         }
 
     let plain = Layout.forData (Initial.expand sample widened) sample
 
     // More rows can show finer scales.
     let lower (coordinate: Coordinate) (bound: float) =
-        if coordinate.Role.IsLengthScale && plain.Parameters[coordinate.Slots[0]].Bounds.IsNone then bound - max 0.0 (log (float rows / 1000.0)) else bound
+        if
+            coordinate.Role.IsLengthScale
+            && plain.Parameters[coordinate.Slots[0]].Bounds.IsNone
+        then
+            bound - max 0.0 (log (float rows / 1000.0))
+        else
+            bound
 
-    { plain with Limits.Lower = Array.map2 lower plain.Coordinates plain.Limits.Lower }
+    { plain with
+        Limits.Lower = Array.map2 lower plain.Coordinates plain.Limits.Lower
+    }
 
 /// A sample cannot tell an idle input from one that acts on a finer scale, so none starts out of sight.
 let visible (layout: Layout) (position: float[]) : float[] =
-    Array.map2 (fun (coordinate: Coordinate) value -> if coordinate.Role.IsLengthScale && coordinate.Automatic then min value Tuning.LongestStart else value) layout.Coordinates position
+    Array.map2
+        (fun (coordinate: Coordinate) value ->
+            if coordinate.Role.IsLengthScale && coordinate.Automatic then
+                min value Tuning.LongestStart
+            else
+                value)
+        layout.Coordinates
+        position
 
 /// The pilot's position, and others that give most of its noise to ever finer scales.
 let starts (layout: Layout) (pilot: Model) (rows: int) : float[][] =
-    let noise, first = Parameters.noise pilot, visible layout (Layout.position layout pilot)
+    let noise, first =
+        Parameters.noise pilot, visible layout (Layout.position layout pilot)
+
     let layered = layout.Coordinates |> Array.exists _.Role.IsStretch
     let current = Parameters.all (Layout.model layout first) |> Map
 
@@ -62,14 +95,23 @@ let starts (layout: Layout) (pilot: Model) (rows: int) : float[][] =
         match role with
         | Role.Stretch(_, Traits.Multiscale) -> Some factor
         | Role.LayerVariance _ -> Some(0.7 * noise)
-        | Role.LengthScale(term, _) when not layered && (Parameters.terms layout.Start).[term].Form.IsRadial -> Some(factor * current[role].Value.Value)
+        | Role.LengthScale(term, _) when not layered && (Parameters.terms layout.Start).[term].Form.IsRadial ->
+            Some(factor * current[role].Value.Value)
         | Role.Noise -> Some(0.3 * noise)
         | _ -> None
 
     let finest = 0.1 * float rows ** (-1.0 / float layout.Sizes.Centres.Length)
 
     [|
-        first |> Layout.change layout (fun role -> if role.IsLayerVariance then Some(0.1 * noise) else None)
-        for factor in Array.unfold (fun factor -> if factor < finest then None else Some(factor, factor / Tuning.LadderRatio)) 0.3 do
+        first
+        |> Layout.change layout (fun role -> if role.IsLayerVariance then Some(0.1 * noise) else None)
+        for factor in
+            Array.unfold
+                (fun factor ->
+                    if factor < finest then
+                        None
+                    else
+                        Some(factor, factor / Tuning.LadderRatio))
+                0.3 do
             Layout.change layout (finer factor) first
     |]
