@@ -1,7 +1,9 @@
 using Ep.Data;
 using Ep.Plots;
 
-var fit = Table.Load(args[0]).Select("co2").Fit();
+Table.Load(args[0]).Select("co2").Fit().Save("model.json");
+var fit = Ep.FittedModel.Load("model.json");
+Report.Save(fit, "report.html");
 Report.Save(Charts.Fit(fit), "chart.html");
 
 // The file has 337.84 ppm for January 1980.

@@ -8,12 +8,46 @@ internal enum ColumnKind
     Category,
 }
 
-/// <summary>How a table's column became inputs. A category gives one input per level; a date gives days since 1970, and a time of day gives days.</summary>
+/// <summary>What a time of two parts, such as 59:30, meant in a column.</summary>
+internal enum ShortTime
+{
+    Hours,
+    Minutes,
+
+    /// <summary>Every time had three parts.</summary>
+    Unseen,
+}
+
+/// <summary>
+/// All that training learnt about a column, so that prediction reads it in the same way. A category gives one input per
+/// level; a date gives days since 1970, and a time of day or a duration gives days.
+/// </summary>
 /// <param name="Name">The column's name in the training table.</param>
 /// <param name="Kind">What its cells hold.</param>
 /// <param name="Levels">The values of a category.</param>
-/// <param name="DayFirst">The order of day and month in the training dates, if they showed one.</param>
-internal sealed record ColumnSchema(string Name, ColumnKind Kind, string[]? Levels = null, bool? DayFirst = null)
+/// <param name="DayFirst">The order of day and month in the dates, if they showed one.</param>
+/// <param name="YearFirst">Whether a year of two digits came first.</param>
+/// <param name="Dotted">Whether the dates were spelt like 01.02.2024.</param>
+/// <param name="Zones">The offsets from UTC that the times had, in minutes.</param>
+/// <param name="Slots">Whether the times were ranges, such as 04:00-05:00.</param>
+/// <param name="ShortTime">What a time of two parts meant.</param>
+/// <param name="DecimalComma">The decimal mark, if the table showed one.</param>
+/// <param name="Symbol">The currency or percent sign of the numbers.</param>
+/// <param name="Largest">The size of the largest number.</param>
+internal sealed record ColumnSchema(
+    string Name,
+    ColumnKind Kind,
+    string[]? Levels = null,
+    bool? DayFirst = null,
+    bool? YearFirst = null,
+    bool? Dotted = null,
+    int[]? Zones = null,
+    bool? Slots = null,
+    ShortTime? ShortTime = null,
+    bool? DecimalComma = null,
+    string? Symbol = null,
+    double? Largest = null
+)
 {
     public IEnumerable<string> InputNames() =>
         Kind == ColumnKind.Category ? Levels!.Select(level => $"{Name}={level}") : [Name];
@@ -22,9 +56,20 @@ internal sealed record ColumnSchema(string Name, ColumnKind Kind, string[]? Leve
 /// <summary>Where a model's training rows came from.</summary>
 /// <param name="Columns">The input columns, in order.</param>
 /// <param name="Target">The target's name.</param>
-/// <param name="DecimalComma">The decimal mark of the training table, if its numbers showed one.</param>
-internal sealed record Schema(ColumnSchema[] Columns, string Target, bool? DecimalComma = null)
+/// <param name="DecimalComma">In a version 1 file, the decimal mark of every column.</param>
+/// <param name="TargetColumn">What training learnt about the target, if it came from a table.</param>
+internal sealed record Schema(
+    ColumnSchema[] Columns,
+    string Target,
+    bool? DecimalComma = null,
+    ColumnSchema? TargetColumn = null
+)
 {
+    public ColumnSchema TargetAsRead() => TargetColumn ?? new(Target, ColumnKind.Number, DecimalComma: DecimalComma);
+
+    public ColumnSchema[] InputsAsRead() =>
+        Array.ConvertAll(Columns, column => column with { DecimalComma = column.DecimalComma ?? DecimalComma });
+
     public static Schema OfNumbers(IEnumerable<string> inputs, string target) =>
         new([.. inputs.Select(name => new ColumnSchema(name, ColumnKind.Number))], target);
 

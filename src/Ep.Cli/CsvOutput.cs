@@ -1,23 +1,27 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using CsvHelper;
 
 namespace Ep.Cli;
 
 /// <summary>Writes CSV as UTF-8 with commas and decimal points, in any locale.</summary>
-internal sealed class CsvOutput(Stream stream) : IDisposable
+internal sealed partial class CsvOutput(Stream stream) : IDisposable
 {
     private readonly CsvWriter writer = CsvWriter.Create(stream, new() { NewLine = "\n" }, leaveOpen: true);
 
-    /// <summary>Text from a user's file. What a spreadsheet would run as a formula gets an apostrophe before it.</summary>
+    /// <summary>
+    /// Text from a user's file. What a spreadsheet would run as a formula gets an apostrophe before it: at the start, and
+    /// wherever a spreadsheet that splits on something else than commas would begin a cell.
+    /// </summary>
     public void Text(string text) =>
         writer.WriteField(
-            text is ['=' or '+' or '-' or '@' or '\t' or '\r' or '＝' or '＋' or '－' or '＠', ..]
-            && !(
-                double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-                && double.IsFinite(number)
-            )
-                ? $"'{text}"
-                : text
+            Formula()
+                .Replace(text, found =>
+                    double.TryParse(found.ValueSpan, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                    && double.IsFinite(number)
+                        ? found.Value
+                        : $"'{found.Value}"
+                )
         );
 
     /// <summary>Every digit of a number, or an empty cell for NaN.</summary>
@@ -41,4 +45,7 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
     public void EndRow() => writer.EndRecord();
 
     public void Dispose() => writer.Dispose();
+
+    [GeneratedRegex("""(?<=^|[;|\t\r\n])[ "]*[-=+@＝＋－＠][^;|\t\r\n]*""")]
+    private static partial Regex Formula();
 }

@@ -25,29 +25,36 @@ internal static class Paths
     /// <summary>Refuses an output that cannot be written, or is the same file as an input or another output.</summary>
     public static void CheckOutputs(string[] inputs, params string?[] outputs)
     {
-        var taken = inputs.Where(path => path is not ("-" or "")).ToList();
+        var taken = inputs.Where(path => path != "").ToList();
         foreach (var output in outputs.OfType<string>())
         {
-            Read(output, () =>
+            try
             {
-                // Windows and macOS usually ignore case in file names.
-                var comparison = OperatingSystem.IsLinux()
-                    ? StringComparison.Ordinal
-                    : StringComparison.OrdinalIgnoreCase;
-                if (
-                    taken.Find(other => AtomicFile.Resolve(other).Equals(AtomicFile.Resolve(output), comparison)) is
-                    { } clash
-                )
-                {
-                    throw new ArgumentException(
-                        $"Cannot write {output}: it is the same file as {clash}, which this command also uses."
-                    );
-                }
+                Check(output, taken);
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                throw new ArgumentException(
+                    error is PathTooLongException ? $"Cannot write {output}: its name is too long." : error.Message,
+                    error
+                );
+            }
 
-                AtomicFile.Probe(output);
-                return output;
-            });
             taken.Add(output);
+        }
+    }
+
+    private static void Check(string output, List<string> taken)
+    {
+        AtomicFile.Probe(output.Length > 0 ? output : throw new ArgumentException("A file name is empty."));
+        if (
+            taken.Find(other => Read(other, () => FilePath.AreSame(output, other == "-" ? "/dev/stdin" : other))) is
+            { } clash
+        )
+        {
+            throw new ArgumentException(
+                $"Cannot write {output}: it is the same file as {(clash == "-" ? "standard input" : clash)}, which this command also uses."
+            );
         }
     }
 }

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
 using Ep.Data;
-using Ep.Data.Columns;
 using Ep.Display;
 
 namespace Ep.Cli;
@@ -59,15 +58,14 @@ internal static class PredictCommand
                 );
             }
 
-            var observed = table.TryFind(fit.TargetName) is { } target
-                ? NumberColumn.Read(target, fit.Provenance.Schema.DecimalComma)
-                : null;
+            var read = new Matched(fit.Provenance.Schema, table);
+            var observed = read.Observed();
             var results = Results(
                 predictions,
                 probability,
                 observed is null ? null : Array.ConvertAll(rows, row => observed[row])
             );
-            terminal.Deliver(path, stream => Write(stream, table, rows, results, terminal));
+            terminal.Deliver(path, stream => Write(stream, table, read.Echoes(), rows, results, terminal));
         });
         return command;
     }
@@ -106,25 +104,35 @@ internal static class PredictCommand
     private static void Write(
         Stream stream,
         Table table,
+        Func<int, string>[] echoes,
         int[] rows,
         List<(string Name, Func<int, double> Value)> results,
         Terminal terminal
     )
     {
         // The results keep their names, so an input column that has one of them gives way.
-        string Free(string name) =>
-            results.Exists(result => result.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-                ? $"input_{name}"
-                : name;
+        var taken = new HashSet<string>(
+            [.. table.ColumnNames, .. results.Select(result => result.Name)],
+            StringComparer.OrdinalIgnoreCase
+        );
+        string Free(string name) => taken.Add(name) ? name : Free($"input_{name}");
+        string[] names =
+        [
+            .. table.ColumnNames.Select(name =>
+                results.Exists(result => result.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+                    ? Free(name)
+                    : name
+            ),
+        ];
         terminal.Tell(
             "note",
             table
-                .ColumnNames.Where(name => Free(name) != name)
-                .Select(name => $"The column '{name}' is written as '{Free(name)}'.")
+                .ColumnNames.Zip(names)
+                .Where(pair => pair.First != pair.Second)
+                .Select(pair => $"The column '{pair.First}' is written as '{pair.Second}'.")
         );
-        var echoes = Array.ConvertAll(table.Columns, NumberColumn.Plainly);
         using var csv = new CsvOutput(stream);
-        csv.Header([.. table.ColumnNames.Select(Free), .. results.Select(result => result.Name)]);
+        csv.Header([.. names, .. results.Select(result => result.Name)]);
         for (int row = 0, next = 0; row < table.RowCount; row++)
         {
             terminal.Cancellation.ThrowIfCancellationRequested();

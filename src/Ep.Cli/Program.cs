@@ -1,31 +1,27 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using Ep.Cli;
+using Ep.Storage;
 
-// An interrupt cancels the work, so that temporary files are removed. Work that cannot stop soon, such as waiting for
-// standard input, is cut off instead; outputs are renamed into place, so that cannot damage one either.
-var cancellation = new CancellationTokenSource();
+// A signal removes the temporary files, and then kills the process as it would any other, so that a shell's loop stops
+// too. Outputs are renamed into place, so that cannot damage one.
+var errors = new Unfailing(Console.Error);
 void Interrupt(PosixSignalContext context)
 {
-    context.Cancel = true;
-    cancellation.Cancel();
-    Task.Delay(TimeSpan.FromSeconds(2)).ContinueWith(_ => Environment.Exit(Tool.Failed), TaskScheduler.Default);
+    AtomicFile.Abandon();
+    errors.WriteLine(Console.IsErrorRedirected ? "error: Interrupted." : "\nerror: Interrupted.");
 }
 
-using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
-using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
+PosixSignal[] signals = [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP, PosixSignal.SIGQUIT];
+var registrations = Array.ConvertAll(signals, signal => PosixSignalRegistration.Create(signal, Interrupt));
 if (OperatingSystem.IsWindows() && !Console.IsOutputRedirected)
 {
     Console.OutputEncoding = Encoding.UTF8;
 }
 
-return Tool.Run(
+var code = Tool.Run(
     args,
-    new(
-        Console.OpenStandardInput(),
-        Console.OpenStandardOutput(),
-        Console.Error,
-        !Console.IsErrorRedirected,
-        cancellation.Token
-    )
+    new(Console.OpenStandardInput(), Console.OpenStandardOutput(), errors, !Console.IsErrorRedirected, default)
 );
+GC.KeepAlive(registrations);
+return code;

@@ -17,16 +17,16 @@ internal sealed class TableFlags
     };
     private readonly Option<string> dateOrder = new Option<string>("--date-order")
     {
-        Description = "Whether the day or the month comes first in 01/02/2024.",
-    }.AcceptOnlyFromAmong("dmy", "mdy");
+        Description = "The order of day, month and year in a date such as 01/02/03.",
+    }.AcceptOnlyFromAmong("dmy", "mdy", "ymd");
     private readonly Option<string> encoding = new("--encoding")
     {
         Description = "The text encoding, such as windows-1250.",
     };
-    private readonly Option<int?> headerLine = new("--header-line")
-    {
-        Description = "The line that names the columns, or 0 if none does.",
-    };
+    private readonly Option<int?> headerLine = Arguments.Whole(
+        "--header-line",
+        "The line that names the columns, or 0 if none does."
+    );
     private readonly Option<string> comment = new("--comment")
     {
         Description = "What comment lines start with, or \"\" if there are none.",
@@ -61,7 +61,8 @@ internal sealed class TableFlags
                 "comma" or "," => true,
                 var other => throw new ArgumentException($"--decimal takes point or comma, not '{other}'."),
             },
-            DayFirst = given.GetValue(dateOrder) is { } order ? order == "dmy" : null,
+            DayFirst = given.GetValue(dateOrder) is { } order and not "ymd" ? order == "dmy" : null,
+            YearFirst = given.GetValue(dateOrder) == "ymd" ? true : null,
             Encoding = given.GetValue(encoding),
             HeaderLine = given.GetValue(headerLine),
             Comment = given.GetValue(comment),

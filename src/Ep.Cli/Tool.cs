@@ -20,7 +20,7 @@ internal static class Tool
         try
         {
             // Without this setting, a column called @x would be taken for a file of arguments.
-            var parsed = root.Parse(args, new() { ResponseFileTokenReplacer = null });
+            var parsed = root.Parse(Arguments.Checked(root, args), new() { ResponseFileTokenReplacer = null });
             if (parsed.Errors.Count > 0)
             {
                 terminal.Tell("error", parsed.Errors.Select(error => error.Message));
@@ -41,6 +41,10 @@ internal static class Tool
                 }
             );
         }
+        catch (IOException error) when (IsClosedPipe(error))
+        {
+            return 0;
+        }
         catch (Exception error)
         {
             var (code, message) = Explain(
@@ -50,6 +54,10 @@ internal static class Tool
             return code;
         }
     }
+
+    /// <summary>EPIPE, or either of its counterparts on Windows. A reader that has seen enough is no failure.</summary>
+    private static bool IsClosedPipe(IOException error) =>
+        OperatingSystem.IsWindows() ? (error.HResult & 0xFFFF) is 109 or 232 : error.HResult == 32;
 
     private static (int Code, string Message) Explain(Exception error) =>
         error switch

@@ -62,15 +62,15 @@ internal sealed class TrainingFlags
         Description = "auto is dense up to 3,000 rows, and above that chooses on held-out rows.",
         DefaultValueFactory = _ => "auto",
     }.AcceptOnlyFromAmong("auto", "dense", "inducing", "neighbours");
-    private readonly Option<int?> neighbours = new("--neighbours")
-    {
-        Description = "Predict from this many nearest neighbours.",
-    };
-    private readonly Option<int?> inducing = new("--inducing")
-    {
-        Description = "Use this many inducing points, or with 0 exact inference.",
-    };
-    private readonly Option<int> seed = new("--seed") { Description = "Seeds the choice of subsamples." };
+    private readonly Option<int?> neighbours = Arguments.Whole(
+        "--neighbours",
+        "Predict from this many nearest neighbours."
+    );
+    private readonly Option<int?> inducing = Arguments.Whole(
+        "--inducing",
+        "Use this many inducing points, or with 0 exact inference."
+    );
+    private readonly Option<int?> seed = Arguments.Whole("--seed", "Seeds the choice of subsamples.");
     private readonly Option<int?> threads = Threads();
 
     public TableFlags Table { get; } = new();
@@ -78,7 +78,7 @@ internal sealed class TrainingFlags
     public Option<bool> Json { get; } = new("--json") { Description = "Print one JSON object in place of the text." };
 
     public static Option<int?> Threads() =>
-        new("--threads") { Description = "The most threads to use. Results do not depend on it." };
+        Arguments.Whole("--threads", "The most threads to use. Results do not depend on it.");
 
     public Command Command(string name, string description, params Option[] own)
     {
@@ -121,7 +121,7 @@ internal sealed class TrainingFlags
             Solver = Enum.Parse<Solver>(given.GetRequiredValue(solver), ignoreCase: true),
             Neighbours = given.GetValue(neighbours),
             Inducing = given.GetValue(inducing),
-            Seed = given.GetValue(seed),
+            Seed = given.GetValue(seed) ?? 0,
             MaxThreads = given.GetValue(threads),
         };
 

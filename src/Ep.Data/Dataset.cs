@@ -25,9 +25,11 @@ public sealed class Dataset
         }
 
         List<string> notices = [.. table.Notices];
-        var y = NumberColumn.Read(target);
-        var encoded = Array.ConvertAll(inputs.Length > 0 ? inputs : Choose(table, target, notices), Encoder.Learn);
-        var rows = CompleteRows(table, [.. encoded, new(new(target.Name, ColumnKind.Number), y)], notices);
+        inputs = inputs.Length > 0 ? inputs : Choose(table, target, notices);
+        Column[] used = [.. inputs, target];
+        var y = Encoder.LearnTarget(target, used, notices);
+        var encoded = Array.ConvertAll(inputs, column => Encoder.Learn(column, used, notices));
+        var rows = CompleteRows(table, [.. encoded, y], notices);
         encoded = Array.ConvertAll(encoded, column => Encoder.Seen(column, rows));
         notices.AddRange(
             encoded
@@ -39,8 +41,8 @@ public sealed class Dataset
         );
         Set = TrainingSet.Load(
             Encoder.Inputs(encoded, rows),
-            Array.ConvertAll(rows, row => y[row]),
-            new(Array.ConvertAll(encoded, column => column.Schema), target.Name, table.DecimalComma()),
+            Array.ConvertAll(rows, row => y.Values[row]),
+            new(Array.ConvertAll(encoded, column => column.Schema), target.Name, TargetColumn: y.Schema),
             rows.Length < table.RowCount ? Array.ConvertAll(rows, row => row + 1) : null
         );
         Notices = notices.AsReadOnly();
@@ -85,12 +87,8 @@ public sealed class Dataset
     internal TrainingSet Held(Table test, List<string> notices)
     {
         notices.AddRange(test.Notices);
-        var inputs = TablePredictions.Encode(Set.Schema, test);
-        var target = Encoder.Apply(
-            test.Find(Set.Schema.Target),
-            new(Set.Schema.Target, ColumnKind.Number),
-            Set.Schema.DecimalComma
-        );
+        var read = new Matched(Set.Schema, test);
+        var (inputs, target) = (read.Inputs(), read.Target(test.Find(Set.Schema.Target)));
         var rows = CompleteRows(test, [.. inputs, target], notices);
         return TrainingSet.Load(
             Encoder.Inputs(inputs, rows),

@@ -8,7 +8,8 @@ namespace Ep.Data;
 /// <summary>What a file's form says about its cells.</summary>
 /// <param name="Delimiter">The delimiter, if it is a text file with several columns.</param>
 /// <param name="FirstUnnamed">Whether the header leaves the first column unnamed, as it does for an index.</param>
-internal sealed record Origin(char? Delimiter, bool FirstUnnamed);
+/// <param name="Hint">What else could explain a column that is not found.</param>
+internal sealed record Origin(char? Delimiter, bool FirstUnnamed, string Hint);
 
 /// <summary>
 /// A table as someone saved it: delimited text in any dialect and encoding, or an Excel sheet. It is immutable.
@@ -56,7 +57,7 @@ public sealed class Table : IDisplayed
     {
         using var stream = Directory.Exists(NotNull(path))
             ? throw new IOException($"{path} is a folder, not a table.")
-            : File.OpenRead(path);
+            : Storage.FilePath.OpenRead(path);
         return TableReader.Read(stream, path, options ?? new());
     }
 
@@ -69,7 +70,7 @@ public sealed class Table : IDisplayed
     public double[] Numbers(string column) =>
         Find(column) is var found && found.Census.IsMostlyDates
             ? DateColumn.Read(found).Values
-            : NumberColumn.Read(found);
+            : NumberColumn.Read(found, Columns).Values;
 
     /// <summary>A column's cells as they were written, without the spaces around them.</summary>
     /// <exception cref="ArgumentException">There is no such column.</exception>
@@ -96,17 +97,18 @@ public sealed class Table : IDisplayed
     internal Column Find(string name) =>
         TryFind(name)
         ?? throw new ArgumentException(
-            $"{Source} has no column {Wording.Quote(name)}. Its columns are {Wording.List(ColumnNames)}."
+            $"{Source} has no column {Wording.Quote(name)}. Its columns are {Wording.List(ColumnNames)}.{Origin.Hint}"
         );
 
     internal Column? TryFind(string name)
     {
         var wanted = NotNull(name).Trim();
-        var exact = Array.FindAll(Columns, column => column.Name == wanted);
-        var found =
-            exact.Length > 0
-                ? exact
-                : Array.FindAll(Columns, column => column.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase));
+
+        // A # before the first name may be part of it, or mark the header as a comment.
+        Func<string, string>[] forms = [text => text, Spelling.Key, text => Spelling.Key(text).TrimStart('#', ' ')];
+        var found = forms
+            .Select(form => Array.FindAll(Columns, column => form(column.Name) == form(wanted)))
+            .FirstOrDefault(alike => alike.Length > 0, []);
         return found.Length < 2
             ? found.FirstOrDefault()
             : throw new InvalidDataException(
@@ -115,13 +117,4 @@ public sealed class Table : IDisplayed
     }
 
     internal bool IsCategorical(Column column) => categorical.Contains(column);
-
-    /// <summary>Whether the decimal mark is a comma, if the option says or the columns that show one agree.</summary>
-    internal bool? DecimalComma() =>
-        Options.DecimalComma
-        ?? (
-            Columns.Select(column => column.Census.DecimalComma).OfType<bool>().Distinct().ToList() is [var mark]
-                ? mark
-                : null
-        );
 }

@@ -12,6 +12,9 @@ public sealed record TableOptions
     /// <summary>True if 01/02/2024 is the first of February, and false if it is the second of January.</summary>
     public bool? DayFirst { get; init; }
 
+    /// <summary>True if 24-03-01 is the first of March 2024. It takes the place of <see cref="DayFirst"/>.</summary>
+    public bool? YearFirst { get; init; }
+
     /// <summary>The name or number of the text encoding, such as <c>windows-1250</c> or <c>1250</c>.</summary>
     public string? Encoding { get; init; }
 
@@ -21,10 +24,10 @@ public sealed record TableOptions
     /// <summary>What comment lines start with. The default is # or //, and an empty string means that there are none.</summary>
     public string? Comment { get; init; }
 
-    /// <summary>The name of a workbook's sheet. The default is the first visible one that has cells.</summary>
+    /// <summary>The name of a workbook's sheet. The default is the first visible one that holds a table.</summary>
     public string? Sheet { get; init; }
 
-    /// <summary>Columns to read as categories, whatever they hold.</summary>
+    /// <summary>Columns to read as categories, whatever they hold. Their values may differ in case alone.</summary>
     public IReadOnlyList<string> Categorical { get; init; } = [];
 
     /// <summary>A name that the header should have, which tells it from title rows.</summary>

@@ -27,13 +27,10 @@ public static class TablePredictions
         CancellationToken cancellationToken
     )
     {
-        var inputs = Encode(model.Provenance.Schema, table);
+        var inputs = new Matched(model.Provenance.Schema, table).Inputs();
         var rows = Encoder.Complete(table.RowCount, Array.ConvertAll(inputs, column => column.Values));
         return (rows, model.PredictRows(Encoder.Inputs(inputs, rows), cancellationToken));
     }
-
-    internal static Encoded[] Encode(Schema schema, Table table) =>
-        Array.ConvertAll(schema.Columns, column => Encoder.Apply(table.Find(column.Name), column, schema.DecimalComma));
 
     [TypeFormatterSource(typeof(NotebookFormatter))]
     private sealed class WithGaps(int count, int[] rows, Predictions predictions)

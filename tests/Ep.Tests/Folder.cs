@@ -40,9 +40,25 @@ public sealed class Folder : IDisposable
         return new(code, Encoding.UTF8.GetString(output.ToArray()), errors.ToString());
     }
 
-    public Process StartDotnet(params string[] args) =>
+    public Process StartDotnet(params string[] args) => Start("dotnet", args);
+
+    public Outcome Dotnet(params string[] args) => Finish(StartDotnet(args));
+
+    /// <summary>Runs a script in which the tool is <c>$ep</c>.</summary>
+    public Outcome Bash(string script) =>
+        Finish(
+            Start(
+                "bash",
+                [
+                    "-c",
+                    $"ep=(dotnet '{System.IO.Path.Combine(AppContext.BaseDirectory, "ep.dll")}'); {script.Replace("$ep", "\"${ep[@]}\"")}",
+                ]
+            )
+        );
+
+    private Process Start(string program, string[] args) =>
         Process.Start(
-            new ProcessStartInfo("dotnet", args)
+            new ProcessStartInfo(program, args)
             {
                 WorkingDirectory = Path,
                 RedirectStandardOutput = true,
@@ -50,9 +66,9 @@ public sealed class Folder : IDisposable
             }
         )!;
 
-    public Outcome Dotnet(params string[] args)
+    private static Outcome Finish(Process started)
     {
-        using var process = StartDotnet(args);
+        using var process = started;
         var (errors, output) = (process.StandardError.ReadToEndAsync(), process.StandardOutput.ReadToEnd());
         process.WaitForExit();
         return new(process.ExitCode, output, errors.Result);

@@ -116,6 +116,11 @@ internal static class FitCodec
 
     private static void Check(Schema schema)
     {
+        Core.Check.that(
+            "schema",
+            "The target cannot be a category.",
+            schema.TargetAsRead().Kind is ColumnKind.Number or ColumnKind.Time
+        );
         foreach (var column in schema.Columns)
         {
             var sound =

@@ -51,7 +51,7 @@ internal static class ModelFile
     {
         using var stream = Directory.Exists(path)
             ? throw new IOException($"{path} is a folder, not a model file.")
-            : File.OpenRead(path);
+            : FilePath.OpenRead(path);
         if (stream.CanSeek && stream.Length > MostBytes)
         {
             throw new InvalidDataException($"{path} is larger than 2 GB, the limit for a model file.");

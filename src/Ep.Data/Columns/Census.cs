@@ -10,7 +10,7 @@ internal sealed class Census
             if (NumberText.Read(column.Bytes(row)) is { IsNumber: true } number)
             {
                 Numbers++;
-                IsDecorated |= !NumberText.IsPlain(column.Bytes(row));
+                IsDecorated |= !NumberText.IsPlain(column.Bytes(row).TrimStart((byte)NumberText.Stored));
                 NeedsPoint ??= double.IsNaN(number.WithComma) ? row : null;
                 NeedsComma ??= double.IsNaN(number.WithPoint) ? row : null;
                 Ambiguous ??= number.IsAmbiguous ? row : null;
@@ -19,6 +19,7 @@ internal sealed class Census
             }
             else if (column.Text(row) is var text && !Missing.Is(text))
             {
+                Unsaved ??= text == Reading.Sheet.Unsaved ? row : null;
                 (Dates, Words) = DateText.Read(text) is null ? (Dates, Words + 1) : (Dates + 1, Words);
             }
         }
@@ -29,6 +30,9 @@ internal sealed class Census
     public int Dates { get; }
 
     public int Words { get; }
+
+    /// <summary>A row that has a formula with no saved value.</summary>
+    public int? Unsaved { get; }
 
     /// <summary>A row that is a number only with a decimal point.</summary>
     public int? NeedsPoint { get; }

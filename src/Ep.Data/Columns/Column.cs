@@ -28,7 +28,7 @@ internal sealed class Column
 
     public ReadOnlySpan<byte> Bytes(int row) => cells.Bytes(row, Index);
 
-    public string Text(int row) => Encoding.UTF8.GetString(Bytes(row));
+    public string Text(int row) => Encoding.UTF8.GetString(Bytes(row).TrimStart((byte)NumberText.Stored));
 
     /// <summary>Names another cell, for an error that two cells cause together.</summary>
     public string Mention(int row) => $"{Wording.Quote(Text(row))} on line {cells.Line(row)}";

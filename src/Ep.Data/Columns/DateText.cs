@@ -3,17 +3,35 @@ using System.Text.RegularExpressions;
 
 namespace Ep.Data.Columns;
 
-/// <summary>A cell as days since 1970 under each order of day and month, or NaN where it is no date in that order.</summary>
+/// <summary>The order of the numbers in a date such as 01/02/03.</summary>
+internal enum DateOrder
+{
+    DayFirst,
+    MonthFirst,
+    YearFirst,
+}
+
+/// <summary>A time as it is written.</summary>
+/// <param name="Days">Its length, if its first number is hours.</param>
+/// <param name="First">That number.</param>
+/// <param name="IsShort">Whether it is two numbers and nothing else, which could be minutes and seconds.</param>
+/// <param name="Zone">Its offset from UTC in minutes, if it gives one.</param>
+/// <param name="IsSlot">Whether that offset could be the end of a range, as in 04:00-05:00.</param>
+internal readonly record struct Clock(double Days, int First, bool IsShort, int? Zone, bool IsSlot);
+
+/// <summary>A cell's date as days since 1970 in each order, or NaN where it is no date in that order.</summary>
 /// <param name="DayFirst">The value if the day comes first.</param>
 /// <param name="MonthFirst">The value if the month comes first.</param>
+/// <param name="YearFirst">The value if a year of two digits comes first.</param>
+/// <param name="Clock">Its time, if it has one.</param>
 /// <param name="IsTime">Whether it is a time of day or a duration, with no date.</param>
-/// <param name="IsZoned">Whether it gives its offset from UTC.</param>
 /// <param name="IsDotted">Whether it is spelt like 01.02.2024, which puts the day first by custom.</param>
 internal sealed partial record DateText(
     double DayFirst,
     double MonthFirst,
+    double YearFirst,
+    Clock? Clock = null,
     bool IsTime = false,
-    bool IsZoned = false,
     bool IsDotted = false
 )
 {
@@ -21,29 +39,35 @@ internal sealed partial record DateText(
 
     public bool IsAmbiguous => DayFirst < MonthFirst || DayFirst > MonthFirst;
 
+    public double In(DateOrder order) =>
+        order switch
+        {
+            DateOrder.DayFirst => DayFirst,
+            DateOrder.MonthFirst => MonthFirst,
+            _ => YearFirst,
+        };
+
     public static DateText? Read(string cell)
     {
+        cell = Spelling.Narrow(cell);
         if (cell.Length is < 4 or > 60 || !cell.AsSpan().ContainsAnyInRange('0', '9'))
         {
             return null;
         }
 
-        var clock = Clock().Match(cell);
-        var time = clock.Success ? Time(clock) : 0;
-        var day = clock.Success ? cell[..clock.Index] : cell;
-        var zoned = clock.Groups["zone"].Success;
-        var found = day.Length == 0 ? new(0, 0, IsTime: true) : Day(day.TrimEnd(' ', ','));
+        var match = Time().Match(cell);
+        var clock = match.Success ? ClockOf(match) : (Clock?)null;
+        var day = match.Success ? cell[..match.Index] : cell;
+        var found = day.Length == 0 ? new(0, 0, 0, IsTime: true) : Day(day.TrimEnd(' ', ','));
         return
             found is null
-            || double.IsNaN(time)
-            || (!found.IsTime && Whole(clock.Groups["hour"]) > 24)
-            || (double.IsNaN(found.DayFirst) && double.IsNaN(found.MonthFirst))
+            || clock is { Days: double.NaN }
+            || (!found.IsTime && clock?.First > 24)
+            || Array.TrueForAll([found.DayFirst, found.MonthFirst, found.YearFirst], double.IsNaN)
             ? null
             : found with
             {
-                DayFirst = found.DayFirst + time,
-                MonthFirst = found.MonthFirst + time,
-                IsZoned = zoned,
+                Clock = clock,
             };
     }
 
@@ -51,20 +75,12 @@ internal sealed partial record DateText(
     {
         var match = Calendar().Match(text);
         var (year, first, second) = (match.Groups["year"], match.Groups["first"], match.Groups["second"]);
-
-        // As in Excel, a year of two digits lies from 1930 to 2029.
-        var fullYear =
-            Whole(year)
-            + (
-                year.Length == 4 ? 0
-                : Whole(year) < 30 ? 2000
-                : 1900
-            );
         if (first.Success)
         {
             return new(
-                Days(fullYear, Whole(second), Whole(first)),
-                Days(fullYear, Whole(first), Whole(second)),
+                Days(Year(year), Whole(second), Whole(first)),
+                Days(Year(year), Whole(first), Whole(second)),
+                year.Length == 2 && first.Length == 2 ? Days(Year(first), Whole(second), Whole(year)) : double.NaN,
                 IsDotted: text.Contains('.', StringComparison.Ordinal)
             );
         }
@@ -72,41 +88,62 @@ internal sealed partial record DateText(
         var month = match.Groups["name"] is { Success: true } name
             ? Array.FindIndex(Months, full => full.StartsWith(name.Value, StringComparison.OrdinalIgnoreCase)) + 1
             : Whole(match.Groups["month"]);
-        var days = Days(fullYear, month, match.Groups["day"].Success ? Whole(match.Groups["day"]) : 1);
-        return match.Success ? new(days, days) : null;
+        var days = Days(Year(year), month, match.Groups["day"].Success ? Whole(match.Groups["day"]) : 1);
+        return match.Success ? new(days, days, days) : null;
     }
+
+    /// <summary>As in Excel, a year of two digits lies from 1930 to 2029.</summary>
+    private static int Year(Group year) =>
+        Whole(year)
+        + (
+            year.Length == 4 ? 0
+            : Whole(year) < 30 ? 2000
+            : 1900
+        );
 
     private static double Days(int year, int month, int day) =>
         year >= 1 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
             ? (new DateTime(year, month, day) - DateTime.UnixEpoch).Days
             : double.NaN;
 
-    private static double Time(Match clock)
+    private static Clock ClockOf(Match clock)
     {
-        var (hour, minute, half) = (Whole(clock.Groups["hour"]), Whole(clock.Groups["minute"]), clock.Groups["half"]);
-        var second = clock.Groups["second"].Success
-            ? double.Parse(clock.Groups["second"].Value.Replace(',', '.'), CultureInfo.InvariantCulture)
-            : 0;
+        var (hour, minute, half, zone) = (
+            Whole(clock.Groups["hour"]),
+            Whole(clock.Groups["minute"]),
+            clock.Groups["half"],
+            clock.Groups["zone"]
+        );
+        var seconds = clock.Groups["second"];
+        var second = seconds.Success ? double.Parse(seconds.Value.Replace(',', '.'), CultureInfo.InvariantCulture) : 0;
         var offset =
             (clock.Groups["sign"].Value == "-" ? -1 : 1)
             * ((60 * Whole(clock.Groups["hours"])) + Whole(clock.Groups["minutes"]));
         var hours = half.Success ? (hour % 12) + (half.Value is "p" or "P" ? 12 : 0) : hour;
-        return minute > 59 || second >= 61 || (half.Success && hour > 12)
-            ? double.NaN
-            : ((((60 * hours) + minute - offset) * 60.0) + second) / 86_400;
+        var days =
+            minute > 59 || second >= 61 || (half.Success && hour > 12)
+                ? double.NaN
+                : ((((60 * hours) + minute) * 60.0) + second) / 86_400;
+        return new(
+            clock.Groups["minus"].Success ? -days : days,
+            hour,
+            !seconds.Success && !half.Success && !zone.Success,
+            zone.Success ? offset : null,
+            !seconds.Success && zone.Value is ['-', .., ':', _, _]
+        );
     }
 
     private static int Whole(Group group) =>
         group.Success ? int.Parse(group.ValueSpan, CultureInfo.InvariantCulture) : 0;
 
     [GeneratedRegex(
-        @"(?: (?:^|\s|(?<=[0-9])[T_]) (?<hour>[0-9]{1,4}) : (?<minute>[0-9]{2}) (?: : (?<second>[0-9]{2}(?:[.,][0-9]+)?) )?
+        @"(?: (?:^(?<minus>-)?|\s|(?<=[0-9])[T_]) (?<hour>[0-9]{1,6}) : (?<minute>[0-9]{2}) (?: : (?<second>[0-9]{2}(?:[.,][0-9]+)?) )?
             | (?<=^[0-9]{8}) T (?<hour>[0-9]{2}) (?<minute>[0-9]{2}) (?<second>[0-9]{2}(?:[.,][0-9]+)?)? )
           (?: \s? (?<half>[ap]) \.?m\.? )?
           (?: \s? (?<zone> Z | UTC | GMT | (?:UTC|GMT)? (?<sign>[+-]) (?<hours>[0-9]{1,2}) (?: :? (?<minutes>[0-9]{2}) )? ) )? $",
         RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
-    private static partial Regex Clock();
+    private static partial Regex Time();
 
     [GeneratedRegex(
         @"^ (?: (?:mon|tue|wed|thu|fri|sat|sun) [a-z]* \.?,?\s )?
@@ -117,6 +154,8 @@ internal sealed partial record DateText(
             | (?<first>[0-9]{1,2}) (?<mark>[-/.]) \s? (?<second>[0-9]{1,2}) \k<mark> \s? (?<year>[0-9]{4}|[0-9]{2})
             | (?<day>[0-9]{1,2}) (?:st|nd|rd|th|\.)? [-/\s]? (?<name>[a-z]{3,9}) \.?,? [-/\s]? (?<year>[0-9]{4}|[0-9]{2})
             | (?<name>[a-z]{3,9}) \.? [-/\s] (?: (?<day>[0-9]{1,2}) (?:st|nd|rd|th)? ,? [-/\s] )? (?<year>[0-9]{4})
+            | (?<name>[a-z]{3,9}) (?: [-/] | \s? ['’] ) (?<year>[0-9]{2})
+            | (?<year>[0-9]{4}) 年 (?<month>[0-9]{1,2}) 月 (?: (?<day>[0-9]{1,2}) 日 )?
             | (?<year>[0-9]{4}) [-/\s] (?<name>[a-z]{3,9}) (?: [-/\s] (?<day>[0-9]{1,2}) )? ) $",
         RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]

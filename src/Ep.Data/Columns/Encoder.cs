@@ -12,7 +12,16 @@ internal static partial class Encoder
     public static string? Objection(Column column)
     {
         var census = column.Census;
-        if (column.Table.IsCategorical(column) || census.IsMostlyDates)
+        if (
+            census.Unsaved is not null
+            && census.Numbers + census.Dates == 0
+            && column.Texts.All(text => text is "" or Reading.Sheet.Unsaved)
+        )
+        {
+            return $"it holds formulas with no saved values. {Reading.Sheet.Remedy}";
+        }
+
+        if (column.Table.IsCategorical(column) || IsDates(column))
         {
             return null;
         }
@@ -22,54 +31,51 @@ internal static partial class Encoder
             return IsCounter(column) ? "it looks like an identifier" : null;
         }
 
-        var filled = column.Texts.Count(text => !Missing.IsInCategory(text));
-        var levels = Levels(column, Limits.Levels + 1).Length;
-        return census.IsEmpty ? "it is empty"
+        var (values, filled) = CategoryColumn.Survey(column, Limits.Levels);
+        return filled == 0 ? "it is empty"
             : HasStrayWords(column) ? null
-            : levels > Limits.Levels || (levels > 2 && levels > 0.8 * filled)
-                ? "it looks like an identifier or free text"
+            : values.Length > Limits.Levels || (values.Length > 2 && values.Length > 0.8 * filled)
+                ? census.IsMostlyDates ? "it has months and days, but no years"
+                    : "it looks like an identifier or free text"
             : 2 * filled < column.Count ? "it looks like notes, since most of its cells are empty"
             : null;
     }
 
-    public static Encoded Learn(Column column)
+    /// <summary>Reads an input. <paramref name="used"/> are all the columns of the model.</summary>
+    public static Encoded Learn(Column column, Column[] used, List<string> notices)
     {
-        var census = column.Census;
-        if (!column.Table.IsCategorical(column))
-        {
-            if (census.IsMostlyDates || IsCompactDate(column))
-            {
-                var (values, schema) = DateColumn.Read(column);
-                return new(schema, values);
-            }
+        var (census, declared) = (Saved(column).Census, column.Table.IsCategorical(column));
+        return !declared && (IsDates(column) || IsCompactDate(column)) ? DateColumn.Read(column)
+            : !declared
+            && (
+                census.IsMostlyNumbers
+                || HasStrayWords(column)
+                || (census.IsEmpty && CategoryColumn.Survey(column, Limits.Levels).Filled == 0)
+            )
+                ? NumberColumn.Read(column, used)
+            : CategoryColumn.Learn(column, notices);
+    }
 
-            if (census.IsMostlyNumbers || census.IsEmpty || HasStrayWords(column))
-            {
-                return new(new(column.Name, ColumnKind.Number), NumberColumn.Read(column));
-            }
+    /// <summary>Reads a target, which is numbers or durations.</summary>
+    public static Encoded LearnTarget(Column column, Column[] used, List<string> notices)
+    {
+        if (Saved(column).Census.IsMostlyDates && DateColumn.Read(column) is { Schema.Kind: ColumnKind.Time } durations)
+        {
+            notices.Add($"{Wording.Quote(column.Name)} is a duration, so results are in days.");
+            return durations;
         }
 
-        var most = column.Table.IsCategorical(column) ? Limits.DeclaredLevels : Limits.Levels;
-        var levels = Levels(column, most + 1);
-        return levels.Length <= most
-            ? Apply(column, new(column.Name, ColumnKind.Category, levels), null)
-            : throw new InvalidDataException(
-                $"{column.Table.Source}, column {Wording.Quote(column.Name)}: it has more than {most} different values, too many for a category. "
-                    + $"Leave it out{(most == Limits.Levels ? ", or name it with --categorical" : "")}."
-            );
+        return NumberColumn.Read(column, used);
     }
 
     /// <summary>Reads a column as a model's training column was read.</summary>
-    public static Encoded Apply(Column column, ColumnSchema schema, bool? trainedComma) =>
-        new(
-            schema,
-            schema.Kind switch
-            {
-                ColumnKind.Number => NumberColumn.Read(column, trainedComma),
-                ColumnKind.Category => Indices(column, schema.Levels!),
-                _ => DateColumn.Read(column, schema).Values,
-            }
-        );
+    public static Encoded Apply(Column column, Column[] used, ColumnSchema trained) =>
+        trained.Kind switch
+        {
+            ColumnKind.Number => NumberColumn.Read(Saved(column), used, trained) with { Schema = trained },
+            ColumnKind.Category => CategoryColumn.Read(Saved(column), trained),
+            _ => DateColumn.Read(Saved(column), trained) with { Schema = trained },
+        };
 
     /// <summary>The rows that have a value in every one of these columns.</summary>
     public static int[] Complete(int count, double[][] columns) =>
@@ -113,29 +119,10 @@ internal static partial class Encoder
         );
     }
 
-    private static string[] Levels(Column column, int most) =>
-        [
-            .. column
-                .Texts.Where(text => !Missing.IsInCategory(text))
-                .Distinct()
-                .Take(most)
-                .Order(StringComparer.Ordinal),
-        ];
+    private static Column Saved(Column column) =>
+        column.Census.Unsaved is { } row ? throw column.Error(row, $"cannot be used. {Reading.Sheet.Remedy}.") : column;
 
-    private static double[] Indices(Column column, string[] levels)
-    {
-        var known = levels
-            .Index()
-            .DistinctBy(level => level.Item)
-            .ToDictionary(level => level.Item, level => level.Index);
-        double Index(string text, int row) =>
-            known.TryGetValue(text, out var index) ? index
-            : Missing.Is(text) ? double.NaN
-            : Array.FindAll(levels, level => level.Equals(text, StringComparison.OrdinalIgnoreCase)) is [var alike]
-                ? known[alike]
-            : throw column.Error(row, $"was not seen in training. The known values are {Wording.List(levels)}.");
-        return [.. column.Texts.Select(Index)];
-    }
+    private static bool IsDates(Column column) => column.Census.IsMostlyDates && !DateColumn.LacksYears(column);
 
     /// <summary>Whether many different numbers stand among a few repeated words, such as "below limit".</summary>
     private static bool HasStrayWords(Column column)
@@ -160,7 +147,7 @@ internal static partial class Encoder
         && column.Texts.All(text => Missing.Is(text) || (text.Length == 8 && DateText.Read(text) is not null));
 
     [GeneratedRegex(
-        @"^(?i:id|index|row|row[ _]?(?:id|no|number)|no\.?|nr\.?|serial|unnamed: 0|.*[ _.-]id)$|[a-z](?:Id|ID)$"
+        @"^(?i:id|index|row|row[ _]?(?:id|no|number)|no\.?|nr\.?|serial|unnamed: 0|.*[ _.-]id)$|[a-z](?:Id|ID)$|^RECORD$"
     )]
     private static partial Regex IdentifierName();
 

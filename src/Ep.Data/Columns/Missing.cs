@@ -16,6 +16,14 @@ internal static class Missing
         "#NAME?",
         "#NUM!",
         "#NULL!",
+        "#SPILL!",
+        "#CALC!",
+        "#FIELD!",
+        "#BLOCKED!",
+        "#CONNECT!",
+        "#BUSY!",
+        "#UNKNOWN!",
+        "#GETTING_DATA",
         "#WERT!",
         "#ZAHL!",
     ];
@@ -36,20 +44,26 @@ internal static class Missing
             "nil",
             "None",
             "missing",
-            "-",
-            "--",
-            "–",
-            "—",
-            "?",
-            ".",
+            "-nan(ind)",
+            "1.#QNAN",
+            "-1.#IND",
+            "(null)",
+            "(blank)",
         ],
         StringComparer.OrdinalIgnoreCase
     );
 
-    public static bool Is(string cell) => Words.Contains(cell);
+    /// <summary>A word for it, or a run of one sign, as in --- or the *** of a number too wide for its field.</summary>
+    public static bool Is(string cell) =>
+        Words.Contains(cell)
+        || (
+            cell[0] is '-' or '–' or '—' or '?' or '.' or '…' or '*' or '#' or '_'
+            && !cell.AsSpan().ContainsAnyExcept(cell[0])
+        );
 
-    /// <summary>In a category, None and nil are values like any other.</summary>
-    public static bool IsInCategory(string cell) => Is(cell) && cell.ToUpperInvariant() is not ("NONE" or "NIL");
+    /// <summary>Whether the cell could be a value of a category in its own right: None, or Na for sodium.</summary>
+    public static bool IsAlsoAName(string cell) =>
+        cell is "Na" or "Nan" or "Nat" || cell.ToUpperInvariant() is "NONE" or "NIL";
 
     /// <summary>Whether a line that starts with # does so because its first cell is a spreadsheet's error value.</summary>
     public static bool StartsLine(ReadOnlySpan<char> line)

@@ -6,10 +6,12 @@ namespace Ep.Data.Columns;
 internal static class NumberColumn
 {
     /// <param name="column">The column.</param>
-    /// <param name="trainedComma">The decimal mark of the table that a model was trained on, if that showed one.</param>
-    public static double[] Read(Column column, bool? trainedComma = null)
+    /// <param name="used">The columns that the model uses.</param>
+    /// <param name="trained">How the model's training column was read.</param>
+    public static Encoded Read(Column column, Column[] used, ColumnSchema? trained = null)
     {
-        var comma = UsesComma(column, trainedComma);
+        var mark = DecimalMark.IsComma(column, used, trained?.DecimalComma);
+        var comma = mark is true;
         var values = new double[column.Count];
         (int Row, char Symbol)? first = null;
         for (var row = 0; row < values.Length; row++)
@@ -35,32 +37,48 @@ internal static class NumberColumn
             }
         }
 
-        return values;
+        var largest = values.Max(value => double.IsNaN(value) ? 0 : (double?)Math.Abs(value));
+        var found = new ColumnSchema(
+            column.Name,
+            ColumnKind.Number,
+            DecimalComma: mark,
+            Symbol: first is { Symbol: not '\0' and var symbol } ? $"{symbol}" : null,
+            Largest: largest
+        );
+        return first is { } known && trained is not null && Mismatch(found, trained) is { } mismatch
+            ? throw column.Error(known.Row, mismatch)
+            : new(found, values);
     }
 
     /// <summary>Each cell's text, with numbers respelt where other programs would misread them as written.</summary>
-    public static Func<int, string> Plainly(Column column)
+    public static Func<int, string> Plainly(Column column, Column[] used, ColumnSchema? trained)
     {
         try
         {
             var census = column.Census;
-            if (!census.IsMostlyNumbers || (UsesComma(column, null) is var comma && !comma && !census.IsDecorated))
+            if (
+                !census.IsMostlyNumbers
+                || (
+                    DecimalMark.IsComma(column, used, trained?.DecimalComma) is var shown
+                    && shown is not true
+                    && !census.IsDecorated
+                )
+            )
             {
                 return column.Text;
             }
 
-            var (values, mark) = (Read(column), comma ? ',' : '.');
+            var (values, mark) = (Read(column, used, trained).Values, shown is true ? ',' : '.');
             return row =>
             {
                 var digits = string.Concat(
-                        column
-                            .Text(row)
+                        Spelling
+                            .Narrow(column.Text(row))
                             .Where(letter =>
-                                letter == mark || letter is (>= '0' and <= '9') or '-' or '−' or '+' or 'e' or 'E'
+                                letter == mark || letter is (>= '0' and <= '9') or '-' or '+' or 'e' or 'E'
                             )
                     )
-                    .Replace(',', '.')
-                    .Replace('−', '-');
+                    .Replace(',', '.');
                 return double.IsNaN(values[row]) ? column.Text(row)
                     : double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
                     && value == values[row]
@@ -74,44 +92,15 @@ internal static class NumberColumn
         }
     }
 
-    /// <summary>The option decides, then the column's own cells, then the other columns, then the custom for the delimiter.</summary>
-    private static bool UsesComma(Column column, bool? trainedComma)
-    {
-        var (table, census) = (column.Table, column.Census);
-        if (table.Options.DecimalComma is { } chosen)
+    /// <summary>12% and 0.12 are one number, so a percent sign may come and go if the sizes show that this was meant.</summary>
+    private static string? Mismatch(ColumnSchema found, ColumnSchema trained) =>
+        (trained.Symbol, found.Symbol) switch
         {
-            return chosen;
-        }
-
-        if (census is { NeedsPoint: { } point, NeedsComma: { } comma })
-        {
-            throw column.Error(
-                Math.Max(point, comma),
-                $"and {column.Mention(Math.Min(point, comma))} have different decimal marks."
-            );
-        }
-
-        if (census.NeedsPoint.HasValue || census.NeedsComma.HasValue || census.Ambiguous is not { } row)
-        {
-            return census.NeedsComma.HasValue;
-        }
-
-        var showsComma = column.Bytes(row).Contains((byte)',');
-        bool? custom = (table.Origin.Delimiter, showsComma, census.HasBareHundreds) switch
-        {
-            (',', false, _) or (',', true, true) or (not ';', false, false) => false,
-            (';', true, false) => true,
+            ("%", null) when found.Largest > 10 * trained.Largest || (found.Largest > 1 && trained.Largest <= 1) =>
+                "has no percent sign, but the training cells had one. Write it as 12% or as 0.12.",
+            (null, "%") when trained.Largest > 1 && trained.Largest > 10 * found.Largest =>
+                "has a percent sign, which divides it by 100, but the training cells had none. Leave it off.",
+            ({ } before, { } now) when before != now => $"does not have the sign {before}, as the training cells had.",
             _ => null,
         };
-        return table.DecimalComma()
-            ?? custom
-            ?? (
-                trainedComma == showsComma
-                    ? showsComma
-                    : throw column.Error(
-                        row,
-                        "could have a decimal mark or a thousands separator. Say which mark is the decimal one with --decimal point or --decimal comma."
-                    )
-            );
-    }
 }

@@ -11,6 +11,9 @@ namespace Ep.Data.Columns;
 /// <param name="Symbol">The currency or percent sign that came with it.</param>
 internal readonly partial record struct NumberText(double WithPoint, double WithComma, char Symbol = '\0')
 {
+    /// <summary>What precedes a number that a workbook holds as one, so that no decimal mark is in question.</summary>
+    public const char Stored = '\u0001';
+
     private static readonly SearchValues<byte> Plain = SearchValues.Create("0123456789+-.eE"u8);
     private static readonly NumberText None = new(double.NaN, double.NaN);
 
@@ -24,6 +27,14 @@ internal readonly partial record struct NumberText(double WithPoint, double With
 
     public static NumberText Read(ReadOnlySpan<byte> cell)
     {
+        if (
+            cell is [(byte)Stored, .. var stored]
+            && double.TryParse(stored, NumberStyles.Float, CultureInfo.InvariantCulture, out var exact)
+        )
+        {
+            return new(exact, exact);
+        }
+
         if (IsPlain(cell) && double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out var value))
         {
             var digits = cell.TrimStart("+-"u8);
@@ -39,7 +50,7 @@ internal readonly partial record struct NumberText(double WithPoint, double With
 
         return cell.Length > 100 || cell.IsEmpty
             ? None
-            : ReadDecorated(Encoding.UTF8.GetString(cell).Replace('−', '-'));
+            : ReadDecorated(Spelling.Narrow(Encoding.UTF8.GetString(cell)).TrimEnd('*', '†', '‡', ' '));
     }
 
     private static NumberText ReadDecorated(string cell)
@@ -49,7 +60,9 @@ internal readonly partial record struct NumberText(double WithPoint, double With
             return new(double.PositiveInfinity, double.PositiveInfinity);
         }
 
-        // Accountants write −5 as (5) or 5-.
+        // Accountants write 0 as $-, and −5 as (5), $(5) or 5-.
+        cell = AccountedZero().Replace(cell, "${sign}0");
+        cell = SignBeforeBracket().Replace(cell, "($1");
         cell = cell switch
         {
             ['(', .. var inner, ')'] => $"-{inner}",
@@ -105,9 +118,15 @@ internal readonly partial record struct NumberText(double WithPoint, double With
     }
 
     [GeneratedRegex(
-        @"^(?<sign>[+-])?(?:(?<symbol>\p{Sc})\s?(?<sign>[+-])?)?(?<digits>[0-9.,](?:[0-9.,'’\s]*[0-9.,])?)(?:(?:[eE]|[dD](?=[+-]))(?<exponent>[+-]?[0-9]{1,4}))?(?:\s?(?<symbol>[%\p{Sc}]))?$"
+        @"^(?<sign>[+-])?(?:[A-Z]{0,3}(?<symbol>\p{Sc})\s*(?<sign>[+-])?)?(?<digits>[0-9.,](?:[0-9.,'’\s]*[0-9.,])?)(?:(?:[eE]|[dD](?=[+-]))(?<exponent>[+-]?[0-9]{1,4}))?(?:\s?(?:(?<symbol>%)|[A-Z]{0,3}(?<symbol>\p{Sc})))?$"
     )]
     private static partial Regex Decorated();
+
+    [GeneratedRegex(@"^(?:(?<sign>[A-Z]{0,3}\p{Sc})\s*[-–]\?*|[-–]\?*\s*(?<sign>\p{Sc}))$")]
+    private static partial Regex AccountedZero();
+
+    [GeneratedRegex(@"^([A-Z]{0,3}\p{Sc})\s*\(")]
+    private static partial Regex SignBeforeBracket();
 
     /// <summary>Digits with a decimal point, and with one separator between groups of three, or of two as in India.</summary>
     [GeneratedRegex(

@@ -16,8 +16,8 @@ internal readonly record struct Dialect(char Delimiter, int Spaces = 0)
 /// <summary>Splits text into records.</summary>
 internal static partial class Delimited
 {
-    /// <summary>The records that are not blank. It disposes of the text.</summary>
-    public static IEnumerable<Record> Records(TextReader text, Dialect dialect, string? comment)
+    /// <summary>The records that are not blank, after the first <paramref name="skipped"/> lines. It disposes of the text.</summary>
+    public static IEnumerable<Record> Records(TextReader text, Dialect dialect, string? comment, int skipped = 0)
     {
         var options = new CsvReaderOptions
         {
@@ -35,7 +35,7 @@ internal static partial class Delimited
                     $"line {bad.LineNumber} has a quoted cell that is never closed, or has text after its closing quote."
                 ),
         };
-        using var lines = new Lines(text, dialect, comment);
+        using var lines = new Lines(text, dialect, comment, skipped);
         using var reader = CsvReader.Create(lines, options);
         while (Advance(reader))
         {
@@ -53,7 +53,16 @@ internal static partial class Delimited
             }
 
             var start = Encoding.UTF8.GetString(reader.RawRecord[..Math.Min(reader.RawRecord.Length, 40)]);
-            var record = new Record((int)reader.LineNumber, cells, Record.Classify(start, comment));
+            var record = new Record((int)reader.LineNumber, cells, Record.Classify(start, comment))
+            {
+                IsQuoted = start.TrimStart() is ['"', ..],
+            };
+            if (HasSwallowedRows(cells, dialect.Delimiter))
+            {
+                throw new InvalidDataException(
+                    $"line {record.Line} opens a quote that takes in the rows after it. Remove the stray quote, or double it inside a quoted cell."
+                );
+            }
 
             // A lone pair of quotes is how a table of one column writes a missing cell.
             if (!record.IsBlank || start == "\"\"")
@@ -61,6 +70,33 @@ internal static partial class Delimited
                 yield return record;
             }
         }
+    }
+
+    /// <summary>
+    /// Whether a cell of several lines is really two stray quotes: its first line ends a whole row, and its last begins
+    /// one with numbers in the same places.
+    /// </summary>
+    private static bool HasSwallowedRows(string[] cells, char delimiter)
+    {
+        var place = Array.FindIndex(cells, cell => cell.Contains('\n', StringComparison.Ordinal));
+        if (place < 0)
+        {
+            return false;
+        }
+
+        var lines = cells[place].Split('\n');
+        string[] first = [.. cells[..place], .. lines[0].Split(delimiter)],
+            last = [.. lines[^1].Split(delimiter), .. cells[(place + 1)..]];
+        return first.Length == cells.Length
+            && last.Length == cells.Length
+            && first
+                .Zip(last)
+                .Index()
+                .Any(pair =>
+                    pair.Index != place
+                    && Layout.IsValue(pair.Item.First.Trim())
+                    && Layout.IsValue(pair.Item.Second.Trim())
+                );
     }
 
     private static bool Advance(CsvReader reader)
@@ -82,7 +118,7 @@ internal static partial class Delimited
     private static partial Regex QuotedOrGap();
 
     /// <summary>The text with one kind of line ending, no quotes in comments, and aligned spaces turned into delimiters.</summary>
-    private sealed class Lines(TextReader text, Dialect dialect, string? comment) : TextReader
+    private sealed class Lines(TextReader text, Dialect dialect, string? comment, int skipped) : TextReader
     {
         private ReadOnlyMemory<char> pending;
         private bool quoted;
@@ -114,6 +150,7 @@ internal static partial class Delimited
                 return false;
             }
 
+            line = skipped > 0 && skipped-- > 0 ? "" : line;
             line =
                 !quoted && Record.Classify(line, comment) == Remark.Yes
                     ? line.Replace("\"", "", StringComparison.Ordinal)

@@ -1,10 +1,11 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using Ep.Data.Columns;
 
 namespace Ep.Data.Reading;
 
 /// <summary>Finds the header among a file's first records, past any title rows and comments.</summary>
-internal sealed class Layout
+internal sealed partial class Layout
 {
     public const int SampleRecords = 400;
 
@@ -12,7 +13,7 @@ internal sealed class Layout
     private readonly int[] used;
     private readonly int[] numeric;
 
-    public Layout(IReadOnlyList<Record> sample, TableOptions options)
+    public Layout(IReadOnlyList<Record> sample, TableOptions options, bool isAligned = false)
     {
         body =
         [
@@ -36,14 +37,21 @@ internal sealed class Layout
             ),
         ];
         body.RemoveAll(row => IsComment(row.Record));
+        IsAligned = isAligned;
         var before = body.TakeWhile(row => !IsData(row)).ToList();
         Header = options.HeaderLine switch
         {
             0 => null,
             { } line => sample.FirstOrDefault(record => record.Line == line) is { } named
-                ? Uncommented(named)
+                ? WithRowNames(named) ?? Uncommented(named)
                 : throw new InvalidDataException($"line {line} cannot be the header: it is blank or past the end."),
-            _ => Choose(before, options.Expected)
+            _ => (
+                before.Count > 0
+                && !before.Exists(row => Fills(row.Record) && row.Kinds.Length == Width && !row.HasValue)
+                    ? WithRowNames(before[^1].Record)
+                    : null
+            )
+                ?? Choose(before, options.Expected)
                 ?? Commented(sample, body.Count > 0 ? body[Math.Min(before.Count, body.Count - 1)].Record.Line : 0)
                 ?? Ragged(before),
         };
@@ -52,7 +60,7 @@ internal sealed class Layout
             && !next.HasValue
             && next.Kinds.Contains(Kind.Word)
             && numeric.Length > 0
-            && (next.IsBracketed || numeric.Count(column => next.At(column) == Kind.Word) > 1)
+            && (next.IsUnits || numeric.Length > 1)
                 ? next.Record
                 : null;
 
@@ -72,7 +80,13 @@ internal sealed class Layout
     /// <summary>The usual number of cells in a data row.</summary>
     public int Width { get; }
 
+    /// <summary>Whether spaces separate the cells.</summary>
+    public bool IsAligned { get; }
+
     public Record? Header { get; }
+
+    /// <summary>The lines of the first data rows.</summary>
+    public IEnumerable<int> DataLines => body.Where(IsData).Select(row => row.Record.Line).Take(20);
 
     /// <summary>A row of units under the header.</summary>
     public Record? Units { get; }
@@ -84,13 +98,74 @@ internal sealed class Layout
         record.Remark == Remark.Yes
         || (record.Remark == Remark.Perhaps && (record.Cells.Length != Width || numeric is [0, ..]));
 
-    private static Record Uncommented(Record record) =>
-        record.Remark == Remark.No
-            ? record
-            : record with
+    public static bool IsValue(string cell) => Row.KindOf(cell) == Kind.Value;
+
+    /// <summary>Whether a record after the data is a remark on it, such as its source, and not a row that is cut short.</summary>
+    public bool IsFooter(Record record)
+    {
+        var (row, label) = (new Row(record), record.Label);
+        var marked =
+            label[..Math.Min(label.Length, 12)].Contains(':', StringComparison.Ordinal)
+            || label is ['*' or '†' or '©', ..];
+        return numeric.Length > 0
+            && !IsValue(label)
+            && !IsData(row)
+            && (
+                row.HasValue
+                    ? marked && (record.Cells.Length != Width || numeric[0] == 0) && !Missing.Is(label)
+                    : (marked && row.Kinds.Contains(Kind.Word))
+                        || string.Join(' ', record.Cells)
+                            .Split(' ')
+                            .Count(word => word.Any(char.IsLetter) && !Missing.Is(word)) >= 3
+                            && (record.Cells.Length != Width || numeric[0] == 0)
+            );
+    }
+
+    /// <summary>Whether the cells past <paramref name="width"/> are a remark in the margin of aligned numbers.</summary>
+    public bool HasMarginNote(Record record, int width) =>
+        IsAligned
+        && numeric.Length > 0
+        && numeric[^1] == width - 1
+        && numeric.All(column => Row.KindOf(record.Cells[column]) != Kind.Word)
+        && Row.KindOf(record.Cells[width]) == Kind.Word;
+
+    /// <summary>R names every column but the first, which holds a different name for each row.</summary>
+    private Record? WithRowNames(Record header)
+    {
+        var rows = body.FindAll(row => row.Record.Line > header.Line && row.Kinds.Length == Width);
+        var names = rows.ConvertAll(row => row.Record.Cells[0]);
+        return
+            header is { Remark: Remark.No }
+            && header.Cells.Length == Width - 1
+            && used is [0, .., var last]
+            && last == Width - 1
+            && !new Row(header).HasValue
+            && names.Count > 1
+            && names.Distinct().Count() == names.Count
+            && (
+                rows.TrueForAll(row => row.Record.IsQuoted) && header.IsQuoted
+                || names.SequenceEqual(names.Select((_, row) => $"{row + 1}")) && Width > 2
+            )
+            ? header with
             {
-                Cells = [record.Cells[0].TrimStart('#', '/', '%').Trim(), .. record.Cells[1..]],
-            };
+                Cells = ["", .. header.Cells],
+            }
+            : null;
+    }
+
+    private Record Uncommented(Record record) =>
+        record.Remark == Remark.No
+        || (record.Cells[0].StartsWith("# of ", StringComparison.OrdinalIgnoreCase) && record.Cells.Length == Width)
+            ? record
+        : IsAligned && record.Cells is ["#" or "//" or "%", _, ..] && !(record.Cells.Length == Width && Counts())
+            ? record with
+            {
+                Cells = record.Cells[1..],
+            }
+        : record with { Cells = [record.Cells[0].TrimStart('#', '/', '%').Trim(), .. record.Cells[1..]] };
+
+    /// <summary>Whether the first column counts the rows, so that # could be its name.</summary>
+    private bool Counts() => body.Where(IsData).Index().All(row => row.Item.Record.Cells[0] == $"{row.Index + 1}");
 
     private bool IsData(Row row) =>
         row.Kinds.Length == Width
@@ -111,6 +186,18 @@ internal sealed class Layout
             && row.Record.Cells.Contains(expected.Trim(), StringComparer.OrdinalIgnoreCase);
         var full = before.FindAll(row => Fills(row.Record));
         var wordy = full.FindAll(row => !row.HasValue && row.Kinds.Contains(Kind.Word) && !row.IsBracketed);
+        if (
+            wordy is [.., var above, var below]
+            && !above.IsUnits
+            && (below.IsUnits || (below.Record.Cells[0] == "" && above.Record.Cells[0] != ""))
+            && above.Record.Line + 1 == below.Record.Line
+            && above.Kinds.Length == Width
+            && Width > 1
+        )
+        {
+            wordy.Remove(below);
+        }
+
         var chosen =
             numeric.Length == 0
                 ? body.Find(Names) ?? full.FirstOrDefault()
@@ -132,6 +219,11 @@ internal sealed class Layout
     private static Record? Ragged(List<Row> before) =>
         before.FindLast(row => !row.HasValue && row.Kinds.Count(kind => kind == Kind.Word) > 1)?.Record;
 
+    [GeneratedRegex(
+        @"^(?:\[.*\]|\(.*\)|[°º].*|(?i:deg).{0,8}|[%‰]|.{1,6}/.{1,6}|[kMGmcµun]?(?:m|g|s|l|L|V|A|W|Wh|J|N|Pa|Hz|bar|mol)[23²³]?|[CFKth]|min|ppm|ppb|psi|rpm|dB|ft|in|lb|UTC|USD|EUR)$"
+    )]
+    private static partial Regex Unit();
+
     private sealed class Row(Record record)
     {
         public Record Record { get; } = record;
@@ -143,9 +235,12 @@ internal sealed class Layout
         public bool IsBracketed =>
             Array.TrueForAll(Record.Cells, cell => cell is "" or "-" or ['[', .., ']'] or ['(', .., ')']);
 
+        public bool IsUnits =>
+            IsBracketed || Array.TrueForAll(Record.Cells, cell => Missing.Is(cell) || Unit().IsMatch(cell));
+
         public Kind At(int column) => column < Kinds.Length ? Kinds[column] : Kind.Missing;
 
-        private static Kind KindOf(string cell)
+        public static Kind KindOf(string cell)
         {
             var bytes = Encoding.UTF8.GetBytes(cell);
             return NumberText.Read(bytes).IsNumber ? Kind.Value

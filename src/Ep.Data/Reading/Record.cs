@@ -24,14 +24,11 @@ internal sealed record Record(int Line, string[] Cells, Remark Remark = Remark.N
             cell.Length == 0 || (cell.Length > 2 && !cell.AsSpan().ContainsAnyExcept(Rules))
         );
 
-    /// <summary>Whether its first cell with any text labels it as a summary of the other rows.</summary>
-    public bool IsSummary =>
-        Array.Find(Cells, cell => cell.Length > 0)?.TrimEnd(':').ToUpperInvariant()
-            is "TOTAL"
-                or "TOTALS"
-                or "GRAND TOTAL"
-                or "SUM"
-                or "AVERAGE";
+    /// <summary>Whether its first cell was in quotes.</summary>
+    public bool IsQuoted { get; init; }
+
+    /// <summary>Its first cell with any text.</summary>
+    public string Label => Array.Find(Cells, cell => cell.Length > 0) ?? "";
 
     public string At(int column) => column < Cells.Length ? Cells[column] : "";
 

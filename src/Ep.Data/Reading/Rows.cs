@@ -7,7 +7,7 @@ internal static class Rows
         string source,
         IEnumerable<Record> records,
         Layout layout,
-        char? delimiter,
+        Origin origin,
         TableOptions options,
         List<string> notices
     )
@@ -15,7 +15,7 @@ internal static class Rows
         var header = layout.Header;
         var named = header is null ? layout.Width : Array.FindLastIndex(header.Cells, cell => cell.Length > 0) + 1;
         var width = Math.Max(named, Math.Min(header?.Cells.Length ?? 0, layout.Width));
-        var (titles, comments, count) = (0, 0, 0L);
+        var (titles, comments, margins, count) = (0, 0, 0, 0L);
 
         bool IsRow(Record record)
         {
@@ -30,7 +30,16 @@ internal static class Rows
                 return false;
             }
 
-            if (
+            return true;
+        }
+
+        Record Checked(Record record)
+        {
+            if (record.Cells.Length > width && layout.HasMarginNote(record, width))
+            {
+                margins++;
+            }
+            else if (
                 record.Cells.Length < named
                 || record.Cells.AsSpan(Math.Min(width, record.Cells.Length)).ContainsAnyExcept("")
             )
@@ -45,10 +54,10 @@ internal static class Rows
                 (count += width) <= Limits.Cells,
                 "it has more than 500 million cells, the limit for a table."
             );
-            return true;
+            return record;
         }
 
-        var cells = new Cells(width, WithoutSummary(records.Where(IsRow), notices));
+        var cells = new Cells(width, Footer.Strip(records.Where(IsRow), layout, notices).Select(Checked));
         Bytes.Require(width > 0, "it is empty.");
 
         // A delimiter at the end of every line does not make a column.
@@ -68,46 +77,31 @@ internal static class Rows
                     : null,
                 layout.Units is { } units ? $"Skipped line {units.Line}, which looks like the columns' units." : null,
                 comments > 0 ? $"Skipped {Display.Text.Count(comments, "comment line")}." : null,
+                margins > 0
+                    ? $"Ignored the remark after the last column of {Display.Text.Count(margins, "row")}."
+                    : null,
             }.OfType<string>()
         );
         string[] names =
         [
             .. Enumerable
                 .Range(0, width)
-                .Select(column => header?.At(column) is { Length: > 0 } name ? name : $"column{column + 1}"),
+                .Select(column =>
+                    header?.At(column) is { Length: > 0 } name
+                        ? name.TrimStart(Columns.NumberText.Stored)
+                        : $"column{column + 1}"
+                ),
         ];
         return new(
             source,
             names,
             cells,
-            new(delimiter, header is not null && header.At(0).Length == 0),
+            origin with
+            {
+                FirstUnnamed = header is not null && header.At(0).Length == 0,
+            },
             options,
             notices
         );
-    }
-
-    /// <summary>Leaves out a last row that sums up the others, unless earlier rows have such a label too.</summary>
-    private static IEnumerable<Record> WithoutSummary(IEnumerable<Record> rows, List<string> notices)
-    {
-        Record? previous = null;
-        var labelled = 0;
-        foreach (var row in rows)
-        {
-            if (previous is not null)
-            {
-                yield return previous;
-            }
-
-            (previous, labelled) = (row, labelled + (row.IsSummary ? 1 : 0));
-        }
-
-        if (previous is { IsSummary: true } && labelled == 1)
-        {
-            notices.Add($"Skipped line {previous.Line}, which looks like a total.");
-        }
-        else if (previous is not null)
-        {
-            yield return previous;
-        }
     }
 }

@@ -1,5 +1,3 @@
-using System.Text;
-
 namespace Ep.Data.Reading;
 
 /// <summary>From bytes to a table: tells a workbook from text, and chooses the dialect that reads best.</summary>
@@ -17,42 +15,8 @@ internal static class TableReader
 
         try
         {
-            var (bytes, notices, failures) = (
-                Bytes.ReadAll(stream),
-                new List<string>(),
-                new List<InvalidDataException>()
-            );
-            if (Bytes.IsWorkbook(bytes))
-            {
-                var sheet = new Layout(Sample(Workbook.Records(bytes, options, []), options, failures), options);
-                return Rows.Assemble(source, Workbook.Records(bytes, options, notices), sheet, null, options, notices);
-            }
-
-            var encoding = Bytes.EncodingOf(bytes, options.Encoding, notices);
-            var (dialect, layout) = Dialects(bytes, encoding, options)
-                .Select(dialect =>
-                    (
-                        dialect,
-                        Layout: new Layout(
-                            Sample(Records(bytes, encoding, dialect, options), options, failures),
-                            options
-                        )
-                    )
-                )
-                .MaxBy(candidate => candidate.Layout.Score);
-            if (layout.Width < 2 && failures.Count > 0)
-            {
-                throw failures[^1];
-            }
-
-            return Rows.Assemble(
-                source,
-                Records(bytes, encoding, dialect, options),
-                layout,
-                layout.Width > 1 ? dialect.Delimiter : null,
-                options,
-                notices
-            );
+            var bytes = Bytes.ReadAll(stream);
+            return Bytes.IsWorkbook(bytes) ? FromWorkbook(bytes, source, options) : FromText(bytes, source, options);
         }
         catch (InvalidDataException error)
         {
@@ -60,31 +24,117 @@ internal static class TableReader
         }
     }
 
-    private static StreamReader Text(ArraySegment<byte> bytes, Encoding encoding) =>
-        new(Bytes.Open(bytes), encoding, detectEncodingFromByteOrderMarks: false);
+    /// <summary>Unless a sheet is named, this takes the first that has the expected column, or else any table.</summary>
+    private static Table FromWorkbook(ArraySegment<byte> bytes, string source, TableOptions options)
+    {
+        var (sheets, notices, failures) = (
+            Workbook.Sheets(bytes),
+            new List<string>(),
+            new List<InvalidDataException>()
+        );
+        var candidates = sheets
+            .Where(sheet =>
+                options.Sheet is { } name
+                    ? name.Trim().Equals(sheet.Name.Trim(), StringComparison.OrdinalIgnoreCase)
+                    : sheet.IsVisible
+            )
+            .Select(sheet =>
+                (Sheet: sheet, Layout: new Layout(Sample(sheet.Records(options, []), options, failures), options))
+            )
+            .Where(candidate => candidate.Layout.Width > 0 || options.Sheet is not null)
+            .ToList();
+        if (candidates.Count == 0)
+        {
+            throw failures.FirstOrDefault()
+                ?? new(
+                    $"it has no sheet {(options.Sheet is null ? "with cells" : $"'{options.Sheet}'")}. Its sheets are {Wording.List(sheets.Select(sheet => sheet.Name))}."
+                );
+        }
 
-    private static char? Declared(string? firstLine) =>
+        var (chosen, layout) = candidates.MaxBy(candidate =>
+            (
+                candidate.Layout.Header?.Cells.Contains(options.Expected?.Trim(), StringComparer.OrdinalIgnoreCase)
+                    is true
+                    && candidate.Layout.Width > (options.Expected is null ? 1 : 0),
+                candidate.Layout.Header is not null && candidate.Layout.DataLines.Count() > 1
+            )
+        );
+        var hint =
+            candidates.Count > 1
+                ? $" The workbook has several sheets, and {Wording.Quote(chosen.Name)} was read. Name another with --sheet."
+                : "";
+        notices.AddRange(hint.Length > 0 ? [hint.Trim()] : []);
+        return Rows.Assemble(
+            source,
+            chosen.Records(options, notices),
+            layout,
+            new(null, false, hint),
+            options,
+            notices
+        );
+    }
+
+    private static Table FromText(ArraySegment<byte> bytes, string source, TableOptions options)
+    {
+        var (notices, failures) = (new List<string>(), new List<InvalidDataException>());
+        var text = new TextFile(bytes, Bytes.EncodingOf(bytes, options.Encoding, notices));
+        var hint = string.Concat(notices.Select(notice => $" {notice}"));
+        if (options.HeaderLine is null && Formats.Declared.Of(text) is { } declared)
+        {
+            var own = options with
+            {
+                HeaderLine = declared.Header.Line,
+                DecimalComma = options.DecimalComma ?? false,
+                Categorical = [.. Interop.NotNull(options.Categorical), .. declared.Categorical],
+            };
+            var records = declared.Rows.Prepend(declared.Header);
+            return Rows.Assemble(
+                source,
+                records,
+                new(Sample(records, own, failures), own),
+                new(null, false, hint),
+                own,
+                notices
+            );
+        }
+
+        var separator = Separator(text.Lines().FirstOrDefault());
+        IEnumerable<Record> Records(Dialect dialect) =>
+            text.Records(dialect, options.Comment, skipped: separator is null ? 0 : 1);
+        var (dialect, layout) = (
+            (options.Delimiter ?? separator) is { } delimiter ? Dialect.Of(delimiter) : Dialect.All
+        )
+            .Select(dialect =>
+                (dialect, Layout: new Layout(Sample(Records(dialect), options, failures), options, dialect.Spaces > 0))
+            )
+            .MaxBy(candidate => candidate.Layout.Score);
+        if (layout.Width < 2 && failures.Count > 0)
+        {
+            throw failures[^1];
+        }
+
+        if (layout is { IsAligned: true, Header.Line: var line })
+        {
+            Alignment.Check(text.Lines(), layout, line);
+        }
+
+        return Rows.Assemble(
+            source,
+            Records(dialect),
+            layout,
+            new(layout.Width > 1 ? dialect.Delimiter : null, false, hint),
+            options,
+            notices
+        );
+    }
+
+    /// <summary>The delimiter that a first line such as sep=; gives.</summary>
+    private static char? Separator(string? firstLine) =>
         firstLine?.Trim('\uFEFF', '"')
             is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', not ('"' or '\0' or > '~') and var delimiter, .. var rest]
         && !rest.Any(char.IsLetterOrDigit)
             ? delimiter
             : null;
-
-    private static Dialect[] Dialects(ArraySegment<byte> bytes, Encoding encoding, TableOptions options)
-    {
-        using var text = Text(bytes, encoding);
-        return (options.Delimiter ?? Declared(text.ReadLine())) is { } delimiter ? Dialect.Of(delimiter) : Dialect.All;
-    }
-
-    private static IEnumerable<Record> Records(
-        ArraySegment<byte> bytes,
-        Encoding encoding,
-        Dialect dialect,
-        TableOptions options
-    ) =>
-        Delimited
-            .Records(Text(bytes, encoding), dialect, options.Comment)
-            .Where(record => record.Line > 1 || Declared(string.Join(dialect.Delimiter, record.Cells)) is null);
 
     /// <summary>The first records. An error may come from trying the wrong delimiter, so it matters only if no other one works.</summary>
     private static List<Record> Sample(

@@ -1,0 +1,98 @@
+using System.Globalization;
+
+namespace Ep.Data.Columns;
+
+/// <summary>Reads a column as the indices of its levels, with NaN for missing cells.</summary>
+internal static class CategoryColumn
+{
+    /// <summary>
+    /// The spellings of each value, commonest first, and the number of cells that have any. It stops looking soon after
+    /// there are more than <paramref name="most"/>.
+    /// </summary>
+    public static (string[][] Levels, int Filled) Survey(Column column, int most)
+    {
+        var counts = new Dictionary<string, int>();
+        foreach (var text in column.Texts.TakeWhile(_ => counts.Count < 20 * most))
+        {
+            counts[text] = counts.GetValueOrDefault(text) + 1;
+        }
+
+        // Beside +, a minus is a grade, and so are stars of different numbers.
+        var signed = counts.Keys.Any(text => text.StartsWith('+') && !text.Any(char.IsLetterOrDigit));
+        var starred = counts.Keys.Count(text => text.Length > 0 && text.All(letter => letter == '*')) > 1;
+        var values = counts
+            .Where(entry =>
+                !Missing.Is(entry.Key)
+                || Missing.IsAlsoAName(entry.Key)
+                || (signed && entry.Key is "-" or "--" or "---" or "–")
+                || (starred && entry.Key.StartsWith('*'))
+            )
+            .ToList();
+        Func<string, string> key = column.Table.IsCategorical(column) ? Spelling.Composed : Spelling.Key;
+        var levels = values
+            .OrderByDescending(entry => entry.Value)
+            .GroupBy(entry => key(entry.Key), entry => Spelling.Composed(entry.Key))
+            .Select(spellings => spellings.Distinct().ToArray())
+            .OrderBy(spellings => spellings[0], StringComparer.Ordinal);
+        return ([.. levels], values.Sum(entry => entry.Value));
+    }
+
+    public static Encoded Learn(Column column, List<string> notices)
+    {
+        var most = column.Table.IsCategorical(column) ? Limits.DeclaredLevels : Limits.Levels;
+        var levels = Survey(column, most).Levels;
+        if (levels.Length > most)
+        {
+            throw new InvalidDataException(
+                $"{column.Table.Source}, column {Wording.Quote(column.Name)}: it has more than {most} different values, too many for a category. "
+                    + $"Leave it out{(most == Limits.Levels ? ", or name it with --categorical" : "")}."
+            );
+        }
+
+        if (levels.SelectMany(spellings => spellings[1..]).ToList() is { Count: > 0 } others)
+        {
+            notices.Add(
+                $"In {Wording.Quote(column.Name)}, {Wording.List(others)} differ from other values only in case or width, and count as those. To keep them apart, name it with --categorical."
+            );
+        }
+
+        return Read(column, new(column.Name, ColumnKind.Category, Array.ConvertAll(levels, spellings => spellings[0])));
+    }
+
+    /// <summary>A cell is the level that it matches exactly, or else the only one that it matches at all.</summary>
+    public static Encoded Read(Column column, ColumnSchema trained)
+    {
+        var levels = trained.Levels!;
+        var known = levels
+            .Index()
+            .DistinctBy(level => level.Item)
+            .ToDictionary(level => level.Item, level => (double)level.Index);
+        double? Only(Func<string, string> form, string text) =>
+            Array.FindAll(levels, level => form(level) == form(text)) is [var alike] ? known[alike] : null;
+        double Index(string text, int row) =>
+            known.TryGetValue(text, out var index)
+                ? index
+                : known[text] =
+                    Missing.Is(text) && !Missing.IsAlsoAName(text)
+                        ? double.NaN
+                        : Only(Spelling.Composed, text)
+                            ?? Only(Spelling.Key, text)
+                            ?? Only(AsNumber, text)
+                            ?? (
+                                Missing.Is(text)
+                                    ? double.NaN
+                                    : throw column.Error(
+                                        row,
+                                        $"was not seen in training. The known values are {Wording.List(levels)}."
+                                    )
+                            );
+        return new(trained, [.. column.Texts.Select(Index)]);
+    }
+
+    /// <summary>0.125 and 0.1250 are one value.</summary>
+    private static string AsNumber(string text) =>
+        text.Contains('.', StringComparison.Ordinal)
+        && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+            ? value.ToString(CultureInfo.InvariantCulture)
+            : text;
+}
