@@ -38,7 +38,10 @@ public sealed class ConductTests : IDisposable
         "(echo x0; seq 30000) >many; $ep predict m.json many --out /dev/stdout | head -c 2; echo ${PIPESTATUS[0]}",
         "x00\n"
     )]
-    [InlineData("mkfifo in; set -m; $ep fit in --target y & exec 3>in; kill -INT $!; wait $!; echo $?", "130\n")]
+    [InlineData(
+        "mkfifo in; set -m; env --default-signal=INT $ep fit in --target y & exec 3>in; kill -INT $!; wait $!; echo $?",
+        "130\n"
+    )]
     [InlineData(
         "(echo x0; seq 900000) >many; echo old >o; $ep predict m.json many --out o & until find . -name '.ep-*' -size +1 -printf '%m ' | grep . || ! kill -0 $!; do :; done; kill -HUP $!; wait; ls -A | grep -c ep-; cat o",
         "600 \n0\nold\n"
