@@ -89,12 +89,13 @@ module internal Symmetric =
         let mutable density = 0.0
 
         for k in 0 .. rule.Values.Length - 1 do
-            let sd = sqrt (distribution.Steady + distribution.Scale / rule.Values[k])
-            let z = offset / sd
+            if rule.Weights[k] > 1e-17 * tail then
+                let sd = sqrt (distribution.Steady + distribution.Scale / rule.Values[k])
+                let z = offset / sd
 
-            if z < 38.0 then
-                tail <- tail + rule.Weights[k] * Scalars.normalTail z
-                density <- density + rule.Weights[k] * exp (-0.5 * z * z) / sd
+                if z < 38.0 then
+                    tail <- tail + rule.Weights[k] * Scalars.normalTail z
+                    density <- density + rule.Weights[k] * exp (-0.5 * z * z) / sd
 
         struct (tail, density * Constants.InvSqrt2Pi)
 

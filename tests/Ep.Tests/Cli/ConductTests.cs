@@ -11,7 +11,7 @@ public sealed class ConductTests : IDisposable
     {
         folder.Write("d.csv", Wave.Csv);
         folder.Write("q.csv", "x0\n1\n");
-        Wave.Fit.Save(folder["m.json"]);
+        EllipticalProcess.Fit(Wave.X, Wave.Y, new() { Model = Model.Gaussian() }).Save(folder["m.json"]);
     }
 
     [LinuxTheory]
