@@ -64,7 +64,10 @@ public sealed class Comparison : IDisplayed
             evidence < DecisiveEvidence && !(gain > 2 * error && gain > 0.02 && (evidence > 1 || !leaveOneOut));
         var figures =
             $"Against the Gaussian process{(gaussian.Fit == results[0].Fit ? "" : " adapted in the same way")}, the robust model gains {Text.Fixed(gain, 3)} ± {Text.Fixed(error, 3)} in log density per row and {Text.Fixed(evidence, 1)} in log marginal likelihood";
-        Verdict = SupportsGaussianNoise
+        var noun = robust.Fit.Outcome == Outcome.Count ? "counts" : "labels";
+        Verdict = robust.Fit.Outcome != Outcome.Measurement
+            ? $"{(SupportsGaussianNoise ? $"There is no clear sign of wrong {noun}" : $"Some {noun} look wrong, so use the robust model")}. {figures}."
+            : SupportsGaussianNoise
             ? $"The data supports Gaussian noise. {figures}, which is no clear lead."
             : $"The data does not support Gaussian noise: its tails are heavier. {figures}. Use the robust model.";
     }
@@ -130,27 +133,27 @@ public sealed class Comparison : IDisplayed
             Core.InputsModule.requireWidth(nameof(test), set.Data.Names.Length, test.Data.Inputs);
         }
 
-        (FittedModel Fit, Scores Scores) Score(FitOptions own, int done)
+        // One shared scale has no meaning for counts, labels and limits.
+        var models = set.Schema.Outcome == Outcome.Measurement && set.Data.Details.Limits.Length == 0 ? Model.Presets : [Model.Gaussian(), Model.Robust()];
+
+        (FittedModel Fit, Scores Scores) Try(FitOptions own, int done)
         {
             var fit = EllipticalProcess.Train(
                 set,
                 own,
-                step => progress?.Report(new((done + step.Fraction) / (Model.Presets.Count + 1), step.Objective)),
+                step => progress?.Report(new((done + step.Fraction) / (models.Count + 1), step.Objective)),
                 cancellationToken
             );
-            var predictions = test is null
-                ? fit.LeaveOneOut()
-                : fit.Predict(Core.InputsModule.asSource(nameof(test), test.Data.Inputs), cancellationToken);
-            return (fit, new Scores(test?.Data.Targets ?? fit.Targets, predictions));
+            return (fit, test is null ? Scores.LeftOut(fit) : Score(fit, test.Data, cancellationToken));
         }
 
-        var results = Model.Presets.Select((model, done) => Score(options with { Model = model }, done)).ToList();
+        var results = models.Select((model, done) => Try(options with { Model = model }, done)).ToList();
 
         // The verdict is about the tails alone, so it needs a Gaussian process that has all else that the robust model chose.
         var (plain, robust) = (results[0].Fit, results[^1].Fit);
         var twin = Choices.Flags(plain).Skip(2).SequenceEqual(Choices.Flags(robust))
             ? results[0]
-            : Score(
+            : Try(
                 options with
                 {
                     Model = Model.Gaussian(),
@@ -167,5 +170,13 @@ public sealed class Comparison : IDisplayed
             );
         progress?.Report(new(1, robust.LogMarginalLikelihood));
         return new(results, twin, test is null);
+    }
+
+    private static Scores Score(FittedModel fit, Core.Data test, CancellationToken cancellationToken)
+    {
+        var (predictions, details) = (fit.Predict(Core.InputsModule.asSource(nameof(test), test.Inputs), cancellationToken), test.Details);
+        predictions = details.Errors.Length > 0 ? predictions.WithErrors(details.Errors) : predictions;
+        predictions = details.Exposures.Length > 0 ? predictions.WithExposures(details.Exposures) : predictions;
+        return new(test.Targets, Array.ConvertAll(details.Limits, limit => (Limit)limit), predictions);
     }
 }

@@ -21,7 +21,7 @@ public static class EllipticalProcess
         FitOptions? options = null,
         IProgress<FitProgress>? progress = null,
         CancellationToken cancellationToken = default
-    ) => Fit(TrainingSet.Of(Rows(x), y, options ??= new()), options, progress, cancellationToken);
+    ) => Fit(TrainingSet.Of(Source(x), y, options ??= new()), options, progress, cancellationToken);
 
     /// <inheritdoc cref="Fit(double[][], double[], FitOptions?, IProgress{FitProgress}?, CancellationToken)"/>
     public static FittedModel Fit(
@@ -30,7 +30,7 @@ public static class EllipticalProcess
         FitOptions? options = null,
         IProgress<FitProgress>? progress = null,
         CancellationToken cancellationToken = default
-    ) => Fit(TrainingSet.Of(Rows(x), y, options ??= new()), options, progress, cancellationToken);
+    ) => Fit(TrainingSet.Of(Source(x), y, options ??= new()), options, progress, cancellationToken);
 
     /// <inheritdoc cref="Fit(double[][], double[], FitOptions?, IProgress{FitProgress}?, CancellationToken)"/>
     public static FittedModel Fit(
@@ -39,7 +39,7 @@ public static class EllipticalProcess
         FitOptions? options = null,
         IProgress<FitProgress>? progress = null,
         CancellationToken cancellationToken = default
-    ) => Fit(TrainingSet.Of(Rows(x), y, options ??= new()), options, progress, cancellationToken);
+    ) => Fit(TrainingSet.Of(Source(x), y, options ??= new()), options, progress, cancellationToken);
 
     /// <summary>Fits the five models and ranks them by log predictive density: leave-one-out, or on test rows.</summary>
     /// <param name="x">The inputs.</param>
@@ -57,7 +57,7 @@ public static class EllipticalProcess
         CancellationToken cancellationToken = default
     ) =>
         Comparison.Run(
-            TrainingSet.Of(Rows(x), y, options ??= new()),
+            TrainingSet.Of(Source(x), y, options ??= new()),
             test is { } held ? Test(Rows(held.X), held.Y) : null,
             options,
             progress,
@@ -74,7 +74,7 @@ public static class EllipticalProcess
         CancellationToken cancellationToken = default
     ) =>
         Comparison.Run(
-            TrainingSet.Of(Rows(x), y, options ??= new()),
+            TrainingSet.Of(Source(x), y, options ??= new()),
             test is { } held ? Test(Rows(held.X), held.Y) : null,
             options,
             progress,
@@ -91,7 +91,7 @@ public static class EllipticalProcess
         CancellationToken cancellationToken = default
     ) =>
         Comparison.Run(
-            TrainingSet.Of(Rows(x), y, options ??= new()),
+            TrainingSet.Of(Source(x), y, options ??= new()),
             test is { } held ? Test(Rows(held.X), held.Y) : null,
             options,
             progress,
@@ -104,10 +104,11 @@ public static class EllipticalProcess
     /// </summary>
     public static FittedModel Condition(double[][] x, double[] y, FitOptions options, double[][]? inducingPoints = null)
     {
-        var set = TrainingSet.Of(Rows(x), y, NotNull(options));
+        var set = TrainingSet.Of(Source(x), y, NotNull(options));
         var engine = options.ToSettings(null, default).Engine;
-        var solver = inducingPoints is null ? Core.Dense.solver : Core.Inducing.solver(Rows(inducingPoints));
-        var posterior = Core.ModelModule.conditionBy(engine, solver, set.Data, options.ToModel(set.Schema));
+        var model = options.ToModel(set.Schema);
+        var solver = inducingPoints is null ? Core.Dense.solver : Core.Inducing.solver(Core.Parts.placed(model, Rows(inducingPoints)));
+        var posterior = Core.ModelModule.conditionBy(engine, solver, set.Data, model);
         return new(posterior, new(options.Model.Name, set.Schema, null, true, [], []));
     }
 

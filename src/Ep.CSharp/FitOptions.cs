@@ -81,6 +81,12 @@ public sealed record FitOptions
     /// <summary>The name of the input that is time, for trends and seasons. The default is a table's first date.</summary>
     public string? Time { get; init; }
 
+    /// <summary>Whether the default model looks along the time input for frozen values and shifted stretches.</summary>
+    public bool FindRuns { get; init; } = true;
+
+    /// <summary>What the training arrays hold besides plain numbers. A table says this through its <c>Selection</c>.</summary>
+    public Readings? Readings { get; init; }
+
     /// <summary>The constant mean. <c>Parameter.Fixed(0)</c> is the zero mean.</summary>
     public Parameter Mean { get; init; } = Parameter.Auto;
 
@@ -132,6 +138,14 @@ public sealed record FitOptions
         model = Transform is null ? model : Models.withTransform(Transform.Inner, model);
         model = Average is null ? model : Models.withAveraging(Average.Inner, model);
         model = schema.TimeInput(Time) is { } time ? Models.withTime(time, model) : model;
+        model = schema.Bind(FindRuns ? model : Models.withRuns(false, model));
+        model = schema.Outcome switch
+        {
+            Outcome.Measurement => model,
+            Outcome.Count => Models.forCounts(model),
+            Outcome.Binary => Models.forLabels(model),
+            var other => throw new ArgumentException($"{other} is not an outcome."),
+        };
         return Noise switch
         {
             null => model,

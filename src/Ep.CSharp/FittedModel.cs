@@ -45,7 +45,10 @@ public sealed class FittedModel : IDisplayed
     public int DrawCount => Posterior.Draws.Length;
 
     /// <summary>The names of the inputs, in the order that <see cref="Predict(double[][])"/> takes them.</summary>
-    public IReadOnlyList<string> InputNames => Array.AsReadOnly(Posterior.Data.Names);
+    public IReadOnlyList<string> InputNames => Array.AsReadOnly(Posterior.Data.Names[..Posterior.Width]);
+
+    /// <summary>What kind of thing the target is.</summary>
+    public Outcome Outcome => Provenance.Schema.Outcome;
 
     /// <summary>The name of the target.</summary>
     public string TargetName => Provenance.Schema.Target;
@@ -87,10 +90,10 @@ public sealed class FittedModel : IDisplayed
     /// <summary>The fitted mixing distribution: of the noise for the robust model, and of the whole process for the others.</summary>
     public Mixing Mixing => new(ModelCodec.NoiseShape(Fitted) ?? Core.ModelModule.mixing(Fitted));
 
-    /// <summary>The distribution of the noise of a new observation at a typical row.</summary>
+    /// <summary>The distribution of the noise of a new observation at a typical row. For counts and labels it is on the function's scale.</summary>
     public Distribution Noise => new(Posteriors.noise(Posterior));
 
-    /// <summary>For each training row, the probability that its noise exceeds 3.5 typical leave-one-out errors.</summary>
+    /// <summary>For each training row, the probability that its noise exceeds 3.5 typical leave-one-out errors, or that its count or label is wrong.</summary>
     public IReadOnlyList<double> OutlierProbabilities => Array.AsReadOnly(assessment.Value.Item1);
 
     internal Core.Posterior Posterior { get; }
@@ -100,9 +103,18 @@ public sealed class FittedModel : IDisplayed
     internal Core.Model Fitted => Posterior.Optimum.Model;
 
     /// <summary>Whether each row's noise has a scale of its own, so that outliers are discounted.</summary>
-    internal bool IsRobust => !Fitted.Likelihood.IsConjugate;
+    internal bool IsRobust => Fitted.Likelihood.IsLearnt || ModelCodec.NoiseShape(Fitted)?.Quadrature.Value.Values.Length > 1;
 
     internal double[] Targets => Core.PredictiveModule.perTrainingRow(Posterior, Posterior.Data.Targets);
+
+    /// <summary>The median of the stated errors, or 0.</summary>
+    internal double TypicalError => Core.DetailsModule.typicalError(Posterior.Data.Details);
+
+    /// <summary>Which targets are limits, or nothing if none is.</summary>
+    internal Limit[] Limits =>
+        Posterior.Data.Details.Limits is { Length: > 0 } limits
+            ? Array.ConvertAll(Core.PredictiveModule.perTrainingRow(Posterior, limits), limit => (Limit)limit)
+            : [];
 
     /// <summary>Opens a model file.</summary>
     /// <param name="path">The file that <see cref="Save"/> wrote.</param>
@@ -130,13 +142,13 @@ public sealed class FittedModel : IDisplayed
     public Predictions Predict(double[,] x) => Predict(Source(x), default);
 
     /// <summary>The predictive means alone, which skips the work for variances unless the target is transformed.</summary>
-    public double[] PredictMean(double[][] x) => Core.PredictiveModule.meansOf(Source(x), Posterior);
+    public double[] PredictMean(double[][] x) => Core.PredictiveModule.meansOf(Allowed(Source(x)), Posterior);
 
     /// <inheritdoc cref="PredictMean(double[][])"/>
-    public double[] PredictMean(double[] x) => Core.PredictiveModule.meansOf(Source(x), Posterior);
+    public double[] PredictMean(double[] x) => Core.PredictiveModule.meansOf(Allowed(Source(x)), Posterior);
 
     /// <inheritdoc cref="PredictMean(double[][])"/>
-    public double[] PredictMean(double[,] x) => Core.PredictiveModule.meansOf(Source(x), Posterior);
+    public double[] PredictMean(double[,] x) => Core.PredictiveModule.meansOf(Allowed(Source(x)), Posterior);
 
     /// <summary>The joint distribution of the function at these rows, for covariances and sample paths. If the model
     /// averages or transforms, it is the Gaussian with the same moments, and only its samples are exact.</summary>
@@ -152,7 +164,7 @@ public sealed class FittedModel : IDisplayed
     public OutlierList Outliers(bool all = false)
     {
         var (probabilities, residuals) = assessment.Value;
-        var (observed, expected) = (Targets, LeaveOneOut().Means);
+        var (observed, expected) = (Targets, Core.PredictiveModule.expected(LeaveOneOut().Inner));
         return new([
             .. Enumerable
                 .Range(0, RowCount)
@@ -164,10 +176,13 @@ public sealed class FittedModel : IDisplayed
     }
 
     /// <summary>A model that has also seen these rows, at O(n²) each. Its parameters are not trained again.</summary>
-    public FittedModel Add(double[][] x, double[] y) => Grown(Posteriors.add(Pair(Matching(Rows(x)), y), Posterior));
+    public FittedModel Add(double[][] x, double[] y) => Add(Source(x), y, new());
 
     /// <inheritdoc cref="Add(double[][], double[])"/>
-    public FittedModel Add(double[] x, double[] y) => Grown(Posteriors.add(Pair(Matching(Rows(x)), y), Posterior));
+    public FittedModel Add(double[] x, double[] y) => Add(Source(x), y, new());
+
+    /// <summary>The same for rows with errors, limits or exposures. The rest of <paramref name="readings"/> is the model's own.</summary>
+    public FittedModel Add(double[][] x, double[] y, Readings readings) => Add(Source(x), y, NotNull(readings));
 
     /// <summary>The model for the rows of two sparse models that have the same parameters and inducing points.</summary>
     public FittedModel Merge(FittedModel other) => Grown(Posteriors.merge(Posterior, NotNull(other).Posterior));
@@ -179,7 +194,7 @@ public sealed class FittedModel : IDisplayed
 
     /// <summary>A posterior of the core, which knows nothing of tables, as a fitted model.</summary>
     internal static FittedModel Of(Core.Posterior posterior, string name) =>
-        new(posterior, new(name, Schema.OfNumbers(NotNull(posterior).Data.Names, "y"), null, true, [], []));
+        new(posterior, new(name, Schema.Of(NotNull(posterior)), null, true, [], []));
 
     internal Predictions PredictRows(InputRows x, CancellationToken cancellationToken) =>
         Predict(x.Inner, cancellationToken);
@@ -188,7 +203,7 @@ public sealed class FittedModel : IDisplayed
         new(
             Core.PredictiveModule.ofSource(
                 new(Posterior.Engine.Threads, Posterior.Engine.Width, cancellationToken),
-                x,
+                Allowed(x),
                 Posterior
             ),
             Posterior
@@ -199,6 +214,11 @@ public sealed class FittedModel : IDisplayed
 
     internal double[] InputColumn(int column) =>
         Core.PredictiveModule.perTrainingRow(Posterior, Core.InputsModule.column(column, Posterior.Data.Inputs));
+
+    private Core.Source Allowed(Core.Source x) => x.Allowing(Provenance.Schema.Incomplete);
+
+    private FittedModel Add(Core.Source x, double[] y, Readings readings) =>
+        Grown(Posteriors.add(readings.Describe(Pair(Matching(Core.InputsModule.load(Allowed(x))), y)), Posterior));
 
     private Core.Inputs Matching(Core.Inputs x)
     {

@@ -4,11 +4,11 @@ namespace Ep;
 /// <param name="Name">What messages call them.</param>
 /// <param name="Count">The number of rows.</param>
 /// <param name="Width">The number of inputs.</param>
-/// <param name="Cell">The value at a row and an input.</param>
+/// <param name="Cell">The value at a row and an input, or NaN if that is missing.</param>
 internal sealed record InputRows(string Name, int Count, int Width, Func<int, int, double> Cell)
 {
     /// <summary>The largest size of an input or a target.</summary>
     public const double Largest = Core.Check.Largest;
 
-    internal Core.Source Inner => new(Name, Count, Width, Cell);
+    internal Core.Source Inner => new(Name, Count, Width, Cell, true);
 }

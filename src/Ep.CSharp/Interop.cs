@@ -20,13 +20,17 @@ internal static class Interop
             : error.Message.Replace(new ArgumentException("", error.ParamName).Message, "", StringComparison.Ordinal);
 
     public static Core.Source Source(double[] x, [CallerArgumentExpression(nameof(x))] string name = "") =>
-        new(name, NotNull(x, name).Length, 1, (row, _) => x[row]);
+        new(name, NotNull(x, name).Length, 1, (row, _) => x[row], false);
 
     public static Core.Source Source(double[][] x, [CallerArgumentExpression(nameof(x))] string name = "") =>
         Core.InputsModule.jagged(name, NotNull(x, name));
 
     public static Core.Source Source(double[,] x, [CallerArgumentExpression(nameof(x))] string name = "") =>
-        new(name, NotNull(x, name).GetLength(0), x.GetLength(1), (row, column) => x[row, column]);
+        new(name, NotNull(x, name).GetLength(0), x.GetLength(1), (row, column) => x[row, column], false);
+
+    /// <summary>The source, in which NaN may stand for a missing input.</summary>
+    public static Core.Source Allowing(this Core.Source x, bool incomplete) =>
+        new(x.Argument, x.Height, x.Width, x.Cell, x.Incomplete || incomplete);
 
     public static Core.Inputs Rows(double[] x, [CallerArgumentExpression(nameof(x))] string name = "") =>
         Core.InputsModule.load(Source(x, name));
@@ -38,7 +42,7 @@ internal static class Interop
         Core.InputsModule.load(Source(x, name));
 
     public static Core.Inputs Rows(string name, int rows, int columns, Func<int, int, double> value) =>
-        Core.InputsModule.load(new(name, rows, columns, value));
+        Core.InputsModule.load(new(name, rows, columns, value, false));
 
     public static Core.Data Pair(Core.Inputs x, double[] y) => Core.DataModule.named("x", "y", x, NotNull(y));
 }

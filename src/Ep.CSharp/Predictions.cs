@@ -72,6 +72,12 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
     /// <summary>The central interval of a new observation at each row. This is much faster than asking row by row.</summary>
     public Interval[] ObservationIntervals(double level = 0.95) => Intervals(level, observed: true);
 
+    /// <summary>The predictions for readings that state these standard errors, in place of the training rows' median one.</summary>
+    public Predictions WithErrors(double[] errors) => new(Predictives.withErrors(Interop.NotNull(errors), Inner), posterior);
+
+    /// <summary>The predictions for counts over these exposures, in place of 1. The mean and the function are still the rate.</summary>
+    public Predictions WithExposures(double[] exposures) => new(Predictives.withExposures(Interop.NotNull(exposures), Inner), posterior);
+
     /// <inheritdoc/>
     public IEnumerator<Prediction> GetEnumerator() =>
         Enumerable.Range(0, Count).Select(row => this[row]).GetEnumerator();

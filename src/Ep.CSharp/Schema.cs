@@ -6,6 +6,9 @@ internal enum ColumnKind
     Date,
     Time,
     Category,
+
+    /// <summary>A category of many values, as one input of their codes.</summary>
+    Group,
 }
 
 /// <summary>What a time of two parts, such as 59:30, meant in a column.</summary>
@@ -57,12 +60,22 @@ internal sealed record ColumnSchema(
 /// <param name="Columns">The input columns, in order.</param>
 /// <param name="Target">The target's name.</param>
 /// <param name="DecimalComma">In a version 1 file, the decimal mark of every column.</param>
-/// <param name="TargetColumn">What training learnt about the target, if it came from a table.</param>
+/// <param name="TargetColumn">What training learnt about the target, if it came from a table. Labels are no, then yes.</param>
+/// <param name="Outcome">What kind of thing the target is.</param>
+/// <param name="Error">The column of standard errors.</param>
+/// <param name="Exposure">The column of exposures.</param>
+/// <param name="Globe">The names of the latitude and the longitude.</param>
+/// <param name="Incomplete">Whether rows with missing inputs are used.</param>
 internal sealed record Schema(
     ColumnSchema[] Columns,
     string Target,
     bool? DecimalComma = null,
-    ColumnSchema? TargetColumn = null
+    ColumnSchema? TargetColumn = null,
+    Outcome Outcome = Outcome.Measurement,
+    ColumnSchema? Error = null,
+    ColumnSchema? Exposure = null,
+    string[]? Globe = null,
+    bool Incomplete = false
 )
 {
     public ColumnSchema TargetAsRead() => TargetColumn ?? new(Target, ColumnKind.Number, DecimalComma: DecimalComma);
@@ -77,9 +90,28 @@ internal sealed record Schema(
     {
         var names = options.InputNames
             ?? [.. Enumerable.Range(0, Core.InputsModule.width(x)).Select(column => $"x{column}")];
-        return OfNumbers(
-            names.Select(name => Interop.NotNull(name, nameof(options.InputNames))),
-            Interop.NotNull(options.TargetName)
+        var (plain, readings) = (
+            OfNumbers(names.Select(name => Interop.NotNull(name, nameof(options.InputNames))), Interop.NotNull(options.TargetName)),
+            options.Readings ?? new()
+        );
+        var groups = Interop.NotNull(readings.Groups).Select(name => plain.Find(name, "group input")).ToList();
+        return plain with
+        {
+            Columns = Array.ConvertAll(plain.Columns, column => groups.Contains(column) ? column with { Kind = ColumnKind.Group } : column),
+            Outcome = readings.Outcome,
+            Globe = readings.Globe is var (latitude, longitude) ? [latitude, longitude] : null,
+            Incomplete = readings.Incomplete,
+        };
+    }
+
+    public static Schema Of(Core.Posterior posterior)
+    {
+        var (model, names) = (posterior.Optimum.Model, posterior.Data.Names[..posterior.Width]);
+        return new(
+            [.. names.Select((name, input) => new ColumnSchema(name, model.Choices.Groups.Contains(input) ? ColumnKind.Group : ColumnKind.Number))],
+            "y",
+            Outcome: model.Likelihood is Core.Counts ? Outcome.Count : model.Likelihood is Core.Labels ? Outcome.Binary : Outcome.Measurement,
+            Globe: model.Choices.Globe?.Value is var (latitude, longitude) ? [names[latitude], names[longitude]] : null
         );
     }
 
@@ -89,43 +121,31 @@ internal sealed record Schema(
     public ColumnSchema ColumnOf(int input) =>
         Columns.SelectMany(column => column.InputNames().Select(_ => column)).ElementAt(input);
 
+    /// <summary>The place among the inputs of a column's first.</summary>
+    public int FirstInput(ColumnSchema column) =>
+        Columns.TakeWhile(other => !ReferenceEquals(other, column)).Sum(other => other.InputNames().Count());
+
+    /// <summary>The column of this name, whatever its case. A message calls it by its <paramref name="role"/>.</summary>
+    public ColumnSchema Find(string name, string role) =>
+        Array.Find(Columns, column => column.Name == Interop.NotNull(name))
+        ?? Array.Find(Columns, column => column.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
+        ?? throw new ArgumentException(
+            $"The {role} '{name}' is not among the inputs: {string.Join(", ", Columns.Select(column => column.Name))}."
+        );
+
     /// <summary>The place among the inputs of the one with this name or, with no name, of the first date.</summary>
-    public int? TimeInput(string? name)
+    public int? TimeInput(string? name) =>
+        (name ?? Array.Find(Columns, column => column.Kind == ColumnKind.Date)?.Name) is { } known ? Axis(known, "time input") : null;
+
+    /// <summary>The model, told which inputs are groups and which are the globe.</summary>
+    public Core.Model Bind(Core.Model model)
     {
-        var column = name is null
-            ? Array.Find(Columns, column => column.Kind == ColumnKind.Date)
-            : Array.Find(Columns, column => column.Name == name)
-                ?? Array.Find(Columns, column => column.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
-                ?? throw new ArgumentException(
-                    $"The time input '{name}' is not among the inputs: {string.Join(", ", Columns.Select(column => column.Name))}."
-                );
-        return column is null ? null
-            : column.Kind == ColumnKind.Category
-                ? throw new ArgumentException($"The time input '{name}' must hold numbers or dates, but is a category.")
-            : Columns.TakeWhile(other => !ReferenceEquals(other, column)).Sum(other => other.InputNames().Count());
-    }
-}
-
-/// <summary>Training rows with their names, and each row's number in its table if some were skipped.</summary>
-internal sealed record TrainingSet(Core.Data Data, Schema Schema, int[]? RowNumbers)
-{
-    public int Count => Data.Targets.Length;
-
-    public static TrainingSet Load(InputRows x, double[] y, Schema schema, int[]? rowNumbers) =>
-        Of(Core.InputsModule.load(x.Inner), y, schema, rowNumbers);
-
-    public static TrainingSet Of(Core.Inputs x, double[] y, Schema schema, int[]? rowNumbers)
-    {
-        var data = Interop.Pair(x, y);
-        var names = schema.InputNames();
-        return names.Length == data.Names.Length
-            ? new(new(data.Inputs, data.Targets, names), schema, rowNumbers)
-            : throw new ArgumentException(
-                $"There are {names.Length} input names, but x has {data.Names.Length} columns.",
-                nameof(x)
-            );
+        model = Columns.Where(column => column.Kind == ColumnKind.Group).Aggregate(model, (own, column) => Core.ModelModule.withGroup(FirstInput(column), own));
+        return Globe is [var latitude, var longitude] ? Core.ModelModule.withGlobe(Axis(latitude, "latitude"), Axis(longitude, "longitude"), model) : model;
     }
 
-    public static TrainingSet Of(Core.Inputs x, double[] y, FitOptions options) =>
-        Of(x, y, Schema.Of(x, options), null);
+    private int Axis(string name, string role) =>
+        Find(name, role) is { Kind: not (ColumnKind.Category or ColumnKind.Group) } column
+            ? FirstInput(column)
+            : throw new ArgumentException($"The {role} '{name}' must hold numbers or dates, but is a category.");
 }

@@ -3,9 +3,9 @@ using Measures = Ep.Core.ScoresModule;
 namespace Ep;
 
 /// <summary>How well predictions matched what was observed. An observation that is NaN has scores that are NaN.</summary>
-internal sealed class Scores(double[] observed, Predictions predictions)
+internal sealed class Scores(double[] observed, Limit[] limits, Predictions predictions)
 {
-    private readonly Core.Scores inner = Measures.measure(observed, predictions.Inner);
+    private readonly Core.Scores inner = Measures.measure(observed, Sides(limits), predictions.Inner);
 
     public double[] LogDensities => inner.LogDensities;
 
@@ -16,11 +16,19 @@ internal sealed class Scores(double[] observed, Predictions predictions)
 
     public double Mae => inner.Mae;
 
+    /// <summary>The scores of each training row, predicted from the others.</summary>
+    public static Scores LeftOut(FittedModel fit) => new(fit.Targets, fit.Limits, fit.LeaveOneOut());
+
+    /// <summary>Each training target less the mean that the other rows predict. For a limit, it is how far that lies on the wrong side.</summary>
+    public static double[] LeftOutErrors(FittedModel fit) => Measures.errors(fit.Targets, Sides(fit.Limits), fit.LeaveOneOut().Inner);
+
     public double Coverage(double level) => Measures.coverage(level, inner);
 
     /// <summary>The mean row-by-row lead in log density over other scores, and its standard error.</summary>
     public (double Mean, double Error) Lead(Scores other) => Measures.difference(inner, other.inner).ToValueTuple();
 
     /// <summary>Each observation as the standard normal value that is as surprising.</summary>
-    public double[] AsNormal() => Measures.normalScores(observed, predictions.Inner, inner);
+    public double[] AsNormal() => Measures.normalScores(observed, Sides(limits), predictions.Inner);
+
+    private static Core.Limit[] Sides(Limit[] limits) => Array.ConvertAll(limits, limit => (Core.Limit)limit);
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using CsvHelper;
 
 namespace Ep.Cli;
 
@@ -70,6 +71,23 @@ internal static class Arguments
         }
 
         return result;
+    }
+
+    /// <summary>A list is a row of CSV, so a name that has a comma goes in double quotes.</summary>
+    public static string[] Names(string? list)
+    {
+        using var reader = CsvReader.FromText(
+            list ?? "",
+            new()
+            {
+                Separator = ',',
+                HasHeader = false,
+                TrimWhitespace = true,
+            }
+        );
+        return reader.Read() ? [.. Enumerable.Range(0, reader.FieldCount).Select(column => reader.GetString(column))]
+            : list is null ? []
+            : throw new ArgumentException("A list of columns is empty.");
     }
 
     /// <summary>The letters that must be added, dropped or changed to make one word of another.</summary>

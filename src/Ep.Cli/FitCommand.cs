@@ -98,6 +98,15 @@ internal static class FitCommand
         json.WriteBoolean("converged", fit.Converged);
         json.Number("typicalNoise", Summary.TypicalNoise(fit));
         json.WriteNumber("outliers", Summary.Distrusted(fit));
+        json.Strings("runs", Findings.Runs(fit));
+        if (fit.Outcome == Outcome.Binary)
+        {
+            var (accuracy, logLoss) = Findings.OfLabels(fit);
+            json.WriteString("positive", Findings.Label(fit, 1));
+            json.Number("accuracy", accuracy);
+            json.Number("logLoss", logLoss);
+        }
+
         json.Number("jitter", fit.Jitter);
         json.Numbers("parameters", fit.Parameters);
         json.Strings("warnings", fit.Warnings);

@@ -21,12 +21,14 @@ internal static class PredictCommand
             Description = "Write to this file, in place of standard output.",
             HelpName = "FILE.csv",
         };
+        var incomplete = ReadingFlags.Incomplete("Whether to predict rows with empty inputs. The default is what training did.");
         var command = new Command("predict", "Predict each row of a table, as CSV.")
         {
             model.Path,
             flags.Data,
             level,
             output,
+            incomplete,
             model.Threads,
         };
         Array.ForEach(flags.Options, command.Options.Add);
@@ -46,26 +48,23 @@ internal static class PredictCommand
                     );
             Paths.CheckOutputs([given.GetRequiredValue(model.Path), source], path == "-" ? null : path);
             var fit = model.Load(given);
-            var table = flags.Read(source, given, terminal, fit.Provenance.Schema.Columns[0].Name);
+            var table = flags.Read(source, given, terminal, fit.Provenance.Schema.Columns.MinBy(column => column.Kind == ColumnKind.Group)!.Name);
             terminal.Tell("note", table.Notices);
-            var (rows, predictions) = TablePredictions.PredictComplete(fit, table, terminal.Cancellation);
+            var (matched, notices) = (new Matched(fit.Provenance.Schema, table), new List<string>());
+            var read = matched.Read(notices);
+            terminal.Tell("note", notices);
+            var (rows, predictions) = read.Predict(fit, ReadingFlags.Uses(given, incomplete) ?? fit.Provenance.Schema.Incomplete, terminal.Cancellation);
             terminal.Tell("warning", predictions.Warnings);
             if (rows.Length < table.RowCount)
             {
                 terminal.Tell(
                     "note",
-                    $"The results of {Text.Count(table.RowCount - rows.Length, "row")} are empty, because an input is missing."
+                    $"The results of {Text.Count(table.RowCount - rows.Length, "row")} are empty, because an input is missing. To predict them, add --incomplete use."
                 );
             }
 
-            var read = new Matched(fit.Provenance.Schema, table);
-            var observed = read.Observed();
-            var results = Results(
-                predictions,
-                probability,
-                observed is null ? null : Array.ConvertAll(rows, row => observed[row])
-            );
-            terminal.Deliver(path, stream => Write(stream, table, read.Echoes(), rows, results, terminal));
+            var results = Results(predictions, probability, read.Score(rows, predictions));
+            terminal.Deliver(path, stream => Write(stream, table, matched.Echoes(), rows, results, terminal));
         });
         return command;
     }
@@ -73,7 +72,7 @@ internal static class PredictCommand
     private static List<(string Name, Func<int, double> Value)> Results(
         Predictions predictions,
         double level,
-        double[]? observed
+        Scores? scores
     )
     {
         var (means, function, observation) = (
@@ -90,7 +89,6 @@ internal static class PredictCommand
             ("obs_lower", row => observation[row].Lower),
             ("obs_upper", row => observation[row].Upper),
         ];
-        var scores = observed is null ? null : new Scores(observed, predictions);
         return scores is null
             ? results
             :

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using CsvHelper;
 using Ep.Data;
 
 namespace Ep.Cli;
@@ -48,6 +47,11 @@ internal sealed class TrainingFlags
         Description = "The input that trends and seasons follow. The default is the first date.",
         HelpName = "COL",
     };
+    private readonly Option<string> runs = new Option<string>("--runs")
+    {
+        Description = "Whether the robust model looks along time for frozen values and shifted stretches. The default is auto.",
+    }.AcceptOnlyFromAmong("auto", "off");
+    private readonly ReadingFlags readings = new();
     private readonly Option<bool> isotropic = new("--isotropic")
     {
         Description = "Use one length scale for all standardised inputs.",
@@ -88,11 +92,13 @@ internal sealed class TrainingFlags
                 target,
                 inputs,
                 .. own,
+                .. readings.Options,
                 kernel,
                 transform,
                 noise,
                 average,
                 time,
+                runs,
                 isotropic,
                 optimizer,
                 solver,
@@ -117,6 +123,7 @@ internal sealed class TrainingFlags
             Noise = given.GetValue(noise) is { } size ? Enum.Parse<NoiseSize>(size, ignoreCase: true) : null,
             Average = given.GetValue(average) is { } draws ? Averaging.Parse(draws) : null,
             Time = given.GetValue(time),
+            FindRuns = given.GetValue(runs) != "off",
             Optimizer = given.GetValue(optimizer) == "adam" ? Optimizer.Adam : Optimizer.Lbfgs,
             Solver = Enum.Parse<Solver>(given.GetRequiredValue(solver), ignoreCase: true),
             Neighbours = given.GetValue(neighbours),
@@ -145,34 +152,14 @@ internal sealed class TrainingFlags
     }
 
     public Table Read(string path, ParseResult given, Terminal terminal) =>
-        Table.Read(path, given, terminal, given.GetRequiredValue(target), Names(given.GetValue(categorical)));
+        Table.Read(path, given, terminal, given.GetRequiredValue(target), Arguments.Names(given.GetValue(categorical)));
 
     public Dataset Select(ParseResult given, Terminal terminal)
     {
         var table = Read(given.GetRequiredValue(Table.Data), given, terminal);
         var chosen = given.GetValue(inputs);
-        var data = table.Select(
-            given.GetRequiredValue(target),
-            chosen is not null && table.TryFind(chosen) is not null ? [chosen] : Names(chosen)
-        );
+        var data = table.Select(readings.Select(given, given.GetRequiredValue(target), chosen is not null && table.TryFind(chosen) is not null ? [chosen] : Arguments.Names(chosen)));
         terminal.Tell("note", data.Notices);
         return data;
-    }
-
-    /// <summary>A list is a row of CSV, so a name that has a comma goes in double quotes.</summary>
-    private static string[] Names(string? list)
-    {
-        using var reader = CsvReader.FromText(
-            list ?? "",
-            new()
-            {
-                Separator = ',',
-                HasHeader = false,
-                TrimWhitespace = true,
-            }
-        );
-        return reader.Read() ? [.. Enumerable.Range(0, reader.FieldCount).Select(column => reader.GetString(column))]
-            : list is null ? []
-            : throw new ArgumentException("A list of columns is empty.");
     }
 }

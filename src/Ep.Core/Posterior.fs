@@ -10,6 +10,16 @@ module Posterior =
         Predictive.requireInputs "inputs" inputs posterior
         Predictive.at posterior.Engine inputs posterior |> Predictive.toArray
 
+    /// The same for readings that state these standard errors. `predict` takes the median of the training rows' errors.
+    let predictWithErrors (errors: float[]) (inputs: Inputs) (posterior: Posterior) : Prediction[] =
+        Predictive.requireInputs "inputs" inputs posterior
+        Predictive.at posterior.Engine inputs posterior |> Predictive.withErrors errors |> Predictive.toArray
+
+    /// The same for counts over these exposures, where `predict` takes 1. The function is still the rate.
+    let predictWithExposures (exposures: float[]) (inputs: Inputs) (posterior: Posterior) : Prediction[] =
+        Predictive.requireInputs "inputs" inputs posterior
+        Predictive.at posterior.Engine inputs posterior |> Predictive.withExposures exposures |> Predictive.toArray
+
     /// The predictive means alone, at O(n) each where `predict` takes O(n²), unless the target is transformed.
     let means (inputs: Inputs) (posterior: Posterior) : float[] =
         Predictive.requireInputs "inputs" inputs posterior
@@ -17,6 +27,7 @@ module Posterior =
 
     let internal requireJoint (inputs: Inputs) : unit =
         Check.that "inputs" "inputs is empty." (inputs.Count > 0)
+        Inputs.requireComplete "inputs" inputs
         Factor.requireRoom 4 inputs.Count "Ask for the joint distribution of fewer rows."
 
     /// The joint distribution of the function at these rows, for covariances and sample paths. If the model
@@ -41,6 +52,18 @@ module Posterior =
     /// With independent noise, earlier rows keep their weights.
     let add (data: Data) (posterior: Posterior) : Posterior =
         Predictive.requireInputs "data" data.Inputs posterior
+        let model = posterior.Optimum.Model
+
+        (Compatibility.likelihood data model = model.Likelihood)
+        |> Check.that "data" "Limits can be added only to a model that was trained with some, or with independent noise."
+
+        let typical = Details.typicalError posterior.Data.Details
+
+        let data =
+            Parts.placedData model data
+            |> (if typical > 0.0 && data.Details.Errors.Length = 0 then Data.withErrors (Array.create (Data.count data) typical) else id)
+            |> Gaps.fillData posterior.Imputer
+            |> Gaps.blur posterior.Engine posterior.Imputer posterior.Optimum.Solution
 
         let added = Inference.add posterior.Engine data posterior.Optimum
 
@@ -64,6 +87,10 @@ module Posterior =
 
         { first with
             Data = Data.append first.Data second.Data
+            Runs =
+                second.Runs
+                |> Array.map (fun run -> { run with Rows = run.Rows |> Array.map ((+) (copiesOf first).Length) })
+                |> Array.append first.Runs
             Optimum =
                 Inducing.merge first.Engine one.Solution other.Solution
                 |> Conditioned.create first.Engine one.Model (Conditioned.correction one + Conditioned.correction other)
@@ -76,8 +103,13 @@ module Posterior =
     let leaveOneOut (posterior: Posterior) : Prediction[] =
         Predictive.leaveOneOut posterior |> Predictive.toArray
 
-    /// For each training row, the posterior probability that its noise exceeds 3.5 typical leave-one-out errors.
+    /// For each training row, the posterior probability that its noise exceeds 3.5 typical leave-one-out errors,
+    /// or that its count or label is wrong.
     let outlierProbabilities (posterior: Posterior) : float[] = fst (Outliers.assess posterior)
+
+    /// The training rows of each fault that came as a run: a frozen value or a shifted stretch.
+    let faultyRuns (posterior: Posterior) : int[][] =
+        posterior.Runs |> Array.map (_.Rows >> Array.copy)
 
     /// The log marginal likelihood. It is approximate with independent noise, and a lower bound if sparse.
     let logMarginalLikelihood (posterior: Posterior) : float = posterior.Optimum.LogEvidence
@@ -88,7 +120,8 @@ module Posterior =
     /// The distribution of the process's ξ given the data.
     let mixing (posterior: Posterior) : Mixing = posterior.Optimum.Scale
 
-    /// The distribution of the noise of a new observation at a typical row.
+    /// The distribution of the noise of a new observation at a typical row. For counts and labels it is on the
+    /// function's scale.
     let noise (posterior: Posterior) : Distribution = Outliers.noise posterior
 
     /// What had to be added to the diagonal before the matrix could be factored; usually zero.

@@ -50,11 +50,11 @@ module Model =
                     Learnt = true
                 }
             Choices =
-                {
+                { Choices.Made with
                     Transform = Transform.auto
                     Noise = NoiseSize.auto
                     Averaging = Averaging.auto
-                    Time = None
+                    Runs = true
                 }
         }
 
@@ -66,6 +66,19 @@ module Model =
 
     let internal withLikelihood (likelihood: ILikelihood) (model: Model) : Model =
         { model with Likelihood = likelihood }
+
+    let private contamination (model: Model) : float =
+        if model.Likelihood.IsConjugate then 0.0 else Tuning.FirstContamination
+
+    /// For counts, with overdispersion. The function is their rate. A robust model also discounts wrong counts.
+    let forCounts (model: Model) : Model =
+        withLikelihood { Wrong = contamination model; Typical = 0.0 } model
+
+    /// For labels of 0 and 1. The function is the probability of 1. A robust model also discounts wrong labels.
+    let forLabels (model: Model) : Model =
+        { withLikelihood { Labels.Wrong = contamination model } model with
+            NoiseVariance = if model.NoiseVariance = Parameter.auto then Parameter.fixedAt 1.0 else model.NoiseVariance
+        }
 
     /// Sets the kernel.
     let withKernel (kernel: Kernel) (model: Model) : Model =
@@ -122,12 +135,24 @@ module Model =
             Model.Choices.Time = Some column
         }
 
+    /// Sets whether training looks along the time input for frozen values and shifted stretches, as `robust` does.
+    let withRuns (find: bool) (model: Model) : Model = { model with Model.Choices.Runs = find }
+
+    /// Names an input column whose whole numbers are the codes of groups, such as sites. Each has an offset of its own, and a
+    /// code that training did not see is a new group.
+    let withGroup (column: int) (model: Model) : Model =
+        Check.atLeast "column" 0 column
+        { model with Model.Choices.Groups = List.distinct (model.Choices.Groups @ [ column ]) }
+
+    /// Names the input columns of latitude and longitude, in degrees. They share one length scale, in kilometres.
+    let withGlobe (latitude: int) (longitude: int) (model: Model) : Model =
+        Check.atLeast "latitude" 0 latitude
+        Check.atLeast "longitude" 0 longitude
+        { model with Model.Choices.Globe = Some(latitude, longitude) }
+
     /// The name and value of each parameter of a posterior's model, in the user's units.
     let parameters (posterior: Posterior) : (string * float)[] =
-        let model = posterior.Optimum.Model
-
-        Parameters.all model
-        |> Array.map (fun (role, parameter) -> Parameters.nameOf posterior.Data.Names model role, parameter.Value.Value)
+        Parameters.named posterior.Data.Names posterior.Optimum.Model |> Array.map (fun (name, _, value) -> name, value)
 
     /// The process's mixing distribution before any data is seen.
     let mixing (model: Model) : Mixing = Family.mixing model.Prior.Scale
@@ -136,8 +161,15 @@ module Model =
     let prior (inputs: Inputs) (model: Model) : Elliptical =
         Posterior.requireJoint inputs
 
+        let placed = Parts.placed model inputs
+        let width = Inputs.width placed
+
         let scale =
-            Kernel.matrix inputs inputs (Terms.bindTime model.Choices.Time (Inputs.width inputs) model.Prior.Kernel)
+            Terms.bindTime model.Choices.Time width model.Prior.Kernel
+            |> Groups.bind model.Choices.Groups (Array.except model.Choices.Hidden (Array.init width id))
+            |> Terms.expand width
+            |> Terms.map (fun _ -> Groups.setApart)
+            |> Kernel.matrix placed placed
 
         let location = Array.create inputs.Count (Parameters.mean model)
         Elliptical.ofParts (scale.Diagonal().Maximum()) location scale (mixing model)
@@ -146,7 +178,9 @@ module Model =
     let sample (seed: int) (count: int) (inputs: Inputs) (model: Model) : float[][] =
         prior inputs model |> Elliptical.sample seed count
 
-    let internal conditionBy (engine: Engine) (solver: ISolver) (data: Data) (model: Model) : Posterior =
+    let internal conditionBy (engine: Engine) (solver: ISolver) (rows: Data) (model: Model) : Posterior =
+        Inputs.requireComplete "data" rows.Inputs
+        let data = Parts.placedData model rows
         Posterior.Of(engine, data, Inference.condition engine solver (Initial.resolve data model) data)
 
     /// Conditions on every row, with no training. A parameter with no value takes the one training would start from.
@@ -155,4 +189,5 @@ module Model =
 
     /// Conditions through inducing points, at O(rows · inducing²), with no training.
     let conditionSparse (inducing: Inputs) (data: Data) (model: Model) : Posterior =
-        conditionBy Engine.standard (Inducing.solver inducing) data model
+        Inputs.requireComplete "inducing" inducing
+        conditionBy Engine.standard (Inducing.solver (Parts.placed model inducing)) data model

@@ -90,16 +90,48 @@ let weighted (model: Model) (data: Data) (precisions: float[]) : Moments =
     }
 
 /// A model with the parts that training resolved.
-let resolved (transform: BoxCox option) (field: NoiseField option) (time: int option) (model: Model) : Model =
-    Option.iter (Check.atLeast "time" 0) time
-
+let resolved (transform: BoxCox option) (field: NoiseField option) (model: Model) : Model =
     { model with
         Transform = transform
         NoiseField = field
-        Choices = { Choices.Made with Time = time }
+        Choices = model.Choices.Settled
     }
 
 let withDraws (draws: Conditioned[]) (posterior: Posterior) : Posterior = { posterior with Draws = draws }
+
+let private requireShare (wrong: float) : unit =
+    Check.that "wrong" "The share of wrong rows must be from 0 to 0.5." (wrong >= 0.0 && wrong <= 0.5)
+
+let counts (wrong: float) (typical: float) : ILikelihood =
+    requireShare wrong
+    Check.positive "typicalRate" typical
+    { Wrong = wrong; Typical = typical }
+
+let labels (wrong: float) : ILikelihood =
+    requireShare wrong
+    { Labels.Wrong = wrong }
+
+/// Rows whose inputs were filled in. `cells` has the row and the column of each in turn.
+let withGaps (cells: int[]) (blur: float[]) (data: Data) : Data =
+    checkRows "blur" Check.nonNegative data blur
+    let gaps = Array.create (Data.count data) [||]
+
+    for cell in Array.chunkBySize 2 cells do
+        (cell.Length = 2 && uint cell[0] < uint gaps.Length && uint cell[1] < uint data.Names.Length)
+        |> Check.that "gaps" "gaps refers to cells that the model does not have."
+
+        gaps[cell[0]] <- Array.append gaps[cell[0]] [| cell[1] |]
+
+    { data with Details = { data.Details with Gaps = gaps; Blur = blur } }
+
+let withRuns (runs: FaultyRun[]) (posterior: Posterior) : Posterior =
+    let count = posterior.Copies |> Option.fold (fun _ rows -> rows.Length) (Data.count posterior.Data)
+
+    runs
+    |> Array.forall (fun run -> run.Rows.Length > 0 && run.Rows |> Array.forall (fun row -> uint row < uint count))
+    |> Check.that "runs" "runs refers to rows that the model does not have."
+
+    { posterior with Runs = runs }
 
 let withCopies (copies: int[]) (posterior: Posterior) : Posterior =
     (copies.Length >= Data.count posterior.Data

@@ -285,3 +285,57 @@ let MissedCorrelation = 0.08
 /// predict then keep their say: at 2, the RMSE on pol is half as high again.
 [<Literal>]
 let TrustingFall = 25.0
+
+// Counts and labels: `readings`
+
+/// The prior on the share of wrong counts or labels, as that many wrong rows among that many sound ones.
+let contaminationRows: float * float = 0.1, 5.0
+
+/// The share of wrong rows while the kernel is first trained.
+[<Literal>]
+let FirstContamination = 0.02
+
+/// The least spread that the log of a rate, and the probit of a probability, are expected to have.
+[<Literal>]
+let LinkSpread = 1.0
+
+/// Within a step of training, sites are settled when none would move the function by this many standard deviations.
+[<Literal>]
+let SettledChange = 0.03
+
+// Missing inputs: `readings`
+
+/// The rows and the steps that the inputs' covariance is learnt from, and the weight in rows of its prior.
+[<Literal>]
+let ImputerRows = 2000
+
+[<Literal>]
+let ImputerSteps = 20
+
+[<Literal>]
+let UnrelatedRows = 1.0
+
+/// The rows that stand for what an incomplete one could have been.
+[<Literal>]
+let GapDraws = 24
+
+// Faults in runs: `readings`
+
+/// The fewest rows of a run, and of a series that is searched for runs.
+[<Literal>]
+let LeastRun = 3
+
+[<Literal>]
+let LeastSeries = 30
+
+/// A run of equal readings is a fault if a whole series would have one by chance less often than this.
+[<Literal>]
+let FrozenChance = 1e-3
+
+/// The standard deviations by which a step must stand out. Gaussian noise gives one in 150,000 rows, and a run needs two.
+[<Literal>]
+let JumpErrors = 4.5
+
+/// What holds more than this share of a series is a state of the process, and no fault.
+[<Literal>]
+let StateShare = 0.25

@@ -9,13 +9,18 @@ namespace Ep.Data;
 /// </summary>
 public sealed class Dataset
 {
-    internal Dataset(Table table, Column target, Column[] inputs)
+    internal Dataset(Table table, Selection selection)
     {
-        if (inputs.Contains(target) || inputs.Distinct().Count() < inputs.Length)
+        Column? Optional(string? name) => name is null ? null : table.Find(name);
+        var (target, error, exposure) = (table.Find(selection.Target), Optional(selection.Error), Optional(selection.Exposure));
+        Column[] globe = selection.Globe is var (latitude, longitude) ? [table.Find(latitude), table.Find(longitude)] : [];
+        Column[] inputs = [.. Interop.NotNull(selection.Inputs).Select(table.Find)];
+        Column[] others = [.. new[] { target, error, exposure }.OfType<Column>()];
+        if (inputs.Concat(others).Concat(globe).CountBy(column => column).Any(use => use.Value > (globe.Contains(use.Key) && inputs.Contains(use.Key) ? 2 : 1)))
         {
             throw new ArgumentException(
-                "The inputs must be different columns, and the target cannot be one of them.",
-                nameof(inputs)
+                "The inputs must be different columns, and the target cannot be one of them. Nor can the errors or the exposures.",
+                nameof(selection)
             );
         }
 
@@ -25,30 +30,34 @@ public sealed class Dataset
         }
 
         List<string> notices = [.. table.Notices];
-        inputs = inputs.Length > 0 ? inputs : Choose(table, target, notices);
-        Column[] used = [.. inputs, target];
-        var y = Encoder.LearnTarget(target, used, notices);
-        var encoded = Array.ConvertAll(inputs, column => Encoder.Learn(column, used, notices));
-        var rows = CompleteRows(table, [.. encoded, y], notices);
-        encoded = Array.ConvertAll(encoded, column => Encoder.Seen(column, rows));
-        notices.AddRange(
-            encoded
-                .Select(column => column.Schema)
-                .Where(column => column.Levels is not null)
-                .Select(column =>
-                    $"{Wording.Quote(column.Name)} is a category with {Text.Count(column.Levels!.Length, "value")}."
-                )
+        inputs = [.. (inputs.Length > 0 ? inputs : Choose(table, others, notices)).Union(globe)];
+        Column[] used = [.. inputs, .. others];
+        var y = TargetColumn.Learn(target, used, selection, notices);
+        var read = new ReadTable(
+            table,
+            Array.ConvertAll(inputs, column => Encoder.Learn(column, used, notices)),
+            y,
+            error is null ? null : Roles.Positive(error, used, null, "a standard error", y.Column.Values),
+            exposure is null ? null : Roles.Positive(exposure, used, null, "an exposure", y.Column.Values)
         );
-        Set = TrainingSet.Load(
-            Encoder.Inputs(encoded, rows),
-            Array.ConvertAll(rows, row => y.Values[row]),
-            new(Array.ConvertAll(encoded, column => column.Schema), target.Name, TargetColumn: y.Schema),
-            rows.Length < table.RowCount ? Array.ConvertAll(rows, row => row + 1) : null
+        Roles.RequireGlobe(globe, Array.ConvertAll(globe, column => read.Inputs[Array.IndexOf(inputs, column)]));
+        var rows = read.Usable(selection.Incomplete, notices);
+        read = read with { Inputs = Array.ConvertAll(read.Inputs, column => Encoder.Seen(column, rows)) };
+        var columns = Array.ConvertAll(read.Inputs, column => column.Schema);
+        notices.AddRange(
+            columns
+                .Where(column => column.Levels is not null)
+                .Select(column => $"{Wording.Quote(column.Name)} is a category with {Text.Count(column.Levels!.Length, "value")}{(column.Kind == ColumnKind.Group ? ", used as one input of groups" : "")}.")
+                .Concat(globe.Length == 0 ? Roles.GlobeHint(read.Inputs) : [])
+        );
+        Set = read.Take(
+            rows,
+            new(columns, target.Name, null, y.Column.Schema, y.Outcome, read.Errors?.Schema, read.Exposures?.Schema, globe.Length > 0 ? Array.ConvertAll(globe, column => column.Name) : null, selection.Incomplete)
         );
         Notices = notices.AsReadOnly();
     }
 
-    /// <summary>The number of rows that have every cell.</summary>
+    /// <summary>The number of rows that are used.</summary>
     public int RowCount => Set.Count;
 
     /// <summary>The names of the inputs. A category gives one for each of its values, such as <c>site=north</c>.</summary>
@@ -64,7 +73,7 @@ public sealed class Dataset
         FitOptions? options = null,
         IProgress<FitProgress>? progress = null,
         CancellationToken cancellationToken = default
-    ) => EllipticalProcess.Fit(Set, options ?? new(), progress, cancellationToken);
+    ) => EllipticalProcess.Fit(Set, Checked(options), progress, cancellationToken);
 
     /// <summary>Fits the five models and ranks them by log predictive density: leave-one-out, or on a test table's complete rows.</summary>
     public Comparison Compare(
@@ -72,7 +81,7 @@ public sealed class Dataset
         Table? test = null,
         IProgress<FitProgress>? progress = null,
         CancellationToken cancellationToken = default
-    ) => Comparison.Run(Set, test is null ? null : Held(test, []), options ?? new(), progress, cancellationToken);
+    ) => Comparison.Run(Set, test is null ? null : Held(test, []), Checked(options), progress, cancellationToken);
 
     /// <summary>The size of the data, and the notices.</summary>
     public override string ToString() =>
@@ -87,21 +96,21 @@ public sealed class Dataset
     internal TrainingSet Held(Table test, List<string> notices)
     {
         notices.AddRange(test.Notices);
-        var read = new Matched(Set.Schema, test);
-        var (inputs, target) = (read.Inputs(), read.Target(test.Find(Set.Schema.Target)));
-        var rows = CompleteRows(test, [.. inputs, target], notices);
-        return TrainingSet.Load(
-            Encoder.Inputs(inputs, rows),
-            Array.ConvertAll(rows, row => target.Values[row]),
-            Set.Schema,
-            null
-        );
+        test.Find(Set.Schema.Target);
+        var read = new Matched(Set.Schema, test).Read(notices);
+        return read.Take(read.Usable(Set.Schema.Incomplete, notices), Set.Schema);
     }
 
-    private static Column[] Choose(Table table, Column target, List<string> notices)
+    private static FitOptions Checked(FitOptions? options) =>
+        options?.Readings is null
+            ? options ?? new()
+            : throw new ArgumentException("FitOptions.Readings describes arrays. For a table, pass a Selection to Select.", nameof(options));
+
+    /// <summary>The inputs among the columns that are not taken. The first of those is the target.</summary>
+    private static Column[] Choose(Table table, Column[] taken, List<string> notices)
     {
         var others = table
-            .Columns.Where(column => column != target)
+            .Columns.Except(taken)
             .Select(column => (Column: column, Objection: Encoder.Objection(column)))
             .ToList();
 
@@ -120,33 +129,8 @@ public sealed class Dataset
             : throw new InvalidDataException(
                 string.Join(
                     ' ',
-                    [$"{table.Source} has no column to predict {Wording.Quote(target.Name)} from.", .. left]
+                    [$"{table.Source} has no column to predict {Wording.Quote(taken[0].Name)} from.", .. left]
                 )
             );
-    }
-
-    private static int[] CompleteRows(Table table, Encoded[] columns, List<string> notices)
-    {
-        var rows = Encoder.Complete(table.RowCount, Array.ConvertAll(columns, column => column.Values));
-        var gaps = Wording.List(
-            columns.Where(column => column.Values.Any(double.IsNaN)).Select(column => column.Schema.Name)
-        );
-        if (rows.Length == 0)
-        {
-            throw new InvalidDataException(
-                table.RowCount == 0
-                    ? $"{table.Source} has no data rows."
-                    : $"{table.Source} has no complete row: cells are missing in {gaps}."
-            );
-        }
-
-        if (rows.Length < table.RowCount)
-        {
-            notices.Add(
-                $"Skipped {Text.Count(table.RowCount - rows.Length, "row")} of {table.RowCount} with missing cells, in {gaps}."
-            );
-        }
-
-        return rows;
     }
 }

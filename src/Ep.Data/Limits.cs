@@ -8,9 +8,9 @@ internal static class Limits
     public const int Columns = 16_384;
     public const int Cells = 500_000_000;
 
-    /// <summary>The most values of a text column that is taken for a category unasked.</summary>
+    /// <summary>The most values of a category that gets one input for each. One with more is an input of groups.</summary>
     public const int Levels = 32;
 
-    /// <summary>The most values of a column that is declared a category.</summary>
-    public const int DeclaredLevels = 1000;
+    /// <summary>The most values of any category.</summary>
+    public const int Groups = 50_000;
 }

@@ -1,31 +1,76 @@
 using Ep.Data.Columns;
+using Ep.Display;
 
 namespace Ep.Data;
 
 /// <summary>A table read as a model's training table was.</summary>
-internal sealed class Matched(Schema schema, Table table)
+internal sealed class Matched
 {
-    private readonly ColumnSchema[] trained = schema.InputsAsRead();
-    private readonly Column[] inputs = Array.ConvertAll(schema.Columns, column => table.Find(column.Name));
+    private readonly Schema schema;
+    private readonly Table table;
+    private readonly ColumnSchema[] inputs;
 
-    private Column[] Used => table.TryFind(schema.Target) is { } target ? [.. inputs, target] : inputs;
+    /// <summary>The table's columns that the model knows, with what training learnt about each.</summary>
+    private readonly Dictionary<Column, ColumnSchema> known = [];
 
-    public Encoded[] Inputs() => [.. inputs.Zip(trained, (column, learnt) => Encoder.Apply(column, Used, learnt))];
+    public Matched(Schema schema, Table table)
+    {
+        (this.schema, this.table, inputs) = (schema, table, schema.InputsAsRead());
+        foreach (var trained in inputs.Concat([schema.TargetAsRead(), schema.Error, schema.Exposure]).OfType<ColumnSchema>())
+        {
+            var needed = inputs.Contains(trained) && trained.Kind != ColumnKind.Group;
+            if ((needed ? table.Find(trained.Name) : table.TryFind(trained.Name)) is { } column)
+            {
+                known[column] = trained;
+            }
+        }
+    }
 
-    public Encoded Target(Column column) => Encoder.Apply(column, Used, schema.TargetAsRead());
+    private Column[] Used => [.. known.Keys];
 
-    /// <summary>The target's values, if the table has that column.</summary>
-    public double[]? Observed() => table.TryFind(schema.Target) is { } column ? Target(column).Values : null;
+    /// <param name="notices">Hears of what the table lacks.</param>
+    /// <param name="withTarget">Whether to read the target too, if the table has it.</param>
+    public ReadTable Read(List<string> notices, bool withTarget = true)
+    {
+        var read = Array.ConvertAll(inputs, trained => trained.Kind == ColumnKind.Group ? Groups(trained, notices) : Encoder.Apply(table.Find(trained.Name), Used, trained));
+        var globe = schema.Globe ?? [];
+        Roles.RequireGlobe(Array.ConvertAll(globe, table.Find), Array.ConvertAll(globe, name => read[Array.IndexOf(schema.Columns, schema.Find(name, "coordinate"))]));
+
+        Encoded? Optional(ColumnSchema? trained, string noun, string otherwise)
+        {
+            var column = trained is null ? null : table.TryFind(trained.Name);
+            notices.AddRange(trained is not null && column is null ? [$"There is no column {Wording.Quote(trained.Name)}, so a new observation has {otherwise}."] : []);
+            return column is null ? null : Roles.Positive(column, Used, trained, noun);
+        }
+
+        return new(
+            table,
+            read,
+            withTarget && table.TryFind(schema.Target) is { } target ? TargetColumn.Apply(target, Used, schema) : null,
+            Optional(schema.Error, "a standard error", "the training rows' median error"),
+            Optional(schema.Exposure, "an exposure", "an exposure of 1")
+        );
+    }
 
     /// <summary>The cells of each column, with numbers spelt so that any program reads them as the model did.</summary>
     public Func<int, string>[] Echoes() =>
-        Array.ConvertAll(table.Columns, column =>
-            NumberColumn.Plainly(
-                column,
-                Used,
-                Array.IndexOf(Used, column) is >= 0 and var place
-                    ? trained.ElementAtOrDefault(place) ?? schema.TargetAsRead()
-                    : null
-            )
-        );
+        Array.ConvertAll(table.Columns, column => NumberColumn.Plainly(column, Used, known.GetValueOrDefault(column)));
+
+    private Encoded Groups(ColumnSchema trained, List<string> notices)
+    {
+        var name = Wording.Quote(trained.Name);
+        if (table.TryFind(trained.Name) is not { } column)
+        {
+            notices.Add($"There is no column {name}, so each row is predicted as a new group.");
+            return new(trained, [.. Enumerable.Range(0, table.RowCount).Select(row => -1.0 - row)]);
+        }
+
+        var read = Encoder.Apply(column, Used, trained);
+        if (trained.Levels is not null && Enumerable.Range(0, table.RowCount).Where(row => read.Values[row] < 0).ToList() is { Count: > 0 } unseen)
+        {
+            notices.Add($"In {Text.Count(unseen.Count, "row")}, {name} was not seen in training, and is predicted as a new group: {Wording.List(unseen.Select(column.Text).Distinct())}.");
+        }
+
+        return read;
+    }
 }

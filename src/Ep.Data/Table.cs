@@ -81,7 +81,11 @@ public sealed class Table : IDisplayed
     /// <param name="inputs">The inputs. The default is every other column, except identifiers and free text.</param>
     /// <exception cref="ArgumentException">There is no such column.</exception>
     public Dataset Select(string target, params string[] inputs) =>
-        new(this, Find(target), Array.ConvertAll(NotNull(inputs), Find));
+        new(this, new() { Target = NotNull(target), Inputs = NotNull(inputs) });
+
+    /// <summary>The same for counts, labels, stated errors, the globe and missing inputs.</summary>
+    /// <exception cref="ArgumentException">There is no such column, or two choices contradict each other.</exception>
+    public Dataset Select(Selection selection) => new(this, NotNull(selection));
 
     /// <summary>The first rows.</summary>
     public override string ToString() => ((IDisplayed)this).ToGrid().ToText();

@@ -9,27 +9,16 @@ namespace Ep.Data;
 public static class TablePredictions
 {
     /// <summary>
-    /// One prediction for each row, or null where an input is missing. Columns are matched by name, and dates and
+    /// One prediction for each row, or null where an input is missing and the model does not use incomplete rows. Columns are matched by name, and dates and
     /// categories are read as they were in training.
     /// </summary>
     /// <exception cref="ArgumentException">The table lacks one of the model's columns.</exception>
     /// <exception cref="InvalidDataException">A cell cannot be read, or holds a category that training did not see.</exception>
     public static IReadOnlyList<Prediction?> Predict(this FittedModel model, Table table)
     {
-        var (rows, predictions) = PredictComplete(NotNull(model), NotNull(table), default);
+        var schema = NotNull(model).Provenance.Schema;
+        var (rows, predictions) = new Matched(schema, NotNull(table)).Read([], withTarget: false).Predict(model, schema.Incomplete, default);
         return new WithGaps(table.RowCount, rows, predictions);
-    }
-
-    /// <summary>The rows that have every input, and their predictions.</summary>
-    internal static (int[] Rows, Predictions Predictions) PredictComplete(
-        FittedModel model,
-        Table table,
-        CancellationToken cancellationToken
-    )
-    {
-        var inputs = new Matched(model.Provenance.Schema, table).Inputs();
-        var rows = Encoder.Complete(table.RowCount, Array.ConvertAll(inputs, column => column.Values));
-        return (rows, model.PredictRows(Encoder.Inputs(inputs, rows), cancellationToken));
     }
 
     [TypeFormatterSource(typeof(NotebookFormatter))]

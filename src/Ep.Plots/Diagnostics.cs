@@ -21,7 +21,7 @@ internal static class Diagnostics
 
     public static Figure QQ(FittedModel fit)
     {
-        var scores = new Scores(fit.Targets, fit.LeaveOneOut()).AsNormal();
+        var scores = Scores.LeftOut(fit).AsNormal();
         var figure = new Figure("Q-Q plot of the leave-one-out errors").Panel(
             "expected, as a standard normal value",
             "observed, as a standard normal value"
@@ -47,7 +47,7 @@ internal static class Diagnostics
 
     public static Figure Calibration(FittedModel fit)
     {
-        var scores = new Scores(fit.Targets, fit.LeaveOneOut());
+        var scores = Scores.LeftOut(fit);
         double[] levels = [.. Generate.LinearSpaced(19, 5, 95), 99];
         var covered = Array.ConvertAll(levels, level => 100 * scores.Coverage(level / 100));
         return new Figure("Calibration of the leave-one-out intervals")

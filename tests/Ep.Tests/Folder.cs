@@ -4,7 +4,7 @@ using Ep.Cli;
 
 namespace Ep.Tests;
 
-public sealed record Outcome(int Code, string Output, string Errors)
+public sealed record Result(int Code, string Output, string Errors)
 {
     /// <summary>The output as CSV cells, for tables with no quoted commas.</summary>
     public string[][] Rows =>
@@ -24,7 +24,7 @@ public sealed class Folder : IDisposable
     public static string InRepository(string path) => System.IO.Path.Combine(Repository, path);
 
     /// <summary>Runs the tool in this process.</summary>
-    public static Outcome Run(
+    public static Result Run(
         string[] args,
         string input = "",
         bool interactive = false,
@@ -42,10 +42,10 @@ public sealed class Folder : IDisposable
 
     public Process StartDotnet(params string[] args) => Start("dotnet", args);
 
-    public Outcome Dotnet(params string[] args) => Finish(StartDotnet(args));
+    public Result Dotnet(params string[] args) => Finish(StartDotnet(args));
 
     /// <summary>Runs a script in which the tool is <c>$ep</c>.</summary>
-    public Outcome Bash(string script) =>
+    public Result Bash(string script) =>
         Finish(
             Start(
                 "bash",
@@ -66,7 +66,7 @@ public sealed class Folder : IDisposable
             }
         )!;
 
-    private static Outcome Finish(Process started)
+    private static Result Finish(Process started)
     {
         using var process = started;
         var (errors, output) = (process.StandardError.ReadToEndAsync(), process.StandardOutput.ReadToEnd());

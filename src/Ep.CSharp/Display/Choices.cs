@@ -19,6 +19,7 @@ internal static class Choices
             fit.NoiseSize == NoiseSize.Varying ? "varying" : "constant",
             "--average",
             AveragingOf(fit).ToString(),
+            .. OfReadings(fit.Provenance.Schema),
             .. fit.InducingCount > 0 ? (string[])["--inducing", $"{fit.InducingCount}"] : [],
             .. fit.NeighbourCount > 0 ? (string[])["--neighbours", $"{fit.NeighbourCount}"] : [],
         ];
@@ -33,12 +34,22 @@ internal static class Choices
             Flags(fit)
                 .Select(word =>
                     word.All(character =>
-                        char.IsLetterOrDigit(character) || "-_.:+".Contains(character, StringComparison.Ordinal)
+                        char.IsLetterOrDigit(character) || "-_.:+,".Contains(character, StringComparison.Ordinal)
                     )
                         ? word
                         : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'"
                 )
         );
+
+    private static string[] OfReadings(Schema schema) =>
+        [
+            .. schema.Outcome == Outcome.Measurement ? (string[])[] : ["--outcome", schema.Outcome == Outcome.Count ? "count" : "binary"],
+            .. schema.TargetColumn?.Levels is [_, var yes] ? (string[])["--positive", yes] : [],
+            .. schema.Error is { } error ? (string[])["--error", error.Name] : [],
+            .. schema.Exposure is { } exposure ? (string[])["--exposure", exposure.Name] : [],
+            .. schema.Globe is { } globe ? (string[])["--globe", string.Join(',', globe)] : [],
+            .. schema.Incomplete ? (string[])["--incomplete", "use"] : [],
+        ];
 
     private static IEnumerable<string> OfTarget(FittedModel fit)
     {
@@ -56,7 +67,7 @@ internal static class Choices
         var bent = Core
             .Parameters.all(fit.Fitted)
             .Where(slot => slot.Item1.IsBend && Math.Abs(slot.Item2.Value.Value) > 1)
-            .Select(slot => fit.InputNames[((Core.Role.Bend)slot.Item1).column])
+            .Select(slot => fit.Posterior.Data.Names[((Core.Role.Bend)slot.Item1).column])
             .Distinct()
             .ToList();
         (Core.Traits Trait, string Words)[] traits =
@@ -82,6 +93,11 @@ internal static class Choices
             if (term.Purpose.IsDetail)
             {
                 yield return "a second term, with length scales of its own";
+            }
+
+            if (term.Purpose.IsGroup)
+            {
+                yield return $"{(Core.Groups.isOffset(term) ? "an offset" : "a curve of its own")} for each {fit.InputNames[term.Columns.Value[0]]}";
             }
 
             if (term.Purpose.IsOnTime)

@@ -13,9 +13,6 @@ internal static class Summary
 
     private static IEnumerable<string[]> Overview(FittedModel fit)
     {
-        var errors = fit
-            .Targets.Zip(fit.LeaveOneOut().Means, (observed, expected) => Math.Abs(observed - expected))
-            .ToArray();
         var distrusted = Distrusted(fit);
         var sparse = fit.InducingCount > 0;
         yield return ["Model", $"{fit.ModelName}, kernel {fit.Kernel}"];
@@ -30,7 +27,7 @@ internal static class Summary
             yield return ["To repeat", Choices.CommandLine(fit)];
         }
 
-        yield return ["Target", fit.TargetName];
+        yield return ["Target", Findings.Target(fit)];
         yield return ["Data", $"{Text.Count(fit.RowCount, "row")}, {Text.Count(fit.InputNames.Count, "input")}"];
         yield return
         [
@@ -38,7 +35,7 @@ internal static class Summary
             sparse ? $"sparse, with {Text.Count(fit.InducingCount, "inducing point")}"
             : fit.NeighbourCount > 0
                 ? $"from the {Text.Count(fit.NeighbourCount, "nearest neighbour")} of each prediction"
-            : !fit.IsRobust ? "exact"
+            : fit.Fitted.Likelihood.IsConjugate ? "exact"
             : "expectation propagation on all rows",
         ];
         yield return
@@ -53,50 +50,66 @@ internal static class Summary
             "Log marginal likelihood",
             Text.Fixed(fit.LogMarginalLikelihood, 2) + (sparse ? " (lower bound)" : ""),
         ];
-        yield return ["Typical noise (sd)", Text.Number(TypicalNoise(fit))];
-        yield return
-        [
-            "Leave-one-out error",
-            $"median {Text.Number(Core.Numerics.Scalars.median(errors))}, RMSE {Text.Number(Math.Sqrt(errors.Average(error => error * error)))}",
-        ];
+        if (fit.Outcome == Outcome.Measurement)
+        {
+            yield return ["Typical noise (sd)", Text.Number(TypicalNoise(fit))];
+        }
+
+        if (fit.Outcome == Outcome.Binary)
+        {
+            var (accuracy, logLoss) = Findings.OfLabels(fit);
+            yield return ["Leave-one-out", $"accuracy {Text.Percent(accuracy)}, log loss {Text.Fixed(logLoss, 3)}"];
+        }
+        else
+        {
+            var errors = Array.ConvertAll(Scores.LeftOutErrors(fit), Math.Abs);
+            yield return
+            [
+                "Leave-one-out error",
+                $"median {Text.Number(Core.Numerics.Scalars.median(errors))}, RMSE {Text.Number(Math.Sqrt(errors.Average(error => error * error)))}",
+            ];
+        }
+
         yield return
         [
             "Outliers",
-            $"distrusts {Text.Count(distrusted, "row")} ({Text.Percent((double)distrusted / fit.RowCount)})",
+            $"{(fit.Outcome == Outcome.Binary ? $"doubts {Text.Count(distrusted, "label")}" : $"distrusts {Text.Count(distrusted, "row")}")} ({Text.Percent((double)distrusted / fit.RowCount)})",
         ];
+        foreach (var (index, run) in Findings.Runs(fit).Index())
+        {
+            yield return [index == 0 ? "Faults in runs" : "", run];
+        }
     }
 
     private static IEnumerable<string[]> Parameters(FittedModel fit)
     {
-        var dates = fit
-            .Provenance.Schema.Columns.Where(column => column.Kind is ColumnKind.Date or ColumnKind.Time)
-            .Select(column => column.Name)
-            .ToHashSet();
-        var terms = Core.Parameters.terms(fit.Fitted);
-        var all = Core
-            .Parameters.all(fit.Fitted)
-            .Zip(Core.ModelModule.parameters(fit.Posterior), (slot, named) =>
-                (Role: slot.Item1, Name: named.Item1, Value: named.Item2)
-            )
-            .ToList();
+        var (terms, all) = (
+            Core.Parameters.terms(fit.Fitted),
+            Core.Parameters.named(fit.Posterior.Data.Names, fit.Fitted).Select(entry => (Role: entry.Item2, Name: entry.Item1, Value: entry.Item3)).ToList()
+        );
 
-        bool InDays(Core.Role role) =>
+        string Along(int input) =>
+            input >= fit.Posterior.Width ? " km"
+            : fit.Provenance.Schema.ColumnOf(input).Kind is ColumnKind.Date or ColumnKind.Time ? " days"
+            : "";
+
+        string Unit(Core.Role role) =>
             role switch
             {
-                Core.Role.LengthScale length => dates.Contains(fit.InputNames[length.column])
-                    && !terms[length.term].Form.IsPeriodic,
-                Core.Role.Period period => dates.Contains(fit.InputNames[period.column]),
-                _ => false,
+                Core.Role.LengthScale length when !terms[length.term].Form.IsPeriodic => Along(length.column),
+                Core.Role.Period period => Along(period.column),
+                { IsNoise: true } when fit.Outcome == Outcome.Count => " (the overdispersion)",
+                _ => "",
             };
 
         yield return ["Parameters", ""];
         foreach (
             var (role, name, value) in all.Where(entry =>
-                !entry.Role.IsHeight && !entry.Role.IsNoiseWeight && !entry.Role.IsPower
+                !entry.Role.IsHeight && !entry.Role.IsNoiseWeight && !entry.Role.IsPower && !(entry.Role.IsNoise && fit.Outcome == Outcome.Binary)
             )
         )
         {
-            var shown = Text.Number(value, role.IsMean ? TypicalNoise(fit) * 100 : 0) + (InDays(role) ? " days" : "");
+            var shown = Text.Number(value, role.IsMean ? TypicalNoise(fit) * 100 : 0) + Unit(role);
             yield return [$"  {name}", value == Core.Initial.Ignored ? "not used" : shown];
         }
 

@@ -24,6 +24,19 @@ internal static class Text
             ? (Math.Round(value, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture)
             : Number(value);
 
+    /// <summary>An input's value as its column would spell it.</summary>
+    public static string Value(ColumnSchema column, double value) =>
+        column.Kind switch
+        {
+            _ when double.IsNaN(value) => "",
+            _ when column.Levels is { } levels => value >= 0 && value < levels.Length ? levels[(int)value] : "",
+            ColumnKind.Date when DateTime.UnixEpoch.AddSeconds(Math.Round(86_400 * Math.Clamp(value, -719_162, 2_932_896))) is var time =>
+                time.ToString(time.TimeOfDay == default ? "yyyy-MM-dd" : time.Second == 0 ? "yyyy-MM-dd HH:mm" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
+            ColumnKind.Time when Math.Round(86_400 * Math.Abs(value)) is var seconds =>
+                string.Create(CultureInfo.InvariantCulture, $"{(value < 0 ? "-" : "")}{Math.Floor(seconds / 3600)}:{Math.Floor(seconds / 60) % 60:00}:{seconds % 60:00}"),
+            _ => value.ToString("g7", CultureInfo.InvariantCulture),
+        };
+
     public static string Percent(double share) => $"{Fixed(100 * share, 1)}%";
 
     public static string Count(long count, string noun) =>

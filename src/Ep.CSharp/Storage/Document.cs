@@ -16,8 +16,11 @@ internal sealed record Document(
     SitesPart? Sites = null,
     SparsePart? Sparse = null,
     DrawPart[]? Draws = null,
-    NeighboursPart? Neighbours = null
+    NeighboursPart? Neighbours = null,
+    RunPart[]? Runs = null
 );
+
+internal sealed record RunPart(byte[] Rows, double? Shift = null);
 
 internal sealed record NeighboursPart(int Count, double Mahalanobis, double LogDeterminant);
 
@@ -37,7 +40,9 @@ internal sealed record ModelPart(
     FamilyPart Process,
     TransformPart? Transform = null,
     NoiseFieldPart? NoiseField = null,
-    int? Time = null
+    int? Time = null,
+    double? Wrong = null,
+    double? TypicalRate = null
 );
 
 internal sealed record TransformPart(ParameterPart Power, double Shift, double Pivot, double Floor, double Ceiling);
@@ -50,6 +55,8 @@ internal enum NoiseKind
     Independent,
     Learnt,
     Misfit,
+    Counts,
+    Labels,
 }
 
 internal sealed record TermPart(
@@ -96,7 +103,7 @@ internal sealed record MixingPart(
 
 internal sealed record TrainingPart(double LogMarginalLikelihood, bool Converged, string[] Warnings, double[] History);
 
-internal sealed record DataPart(byte[][] Inputs, byte[] Targets, byte[]? Copies = null, byte[]? RowNumbers = null);
+internal sealed record DataPart(byte[][] Inputs, byte[] Targets, byte[]? Copies = null, byte[]? RowNumbers = null, byte[]? Errors = null, byte[]? Limits = null, byte[]? Exposures = null, byte[]? Gaps = null, byte[]? Blur = null);
 
 internal sealed record SitesPart(byte[] Means, byte[] Variances);
 

@@ -20,12 +20,7 @@ internal static class FitCodec
             provenance.Schema,
             optimum.Parameters,
             new(fit.LogMarginalLikelihood, provenance.Converged, provenance.Warnings, provenance.History),
-            new(
-                Pack(posterior.Data.Inputs),
-                Pack(posterior.Data.Targets),
-                posterior.Copies is { } copies ? Pack(copies.Value) : null,
-                provenance.RowNumbers is { } rows ? Pack(rows) : null
-            ),
+            DataCodec.Write(fit),
             optimum.NoiseShape,
             optimum.Sites,
             posterior.Optimum.Solution is Core.Inducing.Solution sparse
@@ -42,16 +37,15 @@ internal static class FitCodec
             posterior.Draws.Length == 0 ? null : Array.ConvertAll(posterior.Draws, Write),
             fit.NeighbourCount > 0 && posterior.Optimum.Solution.Evidence is var evidence
                 ? new(fit.NeighbourCount, evidence.Mahalanobis, evidence.LogDeterminant)
-                : null
+                : null,
+            posterior.Runs.Length == 0 ? null : Array.ConvertAll(posterior.Runs, run => new RunPart(Pack(run.Rows), run.Shift.OrNull()))
         );
     }
 
     public static FittedModel Read(Document document, Core.Numerics.Engine engine)
     {
         Check(document.Schema);
-        var data = TrainingSet
-            .Of(Unpack(document.Data.Inputs, "inputs"), Unpack<double>(document.Data.Targets), document.Schema, null)
-            .Data;
+        var data = DataCodec.Read(document.Data, document.Schema);
         var training = document.Training;
         var solver =
             document.Sparse is { } sparse
@@ -64,10 +58,10 @@ internal static class FitCodec
             : Core.Dense.solver;
         Core.Conditioned Restore(DrawPart part)
         {
-            var model = ModelCodec.Read(
+            var model = document.Schema.Bind(ModelCodec.Read(
                 Present(part, "draw").Parameters,
                 part.NoiseShape is { } shape ? ModelCodec.Read(shape) : null
-            );
+            ));
             var sites =
                 part.Sites is { } stored ? new(Unpack<double>(stored.Means), Unpack<double>(stored.Variances))
                 : document.Sparse?.Precisions is { Length: > 0 } precisions
@@ -93,6 +87,8 @@ internal static class FitCodec
         posterior = document.Data.Copies is { } copies
             ? Core.Restore.withCopies(Unpack<int>(copies), posterior)
             : posterior;
+        posterior = Core.Restore.withRuns(Array.ConvertAll(document.Runs ?? [], run => new Core.FaultyRun(Unpack<int>(Present(run, "run").Rows), run.Shift.ToOption())), posterior);
+        Core.Check.that("schema", "The outcome does not match the noise.", Schema.Of(posterior).Outcome == document.Schema.Outcome);
         var rowNumbers = document.Data.RowNumbers is { } rows ? Unpack<int>(rows) : null;
         var warnings = Array.ConvertAll(training.Warnings, warning => Present(warning, "warning"));
         var fit = new FittedModel(
@@ -118,16 +114,19 @@ internal static class FitCodec
     {
         Core.Check.that(
             "schema",
-            "The target cannot be a category.",
-            schema.TargetAsRead().Kind is ColumnKind.Number or ColumnKind.Time
+            "The target must be numbers, durations or two labels.",
+            schema.TargetAsRead() is { Kind: ColumnKind.Number or ColumnKind.Time } or { Kind: ColumnKind.Category, Levels: [not null, not null] }
         );
+        Core.Check.that("schema", "The globe needs a latitude and a longitude.", schema.Globe is null or [not null, not null]);
+        Core.Check.that("schema", "Errors and exposures must be numbers.", (schema.Error ?? schema.Exposure) is null or { Kind: ColumnKind.Number });
         foreach (var column in schema.Columns)
         {
             var sound =
                 Enum.IsDefined(Present(column, "column").Kind)
                 && (
-                    column.Kind != ColumnKind.Category
-                    || (column.Levels is { Length: > 0 } levels && levels.All(level => level is not null))
+                    column.Levels is { } levels
+                        ? levels.Length > 0 && levels.All(level => level is not null) && column.Kind is ColumnKind.Category or ColumnKind.Group
+                        : column.Kind != ColumnKind.Category
                 );
             Core.Check.that("schema", $"The encoding of the column '{column.Name}' is incomplete.", sound);
         }

@@ -24,6 +24,8 @@ internal sealed class KernelText
         ("trend", Kernels.trend),
         ("season", Kernels.season),
         ("detail", Kernels.detail),
+        ("group", Kernels.group),
+        ("groupcurve", Kernels.groupCurve),
     ];
 
     private static readonly (string Name, Core.Traits Trait)[] Traits =

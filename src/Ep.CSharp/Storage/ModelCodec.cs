@@ -28,6 +28,8 @@ internal static class ModelCodec
             Write(model.Prior.Mean),
             Write(model.NoiseVariance),
             model.Likelihood.IsConjugate ? NoiseKind.Shared
+                : model.Likelihood is Core.Counts ? NoiseKind.Counts
+                : model.Likelihood is Core.Labels ? NoiseKind.Labels
                 : model.Likelihood is Core.MisfitNoise ? NoiseKind.Misfit
                 : model.Likelihood.IsLearnt ? NoiseKind.Learnt
                 : NoiseKind.Independent,
@@ -53,7 +55,9 @@ internal static class ModelCodec
                     Pack(Array.ConvertAll(field.Weights, weight => weight.Value.Value))
                 )
                 : null,
-            model.Choices.Time?.Value
+            model.Choices.Time?.Value,
+            WrongShare(model),
+            (model.Likelihood as Core.Counts)?.Typical
         );
 
     public static MixingPart Write(Core.Mixing mixing) =>
@@ -84,6 +88,8 @@ internal static class ModelCodec
         );
         Core.ILikelihood likelihood =
             part.Noise == NoiseKind.Shared ? Models.gaussian.Likelihood
+            : part.Noise == NoiseKind.Counts ? Core.Restore.counts(part.Wrong ?? double.NaN, part.TypicalRate ?? double.NaN)
+            : part.Noise == NoiseKind.Labels ? Core.Restore.labels(part.Wrong ?? double.NaN)
             : part.Noise == NoiseKind.Misfit ? Core.Restore.misfit(Present(noiseShape, "noiseShape"))
             : new Core.EllipticalNoise(Present(noiseShape, "noiseShape"), part.Noise == NoiseKind.Learnt);
         var model = Models.withLikelihood(likelihood, Models.gaussian);
@@ -103,8 +109,7 @@ internal static class ModelCodec
                 ? new(new(Read(transform.Power), transform.Shift, transform.Pivot, transform.Floor, transform.Ceiling))
                 : null,
             part.NoiseField is { } field ? new(Read(field)) : null,
-            part.Time is { } time ? new(time) : null,
-            model
+            part.Time is { } time ? Models.withTime(time, model) : model
         );
         return Models.withNoiseVariance(Read(part.NoiseVariance), Models.withMean(Read(part.Mean), model));
     }
@@ -127,6 +132,10 @@ internal static class ModelCodec
             Core.MisfitNoise noise => noise.Errors,
             _ => null,
         };
+
+    /// <summary>The share of counts or labels that a model takes for wrong.</summary>
+    public static double? WrongShare(Core.Model model) =>
+        (model.Likelihood as Core.Counts)?.Wrong ?? (model.Likelihood as Core.Labels)?.Wrong;
 
     public static T Present<T>(T? value, string name)
         where T : class => value ?? throw new ArgumentException($"'{name}' is missing.");

@@ -11,6 +11,7 @@ type Data =
             Targets: float[]
             /// What messages call each input.
             Names: string[]
+            Details: Details
         }
 
 /// Builds training data.
@@ -31,6 +32,7 @@ module Data =
             Inputs = inputs
             Targets = Array.copy targets
             Names = Array.init (Inputs.width inputs) (fun column -> $"x{column}")
+            Details = Details.none
         }
 
     /// Pairs each row of inputs with its target.
@@ -39,10 +41,36 @@ module Data =
 
     let internal count (data: Data) : int = data.Targets.Length
 
+    /// Gives each row's standard error, in the target's units. Training learns any noise beyond it.
+    let withErrors (errors: float[]) (data: Data) : Data =
+        { data with Data.Details.Errors = Details.positives "errors" (count data) errors }
+
+    /// Says which targets are only limits, as a reading of "<0.5" is.
+    let withLimits (limits: Limit[]) (data: Data) : Data =
+        Check.length "limits" (count data) limits.Length
+        Check.that "limits" "limits has a value that is not a limit." (limits |> Array.forall System.Enum.IsDefined)
+
+        { data with Data.Details.Limits = if limits |> Array.forall ((=) Limit.None) then [||] else Array.copy limits }
+
+    /// Gives the time, area or population that each count was made over.
+    let withExposures (exposures: float[]) (data: Data) : Data =
+        { data with Data.Details.Exposures = Details.positives "exposures" (count data) exposures }
+
+    let internal hasLimits (data: Data) : bool = data.Details.Limits.Length > 0
+
+    /// The inputs with NaN where they were missing.
+    let internal withGaps (data: Data) : Inputs =
+        if data.Details.Gaps.Length = 0 then
+            data.Inputs
+        else
+            Inputs.init (count data) data.Names.Length (fun row column ->
+                if Array.contains column data.Details.Gaps[row] then nan else data.Inputs.Values[column, row])
+
     let internal take (rows: int[]) (data: Data) : Data =
         { data with
             Inputs = Inputs.take rows data.Inputs
             Targets = rows |> Array.map (Array.get data.Targets)
+            Details = Details.take rows data.Details
         }
 
     let internal subsample (seed: int) (size: int) (data: Data) : Data =
@@ -55,4 +83,5 @@ module Data =
         { first with
             Inputs = Inputs.append first.Inputs second.Inputs
             Targets = Array.append first.Targets second.Targets
+            Details = Details.append (first.Details, count first) (second.Details, count second)
         }

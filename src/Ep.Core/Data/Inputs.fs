@@ -24,6 +24,8 @@ type internal Source =
         Height: int
         Width: int
         Cell: System.Func<int, int, float>
+        /// Whether NaN stands for a missing input, and is no error.
+        Incomplete: bool
     }
 
 /// Builds inputs. Values must be finite and at most 1e100 in size.
@@ -49,7 +51,10 @@ module Inputs =
 
     let private read (source: Source) (row: int) (column: int) : float =
         let found = source.Cell.Invoke(row, column)
-        Check.measurement source.Argument (fun () -> $"row {row}, column {column}") found
+
+        if not (source.Incomplete && System.Double.IsNaN found) then
+            Check.measurement source.Argument (fun () -> $"row {row}, column {column}") found
+
         found
 
     let internal load (source: Source) : Inputs =
@@ -78,6 +83,7 @@ module Inputs =
             Height = rows
             Width = columns
             Cell = System.Func<int, int, float> value
+            Incomplete = false
         }
 
     let internal jagged (argument: string) (rows: float[][]) : Source =
@@ -95,6 +101,10 @@ module Inputs =
     /// One array per row.
     let ofRows (rows: float[][]) : Inputs = load (jagged "rows" rows)
 
+    /// One array per row, with NaN for a missing input. Training and prediction allow for what it could have been.
+    let ofIncompleteRows (rows: float[][]) : Inputs =
+        load { jagged "rows" rows with Incomplete = true }
+
     /// A single input, with one value per row.
     let ofColumn (values: float[]) : Inputs =
         load (sourceOf "values" values.Length 1 (fun row _ -> values[row]))
@@ -106,7 +116,20 @@ module Inputs =
     let internal width (inputs: Inputs) : int = inputs.Values.Height
 
     let internal asSource (argument: string) (inputs: Inputs) : Source =
-        sourceOf argument inputs.Count (width inputs) (fun row column -> inputs.Values[column, row])
+        { sourceOf argument inputs.Count (width inputs) (fun row column -> inputs.Values[column, row]) with Incomplete = true }
+
+    let internal hasGaps (inputs: Inputs) : bool =
+        inputs.Extent.Value |> Array.exists (fst >> System.Double.IsNaN)
+
+    let internal requireComplete (argument: string) (inputs: Inputs) : unit =
+        Check.that argument $"{argument} has missing cells, which only training and prediction allow." (not (hasGaps inputs))
+
+    /// The inputs with zero in these columns.
+    let internal without (columns: int list) (inputs: Inputs) : Inputs =
+        if columns.IsEmpty then
+            inputs
+        else
+            init inputs.Count (width inputs) (fun row column -> if List.contains column columns then 0.0 else inputs.Values[column, row])
 
     let internal column (index: int) (inputs: Inputs) : float[] =
         Array.init inputs.Count (fun row -> inputs.Values[index, row])

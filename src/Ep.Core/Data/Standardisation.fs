@@ -34,7 +34,7 @@ module internal Standardisation =
         values |> Array.map (fun value -> abs (value - centre))
 
     /// A standard deviation in which no single wild value counts for much.
-    let private columnSpread (centre: float) (values: float[]) : float =
+    let columnSpread (centre: float) (values: float[]) : float =
         match deviations centre values |> Array.filter (fun deviation -> deviation > 0.0) with
         | [||] -> 0.0
         | moved ->

@@ -8,13 +8,13 @@ open Ep.Core.Numerics
 [<Literal>]
 let Threshold = 3.5
 
-let private noiseOf (own: Conditioned) : Distribution =
-    own.Model.Likelihood.Observe(Parameters.noise own.Model, Symmetric.latent 0.0 0.0 own.Scale)
+let private noiseOf (data: Data) (own: Conditioned) : Distribution =
+    own.Model.Likelihood.Observe(Parts.typicalNoise own.Model data, Symmetric.latent 0.0 0.0 own.Scale)
     |> Symmetric.asDistribution
 
 /// The distribution of the noise of a new observation at a typical row.
 let noise (posterior: Posterior) : Distribution =
-    posterior.Members |> Array.map noiseOf |> Mixture.create
+    posterior.Members |> Array.map (noiseOf posterior.Data) |> Mixture.create
 
 /// The standard deviation of the Gaussian that has the same quartiles.
 let private sdOf (distribution: Distribution) : float =
@@ -41,7 +41,7 @@ let measuresOf (data: Data) (own: Conditioned) : (int -> float) * (int -> float)
         }
 
     let share =
-        Scalars.square (sdOf (noiseOf own)) / max 1e-300 (Parameters.noise own.Model)
+        Scalars.square (sdOf (noiseOf data own)) / max 1e-300 (Parts.typicalNoise own.Model data)
 
     let typical (row: int) = max 1e-300 (share * plain.Noise[row])
 
@@ -68,4 +68,9 @@ let assess (posterior: Posterior) : float[] * float[] =
         Engine.init posterior.Engine (Data.count posterior.Data) measure
         |> Predictive.perTrainingRow posterior
 
-    everyRow probability, everyRow standardised
+    let probabilities = everyRow probability
+
+    for row in posterior.Runs |> Array.collect _.Rows do
+        probabilities[row] <- 1.0
+
+    probabilities, everyRow standardised

@@ -16,19 +16,25 @@ type internal Scores =
 
 [<RequireQualifiedAccess>]
 module internal Scores =
-    /// An observation that is NaN is missing, and its scores are NaN.
-    let measure (observed: float[]) (predictive: Predictive) : Scores =
-        let errors = Array.map2 (-) observed predictive.Means
+    /// Each observation less its mean. For a limit, it is how far the mean lies on the wrong side. `limits` may be empty.
+    let errors (observed: float[], limits: Limit[]) (predictive: Predictive) : float[] =
+        Array.map2 (-) observed (Predictive.expected predictive)
+        |> Array.mapi (fun row error -> if limits.Length > 0 && float limits[row] * error < 0.0 then 0.0 else error)
+
+    /// An observation that is NaN is missing, and its scores are NaN. A limit is scored by its probability.
+    let measure (observed: float[], limits: Limit[]) (predictive: Predictive) : Scores =
+        let limit, errors = Details.limit { Details.none with Limits = limits }, errors (observed, limits) predictive
 
         let densities, tails =
             Engine.init predictive.Engine observed.Length (fun row ->
                 let distribution = Predictive.distribution true row predictive
 
-                if System.Double.IsNaN observed[row] then
-                    nan, nan
-                else
-                    Distribution.logDensity observed[row] distribution,
-                    Distribution.tailProbability observed[row] distribution)
+                match limit row with
+                | _ when System.Double.IsNaN observed[row] -> nan, nan
+                | Limit.None -> Distribution.logDensity observed[row] distribution, Distribution.tailProbability observed[row] distribution
+                | side ->
+                    let chance = (if side = Limit.Below then Distribution.cdf else Distribution.exceedance) observed[row] distribution
+                    log (max 1e-300 chance), min 1.0 (2.0 * chance))
             |> Array.unzip
 
         {
@@ -63,13 +69,20 @@ module internal Scores =
 
         Array.average gaps, spread / sqrt (float gaps.Length)
 
-    /// Each observation as the standard normal value that is as surprising, with the sign of its error.
-    let normalScores (observed: float[]) (predictive: Predictive) (scores: Scores) : float[] =
-        scores.Tails
-        |> Array.mapi (fun row tail ->
-            let size = -Normal.InvCDF(0.0, 1.0, max 1e-300 (0.5 * tail))
+    /// Each observation as the standard normal value that is as surprising, with the sign of its error. A count or a limit
+    /// covers a range of those, and is spread over it (Dunn and Smyth 1996).
+    let normalScores (observed: float[], limits: Limit[]) (predictive: Predictive) : float[] =
+        let random = Scalars.generator 0
 
-            if Distribution.cdf observed[row] (Predictive.distribution true row predictive) < 0.5 then
-                -size
-            else
-                size)
+        observed
+        |> Array.mapi (fun row value ->
+            let own, share = (Predictive.distribution true row predictive).Kind, random.NextDouble()
+
+            let struct (belowFirst, aboveFirst), struct (belowLast, aboveLast) =
+                match Details.limit { Details.none with Limits = limits } row with
+                | Limit.Below -> struct (0.0, 1.0), own.Tails value
+                | Limit.Above -> own.Tails value, struct (1.0, 0.0)
+                | _ -> own.Tails(if own.IsWhole then value - 1.0 else value), own.Tails value
+
+            let below, above = belowFirst + share * (belowLast - belowFirst), aboveFirst + share * (aboveLast - aboveFirst)
+            (if below < above then 1.0 else -1.0) * Normal.InvCDF(0.0, 1.0, max 1e-300 (min below above)))

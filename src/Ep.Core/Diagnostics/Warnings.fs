@@ -18,6 +18,7 @@ let private atBounds (data: Data) (outcome: Outcome) : string list =
 
             if
                 low <> high
+                && not (coordinate.Role.IsNoise && low && not (Parts.isProportional layout.Start data))
                 && (parameter.Bounds.IsSome
                     || not (coordinate.Role.IsHeight || Role.isTrait coordinate.Role))
             then
@@ -28,6 +29,7 @@ let private atBounds (data: Data) (outcome: Outcome) : string list =
                     | Role.LengthScale _ -> ": the target looks like noise along that input"
                     | Role.Noise when low -> ": the targets look noise-free, or noisy only by rounding"
                     | Role.Variance _ when low -> ": it explains nothing"
+                    | Role.Variance _ when (layout.Start.Likelihood :? Labels) -> ": the labels are cleanly separated"
                     | Role.Variance _ -> ": the function is smoother than the kernel, for example a straight line"
                     | Role.DegreesOfFreedom when high -> ": the fit is as good as Gaussian"
                     | _ -> ""
@@ -96,7 +98,7 @@ let about (data: Data) (outcome: Outcome) (posterior: Posterior) : string list =
                 $"There are {spreads.Length} inputs and only {distinct} rows, so the fit may be overconfident."
 
             for column, spread in Array.indexed spreads do
-                if spread = 0.0 then
+                if spread = 0.0 && not (List.contains column outcome.Optimum.Model.Choices.Hidden) then
                     $"The input {data.Names[column]} is constant, so its effect cannot be learnt."
 
             yield! atBounds data outcome

@@ -159,6 +159,7 @@ module internal BoxCox =
                         Some(expect transform belief (fun value -> Scalars.square (value - centre)))
 
                     member _.Least = 0.0
+                    member _.IsWhole = false
 
                     member _.LogDensity value =
                         own.LogDensity(forward transform value) + logSlope transform value

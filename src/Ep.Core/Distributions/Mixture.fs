@@ -90,6 +90,8 @@ let private ofParts (parts: IUnivariate[]) : IUnivariate =
 
         member _.Least = (parts |> Array.minBy _.Least).Least
 
+        member _.IsWhole = false
+
         member _.LogDensity value =
             Scalars.logSumExp (parts |> Array.map _.LogDensity(value))
             - log (float parts.Length)
@@ -112,6 +114,8 @@ let create (parts: Distribution[]) : Distribution =
     if parts.Length = 1 then
         parts[0]
     else
+        let own = ofParts (parts |> Array.map _.Kind)
+
         {
-            Kind = ofParts (parts |> Array.map _.Kind)
+            Kind = if parts[0].Kind.IsWhole then Whole.create (own.Mean, own.Variance) own.LogDensity own.Tails else own
         }

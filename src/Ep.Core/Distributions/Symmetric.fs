@@ -245,6 +245,7 @@ module internal Symmetric =
                     member _.Mean = mean distribution
                     member _.Variance = variance distribution
                     member _.Least = -infinity
+                    member _.IsWhole = false
                     member _.LogDensity value = logDensity value distribution
                     member _.Tails value = tails value distribution
                     member _.TailProbability value = 2.0 * beyond value distribution

@@ -8,6 +8,9 @@ type internal IUnivariate =
     /// The least value that a quantile or a draw can take.
     abstract Least: float
 
+    /// Whether it takes only whole numbers, so that its density is a mass.
+    abstract IsWhole: bool
+
     abstract LogDensity: value: float -> float
 
     /// P(X ≤ value) and P(X > value), each accurate where it is small.

@@ -79,6 +79,12 @@ type internal Choices =
         Averaging: Averaging
         /// The input that trends and seasons follow.
         Time: int option
+        /// Whether to look along the time input for faults that come in runs.
+        Runs: bool
+        /// The inputs that name groups.
+        Groups: int list
+        /// The inputs that are latitude and longitude.
+        Globe: (int * int) option
     }
 
     /// Nothing is left to do or to decide.
@@ -88,4 +94,27 @@ type internal Choices =
             Noise = NoiseSize.constant
             Averaging = Averaging.off
             Time = None
+            Runs = false
+            Groups = []
+            Globe = None
         }
+
+    /// Only what the inputs mean.
+    member this.Settled: Choices =
+        { Choices.Made with
+            Time = this.Time
+            Groups = this.Groups
+            Globe = this.Globe
+        }
+
+    /// The inputs whose values are no coordinates.
+    member this.Hidden: int list =
+        [
+            yield! this.Groups
+            for latitude, longitude in Option.toList this.Globe do
+                yield! [ latitude; longitude ]
+        ]
+
+    /// The columns that the globe adds, among this many.
+    member this.GlobeAxes(width: int) : int list =
+        if this.Globe.IsSome then [ width - Globe.Axes .. width - 1 ] else []

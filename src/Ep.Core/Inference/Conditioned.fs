@@ -46,6 +46,15 @@ module internal Conditioned =
         |> Solver.solve engine solver
         |> create engine model (Parts.logJacobian model data)
 
+/// Training rows in a row along time, which were set aside as one fault.
+[<NoComparison; NoEquality>]
+type internal FaultyRun =
+    {
+        Rows: int[]
+        /// How far they were shifted, or None if they were frozen at one value.
+        Shift: float option
+    }
+
 /// A model conditioned on data. It is immutable and safe to share between threads.
 [<NoComparison; NoEquality>]
 type Posterior =
@@ -58,6 +67,9 @@ type Posterior =
             Optimum: Conditioned
             /// The model at other likely parameters. If there are any, predictions average over these.
             Draws: Conditioned[]
+            Runs: FaultyRun[]
+            /// What missing inputs could have been.
+            Imputer: Lazy<Imputer>
             Engine: Engine
         }
 
@@ -68,11 +80,17 @@ type Posterior =
         else
             this.Draws
 
+    /// The number of the caller's inputs.
+    member internal this.Width: int =
+        this.Data.Names.Length - (this.Optimum.Model.Choices.GlobeAxes 0).Length
+
     static member internal Of(engine: Engine, data: Data, optimum: Conditioned) : Posterior =
         {
             Data = data
             Copies = None
             Optimum = optimum
             Draws = [||]
+            Runs = [||]
+            Imputer = lazy (Imputer.learn optimum.Model.Choices.Groups data.Names (Data.withGaps data))
             Engine = Engine.uncancelled engine
         }

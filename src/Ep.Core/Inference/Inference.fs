@@ -25,10 +25,7 @@ let private finish
             expected finished rows.Readings
             - expected
                 GaussianNoise
-                {
-                    Values = sites.Means
-                    Noise = sites.Variances
-                }
+                (Readings.plain sites.Means sites.Variances)
         | None -> Propagation.correction cavities sites (Propagation.tilt rows finished cavities)
 
     { Conditioned.create

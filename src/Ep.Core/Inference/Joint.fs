@@ -33,9 +33,9 @@ let private moments (centre: float[]) (beliefs: Beliefs) (part: Elliptical) : Ma
 
 /// An average, or a transformed function, is not elliptical. It is given as the Gaussian with its mean and covariance,
 /// and its paths are drawn exactly.
-let create (inputs: Inputs) (posterior: Posterior) : Elliptical =
-    let predictive, members =
-        Predictive.at posterior.Engine inputs posterior, posterior.Members
+let create (rows: Inputs) (posterior: Posterior) : Elliptical =
+    let predictive, members, inputs =
+        Predictive.at posterior.Engine rows posterior, posterior.Members, Parts.placed posterior.Optimum.Model rows
 
     let part (k: int) =
         latent posterior.Engine inputs members[k] predictive.Members[k]
@@ -51,7 +51,7 @@ let create (inputs: Inputs) (posterior: Posterior) : Elliptical =
 
         result
 
-    if members.Length = 1 && members[0].Model.Transform.IsNone then
+    if members.Length = 1 && Parts.isDirect members[0].Model then
         part 0
     else
         let covariance =

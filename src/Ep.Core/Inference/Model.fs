@@ -1,7 +1,5 @@
 namespace Ep.Core
 
-open Ep.Core.Numerics
-
 /// A prior over functions, and a likelihood with its noise variance.
 [<NoComparison>]
 type Model =
@@ -106,6 +104,7 @@ module internal Parameters =
             match own.Purpose with
             | Purpose.OnTime -> numbered (if own.Form.IsLinear then "trend" else "season")
             | Purpose.Detail -> numbered "detail"
+            | Purpose.Group -> $"""{names[own.Columns.Value[0]]} {if Groups.isOffset own then "offset" else "curve"} """
             | _ when (all |> Array.filter _.Purpose.IsGeneral).Length > 1 -> $"term {index + 1} "
             | _ -> ""
 
@@ -134,61 +133,14 @@ module internal Parameters =
         | Role.DegreesOfFreedom -> "degrees of freedom"
         | Role.Height piece -> $"height {piece + 1}"
 
-/// What a model hands to its likelihood and to a solver.
-[<RequireQualifiedAccess>]
-module internal Parts =
-    /// The targets as the prior and the likelihood see them.
-    let values (model: Model) (data: Data) : float[] =
-        match model.Transform with
-        | Some transform -> data.Targets |> Array.map (BoxCox.forward transform)
-        | None -> data.Targets
-
-    /// The rows with those targets.
-    let transformed (model: Model) (data: Data) : Data =
-        { data with
-            Targets = values model data
-        }
-
-    /// The noise variance at each row.
-    let noise (model: Model) (inputs: Inputs) : float[] =
-        match model.NoiseField with
-        | Some field ->
-            NoiseField.factors (Engine.serial Engine.standard) field inputs
-            |> Array.map ((*) (Parameters.noise model))
-        | None -> Array.create inputs.Count (Parameters.noise model)
-
-    let readings (model: Model) (data: Data) : Readings =
-        {
-            Values = values model data
-            Noise = noise model data.Inputs
-        }
-
-    /// What turns the log density of those values into that of the targets.
-    let logJacobian (model: Model) (data: Data) : float =
-        match model.Transform with
-        | Some transform -> data.Targets |> Array.sumBy (BoxCox.logSlope transform)
-        | None -> 0.0
-
-    let regression (model: Model) (inputs: Inputs) (sites: Moments) : Regression =
-        {
-            Process = ProcessPrior.compile (Inputs.width inputs) model.Prior
-            Inputs = inputs
-            Sites = sites
-        }
-
-    /// The gradient in every parameter but the scale's, from that in the kernel's and in the rows' readings: each one's
-    /// value, and the log of its noise variance.
-    let gradient (model: Model) (data: Data) (ofKernel: float[]) (ofReadings: Moments) : float[] =
-        let inPower (transform: BoxCox) (target: float) (slope: float) =
-            let struct (ofValue, ofJacobian) = BoxCox.inPower transform target
-            slope * ofValue + ofJacobian
+    /// The parameters that mean something to a user, with their names. The globe's three length scales are one.
+    let named (names: string[]) (model: Model) : (string * Role * float)[] =
+        let axes = model.Choices.GlobeAxes names.Length
 
         [|
-            yield! ofKernel
-            Array.sum ofReadings.Variances
-            -Array.sum ofReadings.Means
-            for field in Option.toList model.NoiseField do
-                yield! NoiseField.contract field data.Inputs ofReadings.Variances
-            for transform in Option.toList model.Transform do
-                Array.sum (Array.map2 (inPower transform) data.Targets ofReadings.Means)
+            for role, parameter in all model do
+                match role with
+                | Role.LengthScale(_, column) when List.contains column model.Choices.Groups -> ()
+                | Role.LengthScale(_, column) when List.contains column axes && column <> axes.Head -> ()
+                | _ -> nameOf names model role, role, parameter.Value.Value
         |]

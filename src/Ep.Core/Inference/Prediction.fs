@@ -33,6 +33,9 @@ type internal Beliefs =
         Moments: Moments
         /// The noise variance at a row.
         NoiseAt: int -> float
+        /// The standard error that a reading at a row states, and the exposure of a count there.
+        ErrorAt: int -> float
+        ExposureAt: int -> float
         /// The distribution of ξ for a row.
         ScaleAt: int -> Mixing
         /// The variance of the noise that is no outlier, as a multiple of the noise variance.
@@ -49,15 +52,14 @@ module internal Beliefs =
             Model = model
             Moments = moments
             NoiseAt = noise |> Option.fold (fun _ -> Array.get) (fun _ -> typical)
+            ErrorAt = fun _ -> 0.0
+            ExposureAt = fun _ -> 1.0
             ScaleAt = scaleAt
             Ordinary = model.Likelihood.OrdinaryVariance 0.0
         }
 
     let noiseOf (model: Model) (inputs: Inputs) : float[] option =
         model.NoiseField |> Option.map (fun _ -> Parts.noise model inputs)
-
-    let ofMoments (inputs: Inputs) (conditioned: Conditioned) (moments: Moments) : Beliefs =
-        create conditioned.Model (fun _ -> conditioned.Scale) (noiseOf conditioned.Model inputs) moments
 
     /// The variance of the function, and of the function with ordinary noise.
     let private variances (row: int) (beliefs: Beliefs) : float * float =
@@ -66,10 +68,21 @@ module internal Beliefs =
 
         inflation * own, inflation * own + inflation * beliefs.Ordinary * beliefs.NoiseAt row
 
+    let private at (row: int) (beliefs: Beliefs) : float * float =
+        beliefs.Moments.Means[row], beliefs.Moments.Variances[row]
+
     let mean (row: int) (beliefs: Beliefs) : float =
-        match beliefs.Model.Transform with
-        | Some transform -> BoxCox.mean transform (beliefs.Moments.Means[row], snd (variances row beliefs))
-        | None -> beliefs.Moments.Means[row]
+        match beliefs.Model.Transform, Parts.discrete beliefs.Model with
+        | Some transform, _ -> BoxCox.mean transform (beliefs.Moments.Means[row], snd (variances row beliefs))
+        | _, Some own -> own.Mean(at row beliefs)
+        | _ -> beliefs.Moments.Means[row]
+
+    /// The target that a value of the function or of a reading stands for.
+    let restore (beliefs: Beliefs) (value: float) : float =
+        match beliefs.Model.Transform, Parts.discrete beliefs.Model with
+        | Some transform, _ -> BoxCox.inverse transform value
+        | _, Some own -> own.Link value
+        | _ -> value
 
     /// A new observation or else the function, before any transform is undone. Noise raises the mean of a transformed
     /// target, so the function is moved to match.
@@ -78,7 +91,13 @@ module internal Beliefs =
             Symmetric.latent beliefs.Moments.Means[row] beliefs.Moments.Variances[row] (beliefs.ScaleAt row)
 
         match beliefs.Model.Transform with
-        | _ when observed -> beliefs.Model.Likelihood.Observe(beliefs.NoiseAt row, latent)
+        | _ when observed ->
+            let stated =
+                match beliefs.ErrorAt row with
+                | 0.0 -> 0.0
+                | error -> Parts.statedVariance beliefs.Model (restore beliefs latent.Location) error
+
+            beliefs.Model.Likelihood.Observe(beliefs.NoiseAt row + stated, latent)
         | Some transform ->
             let own, noisy = variances row beliefs
 
@@ -88,15 +107,9 @@ module internal Beliefs =
         | None -> latent
 
     let distribution (observed: bool) (row: int) (beliefs: Beliefs) : Distribution =
-        match beliefs.Model.Transform with
-        | Some transform ->
-            BoxCox.distribution
-                transform
-                (variances row beliefs |> if observed then snd else fst)
-                (symmetric observed row beliefs)
-        | None -> Symmetric.asDistribution (symmetric observed row beliefs)
-
-    /// The target that a value of the function or of a reading stands for.
-    let restore (beliefs: Beliefs) (value: float) : float =
-        beliefs.Model.Transform
-        |> Option.fold (fun _ transform -> BoxCox.inverse transform value) value
+        match beliefs.Model.Transform, Parts.discrete beliefs.Model with
+        | Some transform, _ ->
+            BoxCox.distribution transform (variances row beliefs |> if observed then snd else fst) (symmetric observed row beliefs)
+        | _, Some own when observed -> own.Observation(at row beliefs, beliefs.NoiseAt row, beliefs.ExposureAt row)
+        | _, Some own -> own.Function(at row beliefs)
+        | _ -> Symmetric.asDistribution (symmetric observed row beliefs)

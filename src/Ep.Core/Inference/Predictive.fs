@@ -21,7 +21,7 @@ module internal Predictive =
             Members = members
             Means =
                 match members with
-                | [| only |] when only.Model.Transform.IsNone -> only.Moments.Means
+                | [| only |] when Parts.isDirect only.Model -> only.Moments.Means
                 | _ ->
                     Engine.init posterior.Engine members[0].Moments.Means.Length (fun row ->
                         members |> Array.averageBy (Beliefs.mean row))
@@ -34,7 +34,7 @@ module internal Predictive =
         }
 
     let requireInputs (argument: string) (inputs: Inputs) (posterior: Posterior) : unit =
-        Inputs.requireWidth argument (Inputs.width posterior.Data.Inputs) inputs
+        Inputs.requireWidth argument posterior.Width inputs
 
     /// For each row, its first input that lies beyond the training rows by more than another such row likely would.
     let private outside (posterior: Posterior) (inputs: Inputs) : int[] =
@@ -42,7 +42,8 @@ module internal Predictive =
             Tuning.outsideShare (Data.count posterior.Data), Array.create inputs.Count -1
 
         for column, (lowest, highest) in Array.rev (Array.indexed posterior.Data.Inputs.Extent.Value) do
-            let slack = margin * (highest - lowest)
+            let slack =
+                if List.contains column posterior.Optimum.Model.Choices.Hidden then infinity else margin * (highest - lowest)
 
             for row in 0 .. inputs.Count - 1 do
                 if
@@ -53,22 +54,35 @@ module internal Predictive =
 
         found
 
-    let at (engine: Engine) (inputs: Inputs) (posterior: Posterior) : Predictive =
-        posterior.Members
-        |> Array.map (fun own -> Beliefs.ofMoments inputs own (own.Solution.Predict(engine, inputs)))
-        |> create posterior (outside posterior inputs)
+    /// Beliefs about new rows, whose readings state the typical error.
+    let private ofNewRows (posterior: Posterior) (own: Conditioned, moments: Moments, noise: float[] option) : Beliefs =
+        let error = Details.typicalError posterior.Data.Details
+        { Beliefs.create own.Model (fun _ -> own.Scale) noise moments with ErrorAt = fun _ -> error }
 
-    /// The means alone. Only those of a transformed target need the variances.
+    let private moments (engine: Engine) (posterior: Posterior) (placed: Inputs) (own: Conditioned) : Moments =
+        Gaps.over posterior.Imputer (fun rows -> own.Solution.Predict(engine, rows)) placed
+
+    let at (engine: Engine) (inputs: Inputs) (posterior: Posterior) : Predictive =
+        let placed = Parts.placed posterior.Optimum.Model inputs
+        let filled = Gaps.fill posterior.Imputer placed
+
+        posterior.Members
+        |> Array.map (fun own -> ofNewRows posterior (own, moments engine posterior placed own, Beliefs.noiseOf own.Model filled))
+        |> create posterior (outside posterior placed)
+
+    /// The means alone, which need no variances if the function is in the target's units.
     let means (inputs: Inputs) (posterior: Posterior) : float[] =
-        if posterior.Members |> Array.exists _.Model.Transform.IsSome then
+        if Inputs.hasGaps inputs || not (Parts.isDirect posterior.Optimum.Model) then
             (at posterior.Engine inputs posterior).Means
         else
-            match posterior.Members |> Array.map _.Solution.Means(posterior.Engine, inputs) with
+            let placed = Parts.placed posterior.Optimum.Model inputs
+
+            match posterior.Members |> Array.map _.Solution.Means(posterior.Engine, placed) with
             | [| only |] -> only
             | all -> Array.init inputs.Count (fun row -> all |> Array.averageBy (Array.item row))
 
     let private inParts (source: Source) (posterior: Posterior) (visit: int -> Inputs -> unit) : unit =
-        Inputs.requireColumns source.Argument (Inputs.width posterior.Data.Inputs) (source.Height, source.Width)
+        Inputs.requireColumns source.Argument posterior.Width (source.Height, source.Width)
         Inputs.inParts source visit
 
     /// Like `at`, but the rows are never all copied at once.
@@ -83,19 +97,17 @@ module internal Predictive =
                 own.Model.NoiseField |> Option.map (fun _ -> Array.zeroCreate source.Height))
 
         inParts source posterior (fun first inputs ->
-            (outside posterior inputs).CopyTo(far, first)
+            let placed = Parts.placed posterior.Optimum.Model inputs
+            let filled = lazy (Gaps.fill posterior.Imputer placed)
+            (outside posterior placed).CopyTo(far, first)
 
-            for own, moments, noise in members do
-                let part = own.Solution.Predict(engine, inputs)
-                part.Means.CopyTo(moments.Means, first)
-                part.Variances.CopyTo(moments.Variances, first)
+            for own, whole, noise in members do
+                let part = moments engine posterior placed own
+                part.Means.CopyTo(whole.Means, first)
+                part.Variances.CopyTo(whole.Variances, first)
+                noise |> Option.iter (fun (all: float[]) -> (Parts.noise own.Model filled.Value).CopyTo(all, first)))
 
-                noise
-                |> Option.iter (fun (all: float[]) -> (Parts.noise own.Model inputs).CopyTo(all, first)))
-
-        members
-        |> Array.map (fun (own, moments, noise) -> Beliefs.create own.Model (fun _ -> own.Scale) noise moments)
-        |> create posterior far
+        members |> Array.map (ofNewRows posterior) |> create posterior far
 
     let meansOf (source: Source) (posterior: Posterior) : float[] =
         let all = Array.zeroCreate<float> source.Height
@@ -129,20 +141,42 @@ module internal Predictive =
                 (max 0.0 (own.Solution.Evidence.Mahalanobis - min 1e300 part))
                 prior
 
-        Beliefs.create
-            own.Model
-            (if own.Model.Likelihood.IsConjugate then
-                 scaleAt
-             else
-                 fun _ -> own.Scale)
-            (Beliefs.noiseOf own.Model posterior.Data.Inputs
-             |> Option.map (perTrainingRow posterior))
-            cavities
+        let details, source =
+            posterior.Data.Details, posterior.Copies |> Option.fold (fun _ -> Array.get) id
+
+        let plain =
+            Beliefs.create
+                own.Model
+                (if own.Model.Likelihood.IsConjugate then scaleAt else fun _ -> own.Scale)
+                (Beliefs.noiseOf own.Model posterior.Data.Inputs |> Option.map (perTrainingRow posterior))
+                cavities
+
+        { plain with
+            NoiseAt = fun row -> plain.NoiseAt row + Details.blur details (source row)
+            ErrorAt = source >> Details.error details
+            ExposureAt = source >> Details.exposure details
+        }
 
     let leaveOneOut (posterior: Posterior) : Predictive =
         posterior.Members |> Array.map (leftOut posterior) |> create posterior [||]
 
     let count (predictive: Predictive) : int = predictive.Means.Length
+
+    /// Predictions of readings that state these standard errors.
+    let withErrors (errors: float[]) (predictive: Predictive) : Predictive =
+        Check.that "errors" "A count or a label has no standard error." (Parts.discrete predictive.Members[0].Model).IsNone
+        let own = Details.positives "errors" (count predictive) errors
+        { predictive with Members = predictive.Members |> Array.map (fun beliefs -> { beliefs with ErrorAt = Array.get own }) }
+
+    /// Predictions of counts over these exposures.
+    let withExposures (exposures: float[]) (predictive: Predictive) : Predictive =
+        Check.that "exposures" "Only a count has an exposure." (predictive.Members[0].Model.Likelihood :? Counts)
+        let own = Details.positives "exposures" (count predictive) exposures
+        { predictive with Members = predictive.Members |> Array.map (fun beliefs -> { beliefs with ExposureAt = Array.get own }) }
+
+    /// The mean of each observation: that of the function, times any exposure.
+    let expected (predictive: Predictive) : float[] =
+        predictive.Means |> Array.mapi (fun row mean -> mean * predictive.Members[0].ExposureAt row)
 
     /// The distribution of a new observation, or else of the function.
     let distribution (observed: bool) (row: int) (predictive: Predictive) : Distribution =
@@ -167,7 +201,7 @@ module internal Predictive =
         let engine, rows = predictive.Engine, count predictive
 
         match predictive.Members with
-        | [| only |] when rows > 1 && obj.ReferenceEquals(only.ScaleAt 0, only.ScaleAt 1) ->
+        | [| only |] when rows > 1 && (Parts.discrete only.Model).IsNone && obj.ReferenceEquals(only.ScaleAt 0, only.ScaleAt 1) ->
             let at (row: int) = Beliefs.symmetric observed row only
 
             let offsets, centres =

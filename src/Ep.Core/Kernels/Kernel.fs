@@ -75,6 +75,14 @@ module Kernel =
     let detail: Kernel =
         matern52 |> change (fun term -> { term with Purpose = Purpose.Detail })
 
+    /// An offset for each group of the model's group input.
+    let internal group: Kernel =
+        squaredExponential |> change (fun term -> { term with Purpose = Purpose.Group })
+
+    /// A function of the other inputs for each such group.
+    let internal groupCurve: Kernel =
+        matern52 |> change (fun term -> { term with Purpose = Purpose.Group })
+
     let internal withTraits (traits: Traits) (kernel: Kernel) : Kernel =
         let suits (term: Term) =
             term.Purpose.IsGeneral
@@ -190,6 +198,8 @@ module Kernel =
     /// The kernel's values between the rows of `left` and of `right`. A parameter with no value counts as 1.
     let matrix (left: Inputs) (right: Inputs) (kernel: Kernel) : Matrix<float> =
         Inputs.requireWidth "right" (Inputs.width left) right
+        Inputs.requireComplete "left" left
+        Inputs.requireComplete "right" right
 
         let values =
             Gram.cross Engine.standard (Gram.compile (Inputs.width left) kernel) left right

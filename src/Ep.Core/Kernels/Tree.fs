@@ -25,6 +25,8 @@ type internal Purpose =
     | OnTime
     /// What the other terms leave.
     | Detail
+    /// What the rows of one group share. Its first column holds the groups' codes, which its length scale sets far apart.
+    | Group
 
 /// A kernel that is neither a sum nor a product. Until it is expanded, an array of one stands for every column.
 [<NoComparison>]

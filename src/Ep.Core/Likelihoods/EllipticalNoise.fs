@@ -3,7 +3,8 @@ namespace Ep.Core
 open System
 open Ep.Core.Numerics
 
-/// y | f, ω ~ N(f, ε/ω), where each row has its own ω from a mixing distribution that is given or learnt.
+/// y | f, ω ~ N(f, ε/ω), where each row has its own ω from a mixing distribution that is given or learnt. A reading may
+/// be only a limit.
 [<NoComparison>]
 type internal EllipticalNoise =
     {
@@ -31,7 +32,9 @@ type internal EllipticalNoise =
                 errors.Means.Length
                 (fun () -> Array.zeroCreate rule.Values.Length)
                 (fun shares row ->
-                    ScaleMixture.tilt rule shares readings.Noise[row] errors.Means[row] errors.Variances[row])
+                    match Details.limit readings.Details row with
+                    | Limit.None -> ScaleMixture.tilt rule shares readings.Noise[row] errors.Means[row] errors.Variances[row]
+                    | limit -> Censoring.tilt rule shares (limit, readings.Noise[row]) errors.Means[row] errors.Variances[row])
 
         // The log of a scale mixture is convex in the squared error, so its value at the expected square is a bound.
         member this.ExpectedLogDensities(engine, readings, marginals) =
@@ -43,13 +46,21 @@ type internal EllipticalNoise =
                 errors.Means.Length
                 (fun () -> Array.zeroCreate rule.Values.Length)
                 (fun (shares: float[]) row ->
-                    let size = Double.Hypot(errors.Means[row], sqrt errors.Variances[row])
-
-                    ScaleMixture.responsibilities rule size 0.0 (shares.AsSpan())
-                    - 0.5 * log readings.Noise[row])
+                    match Details.limit readings.Details row with
+                    | Limit.None ->
+                        let size = Double.Hypot(errors.Means[row], sqrt errors.Variances[row])
+                        ScaleMixture.responsibilities rule size 0.0 (shares.AsSpan()) - 0.5 * log readings.Noise[row]
+                    | limit ->
+                        Hermite.expect (errors.Means[row], errors.Variances[row]) (fun error -> Censoring.responsibilities rule limit error 0.0 (shares.AsSpan())))
 
         member this.Exceedance(readings, cavities) =
-            ScaleMixture.exceedance this.Precision readings cavities
+            let plain, errors = ScaleMixture.exceedance this.Precision readings cavities, Readings.standardise cavities readings
+            let rule = ScaleMixture.reaching errors.Means this.Precision
+
+            fun row size ->
+                match Details.limit readings.Details row with
+                | Limit.None -> plain row size
+                | limit -> Censoring.beyond rule limit (size / sqrt readings.Noise[row]) errors.Means[row] errors.Variances[row]
 
         member this.Observe(noise, latent) =
             { latent with
@@ -67,7 +78,7 @@ type internal EllipticalNoise =
         member this.Learn(readings, cavities, copies) =
             this.IfLearnt(fun () ->
                 let errors = Readings.standardise cavities readings
-                NoiseShape.learn copies errors.Means errors.Variances this.Precision)
+                NoiseShape.learn copies (Details.limit readings.Details) errors.Means errors.Variances this.Precision)
 
         member this.LogPrior rows =
             if this.Learnt then
@@ -77,3 +88,8 @@ type internal EllipticalNoise =
 
         member this.Finish() =
             this.IfLearnt(fun () -> NoiseShape.withTail this.Precision)
+
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal EllipticalNoise =
+    /// Gaussian noise in the form that takes limits.
+    let gaussian: ILikelihood = { Precision = Mixing.gaussian; Learnt = false }

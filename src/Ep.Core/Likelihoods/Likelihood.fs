@@ -2,9 +2,17 @@ namespace Ep.Core
 
 open Ep.Core.Numerics
 
-/// Training rows as a likelihood sees them: the value of each, and its noise variance ε.
+/// Training rows as a likelihood sees them.
 [<NoComparison; NoEquality>]
-type internal Readings = { Values: float[]; Noise: float[] }
+type internal Readings =
+    {
+        /// Each target on the function's scale. For a count or a label, that is only a rough guide.
+        Values: float[]
+        /// Each row's noise variance ε.
+        Noise: float[]
+        Targets: float[]
+        Details: Details
+    }
 
 /// The tilted distribution p(y | f) · N(f; cavity) of one row, by its log normaliser and that one's derivatives.
 [<Struct; NoComparison; NoEquality>]
@@ -62,17 +70,48 @@ type internal ILikelihood =
     /// The likelihood made ready for rows that it has not seen.
     abstract Finish: unit -> ILikelihood
 
+/// A likelihood of whole numbers, whose mean is a rising function of the process. A belief is a mean and a variance.
+type internal IDiscrete =
+    inherit ILikelihood
+
+    /// Refuses rows that the likelihood cannot have, and gives it any size that it needs from them.
+    abstract Prepare: data: Data -> IDiscrete
+
+    /// A rough value of the function for each row.
+    abstract Guide: data: Data -> float[]
+
+    /// The rate or the probability that a value of the function stands for.
+    abstract Link: value: float -> float
+
+    /// Its mean under a belief, and its distribution.
+    abstract Mean: belief: (float * float) -> float
+
+    abstract Function: belief: (float * float) -> Distribution
+    abstract Observation: belief: (float * float) * noise: float * exposure: float -> Distribution
+
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
-module internal Readings =
-    let take (rows: int[]) (readings: Readings) : Readings =
+module internal Tilted =
+    /// From the slopes of a mixture's log normaliser, and the mean curvature of its parts, which is positive.
+    let ofSlopes (variance: float) (logZ: float, expected: float) (inMean: float, inVariance: float, inNoise: float) : Tilted =
+        let curvature = max (inMean * inMean - 2.0 * inVariance) (Tuning.LeastCurvature * expected)
+
         {
-            Values = Scalars.take rows readings.Values
-            Noise = Scalars.take rows readings.Noise
+            LogZ = logZ
+            MeanSlope = inMean
+            SiteSlope = inMean
+            VarianceSlope = inVariance
+            NoiseSlope = inNoise
+            SiteVariance = max (1e-12 * variance + 1e-300) (1.0 / max 1e-300 curvature - variance)
         }
 
-    let scaleNoise (factor: float) (readings: Readings) : Readings =
-        { readings with
-            Noise = readings.Noise |> Array.map ((*) factor)
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal Readings =
+    let plain (values: float[]) (noise: float[]) : Readings =
+        {
+            Values = values
+            Noise = noise
+            Targets = values
+            Details = Details.none
         }
 
     /// The sites of a conjugate likelihood.

@@ -46,13 +46,13 @@ let heavyTailed (residuals: float[]) : Mixing =
 
 /// Expectation maximisation of the weights, with Dirichlet priors that lean Gaussian. Residuals and variances are
 /// in units of the noise, and each stands for `copies` rows.
-let learn (copies: float) (residuals: float[]) (variances: float[]) (previous: Mixing) : Mixing =
+let learn (copies: float) (limits: int -> Limit) (residuals: float[]) (variances: float[]) (previous: Mixing) : Mixing =
     let atoms, rows = atomsFor residuals, residuals.Length
     let flat = (ofWeights (Array.create atoms 1.0)).Quadrature.Value
     let likelihoods = Array.zeroCreate (rows * atoms)
 
     for row in 0 .. rows - 1 do
-        ScaleMixture.responsibilities flat residuals[row] variances[row] (likelihoods.AsSpan(row * atoms, atoms))
+        Censoring.responsibilities flat (limits row) residuals[row] variances[row] (likelihoods.AsSpan(row * atoms, atoms))
         |> ignore
 
     let expected = prior atoms

@@ -46,6 +46,15 @@ let scaledNormalTail (z: float) : float =
         (1.0 - t * (1.0 - 3.0 * t * (1.0 - 5.0 * t * (1.0 - 7.0 * t))))
         / (z * Constants.Sqrt2Pi)
 
+/// log Φ(z), and φ(z)/Φ(z).
+let logNormalCdf (z: float) : struct (float * float) =
+    if z > 0.0 then
+        let below = 1.0 - normalTail z
+        struct (log below, exp (-0.5 * z * z) * Constants.InvSqrt2Pi / below)
+    else
+        let scaled = scaledNormalTail -z
+        struct (log scaled - 0.5 * min 1e300 (z * z), Constants.InvSqrt2Pi / scaled)
+
 let normalLogDensity (variance: float) (residual: float) : float =
     -0.5 * (logTwoPi + log variance + residual * (residual / variance))
 

@@ -60,6 +60,14 @@ let digammaStep (a: float) (p: float) : float =
     else
         logOnePlusRatio p a + (rest a - rest (a + p))
 
+/// ψ′(x).
+let trigamma (x: float) : float =
+    let steps = int (max 0.0 (ceil (10.0 - x)))
+    let t = 1.0 / (x + float steps)
+
+    Seq.sumBy (fun k -> (x + float k) ** -2.0) (seq { 0 .. steps - 1 })
+    + t * (1.0 + t * (0.5 + t * (1.0 / 6.0 - t * t * (1.0 / 30.0 - t * t / 42.0))))
+
 /// The log density at a positive value of the gamma distribution.
 let gammaLogDensity (shape: float) (rate: float) (value: float) : float =
     if shape < Large then

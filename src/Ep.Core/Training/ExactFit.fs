@@ -3,7 +3,7 @@ namespace Ep.Core
 // Recursion here is shallow, so it needs no tail calls.
 // fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
 
-/// Training by the exact marginal likelihood, for models whose likelihood is conjugate.
+/// Training by the exact marginal likelihood, or by the settled one of a likelihood whose shape is held.
 [<RequireQualifiedAccess>]
 module internal ExactFit =
     let problem (tolerance: float) (objective: Objective) : Problem<unit> =
@@ -21,7 +21,7 @@ module internal ExactFit =
     let finish (objective: Objective) (run: Run<unit>) : Outcome =
         let model = Layout.model objective.Layout run.Current.Position
 
-        Conditioned.exact objective.Engine Dense.solver model objective.Rows
+        Inference.condition objective.Engine Dense.solver model objective.Rows
         |> Outcome.ofRun objective.Layout run
 
     /// Curvature learnt on some rows, for a loss over `factor` times as many.
@@ -61,7 +61,7 @@ module internal ExactFit =
         let outcome, data = finish objective winner, objective.Rows
 
         let errors =
-            Array.map2 (-) (Parts.values outcome.Optimum.Model data) outcome.Optimum.Cavities.Value.Means
+            Parts.errors settings.Engine outcome.Optimum.Model data outcome.Optimum.Cavities.Value
 
         let rivals =
             [|

@@ -74,7 +74,7 @@ let rec private fillTree (sizes: Standardisation) (variance: float) (shrink: flo
     let has (test: Term -> bool) (part: Tree<Term>) = Tree.leaves part |> Array.exists test
 
     match tree with
-    | Tree.Leaf term -> Tree.Leaf(fillTerm sizes variance shrink term)
+    | Tree.Leaf term -> Tree.Leaf(fillTerm sizes variance shrink (Groups.setApart term))
     | Tree.Sum(left, right) ->
         let rivals =
             Tree.leaves left
@@ -82,7 +82,7 @@ let rec private fillTree (sizes: Standardisation) (variance: float) (shrink: flo
             |> Array.length
 
         let own =
-            if has _.Form.IsPeriodic right then
+            if has (fun term -> term.Form.IsPeriodic || term.Purpose.IsGroup) right then
                 shrink
             else
                 shrink * 0.25 ** float (min 3 rivals)
@@ -118,9 +118,24 @@ let transform (power: Parameter) (data: Data) (model: Model) : BoxCox =
 
     BoxCox.create power (not forgiving || share ((=) 0.0) > Tuning.StrayShare) data.Targets
 
+let noiseField (data: Data) (model: Model) : NoiseField =
+    NoiseField.create (Inputs.without model.Choices.Hidden data.Inputs)
+
+let private checkRoles (data: Data) (choices: Choices) : unit =
+    let special = Option.toList choices.Time @ choices.Hidden
+    Check.that "inputs" "An input can be only one of time, a group, a latitude and a longitude." (List.distinct special = special)
+
+    for column in choices.Groups do
+        (column < data.Names.Length) |> Check.that "group" $"The group input is column {column}, but the inputs have columns 0 to {data.Names.Length - 1}."
+
+        for row, code in Array.indexed (Inputs.column column data.Inputs) do
+            if code <> floor code then
+                Check.fail "group" $"The group input {data.Names[column]} is {code} at row {row}, but a group's code must be a whole number."
+
 /// Fits a model to the shape of the data, and gives it the transform and the noise field that it asks for.
-let expand (data: Data) (model: Model) : Model =
-    let width = Inputs.width data.Inputs
+let expand (data: Data) (given: Model) : Model =
+    let width, model = Inputs.width data.Inputs, { given with Likelihood = Compatibility.likelihood data given }
+    checkRoles data model.Choices
 
     for column in Option.toList model.Choices.Time do
         Check.that
@@ -140,10 +155,11 @@ let expand (data: Data) (model: Model) : Model =
         Prior.Kernel =
             model.Prior.Kernel
             |> Terms.bindTime model.Choices.Time width
+            |> Groups.bind model.Choices.Groups (Array.except model.Choices.Hidden (Array.init width id))
             |> Terms.expand width
         NoiseField =
             if model.NoiseField.IsNone && model.Choices.Noise = NoiseSize.varying then
-                Some(NoiseField.create data.Inputs)
+                Some(noiseField data model)
             else
                 model.NoiseField
         Transform =
@@ -160,14 +176,15 @@ let mixingParameter (role: Role) (parameter: Parameter) : Parameter =
              1.0)
         parameter
 
-/// Time is never bent, since a forecast needs it to go on as it has.
-let private traitParameter (sizes: Standardisation) (time: int option) (role: Role) (parameter: Parameter) : Parameter =
+/// Time is never bent, since a forecast needs it to go on as it has. The globe stays round.
+let private traitParameter (sizes: Standardisation) (choices: Choices) (role: Role) (parameter: Parameter) : Parameter =
     let variance, isConstant =
-        sizes.Spread * sizes.Spread, fun (column: int) -> sizes.Deviations[column] = 0.0
+        sizes.Spread * sizes.Spread,
+        fun (column: int) -> sizes.Deviations[column] = 0.0 || List.contains column (choices.GlobeAxes sizes.Deviations.Length)
 
     match role with
     | _ when parameter.Value.IsSome -> parameter
-    | Role.Bend(_, column) when not sizes.Graded[column] || time = Some column -> Parameter.fixedAt 0.0
+    | Role.Bend(_, column) when not sizes.Graded[column] || choices.Time = Some column -> Parameter.fixedAt 0.0
     | Role.Shear(_, column, other) when isConstant column || isConstant other -> Parameter.fixedAt 0.0
     | Role.OwnVariance(_, column) when isConstant column -> Parameter.fixedAt (max 1e-300 (1e-20 * variance))
     | Role.OwnVariance _ -> orElse (0.1 * variance / float sizes.Deviations.Length) parameter
@@ -211,20 +228,32 @@ let fill (sizes: Standardisation) (model: Model) : Model =
                 Scale = Family.mapParameters mixingParameter model.Prior.Scale
             }
         NoiseVariance = orElse (0.1 * variance) model.NoiseVariance
-        Choices =
-            { Choices.Made with
-                Time = model.Choices.Time
-            }
+        Choices = model.Choices.Settled
     }
-    |> Parameters.map (traitParameter sizes model.Choices.Time)
+    |> Parameters.map (traitParameter sizes model.Choices)
 
 let measure (model: Model) (data: Data) : Standardisation =
     let mean = model.Prior.Mean
 
-    Standardisation.measure
-        ((if mean.Fixed then mean.Value else None), not model.Likelihood.IsConjugate)
-        data.Inputs
-        (Parts.values model data)
+    let discrete = (Parts.discrete model).IsSome
+
+    let sizes =
+        Standardisation.measure
+            ((if mean.Fixed then mean.Value else None), not (model.Likelihood.IsConjugate || model.Likelihood :? Labels))
+            (Inputs.without model.Choices.Hidden data.Inputs)
+            (Parts.values model data)
+
+    let axes, least = model.Choices.GlobeAxes sizes.Deviations.Length, (if discrete then Tuning.LinkSpread else 0.0)
+
+    let round (column: int) (own: float) =
+        if List.contains column axes then sqrt (axes |> List.averageBy (Array.get sizes.Deviations >> Scalars.square)) else own
+
+    { sizes with
+        Deviations = Array.mapi round sizes.Deviations
+        Graded = sizes.Graded |> Array.mapi (fun column own -> own && not (List.contains column axes))
+        Spread = max least sizes.Spread
+        Reach = max least sizes.Reach
+    }
 
 let resolve (data: Data) (model: Model) : Model =
     let expanded = expand data model

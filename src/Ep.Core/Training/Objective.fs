@@ -12,6 +12,8 @@ type Objective =
             /// A factor on each row's noise variance, through which Gaussian noise stands in for a fat tail.
             Discounts: float[] option
             Solver: IDifferentiable
+            /// The latest cavities, if the likelihood is not conjugate.
+            Guess: Moments option ref
             Engine: Engine
         }
 
@@ -25,17 +27,17 @@ module Objective =
             Rows = data
             Discounts = None
             Solver = Dense.inPlace (Data.count data)
+            Guess = ref None
             Engine = engine
         }
 
     /// The objective of a model whose noise is shared.
     let create (model: Model) (data: Data) : Objective =
-        Check.that
-            "model"
-            "Independent noise has no exact likelihood. Train it with Training.fit."
-            model.Likelihood.IsConjugate
-
-        ofLayout Engine.standard (Layout.forData (Initial.expand data model) data) data
+        Inputs.requireComplete "data" data.Inputs
+        let placed = Parts.placedData model data
+        let expanded = Initial.expand placed model
+        Check.that "model" "Independent noise has no exact likelihood. Train it with Training.fit." expanded.Likelihood.IsConjugate
+        ofLayout Engine.standard (Layout.forData expanded placed) placed
 
     /// The starting position.
     let start (objective: Objective) : float[] = Layout.origin objective.Layout
@@ -75,7 +77,13 @@ module Objective =
     let evaluate (position: float[]) (objective: Objective) : float * float[] =
         let current = model position objective
 
-        match lock objective.Solver (fun () -> evidence objective current) with
+        let find () =
+            if current.Likelihood.IsConjugate then
+                evidence objective current
+            else
+                SettledEvidence.evaluate (objective.Engine, objective.Solver) objective.Guess current objective.Rows
+
+        match lock objective.Solver find with
         | None -> infinity, Array.zeroCreate position.Length
         | Some(logLikelihood, gradient) ->
             let penalty, slopes = Family.penalty current.Prior.Scale

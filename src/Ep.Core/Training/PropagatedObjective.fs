@@ -55,14 +55,7 @@ let private evaluate (objective: Objective) (position: float[]) (state: Approxim
 /// Carries the sites of one point to another position, with a sweep there.
 let moveFrom (objective: Objective) (point: Evaluation<Approximation>) (position: float[]) : Evaluation<Approximation> =
     let model, state = Layout.model objective.Layout position, point.Extra
-    let noise (own: Model) = Parts.noise own objective.Rows.Inputs
-
-    let sites =
-        { state.Sites with
-            Variances =
-                (state.Sites.Variances, noise model, noise (Layout.model objective.Layout point.Position))
-                |||> Array.map3 (fun variance now before -> variance * (now / before))
-        }
+    let sites = Parts.rescale (Layout.model objective.Layout point.Position) model objective.Rows state.Sites
 
     match cavitiesOf objective model sites with
     | None -> failed state position

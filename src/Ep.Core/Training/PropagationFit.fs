@@ -77,7 +77,7 @@ let private doubtingRuns (settings: Settings) (whole: Objective) : Run<Approxima
             }
         |]
 
-/// A Gaussian fit without the wild rows.
+/// A fit with no fat tail, and without the wild rows.
 let private trusting (settings: Settings) (model: Model) (data: Data) : Outcome =
     let wild =
         Screening.wildRows (Initial.measure model data) (Parts.transformed model data)
@@ -88,7 +88,7 @@ let private trusting (settings: Settings) (model: Model) (data: Data) : Outcome 
         settings
         (Layout.forData
             { model with
-                Likelihood = GaussianNoise
+                Likelihood = Parts.tame data model.Likelihood
             }
             inliers)
         inliers
@@ -98,7 +98,7 @@ let private challenge (settings: Settings) (whole: Objective) (winner: Run<Appro
     let model = Layout.model whole.Layout winner.Current.Position
 
     let rival (cavities: Moments) =
-        let errors = Array.map2 (-) (Parts.readings model whole.Rows).Values cavities.Means
+        let errors = Parts.errors settings.Engine { model with Likelihood = winner.Current.Extra.Learnt } whole.Rows cavities
 
         Starts.finer settings whole.Layout whole.Rows errors winner.Current.Position
         |> Option.map (
@@ -164,7 +164,7 @@ let private after (settings: Settings) (model: Model) (data: Data) (plain: Outco
 
     let layout =
         Layout.create sizes model
-        |> Layout.withNoiseFloor (min (0.5 * typical) (Screening.tiedFloor sizes (Parts.transformed model data)))
+        |> Layout.withNoiseFloor (min (0.5 * typical) (Screening.tiedFloor sizes model data))
 
     let whole, expected =
         Objective.ofLayout settings.Engine layout data, fitted.Solution.Predict(settings.Engine, data.Inputs)
@@ -192,7 +192,8 @@ let fit (settings: Settings) (model: Model) (data: Data) : Outcome =
         |> after settings model data
 
     let doubting =
-        doubtingRuns (Settings.stage 0.3 0.4 settings) whole
+        // A first fit of counts or labels has allowed for wrong ones already.
+        (if (Parts.discrete model).IsSome then [||] else doubtingRuns (Settings.stage 0.3 0.4 settings) whole)
         |> Array.map (fun run ->
             { run with
                 Handicap = Tuning.doubtHandicap (Data.count data)

@@ -80,7 +80,7 @@ let private walks
             Layout =
                 { layout with
                     Sampled = true
-                    Start.Likelihood = GaussianNoise
+                    Start.Likelihood = Parts.tame rows.Rows rows.Layout.Start.Likelihood
                 }
         }
 
@@ -103,6 +103,7 @@ let private walks
             Objective =
                 { objective with
                     Solver = Dense.inPlace (Data.count rows.Rows)
+                    Guess = ref objective.Guess.Value
                     Engine = Engine.serial settings.Engine
                 }
             Random = Scalars.generator (seeds.Next())
@@ -143,14 +144,17 @@ let draw (settings: Settings) (total: int) (data: Data) (outcome: Outcome, rival
                 | _ -> ()
         |]
 
+    let objective =
+        Objective.ofLayout settings.Engine { outcome.Layout with Start.Likelihood = fitted.Model.Likelihood }
+
     let rows =
-        { Objective.ofLayout settings.Engine outcome.Layout data with
-            Discounts =
-                if fitted.Model.Likelihood.IsConjugate then
-                    None
-                else
-                    Some(discounts settings.Engine data fitted)
-        }
+        if fitted.Model.Likelihood.IsConjugate || (Parts.discrete fitted.Model).IsSome then
+            objective data
+        elif Data.hasLimits data then
+            let probability, _ = Outliers.measuresOf data fitted
+            objective (Data.take (Scalars.where (Data.count data) (fun row -> probability row < 0.5)) data)
+        else
+            { objective data with Discounts = Some(discounts settings.Engine data fitted) }
 
     let all =
         Array.insertAt
@@ -188,15 +192,8 @@ let condition (engine: Engine) (data: Data) (optimum: Conditioned) (model: Model
     if model.Likelihood.IsConjugate then
         Conditioned.exact engine Dense.solver model data
     else
-        let sites, noise = Conditioned.sites optimum, Parts.noise model data.Inputs
-
-        let variances =
-            Array.map3
-                (fun variance now before -> variance * (now / before))
-                sites.Variances
-                noise
-                (Parts.noise optimum.Model data.Inputs)
-
-        Propagation.ofSites model.Likelihood { sites with Variances = variances }
+        Conditioned.sites optimum
+        |> Parts.rescale optimum.Model model data
+        |> Propagation.ofSites model.Likelihood
         |> Inference.converge engine Dense.solver model data
         |> fst

@@ -35,7 +35,7 @@ let wildRows (sizes: Standardisation) (data: Data) : bool[] =
 /// If some targets are tied, the usual step between their values and the share of rows that have the commonest.
 let ties (sizes: Standardisation) (data: Data) : (float * float) option =
     let near =
-        data.Targets
+        Scalars.take (Scalars.where (Data.count data) (Details.limit data.Details >> (=) Limit.None)) data.Targets
         |> Array.filter (fun target -> abs (target - sizes.Level) <= Tuning.WildSpreads * sizes.Spread)
 
     let counts = Array.countBy id near |> Array.sortBy fst
@@ -52,8 +52,9 @@ let ties (sizes: Standardisation) (data: Data) : (float * float) option =
 /// A floor for the noise variance when targets are tied. Without one, a flat function through the commonest value,
 /// with no noise and every other row an outlier, has unbounded likelihood. The floor is the variance of rounding to the
 /// targets' step, or a hundredth of their variance if one value is very common.
-let tiedFloor (sizes: Standardisation) (data: Data) : float =
-    match ties sizes data with
+let tiedFloor (sizes: Standardisation) (model: Model) (data: Data) : float =
+    match ties sizes (Parts.transformed model data) with
+    | _ when (Parts.discrete model).IsSome || data.Details.Errors.Length > 0 -> 0.0
     | Some(step, share) ->
         max
             (Scalars.square (min step sizes.Spread) / 12.0)

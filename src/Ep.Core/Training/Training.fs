@@ -62,6 +62,19 @@ module Training =
                     None
         }
 
+    /// A first fit shows how much each row's missing inputs could matter. That is then part of the row's noise, on the scale
+    /// of the transform that the first fit chose.
+    let private allowForGaps (settings: Settings) (imputer: Lazy<Imputer>) (model: Model) (data: Data) : Model * Data =
+        let first, _ =
+            (Duplicates.prepare model (Data.subsample settings.Seed Tuning.ExplorationRows data)).Distinct
+            |> DenseRoute.learn settings (fun lever -> lever <= Lever.Transform) model
+
+        { model with
+            Transform = first.Optimum.Model.Transform
+            Choices = { model.Choices with Transform = Transform.none }
+        },
+        Gaps.blur settings.Engine imputer first.Optimum.Solution data
+
     /// Maximises the marginal likelihood over every parameter that is not fixed, and conditions on the data.
     let fit (settings: Settings) (model: Model) (data: Data) : Trained =
         settings.Engine.Cancellation.ThrowIfCancellationRequested()
@@ -80,8 +93,23 @@ module Training =
             else
                 model
 
-        let outcome, posterior =
-            run { settings with Report = report } (Initial.expand data model) data
+        let placed, heard = Parts.placedData model data, { settings with Report = report }
+        let imputer = lazy (Imputer.learn model.Choices.Groups placed.Names placed.Inputs)
+        let filled = Gaps.fillData imputer placed
+        let expanded = Initial.expand filled model
+
+        Check.that "limits" "Every target is a limit. At least one must be a reading." (not (Data.hasLimits data) || Array.contains Limit.None data.Details.Limits)
+
+        let runs = Runs.find expanded filled
+        let trusted = if runs.Length = 0 then filled else Data.take (Runs.sound runs filled) filled
+
+        let share, (ready, sound) =
+            if filled.Details.Gaps.Length = 0 then
+                0.0, (expanded, trusted)
+            else
+                0.25, allowForGaps (Settings.stage 0.0 0.25 heard) imputer expanded trusted
+
+        let outcome, posterior = run (Settings.stage share 1.0 heard) ready sound
 
         report
             {
@@ -90,16 +118,17 @@ module Training =
             }
 
         {
-            Fitted = posterior
+            Fitted = if runs.Length = 0 then posterior else Runs.restore runs filled posterior
             Finished = outcome.Settled
             Curve = outcome.Trace |> List.rev |> List.map (~-)
-            Notes = Warnings.about data outcome posterior
+            Notes = Warnings.about sound outcome posterior
         }
 
     /// Fits a mixing distribution to independent draws, one per row, from an elliptical distribution with zero location
     /// and an identity scale matrix.
     let fitMixing (settings: Settings) (family: Family) (draws: Inputs) : Mixing =
         Check.that "draws" "draws is empty." (draws.Count > 0)
+        Inputs.requireComplete "draws" draws
 
         Array.init draws.Count (fun row -> Inputs.width draws, Inputs.row row draws |> Array.sumBy Scalars.square)
         |> MixingFit.toDraws settings family

@@ -12,7 +12,7 @@ internal static class CategoryColumn
     public static (string[][] Levels, int Filled) Survey(Column column, int most)
     {
         var counts = new Dictionary<string, int>();
-        foreach (var text in column.Texts.TakeWhile(_ => counts.Count < 20 * most))
+        foreach (var text in column.Texts.TakeWhile(_ => counts.Count < 40 + (2 * most)))
         {
             counts[text] = counts.GetValueOrDefault(text) + 1;
         }
@@ -39,13 +39,12 @@ internal static class CategoryColumn
 
     public static Encoded Learn(Column column, List<string> notices)
     {
-        var most = column.Table.IsCategorical(column) ? Limits.DeclaredLevels : Limits.Levels;
-        var levels = Survey(column, most).Levels;
-        if (levels.Length > most)
+        var levels = Survey(column, Limits.Groups).Levels;
+        if (levels.Length > Limits.Groups || (levels.Length > Math.Max(Limits.Levels, 0.8 * column.Count) && !column.Table.IsCategorical(column)))
         {
             throw new InvalidDataException(
-                $"{column.Table.Source}, column {Wording.Quote(column.Name)}: it has more than {most} different values, too many for a category. "
-                    + $"Leave it out{(most == Limits.Levels ? ", or name it with --categorical" : "")}."
+                $"{column.Table.Source}, column {Wording.Quote(column.Name)}: it has {(levels.Length > Limits.Groups ? $"more than {Limits.Groups}" : levels.Length)} different values, too many for a category. "
+                    + $"Leave it out{(levels.Length > Limits.Groups ? "" : ", or name it with --categorical")}."
             );
         }
 
@@ -56,37 +55,28 @@ internal static class CategoryColumn
             );
         }
 
-        return Read(column, new(column.Name, ColumnKind.Category, Array.ConvertAll(levels, spellings => spellings[0])));
+        return Read(column, new(column.Name, levels.Length > Limits.Levels ? ColumnKind.Group : ColumnKind.Category, Array.ConvertAll(levels, spellings => spellings[0])));
     }
 
-    /// <summary>A cell is the level that it matches exactly, or else the only one that it matches at all.</summary>
-    public static Encoded Read(Column column, ColumnSchema trained)
+    /// <summary>
+    /// A cell is the level that it matches exactly, or else the only one that it matches at all. Each unseen group gets a
+    /// negative code of its own, and any other unseen value is an error unless <paramref name="unseen"/> gives it one.
+    /// </summary>
+    public static Encoded Read(Column column, ColumnSchema trained, Func<int, double>? unseen = null)
     {
         var levels = trained.Levels!;
-        var known = levels
-            .Index()
-            .DistinctBy(level => level.Item)
-            .ToDictionary(level => level.Item, level => (double)level.Index);
-        double? Only(Func<string, string> form, string text) =>
-            Array.FindAll(levels, level => form(level) == form(text)) is [var alike] ? known[alike] : null;
-        double Index(string text, int row) =>
-            known.TryGetValue(text, out var index)
-                ? index
-                : known[text] =
-                    Missing.Is(text) && !Missing.IsAlsoAName(text)
-                        ? double.NaN
-                        : Only(Spelling.Composed, text)
-                            ?? Only(Spelling.Key, text)
-                            ?? Only(AsNumber, text)
-                            ?? (
-                                Missing.Is(text)
-                                    ? double.NaN
-                                    : throw column.Error(
-                                        row,
-                                        $"was not seen in training. The known values are {Wording.List(levels)}."
-                                    )
-                            );
-        return new(trained, [.. column.Texts.Select(Index)]);
+        var known = levels.Index().DistinctBy(level => level.Item).ToDictionary(level => level.Item, level => (double)level.Index);
+        var forms = Array.ConvertAll<Func<string, string>, (Func<string, string> Of, Lazy<ILookup<string, string>> Levels)>(
+            [Spelling.Composed, Spelling.Key, AsNumber],
+            form => (form, new(() => levels.ToLookup(form)))
+        );
+        unseen ??= row => trained.Kind == ColumnKind.Group ? -1 - row : throw column.Error(row, $"was not seen in training. The known values are {Wording.List(levels)}.");
+        double Match(string text, int row) =>
+            Missing.Is(text) && !Missing.IsAlsoAName(text) ? double.NaN
+            : forms.Select(form => form.Levels.Value[form.Of(text)].ToList()).FirstOrDefault(alike => alike.Count == 1) is [var level] ? known[level]
+            : Missing.Is(text) ? double.NaN
+            : unseen(row);
+        return new(trained, [.. column.Texts.Select((text, row) => known.TryGetValue(text, out var index) ? index : known[text] = Match(text, row))]);
     }
 
     /// <summary>0.125 and 0.1250 are one value.</summary>

@@ -7,10 +7,11 @@ internal sealed class Column
 {
     private readonly Cells cells;
     private readonly Lazy<Census> census;
+    private readonly bool limited;
 
-    public Column(Table table, Cells cells, int index, string name)
+    public Column(Table table, Cells cells, int index, string name, bool limited = false)
     {
-        (Table, this.cells, Index, Name) = (table, cells, index, name);
+        (Table, this.cells, Index, Name, this.limited) = (table, cells, index, name, limited);
         census = new(() => new(this));
     }
 
@@ -26,12 +27,27 @@ internal sealed class Column
 
     public IEnumerable<string> Texts => Enumerable.Range(0, Count).Select(Text);
 
-    public ReadOnlySpan<byte> Bytes(int row) => cells.Bytes(row, Index);
+    /// <summary>The column with the signs of limits left off its numbers. Its texts keep them.</summary>
+    public Column WithoutLimits() => new(Table, cells, Index, Name, limited: true);
 
-    public string Text(int row) => Encoding.UTF8.GetString(Bytes(row).TrimStart((byte)NumberText.Stored));
+    public ReadOnlySpan<byte> Bytes(int row) => limited ? LimitText.Number(cells.Bytes(row, Index)) : cells.Bytes(row, Index);
+
+    public string Text(int row) => Encoding.UTF8.GetString(cells.Bytes(row, Index).TrimStart((byte)NumberText.Stored));
 
     /// <summary>Names another cell, for an error that two cells cause together.</summary>
     public string Mention(int row) => $"{Wording.Quote(Text(row))} on line {cells.Line(row)}";
+
+    /// <summary>Throws the error of the first row that fails a test.</summary>
+    public void Require(Func<int, bool> test, string problem)
+    {
+        for (var row = 0; row < Count; row++)
+        {
+            if (!test(row))
+            {
+                throw Error(row, problem);
+            }
+        }
+    }
 
     /// <summary>An error whose sentence starts with the cell's text.</summary>
     public InvalidDataException Error(int row, string problem) =>

@@ -31,10 +31,12 @@ internal static partial class Encoder
             return IsCounter(column) ? "it looks like an identifier" : null;
         }
 
-        var (values, filled) = CategoryColumn.Survey(column, Limits.Levels);
+        var (values, filled) = CategoryColumn.Survey(column, Limits.Groups);
         return filled == 0 ? "it is empty"
             : HasStrayWords(column) ? null
-            : values.Length > Limits.Levels || (values.Length > 2 && values.Length > 0.8 * filled)
+            : values.Length > Limits.Groups
+            || (values.Length > Limits.Levels && (census.IsMostlyDates || values.Length > 0.6 * filled))
+            || (values.Length > 2 && values.Length > 0.8 * filled)
                 ? census.IsMostlyDates ? "it has months and days, but no years"
                     : "it looks like an identifier or free text"
             : 2 * filled < column.Count ? "it looks like notes, since most of its cells are empty"
@@ -56,43 +58,32 @@ internal static partial class Encoder
             : CategoryColumn.Learn(column, notices);
     }
 
-    /// <summary>Reads a target, which is numbers or durations.</summary>
-    public static Encoded LearnTarget(Column column, Column[] used, List<string> notices)
-    {
-        if (Saved(column).Census.IsMostlyDates && DateColumn.Read(column) is { Schema.Kind: ColumnKind.Time } durations)
-        {
-            notices.Add($"{Wording.Quote(column.Name)} is a duration, so results are in days.");
-            return durations;
-        }
-
-        return NumberColumn.Read(column, used);
-    }
-
     /// <summary>Reads a column as a model's training column was read.</summary>
     public static Encoded Apply(Column column, Column[] used, ColumnSchema trained) =>
         trained.Kind switch
         {
             ColumnKind.Number => NumberColumn.Read(Saved(column), used, trained) with { Schema = trained },
-            ColumnKind.Category => CategoryColumn.Read(Saved(column), trained),
+            ColumnKind.Group when trained.Levels is null => NumberColumn.Read(Saved(column), used) with { Schema = trained },
+            ColumnKind.Category or ColumnKind.Group => CategoryColumn.Read(Saved(column), trained),
             _ => DateColumn.Read(Saved(column), trained) with { Schema = trained },
         };
 
     /// <summary>The rows that have a value in every one of these columns.</summary>
-    public static int[] Complete(int count, double[][] columns) =>
-        [.. Enumerable.Range(0, count).Where(row => Array.TrueForAll(columns, values => !double.IsNaN(values[row])))];
+    public static int[] Complete(int count, Encoded[] columns) =>
+        [.. Enumerable.Range(0, count).Where(row => Array.TrueForAll(columns, column => !double.IsNaN(column.Values[row])))];
 
     /// <summary>The inputs of the chosen rows, with one column of zeros and ones for each level of a category.</summary>
     public static InputRows Inputs(Encoded[] columns, int[] rows)
     {
         var inputs = columns
             .SelectMany(column =>
-                (column.Schema.Levels?.Select((_, level) => level) ?? [-1]).Select(level =>
+                (column.Schema.Kind == ColumnKind.Category ? column.Schema.Levels!.Select((_, level) => level) : [-1]).Select(level =>
                     (column.Values, Level: level)
                 )
             )
             .ToArray();
         return (long)inputs.Length * rows.Length <= Limits.Cells && inputs.Length <= Limits.Columns
-            ? new("table", rows.Length, inputs.Length, (row, input) => inputs[input].Level < 0
+            ? new("table", rows.Length, inputs.Length, (row, input) => inputs[input].Level < 0 || double.IsNaN(inputs[input].Values[rows[row]])
                     ? inputs[input].Values[rows[row]]
                 : inputs[input].Values[rows[row]] == inputs[input].Level ? 1
                 : 0)
@@ -109,7 +100,7 @@ internal static partial class Encoder
             return column;
         }
 
-        int[] kept = [.. rows.Select(row => (int)column.Values[row]).Distinct().Order()];
+        int[] kept = [.. rows.Select(row => column.Values[row]).Where(double.IsFinite).Select(level => (int)level).Distinct().Order()];
         return new(
             column.Schema with
             {
@@ -119,7 +110,7 @@ internal static partial class Encoder
         );
     }
 
-    private static Column Saved(Column column) =>
+    public static Column Saved(Column column) =>
         column.Census.Unsaved is { } row ? throw column.Error(row, $"cannot be used. {Reading.Sheet.Remedy}.") : column;
 
     private static bool IsDates(Column column) => column.Census.IsMostlyDates && !DateColumn.LacksYears(column);

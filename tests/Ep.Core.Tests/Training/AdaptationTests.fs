@@ -177,7 +177,7 @@ let ``equal grades at one input are replicates, not copies`` () =
         Training.fit
             Training.defaults
             Model.robust
-            (line x (x |> Array.map (fun value -> round (3.0 + 2.0 * sin (0.3 * value)))))
+            (line x [| for value in x -> round (3.0 + 2.0 * sin (0.3 * value)) |])
 
     Assert.Equal(90, Data.count trained.Posterior.Data)
 

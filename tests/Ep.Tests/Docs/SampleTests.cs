@@ -76,7 +76,7 @@ public sealed class SampleTests : IDisposable
                 .Select(match => match.Groups[1].Value)
         );
 
-    private static void AssertPrints(string printed, Outcome outcome)
+    private static void AssertPrints(string printed, Result outcome)
     {
         Assert.True(outcome.Code == 0, outcome.Output + outcome.Errors);
         Assert.Contains(printed, outcome.Output);

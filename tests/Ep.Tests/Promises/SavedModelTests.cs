@@ -24,9 +24,9 @@ public class SavedModelTests
         AssertSame(Path.ChangeExtension(path, "outliers.csv"), Folder.Run(["outliers", path]));
     }
 
-    private static void AssertSame(string expected, Outcome found) =>
+    private static void AssertSame(string expected, Result found) =>
         Assert.Equal(
-            new Outcome(0, File.ReadAllText(expected), "").Rows.SelectMany(row => row),
+            new Result(0, File.ReadAllText(expected), "").Rows.SelectMany(row => row),
             found.Rows.SelectMany(row => row),
             (a, b) =>
                 a == b || Math.Abs(Wave.Number(a) - Wave.Number(b)) <= 1e-7 * Math.Max(1, Math.Abs(Wave.Number(a)))

@@ -25,6 +25,9 @@ let private ofTraits (weight: float) (term: Adapted) (inputs: Inputs) : float[][
     GC.KeepAlive inputs
     columns
 
+/// Irrational turns, which scatter the codes of groups over a cube so that any two are about as far apart.
+let private groupTurns: float[] = Array.map sqrt [| 2.0; 3.0; 5.0; 7.0; 11.0; 13.0 |]
+
 /// One array for each axis. A period is a circle, and terms that see an input as it is share its axis.
 let coordinates (covariance: Covariance) (inputs: Inputs) : float[][] =
     let terms, straight =
@@ -54,7 +57,10 @@ let coordinates (covariance: Covariance) (inputs: Inputs) : float[][] =
                 for k, column in Array.indexed leaf.Axes do
                     let scale = weight * leaf.InverseLengths[k]
 
-                    if leaf.Kind.IsPeriodic then
+                    if k = 0 && leaf.InverseLengths[k] = 1.0 / Groups.Apart && leaf.Kind.IsRadial then
+                        for turn in groupTurns do
+                            yield along column (fun code -> weight * cos (Math.Tau * turn * code))
+                    elif leaf.Kind.IsPeriodic then
                         yield along column (fun value -> scale * cos (Math.Tau * value / leaf.Shapes[k]))
                         yield along column (fun value -> scale * sin (Math.Tau * value / leaf.Shapes[k]))
                     else

@@ -23,6 +23,7 @@ module internal Adaptation =
 
         Scalars.where (Data.count data) (fun row ->
             fitted.Model.Likelihood.IsConjugate
+            || (Parts.discrete fitted.Model).IsSome
             || probability row < 0.5
             || abs (residual row) < Tuning.ExplorationErrors)
 
@@ -31,7 +32,7 @@ module internal Adaptation =
         let model, rest = candidate.Model, Data.take others data
 
         let expected =
-            (Conditioned.exact engine Dense.solver model (Data.take used data)).Solution.Predict(engine, rest.Inputs)
+            (Inference.condition engine Dense.solver model (Data.take used data)).Solution.Predict(engine, rest.Inputs)
 
         let errors = Readings.standardise expected (Parts.readings model rest)
 
@@ -210,6 +211,7 @@ module internal Adaptation =
                     plain.Layout.Sizes
                     { model with
                         Prior.Scale = plain.Optimum.Model.Prior.Scale
+                        Likelihood = if (Parts.discrete model).IsSome then plain.Optimum.Model.Likelihood else model.Likelihood
                     }
                     data
                     trusted

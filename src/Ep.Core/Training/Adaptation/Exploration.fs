@@ -24,12 +24,12 @@ module internal Exploration =
     let layoutOf (model: Model) (data: Data) : Layout =
         let plain =
             { model with
-                Likelihood = GaussianNoise
+                Likelihood = Parts.tame data model.Likelihood
                 Prior.Scale = Family.known Mixing.gaussian
             }
 
         let layout = Layout.forData plain data
-        Layout.withNoiseFloor (Screening.tiedFloor layout.Sizes (Parts.transformed layout.Start data)) layout
+        Layout.withNoiseFloor (Screening.tiedFloor layout.Sizes layout.Start data) layout
 
     /// A period that the data does not span twice is no season. Nor is one so near another that they only beat.
     let private isSound (candidate: Candidate) : bool =

@@ -11,6 +11,8 @@ type internal Lever =
     | Transform
     | Trait of Traits
     | VaryingNoise
+    /// A function of the other inputs for each group.
+    | GroupCurves
     | Detail
     /// The squared exponential in place of the Matérn 5/2.
     | Smooth
@@ -25,7 +27,7 @@ type internal Levers =
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Levers =
-    /// A transform would change the meaning of a mean or a variance that the user gave.
+    /// A transform would change the meaning of a mean or a variance or an error that the user gave.
     let private mayTransform (model: Model) (data: Data) (trusted: int[]) : bool =
         let sound = Scalars.take trusted data.Targets
         let positive = sound |> Array.filter (fun target -> target > 0.0)
@@ -35,6 +37,8 @@ module internal Levers =
             / float targets.Length
 
         model.Choices.Transform = Transform.auto
+        && (Parts.discrete model).IsNone
+        && data.Details.Errors.Length = 0
         && Parameters.all model
            |> Array.forall (fun (role, parameter) ->
                parameter = Parameter.auto
@@ -48,7 +52,13 @@ module internal Levers =
                    Tuning.StrayShare)
         && negative data.Targets <= Tuning.FirstTailShare
 
-    let private ofKernel (sizes: Standardisation) (time: int option) : Lever list =
+    /// The scatter of a count or a label follows from its mean.
+    let mayVary (model: Model) : bool =
+        model.Choices.Noise = NoiseSize.auto && model.NoiseVariance = Parameter.auto && (Parts.discrete model).IsNone
+
+    let private ofKernel (sizes: Standardisation) (choices: Choices) : Lever list =
+        let time = choices.Time
+
         let width, varying =
             sizes.Graded.Length, (sizes.Deviations |> Array.filter (fun sd -> sd > 0.0)).Length
 
@@ -65,22 +75,25 @@ module internal Levers =
                 if graded.Length >= 2 && varying <= Tuning.MostTurned && time.IsNone then
                     Lever.Trait Traits.Turned
 
-                if varying > 1 then
+                if varying > max 1 (choices.GlobeAxes width).Length then
                     Lever.Trait Traits.Additive
 
                 Lever.Trait Traits.Rough
+            if varying > 0 && not choices.Groups.IsEmpty then
+                Lever.GroupCurves
             if varying > 0 then
                 Lever.Detail
             if time.IsNone then
                 Lever.Smooth
         ]
 
-    let private kernel (pulled: Set<Lever>) : Kernel =
+    let private kernel (groups: int) (pulled: Set<Lever>) : Kernel =
         let add (known: Kernel) (lever: Lever) =
             match lever with
             | Lever.Season
             | Lever.SecondSeason -> known + Kernel.season
             | Lever.Detail -> known + Kernel.detail
+            | Lever.GroupCurves -> Seq.fold (+) known (Seq.replicate groups Kernel.groupCurve)
             | Lever.Trend -> known + Kernel.trend
             | Lever.Trait traits -> Kernel.withTraits traits known
             | _ -> known
@@ -96,13 +109,13 @@ module internal Levers =
     /// `model` is expanded. Every model that is made measures its traits against all of `data`.
     let create (sizes: Standardisation) (model: Model) (data: Data) (trusted: int[]) : Levers =
         let transform, field =
-            lazy (Initial.transform Parameter.auto data model), lazy (NoiseField.create data.Inputs)
+            lazy (Initial.transform Parameter.auto data model), lazy (Initial.noiseField data model)
 
         let pull (pulled: Set<Lever>) =
             { model with
                 Prior.Kernel =
                     if model.Prior.Kernel.Automatic then
-                        kernel pulled
+                        kernel model.Choices.Groups.Length pulled
                     else
                         model.Prior.Kernel
                 Transform =
@@ -124,7 +137,7 @@ module internal Levers =
 
         let early, late =
             (if model.Prior.Kernel.Automatic then
-                 ofKernel sizes model.Choices.Time
+                 ofKernel sizes model.Choices
              else
                  [])
             |> List.partition (fun lever -> lever <= Lever.Trait Traits.Turned)
@@ -138,7 +151,7 @@ module internal Levers =
                             Lever.Transform
                     ]
                 @ [
-                    if model.Choices.Noise = NoiseSize.auto && model.NoiseVariance = Parameter.auto then
+                    if mayVary model then
                         Lever.VaryingNoise
                 ]
                 @ late
@@ -165,6 +178,7 @@ module internal Levers =
         | Lever.SecondSeason -> Tuning.leverPrice 2 + log (float rows)
         | Lever.Trend
         | Lever.Smooth -> Tuning.PlainPrice
+        | Lever.GroupCurves
         | Lever.Detail -> Tuning.leverPrice (1 + (layout.Sizes.Deviations |> Array.filter (fun sd -> sd > 0.0)).Length)
         | Lever.Transform -> Tuning.leverPrice 1
         | Lever.VaryingNoise -> Tuning.leverPrice (count _.IsNoiseWeight)

@@ -4,7 +4,7 @@ module internal Ep.Core.WarmStarts
 open Ep.Core.Numerics
 
 let all (settings: Settings) (layout: Layout) (data: Data) (earlier: Model) : float[][] =
-    let known, noise = Layout.matching layout earlier, Parameters.noise earlier
+    let known, noise = Layout.matching layout earlier, Parts.scatter earlier data
 
     let fresh =
         Scalars.where known.Length (fun k -> known[k].IsNone)
@@ -33,6 +33,7 @@ let all (settings: Settings) (layout: Layout) (data: Data) (earlier: Model) : fl
             | Role.LayerVariance _ when isFresh role -> Some(3.0 * noise)
             | Role.OwnVariance _ when isFresh role -> Some(noise / float layout.Sizes.Centres.Length)
             | Role.Variance term when detail = Some term -> Some noise
+            | Role.Variance term when isFresh role && (Parameters.terms layout.Start).[term].Purpose.IsGroup -> Some noise
             | _ -> None)
 
     // A short layer explains what looked like noise.

@@ -11,7 +11,7 @@ let private points (settings: Settings) (trained: Conditioned) (data: Data) : In
         settings.Inducing
         |> Option.fold (fun _ count -> count, count) (Tuning.inducingRange (Data.count data))
 
-    let tolerable = Tuning.MissedShare * Parameters.noise trained.Model
+    let tolerable = Tuning.MissedShare * Parts.scatter trained.Model data
 
     Selection.choose
         settings.Engine
@@ -45,7 +45,9 @@ let extend (settings: Settings) (data: Data) (trained: Outcome) : Outcome =
         Inducing.solver (points settings trained.Optimum data), Layout.noiseRange trained.Layout model
 
     let optimum, settled =
-        if model.Likelihood.IsConjugate then
+        if model.Likelihood.IsConjugate && not (Parts.isProportional model data) then
+            Conditioned.exact engine solver model data, true
+        elif model.Likelihood.IsConjugate then
             Conditioned.exact engine solver model data |> tuneNoise engine range, true
         else
             // Each stage guesses the next one's cavities at a small part of its cost.

@@ -52,7 +52,7 @@ let piloted (solver: SolverKind) (settings: Settings) (model: Model) (rows: Prep
     if
         solver = SolverKind.Auto
         && Parameters.noise pilot.Optimum.Model > 0.0
-        && not (Pilot.missed settings rows.Distinct pilot > Tuning.MissedCorrelation)
+        && Pilot.missed settings rows.Distinct pilot <= Tuning.MissedCorrelation
     then
         smoothly (Settings.stage 0.15 1.0 settings) model rows
     else

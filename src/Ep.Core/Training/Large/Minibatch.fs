@@ -25,6 +25,10 @@ type internal Epoch =
 /// and its neighbours' through their sites.
 [<RequireQualifiedAccess>]
 module internal Minibatch =
+    /// The factor on the sites' variances under another model. Where they are not in proportion to ε, they hold still.
+    let private growth (epoch: Epoch) (model: Model) : float =
+        if Parts.isProportional model epoch.Data then Parameters.noise model / max 1e-300 (Parameters.noise epoch.Model) else 1.0
+
     /// An estimate of the loss on every row, and of its gradient.
     let evaluate (engine: Engine) (neighbours: int) (epoch: Epoch) (rows: int[]) (position: float[]) : float * float[] =
         let model, batch = Layout.model epoch.Layout position, Data.take rows epoch.Data
@@ -44,7 +48,7 @@ module internal Minibatch =
         let tilted, slopes =
             Vecchia.differentiate
                 engine
-                (neighbours, Parameters.noise model / max 1e-300 (Parameters.noise epoch.Model))
+                (neighbours, growth epoch model)
                 field
                 rows
                 (fun beliefs -> epoch.Likelihood.Tilt(engine, readings, beliefs))
@@ -65,7 +69,7 @@ module internal Minibatch =
 
         let gradient =
             Array.init epoch.Layout.Parameters.Length (fun slot ->
-                if slot = size then own[slot] + slopes.InVariances
+                if slot = size && Parts.isProportional model batch then own[slot] + slopes.InVariances
                 elif slot = size + 1 then slopes.InLevel
                 else defaultArg (Array.tryItem slot own) 0.0)
 
@@ -87,7 +91,7 @@ module internal Minibatch =
 
         let sites =
             Moments.scaleVariances
-                (Parameters.noise moved.Model / max 1e-300 (Parameters.noise epoch.Model))
+                (growth epoch moved.Model)
                 epoch.Field.Sites
 
         { moved with

@@ -31,7 +31,7 @@ let private lossOn (settings: Settings) (neighbours: int, rows: int) (epoch: Epo
 
 /// The best start, with the sites that the pilot's guess calls for.
 let private start (settings: Settings) (layout: Layout) (data: Data) (pilot: Model, guess: Moments) : Epoch =
-    let positions = Widening.starts layout pilot (Data.count data)
+    let positions = Widening.starts layout pilot data
     let first = Layout.model layout positions[0]
     let atlas = Minibatch.atlasOf settings.Engine (Places.create data.Inputs) data first
 
@@ -92,6 +92,7 @@ let private conclude (settings: Settings) (epoch: Epoch) : Conditioned * bool =
         if
             count < 2 * Neighbours.conditioning count (Data.count data) + 2
             || count = Tuning.neighbourCounts.Head
+            || not (Parts.isMeasured model data)
         then
             found.Model.Likelihood
         else
@@ -158,13 +159,14 @@ let rec fit (settings: Settings) (model: Model) (data: Data) (pilot: Model, gues
 
     if
         model.Transform.IsNone
+        && Parts.isMeasured model data
         && HeldOut.spurnsTransform settings trusting.Model data trusting.Field beliefs
     then
         fit settings model data ({ pilot with Transform = None }, Propagation.nearMedian (Parts.readings model data))
     else
         let sound =
             match
-                (if model.Likelihood.IsLearnt then
+                (if trusting.Likelihood :? MisfitNoise then
                      HeldOut.faults settings trusting.Model data trusting.Field beliefs
                  else
                      None)

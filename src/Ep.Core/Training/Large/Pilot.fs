@@ -49,14 +49,16 @@ let missed (settings: Settings) (data: Data) (pilot: Outcome) : float =
     let rows = Data.take (Array.concat groups) data
 
     let errors =
-        Array.map2 (-) (Parts.values model rows) (solution.Means(engine, rows.Inputs))
+        Parts.errors engine model rows { guess engine rows pilot.Optimum with Means = solution.Means(engine, rows.Inputs) }
 
     let limit = 3.0 * Standardisation.robustSpread 0.0 errors
 
     let clipped =
         errors |> Array.map (Scalars.clamp -limit limit) |> Array.chunkBySize (each + 1)
 
+    // Errors that are all equal have no correlation.
     MathNet.Numerics.Statistics.Correlation.Pearson(
         clipped |> Array.map Array.head,
         clipped |> Array.map (Array.tail >> Array.average)
     )
+    |> fun correlation -> System.Double.MaxNumber(0.0, correlation)

@@ -8,15 +8,14 @@ open Ep.Core.Numerics
 let levers (model: Model) (width: int) : Lever list =
     [
         if
-            model.Choices.Noise = NoiseSize.auto
-            && model.NoiseVariance = Parameter.auto
+            Levers.mayVary model
             && model.NoiseField.IsNone
         then
             Lever.VaryingNoise
         if model.Prior.Kernel.Automatic && width > Terms.MostTraitColumns then
             Lever.Detail
         elif model.Prior.Kernel.Automatic then
-            if width > 1 && width <= Tuning.MostTurned && model.Choices.Time.IsNone then
+            if width > 1 && width <= Tuning.MostTurned && model.Choices.Time.IsNone && model.Choices.Hidden.IsEmpty then
                 Lever.Trait Traits.Turned
 
             yield! List.map Lever.Trait [ Traits.Warped; Traits.Rough; Traits.Multiscale ]
@@ -44,14 +43,13 @@ let layout (model: Model, pilot: Model) (sample: Data, rows: int) (pulled: Lever
                     Scale = Family.mapParameters (fun _ own -> { own with Fixed = true }) pilot.Prior.Scale
                 }
             Likelihood =
-                if model.Likelihood.IsLearnt then
-                    MisfitNoise.Trusting :> ILikelihood
-                else
-                    model.Likelihood
+                if not (Parts.isMeasured model sample) then pilot.Likelihood
+                elif model.Likelihood.IsLearnt then MisfitNoise.Trusting
+                else model.Likelihood
             Transform = pilot.Transform
             NoiseField =
                 if List.contains Lever.VaryingNoise pulled then
-                    Some(NoiseField.create sample.Inputs)
+                    Some(Initial.noiseField sample model)
                 else
                     model.NoiseField
         }
@@ -84,9 +82,9 @@ let visible (layout: Layout) (position: float[]) : float[] =
         position
 
 /// The pilot's position, and others that give most of its noise to ever finer scales.
-let starts (layout: Layout) (pilot: Model) (rows: int) : float[][] =
-    let noise, first =
-        Parameters.noise pilot, visible layout (Layout.position layout pilot)
+let starts (layout: Layout) (pilot: Model) (data: Data) : float[][] =
+    let rows, noise, first =
+        Data.count data, Parts.scatter pilot data, visible layout (Layout.position layout pilot)
 
     let layered = layout.Coordinates |> Array.exists _.Role.IsStretch
     let current = Parameters.all (Layout.model layout first) |> Map

@@ -1,0 +1,41 @@
+using static Ep.Storage.Packing;
+
+namespace Ep.Storage;
+
+/// <summary>Training rows to and from their part of the file.</summary>
+internal static class DataCodec
+{
+    public static DataPart Write(FittedModel fit)
+    {
+        var (data, details) = (fit.Posterior.Data, fit.Posterior.Data.Details);
+        return new(
+            Pack(data.Inputs),
+            Pack(data.Targets),
+            fit.Posterior.Copies is { } copies ? Pack(copies.Value) : null,
+            fit.Provenance.RowNumbers is { } rows ? Pack(rows) : null,
+            Some(details.Errors),
+            Some(details.Limits),
+            Some(details.Exposures),
+            details.Gaps.Length > 0 ? Pack(details.Gaps.SelectMany((gaps, row) => gaps.SelectMany(column => new[] { row, column })).ToArray()) : null,
+            details.Gaps.Length > 0 ? Pack(Enumerable.Range(0, data.Targets.Length).Select(row => Core.DetailsModule.blur(details, row)).ToArray()) : null
+        );
+    }
+
+    public static Core.Data Read(DataPart part, Schema schema)
+    {
+        var readings = new Readings
+        {
+            Errors = part.Errors is { } errors ? Unpack<double>(errors) : null,
+            Limits = part.Limits is { } limits ? Array.ConvertAll(Unpack<int>(limits), limit => (Limit)limit) : null,
+            Exposures = part.Exposures is { } exposures ? Unpack<double>(exposures) : null,
+        };
+        var stored = schema.Globe is { } globe
+            ? schema with { Columns = [.. schema.Columns, .. Enumerable.Repeat(new ColumnSchema(string.Join(',', globe.Select(name => schema.Find(name, "coordinate").Name)), ColumnKind.Number), Core.Globe.Axes)] }
+            : schema;
+        var data = TrainingSet.Of(Unpack(part.Inputs, "inputs"), Unpack<double>(part.Targets), stored, null, readings).Data;
+        return part.Gaps is { } gaps ? Core.Restore.withGaps(Unpack<int>(gaps), Unpack<double>(part.Blur!), data) : data;
+    }
+
+    private static byte[]? Some<T>(T[] values)
+        where T : struct => values.Length > 0 ? Pack(values) : null;
+}

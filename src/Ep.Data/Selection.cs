@@ -1,0 +1,29 @@
+namespace Ep.Data;
+
+/// <summary>Which columns of a table to fit, and what they hold.</summary>
+public sealed record Selection
+{
+    /// <summary>The column to predict. Cells such as &lt;0.5 are limits, and two words are yes and no.</summary>
+    public required string Target { get; init; }
+
+    /// <summary>The inputs. The default is every other column, except identifiers and free text.</summary>
+    public IReadOnlyList<string> Inputs { get; init; } = [];
+
+    /// <summary>What kind of thing the target is. If null, two words are binary, and numbers are measurements.</summary>
+    public Outcome? Outcome { get; init; }
+
+    /// <summary>The label whose probability is predicted. The default is yes, true or 1, or else the rarer one.</summary>
+    public string? Positive { get; init; }
+
+    /// <summary>The column of each row's standard error. It is not an input.</summary>
+    public string? Error { get; init; }
+
+    /// <summary>The column of the time, area or population that each count was made over. It is not an input.</summary>
+    public string? Exposure { get; init; }
+
+    /// <summary>The columns of latitude and longitude, in degrees.</summary>
+    public (string Latitude, string Longitude)? Globe { get; init; }
+
+    /// <summary>Whether rows with missing inputs are used, in training and in prediction. By default they are skipped.</summary>
+    public bool Incomplete { get; init; }
+}
