@@ -3,6 +3,7 @@ using Ep;
 using Ep.Benchmarks;
 
 var runs = new Option<int>("--runs") { Description = "Runs per data set.", DefaultValueFactory = _ => 100 };
+var seeds = new Option<int>("--runs") { Description = "Runs of each problem.", DefaultValueFactory = _ => 20 };
 var seed = new Option<int>("--seed") { Description = "The first run's seed." };
 var kernel = new Option<string>("--kernel")
 {
@@ -11,7 +12,7 @@ var kernel = new Option<string>("--kernel")
 };
 var python = new Option<string>("--python")
 {
-    Description = "A Python that has scikit-learn, SciPy and PyTorch.",
+    Description = "A Python that has scikit-learn, SciPy, PyTorch and Optuna.",
     DefaultValueFactory = _ => "/usr/bin/python3",
 };
 var rows = new Option<int>("--rows") { Description = "The number of rows.", DefaultValueFactory = _ => 2000 };
@@ -84,6 +85,13 @@ return new RootCommand("Ep's experiments and benchmarks.")
         first,
         splits,
         verbose
+    ),
+    Task("classes", "Labels, some of them flipped, beside scikit-learn.", given => new Classes(given.GetRequiredValue(python), given.GetValue(seeds), given.GetValue(seed)).Print(), python, seeds, seed),
+    Task(
+        "suggest",
+        "The search beside Optuna's and a random one.",
+        given => new Searches(given.GetRequiredValue(python), given.GetValue(seeds), given.GetValue(seed)).Print(given.GetValue(sets) ?? []),
+        python, sets, seeds, seed
     ),
     Task(
         "paper",

@@ -16,6 +16,7 @@ internal static class Tool
             PredictCommand.Create(terminal),
             OutliersCommand.Create(terminal),
             CompareCommand.Create(terminal),
+            SuggestCommand.Create(terminal),
         };
         try
         {

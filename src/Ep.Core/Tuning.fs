@@ -286,7 +286,7 @@ let MissedCorrelation = 0.08
 [<Literal>]
 let TrustingFall = 25.0
 
-// Counts and labels: `readings`
+// Counts and labels: `classes`, and generated data
 
 /// The prior on the share of wrong counts or labels, as that many wrong rows among that many sound ones.
 let contaminationRows: float * float = 0.1, 5.0
@@ -303,7 +303,7 @@ let LinkSpread = 1.0
 [<Literal>]
 let SettledChange = 0.03
 
-// Missing inputs: `readings`
+// Missing inputs: generated data
 
 /// The rows and the steps that the inputs' covariance is learnt from, and the weight in rows of its prior.
 [<Literal>]
@@ -319,7 +319,7 @@ let UnrelatedRows = 1.0
 [<Literal>]
 let GapDraws = 24
 
-// Faults in runs: `readings`
+// Faults in runs: the series in RunTests
 
 /// The fewest rows of a run, and of a series that is searched for runs.
 [<Literal>]
@@ -339,3 +339,30 @@ let JumpErrors = 4.5
 /// What holds more than this share of a series is a state of the process, and no fault.
 [<Literal>]
 let StateShare = 0.25
+
+// Where to measure next: `suggest`, on seeds from 1000
+
+/// The finished trials below which a model says too little, so that trials are spread evenly instead.
+let leastTrials (inputs: int) : int = max 4 (min 10 (inputs + 2))
+
+/// The likeliest length scale as a share of an input's range, and the spread of its log. Trials crowd near the best one, and
+/// alone would call the rest of the space smooth.
+let searchLength (inputs: int) : float * float = 0.25 * sqrt (float inputs), 0.8
+
+/// The likeliest noise variance as a share of the results', and the spread of its log.
+let searchNoise: float * float = 1e-3, 3.0
+
+/// A transform of results has its zero below the best one, by this share of the distance from there to the median.
+[<Literal>]
+let SearchShift = 0.5
+
+/// The random settings that the best of an acquisition is first sought among, and how many of those are then improved.
+let searchEffort: int * int = 1500, 6
+
+/// Trials of one batch, and those under way, keep this distance in the unit cube.
+[<Literal>]
+let BatchSpacing = 0.08
+
+/// The most finished trials that train the parameters of a search's model.
+[<Literal>]
+let SearchRows = 400

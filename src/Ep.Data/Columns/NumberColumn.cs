@@ -8,7 +8,8 @@ internal static class NumberColumn
     /// <param name="column">The column.</param>
     /// <param name="used">The columns that the model uses.</param>
     /// <param name="trained">How the model's training column was read.</param>
-    public static Encoded Read(Column column, Column[] used, ColumnSchema? trained = null)
+    /// <param name="skipped">Further words that count as missing.</param>
+    public static Encoded Read(Column column, Column[] used, ColumnSchema? trained = null, Func<string, bool>? skipped = null)
     {
         var mark = DecimalMark.IsComma(column, used, trained?.DecimalComma);
         var comma = mark is true;
@@ -18,7 +19,7 @@ internal static class NumberColumn
         {
             var number = NumberText.Read(column.Bytes(row));
             values[row] = comma ? number.WithComma : number.WithPoint;
-            if (!number.IsNumber && Missing.Is(column.Text(row)))
+            if (!number.IsNumber && (Missing.Is(column.Text(row)) || skipped?.Invoke(column.Text(row)) is true))
             {
                 continue;
             }

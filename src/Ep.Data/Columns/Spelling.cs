@@ -72,15 +72,18 @@ internal static class Spelling
     public static string Key(string text) => Composed(Narrow(text)).Replace('\u00A0', ' ').ToUpperInvariant();
 
     /// <summary>Korean syllables are composed by arithmetic.</summary>
-    private static char? Compose(char first, char second) =>
-        (first, second) switch
+    private static char? Compose(char first, char second)
+    {
+        if (first is >= '\u1100' and <= '\u1112' && second is >= '\u1161' and <= '\u1175')
         {
-            (>= '\u1100' and <= '\u1112', >= '\u1161' and <= '\u1175') => (char)(
-                0xAC00 + ((((first - 0x1100) * 21) + second - 0x1161) * 28)
-            ),
-            (>= '\uAC00' and <= '\uD7A3', >= '\u11A8' and <= '\u11C2') when (first - 0xAC00) % 28 == 0 => (char)(
-                first + second - 0x11A7
-            ),
-            _ => Compositions.Value.TryGetValue((first, second), out var both) ? both : null,
-        };
+            return (char)(0xAC00 + ((((first - 0x1100) * 21) + second - 0x1161) * 28));
+        }
+
+        if (first is >= '\uAC00' and <= '\uD7A3' && second is >= '\u11A8' and <= '\u11C2' && (first - 0xAC00) % 28 == 0)
+        {
+            return (char)(first + second - 0x11A7);
+        }
+
+        return Compositions.Value.TryGetValue((first, second), out var both) ? both : null;
+    }
 }

@@ -13,10 +13,7 @@ let private noise = 0.09
 let private likelihoodOf name =
     Kinds.likelihoods[name]
         .Likelihood.Start(
-            {
-                Values = [| 1.0 |]
-                Noise = [| noise |]
-            },
+            Readings.plain [| 1.0 |] [| noise |],
             Moments.zero 1
         )
 
@@ -54,10 +51,7 @@ let ``the tilted normaliser and its slopes match quadrature`` name =
         let tilted =
             likelihood.Tilt(
                 Engine.standard,
-                {
-                    Values = [| reading |]
-                    Noise = [| noise |]
-                },
+                Readings.plain [| reading |] [| noise |],
                 one (0.2, 0.25)
             )[0]
 
@@ -80,10 +74,7 @@ let ``the expected log density is a lower bound, and tight for a certain functio
     let bound marginal =
         likelihood.ExpectedLogDensities(
             Engine.standard,
-            {
-                Values = [| 1.0 |]
-                Noise = [| noise |]
-            },
+            Readings.plain [| 1.0 |] [| noise |],
             one marginal
         )[0]
 

@@ -209,10 +209,7 @@ let ``the misfit likelihood's slopes are those of its stated density`` () =
         let tilted =
             likelihood.Tilt(
                 Engine.standard,
-                {
-                    Values = [| reading |]
-                    Noise = [| 0.09 |]
-                },
+                Readings.plain [| reading |] [| 0.09 |],
                 {
                     Means = [| 0.2 |]
                     Variances = [| 0.25 |]

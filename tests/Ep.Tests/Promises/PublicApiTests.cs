@@ -18,7 +18,7 @@ public class PublicApiTests
     public void The_flags_are_the_recorded_ones()
     {
         var lines =
-            from command in new[] { "fit", "predict", "outliers", "compare" }
+            from command in new[] { "fit", "predict", "outliers", "compare", "suggest" }
             from line in Folder.Run([command, "--help"]).Output.Split('\n')
             where line.StartsWith("  --", StringComparison.Ordinal)
             select $"{command} {line.Trim().Split(' ')[0]}";

@@ -26,8 +26,8 @@ type private Series =
         /// The step that values are rounded to, and the usual size of a change.
         Step: float
         Move: float
-        /// For each value, its rows and its long runs.
-        Uses: System.Collections.Generic.IDictionary<float, int * int>
+        /// For each value, its rows and the lengths of its longest runs.
+        Uses: System.Collections.Generic.IDictionary<float, int * int[]>
     }
 
 /// Whether other values lie just below this one, and just above it.
@@ -47,7 +47,8 @@ let private judge (series: Series) (explained: int * int -> bool) (index: int) :
     let around = Array.concat flanks
     let move = max series.Step (size around)
     let ends = [| for k in [ first - 1; last + 1 ] do if k >= 0 && k < y.Length then abs (y[k] - value) |]
-    let rows, runs = series.Uses[value]
+    let rows, longest = series.Uses[value]
+    let runs = (longest |> Array.filter (fun other -> other >= Tuning.LeastRun && 4 * other >= length)).Length
     let share = float rows / float y.Length
 
     // Repeats cluster, so their chance counts for more than their share.
@@ -90,7 +91,9 @@ let find (explained: int * int -> bool) (y: float[]) : (int * int)[] =
                 Uses =
                     runs
                     |> Array.groupBy (fun (first, _) -> y[first])
-                    |> Array.map (fun (value, own) -> value, (own |> Array.sumBy (fun (first, last) -> last - first + 1), (Array.filter isLong own).Length))
+                    |> Array.map (fun (value, own) ->
+                        let lengths = own |> Array.map (fun (first, last) -> last - first + 1)
+                        value, (Array.sum lengths, lengths |> Array.sortDescending |> Array.truncate 5))
                     |> dict
             }
 

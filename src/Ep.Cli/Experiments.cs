@@ -1,0 +1,116 @@
+using Ep.Data;
+using Ep.Data.Columns;
+using Ep.Display;
+
+namespace Ep.Cli;
+
+/// <summary>A table of experiments, and perhaps one of candidates, as the factors and trials of a search.</summary>
+internal sealed class Experiments
+{
+    /// <summary>The columns that suggestions add. Pasted back with their rows, they are no inputs.</summary>
+    public static readonly string[] Results = ["mean", "lower", "upper", "p_better"];
+
+    private readonly Table table;
+    private readonly Table? list;
+
+    public Experiments(Table table, Table? list, string target, string[] inputs, Bound[] bounds, List<string> notices)
+    {
+        (this.table, this.list) = (table, list);
+        var result = table.Find(target);
+        var bounded = bounds.ToDictionary(bound => table.Find(bound.Name));
+        Column[] named = [.. inputs.Select(table.Find).Union(bounded.Keys)];
+        Column[] columns = [.. table.Columns.Where(column => named.Contains(column) || (inputs.Length == 0 && column != result && IsInput(column, notices)))];
+        if (columns.Length == 0 || columns.Contains(result))
+        {
+            throw new ArgumentException(columns.Length == 0 ? $"{table.Source} has no input to vary." : $"The target {Wording.Quote(result.Name)} cannot be an input too.");
+        }
+
+        var read = Array.ConvertAll(columns, column => Read(column, [.. columns, result], bounded.GetValueOrDefault(column)));
+        var results = ReadResults(result, columns);
+        int[] Whole(int count, Func<Input, double[]> values) => [.. Enumerable.Range(0, count).Where(row => Array.TrueForAll(read, input => !double.IsNaN(values(input)[row])))];
+        (Rows, Factors) = (Whole(table.RowCount, input => input.Tried), Array.ConvertAll(read, input => input.Factor));
+        Trials = Array.ConvertAll(Rows, row => new Trial(Array.ConvertAll(read, input => input.Tried[row]), results[row]));
+        Candidates = list is null ? null : Array.ConvertAll(Whole(list.RowCount, input => input.Listed), row => Array.ConvertAll(read, input => input.Listed[row]));
+        if (table.RowCount - Rows.Length + (list?.RowCount - Candidates?.Length ?? 0) is > 0 and var skipped)
+        {
+            notices.Add($"Skipped {Text.Count(skipped, "row")} with missing inputs.");
+        }
+    }
+
+    public Factor[] Factors { get; }
+
+    public Trial[] Trials { get; }
+
+    /// <summary>The table's row of each trial, from 0.</summary>
+    public int[] Rows { get; }
+
+    public double[][]? Candidates { get; }
+
+    /// <summary>An empty cell is a trial under way.</summary>
+    private static double?[] ReadResults(Column column, Column[] used)
+    {
+        static bool HasFailed(string cell) => cell.ToUpperInvariant() is "FAILED" or "FAIL" or "NAN";
+        var values = NumberColumn.Read(column, [.. used, column], skipped: HasFailed).Values;
+        return [.. values.Select((value, row) => double.IsNaN(value) && !HasFailed(column.Text(row)) ? (double?)null : value)];
+    }
+
+    private static Factor Numeric(string name, Bound? bound, double[] seen)
+    {
+        double Number(string text) => Bound.Number(text) ?? throw new ArgumentException($"In --bounds, '{text}' is not a number, as the values of '{name}' are.");
+        if (bound?.Suffixes?.FirstOrDefault(suffix => suffix is not ("int" or "log")) is { } unknown)
+        {
+            throw new ArgumentException($"In --bounds, ':{unknown}' is neither :int nor :log.");
+        }
+
+        return bound switch
+        {
+            { Suffixes: { } suffixes, Values: [var lower, var upper] } when suffixes.Contains("int") => Factor.Whole(name, Number(lower), Number(upper), suffixes.Contains("log")),
+            { Suffixes: { } suffixes, Values: [var lower, var upper] } => Factor.Range(name, Number(lower), Number(upper), suffixes.Contains("log")),
+            { Values: [var held] } => Factor.Held(name, Number(held)),
+            _ when seen.Length == 0 => throw new ArgumentException($"'{name}' has no values to take its range from. Give one, as in --bounds {name}=0..1."),
+            _ => seen.Min() < seen.Max() ? Factor.Range(name, seen.Min(), seen.Max()) : Factor.Held(name, seen[0]),
+        };
+    }
+
+    private bool IsInput(Column column, List<string> notices)
+    {
+        var objection =
+            Results.Contains(column.Name) ? "it came from an earlier suggestion"
+            : column.Census.IsMostlyDates ? "it holds dates or times"
+            : list is not null && list.TryFind(column.Name) is null ? $"{list.Source} does not have it"
+            : (list?.Find(column.Name) ?? column) is { Count: > 0 } own ? Encoder.Objection(own)
+            : null;
+        notices.AddRange(objection is null ? [] : [$"Left out {Wording.Quote(column.Name)}: {objection}."]);
+        return objection is null;
+    }
+
+    private Input Read(Column column, Column[] used, Bound? bound)
+    {
+        Column[] sources = list is null ? [column] : [column, list.Find(column.Name)];
+        var worded = table.IsCategorical(column) || Array.Exists(sources, own => !own.Census.IsEmpty && !own.Census.IsMostlyNumbers);
+        if (worded && bound is { IsRange: true })
+        {
+            throw new ArgumentException($"'{column.Name}' does not hold numbers, so it has no range. List its values, as in {column.Name}=a|b.");
+        }
+
+        if (worded || bound is { IsRange: false, Values.Length: > 1 } || (bound is { Values: [var only] } && Bound.Number(only) is null && column.Census.IsEmpty))
+        {
+            string Key(string value) => Bound.Number(value) is { } number ? $"{number:R}" : Spelling.Key(value);
+            var allowed = bound?.Values.DistinctBy(Key).ToArray();
+            string[] values = [.. (allowed ?? []).Concat(sources.SelectMany(own => CategoryColumn.Survey(own, Limits.Groups).Levels.Select(spellings => spellings[0]))).DistinctBy(Key)];
+            var codes = values.Index().ToDictionary(value => Key(value.Item), value => (double)value.Index);
+            var coded = Array.ConvertAll(sources, own => own.Texts.Select(text => codes.GetValueOrDefault(Key(text), double.NaN)).ToArray());
+            return new(Factor.Category(column.Name, values, allowed?.Length ?? values.Length), coded[0], coded[^1]);
+        }
+
+        var numbers = Array.ConvertAll(sources, own => NumberColumn.Read(own, own == column ? used : own.Table.Columns).Values);
+        foreach (var (own, values) in sources.Zip(numbers))
+        {
+            own.Require(row => values[row] is double.NaN or > 0 || bound?.Suffixes?.Contains("log") is not true, "is not positive, as a log scale needs.");
+        }
+
+        return new(Numeric(column.Name, bound, [.. numbers.SelectMany(values => values).Where(double.IsFinite)]), numbers[0], numbers[^1]);
+    }
+
+    private sealed record Input(Factor Factor, double[] Tried, double[] Listed);
+}
