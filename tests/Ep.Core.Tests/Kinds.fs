@@ -31,7 +31,7 @@ let solvers =
 type EveryLikelihood() =
     inherit TheoryData<string>(likelihoods.Keys)
 
-/// Rows that are no plain measurements: a model, 240 rows along x of which row 7 is wrong, the true mean, and the error that
+/// Rows that are no plain measurements: a model, 240 rows along x of which row 7 is wrong (among labels, two more are), the true mean, and the error that
 /// is allowed.
 let readings =
     let x, noise = Samples.uniforms 1 0.0 6.0 240 |> Array.updateAt 7 1.6, Samples.normals 2 1.0 240
@@ -52,5 +52,5 @@ let readings =
              0.1)
             "counts",
             (Model.forCounts robust, rows 900.0 [| for value in x -> float (MathNet.Numerics.Distributions.Poisson.Sample(random, rate value)) |], rate, 0.9)
-            "labels", (Model.forLabels robust, rows 0.0 (Array.map2 (fun value error -> if 4.0 * sin value > error then 1.0 else 0.0) x noise), chance, 0.09)
+            "labels", (Model.forLabels robust, rows 0.0 (Array.mapi2 (fun row value error -> if (4.0 * sin value > error) <> (row = 100 || row = 200) then 1.0 else 0.0) x noise), chance, 0.09)
         ]

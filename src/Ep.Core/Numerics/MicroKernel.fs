@@ -11,9 +11,13 @@ open Microsoft.FSharp.NativeInterop
 type private Pointer = nativeptr<float>
 type private Wide = Vector512<float>
 
+/// Where the runtime prefers narrower vectors, only the explicit instruction stays 512 bits wide.
+let inline private fma512 (left: Wide, right: Wide, sum: Wide) : Wide =
+    if X86.Avx512F.IsSupported then X86.Avx512F.FusedMultiplyAdd(left, right, sum) else Vector512.MultiplyAddEstimate(left, right, sum)
+
 let inline private addRow512 (sign: float) (row: Pointer) (first: Wide) (second: Wide) (third: Wide) : unit =
     let inline add (target: Pointer) (value: Wide) =
-        Vector512.Store(Vector512.MultiplyAddEstimate(value, Vector512.Create sign, Vector512.Load target), target)
+        Vector512.Store(fma512 (value, Vector512.Create sign, Vector512.Load target), target)
 
     add row first
     add (NativePtr.add row 8) second
@@ -54,37 +58,37 @@ let private block512 (sign: float) (depth: int) (a: Pointer) (b: Pointer) (c: Po
         let b1 = Vector512.Load(NativePtr.add right 8)
         let b2 = Vector512.Load(NativePtr.add right 16)
         let a0 = Vector512.Create(NativePtr.get left 0)
-        c00 <- Vector512.MultiplyAddEstimate(a0, b0, c00)
-        c01 <- Vector512.MultiplyAddEstimate(a0, b1, c01)
-        c02 <- Vector512.MultiplyAddEstimate(a0, b2, c02)
+        c00 <- fma512 (a0, b0, c00)
+        c01 <- fma512 (a0, b1, c01)
+        c02 <- fma512 (a0, b2, c02)
         let a1 = Vector512.Create(NativePtr.get left 1)
-        c10 <- Vector512.MultiplyAddEstimate(a1, b0, c10)
-        c11 <- Vector512.MultiplyAddEstimate(a1, b1, c11)
-        c12 <- Vector512.MultiplyAddEstimate(a1, b2, c12)
+        c10 <- fma512 (a1, b0, c10)
+        c11 <- fma512 (a1, b1, c11)
+        c12 <- fma512 (a1, b2, c12)
         let a2 = Vector512.Create(NativePtr.get left 2)
-        c20 <- Vector512.MultiplyAddEstimate(a2, b0, c20)
-        c21 <- Vector512.MultiplyAddEstimate(a2, b1, c21)
-        c22 <- Vector512.MultiplyAddEstimate(a2, b2, c22)
+        c20 <- fma512 (a2, b0, c20)
+        c21 <- fma512 (a2, b1, c21)
+        c22 <- fma512 (a2, b2, c22)
         let a3 = Vector512.Create(NativePtr.get left 3)
-        c30 <- Vector512.MultiplyAddEstimate(a3, b0, c30)
-        c31 <- Vector512.MultiplyAddEstimate(a3, b1, c31)
-        c32 <- Vector512.MultiplyAddEstimate(a3, b2, c32)
+        c30 <- fma512 (a3, b0, c30)
+        c31 <- fma512 (a3, b1, c31)
+        c32 <- fma512 (a3, b2, c32)
         let a4 = Vector512.Create(NativePtr.get left 4)
-        c40 <- Vector512.MultiplyAddEstimate(a4, b0, c40)
-        c41 <- Vector512.MultiplyAddEstimate(a4, b1, c41)
-        c42 <- Vector512.MultiplyAddEstimate(a4, b2, c42)
+        c40 <- fma512 (a4, b0, c40)
+        c41 <- fma512 (a4, b1, c41)
+        c42 <- fma512 (a4, b2, c42)
         let a5 = Vector512.Create(NativePtr.get left 5)
-        c50 <- Vector512.MultiplyAddEstimate(a5, b0, c50)
-        c51 <- Vector512.MultiplyAddEstimate(a5, b1, c51)
-        c52 <- Vector512.MultiplyAddEstimate(a5, b2, c52)
+        c50 <- fma512 (a5, b0, c50)
+        c51 <- fma512 (a5, b1, c51)
+        c52 <- fma512 (a5, b2, c52)
         let a6 = Vector512.Create(NativePtr.get left 6)
-        c60 <- Vector512.MultiplyAddEstimate(a6, b0, c60)
-        c61 <- Vector512.MultiplyAddEstimate(a6, b1, c61)
-        c62 <- Vector512.MultiplyAddEstimate(a6, b2, c62)
+        c60 <- fma512 (a6, b0, c60)
+        c61 <- fma512 (a6, b1, c61)
+        c62 <- fma512 (a6, b2, c62)
         let a7 = Vector512.Create(NativePtr.get left 7)
-        c70 <- Vector512.MultiplyAddEstimate(a7, b0, c70)
-        c71 <- Vector512.MultiplyAddEstimate(a7, b1, c71)
-        c72 <- Vector512.MultiplyAddEstimate(a7, b2, c72)
+        c70 <- fma512 (a7, b0, c70)
+        c71 <- fma512 (a7, b1, c71)
+        c72 <- fma512 (a7, b2, c72)
         left <- NativePtr.add left Tile.Side
         right <- NativePtr.add right Tile.Side
 

@@ -21,7 +21,7 @@ let ``it finds the function and the wrong row, and its predictions agree`` readi
     Expect.below allowed (rmse (Array.map truth x) (meansAt x posterior))
     let doubts = Posterior.outlierProbabilities posterior
     Expect.above 0.5 doubts[7]
-    Expect.below 4.0 (Array.sum doubts)
+    Assert.InRange((doubts |> Array.filter ((<) 0.5)).Length, 1, 3)
     let paths = Posterior.sample 1 2000 (Inputs.ofColumn x) posterior
 
     for k, row in Array.indexed (Posterior.predict (Inputs.ofColumn x) posterior) do

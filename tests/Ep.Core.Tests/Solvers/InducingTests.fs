@@ -85,7 +85,7 @@ let ``shards with different inducing points cannot be merged`` () =
 
     Expect.refused "inducing points are the same" (fun () -> Posterior.merge (shard 0.0) (shard 1.0))
 
-[<Fact>]
+[<Fact; Trait("Size", "Large")>]
 let ``many rows switch to sparse inference, and every one informs it and is assessed`` () =
     let x, y = wave 1 30_000
     let posterior = fit Model.robust (line x (corrupt y))

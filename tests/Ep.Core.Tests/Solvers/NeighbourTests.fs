@@ -129,7 +129,7 @@ let private rippled rows =
 let private isByNeighbours (posterior: Posterior) =
     posterior.Optimum.Solution :? Neighbours.Solution
 
-[<Theory; InlineData 2.0; InlineData -9999.0>]
+[<Theory; InlineData 2.0; InlineData -9999.0; Trait("Size", "Large")>]
 let ``large data keeps its fine structure, and its faults are found`` (fault: float) =
     let x, truth, y = rippled 6000
 
@@ -147,13 +147,13 @@ let ``large data keeps its fine structure, and its faults are found`` (fault: fl
     Assert.Empty(Array.except flagged [| 3..29..5999 |])
     Expect.below 10.0 (float (Array.except [| 3..29..5999 |] flagged).Length)
 
-[<Fact>]
+[<Fact; Trait("Size", "Large")>]
 let ``smooth large data gets inducing points`` () =
     let posterior = fit Model.robust (wave 2 4000 ||> line)
     Assert.False(isByNeighbours posterior)
     Expect.below 0.012 (waveError posterior)
 
-[<Theory; ClassData(typeof<Kinds.EveryLikelihood>)>]
+[<Theory; ClassData(typeof<Kinds.EveryLikelihood>); Trait("Size", "Large")>]
 let ``training by neighbours suits every likelihood, on any number of threads`` name =
     let x, truth, y = rippled 700
 
@@ -174,7 +174,7 @@ let ``training by neighbours suits every likelihood, on any number of threads`` 
     Expect.within 0.06 0.9 (tails |> Array.averageBy (fun tail -> if tail > 0.1 then 1.0 else 0.0))
     Assert.Equal<float>(meansAt x posterior, meansAt x (train 1))
 
-[<Fact>]
+[<Fact; Trait("Size", "Large")>]
 let ``a large log-normal target with uneven noise gets both, and takes a wild row later`` () =
     let x, truth, _ = rippled 4000
     let sd t = 0.05 + 0.3 * t / 4000.0

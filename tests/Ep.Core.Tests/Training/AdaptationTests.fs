@@ -71,7 +71,7 @@ let ``axes turn and bend to the data`` name (chosen: string) limit =
     Assert.True(has chosen posterior)
     Expect.below limit (case.Error posterior)
 
-[<Theory; InlineData(12.0, 0.0); InlineData(7.0, 61.0)>]
+[<Theory; InlineData(12.0, 0.0); InlineData(7.0, 61.0); Trait("Size", "Large")>]
 let ``a trend and its seasons are carried forward`` (first: float) (second: float) =
     let cycle period t =
         if period = 0.0 then

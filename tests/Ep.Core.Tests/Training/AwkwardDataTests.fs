@@ -134,7 +134,7 @@ let ``noise-free lines and curves`` name =
             Expect.allClose 0.02 (Array.map f queries) (Posterior.sample 1 1 inputs posterior).[0].[..59]
             Expect.below 0.5 (Array.max (Posterior.outlierProbabilities posterior))
 
-[<Theory; ClassData(typeof<EveryModel>)>]
+[<Theory; ClassData(typeof<EveryModel>); Trait("Size", "Large")>]
 let ``a fast oscillation is not taken for noise`` name =
     for rows, frequency in [ 200, 25.0; 900, 120.0 ] do
         let inputs, f =

@@ -16,7 +16,7 @@ let ``a small cycle on a large trend is not taken for noise`` name =
     Expect.above -1192.5 (Posterior.logMarginalLikelihood posterior)
     Expect.below 0.29 (case.Error posterior)
 
-[<Theory; InlineData(300, 1.0); InlineData(590, 1e-6); InlineData(1300, 1e9)>]
+[<Theory; InlineData(300, 1.0); InlineData(590, 1e-6); InlineData(1300, 1e9); Trait("Size", "Large")>]
 let ``nor at other sizes and in other units, with outliers or without`` rows (unit: float) =
     let truth step =
         300.0 + 1.5e-4 * step * step + 3.0 * sin (Math.Tau * step / 12.3)
@@ -32,7 +32,7 @@ let ``nor at other sizes and in other units, with outliers or without`` rows (un
     for model, targets in [ Model.gaussian, y; Model.robust |> Model.withKernel Kernel.matern52, spoilt ] do
         Expect.below 0.3 (rmse (Array.map truth steps) (meansAt x (fit model (line x targets))))
 
-[<Fact>]
+[<Fact; Trait("Size", "Large")>]
 let ``a period is found under a trend`` () =
     let case = readCase "long-season"
     Expect.below 0.1 (case.Error(fit (Model.withKernel (Kernel.matern52 + Kernel.periodic) Model.robust) case.Training))

@@ -44,7 +44,7 @@ let ``real plateaus and steps are no faults`` () =
                 series seed 2.0 (fun _ -> 50.0) |> Array.mapi (fun row value -> if row % 48 < 30 then value else 0.0)
                 series seed 0.3 (fun t -> if t > 200.0 then 15.0 else 10.0)
             ] do
-            Assert.Empty(found y)
+            Assert.True(found y = [||], $"seed {seed}: %A{found y} in %A{y[200..260]}")
 
 [<Fact>]
 let ``a stretch that another input explains is no fault`` () =
