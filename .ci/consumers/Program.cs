@@ -1,7 +1,7 @@
 using Ep.Data;
 using Ep.Plots;
 
-Table.Load(args[0]).Select("co2").Fit().Save("model.json");
+Table.Load(args[0]).Select("co2").Fit(new() { Model = Ep.Model.Gaussian() }).Save("model.json");
 var fit = Ep.FittedModel.Load("model.json");
 Report.Save(fit, "report.html");
 Report.Save(Charts.Fit(fit), "chart.html");

@@ -5,7 +5,7 @@ open Ep.Plots
 let main (args: string[]) : int =
     let table = Ep.Data.Table.Load args[0]
     let data = Data.create (Inputs.ofColumn (table.Numbers "t")) (table.Numbers "co2")
-    let posterior = (Training.fit Training.defaults Model.robust data).Posterior
+    let posterior = (Training.fit Training.defaults Model.gaussian data).Posterior
     Report.Save(CoreCharts.Fit posterior, "chart.html")
 
     // The file has 337.84 ppm for January 1980.

@@ -21,11 +21,15 @@ internal sealed record Provenance(
 public sealed class FittedModel : IDisplayed
 {
     private readonly Lazy<Tuple<double[], double[]>> assessment;
+    private readonly Lazy<Predictions> leftOut;
+    private readonly Lazy<IReadOnlyDictionary<string, double>> importance;
 
     internal FittedModel(Core.Posterior posterior, Provenance provenance)
     {
         (Posterior, Provenance) = (posterior, provenance);
         assessment = new(() => Core.Outliers.assess(posterior));
+        leftOut = new(() => new(Core.PredictiveModule.leaveOneOut(posterior), posterior));
+        importance = new(() => Feature.Importance(this));
     }
 
     /// <summary>The model's name, such as <c>robust</c>.</summary>
@@ -87,6 +91,9 @@ public sealed class FittedModel : IDisplayed
             )
         );
 
+    /// <summary>Each input's share of the function's variation, largest first. A category counts as one. It is empty above 500 inputs.</summary>
+    public IReadOnlyDictionary<string, double> Importance => importance.Value;
+
     /// <summary>The fitted mixing distribution: of the noise for the robust model, and of the whole process for the others.</summary>
     public Mixing Mixing => new(ModelCodec.NoiseShape(Fitted) ?? Core.ModelModule.mixing(Fitted));
 
@@ -109,6 +116,13 @@ public sealed class FittedModel : IDisplayed
 
     /// <summary>The median of the stated errors, or 0.</summary>
     internal double TypicalError => Core.DetailsModule.typicalError(Posterior.Data.Details);
+
+    /// <summary>The exposure of each training row, which is 1 unless it was given.</summary>
+    internal double[] Exposures =>
+        Posterior.Data.Details.Exposures is { Length: > 0 } exposures ? Core.PredictiveModule.perTrainingRow(Posterior, exposures) : [.. Enumerable.Repeat(1.0, RowCount)];
+
+    /// <summary>The training rows of each fault that came as a run.</summary>
+    internal int[][] RunRows => Array.ConvertAll(Posterior.Runs, run => run.Rows);
 
     /// <summary>Which targets are limits, or nothing if none is.</summary>
     internal Limit[] Limits =>
@@ -158,7 +172,7 @@ public sealed class FittedModel : IDisplayed
     public EllipticalDistribution PredictJoint(double[] x) => new(Posteriors.joint(Matching(Rows(x)), Posterior));
 
     /// <summary>For each training row, the prediction from all the others. Nothing is refitted.</summary>
-    public Predictions LeaveOneOut() => new(Core.PredictiveModule.leaveOneOut(Posterior), Posterior);
+    public Predictions LeaveOneOut() => leftOut.Value;
 
     /// <summary>The training rows whose outlier probability is above one half, or all of them, most suspect first.</summary>
     public OutlierList Outliers(bool all = false)
@@ -195,6 +209,8 @@ public sealed class FittedModel : IDisplayed
     /// <summary>A posterior of the core, which knows nothing of tables, as a fitted model.</summary>
     internal static FittedModel Of(Core.Posterior posterior, string name) =>
         new(posterior, new(name, Schema.Of(NotNull(posterior)), null, true, [], []));
+
+    internal EllipticalDistribution PredictJoint(InputRows x) => new(Posteriors.joint(Core.InputsModule.load(x.Inner), Posterior));
 
     internal Predictions PredictRows(InputRows x, CancellationToken cancellationToken) =>
         Predict(x.Inner, cancellationToken);

@@ -27,8 +27,12 @@ internal sealed class Scores(double[] observed, Limit[] limits, Predictions pred
     /// <summary>The mean row-by-row lead in log density over other scores, and its standard error.</summary>
     public (double Mean, double Error) Lead(Scores other) => Measures.difference(inner, other.inner).ToValueTuple();
 
-    /// <summary>Each observation as the standard normal value that is as surprising.</summary>
-    public double[] AsNormal() => Measures.normalScores(observed, Sides(limits), predictions.Inner);
+    /// <summary>Up to <paramref name="most"/> training targets, each as the standard normal value that is as surprising given the other rows.</summary>
+    public static double[] LeftOutAsNormal(FittedModel fit, int most)
+    {
+        var faulty = fit.RunRows.SelectMany(rows => rows);
+        return Measures.normalScores(fit.Targets, Sides(fit.Limits), [.. Core.Numerics.Scalars.subsample(0, most, fit.RowCount).Except(faulty)], fit.LeaveOneOut().Inner);
+    }
 
     private static Core.Limit[] Sides(Limit[] limits) => Array.ConvertAll(limits, limit => (Core.Limit)limit);
 }

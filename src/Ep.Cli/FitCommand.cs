@@ -49,7 +49,7 @@ internal static class FitCommand
 
             if (reportPath is not null)
             {
-                SaveReport(fit, reportPath, source, data.Notices, terminal);
+                ReportCommand.Save(fit, reportPath, source, data.Notices, terminal);
             }
 
             if (given.GetValue(flags.Json))
@@ -64,25 +64,11 @@ internal static class FitCommand
         return command;
     }
 
-    /// <summary>A method of its own, so that the chart libraries are loaded only when they are needed.</summary>
-    private static void SaveReport(
-        FittedModel fit,
-        string path,
-        string source,
-        IEnumerable<string> notices,
-        Terminal terminal
-    ) =>
-        Plots.Report.Save(
-            fit,
-            path,
-            $"Fit of {fit.TargetName} in {(source == "-" ? "standard input" : Path.GetFileName(source))}",
-            notices,
-            terminal.Cancellation
-        );
-
     private static void Describe(Utf8JsonWriter json, FittedModel fit, IEnumerable<string> notices)
     {
         json.WriteString("model", fit.ModelName);
+        json.WriteString("verdict", Verdict.Of(fit).Headline);
+        json.Numbers("importance", fit.Importance);
         json.WriteString("kernel", fit.Kernel.ToString());
         json.WriteString("transform", fit.Transform.ToString());
         json.WriteString("noise", fit.NoiseSize == NoiseSize.Varying ? "varying" : "constant");

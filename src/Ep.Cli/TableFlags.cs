@@ -34,7 +34,7 @@ internal sealed class TableFlags
     private readonly Option<string> sheet = new("--sheet") { Description = "The sheet of a workbook." };
 
     public Argument<string> Data { get; } =
-        new("DATA") { Description = "A CSV, text or Excel file, or - for standard input." };
+        new("DATA") { Description = "A CSV, text, Excel or Parquet file, or - for standard input." };
 
     public Option[] Options => [delimiter, decimalMark, dateOrder, encoding, headerLine, comment, sheet];
 

@@ -15,9 +15,11 @@ internal static class Tool
             FitCommand.Create(terminal),
             PredictCommand.Create(terminal),
             OutliersCommand.Create(terminal),
+            ReportCommand.Create(terminal),
             CompareCommand.Create(terminal),
             SuggestCommand.Create(terminal),
         };
+        root.Options.OfType<System.CommandLine.Help.HelpOption>().Single().Action = new Help();
         try
         {
             // Without this setting, a column called @x would be taken for a file of arguments.

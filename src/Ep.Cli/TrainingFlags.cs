@@ -9,6 +9,7 @@ internal sealed class TrainingFlags
     private readonly Option<string> target = new("--target")
     {
         Description = "The column to predict.",
+        HelpName = "COL",
         Required = true,
     };
     private readonly Option<string> inputs = new("--inputs")

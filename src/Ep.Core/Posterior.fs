@@ -107,6 +107,11 @@ module Posterior =
     /// or that its count or label is wrong.
     let outlierProbabilities (posterior: Posterior) : float[] = fst (Outliers.assess posterior)
 
+    /// Each input's share of the function's variation, as its Shapley effect. The shares sum to one, unless the function is flat.
+    let importance (posterior: Posterior) : float[] =
+        Check.that "posterior" $"Importance needs at most {Importance.MostInputs} inputs." (posterior.Width <= Importance.MostInputs)
+        Importance.shares (Array.init posterior.Width Array.singleton) posterior
+
     /// The training rows of each fault that came as a run: a frozen value or a shifted stretch.
     let faultyRuns (posterior: Posterior) : int[][] =
         posterior.Runs |> Array.map (_.Rows >> Array.copy)

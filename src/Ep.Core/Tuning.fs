@@ -366,3 +366,9 @@ let BatchSpacing = 0.08
 /// The most finished trials that train the parameters of a search's model.
 [<Literal>]
 let SearchRows = 400
+
+// Importance: the functions in ImportanceTests
+
+/// The walks that importance is estimated from. 4,000 fix a share to about 0.01, and each takes a prediction for each input.
+let importanceWalks (inputs: int) (costly: bool) : int =
+    max 64 (min 4000 ((if costly then 8000 else 24_000) / (inputs + 1)))

@@ -34,7 +34,8 @@ public sealed class Dataset
         Column[] used = [.. inputs, .. others];
         var y = TargetColumn.Learn(target, used, selection, notices);
         var read = new ReadTable(
-            table,
+            table.Source,
+            table.RowCount,
             Array.ConvertAll(inputs, column => Encoder.Learn(column, used, notices)),
             y,
             error is null ? null : Roles.Positive(error, used, null, "a standard error", y.Column.Values),

@@ -44,7 +44,8 @@ internal sealed class Matched
         }
 
         return new(
-            table,
+            table.Source,
+            table.RowCount,
             read,
             withTarget && table.TryFind(schema.Target) is { } target ? TargetColumn.Apply(target, Used, schema) : null,
             Optional(schema.Error, "a standard error", "the training rows' median error"),

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Ep.Data.Columns;
 using Ep.Data.Reading;
 using Ep.Display;
@@ -9,10 +10,11 @@ namespace Ep.Data;
 /// <param name="Delimiter">The delimiter, if it is a text file with several columns.</param>
 /// <param name="FirstUnnamed">Whether the header leaves the first column unnamed, as it does for an index.</param>
 /// <param name="Hint">What else could explain a column that is not found.</param>
-internal sealed record Origin(char? Delimiter, bool FirstUnnamed, string Hint);
+/// <param name="Unit">What errors count to point at a cell.</param>
+internal sealed record Origin(char? Delimiter, bool FirstUnnamed, string Hint, string Unit = "line");
 
 /// <summary>
-/// A table as someone saved it: delimited text in any dialect and encoding, or an Excel sheet. It is immutable.
+/// A table as someone saved it: delimited text in any dialect and encoding, an Excel sheet or a Parquet file. It is immutable.
 /// Whatever cannot be read, or could be read two ways, throws an <see cref="InvalidDataException"/> that names the cell.
 /// </summary>
 [TypeFormatterSource(typeof(NotebookFormatter))]
@@ -65,6 +67,13 @@ public sealed class Table : IDisplayed
     public static Table Read(Stream stream, TableOptions? options = null) =>
         TableReader.Read(NotNull(stream), "the input", options ?? new());
 
+    /// <summary>Copies objects. Each public property or field that is a number, a text or a date is a column, and null is a missing cell.</summary>
+    public static Table FromRecords<[DynamicallyAccessedMembers(Records.Members)] T>(IEnumerable<T> rows, TableOptions? options = null) => Records.Read(NotNull(rows), options);
+
+    /// <summary>Copies an ML.NET data view, such as a DataFrame. A vector gives a column for each slot.</summary>
+    public static Table FromDataView(Microsoft.ML.IDataView view, TableOptions? options = null) =>
+        new DataViewColumns(NotNull(view).Schema.Where(column => !column.IsHidden)).Read(view, options);
+
     /// <summary>A column's numbers, with NaN for missing cells. Dates come as days since 1970.</summary>
     /// <exception cref="ArgumentException">There is no such column.</exception>
     public double[] Numbers(string column) =>
@@ -97,6 +106,18 @@ public sealed class Table : IDisplayed
             row => Array.ConvertAll(Columns, column => column.Text(row)),
             most: 8
         );
+
+    /// <summary>A table of cells that need no parsing. Errors name its rows, since it has no lines.</summary>
+    internal static Table OfCells(string source, string[] names, IEnumerable<string[]> rows, List<string> notices, TableOptions? options = null)
+    {
+        Bytes.Require(names.Length <= Limits.Columns, $"{source} has more than {Limits.Columns} columns, the limit for a table.");
+        long size = 0;
+        Record Counted(string[] cells, int row) =>
+            (size += cells.Sum(cell => (long)Math.Max(cell.Length, Limits.Bytes / Limits.Cells))) <= Limits.Bytes
+                ? new(row + 1, cells)
+                : throw new InvalidDataException($"{source} is larger than 2 GB as text, the limit for a table.");
+        return new(source, names, new(names.Length, rows.Select(Counted)), new(',', false, "", "row"), options ?? new(), notices);
+    }
 
     internal Column Find(string name) =>
         TryFind(name)

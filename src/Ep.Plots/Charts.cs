@@ -20,7 +20,7 @@ public static class Charts
     /// <summary>The fits of several models with one input, side by side on the same scale.</summary>
     public static GenericChart Fits(params FittedModel[] fits) => Curves.Fits(Some(fits), 0.95, null, null).ToChart();
 
-    /// <summary>Maps of the mean and its uncertainty, for a model with two inputs.</summary>
+    /// <summary>Maps of the mean and its uncertainty, for a model with the globe or with two numeric inputs.</summary>
     public static GenericChart Map(FittedModel fit) => Maps.MeanAndUncertainty(NotNull(fit)).ToChart();
 
     /// <summary>A map of the chance that a new observation exceeds a threshold, for a model with two inputs.</summary>

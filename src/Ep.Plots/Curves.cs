@@ -9,19 +9,19 @@ internal sealed class Curves
     private readonly double[] grid;
     private readonly double[] means;
     private readonly Interval[] function;
+
+    /// <summary>Empty for labels and for rates, whose observations are on another scale.</summary>
     private readonly Interval[] observation;
     private readonly string level;
 
     private Curves(FittedModel fit, Feature[] features, Feature feature, double[] grid, double level)
     {
-        var typical = new double[fit.InputNames.Count];
-        Array.ForEach(features, other => other.Write(other.Typical, typical));
-        var predictions = fit.Predict(Array.ConvertAll(grid, value =>
-            {
-                double[] row = [.. typical];
-                feature.Write(value, row);
-                return row;
-            }));
+        var typical = fit.TypicalRow(features);
+        double[][] Rows() => Array.ConvertAll(grid, value => typical.With(feature, value));
+
+        // Groups have no order of their own.
+        grid = feature.Schema.Kind == ColumnKind.Group ? [.. grid.Zip(fit.PredictMean(Rows())).OrderBy(level => level.Second).Select(level => level.First)] : grid;
+        var predictions = fit.Predict(Rows());
         (this.feature, this.grid, this.level) = (
             feature,
             grid,
@@ -30,7 +30,7 @@ internal sealed class Curves
         (means, function, observation) = (
             [.. predictions.Means],
             predictions.FunctionIntervals(level),
-            predictions.ObservationIntervals(level)
+            fit.Outcome == Outcome.Binary || fit.Provenance.Schema.Exposure is not null ? [] : predictions.ObservationIntervals(level)
         );
     }
 
@@ -71,56 +71,80 @@ internal sealed class Curves
             [.. ranges.SelectMany(Extent.Ends).Where(Extent.Around(ranges[0].Ends(), 0.5).Contains)],
             0
         );
-        var figure = new Figure($"{fits[0].TargetName} against {panels[0].Curves.feature.Name}", fits.Length);
+        var figure = new Figure($"{fits[0].Quantity()} against {panels[0].Curves.feature.Name}", fits.Length);
         foreach (var (fit, points, curves) in panels)
         {
-            curves.Draw(figure, fit.TargetName, range, $"{fit.ModelName} model");
+            curves.Draw(figure, fit.Quantity(), range, $"{fit.ModelName} model");
             points.Draw(figure, rows => curves.feature.Show(rows.Select(row => curves.feature.Values[row])), range);
         }
 
         return figure;
     }
 
-    /// <summary>One panel for each input, or for the 24 along which the mean moves most.</summary>
+    /// <summary>One panel for each input, or for the 24 most important.</summary>
     public static Figure Slices(FittedModel fit, double level)
     {
-        var features = Feature.Of(fit);
-        var all = Array.ConvertAll(features, feature => new Curves(
-            fit,
-            features,
-            feature,
-            feature.Grid(features.Length > 24 ? 30 : 100),
-            level
-        ));
-        var shown =
-            all.Length <= 24
-                ? all
-                : [.. all.OrderByDescending(curves => curves.means.Max() - curves.means.Min()).Take(24)];
-        var range = Extent.Around(
-            [.. shown.SelectMany(curves => curves.Inner)],
-            [.. shown.SelectMany(curves => curves.Outer)]
-        );
+        var (shown, range) = Strongest(fit, 24, level, []);
         var figure = new Figure(
-            $"{fit.TargetName} along {(shown.Length < all.Length ? "the 24 strongest inputs" : "each input")}, with the others at their median or commonest value",
+            $"{fit.Quantity()} along {(shown.Length < fit.Provenance.Schema.Columns.Length ? "the 24 strongest inputs" : "each input")}, with the others at their median or commonest value",
             shown.Length
         );
-        Array.ForEach(shown, curves => curves.Draw(figure, fit.TargetName, range, null));
+        Array.ForEach(shown, curves => curves.Draw(figure, fit.Quantity(), range, null));
         return figure;
+    }
+
+    /// <summary>A figure for each of the most important inputs, on one scale.</summary>
+    public static IEnumerable<Figure> Effects(FittedModel fit, int most, string[] except)
+    {
+        var (shown, range) = Strongest(fit, most, 0.95, except);
+        foreach (var curves in shown.OrderByDescending(curves => fit.Importance.GetValueOrDefault(curves.feature.Name)))
+        {
+            var figure = new Figure(curves.feature.Name);
+            curves.Draw(figure, fit.Quantity(), range, null);
+            yield return figure;
+        }
+    }
+
+    /// <summary>The curve along the time input, or along the only one, with the rows if no other input scatters them. Time goes on by a sixth.</summary>
+    public static Figure Main(FittedModel fit)
+    {
+        var features = Feature.Of(fit);
+        var feature = Array.Find(features, own => own.IsTime) ?? features[0];
+        var (first, last) = Extent.Tame(feature.Values);
+        var end = feature.IsTime ? last + ((last - first) / 6) : last;
+        var curves = new Curves(fit, features, feature, feature.Grid(Math.Clamp(3 * fit.RowCount, 300, 1200), null, end), 0.95);
+        var (figure, points) = (new Figure(feature.Name), features.Length == 1 ? new Points(fit) : null);
+        var range = points?.Range(curves.means, [.. curves.Inner, .. curves.Outer]) ?? Extent.Around([.. curves.Inner], [.. curves.Outer]);
+        curves.Draw(figure, fit.Quantity(), range, null);
+        points?.Draw(figure, rows => feature.Show(rows.Select(row => feature.Values[row])), range);
+        return feature.IsTime ? figure.Line("start of the forecast", feature.Show([last, last]), range.Ends(), Palette.Guide) : figure;
+    }
+
+    private static (Curves[] Shown, Interval Range) Strongest(FittedModel fit, int most, double level, string[] except)
+    {
+        var features = Feature.Of(fit);
+        var wanted = features.Where(feature => !except.Contains(feature.Name)).ToList();
+        Curves[] shown =
+        [
+            .. (wanted.Count <= most ? wanted : wanted.OrderByDescending(feature => fit.Importance.GetValueOrDefault(feature.Name)).Take(most))
+                .Select(feature => new Curves(fit, features, feature, feature.Grid(feature.IsTime ? 400 : 80), level)),
+        ];
+        return (shown, shown.Length == 0 ? default : Extent.Around([.. shown.SelectMany(curves => curves.Inner)], [.. shown.SelectMany(curves => curves.Outer)]));
     }
 
     private void Draw(Figure figure, string target, Interval range, string? caption)
     {
         var x = feature.Show(grid);
         object axis = feature.IsCategory
-            ? new { type = feature.AxisType }
-            : new { type = feature.AxisType, range = feature.Show(Extent.Around(grid, 0.015).Ends()) };
-        figure.Panel(feature.Title, target, axis, new { range = range.Ends() }, caption);
+            ? new { type = feature.AxisType() }
+            : new { type = feature.AxisType(), range = feature.Show(Extent.Around(grid, 0.015).Ends()) };
+        figure.Panel(feature.Title(), target, axis, new { range = range.Ends() }, caption);
         foreach (
             var (name, band, colour) in new[]
             {
                 ($"{level} of observations", observation, Palette.OuterBand),
                 ($"{level} for the function", function, Palette.InnerBand),
-            }
+            }.Where(entry => entry.Item2.Length > 0)
         )
         {
             _ = feature.IsCategory

@@ -6,9 +6,12 @@ namespace Ep.Plots;
 /// <summary>Charts of how well a model predicts its own training rows, each from the others.</summary>
 internal static class Diagnostics
 {
+    /// <summary>The rows whose errors are scored.</summary>
+    private const int Most = 20_000;
+
     public static Figure LeaveOneOut(FittedModel fit)
     {
-        var (points, means) = (new Points(fit), fit.LeaveOneOut().Means);
+        var (points, means) = (new Points(fit, asCounted: true), fit.LeaveOneOut().Means.Zip(fit.Exposures, (mean, exposure) => mean * exposure).ToArray());
         var range = points.Range([.. points.Trusted.Concat(points.Flagged).Select(row => means[row])], []);
         var figure = new Figure("Each row against its prediction from the others").Panel(
             $"predicted {fit.TargetName}",
@@ -21,7 +24,7 @@ internal static class Diagnostics
 
     public static Figure QQ(FittedModel fit)
     {
-        var scores = Scores.LeftOut(fit).AsNormal();
+        var scores = Scores.LeftOutAsNormal(fit, Most);
         var figure = new Figure("Q-Q plot of the leave-one-out errors").Panel(
             "expected, as a standard normal value",
             "observed, as a standard normal value"
@@ -47,9 +50,9 @@ internal static class Diagnostics
 
     public static Figure Calibration(FittedModel fit)
     {
-        var scores = Scores.LeftOut(fit);
+        var scores = Scores.LeftOutAsNormal(fit, Most);
         double[] levels = [.. Generate.LinearSpaced(19, 5, 95), 99];
-        var covered = Array.ConvertAll(levels, level => 100 * scores.Coverage(level / 100));
+        var covered = levels.Select(level => Normal.InvCDF(0, 1, 0.5 + (level / 200))).Select(limit => scores.Average(score => Math.Abs(score) <= limit ? 100.0 : 0)).ToArray();
         return new Figure("Calibration of the leave-one-out intervals")
             .Panel("level of the interval (%)", "rows inside it (%)")
             .Diagonal("perfect calibration", 0, 100)

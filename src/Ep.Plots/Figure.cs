@@ -18,6 +18,9 @@ internal static class Palette
     private static readonly string[] Colours = [Blue, Vermilion, "#009E73", "#CC79A7", "#E69F00", "#000000"];
     private static readonly string[] Dashes = ["solid", "dash", "dot", "dashdot"];
 
+    /// <summary>The style of a line to compare with.</summary>
+    public static object Guide { get; } = new { color = Grey, dash = "dash", width = 1 };
+
     public static string Colour(int index) => Colours[index % Colours.Length];
 
     /// <summary>The style of one of several lines, which differ in dash as well as colour.</summary>
@@ -164,18 +167,7 @@ internal sealed class Figure
             }
         );
 
-    public Figure Diagonal(string name, double from, double to) =>
-        Line(
-            name,
-            new[] { from, to },
-            [from, to],
-            new
-            {
-                color = Palette.Grey,
-                dash = "dash",
-                width = 1,
-            }
-        );
+    public Figure Diagonal(string name, double from, double to) => Line(name, new[] { from, to }, [from, to], Palette.Guide);
 
     public Figure Band(string name, object[] x, Interval[] band, string fillcolor) =>
         Add(

@@ -2,50 +2,66 @@ using Ep.Display;
 
 namespace Ep.Plots;
 
-/// <summary>Predictions over the plane of a model's two inputs.</summary>
+/// <summary>Predictions over the plane of two inputs, with any others at typical values.</summary>
 internal static class Maps
 {
     private const int Side = 70;
 
-    public static bool Suit(FittedModel fit) => fit.Provenance.Schema.Columns is [{ Levels: null }, { Levels: null }];
+    private static readonly Layer Mean = new("mean", "Viridis", predictions => [.. predictions.Means]);
+    private static readonly Layer Uncertainty = new("half-width of the function's 95% interval", "Cividis", predictions =>
+        Array.ConvertAll(predictions.FunctionIntervals(), band => (band.Upper - band.Lower) / 2)
+    );
 
-    public static Figure MeanAndUncertainty(FittedModel fit) =>
-        Draw(
-            fit,
-            $"{fit.TargetName} and its uncertainty",
-            new("mean", "Viridis", predictions => [.. predictions.Means]),
-            new("half-width of the function's 95% interval", "Cividis", predictions =>
-                Array.ConvertAll(predictions.FunctionIntervals(), band => (band.Upper - band.Lower) / 2)
-            )
-        );
+    /// <summary>The names of the inputs across and up: longitude and latitude, or the only two that are no categories. Or none.</summary>
+    public static string[] Plane(FittedModel fit)
+    {
+        var schema = fit.Provenance.Schema;
+        string[] numeric = [.. schema.Columns.Where(column => column.Kind is not (ColumnKind.Category or ColumnKind.Group)).Select(column => column.Name)];
+        return schema.Globe is [var latitude, var longitude] ? [schema.Find(longitude, "longitude").Name, schema.Find(latitude, "latitude").Name] : numeric.Length == 2 ? numeric : [];
+    }
+
+    public static Figure MeanAndUncertainty(FittedModel fit) => Draw(fit, $"{fit.Quantity()} and its uncertainty", Predict(fit), Mean, Uncertainty);
+
+    /// <summary>The same as two figures.</summary>
+    public static Figure[] Apart(FittedModel fit)
+    {
+        var surface = Predict(fit);
+        return [Draw(fit, "", surface, Mean with { Caption = fit.Quantity() }), Draw(fit, "", surface, Uncertainty with { Caption = "uncertainty (±, 95%)" })];
+    }
 
     public static Figure Exceedance(FittedModel fit, double threshold) =>
         Draw(
             fit,
             $"Chance that a new observation of {fit.TargetName} exceeds {Text.Number(threshold)}",
+            Predict(fit),
             new Layer("probability", "Viridis", predictions =>
                 [.. predictions.Select(row => row.Observation.Exceedance(threshold))]
             )
         );
 
-    private static Figure Draw(FittedModel fit, string title, params Layer[] layers)
+    private static Surface Predict(FittedModel fit)
     {
-        if (!Suit(fit) || Feature.Of(fit) is not [var across, var up])
+        var features = Feature.Of(fit);
+        if (Plane(fit) is not [var first, var second])
         {
-            throw new ArgumentException(
-                "A map needs a model with two inputs, neither a category. Use the slices.",
-                nameof(fit)
-            );
+            throw new ArgumentException("A map needs the globe, or a model with two inputs that are no categories. Use the slices.", nameof(fit));
         }
 
-        var (x, y) = (across.Grid(Side), up.Grid(Side));
-        var predictions = fit.Predict([.. y.SelectMany(second => x.Select(first => new[] { first, second }))]);
+        var (across, up, typical) = (features.First(own => own.Name == first), features.Last(own => own.Name == second), fit.TypicalRow(features));
+        double[] Along(Feature feature) => fit.Provenance.Schema.Globe is null ? feature.Grid(Side) : feature.Grid(Side, feature.Values.Min(), feature.Values.Max());
+        var (x, y) = (Along(across), Along(up));
+        return new(across, up, x, y, fit.Predict([.. y.SelectMany(height => x.Select(place => typical.With(across, place).With(up, height)))]));
+    }
+
+    private static Figure Draw(FittedModel fit, string title, Surface surface, params Layer[] layers)
+    {
+        var (across, up, x, y, predictions) = surface;
         var (figure, points) = (new Figure(title, layers.Length), new Points(fit));
         object Axis(Feature feature, double[] grid) =>
-            new { type = feature.AxisType, range = feature.Show(Extent.Around(grid, 0.5 / Side).Ends()) };
+            new { type = feature.AxisType(), range = feature.Show(Extent.Around(grid, 0.5 / Side).Ends()) };
         foreach (var layer in layers)
         {
-            figure.Panel(across.Title, up.Title, Axis(across, x), Axis(up, y), layer.Caption);
+            figure.Panel(across.Title(), up.Title(), Axis(across, x), Axis(up, y), layer.Caption);
             var colorbar = new
             {
                 x = figure.Right,
@@ -77,6 +93,8 @@ internal static class Maps
 
         return figure;
     }
+
+    private sealed record Surface(Feature Across, Feature Up, double[] X, double[] Y, Predictions Predictions);
 
     private sealed record Layer(string Caption, string Colours, Func<Predictions, double[]> Values);
 }

@@ -9,10 +9,13 @@ internal sealed class Points
 {
     private const int Most = 3000;
     private readonly FittedModel fit;
+    private readonly Limit[] limits;
 
-    public Points(FittedModel fit)
+    /// <summary>Counts are drawn as rates, unless they are to stay <paramref name="asCounted"/>.</summary>
+    public Points(FittedModel fit, bool asCounted = false)
     {
-        (this.fit, Targets) = (fit, fit.Targets);
+        (this.fit, limits) = (fit, fit.Limits);
+        Targets = asCounted ? fit.Targets : [.. fit.Targets.Zip(fit.Exposures, (target, exposure) => target / exposure)];
         int[] shown =
         [
             .. Combinatorics
@@ -78,17 +81,11 @@ internal sealed class Points
         }
 
         var line = new { color = "white", width = onMap ? 1 : 0 };
-        Add(
-            fit.RowCount > Most ? "sample of rows" : "rows",
-            Array.FindAll(Trusted, row => !offScale(row)),
-            new
-            {
-                color = onMap ? "black" : Palette.Grey,
-                size = Trusted.Length > 500 ? 4 : 5,
-                opacity = 0.7,
-                line,
-            }
-        );
+        foreach (var kind in Trusted.Where(row => !offScale(row)).GroupBy(row => KindOf(row, onMap)).OrderBy(kind => kind.Key.Name, StringComparer.Ordinal))
+        {
+            Add(kind.Key.Name, [.. kind], new { color = kind.Key.Colour, symbol = kind.Key.Symbol, size = (Trusted.Length > 500 ? 4 : 5) + (kind.Key.Symbol == "circle" ? 0 : 2), opacity = 0.7, line });
+        }
+
         Add(
             "flagged",
             Array.FindAll(Flagged, row => !offScale(row)),
@@ -111,4 +108,13 @@ internal sealed class Points
             }
         );
     }
+
+    private (string Name, string Symbol, string Colour) KindOf(int row, bool onMap) =>
+        limits.ElementAtOrDefault(row) switch
+        {
+            Limit.Below => ("below a limit", "triangle-down", onMap ? "black" : Palette.Colour(2)),
+            Limit.Above => ("above a limit", "triangle-up", onMap ? "black" : Palette.Colour(2)),
+            _ when onMap && fit.Outcome == Outcome.Binary => (Findings.Label(fit, Targets[row]), Targets[row] == 1 ? "circle" : "triangle-down", Targets[row] == 1 ? "black" : Palette.Colour(4)),
+            _ => (fit.RowCount > Most ? "sample of rows" : "rows", "circle", onMap ? "black" : Palette.Grey),
+        };
 }

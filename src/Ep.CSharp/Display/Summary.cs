@@ -3,7 +3,16 @@ namespace Ep.Display;
 /// <summary>What a person wants to know about a fit.</summary>
 internal static class Summary
 {
-    public static Grid Of(FittedModel fit) => new(null, [.. Overview(fit), .. Parameters(fit)], []);
+    private const int MostInputs = 12;
+
+    public static Grid Of(FittedModel fit)
+    {
+        var verdict = Verdict.Of(fit);
+        return new(null, [["Verdict", verdict.Headline], .. verdict.Points, .. Importance(fit), ["", ""], .. Details(fit).Rows], []);
+    }
+
+    /// <summary>How the model was fitted, and its parameters.</summary>
+    public static Grid Details(FittedModel fit) => new(null, [.. Overview(fit), .. Parameters(fit)], []);
 
     public static Grid WithWarnings(FittedModel fit) => Of(fit) with { Notes = fit.Warnings };
 
@@ -11,18 +20,23 @@ internal static class Summary
 
     public static int Distrusted(FittedModel fit) => fit.OutlierProbabilities.Count(probability => probability > 0.5);
 
+    private static IEnumerable<string[]> Importance(FittedModel fit)
+    {
+        var shares = fit.Provenance.Schema.Columns.Length > 1 ? fit.Importance.ToList() : [];
+        var rest = shares.Skip(MostInputs).ToList();
+        return Verdict.Listed(
+            "Importance",
+            shares.Take(MostInputs)
+                .Concat(rest.Count > 0 ? [new(Text.Count(rest.Count, "other"), rest.Sum(entry => entry.Value))] : [])
+                .Select(entry => $"{Text.Fixed(100 * entry.Value, 0),3}%  {entry.Key}")
+        );
+    }
+
     private static IEnumerable<string[]> Overview(FittedModel fit)
     {
-        var distrusted = Distrusted(fit);
         var sparse = fit.InducingCount > 0;
         yield return ["Model", $"{fit.ModelName}, kernel {fit.Kernel}"];
-        var choices = Choices.InWords(fit);
-        foreach (var (index, words) in choices.Index())
-        {
-            yield return [index == 0 ? "Adapted with" : "", words];
-        }
-
-        if (choices.Length > 0 || fit.IsRobust)
+        if (fit.IsRobust || Choices.InWords(fit).Length > 0)
         {
             yield return ["To repeat", Choices.CommandLine(fit)];
         }
@@ -53,31 +67,6 @@ internal static class Summary
         if (fit.Outcome == Outcome.Measurement)
         {
             yield return ["Typical noise (sd)", Text.Number(TypicalNoise(fit))];
-        }
-
-        if (fit.Outcome == Outcome.Binary)
-        {
-            var (accuracy, logLoss) = Findings.OfLabels(fit);
-            yield return ["Leave-one-out", $"accuracy {Text.Percent(accuracy)}, log loss {Text.Fixed(logLoss, 3)}"];
-        }
-        else
-        {
-            var errors = Array.ConvertAll(Scores.LeftOutErrors(fit), Math.Abs);
-            yield return
-            [
-                "Leave-one-out error",
-                $"median {Text.Number(Core.Numerics.Scalars.median(errors))}, RMSE {Text.Number(Math.Sqrt(errors.Average(error => error * error)))}",
-            ];
-        }
-
-        yield return
-        [
-            "Outliers",
-            $"{(fit.Outcome == Outcome.Binary ? $"doubts {Text.Count(distrusted, "label")}" : $"distrusts {Text.Count(distrusted, "row")}")} ({Text.Percent((double)distrusted / fit.RowCount)})",
-        ];
-        foreach (var (index, run) in Findings.Runs(fit).Index())
-        {
-            yield return [index == 0 ? "Faults in runs" : "", run];
         }
     }
 

@@ -25,17 +25,28 @@ internal static class Text
             : Number(value);
 
     /// <summary>An input's value as its column would spell it.</summary>
-    public static string Value(ColumnSchema column, double value) =>
+    public static string Value(ColumnSchema column, double value, int digits = 7) =>
         column.Kind switch
         {
             _ when double.IsNaN(value) => "",
             _ when column.Levels is { } levels => value >= 0 && value < levels.Length ? levels[(int)value] : "",
-            ColumnKind.Date when DateTime.UnixEpoch.AddSeconds(Math.Round(86_400 * Math.Clamp(value, -719_162, 2_932_896))) is var time =>
-                time.ToString(time.TimeOfDay == default ? "yyyy-MM-dd" : time.Second == 0 ? "yyyy-MM-dd HH:mm" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
-            ColumnKind.Time when Math.Round(86_400 * Math.Abs(value)) is var seconds =>
-                string.Create(CultureInfo.InvariantCulture, $"{(value < 0 ? "-" : "")}{Math.Floor(seconds / 3600)}:{Math.Floor(seconds / 60) % 60:00}:{seconds % 60:00}"),
-            _ => value.ToString("g7", CultureInfo.InvariantCulture),
+            ColumnKind.Date => Date(column, value),
+            ColumnKind.Time => Clock(value + Zone(column)) + Offset(column),
+            _ => value.ToString($"g{digits}", CultureInfo.InvariantCulture),
         };
+
+    /// <summary>The offset from UTC that a column's times are shown in, in days: that of its last zone.</summary>
+    public static double Zone(ColumnSchema column) => column.Zones is [.., var minutes] ? minutes / 1440.0 : 0;
+
+    public static DateTime Moment(double days) =>
+        DateTime.UnixEpoch.AddTicks(TimeSpan.TicksPerMillisecond * (long)Math.Round(86_400_000 * Math.Clamp(days, -719_162, 2_932_896)));
+
+    /// <summary>Days as hours, minutes and seconds.</summary>
+    public static string Clock(double days)
+    {
+        var seconds = Math.Round(86_400 * Math.Abs(days), 3);
+        return string.Create(CultureInfo.InvariantCulture, $"{(days < 0 ? "-" : "")}{Math.Floor(seconds / 3600)}:{Math.Floor(seconds / 60) % 60:00}:{seconds % 60:00.###}");
+    }
 
     public static string Percent(double share) => $"{Fixed(100 * share, 1)}%";
 
@@ -45,4 +56,14 @@ internal static class Text
     /// <summary>The text without control characters, which could move a terminal's cursor or break a table.</summary>
     public static string Plain(string text) =>
         string.Concat(text.Select(character => char.IsControl(character) ? ' ' : character));
+
+    private static string Date(ColumnSchema column, double days)
+    {
+        var time = Moment(days + Zone(column));
+        var form = time.TimeOfDay == default && column.Zones is null ? "" : time.Ticks % TimeSpan.TicksPerMinute == 0 ? " HH:mm" : " HH:mm:ss.FFF";
+        return time.ToString($"yyyy-MM-dd{form}", CultureInfo.InvariantCulture) + Offset(column);
+    }
+
+    private static string Offset(ColumnSchema column) =>
+        column.Zones is [.., var minutes] ? string.Create(CultureInfo.InvariantCulture, $"{(minutes < 0 ? '-' : '+')}{Math.Abs(minutes) / 60:00}:{Math.Abs(minutes) % 60:00}") : "";
 }

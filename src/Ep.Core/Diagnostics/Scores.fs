@@ -69,14 +69,14 @@ module internal Scores =
 
         Array.average gaps, spread / sqrt (float gaps.Length)
 
-    /// Each observation as the standard normal value that is as surprising, with the sign of its error. A count or a limit
-    /// covers a range of those, and is spread over it (Dunn and Smyth 1996).
-    let normalScores (observed: float[], limits: Limit[]) (predictive: Predictive) : float[] =
+    /// The observations of some rows, each as the standard normal value that is as surprising, with the sign of its error. A
+    /// count or a limit covers a range of those, and is spread over it (Dunn and Smyth 1996).
+    let normalScores (observed: float[], limits: Limit[]) (rows: int[]) (predictive: Predictive) : float[] =
         let random = Scalars.generator 0
 
-        observed
-        |> Array.mapi (fun row value ->
-            let own, share = (Predictive.distribution true row predictive).Kind, random.NextDouble()
+        rows
+        |> Array.map (fun row ->
+            let value, own, share = observed[row], (Predictive.distribution true row predictive).Kind, random.NextDouble()
 
             let struct (belowFirst, aboveFirst), struct (belowLast, aboveLast) =
                 match Details.limit { Details.none with Limits = limits } row with

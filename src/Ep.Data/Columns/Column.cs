@@ -35,7 +35,7 @@ internal sealed class Column
     public string Text(int row) => Encoding.UTF8.GetString(cells.Bytes(row, Index).TrimStart((byte)NumberText.Stored));
 
     /// <summary>Names another cell, for an error that two cells cause together.</summary>
-    public string Mention(int row) => $"{Wording.Quote(Text(row))} on line {cells.Line(row)}";
+    public string Mention(int row) => $"{Wording.Quote(Text(row))} on {Table.Origin.Unit} {cells.Line(row)}";
 
     /// <summary>Throws the error of the first row that fails a test.</summary>
     public void Require(Func<int, bool> test, string problem)
@@ -52,6 +52,6 @@ internal sealed class Column
     /// <summary>An error whose sentence starts with the cell's text.</summary>
     public InvalidDataException Error(int row, string problem) =>
         new(
-            $"{Table.Source}, line {cells.Line(row)}, column {Wording.Quote(Name)}: {Wording.Quote(Text(row))} {problem}"
+            $"{Table.Source}, {Table.Origin.Unit} {cells.Line(row)}, column {Wording.Quote(Name)}: {Wording.Quote(Text(row))} {problem}"
         );
 }

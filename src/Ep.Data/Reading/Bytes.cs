@@ -19,7 +19,7 @@ internal static class Bytes
         while (stream.Read(chunk) is > 0 and var read)
         {
             line = chunk.AsSpan(0, read).ContainsAny((byte)'\n', (byte)'\r') ? 0 : line + read;
-            Require(line <= Limits.LineBytes, "it has a line longer than 16 MB, the limit for a table.");
+            Require(line <= Limits.LineBytes || IsParquet(buffer.GetBuffer()), "it has a line longer than 16 MB, the limit for a table.");
             Require(buffer.Length + read <= Limits.Bytes, "it is larger than 2 GB, the limit for a table.");
             buffer.Write(chunk, 0, read);
         }
@@ -30,13 +30,15 @@ internal static class Bytes
     public static MemoryStream Open(ArraySegment<byte> bytes) =>
         new(bytes.Array!, bytes.Offset, bytes.Count, writable: false);
 
+    /// <summary>Parquet's mark, at both ends or before a page. A column's name may start so too.</summary>
+    public static bool IsParquet(ReadOnlySpan<byte> bytes) => bytes.StartsWith("PAR1"u8) && (bytes.EndsWith("PAR1"u8) || bytes is [_, _, _, _, 0x15, ..]);
+
     public static bool IsZip(ReadOnlySpan<byte> bytes) => bytes is [0x50, 0x4B, 3, 4, ..];
 
     public static bool IsWorkbook(ReadOnlySpan<byte> bytes) => IsZip(bytes) || bytes is [0xD0, 0xCF, 0x11, 0xE0, ..];
 
     public static Encoding EncodingOf(ReadOnlySpan<byte> bytes, string? name, List<string> notices)
     {
-        Require(bytes is not [0x1F, 0x8B, ..], "it is compressed with gzip. Unpack it first.");
         if (name is not null)
         {
             return Named(name);

@@ -1,6 +1,6 @@
 namespace Ep.Data.Reading;
 
-/// <summary>From bytes to a table: tells a workbook from text, and chooses the dialect that reads best.</summary>
+/// <summary>From bytes to a table: tells the kind of file, and chooses the dialect that reads best.</summary>
 internal static class TableReader
 {
     public static Table Read(Stream stream, string source, TableOptions options)
@@ -15,8 +15,8 @@ internal static class TableReader
 
         try
         {
-            var bytes = Bytes.ReadAll(stream);
-            return Bytes.IsWorkbook(bytes) ? FromWorkbook(bytes, source, options) : FromText(bytes, source, options);
+            var bytes = Gzip.Unpacked(Bytes.ReadAll(stream));
+            return Bytes.IsParquet(bytes) ? ParquetFile.Read(bytes, source, options) : Bytes.IsWorkbook(bytes) ? FromWorkbook(bytes, source, options) : FromText(bytes, source, options);
         }
         catch (InvalidDataException error)
         {

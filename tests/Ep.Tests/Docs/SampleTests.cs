@@ -15,6 +15,11 @@ public sealed class SampleTests : IDisposable
         "DynamicObj",
         "MathNet.Numerics",
         "FSharp.Core",
+        "Ep.ML",
+        "Microsoft.ML.Core",
+        "Microsoft.ML.Data",
+        "Microsoft.ML.DataView",
+        "Microsoft.ML.Transforms",
     ];
     private readonly Folder folder = new();
 

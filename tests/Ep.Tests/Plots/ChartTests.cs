@@ -66,16 +66,29 @@ public class ChartTests
     }
 
     [Theory]
-    [InlineData("x,y\n1,2\n", 6)]
-    [InlineData("x,y\n1,2\n2,2\n3,2\n4,2\n", 7)]
-    [InlineData("site,y\na,1\nb,2\na,1.5\nb,2.2\n", 7)]
-    [InlineData("day,x,y\n2024-01-01,1,1\n2024-01-02,1,2\n2024-01-03,1,1.5\n", 7)]
-    [InlineData("site,t,x,y\na,10:00,1,1\nb,11:00,2,2\na,12:00,5,1.5\nb,13:00,1e90,1e99\n", 7)]
-    public void A_report_is_written_for_awkward_tables(string table, int charts)
+    [InlineData("x,y\n1,2\n", "The effect of x")]
+    [InlineData("x,y\n1,2\n2,2\n3,2\n4,2\n", "too few rows")]
+    [InlineData("site,y\na,1\nb,2\na,1.5\nb,2.2\n", "The effect of site")]
+    [InlineData("day,x,y\n2024-01-01,1,1\n2024-01-02,1,2\n2024-01-03,1,1.5\n", "start of the forecast")]
+    [InlineData("site,t,x,y\na,10:00,1,1\nb,11:00,2,2\na,12:00,5,1.5\nb,13:00,1e90,1e99\n", "<h2>Map</h2>")]
+    [InlineData("x,y\n1,no\n2,no\n3,yes\n4,yes\n", "share that was yes")]
+    [InlineData("x,y\n1,<1\n2,2\n3,3\n4,>4\n", "below a limit")]
+    public void A_report_is_written_for_awkward_tables(string table, string shown)
     {
         using var folder = new Folder();
         Report.Save(Wave.Read(table).Select("y").Fit(), folder["page.html"]);
-        Assert.Equal(charts, File.ReadAllText(folder["page.html"]).Split("<div class=\"chart\"").Length - 1);
+        var body = File.ReadAllText(folder["page.html"]).Split("<body>")[^1];
+        Assert.Matches("(?s)class=.verdict.*<h2>Rows to check</h2>.*<h2>Checks</h2>.*class=.chart.*<h2>How it was fitted</h2>", body);
+        Assert.Contains(shown, body);
+    }
+
+    [Fact]
+    public void A_saved_model_s_report_lists_a_distrusted_row_with_its_input()
+    {
+        using var folder = new Folder();
+        Wave.Fit.Save(folder["m.json"]);
+        Assert.Equal(0, Folder.Run(["report", folder["m.json"], "--out", folder["page.html"]]).Code);
+        Assert.Matches(">21</td><td[^>]*>9</td>.*>100%</td><td[^>]*>2.0339</td>", File.ReadAllText(folder["page.html"]).Split("<body>")[^1]);
     }
 
     [Fact]

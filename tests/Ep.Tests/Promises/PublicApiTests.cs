@@ -12,22 +12,24 @@ public class PublicApiTests
     [InlineData("Ep.CSharp")]
     [InlineData("Ep.Data")]
     [InlineData("Ep.Plots")]
+    [InlineData("Ep.ML")]
     public void The_public_surface_is_the_recorded_one(string name) => AssertRecorded(name, Surface(name));
 
     [Fact]
     public void The_flags_are_the_recorded_ones()
     {
         var lines =
-            from command in new[] { "fit", "predict", "outliers", "compare", "suggest" }
+            from command in new[] { "fit", "predict", "outliers", "compare", "suggest", "report" }
             from line in Folder.Run([command, "--help"]).Output.Split('\n')
             where line.StartsWith("  --", StringComparison.Ordinal)
             select $"{command} {line.Trim().Split(' ')[0]}";
-        AssertRecorded("ep", string.Join('\n', lines));
+        AssertRecorded("ep", string.Join('\n', lines.Order(StringComparer.Ordinal)));
     }
 
     [Theory]
     [InlineData("Ep.CSharp")]
     [InlineData("Ep.Data")]
+    [InlineData("Ep.ML")]
     public void No_FSharp_type_shows(string name) =>
         Assert.DoesNotMatch(@"Microsoft\.FSharp|Ep\.Core|MathNet", Surface(name));
 

@@ -1,0 +1,86 @@
+using System.Collections.ObjectModel;
+
+namespace Ep;
+
+/// <summary>One column of the training table. A category stands for all of its inputs.</summary>
+internal sealed class Feature
+{
+    private readonly int first;
+
+    private Feature(FittedModel fit, ColumnSchema schema, int first)
+    {
+        (Schema, this.first) = (schema, first);
+        Values = schema.Kind == ColumnKind.Category ? new double[fit.RowCount] : fit.InputColumn(first);
+        for (var level = 1; level < Width; level++)
+        {
+            foreach (var (row, present) in fit.InputColumn(first + level).Index())
+            {
+                Values[row] += Math.Round(present) * level;
+            }
+        }
+
+        Typical = schema.Kind switch
+        {
+            ColumnKind.Category => Values.CountBy(level => level).MaxBy(entry => entry.Value).Key,
+            ColumnKind.Group => Core.ImputerModule.NewGroup,
+            _ => Core.Numerics.Scalars.median(Values),
+        };
+        IsTime = fit.Fitted.Choices.Time?.Value == first;
+        var gaps = fit.Posterior.Data.Details.Gaps;
+        IsMissing = row => gaps.Length > 0 && gaps[fit.Posterior.Copies?.Value[row] ?? row].Contains(first);
+    }
+
+    public ColumnSchema Schema { get; }
+
+    public string Name => Schema.Name;
+
+    public bool IsCategory => Schema.Kind is ColumnKind.Category or ColumnKind.Group;
+
+    /// <summary>Whether it is the model's time input.</summary>
+    public bool IsTime { get; }
+
+    /// <summary>The training values, or the indices of their levels.</summary>
+    public double[] Values { get; }
+
+    /// <summary>Whether a training row's value was filled in.</summary>
+    public Func<int, bool> IsMissing { get; }
+
+    /// <summary>The median, the commonest level, or a new group.</summary>
+    public double Typical { get; }
+
+    private int Width => WidthOf(Schema);
+
+    public static Feature[] Of(FittedModel fit) => [.. fit.Provenance.Schema.Columns.Zip(Starts(fit), (column, first) => new Feature(fit, column, first))];
+
+    public static IReadOnlyDictionary<string, double> Importance(FittedModel fit)
+    {
+        var columns = fit.Provenance.Schema.Columns;
+        var shares = fit.InputNames.Count > Core.Importance.MostInputs
+            ? []
+            : Core.Importance.shares([.. columns.Zip(Starts(fit), (column, first) => Enumerable.Range(first, WidthOf(column)).ToArray())], fit.Posterior);
+        return new ReadOnlyDictionary<string, double>(
+            new OrderedDictionary<string, double>(columns.Zip(shares, (column, share) => KeyValuePair.Create(column.Name, share)).DistinctBy(entry => entry.Key).OrderByDescending(entry => entry.Value))
+        );
+    }
+
+    /// <summary>Writes a value into a row of the model's inputs.</summary>
+    public void Write(double value, double[] row)
+    {
+        for (var level = 0; level < Width; level++)
+        {
+            row[first + level] = Schema.Kind != ColumnKind.Category ? value : level == value ? 1 : 0;
+        }
+    }
+
+    private static int WidthOf(ColumnSchema column) => column.Kind == ColumnKind.Category ? column.Levels!.Length : 1;
+
+    private static IEnumerable<int> Starts(FittedModel fit)
+    {
+        var next = 0;
+        foreach (var column in fit.Provenance.Schema.Columns)
+        {
+            yield return next;
+            next += WidthOf(column);
+        }
+    }
+}

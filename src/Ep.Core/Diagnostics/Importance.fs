@@ -1,0 +1,54 @@
+/// Each input's share of the function's variance: its Shapley effect (Owen 2014), when the inputs vary independently as they do in
+/// the training rows. An interaction is shared equally, so a share lies between the input's first-order and total Sobol indices.
+module internal Ep.Core.Importance
+
+open Ep.Core.Numerics
+
+/// More inputs than this would take longer to rank than to fit.
+[<Literal>]
+let MostInputs = 500
+
+/// One member's function, in the target's units. Few neighbours give its variation as well as many.
+let private evaluate (posterior: Posterior) (own: Conditioned) (inputs: Inputs) : float[] =
+    let placed = Parts.placed own.Model inputs
+
+    let values =
+        match own.Solution with
+        | :? Neighbours.Solution as near -> (Kriging.predict posterior.Engine (min near.Count Tuning.TrainingNeighbours) near.Field placed).Means
+        | solution -> solution.Means(posterior.Engine, placed)
+
+    Array.map (Beliefs.restore (Beliefs.create own.Model (fun _ -> own.Scale) None (Moments.zero 0))) values
+
+/// `features` lists the columns that change together, such as those of a category. The estimate is Goda's (2021): a walk from
+/// one random row to another, a feature at a time.
+let shares (features: int[][]) (posterior: Posterior) : float[] =
+    let data, random, count = posterior.Data, Scalars.generator 0, features.Length
+    let walks = Tuning.importanceWalks count (posterior.Optimum.Solution :? Neighbours.Solution)
+    let owners, sums = Array.zeroCreate posterior.Width, Array.zeroCreate<float> count
+    features |> Array.iteri (fun feature -> Array.iter (fun column -> owners[column] <- feature))
+
+    // Each feature's rows are spread evenly over its values.
+    let rowsOf (columns: int[]) =
+        let sorted =
+            Scalars.subsample 0 Tuning.NoiseRows (Data.count data) |> Array.sortBy (fun row -> [| for column in columns -> data.Inputs.Values[column, row] |])
+
+        Array.init 2 (fun _ -> Array.init walks (fun k -> sorted[int ((float k + 0.5) / float walks * float sorted.Length)]) |> Array.randomShuffleWith random)
+
+    let ends = Array.map rowsOf features
+
+    for index, batch in Array.init walks id |> Array.splitInto 16 |> Array.indexed do
+        let turns = batch |> Array.map (fun _ -> Array.randomShuffleWith random [| 0 .. count - 1 |])
+
+        let values =
+            Inputs.init (batch.Length * (count + 1)) posterior.Width (fun row column ->
+                let walk, feature = row / (count + 1), owners[column]
+                let side = if turns[walk][feature] < row % (count + 1) then 1 else 0
+                data.Inputs.Values[column, (ends[feature][side])[batch[walk]]])
+            |> evaluate posterior posterior.Members[index % posterior.Members.Length]
+
+        for path, turn in Array.zip (Array.chunkBySize (count + 1) values) turns do
+            turn |> Array.iteri (fun feature step -> sums[feature] <- sums[feature] + (path[0] - path[count]) * (path[step] - path[step + 1]))
+
+    let positive = Array.map (max 0.0) sums
+    let total = Array.sum positive
+    positive |> Array.map (fun own -> if total > 0.0 && total < infinity then own / total else 0.0)

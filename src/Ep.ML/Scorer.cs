@@ -1,0 +1,52 @@
+using Ep.Data;
+using Ep.Data.Reading;
+using Microsoft.ML;
+using Microsoft.ML.Data;
+
+namespace Ep.ML;
+
+/// <summary>Gives rows of one schema their Score, Lower and Upper.</summary>
+internal sealed class Scorer : IRowToRowMapper
+{
+    private readonly FittedModel model;
+    private readonly double level;
+
+    public Scorer(FittedModel model, double level, DataViewSchema input, DataViewColumns features)
+    {
+        (this.model, this.level, InputSchema, Features) = (model, level, input, features);
+        var builder = new DataViewSchema.Builder();
+        builder.AddColumns(input);
+        Array.ForEach(["Score", "Lower", "Upper"], name => builder.AddColumn(name, NumberDataViewType.Single));
+        OutputSchema = builder.ToSchema();
+    }
+
+    public DataViewSchema InputSchema { get; }
+
+    public DataViewSchema OutputSchema { get; }
+
+    public DataViewColumns Features { get; }
+
+    /// <summary>The three results of each row.</summary>
+    public float[][] Score(string[][] cells)
+    {
+        var schema = model.Provenance.Schema;
+        var (rows, predictions) = new Matched(schema, Table.OfCells("the data view", Features.Names, cells, [])).Read([], withTarget: false).Predict(model, schema.Incomplete, default);
+        var results = Array.ConvertAll(cells, _ => new[] { float.NaN, float.NaN, float.NaN });
+        foreach (var (row, mean, interval) in rows.Zip(predictions.Means, predictions.ObservationIntervals(level)))
+        {
+            results[row] = [(float)mean, (float)interval.Lower, (float)interval.Upper];
+        }
+
+        return results;
+    }
+
+    public IEnumerable<DataViewSchema.Column> GetDependencies(IEnumerable<DataViewSchema.Column> dependingColumns) =>
+        dependingColumns.SelectMany(column => column.Index < InputSchema.Count ? [InputSchema[column.Index]] : Features.Columns).DistinctBy(column => column.Index);
+
+    public DataViewRow GetRow(DataViewRow input, IEnumerable<DataViewSchema.Column> activeColumns)
+    {
+        var cells = new Lazy<Func<string[]>>(() => Features.CellsOf(input));
+        (string[] Cells, float[] Results) last = ([], []);
+        return new ScoredRow(input, this, activeColumns, () => (cells.Value() is var now && now.SequenceEqual(last.Cells) ? last : last = (now, Score([now])[0])).Results);
+    }
+}

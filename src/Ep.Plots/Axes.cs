@@ -1,0 +1,61 @@
+using System.Globalization;
+using Ep.Display;
+
+namespace Ep.Plots;
+
+/// <summary>A column of the training table as a chart's axis.</summary>
+internal static class Axes
+{
+    private const int MostLevels = 60;
+
+    public static string AxisType(this Feature feature) =>
+        feature.IsCategory ? "category" : feature.Schema.Kind == ColumnKind.Date ? "date" : "linear";
+
+    public static string Title(this Feature feature) =>
+        feature.Schema.Kind == ColumnKind.Time ? $"{feature.Name} (hours)" : feature.Name;
+
+    /// <summary>What the function of a model is, for the other axis.</summary>
+    public static string Quantity(this FittedModel fit) =>
+        fit.Outcome == Outcome.Binary ? $"probability of {Findings.Label(fit, 1)}"
+        : fit.Provenance.Schema.Exposure is { } exposure ? $"{fit.TargetName} per unit of {exposure.Name}"
+        : fit.TargetName;
+
+    /// <summary>The commonest levels, or evenly spaced values across the training ones. A wild input is left off.</summary>
+    public static double[] Grid(this Feature feature, int count, double? from = null, double? to = null)
+    {
+        var (lower, upper) = Extent.Tame(feature.Values);
+        return feature.IsCategory
+            ? [.. feature.Values.Where((_, row) => !feature.IsMissing(row)).CountBy(level => level).OrderByDescending(level => level.Value).Take(MostLevels).Select(level => level.Key).Order()]
+            : MathNet.Numerics.Generate.LinearSpaced(count, from ?? lower, to ?? upper);
+    }
+
+    /// <summary>Values in the user's terms: levels, dates or hours.</summary>
+    public static object[] Show(this Feature feature, IEnumerable<double> values) =>
+        [
+            .. values.Select(value =>
+                feature.Schema.Kind switch
+                {
+                    _ when feature.IsCategory => Figure.Escape(Text.Value(feature.Schema, value)),
+                    ColumnKind.Date => Text.Moment(value + Text.Zone(feature.Schema)).ToString("yyyy-MM-dd HH:mm:ss.fff", CultureInfo.InvariantCulture),
+                    ColumnKind.Time => 24 * value,
+                    _ => (object)value,
+                }
+            ),
+        ];
+
+    /// <summary>A row of the model's inputs, with each at its typical value.</summary>
+    public static double[] TypicalRow(this FittedModel fit, Feature[] features)
+    {
+        var row = new double[fit.InputNames.Count];
+        Array.ForEach(features, feature => feature.Write(feature.Typical, row));
+        return row;
+    }
+
+    /// <summary>A copy of the row, with this feature at a value.</summary>
+    public static double[] With(this double[] row, Feature feature, double value)
+    {
+        double[] copy = [.. row];
+        feature.Write(value, copy);
+        return copy;
+    }
+}

@@ -1,0 +1,136 @@
+using Ep.Display;
+using static Ep.Plots.Page;
+
+namespace Ep.Plots;
+
+/// <summary>The report of a fit: the verdict first, then what matters, how, which rows to check, and the evidence.</summary>
+internal static class FitPage
+{
+    private const int MostOutliers = 50;
+    private const int MostInputs = 12;
+
+    public static Page Of(FittedModel fit, string title, IEnumerable<string> notices)
+    {
+        var (page, verdict) = (new Page(title), Verdict.Of(fit));
+        page.Add(Element("h1", title), Box("verdict facts", Element("p", verdict.Headline), new Grid(null, verdict.Points, []).ToHtml()));
+        Importance(page, fit);
+        Effects(page, fit);
+        Distrusted(page, fit);
+        Checks(page, fit);
+        page.Section(
+            "How it was fitted",
+            "A long length scale means that an input has a weak or nearly straight effect.",
+            [Box("facts scroll", Summary.Details(fit).ToHtml()), .. notices.Select(notice => Element("p", notice, "guide")), .. fit.Warnings.Select(warning => Element("p", warning, "warning"))]
+        );
+        return page;
+    }
+
+    private static void Importance(Page page, FittedModel fit)
+    {
+        if (fit.Importance.Count > 1)
+        {
+            page.Section(
+                "Which inputs matter",
+                $"Each bar is an input's share of the variation in the fitted {fit.Quantity()}. It shows what the model relies on, not what causes what.",
+                Box(
+                    "shares",
+                    fit.Importance.Take(2 * MostInputs)
+                        .Select(entry => $"{Element("span", entry.Key)}<div class=\"bar\" style=\"width:{Text.Percent(entry.Value)}\"></div>{Element("span", $"{Text.Fixed(100 * entry.Value, 0)}%", "share")}")
+                )
+            );
+        }
+    }
+
+    private static void Effects(Page page, FittedModel fit)
+    {
+        var features = Feature.Of(fit);
+        var main = Array.Find(features, feature => feature.IsTime) ?? (features is [var only] ? only : null);
+        var plane = Maps.Plane(fit) is var names && !names.Contains(main?.Name) ? names : [];
+        var bands = $"The line is the mean, and the darker band holds the true value with 95% probability.{(fit.Outcome == Outcome.Binary || fit.Provenance.Schema.Exposure is not null ? "" : " The lighter one holds 95% of readings.")}";
+        string Others(int drawn) => features.Length > drawn ? " The other inputs stay at typical values." : "";
+        if (main is not null)
+        {
+            page.Section(
+                main.IsTime ? "Over time, with a forecast" : $"The effect of {main.Name}",
+                $"{bands}{Others(1)}{(main.IsTime ? " The forecast assumes that the past goes on." : "")}",
+                page.Chart(Curves.Main(fit).ToChart())
+            );
+        }
+
+        if (plane.Length > 0)
+        {
+            page.Section(
+                "Map",
+                $"The first map is the mean. Trust it least where the second is bright.{Others(2)}",
+                Box("panels", Maps.Apart(fit).Select(figure => page.Chart(figure.ToChart())))
+            );
+        }
+
+        string[] drawn = [.. fit.Provenance.Schema.Globe is null ? [] : plane, .. main is null ? (string[])[] : [main.Name]];
+        if (features.Length > 1 && Curves.Effects(fit, MostInputs, drawn).ToList() is { Count: > 0 } effects)
+        {
+            page.Section(
+                "The effect of each input",
+                $"Each panel varies one input, with the others at typical values. {bands}",
+                Box("panels effects", effects.Select(figure => page.Chart(figure.ToChart())))
+            );
+        }
+    }
+
+    private static void Distrusted(Page page, FittedModel fit)
+    {
+        var (outliers, limits) = (fit.Outliers(), fit.Limits);
+        if (outliers.Count == 0)
+        {
+            page.Section("Rows to check", "None: no row is more likely wrong than right.");
+            return;
+        }
+
+        // A run is one finding, so its first row stands for it.
+        var repeats = fit.RunRows.SelectMany(run => run.Skip(1)).ToHashSet();
+        var features = Feature.Of(fit).OrderByDescending(feature => feature.IsTime ? 1 : fit.Importance.GetValueOrDefault(feature.Name)).Take(8).ToList();
+        string Observed(Outlier row) =>
+            fit.Outcome == Outcome.Binary ? Findings.Label(fit, row.Observed)
+            : $"{limits.ElementAtOrDefault(row.Index) switch { Limit.Below => "<", Limit.Above => ">", _ => "" }}{Text.Number(row.Observed, row.Observed - row.Expected)}";
+        var table = Grid.Head(
+            ["row", "observed", fit.Outcome == Outcome.Binary ? fit.Quantity() : "expected", "doubt", .. features.Select(feature => feature.Name)],
+            [.. outliers.Where(row => !repeats.Contains(row.Index))],
+            row =>
+                [
+                    $"{row.Row}{(Array.Find(fit.RunRows, run => run[0] == row.Index) is { } own ? $" to {fit.RowNumber(own[^1])}" : "")}",
+                    Observed(row),
+                    Text.Number(row.Expected, row.Observed - row.Expected),
+                    $"{Text.Fixed(100 * row.Probability, 0)}%",
+                    .. features.Select(feature => feature.IsMissing(row.Index) ? "" : Text.Value(feature.Schema, feature.Values[row.Index], 5)),
+                ],
+            MostOutliers
+        );
+        page.Section("Rows to check", "These disagree with what the other rows predict, most suspect first. A real extreme event looks the same as a fault.", Box("rows scroll", table.ToHtml()));
+    }
+
+    private static void Checks(Page page, FittedModel fit)
+    {
+        List<(Figure Figure, string Caption)> checks = fit.Outcome == Outcome.Binary
+            ?
+            [
+                (Frequencies.Separation(fit), "The farther apart the two colours lie, the better the labels are told apart."),
+                (Frequencies.Reliability(fit), "The probabilities are honest if the curve follows the diagonal."),
+            ]
+            :
+            [
+                (Diagnostics.LeaveOneOut(fit), "The nearer the rows lie to the diagonal, the better the predictions."),
+                (Diagnostics.Calibration(fit), "Intervals are honest if the curve follows the diagonal, and too narrow if it lies below."),
+                (Diagnostics.QQ(fit), "Rows that leave the diagonal at either end are larger errors than the model expects."),
+            ];
+        if (fit.Outcome == Outcome.Count)
+        {
+            checks.Add((Frequencies.OfCounts(fit), "The line should follow the bars. A first bar far above it means more zeros than the model can explain."));
+        }
+        else if (fit.History.Count > 1)
+        {
+            checks.Add((Diagnostics.Training(fit.History), "Training has finished if the curve has levelled off."));
+        }
+
+        page.Section("Checks", "Each row is predicted from all the others, as a new one would be.", Box("panels", checks.Select(check => page.Chart(check.Figure.ToChart(), check.Caption))));
+    }
+}

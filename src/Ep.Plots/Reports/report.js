@@ -1,0 +1,15 @@
+// A chart alone keeps its own size. In a report it fills its box, and the page gives its title.
+const draw = (id, { data, layout }) => {
+  const box = document.getElementById(id);
+  const alone = document.body.classList.contains("alone");
+  if (!alone) {
+    for (const name of ["width", "height", "title"]) delete layout[name];
+    layout.margin = { l: 52, r: 10, t: layout.annotations ? 26 : 8, b: 40 };
+    layout.showlegend = !box.closest(".effects");
+    layout.legend = { orientation: "h", x: 0, y: -62 / (box.clientHeight - 110), yanchor: "top", traceorder: "normal", font: { size: 11 } };
+    layout.xaxis.automargin = layout.yaxis.automargin = true;
+    // A finger on a chart has to scroll the page.
+    if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
+  }
+  Plotly.newPlot(box, data, layout, { displaylogo: false, responsive: !alone });
+};
