@@ -86,12 +86,25 @@ return new RootCommand("Ep's experiments and benchmarks.")
         splits,
         verbose
     ),
-    Task("classes", "Labels, some of them flipped, beside scikit-learn.", given => new Classes(given.GetRequiredValue(python), given.GetValue(seeds), given.GetValue(seed)).Print(), python, seeds, seed),
+    Task(
+        "classes",
+        "Labels, some of them flipped, beside scikit-learn.",
+        given => new Classes(given.GetRequiredValue(python), given.GetValue(seeds), given.GetValue(seed)).Print(),
+        python,
+        seeds,
+        seed
+    ),
     Task(
         "suggest",
         "The search beside Optuna's and a random one.",
-        given => new Searches(given.GetRequiredValue(python), given.GetValue(seeds), given.GetValue(seed)).Print(given.GetValue(sets) ?? []),
-        python, sets, seeds, seed
+        given =>
+            new Searches(given.GetRequiredValue(python), given.GetValue(seeds), given.GetValue(seed)).Print(
+                given.GetValue(sets) ?? []
+            ),
+        python,
+        sets,
+        seeds,
+        seed
     ),
     Task(
         "paper",

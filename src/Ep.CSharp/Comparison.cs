@@ -65,10 +65,10 @@ public sealed class Comparison : IDisplayed
         var figures =
             $"Against the Gaussian process{(gaussian.Fit == results[0].Fit ? "" : " adapted in the same way")}, the robust model gains {Text.Fixed(gain, 3)} ± {Text.Fixed(error, 3)} in log density per row and {Text.Fixed(evidence, 1)} in log marginal likelihood";
         var noun = robust.Fit.Outcome == Outcome.Count ? "counts" : "labels";
-        Verdict = robust.Fit.Outcome != Outcome.Measurement
-            ? $"{(SupportsGaussianNoise ? $"There is no clear sign of wrong {noun}" : $"Some {noun} look wrong, so use the robust model")}. {figures}."
-            : SupportsGaussianNoise
-            ? $"The data supports Gaussian noise. {figures}, which is no clear lead."
+        Verdict =
+            robust.Fit.Outcome != Outcome.Measurement
+                ? $"{(SupportsGaussianNoise ? $"There is no clear sign of wrong {noun}" : $"Some {noun} look wrong, so use the robust model")}. {figures}."
+            : SupportsGaussianNoise ? $"The data supports Gaussian noise. {figures}, which is no clear lead."
             : $"The data does not support Gaussian noise: its tails are heavier. {figures}. Use the robust model.";
     }
 
@@ -134,7 +134,10 @@ public sealed class Comparison : IDisplayed
         }
 
         // One shared scale has no meaning for counts, labels and limits.
-        var models = set.Schema.Outcome == Outcome.Measurement && set.Data.Details.Limits.Length == 0 ? Model.Presets : [Model.Gaussian(), Model.Robust()];
+        var models =
+            set.Schema.Outcome == Outcome.Measurement && set.Data.Details.Limits.Length == 0
+                ? Model.Presets
+                : [Model.Gaussian(), Model.Robust()];
 
         (FittedModel Fit, Scores Scores) Try(FitOptions own, int done)
         {
@@ -174,7 +177,10 @@ public sealed class Comparison : IDisplayed
 
     private static Scores Score(FittedModel fit, Core.Data test, CancellationToken cancellationToken)
     {
-        var (predictions, details) = (fit.Predict(Core.InputsModule.asSource(nameof(test), test.Inputs), cancellationToken), test.Details);
+        var (predictions, details) = (
+            fit.Predict(Core.InputsModule.asSource(nameof(test), test.Inputs), cancellationToken),
+            test.Details
+        );
         predictions = details.Errors.Length > 0 ? predictions.WithErrors(details.Errors) : predictions;
         predictions = details.Exposures.Length > 0 ? predictions.WithExposures(details.Exposures) : predictions;
         return new(test.Targets, Array.ConvertAll(details.Limits, limit => (Limit)limit), predictions);

@@ -107,7 +107,9 @@ public static class EllipticalProcess
         var set = TrainingSet.Of(Source(x), y, NotNull(options));
         var engine = options.ToSettings(null, default).Engine;
         var model = options.ToModel(set.Schema);
-        var solver = inducingPoints is null ? Core.Dense.solver : Core.Inducing.solver(Core.Parts.placed(model, Rows(inducingPoints)));
+        var solver = inducingPoints is null
+            ? Core.Dense.solver
+            : Core.Inducing.solver(Core.Parts.placed(model, Rows(inducingPoints)));
         var posterior = Core.ModelModule.conditionBy(engine, solver, set.Data, model);
         return new(posterior, new(options.Model.Name, set.Schema, null, true, [], []));
     }

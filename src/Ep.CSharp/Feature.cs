@@ -50,16 +50,30 @@ internal sealed class Feature
 
     private int Width => WidthOf(Schema);
 
-    public static Feature[] Of(FittedModel fit) => [.. fit.Provenance.Schema.Columns.Zip(Starts(fit), (column, first) => new Feature(fit, column, first))];
+    public static Feature[] Of(FittedModel fit) =>
+        [.. fit.Provenance.Schema.Columns.Zip(Starts(fit), (column, first) => new Feature(fit, column, first))];
 
     public static IReadOnlyDictionary<string, double> Importance(FittedModel fit)
     {
         var columns = fit.Provenance.Schema.Columns;
-        var shares = fit.InputNames.Count > Core.Importance.MostInputs
-            ? []
-            : Core.Importance.shares([.. columns.Zip(Starts(fit), (column, first) => Enumerable.Range(first, WidthOf(column)).ToArray())], fit.Posterior);
+        var shares =
+            fit.InputNames.Count > Core.Importance.MostInputs
+                ? []
+                : Core.Importance.shares(
+                    [
+                        .. columns.Zip(Starts(fit), (column, first) =>
+                            Enumerable.Range(first, WidthOf(column)).ToArray()
+                        ),
+                    ],
+                    fit.Posterior
+                );
         return new ReadOnlyDictionary<string, double>(
-            new OrderedDictionary<string, double>(columns.Zip(shares, (column, share) => KeyValuePair.Create(column.Name, share)).DistinctBy(entry => entry.Key).OrderByDescending(entry => entry.Value))
+            new OrderedDictionary<string, double>(
+                columns
+                    .Zip(shares, (column, share) => KeyValuePair.Create(column.Name, share))
+                    .DistinctBy(entry => entry.Key)
+                    .OrderByDescending(entry => entry.Value)
+            )
         );
     }
 
@@ -68,7 +82,10 @@ internal sealed class Feature
     {
         for (var level = 0; level < Width; level++)
         {
-            row[first + level] = Schema.Kind != ColumnKind.Category ? value : level == value ? 1 : 0;
+            row[first + level] =
+                Schema.Kind != ColumnKind.Category ? value
+                : level == value ? 1
+                : 0;
         }
     }
 

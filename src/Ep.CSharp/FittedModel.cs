@@ -110,7 +110,8 @@ public sealed class FittedModel : IDisplayed
     internal Core.Model Fitted => Posterior.Optimum.Model;
 
     /// <summary>Whether each row's noise has a scale of its own, so that outliers are discounted.</summary>
-    internal bool IsRobust => Fitted.Likelihood.IsLearnt || ModelCodec.NoiseShape(Fitted)?.Quadrature.Value.Values.Length > 1;
+    internal bool IsRobust =>
+        Fitted.Likelihood.IsLearnt || ModelCodec.NoiseShape(Fitted)?.Quadrature.Value.Values.Length > 1;
 
     internal double[] Targets => Core.PredictiveModule.perTrainingRow(Posterior, Posterior.Data.Targets);
 
@@ -119,7 +120,9 @@ public sealed class FittedModel : IDisplayed
 
     /// <summary>The exposure of each training row, which is 1 unless it was given.</summary>
     internal double[] Exposures =>
-        Posterior.Data.Details.Exposures is { Length: > 0 } exposures ? Core.PredictiveModule.perTrainingRow(Posterior, exposures) : [.. Enumerable.Repeat(1.0, RowCount)];
+        Posterior.Data.Details.Exposures is { Length: > 0 } exposures
+            ? Core.PredictiveModule.perTrainingRow(Posterior, exposures)
+            : [.. Enumerable.Repeat(1.0, RowCount)];
 
     /// <summary>The training rows of each fault that came as a run.</summary>
     internal int[][] RunRows => Array.ConvertAll(Posterior.Runs, run => run.Rows);
@@ -210,7 +213,8 @@ public sealed class FittedModel : IDisplayed
     internal static FittedModel Of(Core.Posterior posterior, string name) =>
         new(posterior, new(name, Schema.Of(NotNull(posterior)), null, true, [], []));
 
-    internal EllipticalDistribution PredictJoint(InputRows x) => new(Posteriors.joint(Core.InputsModule.load(x.Inner), Posterior));
+    internal EllipticalDistribution PredictJoint(InputRows x) =>
+        new(Posteriors.joint(Core.InputsModule.load(x.Inner), Posterior));
 
     internal Predictions PredictRows(InputRows x, CancellationToken cancellationToken) =>
         Predict(x.Inner, cancellationToken);

@@ -73,10 +73,12 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
     public Interval[] ObservationIntervals(double level = 0.95) => Intervals(level, observed: true);
 
     /// <summary>The predictions for readings that state these standard errors, in place of the training rows' median one.</summary>
-    public Predictions WithErrors(double[] errors) => new(Predictives.withErrors(Interop.NotNull(errors), Inner), posterior);
+    public Predictions WithErrors(double[] errors) =>
+        new(Predictives.withErrors(Interop.NotNull(errors), Inner), posterior);
 
     /// <summary>The predictions for counts over these exposures, in place of 1. The mean and the function are still the rate.</summary>
-    public Predictions WithExposures(double[] exposures) => new(Predictives.withExposures(Interop.NotNull(exposures), Inner), posterior);
+    public Predictions WithExposures(double[] exposures) =>
+        new(Predictives.withExposures(Interop.NotNull(exposures), Inner), posterior);
 
     /// <inheritdoc/>
     public IEnumerator<Prediction> GetEnumerator() =>

@@ -91,13 +91,18 @@ internal sealed record Schema(
         var names = options.InputNames
             ?? [.. Enumerable.Range(0, Core.InputsModule.width(x)).Select(column => $"x{column}")];
         var (plain, readings) = (
-            OfNumbers(names.Select(name => Interop.NotNull(name, nameof(options.InputNames))), Interop.NotNull(options.TargetName)),
+            OfNumbers(
+                names.Select(name => Interop.NotNull(name, nameof(options.InputNames))),
+                Interop.NotNull(options.TargetName)
+            ),
             options.Readings ?? new()
         );
         var groups = Interop.NotNull(readings.Groups).Select(name => plain.Find(name, "group input")).ToList();
         return plain with
         {
-            Columns = Array.ConvertAll(plain.Columns, column => groups.Contains(column) ? column with { Kind = ColumnKind.Group } : column),
+            Columns = Array.ConvertAll(plain.Columns, column =>
+                groups.Contains(column) ? column with { Kind = ColumnKind.Group } : column
+            ),
             Outcome = readings.Outcome,
             Globe = readings.Globe is var (latitude, longitude) ? [latitude, longitude] : null,
             Incomplete = readings.Incomplete,
@@ -108,9 +113,19 @@ internal sealed record Schema(
     {
         var (model, names) = (posterior.Optimum.Model, posterior.Data.Names[..posterior.Width]);
         return new(
-            [.. names.Select((name, input) => new ColumnSchema(name, model.Choices.Groups.Contains(input) ? ColumnKind.Group : ColumnKind.Number))],
+            [
+                .. names.Select(
+                    (name, input) =>
+                        new ColumnSchema(
+                            name,
+                            model.Choices.Groups.Contains(input) ? ColumnKind.Group : ColumnKind.Number
+                        )
+                ),
+            ],
             "y",
-            Outcome: model.Likelihood is Core.Counts ? Outcome.Count : model.Likelihood is Core.Labels ? Outcome.Binary : Outcome.Measurement,
+            Outcome: model.Likelihood is Core.Counts ? Outcome.Count
+                : model.Likelihood is Core.Labels ? Outcome.Binary
+                : Outcome.Measurement,
             Globe: model.Choices.Globe?.Value is var (latitude, longitude) ? [names[latitude], names[longitude]] : null
         );
     }
@@ -135,13 +150,19 @@ internal sealed record Schema(
 
     /// <summary>The place among the inputs of the one with this name or, with no name, of the first date.</summary>
     public int? TimeInput(string? name) =>
-        (name ?? Array.Find(Columns, column => column.Kind == ColumnKind.Date)?.Name) is { } known ? Axis(known, "time input") : null;
+        (name ?? Array.Find(Columns, column => column.Kind == ColumnKind.Date)?.Name) is { } known
+            ? Axis(known, "time input")
+            : null;
 
     /// <summary>The model, told which inputs are groups and which are the globe.</summary>
     public Core.Model Bind(Core.Model model)
     {
-        model = Columns.Where(column => column.Kind == ColumnKind.Group).Aggregate(model, (own, column) => Core.ModelModule.withGroup(FirstInput(column), own));
-        return Globe is [var latitude, var longitude] ? Core.ModelModule.withGlobe(Axis(latitude, "latitude"), Axis(longitude, "longitude"), model) : model;
+        model = Columns
+            .Where(column => column.Kind == ColumnKind.Group)
+            .Aggregate(model, (own, column) => Core.ModelModule.withGroup(FirstInput(column), own));
+        return Globe is [var latitude, var longitude]
+            ? Core.ModelModule.withGlobe(Axis(latitude, "latitude"), Axis(longitude, "longitude"), model)
+            : model;
     }
 
     private int Axis(string name, string role) =>

@@ -20,7 +20,8 @@ internal sealed class Scores(double[] observed, Limit[] limits, Predictions pred
     public static Scores LeftOut(FittedModel fit) => new(fit.Targets, fit.Limits, fit.LeaveOneOut());
 
     /// <summary>Each training target less the mean that the other rows predict. For a limit, it is how far that lies on the wrong side.</summary>
-    public static double[] LeftOutErrors(FittedModel fit) => Measures.errors(fit.Targets, Sides(fit.Limits), fit.LeaveOneOut().Inner);
+    public static double[] LeftOutErrors(FittedModel fit) =>
+        Measures.errors(fit.Targets, Sides(fit.Limits), fit.LeaveOneOut().Inner);
 
     public double Coverage(double level) => Measures.coverage(level, inner);
 
@@ -31,7 +32,12 @@ internal sealed class Scores(double[] observed, Limit[] limits, Predictions pred
     public static double[] LeftOutAsNormal(FittedModel fit, int most)
     {
         var faulty = fit.RunRows.SelectMany(rows => rows);
-        return Measures.normalScores(fit.Targets, Sides(fit.Limits), [.. Core.Numerics.Scalars.subsample(0, most, fit.RowCount).Except(faulty)], fit.LeaveOneOut().Inner);
+        return Measures.normalScores(
+            fit.Targets,
+            Sides(fit.Limits),
+            [.. Core.Numerics.Scalars.subsample(0, most, fit.RowCount).Except(faulty)],
+            fit.LeaveOneOut().Inner
+        );
     }
 
     private static Core.Limit[] Sides(Limit[] limits) => Array.ConvertAll(limits, limit => (Core.Limit)limit);

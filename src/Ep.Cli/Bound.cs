@@ -18,7 +18,9 @@ internal sealed record Bound(string Name, string[] Values, string[]? Suffixes)
             var values = ends.Length > 1 ? ends : text.Split('|', StringSplitOptions.TrimEntries);
             if (name.Length == 0 || ends.Length > 2 || values.Contains(""))
             {
-                throw new ArgumentException($"Cannot read '{entry}' in {flag}. Write it as in {example}, with decimal points.");
+                throw new ArgumentException(
+                    $"Cannot read '{entry}' in {flag}. Write it as in {example}, with decimal points."
+                );
             }
 
             if (ends is not [var lower, var upper])
@@ -31,11 +33,15 @@ internal sealed record Bound(string Name, string[] Values, string[]? Suffixes)
         }
 
         var all = Array.ConvertAll(Arguments.Names(list), One);
-        return all.CountBy(bound => bound.Name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(use => use.Value > 1).Key is { } twice
+        return
+            all.CountBy(bound => bound.Name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(use => use.Value > 1).Key
+                is { } twice
             ? throw new ArgumentException($"{flag} names '{twice}' twice.")
             : all;
     }
 
     public static double? Number(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value) ? value : null;
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
+            ? value
+            : null;
 }

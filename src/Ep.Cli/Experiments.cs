@@ -12,6 +12,7 @@ internal sealed class Experiments
 
     private readonly Table table;
     private readonly Table? list;
+    private readonly int[] listed;
 
     public Experiments(Table table, Table? list, string target, string[] inputs, Bound[] bounds, List<string> notices)
     {
@@ -19,18 +20,48 @@ internal sealed class Experiments
         var result = table.Find(target);
         var bounded = bounds.ToDictionary(bound => table.Find(bound.Name));
         Column[] named = [.. inputs.Select(table.Find).Union(bounded.Keys)];
-        Column[] columns = [.. table.Columns.Where(column => named.Contains(column) || (inputs.Length == 0 && column != result && IsInput(column, notices)))];
+        Column[] columns =
+        [
+            .. table.Columns.Where(column =>
+                named.Contains(column) || (inputs.Length == 0 && column != result && IsInput(column, notices))
+            ),
+        ];
         if (columns.Length == 0 || columns.Contains(result))
         {
-            throw new ArgumentException(columns.Length == 0 ? $"{table.Source} has no input to vary." : $"The target {Wording.Quote(result.Name)} cannot be an input too.");
+            throw new ArgumentException(
+                columns.Length == 0
+                    ? $"{table.Source} has no input to vary."
+                    : $"The target {Wording.Quote(result.Name)} cannot be an input too."
+            );
         }
 
-        var read = Array.ConvertAll(columns, column => Read(column, [.. columns, result], bounded.GetValueOrDefault(column)));
+        var read = Array.ConvertAll(columns, column =>
+            Read(column, [.. columns, result], bounded.GetValueOrDefault(column))
+        );
         var results = ReadResults(result, columns);
-        int[] Whole(int count, Func<Input, double[]> values) => [.. Enumerable.Range(0, count).Where(row => Array.TrueForAll(read, input => !double.IsNaN(values(input)[row])))];
+        int[] Whole(int count, Func<Input, double[]> values) =>
+            [
+                .. Enumerable
+                    .Range(0, count)
+                    .Where(row => Array.TrueForAll(read, input => !double.IsNaN(values(input)[row]))),
+            ];
         (Rows, Factors) = (Whole(table.RowCount, input => input.Tried), Array.ConvertAll(read, input => input.Factor));
-        Trials = Array.ConvertAll(Rows, row => new Trial(Array.ConvertAll(read, input => input.Tried[row]), results[row]));
-        Candidates = list is null ? null : Array.ConvertAll(Whole(list.RowCount, input => input.Listed), row => Array.ConvertAll(read, input => input.Listed[row]));
+        Trials = Array.ConvertAll(Rows, row => new Trial(
+            Array.ConvertAll(read, input => input.Tried[row]),
+            results[row]
+        ));
+        listed = Whole(list?.RowCount ?? 0, input => input.Listed);
+        Labels =
+        [
+            .. list?.Columns.Where(column =>
+                    table.TryFind(column.Name) is not { } own || (own != result && !columns.Contains(own))
+                )
+                .Where(column => !Results.Contains(column.Name))
+                ?? [],
+        ];
+        Candidates = list is null
+            ? null
+            : Array.ConvertAll(listed, row => Array.ConvertAll(read, input => input.Listed[row]));
         if (table.RowCount - Rows.Length + (list?.RowCount - Candidates?.Length ?? 0) is > 0 and var skipped)
         {
             notices.Add($"Skipped {Text.Count(skipped, "row")} with missing inputs.");
@@ -46,17 +77,31 @@ internal sealed class Experiments
 
     public double[][]? Candidates { get; }
 
+    /// <summary>The candidates' other columns, such as their names.</summary>
+    public Column[] Labels { get; }
+
+    /// <summary>Their cells for the candidate with this setting.</summary>
+    public IEnumerable<string> LabelsOf(IReadOnlyList<double> setting) =>
+        Labels.Select(column => column.Text(listed[Array.FindIndex(Candidates!, setting.SequenceEqual)]));
+
     /// <summary>An empty cell is a trial under way.</summary>
     private static double?[] ReadResults(Column column, Column[] used)
     {
         static bool HasFailed(string cell) => cell.ToUpperInvariant() is "FAILED" or "FAIL" or "NAN";
         var values = NumberColumn.Read(column, [.. used, column], skipped: HasFailed).Values;
-        return [.. values.Select((value, row) => double.IsNaN(value) && !HasFailed(column.Text(row)) ? (double?)null : value)];
+        return
+        [
+            .. values.Select(
+                (value, row) => double.IsNaN(value) && !HasFailed(column.Text(row)) ? (double?)null : value
+            ),
+        ];
     }
 
     private static Factor Numeric(string name, Bound? bound, double[] seen)
     {
-        double Number(string text) => Bound.Number(text) ?? throw new ArgumentException($"In --bounds, '{text}' is not a number, as the values of '{name}' are.");
+        double Number(string text) =>
+            Bound.Number(text)
+            ?? throw new ArgumentException($"In --bounds, '{text}' is not a number, as the values of '{name}' are.");
         if (bound?.Suffixes?.FirstOrDefault(suffix => suffix is not ("int" or "log")) is { } unknown)
         {
             throw new ArgumentException($"In --bounds, ':{unknown}' is neither :int nor :log.");
@@ -64,10 +109,22 @@ internal sealed class Experiments
 
         return bound switch
         {
-            { Suffixes: { } suffixes, Values: [var lower, var upper] } when suffixes.Contains("int") => Factor.Whole(name, Number(lower), Number(upper), suffixes.Contains("log")),
-            { Suffixes: { } suffixes, Values: [var lower, var upper] } => Factor.Range(name, Number(lower), Number(upper), suffixes.Contains("log")),
+            { Suffixes: { } suffixes, Values: [var lower, var upper] } when suffixes.Contains("int") => Factor.Whole(
+                name,
+                Number(lower),
+                Number(upper),
+                suffixes.Contains("log")
+            ),
+            { Suffixes: { } suffixes, Values: [var lower, var upper] } => Factor.Range(
+                name,
+                Number(lower),
+                Number(upper),
+                suffixes.Contains("log")
+            ),
             { Values: [var held] } => Factor.Held(name, Number(held)),
-            _ when seen.Length == 0 => throw new ArgumentException($"'{name}' has no values to take its range from. Give one, as in --bounds {name}=0..1."),
+            _ when seen.Length == 0 => throw new ArgumentException(
+                $"'{name}' has no values to take its range from. Give one, as in --bounds {name}=0..1."
+            ),
             _ => seen.Min() < seen.Max() ? Factor.Range(name, seen.Min(), seen.Max()) : Factor.Held(name, seen[0]),
         };
     }
@@ -78,7 +135,14 @@ internal sealed class Experiments
             Results.Contains(column.Name) ? "it came from an earlier suggestion"
             : column.Census.IsMostlyDates ? "it holds dates or times"
             : list is not null && list.TryFind(column.Name) is null ? $"{list.Source} does not have it"
-            : (list?.Find(column.Name) ?? column) is { Count: > 0 } own ? Encoder.Objection(own)
+            : new[] { column, list?.Find(column.Name) }
+                .OfType<Column>()
+                .Where(own => own.Count > 0)
+                .Select(Encoder.Objection)
+                .ToList()
+                is [var first, ..] all
+            && !all.Contains(null)
+                ? first
             : null;
         notices.AddRange(objection is null ? [] : [$"Left out {Wording.Quote(column.Name)}: {objection}."]);
         return objection is null;
@@ -87,29 +151,57 @@ internal sealed class Experiments
     private Input Read(Column column, Column[] used, Bound? bound)
     {
         Column[] sources = list is null ? [column] : [column, list.Find(column.Name)];
-        var worded = table.IsCategorical(column) || Array.Exists(sources, own => !own.Census.IsEmpty && !own.Census.IsMostlyNumbers);
+        var worded =
+            table.IsCategorical(column)
+            || Array.Exists(sources, own => !own.Census.IsEmpty && !own.Census.IsMostlyNumbers);
         if (worded && bound is { IsRange: true })
         {
-            throw new ArgumentException($"'{column.Name}' does not hold numbers, so it has no range. List its values, as in {column.Name}=a|b.");
+            throw new ArgumentException(
+                $"'{column.Name}' does not hold numbers, so it has no range. List its values, as in {column.Name}=a|b."
+            );
         }
 
-        if (worded || bound is { IsRange: false, Values.Length: > 1 } || (bound is { Values: [var only] } && Bound.Number(only) is null && column.Census.IsEmpty))
+        if (
+            worded
+            || bound is { IsRange: false, Values.Length: > 1 }
+            || (bound is { Values: [var only] } && Bound.Number(only) is null && column.Census.IsEmpty)
+        )
         {
             string Key(string value) => Bound.Number(value) is { } number ? $"{number:R}" : Spelling.Key(value);
             var allowed = bound?.Values.DistinctBy(Key).ToArray();
-            string[] values = [.. (allowed ?? []).Concat(sources.SelectMany(own => CategoryColumn.Survey(own, Limits.Groups).Levels.Select(spellings => spellings[0]))).DistinctBy(Key)];
+            string[] values =
+            [
+                .. (allowed ?? [])
+                    .Concat(
+                        sources.SelectMany(own =>
+                            CategoryColumn.Survey(own, Limits.Groups).Levels.Select(spellings => spellings[0])
+                        )
+                    )
+                    .DistinctBy(Key),
+            ];
             var codes = values.Index().ToDictionary(value => Key(value.Item), value => (double)value.Index);
-            var coded = Array.ConvertAll(sources, own => own.Texts.Select(text => codes.GetValueOrDefault(Key(text), double.NaN)).ToArray());
+            var coded = Array.ConvertAll(sources, own =>
+                own.Texts.Select(text => codes.GetValueOrDefault(Key(text), double.NaN)).ToArray()
+            );
             return new(Factor.Category(column.Name, values, allowed?.Length ?? values.Length), coded[0], coded[^1]);
         }
 
-        var numbers = Array.ConvertAll(sources, own => NumberColumn.Read(own, own == column ? used : own.Table.Columns).Values);
+        var numbers = Array.ConvertAll(sources, own =>
+            NumberColumn.Read(own, own == column ? used : own.Table.Columns).Values
+        );
         foreach (var (own, values) in sources.Zip(numbers))
         {
-            own.Require(row => values[row] is double.NaN or > 0 || bound?.Suffixes?.Contains("log") is not true, "is not positive, as a log scale needs.");
+            own.Require(
+                row => values[row] is double.NaN or > 0 || bound?.Suffixes?.Contains("log") is not true,
+                "is not positive, as a log scale needs."
+            );
         }
 
-        return new(Numeric(column.Name, bound, [.. numbers.SelectMany(values => values).Where(double.IsFinite)]), numbers[0], numbers[^1]);
+        return new(
+            Numeric(column.Name, bound, [.. numbers.SelectMany(values => values).Where(double.IsFinite)]),
+            numbers[0],
+            numbers[^1]
+        );
     }
 
     private sealed record Input(Factor Factor, double[] Tried, double[] Listed);

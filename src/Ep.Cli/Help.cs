@@ -11,8 +11,19 @@ internal sealed class Help : SynchronousCommandLineAction
 
     private static readonly Dictionary<string, string[]> Examples = new()
     {
-        ["fit"] = ["data.csv --target strength", "data.csv --target strength --out model.json --report report.html", "log.xlsx --target level --inputs date,flow"],
-        ["predict"] = ["model.json new.csv --out predictions.csv", "model.json new.csv --above 40 --quantiles 0.1,0.9", "model.json --grid age=1..90:90,water=180", "model.json --ahead 12"],
+        ["fit"] =
+        [
+            "data.csv --target strength",
+            "data.csv --target strength --out model.json --report report.html",
+            "log.xlsx --target level --inputs date,flow",
+        ],
+        ["predict"] =
+        [
+            "model.json new.csv --out predictions.csv",
+            "model.json new.csv --above 40 --quantiles 0.1,0.9",
+            "model.json --grid age=1..90:90,water=180",
+            "model.json --ahead 12",
+        ],
         ["outliers"] = ["model.json"],
         ["report"] = ["model.json --out report.html"],
         ["compare"] = ["data.csv --target strength"],
@@ -22,10 +33,16 @@ internal sealed class Help : SynchronousCommandLineAction
     /// <summary>A flag that is in none of these is an everyday one.</summary>
     private static readonly (string Title, string[] Flags)[] Subjects =
     [
-        ("Kinds of reading", ["outcome", "positive", "error", "exposure", "globe", "incomplete", "runs", "categorical"]),
+        (
+            "Kinds of reading",
+            ["outcome", "positive", "error", "exposure", "globe", "incomplete", "runs", "categorical"]
+        ),
         ("The model, if you would rather choose", ["model", "kernel", "transform", "noise", "average", "isotropic"]),
         ("Computation", ["optimizer", "solver", "inducing", "neighbours", "seed", "threads"]),
-        ("Reading the table, if a guess is wrong", ["delimiter", "decimal", "date-order", "encoding", "header-line", "comment", "sheet"]),
+        (
+            "Reading the table, if a guess is wrong",
+            ["delimiter", "decimal", "date-order", "encoding", "header-line", "comment", "sheet"]
+        ),
     ];
 
     public override bool ClearsParseErrors => true;
@@ -33,7 +50,8 @@ internal sealed class Help : SynchronousCommandLineAction
     public override int Invoke(ParseResult parseResult)
     {
         var (command, output) = (parseResult.CommandResult.Command, parseResult.InvocationConfiguration.Output);
-        void Section(string title, IEnumerable<string> lines) => output.Write($"\n{title}:\n{string.Concat(lines.Select(line => $"  {line}\n"))}");
+        void Section(string title, IEnumerable<string> lines) =>
+            output.Write($"\n{title}:\n{string.Concat(lines.Select(line => $"  {line}\n"))}");
         output.Write($"{command.Description}\n");
         if (command is RootCommand)
         {
@@ -43,25 +61,46 @@ internal sealed class Help : SynchronousCommandLineAction
             return 0;
         }
 
-        var names = command.Arguments.Select(argument => argument.Arity.MinimumNumberOfValues > 0 ? argument.Name : $"[{argument.Name}]");
-        Section("Usage", [$"ep {string.Join(' ', [command.Name, .. names, .. command.Options.Where(option => option.Required).Select(Spelt)])} [flags]"]);
+        var names = command.Arguments.Select(argument =>
+            argument.Arity.MinimumNumberOfValues > 0 ? argument.Name : $"[{argument.Name}]"
+        );
+        Section(
+            "Usage",
+            [
+                $"ep {string.Join(' ', [command.Name, .. names, .. command.Options.Where(option => option.Required).Select(Spelt)])} [flags]",
+            ]
+        );
         Section("Examples", Examples[command.Name].Select(example => $"ep {command.Name} {example}"));
         Section("Arguments", command.Arguments.Select(argument => Entry(argument.Name, argument.Description)));
-        foreach (var subject in command.Options.GroupBy(option => Array.FindIndex(Subjects, own => own.Flags.Contains(option.Name[2..]))).OrderBy(subject => subject.Key))
+        foreach (
+            var subject in command
+                .Options.GroupBy(option => Array.FindIndex(Subjects, own => own.Flags.Contains(option.Name[2..])))
+                .OrderBy(subject => subject.Key)
+        )
         {
-            Section(subject.Key < 0 ? "Everyday flags" : Subjects[subject.Key].Title, subject.Select(option => Entry(Spelt(option), Described(option))));
+            Section(
+                subject.Key < 0 ? "Everyday flags" : Subjects[subject.Key].Title,
+                subject.Select(option => Entry(Spelt(option), Described(option)))
+            );
         }
 
         return 0;
     }
 
     private static string Described(Option option) =>
-        option is Option<string> { HasDefaultValue: true } ? $"{option.Description} The default is {option.GetDefaultValue()}." : $"{option.Description}";
+        option is Option<string> { HasDefaultValue: true }
+            ? $"{option.Description} The default is {option.GetDefaultValue()}."
+            : $"{option.Description}";
 
     private static string Spelt(Option option)
     {
-        var choices = string.Join('|', option.GetCompletions(System.CommandLine.Completions.CompletionContext.Empty).Select(choice => choice.Label));
-        return option is Option<bool> ? option.Name : $"{option.Name} {option.HelpName ?? (choices.Length > 0 ? choices : option is Option<int?> ? "N" : option.Name[2..].ToUpperInvariant())}";
+        var choices = string.Join(
+            '|',
+            option.GetCompletions(System.CommandLine.Completions.CompletionContext.Empty).Select(choice => choice.Label)
+        );
+        return option is Option<bool>
+            ? option.Name
+            : $"{option.Name} {option.HelpName ?? (choices.Length > 0 ? choices : option is Option<int?> ? "N" : option.Name[2..].ToUpperInvariant())}";
     }
 
     /// <summary>A name, and its description wrapped in a column of its own.</summary>

@@ -32,8 +32,10 @@ internal static class Horizon
         var later = Enumerable.Range(1, int.MaxValue - 1);
         var found =
             months > 0 && atEnd ? later.Select(index => last.AddDays(1).AddMonths(index * months).AddDays(-1))
-            : months > 0 && Array.TrueForAll(dates, date => date.Day == last.Day) ? later.Select(index => last.AddMonths(index * months))
-            : Math.Abs(step - 1) < 1e-6 && dates.Length >= 10 && Array.TrueForAll(dates, IsWorking) ? later.Select(index => last.AddDays(index)).Where(IsWorking)
+            : months > 0 && Array.TrueForAll(dates, date => date.Day == last.Day)
+                ? later.Select(index => last.AddMonths(index * months))
+            : Math.Abs(step - 1) < 1e-6 && dates.Length >= 10 && Array.TrueForAll(dates, IsWorking)
+                ? later.Select(index => last.AddDays(index)).Where(IsWorking)
             : null;
         return found?.Select(date => (date - DateTime.UnixEpoch).TotalDays - zone);
     }

@@ -9,36 +9,70 @@ internal static class PredictCommand
     public static Command Create(Terminal terminal)
     {
         var (model, flags, columns) = (new ModelFlags(), new TableFlags(), new ResultFlags());
-        var output = new Option<string>("--out") { Description = "Write to this file, in place of standard output.", HelpName = "FILE.csv" };
+        var output = new Option<string>("--out")
+        {
+            Description = "Write to this file, in place of standard output.",
+            HelpName = "FILE.csv",
+        };
         var grid = new Option<string>("--grid")
         {
-            Description = "In place of DATA, predict a grid such as a=0..10:101,b=5. Other inputs stay at typical values.",
+            Description =
+                "In place of DATA, predict a grid such as a=0..10:101,b=5. Other inputs stay at typical values.",
             HelpName = "LIST",
         };
         var ahead = Arguments.Whole("--ahead", "In place of DATA, forecast this many steps of the time input.");
-        var incomplete = ReadingFlags.Incomplete("Whether to predict rows with empty inputs. The default is what training did.");
+        var incomplete = ReadingFlags.Incomplete(
+            "Whether to predict rows with empty inputs. The default is what training did."
+        );
         flags.Data.Arity = ArgumentArity.ZeroOrOne;
-        var command = new Command("predict", "Predict each row of a table, a grid or a forecast, as CSV.") { model.Path, flags.Data };
-        Array.ForEach([output, grid, ahead, .. columns.Options, incomplete, model.Threads, .. flags.Options], command.Options.Add);
+        var command = new Command("predict", "Predict each row of a table, a grid or a forecast, as CSV.")
+        {
+            model.Path,
+            flags.Data,
+        };
+        Array.ForEach(
+            [output, grid, ahead, .. columns.Options, incomplete, model.Threads, .. flags.Options],
+            command.Options.Add
+        );
         command.SetAction(given =>
         {
             var (source, path, results) = (given.GetValue(flags.Data), given.GetValue(output), columns.Parse(given));
             if (source is null == (given.GetValue(grid) is null && given.GetValue(ahead) is null))
             {
-                throw new ArgumentException(source is null ? "Name a DATA file to predict, or give --grid or --ahead." : "--grid and --ahead take the place of DATA. Leave one out.");
+                throw new ArgumentException(
+                    source is null
+                        ? "Name a DATA file to predict, or give --grid or --ahead."
+                        : "--grid and --ahead take the place of DATA. Leave one out."
+                );
             }
 
             Paths.CheckOutputs([given.GetRequiredValue(model.Path), source ?? ""], path == "-" ? null : path);
             var (fit, notices) = (model.Load(given), new List<string>());
-            var table = source is null ? null : flags.Read(source, given, terminal, fit.Provenance.Schema.Columns.MinBy(column => column.Kind == ColumnKind.Group)!.Name);
+            var table = source is null
+                ? null
+                : flags.Read(
+                    source,
+                    given,
+                    terminal,
+                    fit.Provenance.Schema.Columns.MinBy(column => column.Kind == ColumnKind.Group)!.Name
+                );
             terminal.Tell("note", table?.Notices ?? []);
-            var queries = table is null ? Queries.OnGrid(fit, given.GetValue(grid), given.GetValue(ahead), notices) : Queries.Of(fit, table, notices);
+            var queries = table is null
+                ? Queries.OnGrid(fit, given.GetValue(grid), given.GetValue(ahead), notices)
+                : Queries.Of(fit, table, notices);
             terminal.Tell("note", notices);
-            var (rows, predictions) = queries.Read.Predict(fit, ReadingFlags.Uses(given, incomplete) ?? fit.Provenance.Schema.Incomplete, terminal.Cancellation);
+            var (rows, predictions) = queries.Read.Predict(
+                fit,
+                ReadingFlags.Uses(given, incomplete) ?? fit.Provenance.Schema.Incomplete,
+                terminal.Cancellation
+            );
             terminal.Tell("warning", predictions.Warnings);
             if (rows.Length < queries.Read.Count)
             {
-                terminal.Tell("note", $"The results of {Text.Count(queries.Read.Count - rows.Length, "row")} are empty, because an input is missing. To predict them, add --incomplete use.");
+                terminal.Tell(
+                    "note",
+                    $"The results of {Text.Count(queries.Read.Count - rows.Length, "row")} are empty, because an input is missing. To predict them, add --incomplete use."
+                );
             }
 
             var made = results(fit, queries.Read, rows, predictions);
@@ -65,7 +99,8 @@ internal static class PredictCommand
         ];
         terminal.Tell(
             "note",
-            queries.Names.Zip(names)
+            queries
+                .Names.Zip(names)
                 .Where(pair => pair.First != pair.Second)
                 .Select(pair => $"The column '{pair.First}' is written as '{pair.Second}'.")
         );

@@ -22,49 +22,102 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
         var (features, schema) = (Feature.Of(fit), fit.Provenance.Schema);
         var axes = Bound
             .Parse(grid, "--grid", "a=0..10:101,b=5,site=north|south")
-            .Select(bound => (Feature: features[Array.IndexOf(schema.Columns, schema.Find(bound.Name, "name in --grid"))], Bound: bound))
-            .Select(axis => (axis.Feature, Values: Values(axis.Feature, axis.Bound), Texts: axis.Feature.Schema.Kind == ColumnKind.Group ? axis.Bound.Values : null))
+            .Select(bound =>
+                (
+                    Feature: features[Array.IndexOf(schema.Columns, schema.Find(bound.Name, "name in --grid"))],
+                    Bound: bound
+                )
+            )
+            .Select(axis =>
+                (
+                    axis.Feature,
+                    Values: Values(axis.Feature, axis.Bound),
+                    Texts: axis.Feature.Schema.Kind == ColumnKind.Group ? axis.Bound.Values : null
+                )
+            )
             .ToList();
         if (ahead is { } count)
         {
-            var time = Array.Find(features, feature => feature.IsTime) ?? (features is [{ IsCategory: false } only] ? only : null)
-                ?? throw new ArgumentException("--ahead needs a time input. Fit the model with a date column, or with --time.");
+            var time = Array.Find(features, feature => feature.IsTime)
+                ?? (features is [{ IsCategory: false } only] ? only : null)
+                ?? throw new ArgumentException(
+                    "--ahead needs a time input. Fit the model with a date column, or with --time."
+                );
             axes.Add(
-                count is < 1 or > MostRows ? throw new ArgumentException($"--ahead must be from 1 to 10 million, but is {count}.")
-                : axes.Exists(axis => axis.Feature == time) ? throw new ArgumentException($"--ahead and --grid both set '{time.Name}'. Leave one out.")
+                count is < 1 or > MostRows
+                    ? throw new ArgumentException($"--ahead must be from 1 to 10 million, but is {count}.")
+                : axes.Exists(axis => axis.Feature == time)
+                    ? throw new ArgumentException($"--ahead and --grid both set '{time.Name}'. Leave one out.")
                 : (time, Horizon.After(time, count), null)
             );
         }
 
-        var rows = axes.Aggregate(1.0, (product, axis) => product * axis.Values.Length) is var size and <= MostRows ? (int)size : throw new ArgumentException("The grid has more than 10 million rows.");
+        var rows = axes.Aggregate(1.0, (product, axis) => product * axis.Values.Length) is var size and <= MostRows
+            ? (int)size
+            : throw new ArgumentException("The grid has more than 10 million rows.");
         var held = features.Except(axes.Select(axis => axis.Feature)).ToList();
-        notices.AddRange(held.Count == 0 ? [] : [$"Held at typical values: {string.Join(", ", held.Select(feature => $"{feature.Name}={(feature.Schema.Kind == ColumnKind.Group ? "a new group" : Text.Value(feature.Schema, feature.Typical))}"))}."]);
+        notices.AddRange(
+            held.Count == 0
+                ? []
+                :
+                [
+                    $"Held at typical values: {string.Join(", ", held.Select(feature => $"{feature.Name}={(feature.Schema.Kind == ColumnKind.Group ? "a new group" : Text.Value(feature.Schema, feature.Typical))}"))}.",
+                ]
+        );
         axes.AddRange(held.Select(feature => (feature, new[] { feature.Typical }, (string[]?)null)));
         var columns = Array.ConvertAll(features, feature =>
         {
             var place = axes.FindIndex(axis => axis.Feature == feature);
-            var (values, stride) = (axes[place].Values, axes.Skip(place + 1).Aggregate(1, (product, axis) => product * axis.Values.Length));
+            var (values, stride) = (
+                axes[place].Values,
+                axes.Skip(place + 1).Aggregate(1, (product, axis) => product * axis.Values.Length)
+            );
             var texts = axes[place].Texts ?? Array.ConvertAll(values, value => Text.Value(feature.Schema, value, 12));
             return (
-                Encoded: new Encoded(feature.Schema, [.. Enumerable.Range(0, rows).Select(row => values[row / stride % values.Length])]),
+                Encoded: new Encoded(
+                    feature.Schema,
+                    [.. Enumerable.Range(0, rows).Select(row => values[row / stride % values.Length])]
+                ),
                 Echo: (Func<int, string>)(row => texts[row / stride % values.Length])
             );
         });
-        return new(new("the grid", rows, Array.ConvertAll(columns, column => column.Encoded), null, null, null), Array.ConvertAll(features, feature => feature.Name), Array.ConvertAll(columns, column => column.Echo));
+        return new(
+            new("the grid", rows, Array.ConvertAll(columns, column => column.Encoded), null, null, null),
+            Array.ConvertAll(features, feature => feature.Name),
+            Array.ConvertAll(columns, column => column.Echo)
+        );
     }
 
     private static double[] Values(Feature feature, Bound bound)
     {
         var table = Table.OfCells("--grid", [feature.Name], bound.Values.Select(value => new[] { value }), []);
-        var values = Encoder.Apply(table.Columns[0], table.Columns, feature.Schema with { DecimalComma = false, Symbol = null, Largest = null }).Values;
+        var values = Encoder
+            .Apply(
+                table.Columns[0],
+                table.Columns,
+                feature.Schema with
+                {
+                    DecimalComma = false,
+                    Symbol = null,
+                    Largest = null,
+                }
+            )
+            .Values;
         return bound.Suffixes switch
         {
-            _ when values.Any(double.IsNaN) => throw new ArgumentException($"In --grid, '{feature.Name}' needs a value."),
+            _ when values.Any(double.IsNaN) => throw new ArgumentException(
+                $"In --grid, '{feature.Name}' needs a value."
+            ),
             null => values,
-            _ when feature.IsCategory => throw new ArgumentException($"'{feature.Name}' is a category, so it has no range. List its values, as in {feature.Name}=a|b."),
+            _ when feature.IsCategory => throw new ArgumentException(
+                $"'{feature.Name}' is a category, so it has no range. List its values, as in {feature.Name}=a|b."
+            ),
             [] => MathNet.Numerics.Generate.LinearSpaced(UsualPoints, values[0], values[1]),
-            [var text] when int.TryParse(text, out var points) && points is >= 2 and <= MostRows => MathNet.Numerics.Generate.LinearSpaced(points, values[0], values[1]),
-            _ => throw new ArgumentException($"In --grid, ':{string.Join(':', bound.Suffixes)}' is not a number of points from 2 to 10 million."),
+            [var text] when int.TryParse(text, out var points) && points is >= 2 and <= MostRows =>
+                MathNet.Numerics.Generate.LinearSpaced(points, values[0], values[1]),
+            _ => throw new ArgumentException(
+                $"In --grid, ':{string.Join(':', bound.Suffixes)}' is not a number of points from 2 to 10 million."
+            ),
         };
     }
 }

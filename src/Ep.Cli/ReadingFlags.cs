@@ -15,7 +15,11 @@ internal sealed class ReadingFlags
         Description = "The label whose probability is predicted.",
         HelpName = "LABEL",
     };
-    private readonly Option<string> error = new("--error") { Description = "The column of each row's standard error.", HelpName = "COL" };
+    private readonly Option<string> error = new("--error")
+    {
+        Description = "The column of each row's standard error.",
+        HelpName = "COL",
+    };
     private readonly Option<string> exposure = new("--exposure")
     {
         Description = "The column of the time, area or population that each count was made over.",
@@ -26,7 +30,9 @@ internal sealed class ReadingFlags
         Description = "The columns of latitude and longitude, for distances on the sphere.",
         HelpName = "LAT,LON",
     };
-    private readonly Option<string> incomplete = Incomplete("Whether to use rows with empty inputs. The default is skip.");
+    private readonly Option<string> incomplete = Incomplete(
+        "Whether to use rows with empty inputs. The default is skip."
+    );
 
     public Option[] Options => [outcome, positive, error, exposure, globe, incomplete];
 
@@ -48,8 +54,13 @@ internal sealed class ReadingFlags
             Globe = Arguments.Names(given.GetValue(globe)) switch
             {
                 [] => null,
-                [var latitude, var longitude] when !latitude.Equals(longitude, StringComparison.OrdinalIgnoreCase) => (latitude, longitude),
-                _ => throw new ArgumentException("--globe takes two different columns, the latitude first, as in --globe lat,lon."),
+                [var latitude, var longitude] when !latitude.Equals(longitude, StringComparison.OrdinalIgnoreCase) => (
+                    latitude,
+                    longitude
+                ),
+                _ => throw new ArgumentException(
+                    "--globe takes two different columns, the latitude first, as in --globe lat,lon."
+                ),
             },
             Incomplete = Uses(given, incomplete) is true,
         };

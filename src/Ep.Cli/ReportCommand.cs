@@ -8,8 +8,18 @@ internal static class ReportCommand
     public static Command Create(Terminal terminal)
     {
         var model = new ModelFlags();
-        var output = new Option<string>("--out") { Description = "The page to write.", HelpName = "PAGE.html", Required = true };
-        var command = new Command("report", "Write an offline page about a saved model.") { model.Path, output, model.Threads };
+        var output = new Option<string>("--out")
+        {
+            Description = "The page to write.",
+            HelpName = "PAGE.html",
+            Required = true,
+        };
+        var command = new Command("report", "Write an offline page about a saved model.")
+        {
+            model.Path,
+            output,
+            model.Threads,
+        };
         command.SetAction(given =>
         {
             var (source, path) = (given.GetRequiredValue(model.Path), given.GetRequiredValue(output));
@@ -20,6 +30,18 @@ internal static class ReportCommand
     }
 
     /// <summary>A method of its own, so that the chart libraries are loaded only when they are needed.</summary>
-    public static void Save(FittedModel fit, string path, string source, IEnumerable<string> notices, Terminal terminal) =>
-        Plots.Report.Save(fit, path, $"Fit of {fit.TargetName} in {(source == "-" ? "standard input" : Path.GetFileName(source))}", notices, terminal.Cancellation);
+    public static void Save(
+        FittedModel fit,
+        string path,
+        string source,
+        IEnumerable<string> notices,
+        Terminal terminal
+    ) =>
+        Plots.Report.Save(
+            fit,
+            path,
+            $"Fit of {fit.TargetName} in {(source == "-" ? "standard input" : Path.GetFileName(source))}",
+            notices,
+            terminal.Cancellation
+        );
 }

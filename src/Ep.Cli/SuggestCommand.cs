@@ -13,7 +13,8 @@ internal static class SuggestCommand
         var flags = new TableFlags();
         var target = new Option<string>("--target")
         {
-            Description = "The column of results. An empty cell is an experiment under way, and 'failed' is one that failed.",
+            Description =
+                "The column of results. An empty cell is an experiment under way, and 'failed' is one that failed.",
             HelpName = "COL",
             Required = true,
         };
@@ -23,14 +24,35 @@ internal static class SuggestCommand
             new("--maximize") { Description = "Seek the highest result." },
             new("--explore") { Description = "Learn the whole function." },
         ];
-        var bounds = new Option<string>("--bounds") { Description = $"What each input may be, as in '{Example}'. The default is the data's range.", HelpName = "LIST" };
+        var bounds = new Option<string>("--bounds")
+        {
+            Description = $"What each input may be, as in '{Example}'. The default is the data's range.",
+            HelpName = "LIST",
+        };
         var count = Arguments.Whole("--count", "The number of experiments to suggest. The default is 1.");
-        var candidates = new Option<string>("--candidates") { Description = "A table of settings to choose from.", HelpName = "FILE" };
-        var inputs = new Option<string>("--inputs") { Description = "The input columns, besides those in --bounds. The default is all that could be.", HelpName = "A,B" };
-        var model = new Option<string>("--model") { Description = "gaussian takes every result as sound. The default is robust." }.AcceptOnlyFromAmong("robust", "gaussian");
-        var (seed, threads) = (Arguments.Whole("--seed", "The same seed gives the same suggestions."), TrainingFlags.Threads());
+        var candidates = new Option<string>("--candidates")
+        {
+            Description = "A table of settings to choose from.",
+            HelpName = "FILE",
+        };
+        var inputs = new Option<string>("--inputs")
+        {
+            Description = "The input columns, besides those in --bounds. The default is all that could be.",
+            HelpName = "A,B",
+        };
+        var model = new Option<string>("--model")
+        {
+            Description = "gaussian takes every result as sound. The default is robust.",
+        }.AcceptOnlyFromAmong("robust", "gaussian");
+        var (seed, threads) = (
+            Arguments.Whole("--seed", "The same seed gives the same suggestions."),
+            TrainingFlags.Threads()
+        );
         var command = new Command("suggest", "Suggest the next experiments, as CSV.") { flags.Data };
-        Array.ForEach([target, .. goals, bounds, count, candidates, inputs, model, seed, threads, .. flags.Options], command.Options.Add);
+        Array.ForEach(
+            [target, .. goals, bounds, count, candidates, inputs, model, seed, threads, .. flags.Options],
+            command.Options.Add
+        );
         command.SetAction(given =>
         {
             var goal = Array.FindAll(goals, given.GetValue) is [var only]
@@ -44,9 +66,18 @@ internal static class SuggestCommand
 
             var limits = Bound.Parse(given.GetValue(bounds), "--bounds", Example);
             var table = flags.Read(given.GetRequiredValue(flags.Data), given, terminal, given.GetRequiredValue(target));
-            var list = given.GetValue(candidates) is { } path ? flags.Read(path, given, terminal, table.ColumnNames[0]) : null;
+            var list = given.GetValue(candidates) is { } path
+                ? flags.Read(path, given, terminal, table.ColumnNames[0])
+                : null;
             List<string> notices = [.. table.Notices, .. list?.Notices ?? []];
-            var known = new Experiments(table, list, given.GetRequiredValue(target), Arguments.Names(given.GetValue(inputs)), limits, notices);
+            var known = new Experiments(
+                table,
+                list,
+                given.GetRequiredValue(target),
+                Arguments.Names(given.GetValue(inputs)),
+                limits,
+                notices
+            );
             terminal.Tell("note", notices);
             var advice = new Search(known.Factors)
             {
@@ -56,7 +87,7 @@ internal static class SuggestCommand
                 MaxThreads = given.GetValue(threads),
             }.Suggest(goal, known.Trials, wanted, terminal.Cancellation);
             terminal.Tell("note", Remarks(known, advice, wanted));
-            Write(terminal.Output, known.Factors, advice);
+            Write(terminal.Output, known, advice);
         });
         return command;
     }
@@ -87,10 +118,17 @@ internal static class SuggestCommand
         }
     }
 
-    private static void Write(Stream stream, Factor[] factors, Advice advice)
+    private static void Write(Stream stream, Experiments known, Advice advice)
     {
+        var factors = known.Factors;
         using var csv = new CsvOutput(stream);
-        csv.Header([.. factors.Select(factor => factor.Name), .. Experiments.Results.Select(name => Array.Exists(factors, factor => factor.Name == name) ? $"predicted_{name}" : name)]);
+        csv.Header([
+            .. factors.Select(factor => factor.Name),
+            .. Experiments.Results.Select(name =>
+                Array.Exists(factors, factor => factor.Name == name) ? $"predicted_{name}" : name
+            ),
+            .. known.Labels.Select(column => column.Name),
+        ]);
         foreach (var next in advice.Suggestions)
         {
             foreach (var (factor, value) in factors.Zip(next.Setting))
@@ -98,7 +136,10 @@ internal static class SuggestCommand
                 csv.Text(factor.Show(value));
             }
 
-            Array.ForEach([next.Mean, next.Interval?.Lower, next.Interval?.Upper, next.Chance], value => csv.Number(value ?? double.NaN));
+            Array.ForEach([next.Mean, next.Interval?.Lower, next.Interval?.Upper, next.Chance], value =>
+                csv.Number(value ?? double.NaN)
+            );
+            known.LabelsOf(next.Setting).ToList().ForEach(csv.Text);
             csv.EndRow();
         }
     }

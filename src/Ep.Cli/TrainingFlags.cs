@@ -50,7 +50,8 @@ internal sealed class TrainingFlags
     };
     private readonly Option<string> runs = new Option<string>("--runs")
     {
-        Description = "Whether the robust model looks along time for frozen values and shifted stretches. The default is auto.",
+        Description =
+            "Whether the robust model looks along time for frozen values and shifted stretches. The default is auto.",
     }.AcceptOnlyFromAmong("auto", "off");
     private readonly ReadingFlags readings = new();
     private readonly Option<bool> isotropic = new("--isotropic")
@@ -159,7 +160,13 @@ internal sealed class TrainingFlags
     {
         var table = Read(given.GetRequiredValue(Table.Data), given, terminal);
         var chosen = given.GetValue(inputs);
-        var data = table.Select(readings.Select(given, given.GetRequiredValue(target), chosen is not null && table.TryFind(chosen) is not null ? [chosen] : Arguments.Names(chosen)));
+        var data = table.Select(
+            readings.Select(
+                given,
+                given.GetRequiredValue(target),
+                chosen is not null && table.TryFind(chosen) is not null ? [chosen] : Arguments.Names(chosen)
+            )
+        );
         terminal.Tell("note", data.Notices);
         return data;
     }

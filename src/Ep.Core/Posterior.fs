@@ -13,12 +13,18 @@ module Posterior =
     /// The same for readings that state these standard errors. `predict` takes the median of the training rows' errors.
     let predictWithErrors (errors: float[]) (inputs: Inputs) (posterior: Posterior) : Prediction[] =
         Predictive.requireInputs "inputs" inputs posterior
-        Predictive.at posterior.Engine inputs posterior |> Predictive.withErrors errors |> Predictive.toArray
+
+        Predictive.at posterior.Engine inputs posterior
+        |> Predictive.withErrors errors
+        |> Predictive.toArray
 
     /// The same for counts over these exposures, where `predict` takes 1. The function is still the rate.
     let predictWithExposures (exposures: float[]) (inputs: Inputs) (posterior: Posterior) : Prediction[] =
         Predictive.requireInputs "inputs" inputs posterior
-        Predictive.at posterior.Engine inputs posterior |> Predictive.withExposures exposures |> Predictive.toArray
+
+        Predictive.at posterior.Engine inputs posterior
+        |> Predictive.withExposures exposures
+        |> Predictive.toArray
 
     /// The predictive means alone, at O(n) each where `predict` takes O(n²), unless the target is transformed.
     let means (inputs: Inputs) (posterior: Posterior) : float[] =
@@ -55,13 +61,18 @@ module Posterior =
         let model = posterior.Optimum.Model
 
         (Compatibility.likelihood data model = model.Likelihood)
-        |> Check.that "data" "Limits can be added only to a model that was trained with some, or with independent noise."
+        |> Check.that
+            "data"
+            "Limits can be added only to a model that was trained with some, or with independent noise."
 
         let typical = Details.typicalError posterior.Data.Details
 
         let data =
             Parts.placedData model data
-            |> (if typical > 0.0 && data.Details.Errors.Length = 0 then Data.withErrors (Array.create (Data.count data) typical) else id)
+            |> (if typical > 0.0 && data.Details.Errors.Length = 0 then
+                    Data.withErrors (Array.create (Data.count data) typical)
+                else
+                    id)
             |> Gaps.fillData posterior.Imputer
             |> Gaps.blur posterior.Engine posterior.Imputer posterior.Optimum.Solution
 
@@ -89,7 +100,10 @@ module Posterior =
             Data = Data.append first.Data second.Data
             Runs =
                 second.Runs
-                |> Array.map (fun run -> { run with Rows = run.Rows |> Array.map ((+) (copiesOf first).Length) })
+                |> Array.map (fun run ->
+                    { run with
+                        Rows = run.Rows |> Array.map ((+) (copiesOf first).Length)
+                    })
                 |> Array.append first.Runs
             Optimum =
                 Inducing.merge first.Engine one.Solution other.Solution
@@ -109,7 +123,11 @@ module Posterior =
 
     /// Each input's share of the function's variation, as its Shapley effect. The shares sum to one, unless the function is flat.
     let importance (posterior: Posterior) : float[] =
-        Check.that "posterior" $"Importance needs at most {Importance.MostInputs} inputs." (posterior.Width <= Importance.MostInputs)
+        Check.that
+            "posterior"
+            $"Importance needs at most {Importance.MostInputs} inputs."
+            (posterior.Width <= Importance.MostInputs)
+
         Importance.shares (Array.init posterior.Width Array.singleton) posterior
 
     /// The training rows of each fault that came as a run: a frozen value or a shifted stretch.

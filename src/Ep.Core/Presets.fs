@@ -68,16 +68,28 @@ module Model =
         { model with Likelihood = likelihood }
 
     let private contamination (model: Model) : float =
-        if model.Likelihood.IsConjugate then 0.0 else Tuning.FirstContamination
+        if model.Likelihood.IsConjugate then
+            0.0
+        else
+            Tuning.FirstContamination
 
     /// For counts, with overdispersion. The function is their rate. A robust model also discounts wrong counts.
     let forCounts (model: Model) : Model =
-        withLikelihood { Wrong = contamination model; Typical = 0.0 } model
+        withLikelihood
+            {
+                Wrong = contamination model
+                Typical = 0.0
+            }
+            model
 
     /// For labels of 0 and 1. The function is the probability of 1. A robust model also discounts wrong labels.
     let forLabels (model: Model) : Model =
         { withLikelihood { Labels.Wrong = contamination model } model with
-            NoiseVariance = if model.NoiseVariance = Parameter.auto then Parameter.fixedAt 1.0 else model.NoiseVariance
+            NoiseVariance =
+                if model.NoiseVariance = Parameter.auto then
+                    Parameter.fixedAt 1.0
+                else
+                    model.NoiseVariance
         }
 
     /// Sets the kernel.
@@ -136,23 +148,31 @@ module Model =
         }
 
     /// Sets whether training looks along the time input for frozen values and shifted stretches, as `robust` does.
-    let withRuns (find: bool) (model: Model) : Model = { model with Model.Choices.Runs = find }
+    let withRuns (find: bool) (model: Model) : Model =
+        { model with Model.Choices.Runs = find }
 
     /// Names an input column whose whole numbers are the codes of groups, such as sites. Each has an offset of its own, and a
     /// code that training did not see is a new group.
     let withGroup (column: int) (model: Model) : Model =
         Check.atLeast "column" 0 column
-        { model with Model.Choices.Groups = List.distinct (model.Choices.Groups @ [ column ]) }
+
+        { model with
+            Model.Choices.Groups = List.distinct (model.Choices.Groups @ [ column ])
+        }
 
     /// Names the input columns of latitude and longitude, in degrees. They share one length scale, in kilometres.
     let withGlobe (latitude: int) (longitude: int) (model: Model) : Model =
         Check.atLeast "latitude" 0 latitude
         Check.atLeast "longitude" 0 longitude
-        { model with Model.Choices.Globe = Some(latitude, longitude) }
+
+        { model with
+            Model.Choices.Globe = Some(latitude, longitude)
+        }
 
     /// The name and value of each parameter of a posterior's model, in the user's units.
     let parameters (posterior: Posterior) : (string * float)[] =
-        Parameters.named posterior.Data.Names posterior.Optimum.Model |> Array.map (fun (name, _, value) -> name, value)
+        Parameters.named posterior.Data.Names posterior.Optimum.Model
+        |> Array.map (fun (name, _, value) -> name, value)
 
     /// The process's mixing distribution before any data is seen.
     let mixing (model: Model) : Mixing = Family.mixing model.Prior.Scale

@@ -117,18 +117,30 @@ let withGaps (cells: int[]) (blur: float[]) (data: Data) : Data =
     let gaps = Array.create (Data.count data) [||]
 
     for cell in Array.chunkBySize 2 cells do
-        (cell.Length = 2 && uint cell[0] < uint gaps.Length && uint cell[1] < uint data.Names.Length)
+        (cell.Length = 2
+         && uint cell[0] < uint gaps.Length
+         && uint cell[1] < uint data.Names.Length)
         |> Check.that "gaps" "gaps refers to cells that the model does not have."
 
         gaps[cell[0]] <- Array.append gaps[cell[0]] [| cell[1] |]
 
-    { data with Details = { data.Details with Gaps = gaps; Blur = blur } }
+    { data with
+        Details =
+            { data.Details with
+                Gaps = gaps
+                Blur = blur
+            }
+    }
 
 let withRuns (runs: FaultyRun[]) (posterior: Posterior) : Posterior =
-    let count = posterior.Copies |> Option.fold (fun _ rows -> rows.Length) (Data.count posterior.Data)
+    let count =
+        posterior.Copies
+        |> Option.fold (fun _ rows -> rows.Length) (Data.count posterior.Data)
 
     runs
-    |> Array.forall (fun run -> run.Rows.Length > 0 && run.Rows |> Array.forall (fun row -> uint row < uint count))
+    |> Array.forall (fun run ->
+        run.Rows.Length > 0
+        && run.Rows |> Array.forall (fun row -> uint row < uint count))
     |> Check.that "runs" "runs refers to rows that the model does not have."
 
     { posterior with Runs = runs }

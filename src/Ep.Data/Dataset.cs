@@ -12,11 +12,23 @@ public sealed class Dataset
     internal Dataset(Table table, Selection selection)
     {
         Column? Optional(string? name) => name is null ? null : table.Find(name);
-        var (target, error, exposure) = (table.Find(selection.Target), Optional(selection.Error), Optional(selection.Exposure));
-        Column[] globe = selection.Globe is var (latitude, longitude) ? [table.Find(latitude), table.Find(longitude)] : [];
+        var (target, error, exposure) = (
+            table.Find(selection.Target),
+            Optional(selection.Error),
+            Optional(selection.Exposure)
+        );
+        Column[] globe = selection.Globe is var (latitude, longitude)
+            ? [table.Find(latitude), table.Find(longitude)]
+            : [];
         Column[] inputs = [.. Interop.NotNull(selection.Inputs).Select(table.Find)];
         Column[] others = [.. new[] { target, error, exposure }.OfType<Column>()];
-        if (inputs.Concat(others).Concat(globe).CountBy(column => column).Any(use => use.Value > (globe.Contains(use.Key) && inputs.Contains(use.Key) ? 2 : 1)))
+        if (
+            inputs
+                .Concat(others)
+                .Concat(globe)
+                .CountBy(column => column)
+                .Any(use => use.Value > (globe.Contains(use.Key) && inputs.Contains(use.Key) ? 2 : 1))
+        )
         {
             throw new ArgumentException(
                 "The inputs must be different columns, and the target cannot be one of them. Nor can the errors or the exposures.",
@@ -48,12 +60,24 @@ public sealed class Dataset
         notices.AddRange(
             columns
                 .Where(column => column.Levels is not null)
-                .Select(column => $"{Wording.Quote(column.Name)} is a category with {Text.Count(column.Levels!.Length, "value")}{(column.Kind == ColumnKind.Group ? ", used as one input of groups" : "")}.")
+                .Select(column =>
+                    $"{Wording.Quote(column.Name)} is a category with {Text.Count(column.Levels!.Length, "value")}{(column.Kind == ColumnKind.Group ? ", used as one input of groups" : "")}."
+                )
                 .Concat(globe.Length == 0 ? Roles.GlobeHint(read.Inputs) : [])
         );
         Set = read.Take(
             rows,
-            new(columns, target.Name, null, y.Column.Schema, y.Outcome, read.Errors?.Schema, read.Exposures?.Schema, globe.Length > 0 ? Array.ConvertAll(globe, column => column.Name) : null, selection.Incomplete)
+            new(
+                columns,
+                target.Name,
+                null,
+                y.Column.Schema,
+                y.Outcome,
+                read.Errors?.Schema,
+                read.Exposures?.Schema,
+                globe.Length > 0 ? Array.ConvertAll(globe, column => column.Name) : null,
+                selection.Incomplete
+            )
         );
         Notices = notices.AsReadOnly();
     }
@@ -105,7 +129,10 @@ public sealed class Dataset
     private static FitOptions Checked(FitOptions? options) =>
         options?.Readings is null
             ? options ?? new()
-            : throw new ArgumentException("FitOptions.Readings describes arrays. For a table, pass a Selection to Select.", nameof(options));
+            : throw new ArgumentException(
+                "FitOptions.Readings describes arrays. For a table, pass a Selection to Select.",
+                nameof(options)
+            );
 
     /// <summary>The inputs among the columns that are not taken. The first of those is the target.</summary>
     private static Column[] Choose(Table table, Column[] taken, List<string> notices)

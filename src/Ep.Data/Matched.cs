@@ -16,7 +16,9 @@ internal sealed class Matched
     public Matched(Schema schema, Table table)
     {
         (this.schema, this.table, inputs) = (schema, table, schema.InputsAsRead());
-        foreach (var trained in inputs.Concat([schema.TargetAsRead(), schema.Error, schema.Exposure]).OfType<ColumnSchema>())
+        foreach (
+            var trained in inputs.Concat([schema.TargetAsRead(), schema.Error, schema.Exposure]).OfType<ColumnSchema>()
+        )
         {
             var needed = inputs.Contains(trained) && trained.Kind != ColumnKind.Group;
             if ((needed ? table.Find(trained.Name) : table.TryFind(trained.Name)) is { } column)
@@ -32,14 +34,25 @@ internal sealed class Matched
     /// <param name="withTarget">Whether to read the target too, if the table has it.</param>
     public ReadTable Read(List<string> notices, bool withTarget = true)
     {
-        var read = Array.ConvertAll(inputs, trained => trained.Kind == ColumnKind.Group ? Groups(trained, notices) : Encoder.Apply(table.Find(trained.Name), Used, trained));
+        var read = Array.ConvertAll(inputs, trained =>
+            trained.Kind == ColumnKind.Group
+                ? Groups(trained, notices)
+                : Encoder.Apply(table.Find(trained.Name), Used, trained)
+        );
         var globe = schema.Globe ?? [];
-        Roles.RequireGlobe(Array.ConvertAll(globe, table.Find), Array.ConvertAll(globe, name => read[Array.IndexOf(schema.Columns, schema.Find(name, "coordinate"))]));
+        Roles.RequireGlobe(
+            Array.ConvertAll(globe, table.Find),
+            Array.ConvertAll(globe, name => read[Array.IndexOf(schema.Columns, schema.Find(name, "coordinate"))])
+        );
 
         Encoded? Optional(ColumnSchema? trained, string noun, string otherwise)
         {
             var column = trained is null ? null : table.TryFind(trained.Name);
-            notices.AddRange(trained is not null && column is null ? [$"There is no column {Wording.Quote(trained.Name)}, so a new observation has {otherwise}."] : []);
+            notices.AddRange(
+                trained is not null && column is null
+                    ? [$"There is no column {Wording.Quote(trained.Name)}, so a new observation has {otherwise}."]
+                    : []
+            );
             return column is null ? null : Roles.Positive(column, Used, trained, noun);
         }
 
@@ -67,9 +80,14 @@ internal sealed class Matched
         }
 
         var read = Encoder.Apply(column, Used, trained);
-        if (trained.Levels is not null && Enumerable.Range(0, table.RowCount).Where(row => read.Values[row] < 0).ToList() is { Count: > 0 } unseen)
+        if (
+            trained.Levels is not null
+            && Enumerable.Range(0, table.RowCount).Where(row => read.Values[row] < 0).ToList() is { Count: > 0 } unseen
+        )
         {
-            notices.Add($"In {Text.Count(unseen.Count, "row")}, {name} was not seen in training, and is predicted as a new group: {Wording.List(unseen.Select(column.Text).Distinct())}.");
+            notices.Add(
+                $"In {Text.Count(unseen.Count, "row")}, {name} was not seen in training, and is predicted as a new group: {Wording.List(unseen.Select(column.Text).Distinct())}."
+            );
         }
 
         return read;

@@ -4,7 +4,14 @@ using Ep.Display;
 namespace Ep.Data;
 
 /// <summary>The columns that a model uses, as numbers, with NaN for missing cells.</summary>
-internal sealed record ReadTable(string Source, int Count, Encoded[] Inputs, Target? Target, Encoded? Errors, Encoded? Exposures)
+internal sealed record ReadTable(
+    string Source,
+    int Count,
+    Encoded[] Inputs,
+    Target? Target,
+    Encoded? Errors,
+    Encoded? Exposures
+)
 {
     /// <summary>The rows that can be trained on or scored.</summary>
     public int[] Usable(bool incomplete, List<string> notices)
@@ -12,21 +19,34 @@ internal sealed record ReadTable(string Source, int Count, Encoded[] Inputs, Tar
         var (count, always) = (Count, new[] { Target!.Column, Errors, Exposures }.OfType<Encoded>().ToArray());
         Encoded[] needed = [.. incomplete ? [] : Inputs, .. always];
         var (rows, most) = (Encoder.Complete(count, needed), Encoder.Complete(count, always));
-        var gaps = Wording.List(needed.Where(column => column.Values.Any(double.IsNaN)).Select(column => column.Schema.Name));
-        var hint = 5L * (most.Length - rows.Length) > count ? " To use the rows that lack only inputs, add --incomplete use." : "";
+        var gaps = Wording.List(
+            needed.Where(column => column.Values.Any(double.IsNaN)).Select(column => column.Schema.Name)
+        );
+        var hint =
+            5L * (most.Length - rows.Length) > count
+                ? " To use the rows that lack only inputs, add --incomplete use."
+                : "";
         if (rows.Length == 0)
         {
-            throw new InvalidDataException(count == 0 ? $"{Source} has no data rows." : $"{Source} has no complete row: cells are missing in {gaps}.{hint}");
+            throw new InvalidDataException(
+                count == 0
+                    ? $"{Source} has no data rows."
+                    : $"{Source} has no complete row: cells are missing in {gaps}.{hint}"
+            );
         }
 
         if (rows.Length < count)
         {
-            notices.Add($"Skipped {Text.Count(count - rows.Length, "row")} of {count} with missing cells, in {gaps}.{hint}");
+            notices.Add(
+                $"Skipped {Text.Count(count - rows.Length, "row")} of {count} with missing cells, in {gaps}.{hint}"
+            );
         }
 
         if (incomplete && rows.Except(Encoder.Complete(count, Inputs)).Count() is > 0 and var partial)
         {
-            notices.Add($"Used {Text.Count(partial, "row")} with missing inputs, allowing for what those could have been.");
+            notices.Add(
+                $"Used {Text.Count(partial, "row")} with missing inputs, allowing for what those could have been."
+            );
         }
 
         return rows;
@@ -47,22 +67,30 @@ internal sealed record ReadTable(string Source, int Count, Encoded[] Inputs, Tar
         );
 
     /// <summary>The rows that can be predicted, and their predictions. An empty error or exposure is the usual one.</summary>
-    public (int[] Rows, Predictions Predictions) Predict(FittedModel model, bool incomplete, CancellationToken cancellationToken)
+    public (int[] Rows, Predictions Predictions) Predict(
+        FittedModel model,
+        bool incomplete,
+        CancellationToken cancellationToken
+    )
     {
         var rows = Encoder.Complete(Count, incomplete ? [] : Inputs);
         var predictions = model.PredictRows(Encoder.Inputs(Inputs, rows), cancellationToken);
-        double[] Filled(Encoded column, double usual) => Array.ConvertAll(rows, row => double.IsNaN(column.Values[row]) ? usual : column.Values[row]);
+        double[] Filled(Encoded column, double usual) =>
+            Array.ConvertAll(rows, row => double.IsNaN(column.Values[row]) ? usual : column.Values[row]);
         predictions = Errors is null ? predictions : predictions.WithErrors(Filled(Errors, model.TypicalError));
         return (rows, Exposures is null ? predictions : predictions.WithExposures(Filled(Exposures, 1)));
     }
 
     /// <summary>Paths of the function through these rows.</summary>
     public double[][] Paths(FittedModel model, int[] rows, int count, int seed) =>
-        rows.Length == 0 ? [.. Enumerable.Repeat(Array.Empty<double>(), count)] : model.PredictJoint(Encoder.Inputs(Inputs, rows)).Sample(count, seed);
+        rows.Length == 0
+            ? [.. Enumerable.Repeat(Array.Empty<double>(), count)]
+            : model.PredictJoint(Encoder.Inputs(Inputs, rows)).Sample(count, seed);
 
     /// <summary>How well the predictions of these rows match the target, if the table has it.</summary>
     public Scores? Score(int[] rows, Predictions predictions) =>
         Target is null ? null : new(At(rows, Target.Column.Values)!, At(rows, Target.Limits) ?? [], predictions);
 
-    private static T[]? At<T>(int[] rows, T[]? values) => values is null ? null : Array.ConvertAll(rows, row => values[row]);
+    private static T[]? At<T>(int[] rows, T[]? values) =>
+        values is null ? null : Array.ConvertAll(rows, row => values[row]);
 }

@@ -68,7 +68,10 @@ public sealed class Table : IDisplayed
         TableReader.Read(NotNull(stream), "the input", options ?? new());
 
     /// <summary>Copies objects. Each public property or field that is a number, a text or a date is a column, and null is a missing cell.</summary>
-    public static Table FromRecords<[DynamicallyAccessedMembers(Records.Members)] T>(IEnumerable<T> rows, TableOptions? options = null) => Records.Read(NotNull(rows), options);
+    public static Table FromRecords<[DynamicallyAccessedMembers(Records.Members)] T>(
+        IEnumerable<T> rows,
+        TableOptions? options = null
+    ) => Records.Read(NotNull(rows), options);
 
     /// <summary>Copies an ML.NET data view, such as a DataFrame. A vector gives a column for each slot.</summary>
     public static Table FromDataView(Microsoft.ML.IDataView view, TableOptions? options = null) =>
@@ -108,15 +111,31 @@ public sealed class Table : IDisplayed
         );
 
     /// <summary>A table of cells that need no parsing. Errors name its rows, since it has no lines.</summary>
-    internal static Table OfCells(string source, string[] names, IEnumerable<string[]> rows, List<string> notices, TableOptions? options = null)
+    internal static Table OfCells(
+        string source,
+        string[] names,
+        IEnumerable<string[]> rows,
+        List<string> notices,
+        TableOptions? options = null
+    )
     {
-        Bytes.Require(names.Length <= Limits.Columns, $"{source} has more than {Limits.Columns} columns, the limit for a table.");
+        Bytes.Require(
+            names.Length <= Limits.Columns,
+            $"{source} has more than {Limits.Columns} columns, the limit for a table."
+        );
         long size = 0;
         Record Counted(string[] cells, int row) =>
             (size += cells.Sum(cell => (long)Math.Max(cell.Length, Limits.Bytes / Limits.Cells))) <= Limits.Bytes
                 ? new(row + 1, cells)
                 : throw new InvalidDataException($"{source} is larger than 2 GB as text, the limit for a table.");
-        return new(source, names, new(names.Length, rows.Select(Counted)), new(',', false, "", "row"), options ?? new(), notices);
+        return new(
+            source,
+            names,
+            new(names.Length, rows.Select(Counted)),
+            new(',', false, "", "row"),
+            options ?? new(),
+            notices
+        );
     }
 
     internal Column Find(string name) =>

@@ -17,7 +17,9 @@ public static class TablePredictions
     public static IReadOnlyList<Prediction?> Predict(this FittedModel model, Table table)
     {
         var schema = NotNull(model).Provenance.Schema;
-        var (rows, predictions) = new Matched(schema, NotNull(table)).Read([], withTarget: false).Predict(model, schema.Incomplete, default);
+        var (rows, predictions) = new Matched(schema, NotNull(table))
+            .Read([], withTarget: false)
+            .Predict(model, schema.Incomplete, default);
         return new WithGaps(table.RowCount, rows, predictions);
     }
 

@@ -18,21 +18,36 @@ public sealed class EpEstimator(string label = "Label", params string[] inputs) 
     public EpTransformer Fit(IDataView input)
     {
         var level = EpTransformer.Checked(Level);
-        var (features, target) = (EpTransformer.Columns(NotNull(input).Schema, inputs), EpTransformer.Columns(input.Schema, [NotNull(label)]));
-        var table = Data.Table.OfCells("the data view", [.. features.Names, .. target.Names], features.Rows(input).Zip(target.Rows(input), (first, last) => (string[])[.. first, .. last]), []);
+        var (features, target) = (
+            EpTransformer.Columns(NotNull(input).Schema, inputs),
+            EpTransformer.Columns(input.Schema, [NotNull(label)])
+        );
+        var table = Data.Table.OfCells(
+            "the data view",
+            [.. features.Names, .. target.Names],
+            features.Rows(input).Zip(target.Rows(input), (first, last) => (string[])[.. first, .. last]),
+            []
+        );
         return new(table.Select(label, features.Names).Fit(NotNull(Options)), inputs) { Level = level };
     }
 
     /// <inheritdoc/>
     public SchemaShape GetOutputSchema(SchemaShape inputSchema)
     {
-        if (Array.Find(EpTransformer.OrFeatures(inputs), name => NotNull(inputSchema).All(column => column.Name != name)) is { } absent)
+        if (
+            Array.Find(EpTransformer.OrFeatures(inputs), name =>
+                NotNull(inputSchema).All(column => column.Name != name)
+            ) is
+            { } absent
+        )
         {
             throw new ArgumentException($"The pipeline has no column '{absent}'.", nameof(inputSchema));
         }
 
         // ML.NET has no public way to describe a column, but its own mapping does so from a type.
-        return new MLContext().Transforms.CustomMapping<Nothing, Scored>((_, _) => { }, contractName: null).GetOutputSchema(inputSchema);
+        return new MLContext()
+            .Transforms.CustomMapping<Nothing, Scored>((_, _) => { }, contractName: null)
+            .GetOutputSchema(inputSchema);
     }
 
     private sealed class Nothing;

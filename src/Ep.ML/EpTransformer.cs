@@ -32,19 +32,32 @@ public sealed class EpTransformer(FittedModel model, params string[] inputs) : I
     IRowToRowMapper ITransformer.GetRowToRowMapper(DataViewSchema inputSchema) => Scorer(inputSchema);
 
     void ICanSaveModel.Save(ModelSaveContext ctx) =>
-        throw new NotSupportedException("ML.NET's files can hold only its own transformers. Call Model.Save, and later new EpTransformer(FittedModel.Load(path)).");
+        throw new NotSupportedException(
+            "ML.NET's files can hold only its own transformers. Call Model.Save, and later new EpTransformer(FittedModel.Load(path))."
+        );
 
     internal static double Checked(double level) =>
-        level is > 0 and < 1 ? level : throw new ArgumentException($"Level must lie strictly between 0 and 1, but is {level}.", nameof(level));
+        level is > 0 and < 1
+            ? level
+            : throw new ArgumentException($"Level must lie strictly between 0 and 1, but is {level}.", nameof(level));
 
     internal static string[] OrFeatures(string[] names) => NotNull(names).Length > 0 ? names : ["Features"];
 
     internal static DataViewColumns Columns(DataViewSchema schema, string[] names)
     {
         var columns = new DataViewColumns(
-            OrFeatures(names).Select(name => schema.GetColumnOrNull(name) ?? throw new ArgumentException($"The data has no column '{name}'. Its columns are {Wording.List(schema.Select(column => column.Name).Distinct())}.", nameof(names)))
+            OrFeatures(names)
+                .Select(name =>
+                    schema.GetColumnOrNull(name)
+                    ?? throw new ArgumentException(
+                        $"The data has no column '{name}'. Its columns are {Wording.List(schema.Select(column => column.Name).Distinct())}.",
+                        nameof(names)
+                    )
+                )
         );
-        return columns.Notices is [var unusable, ..] ? throw new ArgumentException($"A column cannot be used. {unusable}", nameof(names)) : columns;
+        return columns.Notices is [var unusable, ..]
+            ? throw new ArgumentException($"A column cannot be used. {unusable}", nameof(names))
+            : columns;
     }
 
     private Scorer Scorer(DataViewSchema schema) => new(Model, Level, NotNull(schema), Columns(schema, inputs));

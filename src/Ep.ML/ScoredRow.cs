@@ -4,7 +4,14 @@ using Microsoft.ML.Data;
 namespace Ep.ML;
 
 /// <summary>A row with its results after its own columns. It moves with <paramref name="advance"/>, if it is a cursor.</summary>
-internal sealed class ScoredRow(DataViewRow input, Scorer scorer, IEnumerable<DataViewSchema.Column> active, Func<float[]> results, Func<bool>? advance = null, IDisposable? owned = null) : DataViewRowCursor
+internal sealed class ScoredRow(
+    DataViewRow input,
+    Scorer scorer,
+    IEnumerable<DataViewSchema.Column> active,
+    Func<float[]> results,
+    Func<bool>? advance = null,
+    IDisposable? owned = null
+) : DataViewRowCursor
 {
     private readonly HashSet<int> indices = [.. active.Select(column => column.Index)];
 
@@ -24,7 +31,12 @@ internal sealed class ScoredRow(DataViewRow input, Scorer scorer, IEnumerable<Da
     {
         var place = column.Index - scorer.InputSchema.Count;
         ValueGetter<float> own = (ref value) => value = results()[place];
-        return place < 0 ? input.GetGetter<TValue>(input.Schema[column.Index]) : own as ValueGetter<TValue> ?? throw new InvalidOperationException($"{column.Name} holds Single values, not {typeof(TValue).Name}.");
+        return place < 0
+            ? input.GetGetter<TValue>(input.Schema[column.Index])
+            : own as ValueGetter<TValue>
+                ?? throw new InvalidOperationException(
+                    $"{column.Name} holds Single values, not {typeof(TValue).Name}."
+                );
     }
 
     protected override void Dispose(bool disposing)

@@ -30,7 +30,9 @@ internal sealed class Scorer : IRowToRowMapper
     public float[][] Score(string[][] cells)
     {
         var schema = model.Provenance.Schema;
-        var (rows, predictions) = new Matched(schema, Table.OfCells("the data view", Features.Names, cells, [])).Read([], withTarget: false).Predict(model, schema.Incomplete, default);
+        var (rows, predictions) = new Matched(schema, Table.OfCells("the data view", Features.Names, cells, []))
+            .Read([], withTarget: false)
+            .Predict(model, schema.Incomplete, default);
         var results = Array.ConvertAll(cells, _ => new[] { float.NaN, float.NaN, float.NaN });
         foreach (var (row, mean, interval) in rows.Zip(predictions.Means, predictions.ObservationIntervals(level)))
         {
@@ -41,12 +43,16 @@ internal sealed class Scorer : IRowToRowMapper
     }
 
     public IEnumerable<DataViewSchema.Column> GetDependencies(IEnumerable<DataViewSchema.Column> dependingColumns) =>
-        dependingColumns.SelectMany(column => column.Index < InputSchema.Count ? [InputSchema[column.Index]] : Features.Columns).DistinctBy(column => column.Index);
+        dependingColumns
+            .SelectMany(column => column.Index < InputSchema.Count ? [InputSchema[column.Index]] : Features.Columns)
+            .DistinctBy(column => column.Index);
 
     public DataViewRow GetRow(DataViewRow input, IEnumerable<DataViewSchema.Column> activeColumns)
     {
         var cells = new Lazy<Func<string[]>>(() => Features.CellsOf(input));
         (string[] Cells, float[] Results) last = ([], []);
-        return new ScoredRow(input, this, activeColumns, () => (cells.Value() is var now && now.SequenceEqual(last.Cells) ? last : last = (now, Score([now])[0])).Results);
+        return new ScoredRow(input, this, activeColumns, () =>
+            (cells.Value() is var now && now.SequenceEqual(last.Cells) ? last : last = (now, Score([now])[0])).Results
+        );
     }
 }

@@ -9,7 +9,9 @@ internal static class Axes
     private const int MostLevels = 60;
 
     public static string AxisType(this Feature feature) =>
-        feature.IsCategory ? "category" : feature.Schema.Kind == ColumnKind.Date ? "date" : "linear";
+        feature.IsCategory ? "category"
+        : feature.Schema.Kind == ColumnKind.Date ? "date"
+        : "linear";
 
     public static string Title(this Feature feature) =>
         feature.Schema.Kind == ColumnKind.Time ? $"{feature.Name} (hours)" : feature.Name;
@@ -25,7 +27,16 @@ internal static class Axes
     {
         var (lower, upper) = Extent.Tame(feature.Values);
         return feature.IsCategory
-            ? [.. feature.Values.Where((_, row) => !feature.IsMissing(row)).CountBy(level => level).OrderByDescending(level => level.Value).Take(MostLevels).Select(level => level.Key).Order()]
+            ?
+            [
+                .. feature
+                    .Values.Where((_, row) => !feature.IsMissing(row))
+                    .CountBy(level => level)
+                    .OrderByDescending(level => level.Value)
+                    .Take(MostLevels)
+                    .Select(level => level.Key)
+                    .Order(),
+            ]
             : MathNet.Numerics.Generate.LinearSpaced(count, from ?? lower, to ?? upper);
     }
 
@@ -36,7 +47,8 @@ internal static class Axes
                 feature.Schema.Kind switch
                 {
                     _ when feature.IsCategory => Figure.Escape(Text.Value(feature.Schema, value)),
-                    ColumnKind.Date => Text.Moment(value + Text.Zone(feature.Schema)).ToString("yyyy-MM-dd HH:mm:ss.fff", CultureInfo.InvariantCulture),
+                    ColumnKind.Date => Text.Moment(value + Text.Zone(feature.Schema))
+                        .ToString("yyyy-MM-dd HH:mm:ss.fff", CultureInfo.InvariantCulture),
                     ColumnKind.Time => 24 * value,
                     _ => (object)value,
                 }

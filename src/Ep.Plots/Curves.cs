@@ -20,7 +20,10 @@ internal sealed class Curves
         double[][] Rows() => Array.ConvertAll(grid, value => typical.With(feature, value));
 
         // Groups have no order of their own.
-        grid = feature.Schema.Kind == ColumnKind.Group ? [.. grid.Zip(fit.PredictMean(Rows())).OrderBy(level => level.Second).Select(level => level.First)] : grid;
+        grid =
+            feature.Schema.Kind == ColumnKind.Group
+                ? [.. grid.Zip(fit.PredictMean(Rows())).OrderBy(level => level.Second).Select(level => level.First)]
+                : grid;
         var predictions = fit.Predict(Rows());
         (this.feature, this.grid, this.level) = (
             feature,
@@ -30,7 +33,9 @@ internal sealed class Curves
         (means, function, observation) = (
             [.. predictions.Means],
             predictions.FunctionIntervals(level),
-            fit.Outcome == Outcome.Binary || fit.Provenance.Schema.Exposure is not null ? [] : predictions.ObservationIntervals(level)
+            fit.Outcome == Outcome.Binary || fit.Provenance.Schema.Exposure is not null
+                ? []
+                : predictions.ObservationIntervals(level)
         );
     }
 
@@ -112,12 +117,21 @@ internal sealed class Curves
         var feature = Array.Find(features, own => own.IsTime) ?? features[0];
         var (first, last) = Extent.Tame(feature.Values);
         var end = feature.IsTime ? last + ((last - first) / 6) : last;
-        var curves = new Curves(fit, features, feature, feature.Grid(Math.Clamp(3 * fit.RowCount, 300, 1200), null, end), 0.95);
+        var curves = new Curves(
+            fit,
+            features,
+            feature,
+            feature.Grid(Math.Clamp(3 * fit.RowCount, 300, 1200), null, end),
+            0.95
+        );
         var (figure, points) = (new Figure(feature.Name), features.Length == 1 ? new Points(fit) : null);
-        var range = points?.Range(curves.means, [.. curves.Inner, .. curves.Outer]) ?? Extent.Around([.. curves.Inner], [.. curves.Outer]);
+        var range = points?.Range(curves.means, [.. curves.Inner, .. curves.Outer])
+            ?? Extent.Around([.. curves.Inner], [.. curves.Outer]);
         curves.Draw(figure, fit.Quantity(), range, null);
         points?.Draw(figure, rows => feature.Show(rows.Select(row => feature.Values[row])), range);
-        return feature.IsTime ? figure.Line("start of the forecast", feature.Show([last, last]), range.Ends(), Palette.Guide) : figure;
+        return feature.IsTime
+            ? figure.Line("start of the forecast", feature.Show([last, last]), range.Ends(), Palette.Guide)
+            : figure;
     }
 
     private static (Curves[] Shown, Interval Range) Strongest(FittedModel fit, int most, double level, string[] except)
@@ -126,10 +140,21 @@ internal sealed class Curves
         var wanted = features.Where(feature => !except.Contains(feature.Name)).ToList();
         Curves[] shown =
         [
-            .. (wanted.Count <= most ? wanted : wanted.OrderByDescending(feature => fit.Importance.GetValueOrDefault(feature.Name)).Take(most))
-                .Select(feature => new Curves(fit, features, feature, feature.Grid(feature.IsTime ? 400 : 80), level)),
+            .. (
+                wanted.Count <= most
+                    ? wanted
+                    : wanted.OrderByDescending(feature => fit.Importance.GetValueOrDefault(feature.Name)).Take(most)
+            ).Select(feature => new Curves(fit, features, feature, feature.Grid(feature.IsTime ? 400 : 80), level)),
         ];
-        return (shown, shown.Length == 0 ? default : Extent.Around([.. shown.SelectMany(curves => curves.Inner)], [.. shown.SelectMany(curves => curves.Outer)]));
+        return (
+            shown,
+            shown.Length == 0
+                ? default
+                : Extent.Around(
+                    [.. shown.SelectMany(curves => curves.Inner)],
+                    [.. shown.SelectMany(curves => curves.Outer)]
+                )
+        );
     }
 
     private void Draw(Figure figure, string target, Interval range, string? caption)

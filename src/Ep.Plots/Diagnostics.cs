@@ -11,7 +11,10 @@ internal static class Diagnostics
 
     public static Figure LeaveOneOut(FittedModel fit)
     {
-        var (points, means) = (new Points(fit, asCounted: true), fit.LeaveOneOut().Means.Zip(fit.Exposures, (mean, exposure) => mean * exposure).ToArray());
+        var (points, means) = (
+            new Points(fit, asCounted: true),
+            fit.LeaveOneOut().Means.Zip(fit.Exposures, (mean, exposure) => mean * exposure).ToArray()
+        );
         var range = points.Range([.. points.Trusted.Concat(points.Flagged).Select(row => means[row])], []);
         var figure = new Figure("Each row against its prediction from the others").Panel(
             $"predicted {fit.TargetName}",
@@ -22,12 +25,35 @@ internal static class Diagnostics
         return figure.Diagonal("perfect prediction", means.Min(), means.Max());
     }
 
+    /// <summary>The errors of the trusted rows, in the order of the table.</summary>
+    public static Figure InOrder(FittedModel fit)
+    {
+        var (rows, errors) = (new Points(fit).Trusted, Scores.LeftOutErrors(fit));
+        return new Figure("Errors in order")
+            .Panel("row", "observed less predicted")
+            .Add(
+                "trusted rows",
+                new
+                {
+                    x = Array.ConvertAll(rows, fit.RowNumber),
+                    y = Array.ConvertAll(rows, row => errors[row]),
+                    mode = "markers",
+                    marker = new
+                    {
+                        color = Palette.Grey,
+                        size = 4,
+                        opacity = 0.7,
+                    },
+                }
+            );
+    }
+
     public static Figure QQ(FittedModel fit)
     {
         var scores = Scores.LeftOutAsNormal(fit, Most);
         var figure = new Figure("Q-Q plot of the leave-one-out errors").Panel(
-            "expected, as a standard normal value",
-            "observed, as a standard normal value"
+            "expected error (sds)",
+            "observed error (sds)"
         );
         return Quantiles(figure, "rows", scores, share => Normal.InvCDF(0, 1, share));
     }
@@ -52,7 +78,10 @@ internal static class Diagnostics
     {
         var scores = Scores.LeftOutAsNormal(fit, Most);
         double[] levels = [.. Generate.LinearSpaced(19, 5, 95), 99];
-        var covered = levels.Select(level => Normal.InvCDF(0, 1, 0.5 + (level / 200))).Select(limit => scores.Average(score => Math.Abs(score) <= limit ? 100.0 : 0)).ToArray();
+        var covered = levels
+            .Select(level => Normal.InvCDF(0, 1, 0.5 + (level / 200)))
+            .Select(limit => scores.Average(score => Math.Abs(score) <= limit ? 100.0 : 0))
+            .ToArray();
         return new Figure("Calibration of the leave-one-out intervals")
             .Panel("level of the interval (%)", "rows inside it (%)")
             .Diagonal("perfect calibration", 0, 100)

@@ -19,7 +19,12 @@ internal static class Palette
     private static readonly string[] Dashes = ["solid", "dash", "dot", "dashdot"];
 
     /// <summary>The style of a line to compare with.</summary>
-    public static object Guide { get; } = new { color = Grey, dash = "dash", width = 1 };
+    public static object Guide { get; } = new
+    {
+        color = Grey,
+        dash = "dash",
+        width = 1,
+    };
 
     public static string Colour(int index) => Colours[index % Colours.Length];
 
@@ -167,7 +172,8 @@ internal sealed class Figure
             }
         );
 
-    public Figure Diagonal(string name, double from, double to) => Line(name, new[] { from, to }, [from, to], Palette.Guide);
+    public Figure Diagonal(string name, double from, double to) =>
+        Line(name, new[] { from, to }, [from, to], Palette.Guide);
 
     public Figure Band(string name, object[] x, Interval[] band, string fillcolor) =>
         Add(

@@ -17,8 +17,28 @@ internal static class Frequencies
         var x = Array.ConvertAll(tops, top => top - ((width - 1) / 2));
         return new Figure("Counts seen and expected")
             .Panel(fit.TargetName, "rows")
-            .Add("seen", new { x, y = Array.ConvertAll(tops, top => rows.Count(row => targets[row] <= top && targets[row] > top - width)), marker = new { color = Palette.InnerBand } }, "bar")
-            .Add("expected", new { x, y = Array.ConvertAll(tops, top => predicted.Sum(own => own.Cdf(top) - own.Cdf(top - width))), mode = "lines+markers", line = Palette.Line(1) });
+            .Add(
+                "seen",
+                new
+                {
+                    x,
+                    y = Array.ConvertAll(tops, top =>
+                        rows.Count(row => targets[row] <= top && targets[row] > top - width)
+                    ),
+                    marker = new { color = Palette.InnerBand },
+                },
+                "bar"
+            )
+            .Add(
+                "expected",
+                new
+                {
+                    x,
+                    y = Array.ConvertAll(tops, top => predicted.Sum(own => own.Cdf(top) - own.Cdf(top - width))),
+                    mode = "lines+markers",
+                    line = Palette.Line(1),
+                }
+            );
     }
 
     /// <summary>The share of yes among rows of like predicted probability.</summary>
@@ -29,7 +49,16 @@ internal static class Frequencies
         return new Figure("Reliability")
             .Panel($"predicted {fit.Quantity()}", $"share that was {Findings.Label(fit, 1)}")
             .Diagonal("perfect calibration", 0, 1)
-            .Add("groups of rows", new { x = bins.ConvertAll(bin => bin.Average(row => row.First)), y = bins.ConvertAll(bin => bin.Average(row => row.Second)), mode = "lines+markers", line = Palette.Line(0) });
+            .Add(
+                "groups of rows",
+                new
+                {
+                    x = bins.ConvertAll(bin => bin.Average(row => row.First)),
+                    y = bins.ConvertAll(bin => bin.Average(row => row.Second)),
+                    mode = "lines+markers",
+                    line = Palette.Line(0),
+                }
+            );
     }
 
     /// <summary>The predicted probabilities of the rows that had each label.</summary>
@@ -40,8 +69,19 @@ internal static class Frequencies
         int[] tenths = [.. Enumerable.Range(0, 10)];
         foreach (var label in (int[])[0, 1])
         {
-            var y = Array.ConvertAll(tenths, tenth => rows.Count(row => row.Second == label && Math.Min(9, (int)(10 * row.First)) == tenth));
-            figure.Add($"was {Findings.Label(fit, label)}", new { x = Array.ConvertAll(tenths, tenth => (tenth + 0.5) / 10), y, marker = new { color = Palette.Colour(4 * (1 - label)) } }, "bar");
+            var y = Array.ConvertAll(tenths, tenth =>
+                rows.Count(row => row.Second == label && Math.Min(9, (int)(10 * row.First)) == tenth)
+            );
+            figure.Add(
+                $"was {Findings.Label(fit, label)}",
+                new
+                {
+                    x = Array.ConvertAll(tenths, tenth => (tenth + 0.5) / 10),
+                    y,
+                    marker = new { color = Palette.Colour(4 * (1 - label)) },
+                },
+                "bar"
+            );
         }
 
         return figure;

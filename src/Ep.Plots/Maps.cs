@@ -8,25 +8,40 @@ internal static class Maps
     private const int Side = 70;
 
     private static readonly Layer Mean = new("mean", "Viridis", predictions => [.. predictions.Means]);
-    private static readonly Layer Uncertainty = new("half-width of the function's 95% interval", "Cividis", predictions =>
-        Array.ConvertAll(predictions.FunctionIntervals(), band => (band.Upper - band.Lower) / 2)
+    private static readonly Layer Uncertainty = new(
+        "half-width of the function's 95% interval",
+        "Cividis",
+        predictions => Array.ConvertAll(predictions.FunctionIntervals(), band => (band.Upper - band.Lower) / 2)
     );
 
     /// <summary>The names of the inputs across and up: longitude and latitude, or the only two that are no categories. Or none.</summary>
     public static string[] Plane(FittedModel fit)
     {
         var schema = fit.Provenance.Schema;
-        string[] numeric = [.. schema.Columns.Where(column => column.Kind is not (ColumnKind.Category or ColumnKind.Group)).Select(column => column.Name)];
-        return schema.Globe is [var latitude, var longitude] ? [schema.Find(longitude, "longitude").Name, schema.Find(latitude, "latitude").Name] : numeric.Length == 2 ? numeric : [];
+        string[] numeric =
+        [
+            .. schema
+                .Columns.Where(column => column.Kind is not (ColumnKind.Category or ColumnKind.Group))
+                .Select(column => column.Name),
+        ];
+        return schema.Globe is [var latitude, var longitude]
+                ? [schema.Find(longitude, "longitude").Name, schema.Find(latitude, "latitude").Name]
+            : numeric.Length == 2 ? numeric
+            : [];
     }
 
-    public static Figure MeanAndUncertainty(FittedModel fit) => Draw(fit, $"{fit.Quantity()} and its uncertainty", Predict(fit), Mean, Uncertainty);
+    public static Figure MeanAndUncertainty(FittedModel fit) =>
+        Draw(fit, $"{fit.Quantity()} and its uncertainty", Predict(fit), Mean, Uncertainty);
 
     /// <summary>The same as two figures.</summary>
     public static Figure[] Apart(FittedModel fit)
     {
         var surface = Predict(fit);
-        return [Draw(fit, "", surface, Mean with { Caption = fit.Quantity() }), Draw(fit, "", surface, Uncertainty with { Caption = "uncertainty (±, 95%)" })];
+        return
+        [
+            Draw(fit, "", surface, Mean with { Caption = fit.Quantity() }),
+            Draw(fit, "", surface, Uncertainty with { Caption = "uncertainty (±, 95%)" }),
+        ];
     }
 
     public static Figure Exceedance(FittedModel fit, double threshold) =>
@@ -44,13 +59,29 @@ internal static class Maps
         var features = Feature.Of(fit);
         if (Plane(fit) is not [var first, var second])
         {
-            throw new ArgumentException("A map needs the globe, or a model with two inputs that are no categories. Use the slices.", nameof(fit));
+            throw new ArgumentException(
+                "A map needs the globe, or a model with two inputs that are no categories. Use the slices.",
+                nameof(fit)
+            );
         }
 
-        var (across, up, typical) = (features.First(own => own.Name == first), features.Last(own => own.Name == second), fit.TypicalRow(features));
-        double[] Along(Feature feature) => fit.Provenance.Schema.Globe is null ? feature.Grid(Side) : feature.Grid(Side, feature.Values.Min(), feature.Values.Max());
+        var (across, up, typical) = (
+            features.First(own => own.Name == first),
+            features.Last(own => own.Name == second),
+            fit.TypicalRow(features)
+        );
+        double[] Along(Feature feature) =>
+            fit.Provenance.Schema.Globe is null
+                ? feature.Grid(Side)
+                : feature.Grid(Side, feature.Values.Min(), feature.Values.Max());
         var (x, y) = (Along(across), Along(up));
-        return new(across, up, x, y, fit.Predict([.. y.SelectMany(height => x.Select(place => typical.With(across, place).With(up, height)))]));
+        return new(
+            across,
+            up,
+            x,
+            y,
+            fit.Predict([.. y.SelectMany(height => x.Select(place => typical.With(across, place).With(up, height)))])
+        );
     }
 
     private static Figure Draw(FittedModel fit, string title, Surface surface, params Layer[] layers)

@@ -15,7 +15,9 @@ internal sealed class Points
     public Points(FittedModel fit, bool asCounted = false)
     {
         (this.fit, limits) = (fit, fit.Limits);
-        Targets = asCounted ? fit.Targets : [.. fit.Targets.Zip(fit.Exposures, (target, exposure) => target / exposure)];
+        Targets = asCounted
+            ? fit.Targets
+            : [.. fit.Targets.Zip(fit.Exposures, (target, exposure) => target / exposure)];
         int[] shown =
         [
             .. Combinatorics
@@ -81,9 +83,25 @@ internal sealed class Points
         }
 
         var line = new { color = "white", width = onMap ? 1 : 0 };
-        foreach (var kind in Trusted.Where(row => !offScale(row)).GroupBy(row => KindOf(row, onMap)).OrderBy(kind => kind.Key.Name, StringComparer.Ordinal))
+        foreach (
+            var kind in Trusted
+                .Where(row => !offScale(row))
+                .GroupBy(row => KindOf(row, onMap))
+                .OrderBy(kind => kind.Key.Name, StringComparer.Ordinal)
+        )
         {
-            Add(kind.Key.Name, [.. kind], new { color = kind.Key.Colour, symbol = kind.Key.Symbol, size = (Trusted.Length > 500 ? 4 : 5) + (kind.Key.Symbol == "circle" ? 0 : 2), opacity = 0.7, line });
+            Add(
+                kind.Key.Name,
+                [.. kind],
+                new
+                {
+                    color = kind.Key.Colour,
+                    symbol = kind.Key.Symbol,
+                    size = (Trusted.Length > 500 ? 4 : 5) + (kind.Key.Symbol == "circle" ? 0 : 2),
+                    opacity = 0.7,
+                    line,
+                }
+            );
         }
 
         Add(
@@ -114,7 +132,11 @@ internal sealed class Points
         {
             Limit.Below => ("below a limit", "triangle-down", onMap ? "black" : Palette.Colour(2)),
             Limit.Above => ("above a limit", "triangle-up", onMap ? "black" : Palette.Colour(2)),
-            _ when onMap && fit.Outcome == Outcome.Binary => (Findings.Label(fit, Targets[row]), Targets[row] == 1 ? "circle" : "triangle-down", Targets[row] == 1 ? "black" : Palette.Colour(4)),
+            _ when onMap && fit.Outcome == Outcome.Binary => (
+                Findings.Label(fit, Targets[row]),
+                Targets[row] == 1 ? "circle" : "triangle-down",
+                Targets[row] == 1 ? "black" : Palette.Colour(4)
+            ),
             _ => (fit.RowCount > Most ? "sample of rows" : "rows", "circle", onMap ? "black" : Palette.Grey),
         };
 }

@@ -7,7 +7,8 @@ namespace Ep.Plots;
 public static class Report
 {
     /// <summary>A page with a model's verdict, its inputs' importance and effects, the rows that it distrusts, and checks.</summary>
-    public static void Save(FittedModel fit, string path) => Save(NotNull(fit), NotNull(path), $"Fit of {fit.TargetName}", [], default);
+    public static void Save(FittedModel fit, string path) =>
+        Save(NotNull(fit), NotNull(path), $"Fit of {fit.TargetName}", [], default);
 
     /// <summary>A page with one chart.</summary>
     public static void Save(GenericChart chart, string path)
@@ -17,6 +18,11 @@ public static class Report
         page.Save(NotNull(path), default);
     }
 
-    internal static void Save(FittedModel fit, string path, string title, IEnumerable<string> notices, CancellationToken cancellationToken) =>
-        FitPage.Of(fit, title, notices).Save(path, cancellationToken);
+    internal static void Save(
+        FittedModel fit,
+        string path,
+        string title,
+        IEnumerable<string> notices,
+        CancellationToken cancellationToken
+    ) => FitPage.Of(fit, title, notices).Save(path, cancellationToken);
 }

@@ -37,7 +37,9 @@ public sealed class Advice : IDisplayed
     {
         this.factors = factors;
         Suggestions = [.. inner.Suggestions.Select(next => new Suggestion(next))];
-        (BestIndex, Best) = inner.Best?.Value is var (index, best) ? (index, new Suggestion(best)) : default((int?, Suggestion?));
+        (BestIndex, Best) = inner.Best?.Value is var (index, best)
+            ? (index, new Suggestion(best))
+            : default((int?, Suggestion?));
         Distrusted = [.. inner.Distrusted];
         Trials = [.. inner.Trials.Select(Search.Wrap)];
     }
@@ -62,10 +64,19 @@ public sealed class Advice : IDisplayed
     Grid IDisplayed.ToGrid()
     {
         string[] Row(string label, Suggestion row, double? chance) =>
-            [label, .. factors.Zip(row.Setting, (factor, value) => factor.Show(value)), row.Mean is null ? "" : Text.Number(row.Mean), $"{row.Interval}", chance is { } known ? Text.Percent(known) : ""];
+            [
+                label,
+                .. factors.Zip(row.Setting, (factor, value) => factor.Show(value)),
+                row.Mean is null ? "" : Text.Number(row.Mean),
+                $"{row.Interval}",
+                chance is { } known ? Text.Percent(known) : "",
+            ];
         return new(
             ["", .. factors.Select(factor => factor.Name), "mean", "95% interval", "chance of a new best"],
-            [.. Best is null ? (string[][])[] : [Row("best so far", Best, null)], .. Suggestions.Select(next => Row("next", next, next.Chance))],
+            [
+                .. Best is null ? (string[][])[] : [Row("best so far", Best, null)],
+                .. Suggestions.Select(next => Row("next", next, next.Chance)),
+            ],
             Distrusted.Count == 0 ? [] : [$"Distrusted trials, from 0: {string.Join(", ", Distrusted)}."]
         );
     }

@@ -36,7 +36,8 @@ public sealed class Factor
         new(name, () => Scaled(Dimensions.whole(lower, upper), log));
 
     /// <summary>One of some named values.</summary>
-    public static Factor Category(string name, params string[] values) => Category(name, NotNull(values), values.Length);
+    public static Factor Category(string name, params string[] values) =>
+        Category(name, NotNull(values), values.Length);
 
     /// <summary>An input that trials may have varied, and that suggestions hold at this value.</summary>
     public static Factor Held(string name, double value) => new(name, () => Dimensions.heldAt(value));
@@ -49,7 +50,9 @@ public sealed class Factor
         new(name, () => Dimensions.first(allowed, Dimensions.category(values.Length)), [.. values]);
 
     /// <summary>A value as a table spells it.</summary>
-    internal string Show(double value) => Values.Count > 0 ? Values[(int)value] : value.ToString(System.Globalization.CultureInfo.InvariantCulture);
+    internal string Show(double value) =>
+        Values.Count > 0 ? Values[(int)value] : value.ToString(System.Globalization.CultureInfo.InvariantCulture);
 
-    private static Core.Dimension Scaled(Core.Dimension dimension, bool log) => log ? Dimensions.logarithmic(dimension) : dimension;
+    private static Core.Dimension Scaled(Core.Dimension dimension, bool log) =>
+        log ? Dimensions.logarithmic(dimension) : dimension;
 }

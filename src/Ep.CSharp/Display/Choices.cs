@@ -43,7 +43,9 @@ internal static class Choices
 
     private static string[] OfReadings(Schema schema) =>
         [
-            .. schema.Outcome == Outcome.Measurement ? (string[])[] : ["--outcome", schema.Outcome == Outcome.Count ? "count" : "binary"],
+            .. schema.Outcome == Outcome.Measurement
+                ? (string[])[]
+                : ["--outcome", schema.Outcome == Outcome.Count ? "count" : "binary"],
             .. schema.TargetColumn?.Levels is [_, var yes] ? (string[])["--positive", yes] : [],
             .. schema.Error is { } error ? (string[])["--error", error.Name] : [],
             .. schema.Exposure is { } exposure ? (string[])["--exposure", exposure.Name] : [],
@@ -104,9 +106,9 @@ internal static class Choices
             {
                 var time = term.Columns.Value[0];
                 var unit =
-                    fit.Provenance.Schema.ColumnOf(time).Kind == ColumnKind.Number
-                        ? $"in {fit.InputNames[time]}"
-                        : "days";
+                    fit.Provenance.Schema.ColumnOf(time).Kind == ColumnKind.Number ? $"in {fit.InputNames[time]}"
+                    : term.Extras is [var period] && Text.Number(period.Value.Value) == "1" ? "day"
+                    : "days";
                 yield return term.Form.IsLinear
                     ? $"a trend along {fit.InputNames[time]}"
                     : $"a season of {Text.Number(term.Extras[0].Value.Value)} {unit}";

@@ -10,12 +10,17 @@ internal static class Findings
         return fit.TargetName
             + fit.Outcome switch
             {
-                Outcome.Count => $", a count; the mean is its rate{(schema.Exposure is { } exposure ? $" per unit of {exposure.Name}" : "")}",
+                Outcome.Count =>
+                    $", a count; the mean is its rate{(schema.Exposure is { } exposure ? $" per unit of {exposure.Name}" : "")}",
                 Outcome.Binary => $"; the mean is the probability of {Label(fit, 1)}",
                 _ => "",
             }
             + (limits > 0 ? $", with {Text.Count(limits, "limit")}" : "")
-            + (fit.Posterior.Data.Details.Errors.Length > 0 ? $", with the errors {(schema.Error is { } error ? $"in {error.Name}" : "given")}" : "");
+            + (
+                fit.Posterior.Data.Details.Errors.Length > 0
+                    ? $", with the errors {(schema.Error is { } error ? $"in {error.Name}" : "given")}"
+                    : ""
+            );
     }
 
     public static string Label(FittedModel fit, double value) =>
@@ -25,7 +30,10 @@ internal static class Findings
     public static (double Accuracy, double LogLoss) OfLabels(FittedModel fit)
     {
         var chances = fit.Targets.Zip(fit.LeaveOneOut().Means, (label, yes) => label == 1 ? yes : 1 - yes).ToList();
-        return (chances.Average(chance => chance > 0.5 ? 1.0 : 0), chances.Average(chance => -Math.Log(Math.Max(1e-300, chance))));
+        return (
+            chances.Average(chance => chance > 0.5 ? 1.0 : 0),
+            chances.Average(chance => -Math.Log(Math.Max(1e-300, chance)))
+        );
     }
 
     /// <summary>Each fault that came as a run, with its rows and its times.</summary>
@@ -40,7 +48,9 @@ internal static class Findings
         return Array.ConvertAll(fit.Posterior.Runs, run =>
         {
             var (first, last) = (run.Rows[0], run.Rows[^1]);
-            var fault = run.Shift is { } shift ? $"shifted by {Text.Number(shift.Value)}" : $"frozen at {Text.Number(targets[first])}";
+            var fault = run.Shift is { } shift
+                ? $"shifted by {Text.Number(shift.Value)}"
+                : $"frozen at {Text.Number(targets[first])}";
             var rows = Math.Abs(last - first) + 1 == run.Rows.Length ? "rows" : $"{run.Rows.Length} of rows";
             return $"{rows} {fit.RowNumber(first)} to {fit.RowNumber(last)} are {fault}, from {Text.Value(column, times[first])} to {Text.Value(column, times[last])}";
         });

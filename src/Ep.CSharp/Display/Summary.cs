@@ -8,7 +8,17 @@ internal static class Summary
     public static Grid Of(FittedModel fit)
     {
         var verdict = Verdict.Of(fit);
-        return new(null, [["Verdict", verdict.Headline], .. verdict.Points, .. Importance(fit), ["", ""], .. Details(fit).Rows], []);
+        return new(
+            null,
+            [
+                ["Verdict", verdict.Headline],
+                .. verdict.Points,
+                .. Importance(fit),
+                ["", ""],
+                .. Details(fit).Rows,
+            ],
+            []
+        );
     }
 
     /// <summary>How the model was fitted, and its parameters.</summary>
@@ -26,9 +36,10 @@ internal static class Summary
         var rest = shares.Skip(MostInputs).ToList();
         return Verdict.Listed(
             "Importance",
-            shares.Take(MostInputs)
+            shares
+                .Take(MostInputs)
                 .Concat(rest.Count > 0 ? [new(Text.Count(rest.Count, "other"), rest.Sum(entry => entry.Value))] : [])
-                .Select(entry => $"{Text.Fixed(100 * entry.Value, 0),3}%  {entry.Key}")
+                .Select(entry => $"{Text.Fixed(100 * entry.Value, 0), 3}%  {entry.Key}")
         );
     }
 
@@ -74,7 +85,9 @@ internal static class Summary
     {
         var (terms, all) = (
             Core.Parameters.terms(fit.Fitted),
-            Core.Parameters.named(fit.Posterior.Data.Names, fit.Fitted).Select(entry => (Role: entry.Item2, Name: entry.Item1, Value: entry.Item3)).ToList()
+            Core.Parameters.named(fit.Posterior.Data.Names, fit.Fitted)
+                .Select(entry => (Role: entry.Item2, Name: entry.Item1, Value: entry.Item3))
+                .ToList()
         );
 
         string Along(int input) =>
@@ -94,7 +107,10 @@ internal static class Summary
         yield return ["Parameters", ""];
         foreach (
             var (role, name, value) in all.Where(entry =>
-                !entry.Role.IsHeight && !entry.Role.IsNoiseWeight && !entry.Role.IsPower && !(entry.Role.IsNoise && fit.Outcome == Outcome.Binary)
+                !entry.Role.IsHeight
+                && !entry.Role.IsNoiseWeight
+                && !entry.Role.IsPower
+                && !(entry.Role.IsNoise && fit.Outcome == Outcome.Binary)
             )
         )
         {

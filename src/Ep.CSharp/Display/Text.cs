@@ -39,13 +39,18 @@ internal static class Text
     public static double Zone(ColumnSchema column) => column.Zones is [.., var minutes] ? minutes / 1440.0 : 0;
 
     public static DateTime Moment(double days) =>
-        DateTime.UnixEpoch.AddTicks(TimeSpan.TicksPerMillisecond * (long)Math.Round(86_400_000 * Math.Clamp(days, -719_162, 2_932_896)));
+        DateTime.UnixEpoch.AddTicks(
+            TimeSpan.TicksPerMillisecond * (long)Math.Round(86_400_000 * Math.Clamp(days, -719_162, 2_932_896))
+        );
 
     /// <summary>Days as hours, minutes and seconds.</summary>
     public static string Clock(double days)
     {
         var seconds = Math.Round(86_400 * Math.Abs(days), 3);
-        return string.Create(CultureInfo.InvariantCulture, $"{(days < 0 ? "-" : "")}{Math.Floor(seconds / 3600)}:{Math.Floor(seconds / 60) % 60:00}:{seconds % 60:00.###}");
+        return string.Create(
+            CultureInfo.InvariantCulture,
+            $"{(days < 0 ? "-" : "")}{Math.Floor(seconds / 3600)}:{Math.Floor(seconds / 60) % 60:00}:{seconds % 60:00.###}"
+        );
     }
 
     public static string Percent(double share) => $"{Fixed(100 * share, 1)}%";
@@ -60,10 +65,18 @@ internal static class Text
     private static string Date(ColumnSchema column, double days)
     {
         var time = Moment(days + Zone(column));
-        var form = time.TimeOfDay == default && column.Zones is null ? "" : time.Ticks % TimeSpan.TicksPerMinute == 0 ? " HH:mm" : " HH:mm:ss.FFF";
+        var form =
+            time.TimeOfDay == default && column.Zones is null ? ""
+            : time.Ticks % TimeSpan.TicksPerMinute == 0 ? " HH:mm"
+            : " HH:mm:ss.FFF";
         return time.ToString($"yyyy-MM-dd{form}", CultureInfo.InvariantCulture) + Offset(column);
     }
 
     private static string Offset(ColumnSchema column) =>
-        column.Zones is [.., var minutes] ? string.Create(CultureInfo.InvariantCulture, $"{(minutes < 0 ? '-' : '+')}{Math.Abs(minutes) / 60:00}:{Math.Abs(minutes) % 60:00}") : "";
+        column.Zones is [.., var minutes]
+            ? string.Create(
+                CultureInfo.InvariantCulture,
+                $"{(minutes < 0 ? '-' : '+')}{Math.Abs(minutes) / 60:00}:{Math.Abs(minutes) % 60:00}"
+            )
+            : "";
 }

@@ -16,19 +16,32 @@ internal sealed record Verdict(string Headline, string[][] Points)
         var distrusted = Summary.Distrusted(fit);
         var (skill, error) = fit.Outcome == Outcome.Binary ? OfLabels(fit) : OfNumbers(fit, distrusted);
         var (honest, intervals) = fit.Outcome == Outcome.Binary ? (true, null) : OfIntervals(fit);
-        var gain = fit.Outcome == Outcome.Binary ? $"removes {Whole(skill)} of the doubt about {fit.TargetName}" : $"explains {Whole(skill)} of the variation in {fit.TargetName}";
+        var gain =
+            fit.Outcome == Outcome.Binary
+                ? $"removes {Whole(skill)} of the doubt about {fit.TargetName}"
+                : $"explains {Whole(skill)} of the variation in {fit.TargetName}";
+        // A share of log loss is harder won than one of variance.
+        var (good, fair) = fit.Outcome == Outcome.Binary ? (0.5, 0.15) : (0.75, 0.3);
         var headline =
             fit.RowCount < LeastRows ? "There are too few rows to judge this fit."
             : double.IsNaN(skill) ? $"{fit.TargetName} does not vary, so there is nothing to explain."
             : skill < 0.05 ? $"No use: the inputs predict {fit.TargetName} hardly better than its average does."
-            : $"{(skill >= 0.75 ? "Good" : skill >= 0.3 ? "Fair" : "Weak")}: on unseen rows it {gain}{(honest ? "" : ", but its intervals are too narrow")}.";
+            : $"{(skill >= good ? "Good" : skill >= fair ? "Fair" : "Weak")}: on unseen rows it {gain}{(honest ? "" : ", but its intervals are too narrow")}.";
         var choices = Choices.InWords(fit);
-        var noun = fit.Outcome == Outcome.Binary ? $"doubts {Text.Count(distrusted, "label")}" : $"distrusts {Text.Count(distrusted, "row")}";
+        var noun =
+            fit.Outcome == Outcome.Binary
+                ? $"doubts {Text.Count(distrusted, "label")}"
+                : $"distrusts {Text.Count(distrusted, "row")}";
         return new(
             headline,
             [
                 ["Error on unseen rows", error],
-                .. intervals is null ? (string[][])[] : [["95% intervals", intervals]],
+                .. intervals is null
+                    ? (string[][])[]
+                    :
+                    [
+                        ["95% intervals", intervals],
+                    ],
                 .. Listed("Adapted with", choices.Length > 0 ? choices : ["nothing beyond its kernel"]),
                 ["Outliers", $"{noun} ({Text.Percent((double)distrusted / fit.RowCount)})"],
                 .. Listed("Faults in runs", Findings.Runs(fit)),
@@ -40,7 +53,8 @@ internal sealed record Verdict(string Headline, string[][] Points)
     public static IEnumerable<string[]> Listed(string label, IEnumerable<string> items) =>
         items.Select((item, index) => new[] { index == 0 ? label : "", item });
 
-    private static string Whole(double share) => share is > 0.995 and < 1 ? "over 99%" : $"{Text.Fixed(100 * share, 0)}%";
+    private static string Whole(double share) =>
+        share is > 0.995 and < 1 ? "over 99%" : $"{Text.Fixed(100 * share, 0)}%";
 
     private static (double Skill, string Words) OfLabels(FittedModel fit)
     {
@@ -56,10 +70,22 @@ internal sealed record Verdict(string Headline, string[][] Points)
     /// <summary>One wild row would outweigh all others on both sides, so the distrusted are left out.</summary>
     private static (double Skill, string Words) OfNumbers(FittedModel fit, int distrusted)
     {
-        var (errors, targets, limits, exposures, doubts) = (Scores.LeftOutErrors(fit), fit.Targets, fit.Limits, fit.Exposures, fit.OutlierProbabilities);
-        int[] rows = [.. Enumerable.Range(0, fit.RowCount).Where(row => doubts[row] <= 0.5 || distrusted == fit.RowCount)];
+        var (errors, targets, limits, exposures, doubts) = (
+            Scores.LeftOutErrors(fit),
+            fit.Targets,
+            fit.Limits,
+            fit.Exposures,
+            fit.OutlierProbabilities
+        );
+        int[] rows =
+        [
+            .. Enumerable.Range(0, fit.RowCount).Where(row => doubts[row] <= 0.5 || distrusted == fit.RowCount),
+        ];
         var mean = rows.Sum(row => targets[row]) / rows.Sum(row => exposures[row]);
-        double Plain(int row) => targets[row] - (mean * exposures[row]) is var error && (limits.Length == 0 || (int)limits[row] * error >= 0) ? error : 0;
+        double Plain(int row) =>
+            targets[row] - (mean * exposures[row]) is var error && (limits.Length == 0 || (int)limits[row] * error >= 0)
+                ? error
+                : 0;
         double Size(Func<int, double> error) => Math.Sqrt(rows.Average(row => error(row) * error(row)));
         var (own, plain) = (Size(row => errors[row]), Size(Plain));
         return (
@@ -74,6 +100,9 @@ internal sealed record Verdict(string Headline, string[][] Points)
         var scores = Scores.LeftOutAsNormal(fit, CheckedRows);
         var held = scores.Average(score => Math.Abs(score) <= 1.959964 ? 1.0 : 0);
         var slack = 0.015 + (2.5 * Math.Sqrt(0.95 * 0.05 / scores.Length));
-        return (held >= 0.95 - slack, $"hold {Text.Percent(held)} of unseen rows, {(held < 0.95 - slack ? "so they are too narrow" : held > 0.95 + slack ? "so they are wider than they need be" : "as they should")}");
+        return (
+            held >= 0.95 - slack,
+            $"hold {Text.Percent(held)} of unseen rows, {(held < 0.95 - slack ? "so they are too narrow" : held > 0.95 + slack ? "so they are wider than they need be" : "as they should")}"
+        );
     }
 }

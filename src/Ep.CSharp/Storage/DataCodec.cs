@@ -16,8 +16,19 @@ internal static class DataCodec
             Some(details.Errors),
             Some(details.Limits),
             Some(details.Exposures),
-            details.Gaps.Length > 0 ? Pack(details.Gaps.SelectMany((gaps, row) => gaps.SelectMany(column => new[] { row, column })).ToArray()) : null,
-            details.Gaps.Length > 0 ? Pack(Enumerable.Range(0, data.Targets.Length).Select(row => Core.DetailsModule.blur(details, row)).ToArray()) : null
+            details.Gaps.Length > 0
+                ? Pack(
+                    details.Gaps.SelectMany((gaps, row) => gaps.SelectMany(column => new[] { row, column })).ToArray()
+                )
+                : null,
+            details.Gaps.Length > 0
+                ? Pack(
+                    Enumerable
+                        .Range(0, data.Targets.Length)
+                        .Select(row => Core.DetailsModule.blur(details, row))
+                        .ToArray()
+                )
+                : null
         );
     }
 
@@ -30,10 +41,27 @@ internal static class DataCodec
             Exposures = part.Exposures is { } exposures ? Unpack<double>(exposures) : null,
         };
         var stored = schema.Globe is { } globe
-            ? schema with { Columns = [.. schema.Columns, .. Enumerable.Repeat(new ColumnSchema(string.Join(',', globe.Select(name => schema.Find(name, "coordinate").Name)), ColumnKind.Number), Core.Globe.Axes)] }
+            ? schema with
+            {
+                Columns =
+                [
+                    .. schema.Columns,
+                    .. Enumerable.Repeat(
+                        new ColumnSchema(
+                            string.Join(',', globe.Select(name => schema.Find(name, "coordinate").Name)),
+                            ColumnKind.Number
+                        ),
+                        Core.Globe.Axes
+                    ),
+                ],
+            }
             : schema;
-        var data = TrainingSet.Of(Unpack(part.Inputs, "inputs"), Unpack<double>(part.Targets), stored, null, readings).Data;
-        return part.Gaps is { } gaps ? Core.Restore.withGaps(Unpack<int>(gaps), Unpack<double>(part.Blur!), data) : data;
+        var data = TrainingSet
+            .Of(Unpack(part.Inputs, "inputs"), Unpack<double>(part.Targets), stored, null, readings)
+            .Data;
+        return part.Gaps is { } gaps
+            ? Core.Restore.withGaps(Unpack<int>(gaps), Unpack<double>(part.Blur!), data)
+            : data;
     }
 
     private static byte[]? Some<T>(T[] values)

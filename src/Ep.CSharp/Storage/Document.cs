@@ -103,7 +103,17 @@ internal sealed record MixingPart(
 
 internal sealed record TrainingPart(double LogMarginalLikelihood, bool Converged, string[] Warnings, double[] History);
 
-internal sealed record DataPart(byte[][] Inputs, byte[] Targets, byte[]? Copies = null, byte[]? RowNumbers = null, byte[]? Errors = null, byte[]? Limits = null, byte[]? Exposures = null, byte[]? Gaps = null, byte[]? Blur = null);
+internal sealed record DataPart(
+    byte[][] Inputs,
+    byte[] Targets,
+    byte[]? Copies = null,
+    byte[]? RowNumbers = null,
+    byte[]? Errors = null,
+    byte[]? Limits = null,
+    byte[]? Exposures = null,
+    byte[]? Gaps = null,
+    byte[]? Blur = null
+);
 
 internal sealed record SitesPart(byte[] Means, byte[] Variances);
 

@@ -38,7 +38,9 @@ internal static class FitCodec
             fit.NeighbourCount > 0 && posterior.Optimum.Solution.Evidence is var evidence
                 ? new(fit.NeighbourCount, evidence.Mahalanobis, evidence.LogDeterminant)
                 : null,
-            posterior.Runs.Length == 0 ? null : Array.ConvertAll(posterior.Runs, run => new RunPart(Pack(run.Rows), run.Shift.OrNull()))
+            posterior.Runs.Length == 0
+                ? null
+                : Array.ConvertAll(posterior.Runs, run => new RunPart(Pack(run.Rows), run.Shift.OrNull()))
         );
     }
 
@@ -58,10 +60,12 @@ internal static class FitCodec
             : Core.Dense.solver;
         Core.Conditioned Restore(DrawPart part)
         {
-            var model = document.Schema.Bind(ModelCodec.Read(
-                Present(part, "draw").Parameters,
-                part.NoiseShape is { } shape ? ModelCodec.Read(shape) : null
-            ));
+            var model = document.Schema.Bind(
+                ModelCodec.Read(
+                    Present(part, "draw").Parameters,
+                    part.NoiseShape is { } shape ? ModelCodec.Read(shape) : null
+                )
+            );
             var sites =
                 part.Sites is { } stored ? new(Unpack<double>(stored.Means), Unpack<double>(stored.Variances))
                 : document.Sparse?.Precisions is { Length: > 0 } precisions
@@ -87,8 +91,18 @@ internal static class FitCodec
         posterior = document.Data.Copies is { } copies
             ? Core.Restore.withCopies(Unpack<int>(copies), posterior)
             : posterior;
-        posterior = Core.Restore.withRuns(Array.ConvertAll(document.Runs ?? [], run => new Core.FaultyRun(Unpack<int>(Present(run, "run").Rows), run.Shift.ToOption())), posterior);
-        Core.Check.that("schema", "The outcome does not match the noise.", Schema.Of(posterior).Outcome == document.Schema.Outcome);
+        posterior = Core.Restore.withRuns(
+            Array.ConvertAll(document.Runs ?? [], run => new Core.FaultyRun(
+                Unpack<int>(Present(run, "run").Rows),
+                run.Shift.ToOption()
+            )),
+            posterior
+        );
+        Core.Check.that(
+            "schema",
+            "The outcome does not match the noise.",
+            Schema.Of(posterior).Outcome == document.Schema.Outcome
+        );
         var rowNumbers = document.Data.RowNumbers is { } rows ? Unpack<int>(rows) : null;
         var warnings = Array.ConvertAll(training.Warnings, warning => Present(warning, "warning"));
         var fit = new FittedModel(
@@ -115,17 +129,29 @@ internal static class FitCodec
         Core.Check.that(
             "schema",
             "The target must be numbers, durations or two labels.",
-            schema.TargetAsRead() is { Kind: ColumnKind.Number or ColumnKind.Time } or { Kind: ColumnKind.Category, Levels: [not null, not null] }
+            schema.TargetAsRead()
+                is { Kind: ColumnKind.Number or ColumnKind.Time }
+                    or { Kind: ColumnKind.Category, Levels: [not null, not null] }
         );
-        Core.Check.that("schema", "The globe needs a latitude and a longitude.", schema.Globe is null or [not null, not null]);
-        Core.Check.that("schema", "Errors and exposures must be numbers.", (schema.Error ?? schema.Exposure) is null or { Kind: ColumnKind.Number });
+        Core.Check.that(
+            "schema",
+            "The globe needs a latitude and a longitude.",
+            schema.Globe is null or [not null, not null]
+        );
+        Core.Check.that(
+            "schema",
+            "Errors and exposures must be numbers.",
+            (schema.Error ?? schema.Exposure) is null or { Kind: ColumnKind.Number }
+        );
         foreach (var column in schema.Columns)
         {
             var sound =
                 Enum.IsDefined(Present(column, "column").Kind)
                 && (
                     column.Levels is { } levels
-                        ? levels.Length > 0 && levels.All(level => level is not null) && column.Kind is ColumnKind.Category or ColumnKind.Group
+                        ? levels.Length > 0
+                            && levels.All(level => level is not null)
+                            && column.Kind is ColumnKind.Category or ColumnKind.Group
                         : column.Kind != ColumnKind.Category
                 );
             Core.Check.that("schema", $"The encoding of the column '{column.Name}' is incomplete.", sound);

@@ -88,7 +88,8 @@ internal static class ModelCodec
         );
         Core.ILikelihood likelihood =
             part.Noise == NoiseKind.Shared ? Models.gaussian.Likelihood
-            : part.Noise == NoiseKind.Counts ? Core.Restore.counts(part.Wrong ?? double.NaN, part.TypicalRate ?? double.NaN)
+            : part.Noise == NoiseKind.Counts
+                ? Core.Restore.counts(part.Wrong ?? double.NaN, part.TypicalRate ?? double.NaN)
             : part.Noise == NoiseKind.Labels ? Core.Restore.labels(part.Wrong ?? double.NaN)
             : part.Noise == NoiseKind.Misfit ? Core.Restore.misfit(Present(noiseShape, "noiseShape"))
             : new Core.EllipticalNoise(Present(noiseShape, "noiseShape"), part.Noise == NoiseKind.Learnt);

@@ -16,7 +16,10 @@ internal static class ModelFile
         var numbers =
             (fit.RowCount * (fit.Posterior.Data.Names.Length + 4L + (2 * fit.DrawCount)))
             + ((long)fit.InducingCount * (fit.InducingCount + (2 * fit.InputNames.Count)) / 2)
-            + details.Errors.Length + details.Exposures.Length + details.Limits.Length + details.Gaps.Sum(gaps => gaps.Length + 1L);
+            + details.Errors.Length
+            + details.Exposures.Length
+            + details.Limits.Length
+            + details.Gaps.Sum(gaps => gaps.Length + 1L);
         if (numbers * 32 / 3 > MostBytes - 10_000_000 || fit.RowCount > 15_000_000)
         {
             throw new IOException($"Cannot write {path}: a model file can hold at most 2 GB and 15 million rows.");

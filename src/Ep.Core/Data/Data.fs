@@ -43,18 +43,28 @@ module Data =
 
     /// Gives each row's standard error, in the target's units. Training learns any noise beyond it.
     let withErrors (errors: float[]) (data: Data) : Data =
-        { data with Data.Details.Errors = Details.positives "errors" (count data) errors }
+        { data with
+            Data.Details.Errors = Details.positives "errors" (count data) errors
+        }
 
     /// Says which targets are only limits, as a reading of "<0.5" is.
     let withLimits (limits: Limit[]) (data: Data) : Data =
         Check.length "limits" (count data) limits.Length
         Check.that "limits" "limits has a value that is not a limit." (limits |> Array.forall System.Enum.IsDefined)
 
-        { data with Data.Details.Limits = if limits |> Array.forall ((=) Limit.None) then [||] else Array.copy limits }
+        { data with
+            Data.Details.Limits =
+                if limits |> Array.forall ((=) Limit.None) then
+                    [||]
+                else
+                    Array.copy limits
+        }
 
     /// Gives the time, area or population that each count was made over.
     let withExposures (exposures: float[]) (data: Data) : Data =
-        { data with Data.Details.Exposures = Details.positives "exposures" (count data) exposures }
+        { data with
+            Data.Details.Exposures = Details.positives "exposures" (count data) exposures
+        }
 
     let internal hasLimits (data: Data) : bool = data.Details.Limits.Length > 0
 
@@ -64,7 +74,10 @@ module Data =
             data.Inputs
         else
             Inputs.init (count data) data.Names.Length (fun row column ->
-                if Array.contains column data.Details.Gaps[row] then nan else data.Inputs.Values[column, row])
+                if Array.contains column data.Details.Gaps[row] then
+                    nan
+                else
+                    data.Inputs.Values[column, row])
 
     let internal take (rows: int[]) (data: Data) : Data =
         { data with

@@ -48,11 +48,17 @@ module internal Details =
 
     /// The error of a row that states none.
     let typicalError (details: Details) : float =
-        if details.Errors.Length = 0 then 0.0 else Scalars.median details.Errors
+        if details.Errors.Length = 0 then
+            0.0
+        else
+            Scalars.median details.Errors
 
     let take (rows: int[]) (details: Details) : Details =
         let some (values: 'T[]) : 'T[] =
-            if values.Length = 0 then values else Scalars.take rows values
+            if values.Length = 0 then
+                values
+            else
+                Scalars.take rows values
 
         {
             Errors = some details.Errors

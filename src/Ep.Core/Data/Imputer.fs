@@ -38,14 +38,20 @@ module internal Imputer =
 
     /// A standardised row with its gaps at their conditional mean, and their conditional covariance.
     let private conditional (imputer: Imputer) (row: float[]) (gaps: int[]) : float[] * Matrix<float> =
-        let offsets = Array.map2 (fun value mean -> if Double.IsNaN value then 0.0 else value - mean) row imputer.Means
+        let offsets =
+            Array.map2 (fun value mean -> if Double.IsNaN value then 0.0 else value - mean) row imputer.Means
 
         let covariance =
             CreateMatrix.Dense(gaps.Length, gaps.Length, fun i j -> imputer.Precision[gaps[i], gaps[j]]).Inverse()
 
-        let pull = CreateVector.Dense(gaps.Length, fun i -> Strips.dot (imputer.Precision.Row(gaps[i]).ToArray()) offsets)
+        let pull =
+            CreateVector.Dense(gaps.Length, fun i -> Strips.dot (imputer.Precision.Row(gaps[i]).ToArray()) offsets)
+
         let filled, change = Array.copy row, covariance * pull
-        gaps |> Array.iteri (fun k column -> filled[column] <- imputer.Means[column] - change[k])
+
+        gaps
+        |> Array.iteri (fun k column -> filled[column] <- imputer.Means[column] - change[k])
+
         filled, covariance
 
     /// A step of expectation maximisation, with a few rows' worth of belief that the inputs are unrelated.
@@ -71,13 +77,19 @@ module internal Imputer =
 
         { imputer with
             Means = means
-            Precision = (float rows.Length + Tuning.UnrelatedRows) * (scatter + centred.TransposeThisAndMultiply centred).Inverse()
+            Precision =
+                (float rows.Length + Tuning.UnrelatedRows)
+                * (scatter + centred.TransposeThisAndMultiply centred).Inverse()
         }
 
     /// A missing group is a new one, and the codes of groups say nothing of other inputs.
     let learn (groups: int list) (names: string[]) (inputs: Inputs) : Imputer =
         let width = Inputs.width inputs
-        Check.that "inputs" $"Missing inputs can be used with at most {MostInputs} inputs, not {width}." (width <= MostInputs)
+
+        Check.that
+            "inputs"
+            $"Missing inputs can be used with at most {MostInputs} inputs, not {width}."
+            (width <= MostInputs)
 
         let sizes (column: int) =
             match Inputs.column column inputs |> Array.filter (Double.IsNaN >> not) with
@@ -99,12 +111,18 @@ module internal Imputer =
             Scalars.subsample 0 Tuning.ImputerRows inputs.Count
             |> Array.map (fun row -> standardise first (Inputs.row row inputs))
 
-        Seq.fold (fun known _ -> improve rows known) first (seq { 1 .. (if Inputs.hasGaps inputs then Tuning.ImputerSteps else 1) })
+        Seq.fold
+            (fun known _ -> improve rows known)
+            first
+            (seq { 1 .. (if Inputs.hasGaps inputs then Tuning.ImputerSteps else 1) })
 
     let private restore (imputer: Imputer) (row: float[]) (standardised: int -> float) : float[] =
         row
         |> Array.mapi (fun column value ->
-            if Double.IsNaN value then imputer.Centres[column] + imputer.Deviations[column] * standardised column else value)
+            if Double.IsNaN value then
+                imputer.Centres[column] + imputer.Deviations[column] * standardised column
+            else
+                value)
 
     /// The row with its gaps at their likeliest values.
     let fill (imputer: Imputer) (row: float[]) : float[] =
@@ -116,10 +134,15 @@ module internal Imputer =
     let private design: Lazy<float[][]> =
         lazy
             (let scores =
-                Array.init Tuning.GapDraws (fun k -> MathNet.Numerics.Distributions.Normal.InvCDF(0.0, 1.0, (float k + 0.5) / float Tuning.GapDraws))
+                Array.init Tuning.GapDraws (fun k ->
+                    MathNet.Numerics.Distributions.Normal.InvCDF(0.0, 1.0, (float k + 0.5) / float Tuning.GapDraws))
 
              let size, random = sqrt (Array.averageBy Scalars.square scores), Scalars.generator 0
-             Array.init MostInputs (fun _ -> scores |> Array.map (fun score -> score / size) |> Array.randomShuffleWith random))
+
+             Array.init MostInputs (fun _ ->
+                 scores
+                 |> Array.map (fun score -> score / size)
+                 |> Array.randomShuffleWith random))
 
     /// `Tuning.GapDraws` rows that an incomplete one could have been.
     let draws (imputer: Imputer) (row: float[]) : float[][] =
@@ -128,5 +151,7 @@ module internal Imputer =
         let factor = covariance.Cholesky().Factor
 
         Array.init Tuning.GapDraws (fun draw ->
-            let change = factor * CreateVector.Dense(gaps.Length, fun k -> design.Value[k][draw])
+            let change =
+                factor * CreateVector.Dense(gaps.Length, fun k -> design.Value[k][draw])
+
             restore imputer row (fun column -> centre[column] + change[Array.IndexOf(gaps, column)]))

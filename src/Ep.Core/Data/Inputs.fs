@@ -103,7 +103,10 @@ module Inputs =
 
     /// One array per row, with NaN for a missing input. Training and prediction allow for what it could have been.
     let ofIncompleteRows (rows: float[][]) : Inputs =
-        load { jagged "rows" rows with Incomplete = true }
+        load
+            { jagged "rows" rows with
+                Incomplete = true
+            }
 
     /// A single input, with one value per row.
     let ofColumn (values: float[]) : Inputs =
@@ -116,20 +119,29 @@ module Inputs =
     let internal width (inputs: Inputs) : int = inputs.Values.Height
 
     let internal asSource (argument: string) (inputs: Inputs) : Source =
-        { sourceOf argument inputs.Count (width inputs) (fun row column -> inputs.Values[column, row]) with Incomplete = true }
+        { sourceOf argument inputs.Count (width inputs) (fun row column -> inputs.Values[column, row]) with
+            Incomplete = true
+        }
 
     let internal hasGaps (inputs: Inputs) : bool =
         inputs.Extent.Value |> Array.exists (fst >> System.Double.IsNaN)
 
     let internal requireComplete (argument: string) (inputs: Inputs) : unit =
-        Check.that argument $"{argument} has missing cells, which only training and prediction allow." (not (hasGaps inputs))
+        Check.that
+            argument
+            $"{argument} has missing cells, which only training and prediction allow."
+            (not (hasGaps inputs))
 
     /// The inputs with zero in these columns.
     let internal without (columns: int list) (inputs: Inputs) : Inputs =
         if columns.IsEmpty then
             inputs
         else
-            init inputs.Count (width inputs) (fun row column -> if List.contains column columns then 0.0 else inputs.Values[column, row])
+            init inputs.Count (width inputs) (fun row column ->
+                if List.contains column columns then
+                    0.0
+                else
+                    inputs.Values[column, row])
 
     let internal column (index: int) (inputs: Inputs) : float[] =
         Array.init inputs.Count (fun row -> inputs.Values[index, row])

@@ -10,13 +10,22 @@ let logImprovement (best: float) (mean: float) (variance: float) : float =
     let z = Scalars.clamp -1e100 1e100 ((best - mean) / sd)
 
     log sd
-    + if z > -1.0 then log (Normal.PDF(0.0, 1.0, z) + z * Scalars.normalTail -z)
-      elif z > -100.0 then -0.5 * z * z + log (MathNet.Numerics.Constants.InvSqrt2Pi + z * Scalars.scaledNormalTail -z)
-      else Scalars.normalLogDensity 1.0 z - 2.0 * log -z - 3.0 / (z * z)
+    + if z > -1.0 then
+          log (Normal.PDF(0.0, 1.0, z) + z * Scalars.normalTail -z)
+      elif z > -100.0 then
+          -0.5 * z * z
+          + log (MathNet.Numerics.Constants.InvSqrt2Pi + z * Scalars.scaledNormalTail -z)
+      else
+          Scalars.normalLogDensity 1.0 z - 2.0 * log -z - 3.0 / (z * z)
 
 /// A point of the unit cube that is being improved, with its score and the size of its next steps.
 [<NoComparison; NoEquality>]
-type private Climber = { Shares: float[]; Score: float; Step: float }
+type private Climber =
+    {
+        Shares: float[]
+        Score: float
+        Step: float
+    }
 
 /// Moves some coordinates. A step in a category is a fresh draw now and then, since its values have no order.
 let private nudge (random: System.Random) (space: Space) (step: float) (shares: float[]) : float[] =
@@ -24,9 +33,12 @@ let private nudge (random: System.Random) (space: Space) (step: float) (shares: 
 
     shares
     |> Array.mapi (fun column share ->
-        if column <> certain && random.NextDouble() > chance then share
-        elif space.Dimensions[column].Domain.IsCategory && random.Next 4 = 0 then random.NextDouble()
-        else Scalars.clamp 0.0 1.0 (share + Normal.Sample(random, 0.0, step)))
+        if column <> certain && random.NextDouble() > chance then
+            share
+        elif space.Dimensions[column].Domain.IsCategory && random.Next 4 = 0 then
+            random.NextDouble()
+        else
+            Scalars.clamp 0.0 1.0 (share + Normal.Sample(random, 0.0, step)))
 
 /// The setting with the highest score, and that score. `leads` are settings that it is likely to be near. `score` rates many at
 /// once.
@@ -34,30 +46,64 @@ let maximise (random: System.Random) (space: Space) (leads: float[][]) (score: f
     let draws, kept = Tuning.searchEffort
 
     let rate (step: float) (points: float[][]) =
-        Array.map2 (fun shares own -> { Shares = shares; Score = own; Step = step }) points (score (Array.map (Space.at space) points))
+        Array.map2
+            (fun shares own ->
+                {
+                    Shares = shares
+                    Score = own
+                    Step = step
+                })
+            points
+            (score (Array.map (Space.at space) points))
 
-    let best (count: int) (climbers: Climber[]) = climbers |> Array.sortByDescending _.Score |> Array.truncate count
+    let best (count: int) (climbers: Climber[]) =
+        climbers |> Array.sortByDescending _.Score |> Array.truncate count
 
     let climb (own: Climber) (_: int) =
-        let trial = Array.init 24 (fun _ -> nudge random space own.Step own.Shares) |> rate own.Step |> Array.maxBy _.Score
-        if trial.Score > own.Score then trial else { own with Step = 0.4 * own.Step }
+        let trial =
+            Array.init 24 (fun _ -> nudge random space own.Step own.Shares)
+            |> rate own.Step
+            |> Array.maxBy _.Score
+
+        if trial.Score > own.Score then
+            trial
+        else
+            { own with Step = 0.4 * own.Step }
 
     match space.Candidates with
     | Some all -> Array.zip all (score all) |> Array.maxBy snd
     | None ->
-        let far = Array.init draws (fun _ -> space.Dimensions |> Array.map (fun _ -> random.NextDouble())) |> rate 0.15
+        let far =
+            Array.init draws (fun _ -> space.Dimensions |> Array.map (fun _ -> random.NextDouble()))
+            |> rate 0.15
 
         let near =
             [| 0.15; 0.03; 0.005 |]
             |> Array.collect (fun step ->
-                leads |> Array.collect (fun lead -> Array.init 24 (fun _ -> nudge random space step (Space.shares space lead))) |> rate step |> best 1)
+                leads
+                |> Array.collect (fun lead ->
+                    Array.init 24 (fun _ -> nudge random space step (Space.shares space lead)))
+                |> rate step
+                |> best 1)
 
-        let winner = Array.append near (best kept far) |> Array.map (fun own -> Seq.fold climb own (seq { 1..20 })) |> Array.maxBy _.Score
+        let winner =
+            Array.append near (best kept far)
+            |> Array.map (fun own -> Seq.fold climb own (seq { 1..20 }))
+            |> Array.maxBy _.Score
+
         Space.at space winner.Shares, winner.Score
 
 /// The places in `pool` whose trials would most reduce the function's variance over all of it, one after another (Cohn 1996).
-let mostTelling (engine: Engine) (solution: ISolution, noise: float) (pool: Inputs) (merit: float[]) (count: int) : int[] =
-    let covariance = solution.Covariance(engine, pool, solution.Predict(engine, pool).Variances).ToRowArrays()
+let mostTelling
+    (engine: Engine)
+    (solution: ISolution, noise: float)
+    (pool: Inputs)
+    (merit: float[])
+    (count: int)
+    : int[] =
+    let covariance =
+        solution.Covariance(engine, pool, solution.Predict(engine, pool).Variances).ToRowArrays()
+
     let weights = Array.copy merit
 
     Array.init (min count (merit |> Array.filter ((<) 0.0)).Length) (fun _ ->
@@ -68,6 +114,9 @@ let mostTelling (engine: Engine) (solution: ISolution, noise: float) (pool: Inpu
             |> Array.maxBy (fun k -> weights[k] * Strips.dot covariance[k] covariance[k] / (covariance[k][k] + noise))
 
         let own = Array.copy covariance[best]
-        covariance |> Array.iteri (fun k row -> Strips.addScaled (-own[k] / (own[best] + noise)) own (System.Span row))
+
+        covariance
+        |> Array.iteri (fun k row -> Strips.addScaled (-own[k] / (own[best] + noise)) own (System.Span row))
+
         weights[best] <- 0.0
         best)

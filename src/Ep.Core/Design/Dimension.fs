@@ -21,8 +21,15 @@ module Dimension =
             Check.measurement "bounds" (fun () -> "one end") bound
 
         Check.that "lower" $"The lower bound {lower} must be below the upper bound {upper}." (lower < upper)
-        Check.that "lower" $"The bounds {lower} and {upper} must be whole numbers." (not whole || lower = floor lower && upper = floor upper)
-        { Domain = Domain.Range(lower, upper, whole, false) }
+
+        Check.that
+            "lower"
+            $"The bounds {lower} and {upper} must be whole numbers."
+            (not whole || lower = floor lower && upper = floor upper)
+
+        {
+            Domain = Domain.Range(lower, upper, whole, false)
+        }
 
     /// Any number from `lower` to `upper`.
     let range (lower: float) (upper: float) : Dimension = between false lower upper
@@ -33,13 +40,19 @@ module Dimension =
     /// The same range, searched on a log scale.
     let logarithmic (dimension: Dimension) : Dimension =
         match dimension.Domain with
-        | Domain.Range(lower, upper, whole, _) when lower > 0.0 -> { Domain = Domain.Range(lower, upper, whole, true) }
+        | Domain.Range(lower, upper, whole, _) when lower > 0.0 ->
+            {
+                Domain = Domain.Range(lower, upper, whole, true)
+            }
         | _ -> Check.fail "dimension" "A log scale needs a range whose lower bound is positive."
 
     /// A category, whose values are the codes from 0 to `count` − 1.
     let category (count: int) : Dimension =
         Check.that "count" $"A category must have from 1 to 1000 values, but has {count}." (count >= 1 && count <= 1000)
-        { Domain = Domain.Category(count, Array.init count id) }
+
+        {
+            Domain = Domain.Category(count, Array.init count id)
+        }
 
     /// An input that trials may have varied, and that suggestions hold at this value.
     let heldAt (value: float) : Dimension =
@@ -49,7 +62,10 @@ module Dimension =
     /// Lets suggestions have only the first codes of a category.
     let internal first (allowed: int) (dimension: Dimension) : Dimension =
         match dimension.Domain with
-        | Domain.Category(count, _) -> { Domain = Domain.Category(count, Array.init allowed id) }
+        | Domain.Category(count, _) ->
+            {
+                Domain = Domain.Category(count, Array.init allowed id)
+            }
         | _ -> dimension
 
     /// The value at a share of the way through the dimension. Six digits of its range are all that anyone can set.
@@ -59,10 +75,22 @@ module Dimension =
         | Domain.Category(_, allowed) -> float allowed[min (allowed.Length - 1) (int (share * float allowed.Length))]
         | Domain.Range(lower, upper, whole, logarithmic) ->
             let low, high = if whole then lower - 0.499, upper + 0.499 else lower, upper
-            let value = if logarithmic then low * (high / low) ** share else low + share * (high - low)
+
+            let value =
+                if logarithmic then
+                    low * (high / low) ** share
+                else
+                    low + share * (high - low)
+
             let size = if logarithmic then min value (high - low) else high - low
             let digits = if whole then 0.0 else 6.0 - floor (log10 size)
-            let rounded = if digits >= 0.0 && digits <= 22.0 then round (value * 10.0 ** digits) / 10.0 ** digits else value
+
+            let rounded =
+                if digits >= 0.0 && digits <= 22.0 then
+                    round (value * 10.0 ** digits) / 10.0 ** digits
+                else
+                    value
+
             Scalars.clamp lower upper rounded + 0.0
 
     /// Where a value lies in the dimension: from 0 to 1 within its bounds.
@@ -84,6 +112,9 @@ module Dimension =
 
         match dimension.Domain with
         | Domain.Category(count, _) when value < 0.0 || value >= float count || value <> floor value ->
-            Check.fail argument $"{argument} has {value} at {place ()}, but that category has the codes 0 to {count - 1}."
-        | Domain.Range(_, _, _, true) when value <= 0.0 -> Check.fail argument $"{argument} has {value} at {place ()}, but a log scale needs positive values."
+            Check.fail
+                argument
+                $"{argument} has {value} at {place ()}, but that category has the codes 0 to {count - 1}."
+        | Domain.Range(_, _, _, true) when value <= 0.0 ->
+            Check.fail argument $"{argument} has {value} at {place ()}, but a log scale needs positive values."
         | _ -> ()

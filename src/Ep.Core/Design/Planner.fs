@@ -16,11 +16,16 @@ type History =
         Failed: float[][]
     }
 
-    member this.Tried: float[][] = Array.concat [ this.Finished; this.Pending; this.Failed ]
+    member this.Tried: float[][] =
+        Array.concat [ this.Finished; this.Pending; this.Failed ]
 
 let history (space: Space) (sign: float) (trials: Trial[]) : History =
-    let having (test: float option -> bool) = Scalars.where trials.Length (fun k -> test trials[k].Result)
-    let settings (indices: int[]) = indices |> Array.map (fun k -> trials[k].Setting)
+    let having (test: float option -> bool) =
+        Scalars.where trials.Length (fun k -> test trials[k].Result)
+
+    let settings (indices: int[]) =
+        indices |> Array.map (fun k -> trials[k].Setting)
+
     let finished = having (Option.exists System.Double.IsFinite)
 
     {
@@ -38,22 +43,48 @@ let private success (settings: Settings) (known: History) : Inputs -> float[] =
         fun inputs -> Array.create inputs.Count 1.0
     else
         let inputs = Space.inputs known.Space (Array.append known.Finished known.Failed)
-        let data = Data.create inputs (Array.init inputs.Count (fun row -> if row < known.Finished.Length then 1.0 else 0.0))
+
+        let data =
+            Data.create inputs (Array.init inputs.Count (fun row -> if row < known.Finished.Length then 1.0 else 0.0))
 
         let model =
-            Model.forLabels Model.gaussian |> Model.withKernel (Surrogate.kernel inputs |> Kernel.withVariance (Parameter.fixedAt 9.0))
+            Model.forLabels Model.gaussian
+            |> Model.withKernel (Surrogate.kernel inputs |> Kernel.withVariance (Parameter.fixedAt 9.0))
 
-        let posterior = (Training.fit { settings with MostStarts = 1; Report = ignore } model data).Posterior
+        let posterior =
+            (Training.fit
+                { settings with
+                    MostStarts = 1
+                    Report = ignore
+                }
+                model
+                data)
+                .Posterior
+
         fun rows -> Posterior.means rows posterior
 
 /// The solution that believes the function at these settings to be as it predicts, or as `least` if that is higher.
-let private believing (engine: Engine) (space: Space) (least: float) (chosen: float[][]) (solution: ISolution) : ISolution =
+let private believing
+    (engine: Engine)
+    (space: Space)
+    (least: float)
+    (chosen: float[][])
+    (solution: ISolution)
+    : ISolution =
     if chosen.Length = 0 then
         solution
     else
         let inputs = Space.inputs space chosen
         let variance = 1e-6 * Gram.magnitude solution.Regression.Process.Covariance inputs
-        solution.Add(engine, inputs, { Means = solution.Means(engine, inputs) |> Array.map (max least); Variances = Array.create chosen.Length variance })
+
+        solution.Add(
+            engine,
+            inputs,
+            {
+                Means = solution.Means(engine, inputs) |> Array.map (max least)
+                Variances = Array.create chosen.Length variance
+            }
+        )
 
 /// The trusted rows from the best to the worst, with the function there. Those within the bounds come first.
 let ranking (known: History) (surrogate: Surrogate) : (int * float)[] =
@@ -64,7 +95,8 @@ let ranking (known: History) (surrogate: Surrogate) : (int * float)[] =
 
 /// Distrusted results that would be the best if they were true, and that no repeat has settled.
 let private unsettled (known: History) (surrogate: Surrogate) : float[][] =
-    let best, space = Array.min (Scalars.take surrogate.Trusted known.Costs), known.Space
+    let best, space =
+        Array.min (Scalars.take surrogate.Trusted known.Costs), known.Space
 
     let beside (setting: float[]) (others: float[][]) =
         Space.nearest (Array.map (Space.coordinates space) others) (Space.coordinates space setting)
@@ -75,21 +107,38 @@ let private unsettled (known: History) (surrogate: Surrogate) : float[][] =
     |> Array.sortBy (Array.get known.Costs)
     |> Array.map (Array.get known.Finished)
     |> Array.filter (fun setting ->
-        space.Candidates |> Option.fold (fun _ -> Array.contains setting) (Space.allows space setting)
-        && beside setting (Array.concat [ Scalars.take surrogate.Trusted known.Finished; known.Pending; known.Failed ]) > 0.01
+        space.Candidates
+        |> Option.fold (fun _ -> Array.contains setting) (Space.allows space setting)
+        && beside setting (Array.concat [ Scalars.take surrogate.Trusted known.Finished; known.Pending; known.Failed ]) >
+            0.01
         && (known.Finished |> Array.filter ((=) setting)).Length < 3)
     |> Array.distinct
 
 /// Each choice maximises the expected improvement, and is then believed while the next is made (Ginsbourger et al. 2010).
-let improving (settings: Settings) (random: System.Random) (known: History) (surrogate: Surrogate) (count: int) : float[][] =
+let improving
+    (settings: Settings)
+    (random: System.Random)
+    (known: History)
+    (surrogate: Surrogate)
+    (count: int)
+    : float[][] =
     let engine, space, ranked = settings.Engine, known.Space, ranking known surrogate
-    let leads, succeeds = ranked |> Array.truncate 4 |> Array.map (fst >> Array.get known.Finished), success settings known
+
+    let leads, succeeds =
+        ranked |> Array.truncate 4 |> Array.map (fst >> Array.get known.Finished), success settings known
+
     let tried = System.Collections.Generic.HashSet(known.Tried, HashIdentity.Structural)
     let repeats = Array.truncate count (unsettled known surrogate)
 
     let next (solution: ISolution, waiting: float[][], left: int) =
         let places = Array.map (Space.coordinates space) waiting
-        let best = (if waiting.Length = 0 then [||] else solution.Means(engine, Space.inputs space waiting)) |> Array.fold min (snd ranked[0])
+
+        let best =
+            (if waiting.Length = 0 then
+                 [||]
+             else
+                 solution.Means(engine, Space.inputs space waiting))
+            |> Array.fold min (snd ranked[0])
 
         let score (batch: float[][]) =
             let own = Array.map (Space.coordinates space) batch
@@ -103,22 +152,52 @@ let improving (settings: Settings) (random: System.Random) (known: History) (sur
                 if gap = 0.0 || tried.Contains setting then
                     -infinity
                 else
-                    max -1e9 (Acquisition.logImprovement best beliefs.Means[k] beliefs.Variances[k] + 2.0 * log (max 1e-9 chances[k]))
+                    max
+                        -1e9
+                        (Acquisition.logImprovement best beliefs.Means[k] beliefs.Variances[k]
+                         + 2.0 * log (max 1e-9 chances[k]))
                     - 1e10 * (max 0.0 (0.5 - chances[k]) + max 0.0 (Tuning.BatchSpacing - gap)))
 
-        match (if left > 0 then Acquisition.maximise random space leads score else [||], -infinity) with
-        | chosen, own when own > -infinity -> Some(chosen, (believing engine space -infinity [| chosen |] solution, Array.append waiting [| chosen |], left - 1))
+        match
+            (if left > 0 then
+                 Acquisition.maximise random space leads score
+             else
+                 [||], -infinity)
+        with
+        | chosen, own when own > -infinity ->
+            Some(
+                chosen,
+                (believing engine space -infinity [| chosen |] solution, Array.append waiting [| chosen |], left - 1)
+            )
         | _ -> None
 
     let first =
-        surrogate.Posterior.Optimum.Solution |> believing engine space (snd ranked[0]) known.Failed |> believing engine space -infinity known.Pending
+        surrogate.Posterior.Optimum.Solution
+        |> believing engine space (snd ranked[0]) known.Failed
+        |> believing engine space -infinity known.Pending
 
     Array.append repeats (Array.unfold next (first, Array.append known.Pending repeats, count - repeats.Length))
 
-let exploring (settings: Settings) (random: System.Random) (known: History) (surrogate: Surrogate) (count: int) : float[][] =
+let exploring
+    (settings: Settings)
+    (random: System.Random)
+    (known: History)
+    (surrogate: Surrogate)
+    (count: int)
+    : float[][] =
     let space, fitted = known.Space, surrogate.Posterior.Optimum
     let pool = Space.sample random (max 1000 (2 * count)) space
-    let inputs, tried = Space.inputs space pool, System.Collections.Generic.HashSet(known.Tried, HashIdentity.Structural)
-    let solution = believing settings.Engine space -infinity (Array.append known.Pending known.Failed) fitted.Solution
-    let merit = success settings known inputs |> Array.mapi (fun k chance -> if tried.Contains pool[k] then 0.0 else chance ** 4.0)
-    Scalars.take (Acquisition.mostTelling settings.Engine (solution, Parameters.noise fitted.Model) inputs merit count) pool
+
+    let inputs, tried =
+        Space.inputs space pool, System.Collections.Generic.HashSet(known.Tried, HashIdentity.Structural)
+
+    let solution =
+        believing settings.Engine space -infinity (Array.append known.Pending known.Failed) fitted.Solution
+
+    let merit =
+        success settings known inputs
+        |> Array.mapi (fun k chance -> if tried.Contains pool[k] then 0.0 else chance ** 4.0)
+
+    Scalars.take
+        (Acquisition.mostTelling settings.Engine (solution, Parameters.noise fitted.Model) inputs merit count)
+        pool

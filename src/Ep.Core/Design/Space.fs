@@ -22,12 +22,18 @@ module internal Space =
     let create (dimensions: Dimension[]) (candidates: float[][] option) (tried: float[][]) : Space =
         let range (column: int) =
             let values = tried |> Array.map (Array.item column)
-            if values.Length > 0 && Array.max values > Array.min values then Array.max values - Array.min values else 1.0
+
+            if values.Length > 0 && Array.max values > Array.min values then
+                Array.max values - Array.min values
+            else
+                1.0
 
         {
             Dimensions = dimensions
             Ranges = Array.init dimensions.Length range
-            Candidates = candidates |> Option.map (Array.filter (Array.forall2 Dimension.allows dimensions) >> Array.distinct)
+            Candidates =
+                candidates
+                |> Option.map (Array.filter (Array.forall2 Dimension.allows dimensions) >> Array.distinct)
         }
 
     let coordinates (space: Space) (setting: float[]) : float[] =
@@ -35,7 +41,8 @@ module internal Space =
             for column in 0 .. setting.Length - 1 do
                 match space.Dimensions[column].Domain with
                 | Domain.Held value -> yield (setting[column] - value) / space.Ranges[column]
-                | Domain.Category(count, _) -> for code in 0 .. count - 1 -> if float code = setting[column] then sqrt 0.5 else 0.0
+                | Domain.Category(count, _) ->
+                    for code in 0 .. count - 1 -> if float code = setting[column] then sqrt 0.5 else 0.0
                 | Domain.Range _ -> yield Dimension.share space.Dimensions[column] setting[column]
         |]
 
@@ -60,12 +67,15 @@ module internal Space =
         Array.map2 Dimension.at space.Dimensions shares
 
     let shares (space: Space) (setting: float[]) : float[] =
-        Array.map2 Dimension.share space.Dimensions setting |> Array.map (Scalars.clamp 0.0 1.0)
+        Array.map2 Dimension.share space.Dimensions setting
+        |> Array.map (Scalars.clamp 0.0 1.0)
 
     /// A Latin hypercube: each of `count` equal parts of every dimension has one setting.
     let hypercube (random: System.Random) (count: int) (space: Space) : float[][] =
         space.Dimensions
-        |> Array.map (fun _ -> Array.init count (fun part -> (float part + random.NextDouble()) / float count) |> Array.randomShuffleWith random)
+        |> Array.map (fun _ ->
+            Array.init count (fun part -> (float part + random.NextDouble()) / float count)
+            |> Array.randomShuffleWith random)
         |> Array.transpose
         |> Array.map (at space)
 

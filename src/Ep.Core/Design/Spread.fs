@@ -11,7 +11,11 @@ let private farthest (space: Space) (taken: float[][]) (count: int) (pool: float
             None
         else
             let best = System.Array.IndexOf(gaps, Array.max gaps)
-            Some(pool[best], (Array.map2 (fun gap place -> min gap (Space.nearest [| places[best] |] place)) gaps places, left - 1)))
+
+            Some(
+                pool[best],
+                (Array.map2 (fun gap place -> min gap (Space.nearest [| places[best] |] place)) gaps places, left - 1)
+            ))
 
 /// The Latin hypercube whose closest pair is farthest apart, among a few. `tried` are the settings to keep away from.
 let design (random: System.Random) (space: Space) (tried: float[][]) (count: int) : float[][] =
@@ -19,15 +23,20 @@ let design (random: System.Random) (space: Space) (tried: float[][]) (count: int
 
     let closest (settings: float[][]) =
         let places = Array.map (Space.coordinates space) settings
-        places |> Array.mapi (fun k place -> min (Space.nearest taken place) (Space.nearest places[.. k - 1] place)) |> Array.min
+
+        places
+        |> Array.mapi (fun k place -> min (Space.nearest taken place) (Space.nearest places[.. k - 1] place))
+        |> Array.min
 
     let hypercube =
         if space.Candidates.IsSome then
             None
         else
-            Array.init (max 1 (min (20 * count) (2_000_000 / (count * count)))) (fun _ -> Space.hypercube random count space)
+            Array.init (max 1 (min (20 * count) (2_000_000 / (count * count)))) (fun _ ->
+                Space.hypercube random count space)
             |> Array.maxBy closest
             |> Some
             |> Option.filter (closest >> (<) 0.0)
 
-    hypercube |> Option.defaultWith (fun () -> farthest space taken count (Space.sample random (5000 + 5 * count) space))
+    hypercube
+    |> Option.defaultWith (fun () -> farthest space taken count (Space.sample random (5000 + 5 * count) space))

@@ -20,18 +20,28 @@ type internal Surrogate =
 module internal Surrogate =
     /// A parameter whose log is believed to lie about `spread` from that of `likeliest`.
     let private believed (likeliest: float, spread: float) : Parameter =
-        Parameter.auto |> Parameter.withPrior (Prior.logNormal (likeliest * exp (spread * spread)) spread)
+        Parameter.auto
+        |> Parameter.withPrior (Prior.logNormal (likeliest * exp (spread * spread)) spread)
 
     let kernel (inputs: Inputs) : Kernel =
-        Kernel.matern52 |> Kernel.withLengthScales [| believed (Tuning.searchLength (Inputs.width inputs)) |]
+        Kernel.matern52
+        |> Kernel.withLengthScales [| believed (Tuning.searchLength (Inputs.width inputs)) |]
 
     /// The model of some costs. Those far above the best matter little and often dwarf the rest, so a learnt power may
     /// compress them. Below the best, it goes on straight.
-    let private prepare (likelihood: ILikelihood, compress: bool) (inputs: Inputs) (costs: float[]) : Model * Data * float =
+    let private prepare
+        (likelihood: ILikelihood, compress: bool)
+        (inputs: Inputs)
+        (costs: float[])
+        : Model * Data * float =
         let best, middle = Array.min costs, Scalars.median costs
         let spread = max 1e-100 (Standardisation.robustSpread middle costs)
-        let shift, start = Tuning.SearchShift * max (middle - best) (0.1 * spread), 100.0 * spread
-        let data = Data.create inputs (costs |> Array.map (fun cost -> min Check.Largest (cost - best + start)))
+
+        let shift, start =
+            Tuning.SearchShift * max (middle - best) (0.1 * spread), 100.0 * spread
+
+        let data =
+            Data.create inputs (costs |> Array.map (fun cost -> min Check.Largest (cost - best + start)))
 
         let model =
             { Model.gaussian with
@@ -58,51 +68,91 @@ module internal Surrogate =
         let sample = Data.subsample settings.Seed Tuning.SearchRows data
 
         let outcome =
-            if model.Likelihood.IsConjugate then ExactFit.fit settings (Layout.forData model sample) sample else PropagationFit.fit settings model sample
+            if model.Likelihood.IsConjugate then
+                ExactFit.fit settings (Layout.forData model sample) sample
+            else
+                PropagationFit.fit settings model sample
 
-        if Data.count sample = Data.count data then outcome.Optimum else Inference.condition settings.Engine Dense.solver outcome.Optimum.Model data
+        if Data.count sample = Data.count data then
+            outcome.Optimum
+        else
+            Inference.condition settings.Engine Dense.solver outcome.Optimum.Model data
 
     /// Each distrusted row among `rows`, with its cost less the one expected. A wildly low cost moves the transform's zero, so
     /// the rest are judged again without it.
-    let rec private suspects (settings: Settings, compress: bool) (inputs: Inputs) (costs: float[]) (rounds: int) (rows: int[]) : (int * float)[] =
+    let rec private suspects
+        (settings: Settings, compress: bool)
+        (inputs: Inputs)
+        (costs: float[])
+        (rounds: int)
+        (rows: int[])
+        : (int * float)[] =
         let own = Scalars.take rows costs
-        let model, data, offset = prepare (Model.robust.Likelihood, compress) (Inputs.take rows inputs) own
+
+        let model, data, offset =
+            prepare (Model.robust.Likelihood, compress) (Inputs.take rows inputs) own
+
         let posterior = Posterior.Of(settings.Engine, data, train settings model data)
-        let doubts, expected = Posterior.outlierProbabilities posterior, (Predictive.leaveOneOut posterior).Means
+
+        let doubts, expected =
+            Posterior.outlierProbabilities posterior, (Predictive.leaveOneOut posterior).Means
 
         let found =
-            Scalars.where rows.Length (fun k -> doubts[k] > 0.5) |> Array.map (fun k -> rows[k], own[k] + offset - expected[k])
+            Scalars.where rows.Length (fun k -> doubts[k] > 0.5)
+            |> Array.map (fun k -> rows[k], own[k] + offset - expected[k])
 
         let rest = Array.except (Array.map fst found) rows
 
         if 2 * rest.Length <= rows.Length then
             [||]
         else
-            let lucky = found |> Array.filter (fun (row, _) -> costs[row] < Array.min (Scalars.take rest costs))
+            let lucky =
+                found
+                |> Array.filter (fun (row, _) -> costs[row] < Array.min (Scalars.take rest costs))
 
             if compress && rounds > 1 && lucky.Length > 0 && rows.Length - lucky.Length >= 4 then
-                Array.append lucky (suspects (settings, compress) inputs costs (rounds - 1) (Array.except (Array.map fst lucky) rows))
+                Array.append
+                    lucky
+                    (suspects (settings, compress) inputs costs (rounds - 1) (Array.except (Array.map fst lucky) rows))
             else
                 found
 
     /// A surprise that a repeat bears out is real, and so are those like it nearby: a narrow optimum looks just so.
     let private borneOut (inputs: Inputs) (costs: float[]) (doubted: (int * float)[]) : int[] =
-        let distance (row: int) (other: int) = Space.nearest [| Inputs.row other inputs |] (Inputs.row row inputs)
+        let distance (row: int) (other: int) =
+            Space.nearest [| Inputs.row other inputs |] (Inputs.row row inputs)
 
         let confirmed =
             doubted
             |> Array.filter (fun (row, error) ->
-                Seq.exists (fun other -> other <> row && abs (costs[other] - costs[row]) < 0.1 * abs error && distance row other < 1e-3) (seq { 0 .. costs.Length - 1 }))
+                Seq.exists
+                    (fun other ->
+                        other <> row
+                        && abs (costs[other] - costs[row]) < 0.1 * abs error
+                        && distance row other < 1e-3)
+                    (seq { 0 .. costs.Length - 1 }))
 
         doubted
-        |> Array.filter (fun (row, error) -> confirmed |> Array.exists (fun (other, own) -> error / own > 0.0 && error / own < 2.0 && distance row other < 0.2))
+        |> Array.filter (fun (row, error) ->
+            confirmed
+            |> Array.exists (fun (other, own) -> error / own > 0.0 && error / own < 2.0 && distance row other < 0.2))
         |> Array.map fst
 
     let fit (settings: Settings) (robust: bool, compress: bool) (inputs: Inputs) (costs: float[]) : Surrogate =
         let all = Array.init costs.Length id
-        let doubted = if robust then suspects (Settings.stage 0.0 0.8 settings, compress) inputs costs 2 all else [||]
-        let trusted = all |> Array.except (Array.map fst doubted |> Array.except (borneOut inputs costs doubted))
-        let model, data, offset = prepare (GaussianNoise, compress) (Inputs.take trusted inputs) (Scalars.take trusted costs)
+
+        let doubted =
+            if robust then
+                suspects (Settings.stage 0.0 0.8 settings, compress) inputs costs 2 all
+            else
+                [||]
+
+        let trusted =
+            all
+            |> Array.except (Array.map fst doubted |> Array.except (borneOut inputs costs doubted))
+
+        let model, data, offset =
+            prepare (GaussianNoise, compress) (Inputs.take trusted inputs) (Scalars.take trusted costs)
 
         {
             Posterior = Posterior.Of(settings.Engine, data, train (Settings.stage 0.8 1.0 settings) model data)

@@ -14,7 +14,8 @@ let private evaluate (posterior: Posterior) (own: Conditioned) (inputs: Inputs) 
 
     let values =
         match own.Solution with
-        | :? Neighbours.Solution as near -> (Kriging.predict posterior.Engine (min near.Count Tuning.TrainingNeighbours) near.Field placed).Means
+        | :? Neighbours.Solution as near ->
+            (Kriging.predict posterior.Engine (min near.Count Tuning.TrainingNeighbours) near.Field placed).Means
         | solution -> solution.Means(posterior.Engine, placed)
 
     Array.map (Beliefs.restore (Beliefs.create own.Model (fun _ -> own.Scale) None (Moments.zero 0))) values
@@ -23,21 +24,31 @@ let private evaluate (posterior: Posterior) (own: Conditioned) (inputs: Inputs) 
 /// one random row to another, a feature at a time.
 let shares (features: int[][]) (posterior: Posterior) : float[] =
     let data, random, count = posterior.Data, Scalars.generator 0, features.Length
-    let walks = Tuning.importanceWalks count (posterior.Optimum.Solution :? Neighbours.Solution)
+
+    let walks =
+        Tuning.importanceWalks count (posterior.Optimum.Solution :? Neighbours.Solution)
+
     let owners, sums = Array.zeroCreate posterior.Width, Array.zeroCreate<float> count
-    features |> Array.iteri (fun feature -> Array.iter (fun column -> owners[column] <- feature))
+
+    features
+    |> Array.iteri (fun feature -> Array.iter (fun column -> owners[column] <- feature))
 
     // Each feature's rows are spread evenly over its values.
     let rowsOf (columns: int[]) =
         let sorted =
-            Scalars.subsample 0 Tuning.NoiseRows (Data.count data) |> Array.sortBy (fun row -> [| for column in columns -> data.Inputs.Values[column, row] |])
+            Scalars.subsample 0 Tuning.NoiseRows (Data.count data)
+            |> Array.sortBy (fun row -> [| for column in columns -> data.Inputs.Values[column, row] |])
 
-        Array.init 2 (fun _ -> Array.init walks (fun k -> sorted[int ((float k + 0.5) / float walks * float sorted.Length)]) |> Array.randomShuffleWith random)
+        Array.init 2 (fun _ ->
+            Array.init walks (fun k -> sorted[int ((float k + 0.5) / float walks * float sorted.Length)])
+            |> Array.randomShuffleWith random)
 
     let ends = Array.map rowsOf features
 
     for index, batch in Array.init walks id |> Array.splitInto 16 |> Array.indexed do
-        let turns = batch |> Array.map (fun _ -> Array.randomShuffleWith random [| 0 .. count - 1 |])
+        let turns =
+            batch
+            |> Array.map (fun _ -> Array.randomShuffleWith random [| 0 .. count - 1 |])
 
         let values =
             Inputs.init (batch.Length * (count + 1)) posterior.Width (fun row column ->
@@ -47,8 +58,12 @@ let shares (features: int[][]) (posterior: Posterior) : float[] =
             |> evaluate posterior posterior.Members[index % posterior.Members.Length]
 
         for path, turn in Array.zip (Array.chunkBySize (count + 1) values) turns do
-            turn |> Array.iteri (fun feature step -> sums[feature] <- sums[feature] + (path[0] - path[count]) * (path[step] - path[step + 1]))
+            turn
+            |> Array.iteri (fun feature step ->
+                sums[feature] <- sums[feature] + (path[0] - path[count]) * (path[step] - path[step + 1]))
 
     let positive = Array.map (max 0.0) sums
     let total = Array.sum positive
-    positive |> Array.map (fun own -> if total > 0.0 && total < infinity then own / total else 0.0)
+
+    positive
+    |> Array.map (fun own -> if total > 0.0 && total < infinity then own / total else 0.0)

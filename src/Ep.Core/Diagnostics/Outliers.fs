@@ -41,7 +41,8 @@ let measuresOf (data: Data) (own: Conditioned) : (int -> float) * (int -> float)
         }
 
     let share =
-        Scalars.square (sdOf (noiseOf data own)) / max 1e-300 (Parts.typicalNoise own.Model data)
+        Scalars.square (sdOf (noiseOf data own))
+        / max 1e-300 (Parts.typicalNoise own.Model data)
 
     let typical (row: int) = max 1e-300 (share * plain.Noise[row])
 

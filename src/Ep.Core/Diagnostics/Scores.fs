@@ -19,11 +19,16 @@ module internal Scores =
     /// Each observation less its mean. For a limit, it is how far the mean lies on the wrong side. `limits` may be empty.
     let errors (observed: float[], limits: Limit[]) (predictive: Predictive) : float[] =
         Array.map2 (-) observed (Predictive.expected predictive)
-        |> Array.mapi (fun row error -> if limits.Length > 0 && float limits[row] * error < 0.0 then 0.0 else error)
+        |> Array.mapi (fun row error ->
+            if limits.Length > 0 && float limits[row] * error < 0.0 then
+                0.0
+            else
+                error)
 
     /// An observation that is NaN is missing, and its scores are NaN. A limit is scored by its probability.
     let measure (observed: float[], limits: Limit[]) (predictive: Predictive) : Scores =
-        let limit, errors = Details.limit { Details.none with Limits = limits }, errors (observed, limits) predictive
+        let limit, errors =
+            Details.limit { Details.none with Limits = limits }, errors (observed, limits) predictive
 
         let densities, tails =
             Engine.init predictive.Engine observed.Length (fun row ->
@@ -31,9 +36,18 @@ module internal Scores =
 
                 match limit row with
                 | _ when System.Double.IsNaN observed[row] -> nan, nan
-                | Limit.None -> Distribution.logDensity observed[row] distribution, Distribution.tailProbability observed[row] distribution
+                | Limit.None ->
+                    Distribution.logDensity observed[row] distribution,
+                    Distribution.tailProbability observed[row] distribution
                 | side ->
-                    let chance = (if side = Limit.Below then Distribution.cdf else Distribution.exceedance) observed[row] distribution
+                    let chance =
+                        (if side = Limit.Below then
+                             Distribution.cdf
+                         else
+                             Distribution.exceedance)
+                            observed[row]
+                            distribution
+
                     log (max 1e-300 chance), min 1.0 (2.0 * chance))
             |> Array.unzip
 
@@ -76,7 +90,8 @@ module internal Scores =
 
         rows
         |> Array.map (fun row ->
-            let value, own, share = observed[row], (Predictive.distribution true row predictive).Kind, random.NextDouble()
+            let value, own, share =
+                observed[row], (Predictive.distribution true row predictive).Kind, random.NextDouble()
 
             let struct (belowFirst, aboveFirst), struct (belowLast, aboveLast) =
                 match Details.limit { Details.none with Limits = limits } row with
@@ -84,5 +99,8 @@ module internal Scores =
                 | Limit.Above -> own.Tails value, struct (1.0, 0.0)
                 | _ -> own.Tails(if own.IsWhole then value - 1.0 else value), own.Tails value
 
-            let below, above = belowFirst + share * (belowLast - belowFirst), aboveFirst + share * (aboveLast - aboveFirst)
-            (if below < above then 1.0 else -1.0) * Normal.InvCDF(0.0, 1.0, max 1e-300 (min below above)))
+            let below, above =
+                belowFirst + share * (belowLast - belowFirst), aboveFirst + share * (aboveLast - aboveFirst)
+
+            (if below < above then 1.0 else -1.0)
+            * Normal.InvCDF(0.0, 1.0, max 1e-300 (min below above)))

@@ -7,7 +7,8 @@ let distribution
     (mean: float, variance: float)
     (location: float, spread: float)
     : Distribution =
-    let own = (Symmetric.asDistribution (Symmetric.latent location spread Mixing.gaussian)).Kind
+    let own =
+        (Symmetric.asDistribution (Symmetric.latent location spread Mixing.gaussian)).Kind
 
     {
         Kind =

@@ -117,5 +117,9 @@ let create (parts: Distribution[]) : Distribution =
         let own = ofParts (parts |> Array.map _.Kind)
 
         {
-            Kind = if parts[0].Kind.IsWhole then Whole.create (own.Mean, own.Variance) own.LogDensity own.Tails else own
+            Kind =
+                if parts[0].Kind.IsWhole then
+                    Whole.create (own.Mean, own.Variance) own.LogDensity own.Tails
+                else
+                    own
         }

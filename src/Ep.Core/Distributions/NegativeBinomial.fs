@@ -28,7 +28,9 @@ let private constant (dispersion: float) (count: float) : float =
 let private rate (logMean: float) : float = exp (min 300.0 logMean)
 
 let private varying (dispersion: float) (count: float) (logMean: float) : float =
-    count * min 300.0 logMean - (count + 1.0 / dispersion) * Special.logOnePlusRatio (dispersion * rate logMean) 1.0
+    count * min 300.0 logMean
+    - (count + 1.0 / dispersion)
+      * Special.logOnePlusRatio (dispersion * rate logMean) 1.0
 
 let logMass (dispersion: float) (count: float) (logMean: float) : float =
     constant dispersion count + varying dispersion count logMean
@@ -56,12 +58,22 @@ let observe (dispersion: float) (mean: float, spread: float) (count: float) : Se
     let slopes (shift: float) =
         let mu = rate (mean + shift)
         let damping = 1.0 + dispersion * mu
-        struct ((count - mu) / damping - shift / variance, mu / damping * ((1.0 + dispersion * count) / damping) + 1.0 / variance)
 
-    let own = if count > 0.0 then log count - mean else min 0.0 -mean - 40.0
+        struct ((count - mu) / damping - shift / variance,
+                mu / damping * ((1.0 + dispersion * count) / damping) + 1.0 / variance)
+
+    let own =
+        if count > 0.0 then
+            log count - mean
+        else
+            min 0.0 -mean - 40.0
+
     let peak = root slopes (min 0.0 own, max 0.0 own) 0.0
     let struct (_, curvature) = slopes peak
-    let width, top = 1.0 / sqrt curvature, varying dispersion count (mean + peak) - 0.5 * peak * peak / variance
+
+    let width, top =
+        1.0 / sqrt curvature, varying dispersion count (mean + peak) - 0.5 * peak * peak / variance
+
     let mutable mass = 0.0
     let mutable first = 0.0
     let mutable second = 0.0
@@ -72,7 +84,11 @@ let observe (dispersion: float) (mean: float, spread: float) (count: float) : Se
         let mu = rate (mean + shift)
         let excess = Special.logOnePlusRatio (dispersion * mu) 1.0
         let value = count * min 300.0 (mean + shift) - (count + 1.0 / dispersion) * excess
-        let share = weight * exp (min 0.0 (value - 0.5 * shift * shift / variance - top) + 0.5 * node * node)
+
+        let share =
+            weight
+            * exp (min 0.0 (value - 0.5 * shift * shift / variance - top) + 0.5 * node * node)
+
         mass <- mass + share
         first <- first + share * node
         second <- second + share * node * node
@@ -95,12 +111,19 @@ let private saddlepoint (dispersion: float) (mean: float, variance: float) (coun
         Special.trigamma (a + t) + Special.trigamma (r - t) + variance
 
     let t =
-        root (fun t -> struct (mean - digamma (a + t) + digamma (r - t) - log r - variance * t, curvature t)) (-a, r) 0.0
+        root
+            (fun t -> struct (mean - digamma (a + t) + digamma (r - t) - log r - variance * t, curvature t))
+            (-a, r)
+            0.0
 
     let cumulant =
-        Special.logGammaRatio a t + Special.logGammaRatio r -t + t * (log a - mean) + 0.5 * variance * t * t
+        Special.logGammaRatio a t
+        + Special.logGammaRatio r -t
+        + t * (log a - mean)
+        + 0.5 * variance * t * t
 
-    let u, w = t * sqrt (curvature t), System.Double.CopySign(sqrt (max 0.0 (-2.0 * cumulant)), t)
+    let u, w =
+        t * sqrt (curvature t), System.Double.CopySign(sqrt (max 0.0 (-2.0 * cumulant)), t)
 
     let z =
         if abs u > 0.01 && abs w > 0.0 then
@@ -122,7 +145,10 @@ let tails (dispersion: float) (mean: float, variance: float) : float -> struct (
             let below =
                 lock sums (fun () ->
                     while float sums.Count <= min count 2000.0 && sums[sums.Count - 1] < 1.0 - 1e-5 do
-                        sums.Add(sums[sums.Count - 1] + exp (observe dispersion (mean, variance) (float sums.Count)).LogMass)
+                        sums.Add(
+                            sums[sums.Count - 1]
+                            + exp (observe dispersion (mean, variance) (float sums.Count)).LogMass
+                        )
 
                     sums[int (min count (float (sums.Count - 1)))])
 

@@ -20,7 +20,11 @@ let private least (test: float -> bool) : float =
     widen -1.0 0.0
 
 /// `logMass` and `tails` are asked only about whole numbers from zero up.
-let create (mean: float option, variance: float option) (logMass: float -> float) (tails: float -> struct (float * float)) : IUnivariate =
+let create
+    (mean: float option, variance: float option)
+    (logMass: float -> float)
+    (tails: float -> struct (float * float))
+    : IUnivariate =
     { new IUnivariate with
         member _.Mean = mean
         member _.Variance = variance
@@ -28,7 +32,10 @@ let create (mean: float option, variance: float option) (logMass: float -> float
         member _.IsWhole = true
 
         member _.LogDensity value =
-            if value >= 0.0 && value = floor value && value < infinity then logMass value else -infinity
+            if value >= 0.0 && value = floor value && value < infinity then
+                logMass value
+            else
+                -infinity
 
         member _.Tails value =
             if value < 0.0 then struct (0.0, 1.0)
@@ -36,7 +43,9 @@ let create (mean: float option, variance: float option) (logMass: float -> float
             else tails (floor value)
 
         member this.TailProbability value =
-            let struct (below, _), struct (_, above) = this.Tails value, this.Tails(ceil value - 1.0)
+            let struct (below, _), struct (_, above) =
+                this.Tails value, this.Tails(ceil value - 1.0)
+
             min 1.0 (2.0 * min below above)
 
         member _.Quantile(tail, upper) =

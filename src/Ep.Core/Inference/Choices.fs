@@ -117,4 +117,7 @@ type internal Choices =
 
     /// The columns that the globe adds, among this many.
     member this.GlobeAxes(width: int) : int list =
-        if this.Globe.IsSome then [ width - Globe.Axes .. width - 1 ] else []
+        if this.Globe.IsSome then
+            [ width - Globe.Axes .. width - 1 ]
+        else
+            []

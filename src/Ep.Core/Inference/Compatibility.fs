@@ -7,26 +7,41 @@ let likelihood (data: Data) (model: Model) : ILikelihood =
 
     if not (Parts.isMeasured model data) then
         ProcessPrior.isGaussian model.Prior
-        |> Check.that "model" "Counts, labels and limits need the robust or the gaussian model, not one with a shared scale."
+        |> Check.that
+            "model"
+            "Counts, labels and limits need the robust or the gaussian model, not one with a shared scale."
 
     match Parts.discrete model with
     | Some own ->
         Check.that "limits" "A count or a label cannot be a limit." (not (Data.hasLimits data))
-        Check.that "errors" "A count or a label has no standard error. For a count, give an exposure." (details.Errors.Length = 0)
+
+        Check.that
+            "errors"
+            "A count or a label has no standard error. For a count, give an exposure."
+            (details.Errors.Length = 0)
 
         (match model.Choices.Transform with
          | OfPower power -> power = 1.0
          | Chosen -> true)
         |> Check.that "transform" "A count or a label cannot be transformed: it has a link of its own."
 
-        (not (own :? Labels) || model.Choices.Noise <> NoiseSize.varying && model.NoiseVariance = Parameter.fixedAt 1.0)
+        (not (own :? Labels)
+         || model.Choices.Noise <> NoiseSize.varying
+            && model.NoiseVariance = Parameter.fixedAt 1.0)
         |> Check.that "noise" "A label has no noise of its own to set or to vary."
 
         own.Prepare data :> ILikelihood
     | None ->
-        Check.that "exposures" "An exposure belongs to a count. Say that the target is one, for example with --outcome count." (details.Exposures.Length = 0)
+        Check.that
+            "exposures"
+            "An exposure belongs to a count. Say that the target is one, for example with --outcome count."
+            (details.Exposures.Length = 0)
 
         match model.Likelihood with
         | :? GaussianNoise when Data.hasLimits data -> EllipticalNoise.gaussian
-        | :? MisfitNoise when Data.hasLimits data -> { Precision = Mixing.gaussian; Learnt = true }
+        | :? MisfitNoise when Data.hasLimits data ->
+            {
+                Precision = Mixing.gaussian
+                Learnt = true
+            }
         | own -> own

@@ -9,13 +9,20 @@ let private filled (imputer: Imputer) (inputs: Inputs) : Inputs * int[][] =
 
 /// The inputs with their gaps at their likeliest values.
 let fill (imputer: Lazy<Imputer>) (inputs: Inputs) : Inputs =
-    if Inputs.hasGaps inputs then fst (filled imputer.Value inputs) else inputs
+    if Inputs.hasGaps inputs then
+        fst (filled imputer.Value inputs)
+    else
+        inputs
 
 /// The same for training rows, which remember their gaps.
 let fillData (imputer: Lazy<Imputer>) (data: Data) : Data =
     if Inputs.hasGaps data.Inputs then
         let inputs, gaps = filled imputer.Value data.Inputs
-        { data with Inputs = inputs; Details = { data.Details with Gaps = gaps } }
+
+        { data with
+            Inputs = inputs
+            Details = { data.Details with Gaps = gaps }
+        }
     else
         data
 
@@ -29,7 +36,11 @@ let over (imputer: Lazy<Imputer>) (predict: Inputs -> Moments) (inputs: Inputs) 
                 part
                 |> Array.map (fun row ->
                     let own = Inputs.row row inputs
-                    if Array.exists System.Double.IsNaN own then Imputer.draws imputer.Value own else [| own |])
+
+                    if Array.exists System.Double.IsNaN own then
+                        Imputer.draws imputer.Value own
+                    else
+                        [| own |])
 
             let found = predict (Inputs.ofRows (Array.concat versions))
             let starts = versions |> Array.scan (fun start own -> start + own.Length) 0
@@ -51,10 +62,15 @@ let blur (engine: Engine) (imputer: Lazy<Imputer>) (fitted: ISolution) (data: Da
     if data.Details.Gaps.Length = 0 then
         data
     else
-        let means (inputs: Inputs) = { Moments.zero inputs.Count with Means = fitted.Means(engine, inputs) }
+        let means (inputs: Inputs) =
+            { Moments.zero inputs.Count with
+                Means = fitted.Means(engine, inputs)
+            }
+
         let mixed = over imputer means (Data.withGaps data)
 
         let blurs =
-            (means data.Inputs).Means |> Array.mapi (fun row own -> mixed.Variances[row] + Scalars.square (mixed.Means[row] - own))
+            (means data.Inputs).Means
+            |> Array.mapi (fun row own -> mixed.Variances[row] + Scalars.square (mixed.Means[row] - own))
 
         { data with Data.Details.Blur = blurs }

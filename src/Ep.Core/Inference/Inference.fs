@@ -23,9 +23,7 @@ let private finish
                 Array.sum (own.ExpectedLogDensities(rows.Engine, readings, marginals))
 
             expected finished rows.Readings
-            - expected
-                GaussianNoise
-                (Readings.plain sites.Means sites.Variances)
+            - expected GaussianNoise (Readings.plain sites.Means sites.Variances)
         | None -> Propagation.correction cavities sites (Propagation.tilt rows finished cavities)
 
     { Conditioned.create

@@ -52,12 +52,16 @@ let values (model: Model) (data: Data) : float[] =
 
 /// The rows with those targets.
 let transformed (model: Model) (data: Data) : Data =
-    { data with Targets = values model data }
+    { data with
+        Targets = values model data
+    }
 
 /// The learnt noise variance at each row.
 let noise (model: Model) (inputs: Inputs) : float[] =
     match model.NoiseField with
-    | Some field -> NoiseField.factors (Engine.serial Engine.standard) field inputs |> Array.map ((*) (Parameters.noise model))
+    | Some field ->
+        NoiseField.factors (Engine.serial Engine.standard) field inputs
+        |> Array.map ((*) (Parameters.noise model))
     | None -> Array.create inputs.Count (Parameters.noise model)
 
 /// A standard error near this target, as a variance of the transformed one.
@@ -72,18 +76,26 @@ let private stated (model: Model) (data: Data) (row: int) : float =
 /// The whole noise variance of each row.
 let rowNoise (model: Model) (data: Data) : float[] =
     if hasOwnNoise data then
-        noise model data.Inputs |> Array.mapi (fun row own -> own + stated model data row + Details.blur data.Details row)
+        noise model data.Inputs
+        |> Array.mapi (fun row own -> own + stated model data row + Details.blur data.Details row)
     else
         noise model data.Inputs
 
 /// The noise variance of a typical new reading.
 let typicalNoise (model: Model) (data: Data) : float =
     Parameters.noise model
-    + if data.Details.Errors.Length = 0 then 0.0 else Scalars.median (Array.init (Data.count data) (stated model data))
+    + if data.Details.Errors.Length = 0 then
+          0.0
+      else
+          Scalars.median (Array.init (Data.count data) (stated model data))
 
 /// About how far a typical row scatters around the function, as a variance. A count does so even with no noise.
 let scatter (model: Model) (data: Data) : float =
-    typicalNoise model data + if model.Likelihood :? Counts then 0.1 / (1.0 + Scalars.median data.Targets) else 0.0
+    typicalNoise model data
+    + if model.Likelihood :? Counts then
+          0.1 / (1.0 + Scalars.median data.Targets)
+      else
+          0.0
 
 let readings (model: Model) (data: Data) : Readings =
     {
@@ -99,7 +111,12 @@ let rescale (before: Model) (now: Model) (data: Data) (sites: Moments) : Moments
         sites
     else
         { sites with
-            Variances = Array.map3 (fun variance own earlier -> variance * (own / earlier)) sites.Variances (rowNoise now data) (rowNoise before data)
+            Variances =
+                Array.map3
+                    (fun variance own earlier -> variance * (own / earlier))
+                    sites.Variances
+                    (rowNoise now data)
+                    (rowNoise before data)
         }
 
 /// How far each row lies above a belief about it. For a count, a label or a limit, it is how hard the row pulls.
@@ -107,11 +124,18 @@ let errors (engine: Engine) (model: Model) (data: Data) (beliefs: Moments) : flo
     if isMeasured model data then
         Array.map2 (-) (values model data) beliefs.Means
     else
-        model.Likelihood.Tilt(engine, readings model data, beliefs) |> Array.map _.MeanSlope
+        model.Likelihood.Tilt(engine, readings model data, beliefs)
+        |> Array.map _.MeanSlope
 
 /// A limit has a probability, which a transform does not change.
 let private overReadings (data: Data) (term: float -> float) : float =
-    data.Targets |> Array.mapi (fun row target -> if Details.limit data.Details row = Limit.None then term target else 0.0) |> Array.sum
+    data.Targets
+    |> Array.mapi (fun row target ->
+        if Details.limit data.Details row = Limit.None then
+            term target
+        else
+            0.0)
+    |> Array.sum
 
 /// What turns the log density of those values into that of the targets.
 let logJacobian (model: Model) (data: Data) : float =
@@ -132,13 +156,20 @@ let gradient (model: Model) (data: Data) (ofKernel: float[]) (ofReadings: Moment
     let perVariance = lazy (Array.map2 (/) ofReadings.Variances (rowNoise model data))
 
     let ofLearnt =
-        if hasOwnNoise data then Array.map2 (*) perVariance.Value (noise model data.Inputs) else ofReadings.Variances
+        if hasOwnNoise data then
+            Array.map2 (*) perVariance.Value (noise model data.Inputs)
+        else
+            ofReadings.Variances
 
     let inPower (transform: BoxCox) (row: int) (target: float) =
-        let struct (ofValue, ofJacobian), error = BoxCox.inPower transform target, Details.error data.Details row
+        let struct (ofValue, ofJacobian), error =
+            BoxCox.inPower transform target, Details.error data.Details row
 
         ofReadings.Means[row] * ofValue
-        + (if Details.limit data.Details row = Limit.None then ofJacobian else 0.0)
+        + (if Details.limit data.Details row = Limit.None then
+               ofJacobian
+           else
+               0.0)
         + if error > 0.0 then
               let struct (_, ofSlope) = BoxCox.inPower transform (max target error)
               2.0 * ofSlope * stated model data row * perVariance.Value[row]

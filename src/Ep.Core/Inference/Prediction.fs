@@ -109,7 +109,10 @@ module internal Beliefs =
     let distribution (observed: bool) (row: int) (beliefs: Beliefs) : Distribution =
         match beliefs.Model.Transform, Parts.discrete beliefs.Model with
         | Some transform, _ ->
-            BoxCox.distribution transform (variances row beliefs |> if observed then snd else fst) (symmetric observed row beliefs)
+            BoxCox.distribution
+                transform
+                (variances row beliefs |> if observed then snd else fst)
+                (symmetric observed row beliefs)
         | _, Some own when observed -> own.Observation(at row beliefs, beliefs.NoiseAt row, beliefs.ExposureAt row)
         | _, Some own -> own.Function(at row beliefs)
         | _ -> Symmetric.asDistribution (symmetric observed row beliefs)

@@ -43,7 +43,10 @@ module internal Predictive =
 
         for column, (lowest, highest) in Array.rev (Array.indexed posterior.Data.Inputs.Extent.Value) do
             let slack =
-                if List.contains column posterior.Optimum.Model.Choices.Hidden then infinity else margin * (highest - lowest)
+                if List.contains column posterior.Optimum.Model.Choices.Hidden then
+                    infinity
+                else
+                    margin * (highest - lowest)
 
             for row in 0 .. inputs.Count - 1 do
                 if
@@ -57,7 +60,10 @@ module internal Predictive =
     /// Beliefs about new rows, whose readings state the typical error.
     let private ofNewRows (posterior: Posterior) (own: Conditioned, moments: Moments, noise: float[] option) : Beliefs =
         let error = Details.typicalError posterior.Data.Details
-        { Beliefs.create own.Model (fun _ -> own.Scale) noise moments with ErrorAt = fun _ -> error }
+
+        { Beliefs.create own.Model (fun _ -> own.Scale) noise moments with
+            ErrorAt = fun _ -> error
+        }
 
     let private moments (engine: Engine) (posterior: Posterior) (placed: Inputs) (own: Conditioned) : Moments =
         Gaps.over posterior.Imputer (fun rows -> own.Solution.Predict(engine, rows)) placed
@@ -67,7 +73,8 @@ module internal Predictive =
         let filled = Gaps.fill posterior.Imputer placed
 
         posterior.Members
-        |> Array.map (fun own -> ofNewRows posterior (own, moments engine posterior placed own, Beliefs.noiseOf own.Model filled))
+        |> Array.map (fun own ->
+            ofNewRows posterior (own, moments engine posterior placed own, Beliefs.noiseOf own.Model filled))
         |> create posterior (outside posterior placed)
 
     /// The means alone, which need no variances if the function is in the target's units.
@@ -105,7 +112,9 @@ module internal Predictive =
                 let part = moments engine posterior placed own
                 part.Means.CopyTo(whole.Means, first)
                 part.Variances.CopyTo(whole.Variances, first)
-                noise |> Option.iter (fun (all: float[]) -> (Parts.noise own.Model filled.Value).CopyTo(all, first)))
+
+                noise
+                |> Option.iter (fun (all: float[]) -> (Parts.noise own.Model filled.Value).CopyTo(all, first)))
 
         members |> Array.map (ofNewRows posterior) |> create posterior far
 
@@ -147,8 +156,12 @@ module internal Predictive =
         let plain =
             Beliefs.create
                 own.Model
-                (if own.Model.Likelihood.IsConjugate then scaleAt else fun _ -> own.Scale)
-                (Beliefs.noiseOf own.Model posterior.Data.Inputs |> Option.map (perTrainingRow posterior))
+                (if own.Model.Likelihood.IsConjugate then
+                     scaleAt
+                 else
+                     fun _ -> own.Scale)
+                (Beliefs.noiseOf own.Model posterior.Data.Inputs
+                 |> Option.map (perTrainingRow posterior))
                 cavities
 
         { plain with
@@ -164,19 +177,37 @@ module internal Predictive =
 
     /// Predictions of readings that state these standard errors.
     let withErrors (errors: float[]) (predictive: Predictive) : Predictive =
-        Check.that "errors" "A count or a label has no standard error." (Parts.discrete predictive.Members[0].Model).IsNone
+        Check.that
+            "errors"
+            "A count or a label has no standard error."
+            (Parts.discrete predictive.Members[0].Model).IsNone
+
         let own = Details.positives "errors" (count predictive) errors
-        { predictive with Members = predictive.Members |> Array.map (fun beliefs -> { beliefs with ErrorAt = Array.get own }) }
+
+        { predictive with
+            Members =
+                predictive.Members
+                |> Array.map (fun beliefs -> { beliefs with ErrorAt = Array.get own })
+        }
 
     /// Predictions of counts over these exposures.
     let withExposures (exposures: float[]) (predictive: Predictive) : Predictive =
         Check.that "exposures" "Only a count has an exposure." (predictive.Members[0].Model.Likelihood :? Counts)
         let own = Details.positives "exposures" (count predictive) exposures
-        { predictive with Members = predictive.Members |> Array.map (fun beliefs -> { beliefs with ExposureAt = Array.get own }) }
+
+        { predictive with
+            Members =
+                predictive.Members
+                |> Array.map (fun beliefs ->
+                    { beliefs with
+                        ExposureAt = Array.get own
+                    })
+        }
 
     /// The mean of each observation: that of the function, times any exposure.
     let expected (predictive: Predictive) : float[] =
-        predictive.Means |> Array.mapi (fun row mean -> mean * predictive.Members[0].ExposureAt row)
+        predictive.Means
+        |> Array.mapi (fun row mean -> mean * predictive.Members[0].ExposureAt row)
 
     /// The distribution of a new observation, or else of the function.
     let distribution (observed: bool) (row: int) (predictive: Predictive) : Distribution =
@@ -201,7 +232,11 @@ module internal Predictive =
         let engine, rows = predictive.Engine, count predictive
 
         match predictive.Members with
-        | [| only |] when rows > 1 && (Parts.discrete only.Model).IsNone && obj.ReferenceEquals(only.ScaleAt 0, only.ScaleAt 1) ->
+        | [| only |] when
+            rows > 1
+            && (Parts.discrete only.Model).IsNone
+            && obj.ReferenceEquals(only.ScaleAt 0, only.ScaleAt 1)
+            ->
             let at (row: int) = Beliefs.symmetric observed row only
 
             let offsets, centres =

@@ -24,7 +24,10 @@ let logPrior (share: float) : float =
     let wrong, sound = Tuning.contaminationRows
     let peak = wrong / (wrong + sound)
 
-    if share = 0.0 then 0.0 else wrong * log (share / peak) + sound * log ((1.0 - share) / (1.0 - peak))
+    if share = 0.0 then
+        0.0
+    else
+        wrong * log (share / peak) + sound * log ((1.0 - share) / (1.0 - peak))
 
 /// The likeliest share, up to one half, for rows of these log probabilities that each stand for `copies`.
 let learn (copies: float) (rows: (float * float)[]) : float =
@@ -32,7 +35,8 @@ let learn (copies: float) (rows: (float * float)[]) : float =
     let odds = rows |> Array.map (fun (own, other) -> exp (min 600.0 (other - own)))
 
     let slope (share: float) =
-        copies * (odds |> Array.sumBy (fun ratio -> (ratio - 1.0) / (1.0 - share + share * ratio)))
+        copies
+        * (odds |> Array.sumBy (fun ratio -> (ratio - 1.0) / (1.0 - share + share * ratio)))
         + wrong / share
         - sound / (1.0 - share)
 

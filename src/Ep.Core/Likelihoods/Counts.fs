@@ -20,7 +20,10 @@ type internal Counts =
         if count = 0.0 then
             log (1.0 - this.WildTail(exposure, 0.0))
         else
-            log (this.WildTail(exposure, count) * Special.expMinusOne (0.5 * Special.logOnePlusRatio 1.0 (count + 1.0 + this.Typical * exposure)))
+            log (
+                this.WildTail(exposure, count)
+                * Special.expMinusOne (0.5 * Special.logOnePlusRatio 1.0 (count + 1.0 + this.Typical * exposure))
+            )
 
     member private this.Wild(readings: Readings, row: int) : float =
         this.WildMass(Details.exposure readings.Details row, readings.Targets[row])
@@ -28,9 +31,17 @@ type internal Counts =
     static member private Sound(readings: Readings, cavities: Moments, row: int) : Tilted =
         let variance = max NegativeBinomial.LeastVariance cavities.Variances[row]
         let mean = cavities.Means[row] + log (Details.exposure readings.Details row)
-        let seen = NegativeBinomial.observe readings.Noise[row] (mean, variance) readings.Targets[row]
-        let slope, curvature = seen.Shift / variance, max 0.0 (variance - seen.Variance) / (variance * variance)
-        Tilted.ofSlopes variance (seen.LogMass, curvature) (slope, 0.5 * (slope * slope - curvature), seen.DispersionSlope)
+
+        let seen =
+            NegativeBinomial.observe readings.Noise[row] (mean, variance) readings.Targets[row]
+
+        let slope, curvature =
+            seen.Shift / variance, max 0.0 (variance - seen.Variance) / (variance * variance)
+
+        Tilted.ofSlopes
+            variance
+            (seen.LogMass, curvature)
+            (slope, 0.5 * (slope * slope - curvature), seen.DispersionSlope)
 
     static member private Rate(mean: float, variance: float) : float = exp (min 230.0 (mean + 0.5 * variance))
 
@@ -49,19 +60,27 @@ type internal Counts =
 
         member this.Tilt(engine, readings, cavities) =
             Engine.init engine readings.Values.Length (fun row ->
-                Counts.Sound(readings, cavities, row) |> Contamination.tilt this.Wrong cavities.Variances[row] (this.Wild(readings, row)))
+                Counts.Sound(readings, cavities, row)
+                |> Contamination.tilt this.Wrong cavities.Variances[row] (this.Wild(readings, row)))
 
         member this.ExpectedLogDensities(engine, readings, marginals) =
             Engine.init engine readings.Values.Length (fun row ->
-                let mean, wild = marginals.Means[row] + log (Details.exposure readings.Details row), this.Wild(readings, row)
+                let mean, wild =
+                    marginals.Means[row] + log (Details.exposure readings.Details row), this.Wild(readings, row)
 
                 Hermite.expect (mean, marginals.Variances[row]) (fun value ->
-                    let struct (logZ, _) = Contamination.mix this.Wrong (NegativeBinomial.logMass readings.Noise[row] readings.Targets[row] value, wild)
+                    let struct (logZ, _) =
+                        Contamination.mix
+                            this.Wrong
+                            (NegativeBinomial.logMass readings.Noise[row] readings.Targets[row] value, wild)
+
                     logZ))
 
         member this.Exceedance(readings, cavities) =
             fun row _ ->
-                let struct (_, trust) = Contamination.mix this.Wrong (Counts.Sound(readings, cavities, row).LogZ, this.Wild(readings, row))
+                let struct (_, trust) =
+                    Contamination.mix this.Wrong (Counts.Sound(readings, cavities, row).LogZ, this.Wild(readings, row))
+
                 1.0 - trust
 
         member this.Learn(readings, cavities, copies) =
@@ -70,26 +89,39 @@ type internal Counts =
             else
                 { this with
                     Wrong =
-                        Array.init readings.Values.Length (fun row -> Counts.Sound(readings, cavities, row).LogZ, this.Wild(readings, row))
+                        Array.init readings.Values.Length (fun row ->
+                            Counts.Sound(readings, cavities, row).LogZ, this.Wild(readings, row))
                         |> Contamination.learn copies
                 }
 
         member this.Prepare data =
             for row, target in Array.indexed data.Targets do
                 if target < 0.0 || target <> floor target || target > 1e12 then
-                    Check.fail "targets" $"The target is {target} at row {row}, but a count must be a whole number from 0 to 1e12."
+                    Check.fail
+                        "targets"
+                        $"The target is {target} at row {row}, but a count must be a whole number from 0 to 1e12."
 
-            if this.Typical > 0.0 then this else { this with Typical = exp (Scalars.median ((this :> IDiscrete).Guide data)) }
+            if this.Typical > 0.0 then
+                this
+            else
+                { this with
+                    Typical = exp (Scalars.median ((this :> IDiscrete).Guide data))
+                }
 
         member _.Guide data =
-            data.Targets |> Array.mapi (fun row count -> log ((count + 0.5) / Details.exposure data.Details row))
+            data.Targets
+            |> Array.mapi (fun row count -> log ((count + 0.5) / Details.exposure data.Details row))
 
         member _.Link value = exp value
         member _.Mean belief = Counts.Rate belief
 
         member _.Function((mean, variance)) =
             let rate = Counts.Rate(mean, variance)
-            Mapped.distribution (exp, max 0.0 >> log, id) (rate, rate * rate * Special.expMinusOne (min 230.0 variance)) (mean, variance)
+
+            Mapped.distribution
+                (exp, max 0.0 >> log, id)
+                (rate, rate * rate * Special.expMinusOne (min 230.0 variance))
+                (mean, variance)
 
         // The mean and the variance are those of a sound count, since the power law has neither.
         member this.Observation((mean, variance), noise, exposure) =
@@ -97,13 +129,27 @@ type internal Counts =
             let sound, expected = NegativeBinomial.tails noise belief, Counts.Rate belief
 
             let logMass (count: float) =
-                let struct (logZ, _) = Contamination.mix this.Wrong ((NegativeBinomial.observe noise belief count).LogMass, this.WildMass(exposure, count))
+                let struct (logZ, _) =
+                    Contamination.mix
+                        this.Wrong
+                        ((NegativeBinomial.observe noise belief count).LogMass, this.WildMass(exposure, count))
+
                 logZ
 
             let tails (count: float) =
                 let struct (below, above), wild = sound count, this.WildTail(exposure, count)
-                struct ((1.0 - this.Wrong) * below + this.Wrong * (1.0 - wild), (1.0 - this.Wrong) * above + this.Wrong * wild)
+
+                struct ((1.0 - this.Wrong) * below + this.Wrong * (1.0 - wild),
+                        (1.0 - this.Wrong) * above + this.Wrong * wild)
 
             {
-                Kind = Whole.create (Some expected, Some(expected + expected * expected * ((1.0 + noise) * exp (min 230.0 variance) - 1.0))) logMass tails
+                Kind =
+                    Whole.create
+                        (Some expected,
+                         Some(
+                             expected
+                             + expected * expected * ((1.0 + noise) * exp (min 230.0 variance) - 1.0)
+                         ))
+                        logMass
+                        tails
             }

@@ -33,8 +33,10 @@ type internal EllipticalNoise =
                 (fun () -> Array.zeroCreate rule.Values.Length)
                 (fun shares row ->
                     match Details.limit readings.Details row with
-                    | Limit.None -> ScaleMixture.tilt rule shares readings.Noise[row] errors.Means[row] errors.Variances[row]
-                    | limit -> Censoring.tilt rule shares (limit, readings.Noise[row]) errors.Means[row] errors.Variances[row])
+                    | Limit.None ->
+                        ScaleMixture.tilt rule shares readings.Noise[row] errors.Means[row] errors.Variances[row]
+                    | limit ->
+                        Censoring.tilt rule shares (limit, readings.Noise[row]) errors.Means[row] errors.Variances[row])
 
         // The log of a scale mixture is convex in the squared error, so its value at the expected square is a bound.
         member this.ExpectedLogDensities(engine, readings, marginals) =
@@ -49,18 +51,29 @@ type internal EllipticalNoise =
                     match Details.limit readings.Details row with
                     | Limit.None ->
                         let size = Double.Hypot(errors.Means[row], sqrt errors.Variances[row])
-                        ScaleMixture.responsibilities rule size 0.0 (shares.AsSpan()) - 0.5 * log readings.Noise[row]
+
+                        ScaleMixture.responsibilities rule size 0.0 (shares.AsSpan())
+                        - 0.5 * log readings.Noise[row]
                     | limit ->
-                        Hermite.expect (errors.Means[row], errors.Variances[row]) (fun error -> Censoring.responsibilities rule limit error 0.0 (shares.AsSpan())))
+                        Hermite.expect (errors.Means[row], errors.Variances[row]) (fun error ->
+                            Censoring.responsibilities rule limit error 0.0 (shares.AsSpan())))
 
         member this.Exceedance(readings, cavities) =
-            let plain, errors = ScaleMixture.exceedance this.Precision readings cavities, Readings.standardise cavities readings
+            let plain, errors =
+                ScaleMixture.exceedance this.Precision readings cavities, Readings.standardise cavities readings
+
             let rule = ScaleMixture.reaching errors.Means this.Precision
 
             fun row size ->
                 match Details.limit readings.Details row with
                 | Limit.None -> plain row size
-                | limit -> Censoring.beyond rule limit (size / sqrt readings.Noise[row]) errors.Means[row] errors.Variances[row]
+                | limit ->
+                    Censoring.beyond
+                        rule
+                        limit
+                        (size / sqrt readings.Noise[row])
+                        errors.Means[row]
+                        errors.Variances[row]
 
         member this.Observe(noise, latent) =
             { latent with
@@ -92,4 +105,8 @@ type internal EllipticalNoise =
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal EllipticalNoise =
     /// Gaussian noise in the form that takes limits.
-    let gaussian: ILikelihood = { Precision = Mixing.gaussian; Learnt = false }
+    let gaussian: ILikelihood =
+        {
+            Precision = Mixing.gaussian
+            Learnt = false
+        }

@@ -45,13 +45,17 @@ type internal Labels =
         member this.ExpectedLogDensities(engine, readings, marginals) =
             Engine.init engine readings.Values.Length (fun row ->
                 Hermite.expect (marginals.Means[row], marginals.Variances[row]) (fun value ->
-                    let struct (logZ, _) = Contamination.mix this.Wrong (Labels.Sound(readings, row, value, 0.0).LogZ, Labels.Coin)
+                    let struct (logZ, _) =
+                        Contamination.mix this.Wrong (Labels.Sound(readings, row, value, 0.0).LogZ, Labels.Coin)
+
                     logZ))
 
         // The label is wrong if it is a coin's, and a sound one would have differed.
         member this.Exceedance(readings, cavities) =
             fun row _ ->
-                let sound = Labels.Sound(readings, row, cavities.Means[row], cavities.Variances[row]).LogZ
+                let sound =
+                    Labels.Sound(readings, row, cavities.Means[row], cavities.Variances[row]).LogZ
+
                 let struct (_, trust) = Contamination.mix this.Wrong (sound, Labels.Coin)
                 (1.0 - trust) * (1.0 - exp sound)
 
@@ -62,7 +66,8 @@ type internal Labels =
                 {
                     Labels.Wrong =
                         cavities.Means
-                        |> Array.mapi (fun row mean -> Labels.Sound(readings, row, mean, cavities.Variances[row]).LogZ, Labels.Coin)
+                        |> Array.mapi (fun row mean ->
+                            Labels.Sound(readings, row, mean, cavities.Variances[row]).LogZ, Labels.Coin)
                         |> Contamination.learn copies
                 }
 
@@ -78,27 +83,39 @@ type internal Labels =
             data.Targets |> Array.map (fun target -> 2.0 * target - 1.0)
 
         member this.Link value = this.Chance value
-        member this.Mean((mean, variance)) = this.Chance(mean / sqrt (1.0 + variance))
+
+        member this.Mean((mean, variance)) =
+            this.Chance(mean / sqrt (1.0 + variance))
 
         // The variance of Φ(f) is a difference of two of Owen's T functions.
         member this.Function((mean, variance)) =
             let z, scale = mean / sqrt (1.0 + variance), 1.0 - this.Wrong
-            let owen (x: float) = exp (-0.5 * z * z * (1.0 + x * x)) / (System.Math.PI * (1.0 + x * x))
+
+            let owen (x: float) =
+                exp (-0.5 * z * z * (1.0 + x * x)) / (System.Math.PI * (1.0 + x * x))
 
             Mapped.distribution
                 (this.Chance,
                  (fun chance -> Normal.InvCDF(0.0, 1.0, Scalars.clamp 0.0 1.0 ((chance - 0.5 * this.Wrong) / scale))),
                  (fun value -> log scale + Scalars.normalLogDensity 1.0 value))
-                (this.Chance z, scale * scale * Integrate.GaussLegendre(owen, 1.0 / sqrt (1.0 + 2.0 * variance), 1.0, 32))
+                (this.Chance z,
+                 scale
+                 * scale
+                 * Integrate.GaussLegendre(owen, 1.0 / sqrt (1.0 + 2.0 * variance), 1.0, 32))
                 (mean, variance)
 
         member this.Observation((mean, variance), noise, _) =
-            let yes, no = this.Chance(mean / sqrt (noise + variance)), this.Chance(-mean / sqrt (noise + variance))
+            let yes, no =
+                this.Chance(mean / sqrt (noise + variance)), this.Chance(-mean / sqrt (noise + variance))
 
             {
                 Kind =
                     Whole.create
                         (Some yes, Some(yes * no))
-                        (fun label -> if label > 1.0 then -infinity else log (max 1e-300 (if label = 1.0 then yes else no)))
+                        (fun label ->
+                            if label > 1.0 then
+                                -infinity
+                            else
+                                log (max 1e-300 (if label = 1.0 then yes else no)))
                         (fun label -> if label = 0.0 then struct (no, yes) else struct (1.0, 0.0))
             }

@@ -92,8 +92,13 @@ type internal IDiscrete =
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Tilted =
     /// From the slopes of a mixture's log normaliser, and the mean curvature of its parts, which is positive.
-    let ofSlopes (variance: float) (logZ: float, expected: float) (inMean: float, inVariance: float, inNoise: float) : Tilted =
-        let curvature = max (inMean * inMean - 2.0 * inVariance) (Tuning.LeastCurvature * expected)
+    let ofSlopes
+        (variance: float)
+        (logZ: float, expected: float)
+        (inMean: float, inVariance: float, inNoise: float)
+        : Tilted =
+        let curvature =
+            max (inMean * inMean - 2.0 * inVariance) (Tuning.LeastCurvature * expected)
 
         {
             LogZ = logZ

@@ -52,7 +52,12 @@ let learn (copies: float) (limits: int -> Limit) (residuals: float[]) (variances
     let likelihoods = Array.zeroCreate (rows * atoms)
 
     for row in 0 .. rows - 1 do
-        Censoring.responsibilities flat (limits row) residuals[row] variances[row] (likelihoods.AsSpan(row * atoms, atoms))
+        Censoring.responsibilities
+            flat
+            (limits row)
+            residuals[row]
+            variances[row]
+            (likelihoods.AsSpan(row * atoms, atoms))
         |> ignore
 
     let expected = prior atoms

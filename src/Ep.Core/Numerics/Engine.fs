@@ -27,9 +27,15 @@ module internal Engine =
             Threads = Environment.ProcessorCount
             Width =
                 // The runtime avoids 512 bits on older Xeons, whose clock they slow. Dense products gain far more than that costs.
-                if Vector512.IsHardwareAccelerated || System.Runtime.Intrinsics.X86.Avx512F.IsSupported then Bits512
-                elif Vector256.IsHardwareAccelerated then Bits256
-                else Bits128
+                if
+                    Vector512.IsHardwareAccelerated
+                    || System.Runtime.Intrinsics.X86.Avx512F.IsSupported
+                then
+                    Bits512
+                elif Vector256.IsHardwareAccelerated then
+                    Bits256
+                else
+                    Bits128
             Cancellation = CancellationToken.None
         }
 

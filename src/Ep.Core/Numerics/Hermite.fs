@@ -9,9 +9,11 @@ let rule: Lazy<(float * float)[]> =
         (let size = 32
 
          let parts =
-             CreateMatrix.Dense(size, size, fun i j -> if abs (i - j) = 1 then sqrt (float (max i j)) else 0.0).Evd Symmetricity.Symmetric
+             CreateMatrix.Dense(size, size, fun i j -> if abs (i - j) = 1 then sqrt (float (max i j)) else 0.0).Evd
+                 Symmetricity.Symmetric
 
          Array.init size (fun k -> parts.EigenValues[k].Real, Scalars.square parts.EigenVectors[0, k]))
 
 let expect (mean: float, variance: float) (measure: float -> float) : float =
-    rule.Value |> Array.sumBy (fun (node, weight) -> weight * measure (mean + sqrt variance * node))
+    rule.Value
+    |> Array.sumBy (fun (node, weight) -> weight * measure (mean + sqrt variance * node))

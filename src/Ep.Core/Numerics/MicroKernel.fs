@@ -13,7 +13,10 @@ type private Wide = Vector512<float>
 
 /// Where the runtime prefers narrower vectors, only the explicit instruction stays 512 bits wide.
 let inline private fma512 (left: Wide, right: Wide, sum: Wide) : Wide =
-    if X86.Avx512F.IsSupported then X86.Avx512F.FusedMultiplyAdd(left, right, sum) else Vector512.MultiplyAddEstimate(left, right, sum)
+    if X86.Avx512F.IsSupported then
+        X86.Avx512F.FusedMultiplyAdd(left, right, sum)
+    else
+        Vector512.MultiplyAddEstimate(left, right, sum)
 
 let inline private addRow512 (sign: float) (row: Pointer) (first: Wide) (second: Wide) (third: Wide) : unit =
     let inline add (target: Pointer) (value: Wide) =

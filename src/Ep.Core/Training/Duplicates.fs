@@ -60,7 +60,10 @@ module internal Duplicates =
 
         firsts
         |> Array.iteri (fun row first ->
-            replicated[first] <- replicated[first] || data.Targets[row] <> data.Targets[first] || Details.limit data.Details row <> Limit.None)
+            replicated[first] <-
+                replicated[first]
+                || data.Targets[row] <> data.Targets[first]
+                || Details.limit data.Details row <> Limit.None)
 
         let near = originals data
 
@@ -89,7 +92,10 @@ module internal Duplicates =
     let prepare (model: Model) (data: Data) : Prepared =
         let distinct, sources =
             // Counts and labels agree by chance, and a stated error keeps the noise from zero.
-            (if (Parts.discrete model).IsSome || data.Details.Errors.Length > 0 then None else collapse data)
+            (if (Parts.discrete model).IsSome || data.Details.Errors.Length > 0 then
+                 None
+             else
+                 collapse data)
             |> Option.filter (fst >> isCoarse model >> not)
             |> Option.defaultValue (data, [||])
 

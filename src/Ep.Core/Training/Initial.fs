@@ -123,18 +123,32 @@ let noiseField (data: Data) (model: Model) : NoiseField =
 
 let private checkRoles (data: Data) (choices: Choices) : unit =
     let special = Option.toList choices.Time @ choices.Hidden
-    Check.that "inputs" "An input can be only one of time, a group, a latitude and a longitude." (List.distinct special = special)
+
+    Check.that
+        "inputs"
+        "An input can be only one of time, a group, a latitude and a longitude."
+        (List.distinct special = special)
 
     for column in choices.Groups do
-        (column < data.Names.Length) |> Check.that "group" $"The group input is column {column}, but the inputs have columns 0 to {data.Names.Length - 1}."
+        (column < data.Names.Length)
+        |> Check.that
+            "group"
+            $"The group input is column {column}, but the inputs have columns 0 to {data.Names.Length - 1}."
 
         for row, code in Array.indexed (Inputs.column column data.Inputs) do
             if code <> floor code then
-                Check.fail "group" $"The group input {data.Names[column]} is {code} at row {row}, but a group's code must be a whole number."
+                Check.fail
+                    "group"
+                    $"The group input {data.Names[column]} is {code} at row {row}, but a group's code must be a whole number."
 
 /// Fits a model to the shape of the data, and gives it the transform and the noise field that it asks for.
 let expand (data: Data) (given: Model) : Model =
-    let width, model = Inputs.width data.Inputs, { given with Likelihood = Compatibility.likelihood data given }
+    let width, model =
+        Inputs.width data.Inputs,
+        { given with
+            Likelihood = Compatibility.likelihood data given
+        }
+
     checkRoles data model.Choices
 
     for column in Option.toList model.Choices.Time do
@@ -180,7 +194,9 @@ let mixingParameter (role: Role) (parameter: Parameter) : Parameter =
 let private traitParameter (sizes: Standardisation) (choices: Choices) (role: Role) (parameter: Parameter) : Parameter =
     let variance, isConstant =
         sizes.Spread * sizes.Spread,
-        fun (column: int) -> sizes.Deviations[column] = 0.0 || List.contains column (choices.GlobeAxes sizes.Deviations.Length)
+        fun (column: int) ->
+            sizes.Deviations[column] = 0.0
+            || List.contains column (choices.GlobeAxes sizes.Deviations.Length)
 
     match role with
     | _ when parameter.Value.IsSome -> parameter
@@ -243,14 +259,20 @@ let measure (model: Model) (data: Data) : Standardisation =
             (Inputs.without model.Choices.Hidden data.Inputs)
             (Parts.values model data)
 
-    let axes, least = model.Choices.GlobeAxes sizes.Deviations.Length, (if discrete then Tuning.LinkSpread else 0.0)
+    let axes, least =
+        model.Choices.GlobeAxes sizes.Deviations.Length, (if discrete then Tuning.LinkSpread else 0.0)
 
     let round (column: int) (own: float) =
-        if List.contains column axes then sqrt (axes |> List.averageBy (Array.get sizes.Deviations >> Scalars.square)) else own
+        if List.contains column axes then
+            sqrt (axes |> List.averageBy (Array.get sizes.Deviations >> Scalars.square))
+        else
+            own
 
     { sizes with
         Deviations = Array.mapi round sizes.Deviations
-        Graded = sizes.Graded |> Array.mapi (fun column own -> own && not (List.contains column axes))
+        Graded =
+            sizes.Graded
+            |> Array.mapi (fun column own -> own && not (List.contains column axes))
         Spread = max least sizes.Spread
         Reach = max least sizes.Reach
     }

@@ -107,7 +107,8 @@ module internal Layout =
         let key (slot: int) =
             match fst slots[slot] with
             | Role.LengthScale(term, _) when terms[term].Tied -> Role.LengthScale(term, -1)
-            | Role.LengthScale(term, column) when List.contains column (model.Choices.GlobeAxes sizes.Centres.Length) -> Role.LengthScale(term, -2)
+            | Role.LengthScale(term, column) when List.contains column (model.Choices.GlobeAxes sizes.Centres.Length) ->
+                Role.LengthScale(term, -2)
             | role -> role
 
         let coordinates =

@@ -36,7 +36,12 @@ module Objective =
         Inputs.requireComplete "data" data.Inputs
         let placed = Parts.placedData model data
         let expanded = Initial.expand placed model
-        Check.that "model" "Independent noise has no exact likelihood. Train it with Training.fit." expanded.Likelihood.IsConjugate
+
+        Check.that
+            "model"
+            "Independent noise has no exact likelihood. Train it with Training.fit."
+            expanded.Likelihood.IsConjugate
+
         ofLayout Engine.standard (Layout.forData expanded placed) placed
 
     /// The starting position.

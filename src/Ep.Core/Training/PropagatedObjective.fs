@@ -55,7 +55,9 @@ let private evaluate (objective: Objective) (position: float[]) (state: Approxim
 /// Carries the sites of one point to another position, with a sweep there.
 let moveFrom (objective: Objective) (point: Evaluation<Approximation>) (position: float[]) : Evaluation<Approximation> =
     let model, state = Layout.model objective.Layout position, point.Extra
-    let sites = Parts.rescale (Layout.model objective.Layout point.Position) model objective.Rows state.Sites
+
+    let sites =
+        Parts.rescale (Layout.model objective.Layout point.Position) model objective.Rows state.Sites
 
     match cavitiesOf objective model sites with
     | None -> failed state position

@@ -98,7 +98,14 @@ let private challenge (settings: Settings) (whole: Objective) (winner: Run<Appro
     let model = Layout.model whole.Layout winner.Current.Position
 
     let rival (cavities: Moments) =
-        let errors = Parts.errors settings.Engine { model with Likelihood = winner.Current.Extra.Learnt } whole.Rows cavities
+        let errors =
+            Parts.errors
+                settings.Engine
+                { model with
+                    Likelihood = winner.Current.Extra.Learnt
+                }
+                whole.Rows
+                cavities
 
         Starts.finer settings whole.Layout whole.Rows errors winner.Current.Position
         |> Option.map (
@@ -193,7 +200,10 @@ let fit (settings: Settings) (model: Model) (data: Data) : Outcome =
 
     let doubting =
         // A first fit of counts or labels has allowed for wrong ones already.
-        (if (Parts.discrete model).IsSome then [||] else doubtingRuns (Settings.stage 0.3 0.4 settings) whole)
+        (if (Parts.discrete model).IsSome then
+             [||]
+         else
+             doubtingRuns (Settings.stage 0.3 0.4 settings) whole)
         |> Array.map (fun run ->
             { run with
                 Handicap = Tuning.doubtHandicap (Data.count data)

@@ -145,7 +145,11 @@ let draw (settings: Settings) (total: int) (data: Data) (outcome: Outcome, rival
         |]
 
     let objective =
-        Objective.ofLayout settings.Engine { outcome.Layout with Start.Likelihood = fitted.Model.Likelihood }
+        Objective.ofLayout
+            settings.Engine
+            { outcome.Layout with
+                Start.Likelihood = fitted.Model.Likelihood
+            }
 
     let rows =
         if fitted.Model.Likelihood.IsConjugate || (Parts.discrete fitted.Model).IsSome then
@@ -154,7 +158,9 @@ let draw (settings: Settings) (total: int) (data: Data) (outcome: Outcome, rival
             let probability, _ = Outliers.measuresOf data fitted
             objective (Data.take (Scalars.where (Data.count data) (fun row -> probability row < 0.5)) data)
         else
-            { objective data with Discounts = Some(discounts settings.Engine data fitted) }
+            { objective data with
+                Discounts = Some(discounts settings.Engine data fitted)
+            }
 
     let all =
         Array.insertAt

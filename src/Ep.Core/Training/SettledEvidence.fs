@@ -9,8 +9,14 @@ open Ep.Core.Numerics
 
 /// The log evidence, and its gradient in the order of `Parameters.all`. `guess` holds the latest cavities, which the next
 /// position starts from. None if the numbers overflow.
-let evaluate (engine: Engine, solver: IDifferentiable) (guess: Moments option ref) (model: Model) (data: Data) : (float * float[]) option =
-    let rows, regression = Propagation.matching engine model data, Parts.regression model data.Inputs
+let evaluate
+    (engine: Engine, solver: IDifferentiable)
+    (guess: Moments option ref)
+    (model: Model)
+    (data: Data)
+    : (float * float[]) option =
+    let rows, regression =
+        Propagation.matching engine model data, Parts.regression model data.Inputs
 
     let rec settle (state: Approximation) (sweeps: int) =
         if state.Change < Tuning.SettledChange || sweeps = Tuning.FreeSweeps then
@@ -19,7 +25,10 @@ let evaluate (engine: Engine, solver: IDifferentiable) (guess: Moments option re
             solver.TrySolve(engine, regression state.Sites)
             |> Option.bind (fun solution ->
                 let cavities = solution.Cavities engine
-                settle (Propagation.refine rows cavities (Propagation.tilt rows model.Likelihood cavities) state) (sweeps + 1))
+
+                settle
+                    (Propagation.refine rows cavities (Propagation.tilt rows model.Likelihood cavities) state)
+                    (sweeps + 1))
 
     let score (state: Approximation) (gradient: Gradient) =
         let tilted = Propagation.tilt rows model.Likelihood gradient.LeftOut
@@ -28,12 +37,27 @@ let evaluate (engine: Engine, solver: IDifferentiable) (guess: Moments option re
             Solver.logDensity Mixing.gaussian (Data.count data) gradient.At
             + Propagation.correction gradient.LeftOut state.Sites tilted
             + Parts.logJacobian model data
-            - (if state.Change < Tuning.SettledChange then 0.0 else state.Misfit)
+            - (if state.Change < Tuning.SettledChange then
+                   0.0
+               else
+                   state.Misfit)
 
         guess.Value <- if abs value < infinity then Some gradient.LeftOut else None
-        value, Parts.gradient model data gradient.OfKernel { gradient.OfSites with Variances = tilted |> Array.map _.NoiseSlope }
 
-    let first = guess.Value |> Option.defaultWith (fun () -> Propagation.nearMedian rows.Readings)
+        value,
+        Parts.gradient
+            model
+            data
+            gradient.OfKernel
+            { gradient.OfSites with
+                Variances = tilted |> Array.map _.NoiseSlope
+            }
+
+    let first =
+        guess.Value
+        |> Option.defaultWith (fun () -> Propagation.nearMedian rows.Readings)
 
     settle (Propagation.start rows model.Likelihood first) 0
-    |> Option.bind (fun state -> solver.Differentiate(engine, regression state.Sites, fun _ -> 1.0) |> Option.map (score state))
+    |> Option.bind (fun state ->
+        solver.Differentiate(engine, regression state.Sites, fun _ -> 1.0)
+        |> Option.map (score state))

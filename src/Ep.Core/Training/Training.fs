@@ -71,7 +71,10 @@ module Training =
 
         { model with
             Transform = first.Optimum.Model.Transform
-            Choices = { model.Choices with Transform = Transform.none }
+            Choices =
+                { model.Choices with
+                    Transform = Transform.none
+                }
         },
         Gaps.blur settings.Engine imputer first.Optimum.Solution data
 
@@ -98,10 +101,18 @@ module Training =
         let filled = Gaps.fillData imputer placed
         let expanded = Initial.expand filled model
 
-        Check.that "limits" "Every target is a limit. At least one must be a reading." (not (Data.hasLimits data) || Array.contains Limit.None data.Details.Limits)
+        Check.that
+            "limits"
+            "Every target is a limit. At least one must be a reading."
+            (not (Data.hasLimits data) || Array.contains Limit.None data.Details.Limits)
 
         let runs = Runs.find expanded filled
-        let trusted = if runs.Length = 0 then filled else Data.take (Runs.sound runs filled) filled
+
+        let trusted =
+            if runs.Length = 0 then
+                filled
+            else
+                Data.take (Runs.sound runs filled) filled
 
         let share, (ready, sound) =
             if filled.Details.Gaps.Length = 0 then
@@ -118,7 +129,11 @@ module Training =
             }
 
         {
-            Fitted = if runs.Length = 0 then posterior else Runs.restore runs filled posterior
+            Fitted =
+                if runs.Length = 0 then
+                    posterior
+                else
+                    Runs.restore runs filled posterior
             Finished = outcome.Settled
             Curve = outcome.Trace |> List.rev |> List.map (~-)
             Notes = Warnings.about sound outcome posterior

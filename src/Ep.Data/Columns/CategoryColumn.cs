@@ -40,7 +40,10 @@ internal static class CategoryColumn
     public static Encoded Learn(Column column, List<string> notices)
     {
         var levels = Survey(column, Limits.Groups).Levels;
-        if (levels.Length > Limits.Groups || (levels.Length > Math.Max(Limits.Levels, 0.8 * column.Count) && !column.Table.IsCategorical(column)))
+        if (
+            levels.Length > Limits.Groups
+            || (levels.Length > Math.Max(Limits.Levels, 0.8 * column.Count) && !column.Table.IsCategorical(column))
+        )
         {
             throw new InvalidDataException(
                 $"{column.Table.Source}, column {Wording.Quote(column.Name)}: it has {(levels.Length > Limits.Groups ? $"more than {Limits.Groups}" : levels.Length)} different values, too many for a category. "
@@ -55,7 +58,14 @@ internal static class CategoryColumn
             );
         }
 
-        return Read(column, new(column.Name, levels.Length > Limits.Levels ? ColumnKind.Group : ColumnKind.Category, Array.ConvertAll(levels, spellings => spellings[0])));
+        return Read(
+            column,
+            new(
+                column.Name,
+                levels.Length > Limits.Levels ? ColumnKind.Group : ColumnKind.Category,
+                Array.ConvertAll(levels, spellings => spellings[0])
+            )
+        );
     }
 
     /// <summary>
@@ -65,18 +75,33 @@ internal static class CategoryColumn
     public static Encoded Read(Column column, ColumnSchema trained, Func<int, double>? unseen = null)
     {
         var levels = trained.Levels!;
-        var known = levels.Index().DistinctBy(level => level.Item).ToDictionary(level => level.Item, level => (double)level.Index);
-        var forms = Array.ConvertAll<Func<string, string>, (Func<string, string> Of, Lazy<ILookup<string, string>> Levels)>(
-            [Spelling.Composed, Spelling.Key, AsNumber],
-            form => (form, new(() => levels.ToLookup(form)))
-        );
-        unseen ??= row => trained.Kind == ColumnKind.Group ? -1 - row : throw column.Error(row, $"was not seen in training. The known values are {Wording.List(levels)}.");
+        var known = levels
+            .Index()
+            .DistinctBy(level => level.Item)
+            .ToDictionary(level => level.Item, level => (double)level.Index);
+        var forms = Array.ConvertAll<
+            Func<string, string>,
+            (Func<string, string> Of, Lazy<ILookup<string, string>> Levels)
+        >([Spelling.Composed, Spelling.Key, AsNumber], form => (form, new(() => levels.ToLookup(form))));
+        unseen ??= row =>
+            trained.Kind == ColumnKind.Group
+                ? -1 - row
+                : throw column.Error(row, $"was not seen in training. The known values are {Wording.List(levels)}.");
         double Match(string text, int row) =>
             Missing.Is(text) && !Missing.IsAlsoAName(text) ? double.NaN
-            : forms.Select(form => form.Levels.Value[form.Of(text)].ToList()).FirstOrDefault(alike => alike.Count == 1) is [var level] ? known[level]
+            : forms.Select(form => form.Levels.Value[form.Of(text)].ToList()).FirstOrDefault(alike => alike.Count == 1)
+                is [var level]
+                ? known[level]
             : Missing.Is(text) ? double.NaN
             : unseen(row);
-        return new(trained, [.. column.Texts.Select((text, row) => known.TryGetValue(text, out var index) ? index : known[text] = Match(text, row))]);
+        return new(
+            trained,
+            [
+                .. column.Texts.Select(
+                    (text, row) => known.TryGetValue(text, out var index) ? index : known[text] = Match(text, row)
+                ),
+            ]
+        );
     }
 
     /// <summary>0.125 and 0.1250 are one value.</summary>

@@ -30,7 +30,8 @@ internal sealed class Column
     /// <summary>The column with the signs of limits left off its numbers. Its texts keep them.</summary>
     public Column WithoutLimits() => new(Table, cells, Index, Name, limited: true);
 
-    public ReadOnlySpan<byte> Bytes(int row) => limited ? LimitText.Number(cells.Bytes(row, Index)) : cells.Bytes(row, Index);
+    public ReadOnlySpan<byte> Bytes(int row) =>
+        limited ? LimitText.Number(cells.Bytes(row, Index)) : cells.Bytes(row, Index);
 
     public string Text(int row) => Encoding.UTF8.GetString(cells.Bytes(row, Index).TrimStart((byte)NumberText.Stored));
 

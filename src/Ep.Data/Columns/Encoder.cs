@@ -63,27 +63,35 @@ internal static partial class Encoder
         trained.Kind switch
         {
             ColumnKind.Number => NumberColumn.Read(Saved(column), used, trained) with { Schema = trained },
-            ColumnKind.Group when trained.Levels is null => NumberColumn.Read(Saved(column), used) with { Schema = trained },
+            ColumnKind.Group when trained.Levels is null => NumberColumn.Read(Saved(column), used) with
+            {
+                Schema = trained,
+            },
             ColumnKind.Category or ColumnKind.Group => CategoryColumn.Read(Saved(column), trained),
             _ => DateColumn.Read(Saved(column), trained) with { Schema = trained },
         };
 
     /// <summary>The rows that have a value in every one of these columns.</summary>
     public static int[] Complete(int count, Encoded[] columns) =>
-        [.. Enumerable.Range(0, count).Where(row => Array.TrueForAll(columns, column => !double.IsNaN(column.Values[row])))];
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Where(row => Array.TrueForAll(columns, column => !double.IsNaN(column.Values[row]))),
+        ];
 
     /// <summary>The inputs of the chosen rows, with one column of zeros and ones for each level of a category.</summary>
     public static InputRows Inputs(Encoded[] columns, int[] rows)
     {
         var inputs = columns
             .SelectMany(column =>
-                (column.Schema.Kind == ColumnKind.Category ? column.Schema.Levels!.Select((_, level) => level) : [-1]).Select(level =>
-                    (column.Values, Level: level)
-                )
+                (
+                    column.Schema.Kind == ColumnKind.Category ? column.Schema.Levels!.Select((_, level) => level) : [-1]
+                ).Select(level => (column.Values, Level: level))
             )
             .ToArray();
         return (long)inputs.Length * rows.Length <= Limits.Cells && inputs.Length <= Limits.Columns
-            ? new("table", rows.Length, inputs.Length, (row, input) => inputs[input].Level < 0 || double.IsNaN(inputs[input].Values[rows[row]])
+            ? new("table", rows.Length, inputs.Length, (row, input) => inputs[input].Level < 0
+                || double.IsNaN(inputs[input].Values[rows[row]])
                     ? inputs[input].Values[rows[row]]
                 : inputs[input].Values[rows[row]] == inputs[input].Level ? 1
                 : 0)
@@ -100,7 +108,14 @@ internal static partial class Encoder
             return column;
         }
 
-        int[] kept = [.. rows.Select(row => column.Values[row]).Where(double.IsFinite).Select(level => (int)level).Distinct().Order()];
+        int[] kept =
+        [
+            .. rows.Select(row => column.Values[row])
+                .Where(double.IsFinite)
+                .Select(level => (int)level)
+                .Distinct()
+                .Order(),
+        ];
         return new(
             column.Schema with
             {

@@ -33,6 +33,9 @@ internal static partial class LimitText
         return (0, Limit.None);
     }
 
-    [GeneratedRegex(@"^(?:n\.?/?d\.?|b?dl|b?lo[dq]|bql|trace|tntc|(?:not|non)[ -]?detect\w*|undetect\w*|(?:below|above) .*|[<>≤≥]\s*[a-z.]*)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^(?:n\.?/?d\.?|b?dl|b?lo[dq]|bql|trace|tntc|(?:not|non)[ -]?detect\w*|undetect\w*|(?:below|above) .*|[<>≤≥]\s*[a-z.]*)$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex NotDetected();
 }

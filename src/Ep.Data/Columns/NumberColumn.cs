@@ -9,7 +9,12 @@ internal static class NumberColumn
     /// <param name="used">The columns that the model uses.</param>
     /// <param name="trained">How the model's training column was read.</param>
     /// <param name="skipped">Further words that count as missing.</param>
-    public static Encoded Read(Column column, Column[] used, ColumnSchema? trained = null, Func<string, bool>? skipped = null)
+    public static Encoded Read(
+        Column column,
+        Column[] used,
+        ColumnSchema? trained = null,
+        Func<string, bool>? skipped = null
+    )
     {
         var mark = DecimalMark.IsComma(column, used, trained?.DecimalComma);
         var comma = mark is true;

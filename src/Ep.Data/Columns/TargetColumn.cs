@@ -14,8 +14,12 @@ internal static class TargetColumn
     public static Target Learn(Column column, Column[] used, Selection selection, List<string> notices)
     {
         var census = Encoder.Saved(column).Census;
-        var worded = census is { Numbers: 0, Dates: 0, Words: > 0 } && !HasLimits(column) && !column.Texts.All(text => Missing.Is(text) || LimitText.LacksLimit(text));
-        var outcome = selection.Outcome ?? (worded || selection.Positive is not null ? Outcome.Binary : Outcome.Measurement);
+        var worded =
+            census is { Numbers: 0, Dates: 0, Words: > 0 }
+            && !HasLimits(column)
+            && !column.Texts.All(text => Missing.Is(text) || LimitText.LacksLimit(text));
+        var outcome = selection.Outcome
+            ?? (worded || selection.Positive is not null ? Outcome.Binary : Outcome.Measurement);
         if (selection.Positive is not null && outcome != Outcome.Binary)
         {
             throw new ArgumentException("--positive names a label, so it needs a binary outcome.");
@@ -26,7 +30,11 @@ internal static class TargetColumn
             return new(Labels(column, selection.Positive, notices), outcome);
         }
 
-        if (outcome == Outcome.Measurement && census.IsMostlyDates && DateColumn.Read(column) is { Schema.Kind: ColumnKind.Time } durations)
+        if (
+            outcome == Outcome.Measurement
+            && census.IsMostlyDates
+            && DateColumn.Read(column) is { Schema.Kind: ColumnKind.Time } durations
+        )
         {
             notices.Add($"{Wording.Quote(column.Name)} is a duration, so results are in days.");
             return new(durations, outcome);
@@ -47,23 +55,41 @@ internal static class TargetColumn
         column.Census.Words > 0 && Enumerable.Range(0, column.Count).Any(row => Side(column, row) != Limit.None);
 
     private static Limit Side(Column column, int row) =>
-        LimitText.Side(column.Bytes(row)) is not Limit.None and var side && NumberText.Read(LimitText.Number(column.Bytes(row))).IsNumber ? side : Limit.None;
+        LimitText.Side(column.Bytes(row)) is not Limit.None and var side
+        && NumberText.Read(LimitText.Number(column.Bytes(row))).IsNumber
+            ? side
+            : Limit.None;
 
     private static Target Numbers(Column column, Column[] used, ColumnSchema? trained, Outcome outcome)
     {
         if (column.Census.Words > 0)
         {
-            column.Require(row => !LimitText.LacksLimit(column.Text(row)), "gives no limit. Write the detection limit in its place, as in <0.5, or leave the cell empty to skip the row.");
+            column.Require(
+                row => !LimitText.LacksLimit(column.Text(row)),
+                "gives no limit. Write the detection limit in its place, as in <0.5, or leave the cell empty to skip the row."
+            );
         }
 
-        var limits = HasLimits(column) ? Enumerable.Range(0, column.Count).Select(row => Side(column, row)).ToArray() : null;
+        var limits = HasLimits(column)
+            ? Enumerable.Range(0, column.Count).Select(row => Side(column, row)).ToArray()
+            : null;
         var read = NumberColumn.Read(limits is null ? column : column.WithoutLimits(), used, trained);
         if (outcome != Outcome.Measurement)
         {
-            column.Require(row => limits?[row] is null or Limit.None, "is a limit, which a count or a label cannot be.");
             column.Require(
-                row => read.Values[row] is var value && (value is double.NaN or 0 or 1 || (outcome == Outcome.Count && value is > 0 and <= 1e12 && double.IsInteger(value))),
-                outcome == Outcome.Count ? "is not a count, which is a whole number from 0 to 1e12." : "is not 0 or 1. For two other values, name one with --positive."
+                row => limits?[row] is null or Limit.None,
+                "is a limit, which a count or a label cannot be."
+            );
+            column.Require(
+                row =>
+                    read.Values[row] is var value
+                    && (
+                        value is double.NaN or 0 or 1
+                        || (outcome == Outcome.Count && value is > 0 and <= 1e12 && double.IsInteger(value))
+                    ),
+                outcome == Outcome.Count
+                    ? "is not a count, which is a whole number from 0 to 1e12."
+                    : "is not 0 or 1. For two other values, name one with --positive."
             );
         }
 
@@ -72,8 +98,22 @@ internal static class TargetColumn
 
     private static Encoded Labels(Column column, string? positive, List<string> notices)
     {
-        var read = CategoryColumn.Read(column, new(column.Name, ColumnKind.Category, Array.ConvertAll(CategoryColumn.Survey(column, 2).Levels, spellings => spellings[0])), _ => double.PositiveInfinity);
-        var commonest = read.Values.Where(double.IsFinite).CountBy(level => level).OrderByDescending(level => level.Value).Take(2).Select(level => level.Key).ToList();
+        var read = CategoryColumn.Read(
+            column,
+            new(
+                column.Name,
+                ColumnKind.Category,
+                Array.ConvertAll(CategoryColumn.Survey(column, 2).Levels, spellings => spellings[0])
+            ),
+            _ => double.PositiveInfinity
+        );
+        var commonest = read
+            .Values.Where(double.IsFinite)
+            .CountBy(level => level)
+            .OrderByDescending(level => level.Value)
+            .Take(2)
+            .Select(level => level.Key)
+            .ToList();
         var labels = commonest.ConvertAll(level => read.Schema.Levels![(int)level]);
         column.Require(
             row => double.IsNaN(read.Values[row]) || commonest.Contains(read.Values[row]),
@@ -81,13 +121,20 @@ internal static class TargetColumn
         );
         if (labels is not [var common, var rare])
         {
-            throw new InvalidDataException($"{column.Table.Source}, column {Wording.Quote(column.Name)}: it is not numbers, and has fewer than two labels.");
+            throw new InvalidDataException(
+                $"{column.Table.Source}, column {Wording.Quote(column.Name)}: it is not numbers, and has fewer than two labels."
+            );
         }
 
         bool Among(string label, params string[] words) => words.Any(word => Spelling.Key(word) == Spelling.Key(label));
-        var yes = positive is not null
-            ? labels.Find(label => Among(label, positive.Trim())) ?? throw new ArgumentException($"--positive is {Wording.Quote(positive)}, but the labels of {Wording.Quote(column.Name)} are {Wording.List(labels)}.")
-            : Among(common, Yes) || Among(rare, No) ? common : rare;
+        var yes =
+            positive is not null
+                ? labels.Find(label => Among(label, positive.Trim()))
+                    ?? throw new ArgumentException(
+                        $"--positive is {Wording.Quote(positive)}, but the labels of {Wording.Quote(column.Name)} are {Wording.List(labels)}."
+                    )
+            : Among(common, Yes) || Among(rare, No) ? common
+            : rare;
         notices.Add(
             $"{Wording.Quote(column.Name)} has two labels, so the mean is the probability of {Wording.Quote(yes)}.{(positive is null && !Among(yes, Yes) ? " Name the other with --positive." : "")}"
         );
@@ -97,12 +144,19 @@ internal static class TargetColumn
     /// <summary>What was taken for limits, and a hint for a target that looks like counts or labels.</summary>
     private static IEnumerable<string> Remarks(Target target)
     {
-        var (name, values) = (Wording.Quote(target.Column.Schema.Name), Array.FindAll(target.Column.Values, double.IsFinite));
+        var (name, values) = (
+            Wording.Quote(target.Column.Schema.Name),
+            Array.FindAll(target.Column.Values, double.IsFinite)
+        );
         if (target.Limits is { } limits)
         {
             yield return $"{name} has {Text.Count(limits.Count(limit => limit != Limit.None), "limit")}, which say only on which side a reading lay.";
         }
-        else if (values.Length >= 20 && Array.TrueForAll(values, value => value >= 0 && double.IsInteger(value)) && values.Average() is > 0 and var mean)
+        else if (
+            values.Length >= 20
+            && Array.TrueForAll(values, value => value >= 0 && double.IsInteger(value))
+            && values.Average() is > 0 and var mean
+        )
         {
             if (values.Max() == 1 && mean < 1)
             {

@@ -19,7 +19,10 @@ internal static class Bytes
         while (stream.Read(chunk) is > 0 and var read)
         {
             line = chunk.AsSpan(0, read).ContainsAny((byte)'\n', (byte)'\r') ? 0 : line + read;
-            Require(line <= Limits.LineBytes || IsParquet(buffer.GetBuffer()), "it has a line longer than 16 MB, the limit for a table.");
+            Require(
+                line <= Limits.LineBytes || IsParquet(buffer.GetBuffer()),
+                "it has a line longer than 16 MB, the limit for a table."
+            );
             Require(buffer.Length + read <= Limits.Bytes, "it is larger than 2 GB, the limit for a table.");
             buffer.Write(chunk, 0, read);
         }
@@ -31,7 +34,8 @@ internal static class Bytes
         new(bytes.Array!, bytes.Offset, bytes.Count, writable: false);
 
     /// <summary>Parquet's mark, at both ends or before a page. A column's name may start so too.</summary>
-    public static bool IsParquet(ReadOnlySpan<byte> bytes) => bytes.StartsWith("PAR1"u8) && (bytes.EndsWith("PAR1"u8) || bytes is [_, _, _, _, 0x15, ..]);
+    public static bool IsParquet(ReadOnlySpan<byte> bytes) =>
+        bytes.StartsWith("PAR1"u8) && (bytes.EndsWith("PAR1"u8) || bytes is [_, _, _, _, 0x15, ..]);
 
     public static bool IsZip(ReadOnlySpan<byte> bytes) => bytes is [0x50, 0x4B, 3, 4, ..];
 

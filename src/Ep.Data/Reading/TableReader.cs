@@ -16,7 +16,9 @@ internal static class TableReader
         try
         {
             var bytes = Gzip.Unpacked(Bytes.ReadAll(stream));
-            return Bytes.IsParquet(bytes) ? ParquetFile.Read(bytes, source, options) : Bytes.IsWorkbook(bytes) ? FromWorkbook(bytes, source, options) : FromText(bytes, source, options);
+            return Bytes.IsParquet(bytes) ? ParquetFile.Read(bytes, source, options)
+                : Bytes.IsWorkbook(bytes) ? FromWorkbook(bytes, source, options)
+                : FromText(bytes, source, options);
         }
         catch (InvalidDataException error)
         {

@@ -12,7 +12,10 @@ internal static class FitPage
     public static Page Of(FittedModel fit, string title, IEnumerable<string> notices)
     {
         var (page, verdict) = (new Page(title), Verdict.Of(fit));
-        page.Add(Element("h1", title), Box("verdict facts", Element("p", verdict.Headline), new Grid(null, verdict.Points, []).ToHtml()));
+        page.Add(
+            Element("h1", title),
+            Box("verdict facts", Element("p", verdict.Headline), new Grid(null, verdict.Points, []).ToHtml())
+        );
         Importance(page, fit);
         Effects(page, fit);
         Distrusted(page, fit);
@@ -20,7 +23,11 @@ internal static class FitPage
         page.Section(
             "How it was fitted",
             "A long length scale means that an input has a weak or nearly straight effect.",
-            [Box("facts scroll", Summary.Details(fit).ToHtml()), .. notices.Select(notice => Element("p", notice, "guide")), .. fit.Warnings.Select(warning => Element("p", warning, "warning"))]
+            [
+                Box("facts scroll", Summary.Details(fit).ToHtml()),
+                .. notices.Select(notice => Element("p", notice, "guide")),
+                .. fit.Warnings.Select(warning => Element("p", warning, "warning")),
+            ]
         );
         return page;
     }
@@ -35,7 +42,9 @@ internal static class FitPage
                 Box(
                     "shares",
                     fit.Importance.Take(2 * MostInputs)
-                        .Select(entry => $"{Element("span", entry.Key)}<div class=\"bar\" style=\"width:{Text.Percent(entry.Value)}\"></div>{Element("span", $"{Text.Fixed(100 * entry.Value, 0)}%", "share")}")
+                        .Select(entry =>
+                            $"{Element("span", entry.Key)}<div class=\"bar\" style=\"width:{Text.Percent(entry.Value)}\"></div>{Element("span", $"{Text.Fixed(100 * entry.Value, 0)}%", "share")}"
+                        )
                 )
             );
         }
@@ -46,7 +55,8 @@ internal static class FitPage
         var features = Feature.Of(fit);
         var main = Array.Find(features, feature => feature.IsTime) ?? (features is [var only] ? only : null);
         var plane = Maps.Plane(fit) is var names && !names.Contains(main?.Name) ? names : [];
-        var bands = $"The line is the mean, and the darker band holds the true value with 95% probability.{(fit.Outcome == Outcome.Binary || fit.Provenance.Schema.Exposure is not null ? "" : " The lighter one holds 95% of readings.")}";
+        var bands =
+            $"The line is the mean, and the darker band holds the true value with 95% probability.{(fit.Outcome == Outcome.Binary || fit.Provenance.Schema.Exposure is not null ? "" : " The lighter one holds 95% of readings.")}";
         string Others(int drawn) => features.Length > drawn ? " The other inputs stay at typical values." : "";
         if (main is not null)
         {
@@ -62,11 +72,15 @@ internal static class FitPage
             page.Section(
                 "Map",
                 $"The first map is the mean. Trust it least where the second is bright.{Others(2)}",
-                Box("panels", Maps.Apart(fit).Select(figure => page.Chart(figure.ToChart())))
+                Box("maps", Maps.Apart(fit).Select(figure => page.Chart(figure.ToChart())))
             );
         }
 
-        string[] drawn = [.. fit.Provenance.Schema.Globe is null ? [] : plane, .. main is null ? (string[])[] : [main.Name]];
+        string[] drawn =
+        [
+            .. fit.Provenance.Schema.Globe is null ? [] : plane,
+            .. main is null ? (string[])[] : [main.Name],
+        ];
         if (features.Length > 1 && Curves.Effects(fit, MostInputs, drawn).ToList() is { Count: > 0 } effects)
         {
             page.Section(
@@ -88,12 +102,23 @@ internal static class FitPage
 
         // A run is one finding, so its first row stands for it.
         var repeats = fit.RunRows.SelectMany(run => run.Skip(1)).ToHashSet();
-        var features = Feature.Of(fit).OrderByDescending(feature => feature.IsTime ? 1 : fit.Importance.GetValueOrDefault(feature.Name)).Take(8).ToList();
+        var features = Feature
+            .Of(fit)
+            .OrderByDescending(feature => feature.IsTime ? 1 : fit.Importance.GetValueOrDefault(feature.Name))
+            .Take(8)
+            .ToList();
         string Observed(Outlier row) =>
-            fit.Outcome == Outcome.Binary ? Findings.Label(fit, row.Observed)
-            : $"{limits.ElementAtOrDefault(row.Index) switch { Limit.Below => "<", Limit.Above => ">", _ => "" }}{Text.Number(row.Observed, row.Observed - row.Expected)}";
+            fit.Outcome == Outcome.Binary
+                ? Findings.Label(fit, row.Observed)
+                : $"{limits.ElementAtOrDefault(row.Index) switch { Limit.Below => "<", Limit.Above => ">", _ => "" }}{Text.Number(row.Observed, row.Observed - row.Expected)}";
         var table = Grid.Head(
-            ["row", "observed", fit.Outcome == Outcome.Binary ? fit.Quantity() : "expected", "doubt", .. features.Select(feature => feature.Name)],
+            [
+                "row",
+                "observed",
+                fit.Outcome == Outcome.Binary ? fit.Quantity() : "expected",
+                "doubt",
+                .. features.Select(feature => feature.Name),
+            ],
             [.. outliers.Where(row => !repeats.Contains(row.Index))],
             row =>
                 [
@@ -101,36 +126,69 @@ internal static class FitPage
                     Observed(row),
                     Text.Number(row.Expected, row.Observed - row.Expected),
                     $"{Text.Fixed(100 * row.Probability, 0)}%",
-                    .. features.Select(feature => feature.IsMissing(row.Index) ? "" : Text.Value(feature.Schema, feature.Values[row.Index], 5)),
+                    .. features.Select(feature =>
+                        feature.IsMissing(row.Index) ? "" : Text.Value(feature.Schema, feature.Values[row.Index], 5)
+                    ),
                 ],
             MostOutliers
         );
-        page.Section("Rows to check", "These disagree with what the other rows predict, most suspect first. A real extreme event looks the same as a fault.", Box("rows scroll", table.ToHtml()));
+        page.Section(
+            "Rows to check",
+            "These disagree with what the other rows predict, most suspect first. A real extreme event looks the same as a fault.",
+            Box("rows scroll", table.ToHtml())
+        );
     }
 
     private static void Checks(Page page, FittedModel fit)
     {
-        List<(Figure Figure, string Caption)> checks = fit.Outcome == Outcome.Binary
-            ?
-            [
-                (Frequencies.Separation(fit), "The farther apart the two colours lie, the better the labels are told apart."),
-                (Frequencies.Reliability(fit), "The probabilities are honest if the curve follows the diagonal."),
-            ]
-            :
-            [
-                (Diagnostics.LeaveOneOut(fit), "The nearer the rows lie to the diagonal, the better the predictions."),
-                (Diagnostics.Calibration(fit), "Intervals are honest if the curve follows the diagonal, and too narrow if it lies below."),
-                (Diagnostics.QQ(fit), "Rows that leave the diagonal at either end are larger errors than the model expects."),
-            ];
+        List<(Figure Figure, string Caption)> checks =
+            fit.Outcome == Outcome.Binary
+                ?
+                [
+                    (
+                        Frequencies.Separation(fit),
+                        "The farther apart the two colours lie, the better the labels are told apart."
+                    ),
+                    (Frequencies.Reliability(fit), "The probabilities are honest if the curve follows the diagonal."),
+                ]
+                :
+                [
+                    (
+                        Diagnostics.LeaveOneOut(fit),
+                        "The nearer the rows lie to the diagonal, the better the predictions."
+                    ),
+                    (
+                        Diagnostics.Calibration(fit),
+                        "Intervals are honest if the curve follows the diagonal, and too narrow if it lies below."
+                    ),
+                    (
+                        Diagnostics.QQ(fit),
+                        "Rows that leave the diagonal at either end are larger errors than the model expects."
+                    ),
+                ];
         if (fit.Outcome == Outcome.Count)
         {
-            checks.Add((Frequencies.OfCounts(fit), "The line should follow the bars. A first bar far above it means more zeros than the model can explain."));
+            checks.Add(
+                (
+                    Frequencies.OfCounts(fit),
+                    "The line should follow the bars. A first bar far above it means more zeros than the model can explain."
+                )
+            );
         }
-        else if (fit.History.Count > 1)
+        else if (fit.Outcome == Outcome.Measurement)
         {
-            checks.Add((Diagnostics.Training(fit.History), "Training has finished if the curve has levelled off."));
+            checks.Add(
+                (
+                    Diagnostics.InOrder(fit),
+                    "The errors should form a level band. A drift or a step means that something changed which no input records."
+                )
+            );
         }
 
-        page.Section("Checks", "Each row is predicted from all the others, as a new one would be.", Box("panels", checks.Select(check => page.Chart(check.Figure.ToChart(), check.Caption))));
+        page.Section(
+            "Checks",
+            "Each row is predicted from all the others, as a new one would be.",
+            Box("panels", checks.Select(check => page.Chart(check.Figure.ToChart(), check.Caption)))
+        );
     }
 }

@@ -15,7 +15,8 @@ internal sealed class Page(string title, bool alone = false)
     public static string Element(string tag, string text, string? style = null) =>
         $"<{tag}{(style is null ? "" : $" class=\"{style}\"")}>{WebUtility.HtmlEncode(text)}</{tag}>";
 
-    public static string Box(string style, params IEnumerable<string> html) => $"<div class=\"{style}\">\n{string.Join('\n', html)}\n</div>";
+    public static string Box(string style, params IEnumerable<string> html) =>
+        $"<div class=\"{style}\">\n{string.Join('\n', html)}\n</div>";
 
     public void Add(params IEnumerable<string> html) => body.AppendJoin('\n', html).Append('\n');
 
@@ -36,13 +37,19 @@ internal sealed class Page(string title, bool alone = false)
                 void Write(string text) => stream.Write(Encoding.UTF8.GetBytes(text));
                 void Embed(string tag, Assembly assembly, string ending)
                 {
-                    using var resource = assembly.GetManifestResourceStream(assembly.GetManifestResourceNames().Single(name => name.EndsWith(ending, StringComparison.Ordinal)))!;
+                    using var resource = assembly.GetManifestResourceStream(
+                        assembly
+                            .GetManifestResourceNames()
+                            .Single(name => name.EndsWith(ending, StringComparison.Ordinal))
+                    )!;
                     Write($"<{tag}>");
                     resource.CopyTo(stream);
                     Write($"</{tag}>\n");
                 }
 
-                Write($"<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">{Element("title", title)}\n");
+                Write(
+                    $"<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">{Element("title", title)}\n"
+                );
                 Embed("style", typeof(Page).Assembly, "report.css");
                 Embed("script", typeof(GenericChart).Assembly, ".min.js");
                 Embed("script", typeof(Page).Assembly, "report.js");

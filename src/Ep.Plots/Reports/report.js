@@ -7,9 +7,12 @@ const draw = (id, { data, layout }) => {
     layout.margin = { l: 52, r: 10, t: layout.annotations ? 26 : 8, b: 40 };
     layout.showlegend = !box.closest(".effects");
     layout.legend = { orientation: "h", x: 0, y: -62 / (box.clientHeight - 110), yanchor: "top", traceorder: "normal", font: { size: 11 } };
-    layout.xaxis.automargin = layout.yaxis.automargin = true;
+    for (const axis of [layout.xaxis, layout.yaxis]) {
+      axis.automargin = true;
+      axis.title.font = { size: 12 };
+    }
     // A finger on a chart has to scroll the page.
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
   }
-  Plotly.newPlot(box, data, layout, { displaylogo: false, responsive: !alone });
+  Plotly.newPlot(box, data, layout, alone ? { displaylogo: false } : { displayModeBar: false, responsive: true });
 };

@@ -87,7 +87,7 @@ type AgainstExactAnswers(output: ITestOutputHelper) =
                     abs (Posterior.logMarginalLikelihood (approximate problem) - evidence)
             ]
 
-    [<Fact>]
+    [<Fact; Trait("Size", "Large")>]
     member _.``fifty rows match a Gibbs sampler``() =
         let found =
             Array.concat

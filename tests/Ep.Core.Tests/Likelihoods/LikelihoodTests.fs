@@ -11,11 +11,7 @@ open Ep.Core.Tests
 let private noise = 0.09
 
 let private likelihoodOf name =
-    Kinds.likelihoods[name]
-        .Likelihood.Start(
-            Readings.plain [| 1.0 |] [| noise |],
-            Moments.zero 1
-        )
+    Kinds.likelihoods[name].Likelihood.Start(Readings.plain [| 1.0 |] [| noise |], Moments.zero 1)
 
 let private density (likelihood: ILikelihood) variance reading f =
     likelihood.Observe(
@@ -49,11 +45,7 @@ let ``the tilted normaliser and its slopes match quadrature`` name =
         let slope (at: float -> float) = (at 1e-5 - at -1e-5) / 2e-5
 
         let tilted =
-            likelihood.Tilt(
-                Engine.standard,
-                Readings.plain [| reading |] [| noise |],
-                one (0.2, 0.25)
-            )[0]
+            likelihood.Tilt(Engine.standard, Readings.plain [| reading |] [| noise |], one (0.2, 0.25))[0]
 
         Expect.allClose
             1e-6
@@ -72,11 +64,7 @@ let ``the expected log density is a lower bound, and tight for a certain functio
     let likelihood = likelihoodOf name
 
     let bound marginal =
-        likelihood.ExpectedLogDensities(
-            Engine.standard,
-            Readings.plain [| 1.0 |] [| noise |],
-            one marginal
-        )[0]
+        likelihood.ExpectedLogDensities(Engine.standard, Readings.plain [| 1.0 |] [| noise |], one marginal)[0]
 
     Expect.below (over (0.2, 0.25) (density likelihood noise 1.0) + 1e-9) (bound (0.2, 0.25))
     Expect.close 1e-9 (density likelihood noise 1.0 0.2) (bound (0.2, 0.0))

@@ -54,9 +54,16 @@ let ``so do the gradients of a noise field and of a power`` (case: Case) =
 [<Property(MaxTest = 20)>]
 let ``so do the gradients with stated errors`` (case: Case) =
     let data =
-        { case.Data with Targets = Array.map exp case.Y } |> Data.withErrors (uniforms 1 0.01 0.5 case.Y.Length)
+        { case.Data with
+            Targets = Array.map exp case.Y
+        }
+        |> Data.withErrors (uniforms 1 0.01 0.5 case.Y.Length)
 
-    matchesDifferences { case.Model with Transform = Some(Initial.transform (Parameter.startAt 0.4) data case.Model) } data
+    matchesDifferences
+        { case.Model with
+            Transform = Some(Initial.transform (Parameter.startAt 0.4) data case.Model)
+        }
+        data
 
 [<Fact>]
 let ``so does a gradient that several threads share`` () =

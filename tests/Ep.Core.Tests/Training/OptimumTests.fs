@@ -7,7 +7,7 @@ open Ep.Core
 open Ep.Core.Tests
 open Ep.Core.Tests.Samples
 
-[<Theory; InlineData "gaussian"; InlineData "robust">]
+[<Theory; InlineData "gaussian"; InlineData "robust"; Trait("Size", "Large")>]
 let ``a small cycle on a large trend is not taken for noise`` name =
     let case = readCase "long-season"
     let posterior = fit presets[name] case.Training

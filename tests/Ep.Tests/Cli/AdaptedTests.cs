@@ -57,6 +57,7 @@ public sealed class AdaptedTests : IDisposable
     [InlineData("forecast")]
     [InlineData("decades")]
     [InlineData("long-season", Solver.Neighbours)]
+    [Trait("Size", "Large")]
     public void An_adapted_model_is_saved_whole_and_can_be_drawn(string name, Solver solver = Solver.Auto)
     {
         var fit = Table.Load(Case(name)).Select("y").Fit(new() { Solver = solver });
@@ -81,6 +82,7 @@ public sealed class AdaptedTests : IDisposable
     }
 
     [Fact]
+    [Trait("Size", "Large")]
     public void Uneven_Gaussian_noise_is_not_called_fat_tailed() =>
         Assert.Contains(
             "The data supports Gaussian noise",

@@ -10,20 +10,29 @@ public sealed class AnswerTests : IDisposable
     private static readonly double[] Noise = new Distribution(0, 1, Mixing.Gaussian()).Sample(90, seed: 2);
 
     /// <summary>The slope gives a variance of 8/3, and the levels one of 8.</summary>
-    private static readonly string Mixed = Table("a,site,y", 90, row => $"{row / 3 % 3},{"pqr"[row % 3]},{(2 * (row / 3 % 3)) + (row % 3 == 0 ? 6 : 0) + (0.05 * Noise[row])}");
+    private static readonly string Mixed = Table("a,site,y", 90, row =>
+        $"{row / 3 % 3},{"pqr"[row % 3]},{(2 * (row / 3 % 3)) + (row % 3 == 0 ? 6 : 0) + (0.05 * Noise[row])}"
+    );
     private readonly Folder folder = new();
 
     [Fact]
     public void The_summary_opens_with_a_verdict()
     {
-        Assert.Matches(@"^Verdict +Good: on unseen rows it explains 9\d%.*\n.*RMSE 0\.1\d*, against 0\.7\d* for the plain mean.*\n.*as they should", Wave.Fit.ToString());
+        Assert.Matches(
+            @"^Verdict +Good: on unseen rows it explains 9\d%.*\n.*RMSE 0\.1\d*, against 0\.7\d* for the plain mean.*\n.*as they should",
+            Wave.Fit.ToString()
+        );
         Assert.Contains("No use", Fit(Table("x,y", 90, row => $"{row},{Noise[row]}")).Output);
     }
 
     [Fact]
     public void A_category_has_one_share()
     {
-        var shares = JsonDocument.Parse(Fit(Mixed, "--json").Output).RootElement.GetProperty("importance").EnumerateObject().ToList();
+        var shares = JsonDocument
+            .Parse(Fit(Mixed, "--json").Output)
+            .RootElement.GetProperty("importance")
+            .EnumerateObject()
+            .ToList();
         Assert.Equal(["site", "a"], shares.Select(share => share.Name));
         Assert.Equal(0.75, shares[0].Value.GetDouble(), 0.02);
     }
@@ -46,15 +55,24 @@ public sealed class AnswerTests : IDisposable
     {
         Fit(Mixed);
         var grid = Predict("--grid site=Q|p,a=0..1:3");
-        Assert.Equal(Run(["predict", folder["m.json"], "-"], "a,site\n0,q\n0.5,q\n1,q\n0,p\n0.5,p\n1,p\n").Output, grid.Output);
+        Assert.Equal(
+            Run(["predict", folder["m.json"], "-"], "a,site\n0,q\n0.5,q\n1,q\n0,p\n0.5,p\n1,p\n").Output,
+            grid.Output
+        );
         Assert.Contains("typical values: a=1.", Predict("--grid site=r").Errors);
     }
 
     [Theory]
     [InlineData("2023-11-30|2023-12-31|2024-01-31", "2024-02-29|2024-03-31")]
     [InlineData("2023-04-01|2023-07-01|2023-10-01", "2024-01-01|2024-04-01")]
-    [InlineData("2024-03-01T22:00+09:00|2024-03-01T22:30+09:00|2024-03-01T23:30+09:00", "2024-03-02 00:00+09:00|2024-03-02 00:30+09:00")]
-    [InlineData("2024-01-01|2024-01-02|2024-01-03|2024-01-04|2024-01-05|2024-01-08|2024-01-09|2024-01-10|2024-01-11|2024-01-12", "2024-01-15|2024-01-16")]
+    [InlineData(
+        "2024-03-01T22:00+09:00|2024-03-01T22:30+09:00|2024-03-01T23:30+09:00",
+        "2024-03-02 00:00+09:00|2024-03-02 00:30+09:00"
+    )]
+    [InlineData(
+        "2024-01-01|2024-01-02|2024-01-03|2024-01-04|2024-01-05|2024-01-08|2024-01-09|2024-01-10|2024-01-11|2024-01-12",
+        "2024-01-15|2024-01-16"
+    )]
     [InlineData("0.1|0.2|0.3|0.7", "0.8|0.9")]
     public void Ahead_keeps_the_data_s_step(string known, string next)
     {
@@ -85,14 +103,18 @@ public sealed class AnswerTests : IDisposable
 
     [Fact]
     public void Help_starts_with_examples_and_everyday_flags() =>
-        Assert.Matches(@"(?s)Examples:\n  ep fit .*Everyday flags:\n  --target.*--report.*\n\n.*--kernel", Run(["fit", "--help"]).Output);
+        Assert.Matches(
+            @"(?s)Examples:\n  ep fit .*Everyday flags:\n  --target.*--report.*\n\n.*--kernel",
+            Run(["fit", "--help"]).Output
+        );
 
     public void Dispose() => folder.Dispose();
 
     private static string Table(string header, int rows, Func<int, FormattableString> row) =>
         string.Join('\n', Enumerable.Range(0, rows).Select(row).Select(FormattableString.Invariant).Prepend(header));
 
-    private Result Fit(string table, params string[] flags) => Run(["fit", "-", "--target", "y", "--model", "gaussian", "--out", folder["m.json"], .. flags], table);
+    private Result Fit(string table, params string[] flags) =>
+        Run(["fit", "-", "--target", "y", "--model", "gaussian", "--out", folder["m.json"], .. flags], table);
 
     private Result Predict(string flags) => Run(["predict", folder["m.json"], .. flags.Split(' ')]);
 }

@@ -17,15 +17,27 @@ public sealed class ReadingTests : IDisposable
     [InlineData("gaps", "--incomplete use", 0.28, -0.6, "200 rows")]
     [InlineData("sites", "", 0.17, -0.8, "an offset for each site")]
     [InlineData("globe", "--globe lat,lon", 0.068, 1, " km")]
+    [Trait("Size", "Large")]
     public void A_case_meets_its_target(string name, string flags, double rmse, double logDensity, string said)
     {
         var fit = Fit(File.ReadAllText(InRepository($"tests/cases/{name}.csv")), flags);
         Assert.Contains(said, fit.Output);
         var rows = Run(["predict", folder["m.json"], InRepository($"tests/cases/{name}-test.csv")]).Rows;
-        Assert.InRange(Math.Sqrt(Column(rows, "mean").Zip(Column(rows, "truth"), (a, b) => (a - b) * (a - b)).Average()), 0, rmse);
+        Assert.InRange(
+            Math.Sqrt(Column(rows, "mean").Zip(Column(rows, "truth"), (a, b) => (a - b) * (a - b)).Average()),
+            0,
+            rmse
+        );
         Assert.InRange(Column(rows, "log_density").Average(), logDensity, 2);
-        Assert.InRange(Column(rows, "tail_probability").Average(tail => tail >= 0.05 ? 1.0 : 0), 0.9, name == "yes-no" ? 1 : 0.995);
-        Assert.Contains($" {Run(["outliers", folder["m.json"]]).Rows.Length - 1} ", fit.Output.Split('\n').Single(line => line.StartsWith("Outliers", StringComparison.Ordinal)));
+        Assert.InRange(
+            Column(rows, "tail_probability").Average(tail => tail >= 0.05 ? 1.0 : 0),
+            0.9,
+            name == "yes-no" ? 1 : 0.995
+        );
+        Assert.Contains(
+            $" {Run(["outliers", folder["m.json"]]).Rows.Length - 1} ",
+            fit.Output.Split('\n').Single(line => line.StartsWith("Outliers", StringComparison.Ordinal))
+        );
     }
 
     [Theory]
@@ -44,7 +56,10 @@ public sealed class ReadingTests : IDisposable
     [InlineData("1|<2|3", "--model cauchy", "robust or the gaussian")]
     public void Bad_readings_are_named(string targets, string flags, string cause)
     {
-        var found = Fit($"x,z,y\n{string.Concat(targets.Split('|').Select((y, row) => $"{row},{90 + (5 * row)},{y}\n"))}", flags);
+        var found = Fit(
+            $"x,z,y\n{string.Concat(targets.Split('|').Select((y, row) => $"{row},{90 + (5 * row)},{y}\n"))}",
+            flags
+        );
         Assert.Equal(2, found.Code);
         Assert.Contains(cause, found.Errors);
     }
@@ -54,7 +69,12 @@ public sealed class ReadingTests : IDisposable
     [InlineData("pass", "fail", "", "fail")]
     [InlineData("pass", "fail", "--positive PASS", "pass")]
     [InlineData("1", "0", "--outcome binary", "1")]
-    public void The_mean_is_the_probability_of_the_label_that_is_named(string common, string rare, string flags, string yes)
+    public void The_mean_is_the_probability_of_the_label_that_is_named(
+        string common,
+        string rare,
+        string flags,
+        string yes
+    )
     {
         var fit = Fit(Table("x,y", 30, row => $"{row},{(row < 20 ? common : rare)}"), $"{flags} --json --average off");
         Assert.Equal(yes, JsonDocument.Parse(fit.Output).RootElement.GetProperty("positive").GetString());
@@ -64,7 +84,10 @@ public sealed class ReadingTests : IDisposable
     [Fact]
     public void Limits_may_have_any_sign_and_a_decimal_comma()
     {
-        Assert.Contains("with 3 limits", Fit("x;y\n1;<0,5\n2;≤ 0,5\n3;1,5\n4;2,5\n5;3,4\n6;>=4\n", "--model gaussian").Output);
+        Assert.Contains(
+            "with 3 limits",
+            Fit("x;y\n1;<0,5\n2;≤ 0,5\n3;1,5\n4;2,5\n5;3,4\n6;>=4\n", "--model gaussian").Output
+        );
         var means = Column(Predict("x\n1\n6\n").Rows, "mean");
         Assert.True(means[0] < 0.5 && means[1] > 4);
     }
@@ -72,7 +95,10 @@ public sealed class ReadingTests : IDisposable
     [Fact]
     public void The_mean_is_a_rate_and_an_observation_follows_its_exposure()
     {
-        Fit(Table("x,t,y", 40, row => $"{row},{1 + (row % 4)},{(5 * (1 + (row % 4))) + (row % 3) - 1}"), "--outcome count --exposure t --model gaussian");
+        Fit(
+            Table("x,t,y", 40, row => $"{row},{1 + (row % 4)},{(5 * (1 + (row % 4))) + (row % 3) - 1}"),
+            "--outcome count --exposure t --model gaussian"
+        );
         var rows = Predict("x,t\n9,1\n9,100\n").Rows;
         Assert.All(Column(rows, "mean"), rate => Assert.InRange(rate, 4.8, 5.2));
         Assert.Equal([1, 10], new[] { Column(rows, "obs_lower")[0], Column(rows, "obs_upper")[0] });
@@ -85,12 +111,20 @@ public sealed class ReadingTests : IDisposable
         var noise = new Distribution(0, 0.1, Mixing.Gaussian()).Sample(160, seed: 1);
         string Row(int row)
         {
-            var (site, value) = (row % 40, Math.Exp((2 * Math.Sin(row % 40 / 6.0)) + (0.3 * Math.Sin(100 * (row % 40))) + noise[row]));
-            return FormattableString.Invariant($"s{site},{site % 7},{((340 + site) % 360) - 180},{(value < 0.3 ? "<" : "")}{Math.Max(0.3, value)}");
+            var (site, value) = (
+                row % 40,
+                Math.Exp((2 * Math.Sin(row % 40 / 2 / 3.0)) + (0.3 * Math.Sin(100 * (row % 40))) + noise[row])
+            );
+            return FormattableString.Invariant(
+                $"s{site},{site / 2 % 7},{((350 + (site / 2)) % 360) - 180},{(value < 0.3 ? "<" : "")}{Math.Max(0.3, value)}"
+            );
         }
 
-        Assert.Matches("the log of y|to the power 0.[01]", Fit(Table("site,lat,lon,y", 160, Row), "--globe lat,lon --average off").Output);
-        var (named, unnamed) = (Predict("site,lat,lon\ns9,2,169\nnew,2,169\n"), Predict("lat,lon\n2,169\n"));
+        Assert.Matches(
+            "the log of y|to the power 0.[01]",
+            Fit(Table("site,lat,lon,y", 160, Row), "--globe lat,lon --average off").Output
+        );
+        var (named, unnamed) = (Predict("site,lat,lon\ns9,4,174\nnew,4,174\n"), Predict("lat,lon\n4,174\n"));
         Assert.Contains("new group: 'new'", named.Errors);
         Assert.Contains("no column 'site'", unnamed.Errors);
         Assert.Equal(Column(named.Rows, "mean")[1], Column(unnamed.Rows, "mean")[0], 1e-9);
@@ -102,7 +136,10 @@ public sealed class ReadingTests : IDisposable
     [InlineData("globe", "--globe lat,lon")]
     [InlineData("gaps", "--incomplete use")]
     public void A_notice_names_the_flag(string name, string flag) =>
-        Assert.Contains(flag, string.Concat(Ep.Data.Table.Load(InRepository($"tests/cases/{name}.csv")).Select("y").Notices));
+        Assert.Contains(
+            flag,
+            string.Concat(Ep.Data.Table.Load(InRepository($"tests/cases/{name}.csv")).Select("y").Notices)
+        );
 
     [Fact]
     public void Arrays_say_the_same_through_readings()
@@ -115,9 +152,17 @@ public sealed class ReadingTests : IDisposable
             Groups = ["x1"],
             Incomplete = true,
         };
-        var fit = EllipticalProcess.Fit(x, [.. Wave.Clean.Select(y => Math.Min(y, 0.9))], new() { Readings = readings, Average = Averaging.Off });
+        var fit = EllipticalProcess.Fit(
+            x,
+            [.. Wave.Clean.Select(y => Math.Min(y, 0.9))],
+            new() { Readings = readings, Average = Averaging.Off }
+        );
         fit.Save(folder["m.json"]);
-        double[][] queries = [[Math.PI / 2, 7], [double.NaN, 1]];
+        double[][] queries =
+        [
+            [Math.PI / 2, 7],
+            [double.NaN, 1],
+        ];
         var found = FittedModel.Load(folder["m.json"]).Predict(queries).WithErrors([1, 1]);
         Assert.Equal(fit.PredictMean(queries), found.Means);
         Assert.InRange(found[0].Mean, 0.92, 1.1);
@@ -134,7 +179,18 @@ public sealed class ReadingTests : IDisposable
         [.. rows.Skip(1).Select(row => Wave.Number(row[Array.IndexOf(rows[0], name)]))];
 
     private Result Fit(string table, string flags) =>
-        Run(["fit", "-", "--target", "y", "--out", folder["m.json"], .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries)], table);
+        Run(
+            [
+                "fit",
+                "-",
+                "--target",
+                "y",
+                "--out",
+                folder["m.json"],
+                .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries),
+            ],
+            table
+        );
 
     private Result Predict(string table) => Run(["predict", folder["m.json"], "-"], table);
 }

@@ -10,13 +10,28 @@ public sealed class SuggestTests : IDisposable
     [Fact]
     public void Rounds_of_pasted_suggestions_find_the_optimum()
     {
-        static double Yield(string[] row) => 90 - Math.Pow(Math.Log10(Wave.Number(row[0])) + 1, 2) - Math.Pow((Wave.Number(row[1]) - 6) / 3, 2) - (row[2] == "brass" ? 0 : 2);
+        static double Yield(string[] row) =>
+            90
+            - Math.Pow(Math.Log10(Wave.Number(row[0])) + 1, 2)
+            - Math.Pow((Wave.Number(row[1]) - 6) / 3, 2)
+            - (row[2] == "brass" ? 0 : 2);
         var (table, last) = ("dose,turns,metal,heat,mean,lower,upper,p_better,y\n", "");
         for (var round = 0; round < 7; round++)
         {
-            var found = Suggest(table, $"--maximize --count {(round == 0 ? 9 : 3)} --bounds dose=0.001..10:log,turns=1..12:int,metal=steel|brass,heat=25");
+            var found = Suggest(
+                table,
+                $"--maximize --count {(round == 0 ? 9 : 3)} --bounds dose=0.001..10:log,turns=1..12:int,metal=steel|brass,heat=25"
+            );
             Assert.Equal(["dose", "turns", "metal", "heat", "mean", "lower", "upper", "p_better"], found.Rows[0]);
-            (table, last) = (table + string.Concat(found.Rows.Skip(1).Select(row => FormattableString.Invariant($"{string.Join(',', row)},{Yield(row)}\n"))), found.Errors);
+            (table, last) = (
+                table
+                    + string.Concat(
+                        found
+                            .Rows.Skip(1)
+                            .Select(row => FormattableString.Invariant($"{string.Join(',', row)},{Yield(row)}\n"))
+                    ),
+                found.Errors
+            );
         }
 
         Assert.Matches(@"best so far is row \d+ \(dose=0\.(0[6-9]|1)\d*, turns=6, metal=brass, heat=25\)", last);
@@ -28,15 +43,22 @@ public sealed class SuggestTests : IDisposable
         var found = Suggest(Wave.Csv + "1.6,\n3,failed\n", "--maximize");
         Assert.Matches(@"best so far is row 1[5-9] ", found.Errors);
         Assert.Contains("The result 9 of row 21", found.Errors);
-        var (lower, mean, upper) = (Wave.Number(found.Rows[1][2]), Wave.Number(found.Rows[1][1]), Wave.Number(found.Rows[1][3]));
+        var (lower, mean, upper) = (
+            Wave.Number(found.Rows[1][2]),
+            Wave.Number(found.Rows[1][1]),
+            Wave.Number(found.Rows[1][3])
+        );
         Assert.True(lower < mean && mean < upper && upper < 1.3);
     }
 
     [Fact]
     public void Candidates_are_picked_as_they_are_and_not_twice()
     {
-        var found = Suggest(Few + "3,tin,\n", $"--minimize --count 5 --candidates {folder.Write("c.csv", "metal,a\nSteel,1\ntin,3\nzinc,7.25\n")}");
-        Assert.Equal(["7.25", "zinc"], Assert.Single(found.Rows[1..])[..2]);
+        var found = Suggest(
+            Few + "3,brass,\n",
+            $"--minimize --count 5 --candidates {folder.Write("c.csv", "lot,metal,a\nA,Steel,1\nB,brass,3\nC,zinc,7.25\n")}"
+        );
+        Assert.Equal(["7.25", "zinc", "", "", "", "", "C"], Assert.Single(found.Rows[1..]));
         Assert.Contains("Only 1 untried setting", found.Errors);
     }
 

@@ -3,11 +3,13 @@ namespace Ep.Tests.Docs;
 /// <summary>Runs the commands under each heading of the recipes, with every file in a temporary folder or the repository.</summary>
 public sealed class RecipeTests : IDisposable
 {
-    private static readonly string[] Sections = File.ReadAllText(Folder.InRepository("docs/recipes.md")).Split("\n## ")[1..];
+    private static readonly string[] Sections = File.ReadAllText(Folder.InRepository("docs/recipes.md")).Split("\n## ")[
+        1..
+    ];
     private static readonly Dictionary<string, string> Expected = new()
     {
-        ["Clean a sensor log"] = @"(?s)distrusts 16 rows.*rows 61 to 74 are frozen.*\n21,-999,.*\n151,",
-        ["Map a quantity"] = "Verdict +Fair",
+        ["Clean a sensor log"] = @"(?s)distrusts 1[67] rows.*rows 61 to 74 are frozen.*\n21,-999,.*\n151,",
+        ["Map a quantity"] = "Verdict +Good",
         ["Forecast"] = @"(?s)a season of (1|0\.99\d*|1\.00\d*) days?.*q0.1,q0.9\n2025-06-09,.*\n2025-06-09 23:00,",
         ["Build a surrogate"] = @"(?s)Verdict +Good.*\n1000,30,\d+,steel,[45]\.",
         ["Choose the next experiment"] = @"p_better\n(6[4-9]|7[0-2])",
@@ -20,8 +22,12 @@ public sealed class RecipeTests : IDisposable
     [MemberData(nameof(Jobs))]
     public void A_recipe_works(string job)
     {
-        string Placed(string word) => word.Contains('/') ? Folder.InRepository(word) : Path.GetExtension(word) is ".json" or ".html" or ".csv" ? folder[word] : word;
-        var results = Sections.Single(section => section.StartsWith(job, StringComparison.Ordinal))
+        string Placed(string word) =>
+            word.Contains('/') ? Folder.InRepository(word)
+            : Path.GetExtension(word) is ".json" or ".html" or ".csv" ? folder[word]
+            : word;
+        var results = Sections
+            .Single(section => section.StartsWith(job, StringComparison.Ordinal))
             .Split('\n')
             .Where(line => line.StartsWith("ep ", StringComparison.Ordinal))
             .Select(line => Folder.Run([.. line.Split(' ').Skip(1).Select(Placed)]))

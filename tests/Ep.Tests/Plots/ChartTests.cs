@@ -78,7 +78,10 @@ public class ChartTests
         using var folder = new Folder();
         Report.Save(Wave.Read(table).Select("y").Fit(), folder["page.html"]);
         var body = File.ReadAllText(folder["page.html"]).Split("<body>")[^1];
-        Assert.Matches("(?s)class=.verdict.*<h2>Rows to check</h2>.*<h2>Checks</h2>.*class=.chart.*<h2>How it was fitted</h2>", body);
+        Assert.Matches(
+            "(?s)class=.verdict.*<h2>Rows to check</h2>.*<h2>Checks</h2>.*class=.chart.*<h2>How it was fitted</h2>",
+            body
+        );
         Assert.Contains(shown, body);
     }
 
@@ -88,7 +91,10 @@ public class ChartTests
         using var folder = new Folder();
         Wave.Fit.Save(folder["m.json"]);
         Assert.Equal(0, Folder.Run(["report", folder["m.json"], "--out", folder["page.html"]]).Code);
-        Assert.Matches(">21</td><td[^>]*>9</td>.*>100%</td><td[^>]*>2.0339</td>", File.ReadAllText(folder["page.html"]).Split("<body>")[^1]);
+        Assert.Matches(
+            ">21</td><td[^>]*>9</td>.*>100%</td><td[^>]*>2.0339</td>",
+            File.ReadAllText(folder["page.html"]).Split("<body>")[^1]
+        );
     }
 
     [Fact]

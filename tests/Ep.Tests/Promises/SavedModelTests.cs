@@ -17,10 +17,11 @@ public class SavedModelTests
     public void A_released_model_file_opens_whole(string name)
     {
         var path = Path.Combine(Root, name);
-        AssertSame(
-            Path.ChangeExtension(path, "predict.csv"),
-            Folder.Run(["predict", path, Path.Combine(Root, "query.csv")])
-        );
+        var query =
+            Path.ChangeExtension(path, "query.csv") is var own && File.Exists(own)
+                ? own
+                : Path.Combine(Root, "query.csv");
+        AssertSame(Path.ChangeExtension(path, "predict.csv"), Folder.Run(["predict", path, query]));
         AssertSame(Path.ChangeExtension(path, "outliers.csv"), Folder.Run(["outliers", path]));
     }
 

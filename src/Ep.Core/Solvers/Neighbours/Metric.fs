@@ -26,7 +26,8 @@ let private ofTraits (weight: float) (term: Adapted) (inputs: Inputs) : float[][
     columns
 
 /// Irrational turns, which scatter the codes of groups over a cube so that any two are about as far apart.
-let private groupTurns: float[] = Array.map sqrt [| 2.0; 3.0; 5.0; 7.0; 11.0; 13.0 |]
+let private groupTurns: float[] =
+    Array.map sqrt [| 2.0; 3.0; 5.0; 7.0; 11.0; 13.0 |]
 
 /// One array for each axis. A period is a circle, and terms that see an input as it is share its axis.
 let coordinates (covariance: Covariance) (inputs: Inputs) : float[][] =

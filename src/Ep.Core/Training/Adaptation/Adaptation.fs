@@ -211,7 +211,11 @@ module internal Adaptation =
                     plain.Layout.Sizes
                     { model with
                         Prior.Scale = plain.Optimum.Model.Prior.Scale
-                        Likelihood = if (Parts.discrete model).IsSome then plain.Optimum.Model.Likelihood else model.Likelihood
+                        Likelihood =
+                            if (Parts.discrete model).IsSome then
+                                plain.Optimum.Model.Likelihood
+                            else
+                                model.Likelihood
                     }
                     data
                     trusted

@@ -54,7 +54,9 @@ module internal Levers =
 
     /// The scatter of a count or a label follows from its mean.
     let mayVary (model: Model) : bool =
-        model.Choices.Noise = NoiseSize.auto && model.NoiseVariance = Parameter.auto && (Parts.discrete model).IsNone
+        model.Choices.Noise = NoiseSize.auto
+        && model.NoiseVariance = Parameter.auto
+        && (Parts.discrete model).IsNone
 
     let private ofKernel (sizes: Standardisation) (choices: Choices) : Lever list =
         let time = choices.Time

@@ -33,7 +33,8 @@ let all (settings: Settings) (layout: Layout) (data: Data) (earlier: Model) : fl
             | Role.LayerVariance _ when isFresh role -> Some(3.0 * noise)
             | Role.OwnVariance _ when isFresh role -> Some(noise / float layout.Sizes.Centres.Length)
             | Role.Variance term when detail = Some term -> Some noise
-            | Role.Variance term when isFresh role && (Parameters.terms layout.Start).[term].Purpose.IsGroup -> Some noise
+            | Role.Variance term when isFresh role && (Parameters.terms layout.Start).[term].Purpose.IsGroup ->
+                Some noise
             | _ -> None)
 
     // A short layer explains what looked like noise.

@@ -27,7 +27,10 @@ type internal Epoch =
 module internal Minibatch =
     /// The factor on the sites' variances under another model. Where they are not in proportion to ε, they hold still.
     let private growth (epoch: Epoch) (model: Model) : float =
-        if Parts.isProportional model epoch.Data then Parameters.noise model / max 1e-300 (Parameters.noise epoch.Model) else 1.0
+        if Parts.isProportional model epoch.Data then
+            Parameters.noise model / max 1e-300 (Parameters.noise epoch.Model)
+        else
+            1.0
 
     /// An estimate of the loss on every row, and of its gradient.
     let evaluate (engine: Engine) (neighbours: int) (epoch: Epoch) (rows: int[]) (position: float[]) : float * float[] =
@@ -46,12 +49,8 @@ module internal Minibatch =
             }
 
         let tilted, slopes =
-            Vecchia.differentiate
-                engine
-                (neighbours, growth epoch model)
-                field
-                rows
-                (fun beliefs -> epoch.Likelihood.Tilt(engine, readings, beliefs))
+            Vecchia.differentiate engine (neighbours, growth epoch model) field rows (fun beliefs ->
+                epoch.Likelihood.Tilt(engine, readings, beliefs))
 
         // The noise field learns from each row's own noise alone, so that the neighbours' need not be found again.
         let own =
@@ -69,9 +68,12 @@ module internal Minibatch =
 
         let gradient =
             Array.init epoch.Layout.Parameters.Length (fun slot ->
-                if slot = size && Parts.isProportional model batch then own[slot] + slopes.InVariances
-                elif slot = size + 1 then slopes.InLevel
-                else defaultArg (Array.tryItem slot own) 0.0)
+                if slot = size && Parts.isProportional model batch then
+                    own[slot] + slopes.InVariances
+                elif slot = size + 1 then
+                    slopes.InLevel
+                else
+                    defaultArg (Array.tryItem slot own) 0.0)
 
         Layout.loss
             epoch.Layout
@@ -89,10 +91,7 @@ module internal Minibatch =
                 Position = position
             }
 
-        let sites =
-            Moments.scaleVariances
-                (growth epoch moved.Model)
-                epoch.Field.Sites
+        let sites = Moments.scaleVariances (growth epoch moved.Model) epoch.Field.Sites
 
         { moved with
             Field = Vecchia.field epoch.Field.Atlas (Parameters.mean moved.Model) sites

@@ -49,7 +49,13 @@ let missed (settings: Settings) (data: Data) (pilot: Outcome) : float =
     let rows = Data.take (Array.concat groups) data
 
     let errors =
-        Parts.errors engine model rows { guess engine rows pilot.Optimum with Means = solution.Means(engine, rows.Inputs) }
+        Parts.errors
+            engine
+            model
+            rows
+            { guess engine rows pilot.Optimum with
+                Means = solution.Means(engine, rows.Inputs)
+            }
 
     let limit = 3.0 * Standardisation.robustSpread 0.0 errors
 

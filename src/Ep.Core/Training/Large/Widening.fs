@@ -7,15 +7,17 @@ open Ep.Core.Numerics
 /// The levers that `model` leaves open. An additive part is not among them: near rows cannot show it.
 let levers (model: Model) (width: int) : Lever list =
     [
-        if
-            Levers.mayVary model
-            && model.NoiseField.IsNone
-        then
+        if Levers.mayVary model && model.NoiseField.IsNone then
             Lever.VaryingNoise
         if model.Prior.Kernel.Automatic && width > Terms.MostTraitColumns then
             Lever.Detail
         elif model.Prior.Kernel.Automatic then
-            if width > 1 && width <= Tuning.MostTurned && model.Choices.Time.IsNone && model.Choices.Hidden.IsEmpty then
+            if
+                width > 1
+                && width <= Tuning.MostTurned
+                && model.Choices.Time.IsNone
+                && model.Choices.Hidden.IsEmpty
+            then
                 Lever.Trait Traits.Turned
 
             yield! List.map Lever.Trait [ Traits.Warped; Traits.Rough; Traits.Multiscale ]

@@ -13,7 +13,10 @@ let private changes (y: float[]) : float[] =
     y |> Array.pairwise |> Array.map (fun (before, after) -> after - before)
 
 let private size (values: float[]) : float =
-    if values.Length = 0 then 0.0 else Scalars.median (Array.map abs values)
+    if values.Length = 0 then
+        0.0
+    else
+        Scalars.median (Array.map abs values)
 
 /// What a series is like as a whole.
 [<NoComparison; NoEquality>]
@@ -32,10 +35,12 @@ type private Series =
 
 /// Whether other values lie just below this one, and just above it.
 let private company (series: Series) (value: float) : bool * bool =
-    let place, near = System.Array.BinarySearch(series.Levels, value), 4.0 * max series.Move series.Step
+    let place, near =
+        System.Array.BinarySearch(series.Levels, value), 4.0 * max series.Move series.Step
 
     let has (other: int) =
-        Array.tryItem other series.Levels |> Option.exists (fun level -> abs (level - value) <= near)
+        Array.tryItem other series.Levels
+        |> Option.exists (fun level -> abs (level - value) <= near)
 
     has (place - 1), has (place + 1)
 
@@ -43,22 +48,52 @@ let private company (series: Series) (value: float) : bool * bool =
 let private judge (series: Series) (explained: int * int -> bool) (index: int) : (int * int) option =
     let y, (first, last) = series.Y, series.Runs[index]
     let value, length = y[first], last - first + 1
-    let flanks = [| changes y[max 0 (first - 25) .. first - 1]; changes y[last + 1 .. last + 25] |]
+
+    let flanks =
+        [|
+            changes y[max 0 (first - 25) .. first - 1]
+            changes y[last + 1 .. last + 25]
+        |]
+
     let around = Array.concat flanks
     let move = max series.Step (size around)
-    let ends = [| for k in [ first - 1; last + 1 ] do if k >= 0 && k < y.Length then abs (y[k] - value) |]
+
+    let ends =
+        [|
+            for k in [ first - 1; last + 1 ] do
+                if k >= 0 && k < y.Length then
+                    abs (y[k] - value)
+        |]
+
     let rows, longest = series.Uses[value]
-    let runs = (longest |> Array.filter (fun other -> other >= Tuning.LeastRun && 4 * other >= length)).Length
+
+    let runs =
+        (longest
+         |> Array.filter (fun other -> other >= Tuning.LeastRun && 4 * other >= length))
+            .Length
+
     let share = float rows / float y.Length
 
     // Repeats cluster, so their chance counts for more than their share.
-    let repeat = ((float (around |> Array.filter ((=) 0.0)).Length + 0.5) / (float around.Length + 1.0)) ** 0.7
-    let unlikely = repeat < 0.7 && float y.Length * repeat ** float (length - 1) < Tuning.FrozenChance
+    let repeat =
+        ((float (around |> Array.filter ((=) 0.0)).Length + 0.5)
+         / (float around.Length + 1.0))
+        ** 0.7
+
+    let unlikely =
+        repeat < 0.7
+        && float y.Length * repeat ** float (length - 1) < Tuning.FrozenChance
+
     let abrupt = Array.min ends > 6.0 * max move series.Move
 
     // A rounded signal lingers where it turns, and a noise-free one can level off.
     let lingers =
-        let beside = [| for k in max 0 (index - 3) .. min (series.Runs.Length - 1) (index + 3) do if k <> index then snd series.Runs[k] - fst series.Runs[k] + 1 |]
+        let beside =
+            [|
+                for k in max 0 (index - 3) .. min (series.Runs.Length - 1) (index + 3) do
+                    if k <> index then
+                        snd series.Runs[k] - fst series.Runs[k] + 1
+            |]
 
         Array.max ends < 2.5 * series.Step && length <= 6 * Array.max beside
         || Array.max ends < 2.5 * move && size (Array.collect changes flanks) < 0.15 * move
@@ -69,9 +104,22 @@ let private judge (series: Series) (explained: int * int -> bool) (index: int) :
         | false, false when abrupt -> not (explained (first, last))
         | true, true -> unlikely && not lingers && (runs < 3 || abrupt) && not (explained (first, last))
         // The series presses against this value, as rain does against zero and a valve against its stop.
-        | _ -> unlikely && abrupt && rows - length <= length / 4 && not (explained (first, last))
+        | _ ->
+            unlikely
+            && abrupt
+            && rows - length <= length / 4
+            && not (explained (first, last))
 
-    if faulty then Some((if first > 0 && abs (y[first - 1] - value) <= 4.0 * move then first + 1 else first), last) else None
+    if faulty then
+        Some(
+            (if first > 0 && abs (y[first - 1] - value) <= 4.0 * move then
+                 first + 1
+             else
+                 first),
+            last
+        )
+    else
+        None
 
 /// `explained` says whether another input changes with a stretch.
 let find (explained: int * int -> bool) (y: float[]) : (int * int)[] =
@@ -97,4 +145,5 @@ let find (explained: int * int -> bool) (y: float[]) : (int * int)[] =
                     |> dict
             }
 
-        Scalars.where runs.Length (Array.get runs >> isLong) |> Array.choose (judge series explained)
+        Scalars.where runs.Length (Array.get runs >> isLong)
+        |> Array.choose (judge series explained)

@@ -9,13 +9,23 @@ let private series (time: int) (data: Data) : int[][] =
     let value (column: int) (row: int) = data.Inputs.Values[column, row]
 
     let rows =
-        Scalars.where (Data.count data) (fun row -> Details.limit data.Details row = Limit.None && not (Array.contains time (Details.gaps data.Details row)))
+        Scalars.where (Data.count data) (fun row ->
+            Details.limit data.Details row = Limit.None
+            && not (Array.contains time (Details.gaps data.Details row)))
 
-    let distinct (column: int) (among: int[]) = (Array.distinctBy (value column) among).Length
-    let isSeries (own: int[]) = 10 * distinct time own >= 8 * own.Length
+    let distinct (column: int) (among: int[]) =
+        (Array.distinctBy (value column) among).Length
+
+    let isSeries (own: int[]) =
+        10 * distinct time own >= 8 * own.Length
 
     let split (parts: int[][]) (column: int) =
-        parts |> Array.collect (fun own -> if isSeries own then [| own |] else own |> Array.groupBy (value column) |> Array.map snd)
+        parts
+        |> Array.collect (fun own ->
+            if isSeries own then
+                [| own |]
+            else
+                own |> Array.groupBy (value column) |> Array.map snd)
 
     (if isSeries rows then
          [| rows |]
@@ -32,34 +42,64 @@ let private explained (time: int) (data: Data) (rows: int[]) : int * int -> bool
         lazy
             [|
                 for column in Scalars.where data.Names.Length ((<>) time) do
-                    let sizes = rows |> Array.pairwise |> Array.map (fun (one, next) -> abs (data.Inputs.Values[column, next] - data.Inputs.Values[column, one]))
+                    let sizes =
+                        rows
+                        |> Array.pairwise
+                        |> Array.map (fun (one, next) ->
+                            abs (data.Inputs.Values[column, next] - data.Inputs.Values[column, one]))
+
                     sizes, 3.0 * Scalars.percentile 0.75 sizes
             |]
 
     fun (first, last) ->
         steps.Value
         |> Array.exists (fun (sizes, usual) ->
-            [ first; last + 1 ] |> List.forall (fun place -> place = 0 || place = rows.Length || Array.max sizes[max 0 (place - 2) .. place] > usual))
+            [ first; last + 1 ]
+            |> List.forall (fun place ->
+                place = 0
+                || place = rows.Length
+                || Array.max sizes[max 0 (place - 2) .. place] > usual))
 
 let private rowsOf (runs: FaultyRun[]) : int[] = runs |> Array.collect _.Rows
 
 let private inSeries (time: int) (data: Data) (rows: int[]) : FaultyRun[] =
     let frozen =
         Frozen.find (explained time data rows) (Scalars.take rows data.Targets)
-        |> Array.map (fun (first, last) -> { Rows = rows[first..last]; Shift = None })
+        |> Array.map (fun (first, last) ->
+            {
+                Rows = rows[first..last]
+                Shift = None
+            })
 
     let rest = rows |> Array.except (rowsOf frozen)
-    let gaps = rest |> Array.pairwise |> Array.map (fun (one, next) -> data.Inputs.Values[time, next] - data.Inputs.Values[time, one])
+
+    let gaps =
+        rest
+        |> Array.pairwise
+        |> Array.map (fun (one, next) -> data.Inputs.Values[time, next] - data.Inputs.Values[time, one])
+
     let longest = 3.0 * Scalars.percentile 0.9 gaps
 
     Shifts.find (fun place -> gaps[place - 1] > longest) (explained time data rest) (Scalars.take rest data.Targets)
-    |> Array.map (fun ((first, last), shift) -> { Rows = rest[first..last]; Shift = Some shift })
+    |> Array.map (fun ((first, last), shift) ->
+        {
+            Rows = rest[first..last]
+            Shift = Some shift
+        })
     |> Array.append frozen
-    |> fun runs -> if 2 * (runs |> Array.sumBy _.Rows.Length) > rows.Length then [||] else runs
+    |> fun runs ->
+        if 2 * (runs |> Array.sumBy _.Rows.Length) > rows.Length then
+            [||]
+        else
+            runs
 
 let find (model: Model) (data: Data) : FaultyRun[] =
     match model.Choices.Time with
-    | Some time when model.Choices.Runs && not model.Likelihood.IsConjugate && (Parts.discrete model).IsNone ->
+    | Some time when
+        model.Choices.Runs
+        && not model.Likelihood.IsConjugate
+        && (Parts.discrete model).IsNone
+        ->
         series time data |> Array.collect (inSeries time data) |> Array.sortBy _.Rows[0]
     | _ -> [||]
 
@@ -86,8 +126,11 @@ let restore (runs: FaultyRun[]) (data: Data) (posterior: Posterior) : Posterior 
             Cavities = lazy (Moments.append own.Cavities.Value (own.Solution.Predict(engine, extra.Inputs)))
         }
 
-    sound runs data |> Array.iteri (fun k row -> sources[row] <- posterior.Copies |> Option.fold (fun _ copies -> copies[k]) k)
-    faulty |> Array.iteri (fun k row -> sources[row] <- Data.count posterior.Data + k)
+    sound runs data
+    |> Array.iteri (fun k row -> sources[row] <- posterior.Copies |> Option.fold (fun _ copies -> copies[k]) k)
+
+    faulty
+    |> Array.iteri (fun k row -> sources[row] <- Data.count posterior.Data + k)
 
     { Posterior.Of(engine, Data.append posterior.Data extra, add posterior.Optimum) with
         Copies = Some sources

@@ -27,13 +27,26 @@ internal sealed class DataViewColumns
 
     public DataViewColumns(IEnumerable<DataViewSchema.Column> columns)
     {
-        var all = columns.ToLookup(column => column.Type is not VectorDataViewType { Size: 0 } && Readers.ContainsKey(ItemType(column).RawType));
+        var all = columns.ToLookup(column =>
+            column.Type is not VectorDataViewType { Size: 0 } && Readers.ContainsKey(ItemType(column).RawType)
+        );
         (Columns, Notices) = ([.. all[true]], [.. all[false].Select(column => CellText.LeftOut(column.Name))]);
 
         // A slot keeps its own name, unless another column has it.
-        var named = Columns.SelectMany(column => SlotNames(column).Select((name, slot) => (Column: column, Name: name, Slot: slot))).ToList();
-        var uses = named.CountBy(entry => entry.Name, StringComparer.OrdinalIgnoreCase).ToDictionary(StringComparer.OrdinalIgnoreCase);
-        Names = [.. named.Select(entry => entry.Column.Type is VectorDataViewType && (entry.Name == "" || uses[entry.Name] > 1) ? $"{entry.Column.Name}.{entry.Slot}" : entry.Name)];
+        var named = Columns
+            .SelectMany(column => SlotNames(column).Select((name, slot) => (Column: column, Name: name, Slot: slot)))
+            .ToList();
+        var uses = named
+            .CountBy(entry => entry.Name, StringComparer.OrdinalIgnoreCase)
+            .ToDictionary(StringComparer.OrdinalIgnoreCase);
+        Names =
+        [
+            .. named.Select(entry =>
+                entry.Column.Type is VectorDataViewType && (entry.Name == "" || uses[entry.Name] > 1)
+                    ? $"{entry.Column.Name}.{entry.Slot}"
+                    : entry.Name
+            ),
+        ];
     }
 
     public DataViewSchema.Column[] Columns { get; }
@@ -42,7 +55,8 @@ internal sealed class DataViewColumns
 
     public string[] Notices { get; }
 
-    public Table Read(IDataView view, TableOptions? options) => Table.OfCells("the data view", Names, Rows(view), [.. Notices], options);
+    public Table Read(IDataView view, TableOptions? options) =>
+        Table.OfCells("the data view", Names, Rows(view), [.. Notices], options);
 
     public IEnumerable<string[]> Rows(IDataView view)
     {
@@ -61,7 +75,8 @@ internal sealed class DataViewColumns
         return () => [.. readers.SelectMany(read => read())];
     }
 
-    private static DataViewType ItemType(DataViewSchema.Column column) => (column.Type as VectorDataViewType)?.ItemType ?? column.Type;
+    private static DataViewType ItemType(DataViewSchema.Column column) =>
+        (column.Type as VectorDataViewType)?.ItemType ?? column.Type;
 
     private static IEnumerable<string> SlotNames(DataViewSchema.Column column)
     {
@@ -82,7 +97,10 @@ internal sealed class DataViewColumns
     private static Func<string[]> Reader<T>(DataViewRow row, DataViewSchema.Column column)
     {
         // Key 0 is a missing value.
-        string Text(T value) => ItemType(column) is not KeyDataViewType ? CellText.Of(value) : CellText.Of(value) is not "0" and var key ? $"key {key}" : "";
+        string Text(T value) =>
+            ItemType(column) is not KeyDataViewType ? CellText.Of(value)
+            : CellText.Of(value) is not "0" and var key ? $"key {key}"
+            : "";
         if (column.Type is VectorDataViewType)
         {
             var (getVector, vector) = (row.GetGetter<VBuffer<T>>(column), default(VBuffer<T>));
