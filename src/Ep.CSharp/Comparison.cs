@@ -141,9 +141,13 @@ public sealed class Comparison : IDisplayed
 
         (FittedModel Fit, Scores Scores) Try(FitOptions own, int done)
         {
+            // Likelihoods can be compared only on the same rows, so no run is set aside.
             var fit = EllipticalProcess.Train(
                 set,
-                own,
+                own with
+                {
+                    FindRuns = false,
+                },
                 step => progress?.Report(new((done + step.Fraction) / (models.Count + 1), step.Objective)),
                 cancellationToken
             );

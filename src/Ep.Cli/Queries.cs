@@ -72,7 +72,7 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
                 axes[place].Values,
                 axes.Skip(place + 1).Aggregate(1, (product, axis) => product * axis.Values.Length)
             );
-            var texts = axes[place].Texts ?? Array.ConvertAll(values, value => Text.Value(feature.Schema, value, 12));
+            var texts = axes[place].Texts ?? Spelt(feature.Schema, values);
             return (
                 Encoded: new Encoded(
                     feature.Schema,
@@ -86,6 +86,16 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
             Array.ConvertAll(features, feature => feature.Name),
             Array.ConvertAll(columns, column => column.Echo)
         );
+    }
+
+    /// <summary>Midnight keeps its time if other cells have one, so that a column has one form.</summary>
+    private static string[] Spelt(ColumnSchema column, double[] values)
+    {
+        var texts = Array.ConvertAll(values, value => Text.Value(column, value, 12));
+        static bool HasTime(string text) => text.Contains(':', StringComparison.Ordinal);
+        return column.Kind == ColumnKind.Date && Array.Exists(texts, HasTime)
+            ? Array.ConvertAll(texts, text => HasTime(text) ? text : $"{text} 00:00")
+            : texts;
     }
 
     private static double[] Values(Feature feature, Bound bound)

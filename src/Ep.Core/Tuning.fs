@@ -295,6 +295,10 @@ let contaminationRows: float * float = 0.1, 5.0
 [<Literal>]
 let FirstContamination = 0.02
 
+/// The factor on the function with which a second run starts, to see whether labels are distinct but some flipped.
+[<Literal>]
+let SharperLabels = 3.0
+
 /// The least spread that the log of a rate, and the probit of a probability, are expected to have.
 [<Literal>]
 let LinkSpread = 1.0

@@ -157,7 +157,10 @@ public sealed class Dataset
             : throw new InvalidDataException(
                 string.Join(
                     ' ',
-                    [$"{table.Source} has no column to predict {Wording.Quote(taken[0].Name)} from.", .. left]
+                    [
+                        $"{table.Source} has no column to predict {Wording.Quote(taken[0].Name)} from.{table.Origin.Hint}",
+                        .. left,
+                    ]
                 )
             );
     }

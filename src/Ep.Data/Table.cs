@@ -132,7 +132,7 @@ public sealed class Table : IDisplayed
             source,
             names,
             new(names.Length, rows.Select(Counted)),
-            new(',', false, "", "row"),
+            new(',', false, string.Concat(notices.Select(notice => $" {notice}")), "row"),
             options ?? new(),
             notices
         );

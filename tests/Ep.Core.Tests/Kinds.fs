@@ -50,7 +50,9 @@ let readings =
     let rate value = exp (2.0 + sin value)
 
     let chance value =
-        MathNet.Numerics.Distributions.Normal.CDF(0.0, 1.0, 4.0 * sin value)
+        (1.0
+         + 13.0 * MathNet.Numerics.Distributions.Normal.CDF(0.0, 1.0, 4.0 * sin value))
+        / 15.0
 
     let level =
         Array.map2 (fun value error -> sin value + 0.1 * error) x noise

@@ -81,7 +81,7 @@ module internal Surrogate =
     /// Each distrusted row among `rows`, with its cost less the one expected. A wildly low cost moves the transform's zero, so
     /// the rest are judged again without it.
     let rec private suspects
-        (settings: Settings, compress: bool)
+        (settings: Settings)
         (inputs: Inputs)
         (costs: float[])
         (rounds: int)
@@ -90,7 +90,7 @@ module internal Surrogate =
         let own = Scalars.take rows costs
 
         let model, data, offset =
-            prepare (Model.robust.Likelihood, compress) (Inputs.take rows inputs) own
+            prepare (Model.robust.Likelihood, true) (Inputs.take rows inputs) own
 
         let posterior = Posterior.Of(settings.Engine, data, train settings model data)
 
@@ -110,10 +110,10 @@ module internal Surrogate =
                 found
                 |> Array.filter (fun (row, _) -> costs[row] < Array.min (Scalars.take rest costs))
 
-            if compress && rounds > 1 && lucky.Length > 0 && rows.Length - lucky.Length >= 4 then
+            if rounds > 1 && lucky.Length > 0 && rows.Length - lucky.Length >= 4 then
                 Array.append
                     lucky
-                    (suspects (settings, compress) inputs costs (rounds - 1) (Array.except (Array.map fst lucky) rows))
+                    (suspects settings inputs costs (rounds - 1) (Array.except (Array.map fst lucky) rows))
             else
                 found
 
@@ -143,7 +143,7 @@ module internal Surrogate =
 
         let doubted =
             if robust then
-                suspects (Settings.stage 0.0 0.8 settings, compress) inputs costs 2 all
+                suspects (Settings.stage 0.0 0.8 settings) inputs costs 2 all
             else
                 [||]
 

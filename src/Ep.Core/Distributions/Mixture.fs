@@ -37,14 +37,14 @@ let private root (excess: float -> float) (start: float) (step: float) : float =
     let rec widen (near: float, atNear: float) (stride: float) =
         let far = near + (if atNear > 0.0 then -stride else stride)
 
-        if abs far = infinity then
+        if not (System.Double.IsFinite far) then
             far
         else
             match excess far with
             | found when found * atNear <= 0.0 -> narrow (near, atNear) (far, found) 200
             | found -> widen (far, found) (4.0 * stride)
 
-    if abs start = infinity then
+    if not (System.Double.IsFinite start) then
         start
     else
         widen (start, excess start) step

@@ -3,25 +3,37 @@ module internal Ep.Core.Gaps
 
 open Ep.Core.Numerics
 
-let private filled (imputer: Imputer) (inputs: Inputs) : Inputs * int[][] =
-    let rows = Array.init inputs.Count (fun row -> Inputs.row row inputs)
-    Inputs.ofRows (Array.map (Imputer.fill imputer) rows), Array.map Imputer.gapsOf rows
+let private rowsOf (inputs: Inputs) : float[][] =
+    Array.init inputs.Count (fun row -> Inputs.row row inputs)
 
 /// The inputs with their gaps at their likeliest values.
 let fill (imputer: Lazy<Imputer>) (inputs: Inputs) : Inputs =
     if Inputs.hasGaps inputs then
-        fst (filled imputer.Value inputs)
+        rowsOf inputs |> Array.map (Imputer.fill imputer.Value) |> Inputs.ofRows
     else
         inputs
 
-/// The same for training rows, which remember their gaps.
+/// The same for training rows, which remember their gaps. Each row of an unknown group has one to itself.
 let fillData (imputer: Lazy<Imputer>) (data: Data) : Data =
     if Inputs.hasGaps data.Inputs then
-        let inputs, gaps = filled imputer.Value data.Inputs
+        let rows = rowsOf data.Inputs
+
+        let complete (index: int) (row: float[]) =
+            Imputer.fill imputer.Value row
+            |> Array.map2
+                (fun given value ->
+                    if value = Imputer.NewGroup && given <> value then
+                        value - float (index + 1)
+                    else
+                        value)
+                row
 
         { data with
-            Inputs = inputs
-            Details = { data.Details with Gaps = gaps }
+            Inputs = Inputs.ofRows (Array.mapi complete rows)
+            Details =
+                { data.Details with
+                    Gaps = Array.map Imputer.gapsOf rows
+                }
         }
     else
         data

@@ -43,7 +43,10 @@ type internal Counts =
             (seen.LogMass, curvature)
             (slope, 0.5 * (slope * slope - curvature), seen.DispersionSlope)
 
-    static member private Rate(mean: float, variance: float) : float = exp (min 230.0 (mean + 0.5 * variance))
+    /// The mean of a very wide log-normal comes from its far tail, which zeros rule out and a Gaussian belief overstates. So
+    /// the rate stays within one standard deviation of the belief's centre.
+    static member private Rate(mean: float, variance: float) : float =
+        exp (min 230.0 (mean + min (0.5 * variance) (sqrt variance)))
 
     interface IDiscrete with
         member _.IsConjugate = false

@@ -181,6 +181,29 @@ let private after (settings: Settings) (model: Model) (data: Data) (plain: Outco
         Memory = Layout.carry plain.Layout layout plain.Curvature
     }
 
+/// Labels that overlap look much like distinct ones with some flipped. This run starts from the second reading of them.
+let private sharpened (whole: Objective) (trusted: Run<Approximation>) : Run<Approximation>[] =
+    let model, factor =
+        Layout.model whole.Layout trusted.Current.Position, Tuning.SharperLabels
+
+    let current = Map(Parameters.all model)
+
+    let stretched (role: Role) =
+        match role with
+        | Role.Variance _ -> Some(factor * factor * current[role].Value.Value)
+        | Role.Mean -> Some(factor * current[role].Value.Value)
+        | _ -> None
+
+    [|
+        for cavities in Option.toList (PropagatedObjective.cavitiesOf whole model trusted.Current.Extra.Sites) do
+            Layout.change whole.Layout stretched trusted.Current.Position
+            |> PropagatedObjective.start
+                whole
+                { Moments.scaleVariances factor cavities with
+                    Means = cavities.Means |> Array.map ((*) factor)
+                }
+    |]
+
 let private conclude (settings: Settings) (whole: Objective) (leader: Run<Approximation>) : Outcome =
     let winner = recover settings 3 whole leader
     let fitted = Layout.model whole.Layout winner.Current.Position
@@ -199,15 +222,16 @@ let fit (settings: Settings) (model: Model) (data: Data) : Outcome =
         |> after settings model data
 
     let doubting =
-        // A first fit of counts or labels has allowed for wrong ones already.
-        (if (Parts.discrete model).IsSome then
-             [||]
-         else
-             doubtingRuns (Settings.stage 0.3 0.4 settings) whole)
-        |> Array.map (fun run ->
-            { run with
-                Handicap = Tuning.doubtHandicap (Data.count data)
-            })
+        match model.Likelihood with
+        | :? Labels when model.Likelihood.IsLearnt -> sharpened whole trusted
+        // A first fit of counts has allowed for wrong ones already.
+        | :? IDiscrete -> [||]
+        | _ ->
+            doubtingRuns (Settings.stage 0.3 0.4 settings) whole
+            |> Array.map (fun run ->
+                { run with
+                    Handicap = Tuning.doubtHandicap (Data.count data)
+                })
 
     race (Settings.stage 0.4 0.8 settings) whole (Array.append [| trusted |] doubting)
     |> challenge (Settings.stage 0.8 0.9 settings) whole

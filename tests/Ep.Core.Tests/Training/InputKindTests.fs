@@ -70,6 +70,17 @@ let ``a missing input is inferred from the others, and widens the interval by wh
     Expect.relative 0.25 0.05 (sqrt (parameter "noise variance" posterior))
 
 [<Fact>]
+let ``a stretch of zeros has a rate near zero`` () =
+    for y in
+        [
+            Array.zeroCreate 30
+            Array.init 30 (fun row -> if row < 15 then 0.0 else 40.0 + float (row % 5))
+        ] do
+        Expect.below
+            0.5
+            (Array.max (meansAt (grid 0.0 10.0 21) (fit (Model.forCounts Model.robust) (line (grid 0.0 29.0 30) y))))
+
+[<Fact>]
 let ``what cannot go together is refused by name`` () =
     let data = line [| 1.0; 2.0; 3.0 |] [| 0.0; 1.0; 2.0 |]
     let limited = Data.withLimits [| Limit.Below; Limit.None; Limit.None |] data

@@ -52,7 +52,7 @@ let ``real plateaus and steps are no faults`` () =
                 |> Array.mapi (fun row value -> if row % 48 < 30 then value else 0.0)
                 series seed 0.3 (fun t -> if t > 200.0 then 15.0 else 10.0)
             ] do
-            Assert.Empty(found y)
+            Assert.True(Array.isEmpty (found y), $"Seed {seed} has %A{found y} in the series that starts %A{y[..9]}.")
 
 [<Fact>]
 let ``a stretch that another input explains is no fault`` () =

@@ -139,7 +139,23 @@ let find (broken: int -> bool) (explained: int * int -> bool) (y: float[]) : ((i
         | _ :: later -> pair later
         | [] -> []
 
-    let found = pair all |> List.filter (fst >> explained >> not)
+    // A shifted sensor moves as it did before. A real event, such as a storm, brings a liveliness of its own.
+    let isAlike (first: int, last: int) =
+        let moves (values: float[]) =
+            values |> Array.pairwise |> Array.map (fun (before, after) -> after - before)
+
+        let size (changes: float[]) = floor + spread changes
+
+        let ratio =
+            size (moves y[first..last])
+            / size (Array.append (moves y[max 0 (first - 20) .. first - 1]) (moves y[last + 1 .. last + 20]))
+
+        abs (log ratio) < log 2.0 + 2.0 / sqrt (float (last - first))
+
+    let found =
+        pair all
+        |> List.filter (fun (stretch, _) -> isAlike stretch && not (explained stretch))
+
     let length ((first: int, last: int), _: float) = float (last - first + 1)
 
     // What comes again and again, as a weekend does, is part of the process.
@@ -151,8 +167,11 @@ let find (broken: int -> bool) (explained: int * int -> bool) (y: float[]) : ((i
             .Length
         >= 3
 
+    let spikes = (Scalars.where y.Length (fun k -> y[k] <> clean[k])).Length
+
     if
-        all.Length > 4 * found.Length
+        float spikes > Tuning.FirstTailShare * float y.Length
+        || all.Length > 4 * found.Length
         || List.sumBy length found > Tuning.StateShare * float y.Length
     then
         [||]
