@@ -39,7 +39,7 @@ internal static class Summary
             shares
                 .Take(MostInputs)
                 .Concat(rest.Count > 0 ? [new(Text.Count(rest.Count, "other"), rest.Sum(entry => entry.Value))] : [])
-                .Select(entry => $"{Text.Fixed(100 * entry.Value, 0), 3}%  {entry.Key}")
+                .Select(entry => $"{Text.Fixed(100 * entry.Value, 0).PadLeft(3)}%  {entry.Key}")
         );
     }
 

@@ -127,7 +127,7 @@ let improving
     let leads, succeeds =
         ranked |> Array.truncate 4 |> Array.map (fst >> Array.get known.Finished), success settings known
 
-    let tried = System.Collections.Generic.HashSet(known.Tried, HashIdentity.Structural)
+    let tried = Set known.Tried
     let repeats = Array.truncate count (unsettled known surrogate)
 
     let next (solution: ISolution, waiting: float[][], left: int) =
@@ -189,7 +189,7 @@ let exploring
     let pool = Space.sample random (max 1000 (2 * count)) space
 
     let inputs, tried =
-        Space.inputs space pool, System.Collections.Generic.HashSet(known.Tried, HashIdentity.Structural)
+        Space.inputs space pool, Set known.Tried
 
     let solution =
         believing settings.Engine space -infinity (Array.append known.Pending known.Failed) fitted.Solution

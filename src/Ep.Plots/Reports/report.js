@@ -6,7 +6,7 @@ const draw = (id, { data, layout }) => {
     for (const name of ["width", "height", "title"]) delete layout[name];
     layout.margin = { l: 52, r: 10, t: layout.annotations ? 26 : 8, b: 40 };
     layout.showlegend = !box.closest(".effects");
-    layout.legend = { orientation: "h", x: 0, y: -62 / (box.clientHeight - 110), yanchor: "top", traceorder: "normal", font: { size: 11 } };
+    layout.legend = { orientation: "h", x: 0, y: 0, xref: "container", yref: "container", yanchor: "bottom", traceorder: "normal", font: { size: 11 } };
     for (const axis of [layout.xaxis, layout.yaxis]) {
       axis.automargin = true;
       axis.title.font = { size: 12 };

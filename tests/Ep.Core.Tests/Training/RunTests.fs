@@ -25,8 +25,8 @@ let private found (y: float[]) =
 let ``a frozen value, a run of zeros and a shifted stretch are found to the row`` () =
     for seed in 1..20 do
         let y = series seed 0.3 daily |> rounded 2
-        Array.fill y 60 20 y[59]
-        Array.fill y 150 30 0.0
+        y[60..79] <- Array.create 20 y[59]
+        y[150..179] <- Array.zeroCreate 30
         y[30] <- 99.0
 
         for row in 280..319 do
