@@ -188,8 +188,7 @@ let exploring
     let space, fitted = known.Space, surrogate.Posterior.Optimum
     let pool = Space.sample random (max 1000 (2 * count)) space
 
-    let inputs, tried =
-        Space.inputs space pool, Set known.Tried
+    let inputs, tried = Space.inputs space pool, Set known.Tried
 
     let solution =
         believing settings.Engine space -infinity (Array.append known.Pending known.Failed) fitted.Solution
