@@ -7,9 +7,9 @@ internal sealed class Feature
 {
     private readonly int first;
 
-    private Feature(FittedModel fit, ColumnSchema schema, int first)
+    private Feature(FittedModel fit, ColumnSchema schema)
     {
-        (Schema, this.first) = (schema, first);
+        (Schema, first) = (schema, fit.Provenance.Schema.FirstInput(schema));
         Values = schema.Kind == ColumnKind.Category ? new double[fit.RowCount] : fit.InputColumn(first);
         for (var level = 1; level < Width; level++)
         {
@@ -51,7 +51,7 @@ internal sealed class Feature
     private int Width => WidthOf(Schema);
 
     public static Feature[] Of(FittedModel fit) =>
-        [.. fit.Provenance.Schema.Columns.Zip(Starts(fit), (column, first) => new Feature(fit, column, first))];
+        [.. fit.Provenance.Schema.Columns.Select(column => new Feature(fit, column))];
 
     public static IReadOnlyDictionary<string, double> Importance(FittedModel fit)
     {
@@ -61,8 +61,8 @@ internal sealed class Feature
                 ? []
                 : Core.Importance.shares(
                     [
-                        .. columns.Zip(Starts(fit), (column, first) =>
-                            Enumerable.Range(first, WidthOf(column)).ToArray()
+                        .. columns.Select(column =>
+ Enumerable.Range(fit.Provenance.Schema.FirstInput(column), WidthOf(column)).ToArray()
                         ),
                     ],
                     fit.Posterior
@@ -90,14 +90,4 @@ internal sealed class Feature
     }
 
     private static int WidthOf(ColumnSchema column) => column.Kind == ColumnKind.Category ? column.Levels!.Length : 1;
-
-    private static IEnumerable<int> Starts(FittedModel fit)
-    {
-        var next = 0;
-        foreach (var column in fit.Provenance.Schema.Columns)
-        {
-            yield return next;
-            next += WidthOf(column);
-        }
-    }
 }

@@ -17,10 +17,7 @@ internal sealed partial class CsvOutput(Stream stream) : IDisposable
         writer.WriteField(
             Formula()
                 .Replace(text, found =>
-                    double.TryParse(found.ValueSpan, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-                    && double.IsFinite(number)
-                        ? found.Value
-                        : $"'{found.Value}"
+                    Bound.Number(found.Value) is null ? $"'{found.Value}" : found.Value
                 )
         );
 

@@ -152,8 +152,7 @@ internal sealed class Experiments
     {
         Column[] sources = list is null ? [column] : [column, list.Find(column.Name)];
         var worded =
-            table.IsCategorical(column)
-            || Array.Exists(sources, own => !own.Census.IsEmpty && !own.Census.IsMostlyNumbers);
+            Array.Exists(sources, own => !own.Census.IsEmpty && !own.Census.IsMostlyNumbers);
         if (worded && bound is { IsRange: true })
         {
             throw new ArgumentException(

@@ -182,12 +182,9 @@ module Model =
         Posterior.requireJoint inputs
 
         let placed = Parts.placed model inputs
-        let width = Inputs.width placed
 
         let scale =
-            Terms.bindTime model.Choices.Time width model.Prior.Kernel
-            |> Groups.bind model.Choices.Groups (Array.except model.Choices.Hidden (Array.init width id))
-            |> Terms.expand width
+            Parts.boundKernel model (Inputs.width placed)
             |> Terms.map (fun _ -> Groups.setApart)
             |> Kernel.matrix placed placed
 

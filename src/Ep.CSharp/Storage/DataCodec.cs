@@ -40,19 +40,14 @@ internal static class DataCodec
             Limits = part.Limits is { } limits ? Array.ConvertAll(Unpack<int>(limits), limit => (Limit)limit) : null,
             Exposures = part.Exposures is { } exposures ? Unpack<double>(exposures) : null,
         };
-        var stored = schema.Globe is { } globe
+        var stored = schema.Globe is [var latitude, var longitude]
             ? schema with
             {
                 Columns =
                 [
                     .. schema.Columns,
-                    .. Enumerable.Repeat(
-                        new ColumnSchema(
-                            string.Join(',', globe.Select(name => schema.Find(name, "coordinate").Name)),
-                            ColumnKind.Number
-                        ),
-                        Core.Globe.Axes
-                    ),
+                    .. Core.Globe.names(schema.Find(latitude, "coordinate").Name, schema.Find(longitude, "coordinate").Name)
+                        .Select(name => new ColumnSchema(name, ColumnKind.Number)),
                 ],
             }
             : schema;

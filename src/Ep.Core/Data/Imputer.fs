@@ -95,7 +95,9 @@ module internal Imputer =
             match Inputs.column column inputs |> Array.filter (Double.IsNaN >> not) with
             | [||] -> Check.fail "inputs" $"The input {names[column]} is missing in every row. Leave it out."
             | _ when List.contains column groups -> NewGroup, 0.0
-            | seen -> Scalars.median seen, Standardisation.columnSpread (Scalars.median seen) seen
+            | seen ->
+                let centre = Scalars.median seen
+                centre, Standardisation.columnSpread centre seen
 
         let centres, deviations = Array.init width sizes |> Array.unzip
 

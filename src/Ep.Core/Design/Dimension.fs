@@ -5,8 +5,8 @@ open Ep.Core.Numerics
 [<RequireQualifiedAccess; NoComparison>]
 type internal Domain =
     | Range of lower: float * upper: float * whole: bool * logarithmic: bool
-    /// Codes below `count`, of which a suggestion may have only some.
-    | Category of count: int * allowed: int[]
+    /// Codes below `count`, of which a suggestion may have only the first `allowed`.
+    | Category of count: int * allowed: int
     | Held of value: float
 
 /// An input that experiments set, and the values that a suggestion may give it.
@@ -51,7 +51,7 @@ module Dimension =
         Check.that "count" $"A category must have from 1 to 1000 values, but has {count}." (count >= 1 && count <= 1000)
 
         {
-            Domain = Domain.Category(count, Array.init count id)
+            Domain = Domain.Category(count, count)
         }
 
     /// An input that trials may have varied, and that suggestions hold at this value.
@@ -64,7 +64,7 @@ module Dimension =
         match dimension.Domain with
         | Domain.Category(count, _) ->
             {
-                Domain = Domain.Category(count, Array.init allowed id)
+                Domain = Domain.Category(count, allowed)
             }
         | _ -> dimension
 
@@ -72,7 +72,7 @@ module Dimension =
     let internal at (dimension: Dimension) (share: float) : float =
         match dimension.Domain with
         | Domain.Held value -> value
-        | Domain.Category(_, allowed) -> float allowed[min (allowed.Length - 1) (int (share * float allowed.Length))]
+        | Domain.Category(_, allowed) -> float (min (allowed - 1) (int (share * float allowed)))
         | Domain.Range(lower, upper, whole, logarithmic) ->
             let low, high = if whole then lower - 0.499, upper + 0.499 else lower, upper
 
@@ -97,14 +97,14 @@ module Dimension =
     let internal share (dimension: Dimension) (value: float) : float =
         match dimension.Domain with
         | Domain.Held _ -> 0.5
-        | Domain.Category(_, allowed) -> (value + 0.5) / float allowed.Length
+        | Domain.Category(_, allowed) -> (value + 0.5) / float allowed
         | Domain.Range(lower, upper, _, true) -> log (value / lower) / log (upper / lower)
         | Domain.Range(lower, upper, _, _) -> (value - lower) / (upper - lower)
 
     let internal allows (dimension: Dimension) (value: float) : bool =
         match dimension.Domain with
         | Domain.Held own -> value = own
-        | Domain.Category(_, allowed) -> Array.contains (int value) allowed
+        | Domain.Category(_, allowed) -> int value >= 0 && int value < allowed
         | Domain.Range(lower, upper, whole, _) -> value >= lower && value <= upper && (not whole || value = floor value)
 
     let internal check (argument: string) (place: unit -> string) (dimension: Dimension) (value: float) : unit =

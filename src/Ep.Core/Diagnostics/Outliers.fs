@@ -8,13 +8,13 @@ open Ep.Core.Numerics
 [<Literal>]
 let Threshold = 3.5
 
-let private noiseOf (data: Data) (own: Conditioned) : Distribution =
-    own.Model.Likelihood.Observe(Parts.typicalNoise own.Model data, Symmetric.latent 0.0 0.0 own.Scale)
+let private noiseOf (variance: float) (own: Conditioned) : Distribution =
+    own.Model.Likelihood.Observe(variance, Symmetric.latent 0.0 0.0 own.Scale)
     |> Symmetric.asDistribution
 
 /// The distribution of the noise of a new observation at a typical row.
 let noise (posterior: Posterior) : Distribution =
-    posterior.Members |> Array.map (noiseOf posterior.Data) |> Mixture.create
+    posterior.Members |> Array.map (fun own -> noiseOf (Parts.typicalNoise own.Model posterior.Data) own) |> Mixture.create
 
 /// The standard deviation of the Gaussian that has the same quartiles.
 let private sdOf (distribution: Distribution) : float =
@@ -41,8 +41,8 @@ let measuresOf (data: Data) (own: Conditioned) : (int -> float) * (int -> float)
         }
 
     let share =
-        Scalars.square (sdOf (noiseOf data own))
-        / max 1e-300 (Parts.typicalNoise own.Model data)
+        let variance = Parts.typicalNoise own.Model data
+        Scalars.square (sdOf (noiseOf variance own)) / max 1e-300 variance
 
     let typical (row: int) = max 1e-300 (share * plain.Noise[row])
 

@@ -30,6 +30,13 @@ let tame (data: Data) (likelihood: ILikelihood) : ILikelihood =
     elif Data.hasLimits data then EllipticalNoise.gaussian
     else GaussianNoise
 
+/// The model's kernel on this many placed inputs, with each term bound to its columns and a slot for each parameter.
+let boundKernel (model: Model) (width: int) : Kernel =
+    model.Prior.Kernel
+    |> Terms.bindTime model.Choices.Time width
+    |> Groups.bind model.Choices.Groups (Array.except model.Choices.Hidden (Array.init width id))
+    |> Terms.expand width
+
 /// The caller's inputs, with the coordinates of the globe.
 let placed (model: Model) (inputs: Inputs) : Inputs =
     Option.foldBack Globe.place model.Choices.Globe inputs
@@ -39,7 +46,7 @@ let placedData (model: Model) (data: Data) : Data =
     | Some(latitude, longitude) ->
         { data with
             Inputs = placed model data.Inputs
-            Names = Array.append data.Names (Array.create Globe.Axes $"{data.Names[latitude]},{data.Names[longitude]}")
+            Names = Array.append data.Names (Globe.names data.Names[latitude] data.Names[longitude])
         }
     | None -> data
 

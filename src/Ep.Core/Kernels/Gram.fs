@@ -44,6 +44,7 @@ module internal Gram =
                 Kind = term.Form
                 Amplitude = Parameter.valueOr 1.0 term.Variance
                 Axes = term.Columns.Value
+                Grouped = term.Purpose.IsGroup
                 InverseLengths =
                     term.LengthScales
                     |> Array.map (fun length -> 1.0 / Parameter.valueOr 1.0 length)

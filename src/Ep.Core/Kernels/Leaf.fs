@@ -15,6 +15,8 @@ type internal Leaf =
         Kind: Form
         Amplitude: float
         Axes: int[]
+        /// Whether the first axis holds the codes of groups.
+        Grouped: bool
         InverseLengths: float[]
         Shapes: float[]
         Centre: float[]

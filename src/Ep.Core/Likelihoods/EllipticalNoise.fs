@@ -59,21 +59,16 @@ type internal EllipticalNoise =
                             Censoring.responsibilities rule limit error 0.0 (shares.AsSpan())))
 
         member this.Exceedance(readings, cavities) =
-            let plain, errors =
-                ScaleMixture.exceedance this.Precision readings cavities, Readings.standardise cavities readings
+            let errors = Readings.standardise cavities readings
 
             let rule = ScaleMixture.reaching errors.Means this.Precision
 
             fun row size ->
+                let scaled = size / sqrt readings.Noise[row]
+
                 match Details.limit readings.Details row with
-                | Limit.None -> plain row size
-                | limit ->
-                    Censoring.beyond
-                        rule
-                        limit
-                        (size / sqrt readings.Noise[row])
-                        errors.Means[row]
-                        errors.Variances[row]
+                | Limit.None -> ScaleMixture.beyond rule scaled errors.Means[row] errors.Variances[row]
+                | limit -> Censoring.beyond rule limit scaled errors.Means[row] errors.Variances[row]
 
         member this.Observe(noise, latent) =
             { latent with

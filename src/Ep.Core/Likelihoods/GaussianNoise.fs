@@ -34,7 +34,11 @@ type internal GaussianNoise =
                 - 0.5 * marginals.Variances[row] / noise)
 
         member _.Exceedance(readings, cavities) =
-            ScaleMixture.exceedance Mixing.gaussian readings cavities
+            let errors = Readings.standardise cavities readings
+            let rule = ScaleMixture.reaching errors.Means Mixing.gaussian
+
+            fun row size ->
+                ScaleMixture.beyond rule (size / sqrt readings.Noise[row]) errors.Means[row] errors.Variances[row]
 
         member _.Observe(noise, latent) =
             { latent with

@@ -78,7 +78,7 @@ module internal ScaleMixture =
         + Scalars.normalTail ((limit + centre) / max 1e-150 sd)
 
     /// The posterior probability that the noise is larger in size than `limit`.
-    let private beyond (rule: Quadrature) (limit: float) (residual: float) (variance: float) : float =
+    let beyond (rule: Quadrature) (limit: float) (residual: float) (variance: float) : float =
         let shares = Array.zeroCreate rule.Values.Length
         responsibilities rule residual variance (shares.AsSpan()) |> ignore
         let mutable probability = 0.0
@@ -92,8 +92,3 @@ module internal ScaleMixture =
                     + shares[k] * outside limit (abs residual * blame) (sqrt (variance * blame))
 
         if probability > 1.0 - 1e-12 then 1.0 else probability
-
-    let exceedance (mixing: Mixing) (readings: Readings) (cavities: Moments) : int -> float -> float =
-        let errors = Readings.standardise cavities readings
-        let rule = reaching errors.Means mixing
-        fun row limit -> beyond rule (limit / sqrt readings.Noise[row]) errors.Means[row] errors.Variances[row]

@@ -13,6 +13,10 @@ let clamp (lower: float) (upper: float) (value: float) : float = max lower (min 
 
 let take (rows: int[]) (values: 'T[]) : 'T[] = rows |> Array.map (Array.get values)
 
+/// The change from each value to the next.
+let differences (values: float[]) : float[] =
+    values |> Array.pairwise |> Array.map (fun (before, after) -> after - before)
+
 /// The indices below `count` that pass the test.
 let where (count: int) (test: int -> bool) : int[] =
     Array.init count id |> Array.filter test

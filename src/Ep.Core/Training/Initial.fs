@@ -166,11 +166,7 @@ let expand (data: Data) (given: Model) : Model =
         Option.iter (Check.positive "The variance of independent noise") model.NoiseVariance.Value
 
     { model with
-        Prior.Kernel =
-            model.Prior.Kernel
-            |> Terms.bindTime model.Choices.Time width
-            |> Groups.bind model.Choices.Groups (Array.except model.Choices.Hidden (Array.init width id))
-            |> Terms.expand width
+        Prior.Kernel = Parts.boundKernel model width
         NoiseField =
             if model.NoiseField.IsNone && model.Choices.Noise = NoiseSize.varying then
                 Some(noiseField data model)

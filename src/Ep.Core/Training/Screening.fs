@@ -45,7 +45,7 @@ let ties (sizes: Standardisation) (data: Data) : (float * float) option =
         None
     else
         let steps =
-            counts |> Array.pairwise |> Array.map (fun ((low, _), (high, _)) -> high - low)
+            Scalars.differences (Array.map fst counts)
 
         Some(Scalars.median steps, float commonest / float (Data.count data))
 

@@ -95,6 +95,17 @@ let ``on a grid with tied distances, a prediction along a line does not jump`` (
     // Swapping one of twelve such rows outright would move the mean by about a tenth.
     Expect.below 0.03 (means |> Array.pairwise |> Array.map (fun (a, b) -> abs (a - b)) |> Array.max)
 
+[<Theory; InlineData 1e-3; InlineData 1.0; InlineData 1e3>]
+let ``an input's unit does not change its neighbours`` (unit: float) =
+    let x, queries = uniforms 1 0.0 3000.0 9000, grid 5.0 2995.0 50
+
+    let means (factor: float) =
+        byNeighbours 23 (line (Array.map ((*) factor) x) (Array.map sin x)) (known factor 0.01)
+        |> meansAt (Array.map ((*) factor) queries)
+
+    Expect.below 0.15 (rmse (Array.map sin queries) (means unit))
+    Expect.allClose 1e-6 (means 2.0) (means unit)
+
 [<Fact>]
 let ``replicates all count, and a query far from every row gets the prior`` () =
     let x = Array.init 2000 (fun row -> float (row % 5))

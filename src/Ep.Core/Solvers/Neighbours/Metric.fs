@@ -58,7 +58,7 @@ let coordinates (covariance: Covariance) (inputs: Inputs) : float[][] =
                 for k, column in Array.indexed leaf.Axes do
                     let scale = weight * leaf.InverseLengths[k]
 
-                    if k = 0 && leaf.InverseLengths[k] = 1.0 / Groups.Apart && leaf.Kind.IsRadial then
+                    if k = 0 && leaf.Grouped then
                         for turn in groupTurns do
                             yield along column (fun code -> weight * cos (Math.Tau * turn * code))
                     elif leaf.Kind.IsPeriodic then

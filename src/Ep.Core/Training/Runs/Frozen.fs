@@ -9,9 +9,6 @@ let private stretches (y: float[]) : (int * int)[] =
     |> Array.pairwise
     |> Array.map (fun (first, next) -> first, next - 1)
 
-let private changes (y: float[]) : float[] =
-    y |> Array.pairwise |> Array.map (fun (before, after) -> after - before)
-
 let private size (values: float[]) : float =
     if values.Length = 0 then
         0.0
@@ -51,8 +48,8 @@ let private judge (series: Series) (explained: int * int -> bool) (index: int) :
 
     let flanks =
         [|
-            changes y[max 0 (first - 25) .. first - 1]
-            changes y[last + 1 .. last + 25]
+            Scalars.differences y[max 0 (first - 25) .. first - 1]
+            Scalars.differences y[last + 1 .. last + 25]
         |]
 
     let around = Array.concat flanks
@@ -96,7 +93,7 @@ let private judge (series: Series) (explained: int * int -> bool) (index: int) :
             |]
 
         Array.max ends < 2.5 * series.Step && length <= 6 * Array.max beside
-        || Array.max ends < 2.5 * move && size (Array.collect changes flanks) < 0.15 * move
+        || Array.max ends < 2.5 * move && size (Array.collect Scalars.differences flanks) < 0.15 * move
 
     let faulty =
         match company series value with
@@ -134,8 +131,8 @@ let find (explained: int * int -> bool) (y: float[]) : (int * int)[] =
                 Y = y
                 Runs = runs
                 Levels = levels
-                Step = Scalars.percentile 0.1 (changes levels)
-                Move = size (changes y |> Array.filter ((<>) 0.0))
+                Step = Scalars.percentile 0.1 (Scalars.differences levels)
+                Move = size (Scalars.differences y |> Array.filter ((<>) 0.0))
                 Uses =
                     runs
                     |> Array.groupBy (fun (first, _) -> y[first])

@@ -43,10 +43,7 @@ let private explained (time: int) (data: Data) (rows: int[]) : int * int -> bool
             [|
                 for column in Scalars.where data.Names.Length ((<>) time) do
                     let sizes =
-                        rows
-                        |> Array.pairwise
-                        |> Array.map (fun (one, next) ->
-                            abs (data.Inputs.Values[column, next] - data.Inputs.Values[column, one]))
+                        Inputs.column column data.Inputs |> Scalars.take rows |> Scalars.differences |> Array.map abs
 
                     sizes, 3.0 * Scalars.percentile 0.75 sizes
             |]
@@ -74,9 +71,7 @@ let private inSeries (time: int) (data: Data) (rows: int[]) : FaultyRun[] =
     let rest = rows |> Array.except (rowsOf frozen)
 
     let gaps =
-        rest
-        |> Array.pairwise
-        |> Array.map (fun (one, next) -> data.Inputs.Values[time, next] - data.Inputs.Values[time, one])
+        Inputs.column time data.Inputs |> Scalars.take rest |> Scalars.differences
 
     let longest = 3.0 * Scalars.percentile 0.9 gaps
 

@@ -40,7 +40,7 @@ let private spread (values: float[]) : float =
 let private despiked (y: float[]) : float[] =
     let limit =
         4.0
-        * spread (y |> Array.pairwise |> Array.map (fun (before, after) -> after - before))
+        * spread (Scalars.differences y)
 
     y
     |> Array.mapi (fun k value ->
@@ -111,10 +111,7 @@ let find (broken: int -> bool) (explained: int * int -> bool) (y: float[]) : ((i
         if levels.Length < 2 then
             0.0
         else
-            levels
-            |> Array.pairwise
-            |> Array.map (fun (low, high) -> high - low)
-            |> Scalars.median
+            Scalars.median (Scalars.differences levels)
 
     let floor =
         max 1e-140 (max (0.5 * step) (0.01 * Standardisation.robustSpread (Scalars.median clean) clean))
@@ -141,14 +138,11 @@ let find (broken: int -> bool) (explained: int * int -> bool) (y: float[]) : ((i
 
     // A shifted sensor moves as it did before. A real event, such as a storm, brings a liveliness of its own.
     let isAlike (first: int, last: int) =
-        let moves (values: float[]) =
-            values |> Array.pairwise |> Array.map (fun (before, after) -> after - before)
-
         let size (changes: float[]) = floor + spread changes
 
         let ratio =
-            size (moves y[first..last])
-            / size (Array.append (moves y[max 0 (first - 20) .. first - 1]) (moves y[last + 1 .. last + 20]))
+            size (Scalars.differences y[first..last])
+            / size (Array.collect Scalars.differences [| y[max 0 (first - 20) .. first - 1]; y[last + 1 .. last + 20] |])
 
         abs (log ratio) < log 2.0 + 2.0 / sqrt (float (last - first))
 
