@@ -130,7 +130,7 @@ return new RootCommand("Ep's experiments and benchmarks.")
         given => Step.Print(given.GetValue(rows)),
         rows
     ),
-    Task("scale", "Robust fits of 100,000 and 1,000,000 rows.", _ => Scale.PrintLargeFits()),
+    Task("scale", "Robust fits of 100,000 and 1,000,000 rows.", given => Scale.PrintLargeFits(Other(given)), against),
     Task(
         "rough",
         "Default fits of 100,000 rows of a rough surface, and ten times more up to --rows.",

@@ -3,7 +3,7 @@ namespace Ep.Benchmarks;
 /// <summary>Robust fits of many corrupted Friedman rows, and predictions of many.</summary>
 internal static class Scale
 {
-    public static void PrintLargeFits()
+    public static void PrintLargeFits(Build? other)
     {
         using var scratch = new Scratch();
         Markdown.Header(
@@ -14,20 +14,16 @@ internal static class Scale
             "Inducing points",
             "Test MSE",
             "Planted outliers found",
-            "Precision"
+            "Precision",
+            "Time / the other build's"
         );
         double? first = null;
         foreach (var rows in (int[])[100_000, 1_000_000])
         {
             var split = Draw(rows);
-            var run = Child.Ep(
-                "fit",
-                scratch.Table("rows.csv", split.X, split.Y),
-                "--target",
-                "y",
-                "--out",
-                scratch.PathOf("model.json")
-            );
+            string[] job = ["fit", scratch.Table("rows.csv", split.X, split.Y), "--target", "y", "--out", scratch.PathOf("model.json")];
+            var theirs = other is null ? null : Child.Run("dotnet", [other.Tool, .. job]);
+            var run = Child.Ep(job);
             var fit = FittedModel.Load(scratch.PathOf("model.json"));
             var flagged = fit.Outliers().Select(row => row.Index).ToList();
             double found = flagged.Intersect(split.Planted).Count();
@@ -39,7 +35,8 @@ internal static class Scale
                 $"{fit.InducingCount}",
                 $"{Mse(fit, split):G2}",
                 $"{100 * found / split.Planted.Length:F1}%",
-                $"{found / flagged.Count:F3}"
+                $"{found / flagged.Count:F3}",
+                $"{run.Seconds / theirs?.Seconds:F2}"
             );
         }
     }
@@ -52,7 +49,7 @@ internal static class Scale
             var (split, errors) = (Draw(rows), new List<string>());
             string Time(int inducing) =>
                 $"{Step.Seconds(() => errors.Add($"{Mse(EllipticalProcess.Fit(split.X, split.Y, new() { Inducing = inducing }), split):G3}")):F1}";
-            Markdown.Row([$"{rows:N0}", Time(0), Time(512), .. errors]);
+            Markdown.Row([$"{rows:N0}", Time(0), Time(552), .. errors]);
         }
     }
 

@@ -233,6 +233,14 @@ let BatchRows = 128
 [<Literal>]
 let EpochSteps = 100
 
+/// The share of a step that a period takes, and that the mean does. With whole steps the mean wanders by about two of the
+/// target's standard deviations, which shows in predictions far from all rows.
+[<Literal>]
+let PeriodStride = 1e-3
+
+[<Literal>]
+let MeanStride = 0.1
+
 /// The longest length scale that training starts from, as the log of a multiple of the usual start.
 [<Literal>]
 let LongestStart = 2.0

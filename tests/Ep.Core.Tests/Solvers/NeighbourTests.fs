@@ -155,6 +155,8 @@ let ``large data keeps its fine structure, and its faults are found`` (fault: fl
 
     Assert.True(isByNeighbours posterior)
     Expect.below 0.05 (rmse truth (meansAt x posterior))
+    // Far from every row, only the level is left. The function's sd is 0.75.
+    Expect.below 0.25 (abs ((meansAt [| 1e9 |] posterior)[0] - Array.average truth))
     Assert.Empty(Array.except flagged [| 3..29..5999 |])
     Expect.below 10.0 (float (Array.except [| 3..29..5999 |] flagged).Length)
 

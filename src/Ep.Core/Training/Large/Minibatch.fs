@@ -12,7 +12,7 @@ type internal Epoch =
         Data: Data
         /// The sites and neighbours, for the noise variance and the kernel at `Position`.
         Field: Field
-        /// Estimates of the loss, newest first.
+        /// An estimate of the loss at each step, averaged over ten, newest first.
         Losses: float list
     }
 
@@ -97,8 +97,15 @@ module internal Minibatch =
             Field = Vecchia.field epoch.Field.Atlas (Parameters.mean moved.Model) sites
         }
 
-    /// Steps of Adam whose size falls evenly in its log between two rates, and then a new search for neighbours. A period
-    /// hardly moves: near rows say little of it.
+    /// The share of its step that a parameter takes. Near rows say little of a period or the mean, and Adam makes full steps
+    /// of the noise in so slight a gradient.
+    let private stride (role: Role) : float =
+        match role with
+        | Role.Period _ -> Tuning.PeriodStride
+        | Role.Mean -> Tuning.MeanStride
+        | _ -> 1.0
+
+    /// Steps of Adam whose size falls evenly in its log between two rates, and then a new search for neighbours.
     let descend
         (settings: Settings)
         (random: System.Random)
@@ -130,10 +137,7 @@ module internal Minibatch =
                 let next, moved = Adam.step adam gradient (state, position)
 
                 let damped (k: int) (value: float) =
-                    if layout.Coordinates[k].Role.IsPeriod then
-                        position[k] + 1e-3 * (value - position[k])
-                    else
-                        value
+                    value - (1.0 - stride layout.Coordinates[k].Role) * (value - position[k])
 
                 next, Lbfgs.project layout.Limits (Array.mapi damped moved), loss :: losses
 
@@ -147,5 +151,5 @@ module internal Minibatch =
                 { moved.Field with
                     Atlas = atlasOf settings.Engine epoch.Field.Atlas.Places epoch.Data moved.Model
                 }
-            Losses = (losses |> List.chunkBySize 10 |> List.map List.average) @ epoch.Losses
+            Losses = (losses |> List.chunkBySize 10 |> List.collect (fun ten -> List.replicate ten.Length (List.average ten))) @ epoch.Losses
         }
