@@ -62,7 +62,7 @@ internal sealed class Feature
                 : Core.Importance.shares(
                     [
                         .. columns.Select(column =>
- Enumerable.Range(fit.Provenance.Schema.FirstInput(column), WidthOf(column)).ToArray()
+                            Enumerable.Range(fit.Provenance.Schema.FirstInput(column), WidthOf(column)).ToArray()
                         ),
                     ],
                     fit.Posterior

@@ -15,10 +15,7 @@ internal sealed partial class CsvOutput(Stream stream) : IDisposable
     /// </summary>
     public void Text(string text) =>
         writer.WriteField(
-            Formula()
-                .Replace(text, found =>
-                    Bound.Number(found.Value) is null ? $"'{found.Value}" : found.Value
-                )
+            Formula().Replace(text, found => Bound.Number(found.Value) is null ? $"'{found.Value}" : found.Value)
         );
 
     /// <summary>Every digit of a number, or an empty cell for NaN.</summary>

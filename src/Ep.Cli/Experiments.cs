@@ -151,8 +151,7 @@ internal sealed class Experiments
     private Input Read(Column column, Column[] used, Bound? bound)
     {
         Column[] sources = list is null ? [column] : [column, list.Find(column.Name)];
-        var worded =
-            Array.Exists(sources, own => !own.Census.IsEmpty && !own.Census.IsMostlyNumbers);
+        var worded = Array.Exists(sources, own => !own.Census.IsEmpty && !own.Census.IsMostlyNumbers);
         if (worded && bound is { IsRange: true })
         {
             throw new ArgumentException(

@@ -46,7 +46,11 @@ internal static class DataCodec
                 Columns =
                 [
                     .. schema.Columns,
-                    .. Core.Globe.names(schema.Find(latitude, "coordinate").Name, schema.Find(longitude, "coordinate").Name)
+                    .. Core
+                        .Globe.names(
+                            schema.Find(latitude, "coordinate").Name,
+                            schema.Find(longitude, "coordinate").Name
+                        )
                         .Select(name => new ColumnSchema(name, ColumnKind.Number)),
                 ],
             }

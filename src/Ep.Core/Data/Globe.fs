@@ -13,7 +13,8 @@ let Radius = 6371.0
 let Axes = 3
 
 /// The names of those columns.
-let names (latitude: string) (longitude: string) : string[] = Array.create Axes $"{latitude},{longitude}"
+let names (latitude: string) (longitude: string) : string[] =
+    Array.create Axes $"{latitude},{longitude}"
 
 let place (latitude: int, longitude: int) (inputs: Inputs) : Inputs =
     let width = Inputs.width inputs

@@ -14,7 +14,9 @@ let private noiseOf (variance: float) (own: Conditioned) : Distribution =
 
 /// The distribution of the noise of a new observation at a typical row.
 let noise (posterior: Posterior) : Distribution =
-    posterior.Members |> Array.map (fun own -> noiseOf (Parts.typicalNoise own.Model posterior.Data) own) |> Mixture.create
+    posterior.Members
+    |> Array.map (fun own -> noiseOf (Parts.typicalNoise own.Model posterior.Data) own)
+    |> Mixture.create
 
 /// The standard deviation of the Gaussian that has the same quartiles.
 let private sdOf (distribution: Distribution) : float =

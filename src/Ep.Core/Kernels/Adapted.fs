@@ -27,13 +27,15 @@ type internal Adapted =
         /// The variance of each input's own function, whose correlation is (1 − |Δ|/Reach)² up to the reach (Askey 1973).
         OwnVariances: float[]
         Reach: float
+        /// The column from which the inputs already hold the term's `features`, if they do.
+        Stored: int voption
     }
 
     /// k(x, x).
     member this.Variance: float =
         (this.Layers |> Array.sumBy _.Profile.Amplitude) + Array.sum this.OwnVariances
 
-/// The values and derivatives of a term with traits.
+/// The values of a term with traits.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Adapted =
     /// `plain` is the term compiled without its traits.
@@ -72,13 +74,15 @@ module internal Adapted =
                 |> Array.insertAt 0 { Profile = main; Factor = 1.0 }
             OwnVariances = values 1.0 _.IsOwnVariance
             Reach = values 1.0 _.IsReach |> Array.tryHead |> Option.defaultValue 1.0
+            Stored = ValueNone
         }
 
     /// The place in `Shears` of the entry that adds axis `other` to axis `own`.
-    let inline private shearAt (width: int) (own: int) (other: int) : int =
+    let inline shearAt (width: int) (own: int) (other: int) : int =
         own * (2 * width - own - 1) / 2 + other - own - 1
 
-    /// Writes three panels from one of inputs: the bent inputs, their derivatives in the bends, and the sheared ones.
+    /// Writes three panels from one of inputs: the bent inputs, their derivatives in the bends, and the axes of
+    /// distance, which are the bent inputs sheared and then divided by their length scales.
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
     let features (term: Adapted) (source: nativeptr<float>) (target: nativeptr<float>) : unit =
         let width = term.Columns.Length
@@ -116,35 +120,96 @@ module internal Adapted =
                             (k * Side + offset)
                             (fma shear (load target (other * Side + offset)) (load sheared (k * Side + offset))))
 
-    /// The numbers that `features` writes.
-    let room (term: Adapted) : int = 3 * term.Columns.Length * Side
+        for k in 0 .. width - 1 do
+            let inverse = splat term.Layers[0].Profile.InverseLengths[k]
+            sweep Side (fun offset -> store sheared (k * Side + offset) (load sheared (k * Side + offset) * inverse))
 
-    let inline private from (axis: int) (pairs: Pairs) : Pairs =
+    /// The columns that `features` writes.
+    let featureCount (term: Adapted) : int = 3 * term.Columns.Length
+
+    /// The scratch space that `both` needs.
+    let room (term: Adapted) : int =
+        if term.Stored.IsSome then
+            0
+        else
+            2 * featureCount term * Side
+
+    let inline from (axis: int) (pairs: Pairs) : Pairs =
         {
             Left = NativePtr.add pairs.Left (axis * Side)
             Right = NativePtr.add pairs.Right (axis * Side)
             Rows = pairs.Rows
         }
 
-    let private both (term: Adapted) (pairs: Pairs) (scratch: nativeptr<float>) : Pairs =
-        features term pairs.Left scratch
+    /// The features of both panels.
+    let both (term: Adapted) (pairs: Pairs) (scratch: nativeptr<float>) : Pairs =
+        match term.Stored with
+        | ValueSome column -> from column pairs
+        | ValueNone ->
+            features term pairs.Left scratch
 
-        let right =
-            if pairs.Left = pairs.Right then
-                scratch
-            else
-                NativePtr.add scratch (room term)
+            let right =
+                if pairs.Left = pairs.Right then
+                    scratch
+                else
+                    NativePtr.add scratch (featureCount term * Side)
 
-        if right <> scratch then
-            features term pairs.Right right
+            if right <> scratch then
+                features term pairs.Right right
 
-        {
-            Left = scratch
-            Right = right
-            Rows = pairs.Rows
-        }
+            {
+                Left = scratch
+                Right = right
+                Rows = pairs.Rows
+            }
 
-    let inline private gap (pairs: Pairs) (row: int) (column: int) : Vector<float> =
+    /// The squared distances over `width` axes. It takes two rows at a time, so it may write one beyond the last.
+    [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
+    let squaredDistances (width: int) (axes: Pairs) (tile: nativeptr<float>) : unit =
+        let lanes = Vector<float>.Count
+
+        let inline add (left: Vector<float>) (right: Vector<float>) (sum: Vector<float>) =
+            let apart = left - right
+            fma apart apart sum
+
+        for pair in 0 .. (axes.Rows - 1) / 2 do
+            let mutable column = 0
+
+            while column < Side do
+                let mutable a0 = Vector<float>.Zero
+                let mutable a1 = Vector<float>.Zero
+                let mutable a2 = Vector<float>.Zero
+                let mutable b0 = Vector<float>.Zero
+                let mutable b1 = Vector<float>.Zero
+                let mutable b2 = Vector<float>.Zero
+                let mutable left = NativePtr.add axes.Left (2 * pair)
+                let mutable right = NativePtr.add axes.Right column
+
+                for _ in 1..width do
+                    let a = splat (NativePtr.get left 0)
+                    let b = splat (NativePtr.get left 1)
+                    let first = load right 0
+                    let second = load right lanes
+                    let third = load right (2 * lanes)
+                    a0 <- add a first a0
+                    a1 <- add a second a1
+                    a2 <- add a third a2
+                    b0 <- add b first b0
+                    b1 <- add b second b1
+                    b2 <- add b third b2
+                    left <- NativePtr.add left Side
+                    right <- NativePtr.add right Side
+
+                let target = NativePtr.add tile (2 * pair * Side + column)
+                store target 0 a0
+                store target lanes a1
+                store target (2 * lanes) a2
+                store target Side b0
+                store target (Side + lanes) b1
+                store target (Side + 2 * lanes) b2
+                column <- column + 3 * lanes
+
+    let inline gap (pairs: Pairs) (row: int) (column: int) : Vector<float> =
         splat (NativePtr.get pairs.Left row) - load pairs.Right column
 
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
@@ -166,10 +231,10 @@ module internal Adapted =
 
     [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
     let evaluate (term: Adapted) (pairs: Pairs) (tile: nativeptr<float>) : unit =
-        let scratch = NativePtr.stackalloc<float>(Area + 2 * room term + 8)
+        let scratch = NativePtr.stackalloc<float>(Area + room term + 8)
         let squares, count = aligned scratch, pairs.Rows * Side
         let bent = both term pairs (NativePtr.add squares Area)
-        Leaf.squaredDistances term.Layers[0].Profile (from (2 * term.Columns.Length) bent) squares
+        squaredDistances term.Columns.Length (from (2 * term.Columns.Length) bent) squares
         (span tile count).Clear()
 
         for layer in term.Layers do
@@ -179,137 +244,3 @@ module internal Adapted =
                 store tile offset (fma value amplitude (load tile offset)))
 
         addOwn term bent tile
-
-    /// Σ weights · Δfirst · Δsecond over a tile.
-    [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
-    let private moment (weights: nativeptr<float>) (first: Pairs) (second: Pairs) : float =
-        let mutable sum = Vector<float>.Zero
-
-        for row in 0 .. first.Rows - 1 do
-            let mutable part = Vector<float>.Zero
-            let mutable column = 0
-
-            while column < Side do
-                part <- fma (load weights (row * Side + column) * gap first row column) (gap second row column) part
-                column <- column + Vector<float>.Count
-
-            sum <- sum + part
-
-        Vector.Sum sum
-
-    /// The gradient in the bends and shears, which start at `slot`, through the layers' distances.
-    let private axesGradient
-        (term: Adapted)
-        (bent: Pairs)
-        (slopes: nativeptr<float>)
-        (slot: int)
-        (gradient: float[])
-        : unit =
-        let width, inverses = term.Columns.Length, term.Layers[0].Profile.InverseLengths
-
-        for k in 0 .. width - 1 do
-            let axis, factor = from (2 * width + k) bent, -inverses[k] * inverses[k]
-
-            for other in k .. (if term.Shears.Length > 0 then width - 1 else k) do
-                if term.Bends.Length > 0 then
-                    let shear =
-                        if other = k then
-                            1.0
-                        else
-                            term.Shears[shearAt width k other]
-
-                    gradient[slot + other] <-
-                        gradient[slot + other]
-                        + factor * shear * moment slopes axis (from (width + other) bent)
-
-                if other > k then
-                    let own = slot + term.Bends.Length + shearAt width k other
-                    gradient[own] <- gradient[own] + factor * moment slopes axis (from other bent)
-
-    /// The gradient of the inputs' own functions: in their variances from `slot` on, their reach, and the bends.
-    [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
-    let private ownGradient
-        (term: Adapted)
-        (bent: Pairs)
-        (weights: nativeptr<float>)
-        (bends: int, slot: int)
-        (gradient: float[])
-        : unit =
-        let width, inverse, isBent =
-            term.OwnVariances.Length, splat (-1.0 / term.Reach), term.Bends.Length > 0
-
-        for k in 0 .. width - 1 do
-            let axis, changes = from k bent, from (width + k) bent
-            let mutable linear = Vector<float>.Zero
-            let mutable squared = Vector<float>.Zero
-            let mutable moved = Vector<float>.Zero
-
-            for row in 0 .. bent.Rows - 1 do
-                let mutable column = 0
-
-                while column < Side do
-                    let apart = gap axis row column
-
-                    let near =
-                        Vector.MaxNative(Vector<float>.Zero, fma (Vector.Abs apart) inverse Vector<float>.One)
-
-                    let weighted = load weights (row * Side + column) * near
-                    linear <- linear + weighted
-                    squared <- fma weighted near squared
-
-                    if isBent then
-                        moved <-
-                            fma (weighted * Vector.CopySign(Vector<float>.One, apart)) (gap changes row column) moved
-
-                    column <- column + Vector<float>.Count
-
-            let variance = term.OwnVariances[k]
-            gradient[slot + k] <- gradient[slot + k] + variance * Vector.Sum squared
-            gradient[slot + width] <- gradient[slot + width] + 2.0 * variance * Vector.Sum(linear - squared)
-
-            if isBent then
-                gradient[bends + k] <- gradient[bends + k] - 2.0 * variance / term.Reach * Vector.Sum moved
-
-    /// Adds Σ weights[i, j] · ∂k(i, j)/∂θ to `gradient`, for each signed parameter θ and the log of each other one.
-    [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
-    let contract (term: Adapted) (pairs: Pairs) (weights: nativeptr<float>) (gradient: float[]) : unit =
-        let scratch = NativePtr.stackalloc<float>(4 * Area + 2 * room term + 8)
-
-        let squares, count, main =
-            aligned scratch, pairs.Rows * Side, term.Layers[0].Profile
-
-        let slopes, values, own =
-            NativePtr.add squares Area, NativePtr.add squares (2 * Area), NativePtr.add squares (3 * Area)
-
-        let bent = both term pairs (NativePtr.add squares (4 * Area))
-
-        let sheared, traits =
-            from (2 * term.Columns.Length) bent, main.Offset + 1 + term.Columns.Length
-
-        let layers = traits + term.Bends.Length + term.Shears.Length
-        Leaf.squaredDistances main sheared squares
-        (span slopes count).Clear()
-
-        for k in 0 .. term.Layers.Length - 1 do
-            let layer = term.Layers[k]
-
-            let amplitude, slot =
-                splat layer.Profile.Amplitude, (if k = 0 then main.Offset else layers + 2 * k - 2)
-
-            Leaf.profile (layer.Profile, layer.Factor, count, squares) (fun offset value slope ->
-                let weight = load weights offset * amplitude
-                let part = weight * slope * layer.Factor
-                store values offset (weight * value)
-                store own offset part
-                store slopes offset (part + load slopes offset))
-
-            gradient[slot] <- gradient[slot] + total count (fun offset -> load values offset)
-
-            if k > 0 then
-                gradient[slot + 1] <-
-                    gradient[slot + 1]
-                    + total count (fun offset -> load own offset * load squares offset)
-
-        Leaf.radialGradient main sheared slopes gradient
-        axesGradient term bent slopes traits gradient
-        ownGradient term bent weights (traits, layers + 2 * term.Layers.Length - 2) gradient

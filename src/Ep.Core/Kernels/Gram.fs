@@ -94,7 +94,7 @@ module internal Gram =
         : unit =
         match node with
         | Tree.Leaf(Compiled.Plain leaf) -> Leaf.contract leaf pairs weights gradient
-        | Tree.Leaf(Compiled.WithTraits term) -> Adapted.contract term pairs weights gradient
+        | Tree.Leaf(Compiled.WithTraits term) -> AdaptedGradient.contract term pairs weights gradient
         | Tree.Sum(left, right) ->
             contract left pairs weights gradient
             contract right pairs weights gradient
@@ -138,8 +138,69 @@ module internal Gram =
         GC.KeepAlive right
         GC.KeepAlive target
 
+    /// The same kernel for inputs whose `width` columns are followed by the features of its terms with traits, and the number
+    /// of columns in all. Features are then made once for each panel, and not for each tile that it meets.
+    let storing (width: int) (covariance: Covariance) : Covariance * int =
+        let size (term: Compiled) =
+            match term with
+            | Compiled.WithTraits own -> Adapted.featureCount own
+            | Compiled.Plain _ -> 0
+
+        let starts = Tree.leaves covariance.Root |> Array.map size |> Array.scan (+) width
+
+        let place (index: int) (term: Compiled) =
+            match term with
+            | Compiled.WithTraits own ->
+                Compiled.WithTraits
+                    { own with
+                        Stored = ValueSome starts[index]
+                    }
+            | Compiled.Plain _ -> term
+
+        { covariance with
+            Root = Tree.mapi place covariance.Root
+        },
+        Array.last starts
+
+    /// Writes the features that a kernel from `storing` looks for.
+    let rec storeFeatures (node: Tree<Compiled>) (values: Panels) : unit =
+        match node with
+        | Tree.Leaf(Compiled.Plain _) -> ()
+        | Tree.Leaf(Compiled.WithTraits term) ->
+            for panel in 0 .. values.Count - 1 do
+                Adapted.features term (values.Row(0, panel)) (values.Row(term.Stored.Value, panel))
+
+            GC.KeepAlive values
+        | Tree.Sum(left, right)
+        | Tree.Product(left, right) ->
+            storeFeatures left values
+            storeFeatures right values
+
+    /// Fills `target` with the inputs from the panel `first` on, as far as either goes, and with their features.
+    let copyWithFeatures (stored: Covariance) (inputs: Inputs, first: int) (target: Panels) : Inputs =
+        let width = Inputs.width inputs
+
+        for panel in 0 .. min target.Count (inputs.Values.Count - first) - 1 do
+            inputs.Values.Rows(0, first + panel, width).CopyTo(target.Rows(0, panel, width))
+
+        storeFeatures stored.Root target
+
+        { inputs with
+            Values = target
+            Count = min (target.Count * Side) (inputs.Count - first * Side)
+        }
+
+    /// A kernel from `storing`, and a copy of the inputs with its features.
+    let withFeatures (covariance: Covariance) (inputs: Inputs) : Covariance * Inputs =
+        let width = Inputs.width inputs
+
+        match storing width covariance with
+        | _, columns when columns = width -> covariance, inputs
+        | stored, columns -> stored, copyWithFeatures stored (inputs, 0) (Panels(columns, inputs.Count))
+
     /// The upper tiles of k(inputs, inputs), from the panel `first` on.
-    let fill (engine: Engine) (covariance: Covariance) (inputs: Inputs) (first: int) (target: Panels) : unit =
+    let fill (engine: Engine) (kernel: Covariance) (rows: Inputs) (first: int) (target: Panels) : unit =
+        let covariance, inputs = withFeatures kernel rows
         let operations = 200.0 * float inputs.Count * float inputs.Count
 
         Engine.run (Engine.sizedFor operations engine) (target.Count - first) (fun task ->

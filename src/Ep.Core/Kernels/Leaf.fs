@@ -6,6 +6,7 @@ open System
 open System.Numerics
 open System.Runtime.CompilerServices
 open Microsoft.FSharp.NativeInterop
+open Ep.Core.Numerics
 open Ep.Core.Numerics.Tile
 
 /// A term with its numbers. Its part of a gradient starts at `Offset`: variance, length scales, extras.
@@ -37,11 +38,6 @@ type internal Pairs =
 [<RequireQualifiedAccess>]
 module internal Leaf =
     type Lanes = Vector<float>
-
-    /// exp(−value), flushed to zero below 1e-30 so that later products never become subnormal.
-    let inline decay (value: Lanes) : Lanes =
-        let limit = splat 69.0
-        Vector.ConditionalSelect(Vector.LessThan(value, limit), Vector.Exp(-Vector.MinNative(value, limit)), Lanes.Zero)
 
     /// tile[i, j] = Σ over axes of what `add` contributes.
     let inline private overAxes
@@ -103,7 +99,7 @@ module internal Leaf =
         Vector.Sin((turns - Vector.Round turns) * Math.PI)
 
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
-    let squaredDistances (leaf: Leaf) (pairs: Pairs) (tile: nativeptr<float>) : unit =
+    let private squaredDistances (leaf: Leaf) (pairs: Pairs) (tile: nativeptr<float>) : unit =
         overAxes (leaf, pairs, tile) (fun _ inverse left right sum ->
             let scaled = (left - right) * inverse
             fma scaled scaled sum)
@@ -140,28 +136,28 @@ module internal Leaf =
         | Form.SquaredExponential
         | Form.Periodic ->
             sweep count (fun offset ->
-                let value = decay (squared offset * 0.5)
+                let value = Decay.exp (squared offset * 0.5)
                 finish offset value value)
         | Form.Matern12 ->
             sweep count (fun offset ->
                 let r = Vector.SquareRoot(squared offset)
-                let value = decay r
+                let value = Decay.exp r
                 finish offset value (value / Vector.MaxNative(r, splat 1e-100)))
         | Form.Matern32 ->
             sweep count (fun offset ->
                 let s = Vector.SquareRoot(squared offset * 3.0)
-                let e = decay s
+                let e = Decay.exp s
                 finish offset (fma s e e) (e * 3.0))
         | Form.Matern52 ->
             sweep count (fun offset ->
                 let s = Vector.SquareRoot(squared offset * 5.0)
-                let e = decay s
+                let e = Decay.exp s
                 let slope = fma s e e
                 finish offset (fma (s * e) (s * (1.0 / 3.0)) slope) (slope * (5.0 / 3.0)))
         | Form.RationalQuadratic ->
             sweep count (fun offset ->
                 let b = squared offset * (0.5 / leaf.Shapes[0]) + Lanes.One
-                let value = decay (Vector.Log b * leaf.Shapes[0])
+                let value = Decay.exp (Vector.Log b * leaf.Shapes[0])
                 finish offset value (value / b))
         | Form.Linear -> sweep count (fun offset -> finish offset (load tile offset) (splat -2.0))
         | Form.Constant -> sweep count (fun offset -> finish offset Lanes.One Lanes.Zero)
@@ -181,12 +177,12 @@ module internal Leaf =
             let logarithm = Vector.Log b
 
             load weights offset
-            * decay (logarithm * alpha)
+            * Decay.exp (logarithm * alpha)
             * ((b - Lanes.One) / b - logarithm))
         * (alpha * leaf.Amplitude)
 
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
-    let radialGradient (leaf: Leaf) (pairs: Pairs) (slopes: nativeptr<float>) (gradient: float[]) : unit =
+    let private radialGradient (leaf: Leaf) (pairs: Pairs) (slopes: nativeptr<float>) (gradient: float[]) : unit =
         for k in 0 .. leaf.Axes.Length - 1 do
             let inverse = splat leaf.InverseLengths[k]
 

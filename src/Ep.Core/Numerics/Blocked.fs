@@ -80,9 +80,11 @@ let accumulate
     GC.KeepAlive b
     GC.KeepAlive c
 
-/// Row i of x becomes scale · (x[i] − Σ u[k, i] x[k]) over the rows k above it.
+/// Row i of x becomes scale · (x[i] − Σ u[k, i] x[k]) over the rows k above it. Each sum waits for its last term, so six
+/// run side by side if a row has that many vectors.
 let inline private eliminate (u: nativeptr<float>) (x: nativeptr<float>) (i: int) (scale: float) : unit =
     let lanes = Vector<float>.Count
+    let half = if lanes <= 4 then 3 * lanes else 0
     let mutable column = 0
 
     while column < Side do
@@ -90,18 +92,30 @@ let inline private eliminate (u: nativeptr<float>) (x: nativeptr<float>) (i: int
         let mutable first = load own 0
         let mutable second = load own lanes
         let mutable third = load own (2 * lanes)
+        let mutable fourth = load own half
+        let mutable fifth = load own (half + lanes)
+        let mutable sixth = load own (half + 2 * lanes)
+        let mutable entry = NativePtr.add u i
+        let mutable above = NativePtr.add x column
 
-        for k in 0 .. i - 1 do
-            let factor = splat -(NativePtr.get u (k * Side + i))
-            let above = NativePtr.add x (k * Side + column)
+        for _ in 1..i do
+            let factor = -(splat (NativePtr.read entry))
             first <- fma factor (load above 0) first
             second <- fma factor (load above lanes) second
             third <- fma factor (load above (2 * lanes)) third
+            fourth <- fma factor (load above half) fourth
+            fifth <- fma factor (load above (half + lanes)) fifth
+            sixth <- fma factor (load above (half + 2 * lanes)) sixth
+            entry <- NativePtr.add entry Side
+            above <- NativePtr.add above Side
 
         store own 0 (first * scale)
         store own lanes (second * scale)
         store own (2 * lanes) (third * scale)
-        column <- column + 3 * lanes
+        store own half (fourth * scale)
+        store own (half + lanes) (fifth * scale)
+        store own (half + 2 * lanes) (sixth * scale)
+        column <- column + half + 3 * lanes
 
 [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
 let private solveTile (u: nativeptr<float>) (x: nativeptr<float>) : unit =
@@ -120,8 +134,11 @@ let private factorTile (floor: float) (used: int) (tile: nativeptr<float>) : boo
         sound <- sound && (i >= used || (pivot > floor && pivot < infinity))
         let scale = 1.0 / sqrt pivot
 
-        for j in 0 .. Side - 1 do
-            NativePtr.set row j (if j < i then 0.0 else NativePtr.get row j * scale)
+        sweep Side (fun column ->
+            let kept =
+                Vector.GreaterThanOrEqual(Vector<float>.Indices, splat (float (i - column)))
+
+            store row column (Vector.ConditionalSelect(kept, load row column * scale, Vector<float>.Zero)))
 
     sound
 

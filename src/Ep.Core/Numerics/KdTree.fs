@@ -3,9 +3,13 @@ namespace Ep.Core.Numerics
 // Recursion here is shallow, so it needs no tail calls.
 // fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
 
+#nowarn "9"
+
 open System
 open System.Numerics
 open System.Runtime.CompilerServices
+open System.Runtime.Intrinsics
+open Microsoft.FSharp.NativeInterop
 
 /// The nearest points seen so far: a heap with the farthest on top. Of two at one distance, the earlier is the nearer.
 [<Sealed>]
@@ -92,9 +96,15 @@ type internal KdTree(engine: Engine, count: int, columns: float[][]) =
     let leaves =
         int (BitOperations.RoundUpToPowerOf2(uint32 (max 1 ((count + 31) / 32))))
 
-    let room = ((count + leaves - 1) / leaves + 7) / 8 * 8
+    /// A leaf holds whole pairs of vectors.
+    let room =
+        let pair = 2 * Vector<float>.Count
+        ((count + leaves - 1) / leaves + pair - 1) / pair * pair
+
     let values = Array.create (Checked.(*) (leaves * room) width) infinity
     let members = Array.create (leaves * room) Int32.MaxValue
+
+    /// For each parent and axis, the lower ends of its two children and then their upper ends.
     let boxes = Array.zeroCreate<float>(4 * leaves * width)
 
     /// The first point under each node.
@@ -103,7 +113,7 @@ type internal KdTree(engine: Engine, count: int, columns: float[][]) =
     /// Finds the box of a node, and fills it if it is a leaf. Returns its longest side.
     let enclose (order: int[]) (node: int, first: int, last: int) : int =
         let mutable longest = 0
-        let start = 2 * node * width
+        let start = 4 * (node / 2) * width + node % 2
 
         for axis in 0 .. width - 1 do
             let column = columns[axis]
@@ -118,10 +128,10 @@ type internal KdTree(engine: Engine, count: int, columns: float[][]) =
                 if node >= leaves then
                     values[((node - leaves) * width + axis) * room + k - first] <- value
 
-            boxes[start + 2 * axis] <- lower
-            boxes[start + 2 * axis + 1] <- upper
+            boxes[start + 4 * axis] <- lower
+            boxes[start + 4 * axis + 2] <- upper
 
-            if upper - lower > boxes[start + 2 * longest + 1] - boxes[start + 2 * longest] then
+            if upper - lower > boxes[start + 4 * longest + 2] - boxes[start + 4 * longest] then
                 longest <- axis
 
         if node >= leaves then
@@ -187,61 +197,80 @@ type internal KdTree(engine: Engine, count: int, columns: float[][]) =
     member _.Order() : int[] =
         members |> Array.filter (fun point -> point < count)
 
+    /// The squared distances to the boxes of a node's two children.
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
-    member private _.Gap(query: float[], node: int) : float =
-        let mutable sum = 0.0
+    member private _.Gaps(query: float[], node: int) : Vector128<float> =
+        use all = fixed boxes
+        let mutable box = NativePtr.add all (4 * node * width)
+        let mutable sum = Vector128<float>.Zero
 
-        for axis in 0 .. width - 1 do
-            let at = 2 * (node * width + axis)
+        for coordinate in query do
+            let own = Vector128.Create coordinate
 
-            let gap =
-                Double.MaxNative(0.0, Double.MaxNative(boxes[at] - query[axis], query[axis] - boxes[at + 1]))
+            let beyond =
+                Vector128.MaxNative(Vector128.Load box - own, own - Vector128.Load(NativePtr.add box 2))
 
+            let gap = Vector128.MaxNative(Vector128<float>.Zero, beyond)
             sum <- sum + gap * gap
+            box <- NativePtr.add box 4
 
         sum
 
-    [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
+    [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
     member private _.Scan(query: float[], leaf: int, before: int, found: Nearest) : unit =
+        use all = fixed values
+        let lanes, stride = Vector<float>.Count, room
+        let squares = NativePtr.stackalloc<float> 16
+        let mutable reach = found.Reach
         let mutable offset = 0
 
-        while offset < room do
-            let mutable sum = Vector<float>.Zero
+        while offset < stride do
+            let mutable first = Vector<float>.Zero
+            let mutable second = Vector<float>.Zero
+            let mutable source = NativePtr.add all (leaf * width * stride + offset)
 
-            for axis in 0 .. width - 1 do
-                let gap =
-                    Vector<float>(values, (leaf * width + axis) * room + offset)
-                    - Vector<float>(query[axis])
+            for coordinate in query do
+                let own = Tile.splat coordinate
+                let one = Tile.load source 0 - own
+                let two = Tile.load source lanes - own
+                first <- first + one * one
+                second <- second + two * two
+                source <- NativePtr.add source stride
 
-                sum <- sum + gap * gap
+            if Vector.LessThanOrEqualAny(Vector.MinNative(first, second), Tile.splat reach) then
+                Tile.store squares 0 first
+                Tile.store squares lanes second
 
-            if Vector.LessThanOrEqualAny(sum, Vector<float>(found.Reach)) then
-                for lane in 0 .. Vector<float>.Count - 1 do
-                    let point = members[leaf * room + offset + lane]
+                for lane in 0 .. 2 * lanes - 1 do
+                    if
+                        NativePtr.get squares lane <= reach
+                        && members[leaf * stride + offset + lane] < before
+                    then
+                        found.Offer(NativePtr.get squares lane, members[leaf * stride + offset + lane])
+                        reach <- found.Reach
 
-                    if point < before && sum[lane] <= found.Reach then
-                        found.Offer(sum[lane], point)
-
-            offset <- offset + Vector<float>.Count
+            offset <- offset + 2 * lanes
 
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
     member private this.Visit(query: float[], node: int, gap: float, before: int, found: Nearest) : unit =
-        let least = gap * found.Slack
+        let least, reach = gap * found.Slack, found.Reach
 
         if
             earliest[node] < before
-            && (least < found.Reach || least = found.Reach && earliest[node] < found.Last)
+            && (least < reach || least = reach && earliest[node] < found.Last)
         then
             if node >= leaves then
                 this.Scan(query, node - leaves, before, found)
             else
-                let left, right = this.Gap(query, 2 * node), this.Gap(query, 2 * node + 1)
+                let gaps = this.Gaps(query, node)
+                let left, right = gaps.GetElement 0, gaps.GetElement 1
                 let near = if left <= right then 0 else 1
                 this.Visit(query, 2 * node + near, min left right, before, found)
                 this.Visit(query, 2 * node + 1 - near, max left right, before, found)
 
     /// Fills `found` with the nearest of the points numbered below `before`, nearest first.
     member this.Search(query: float[], before: int, found: Nearest) : unit =
+        ArgumentOutOfRangeException.ThrowIfNotEqual(query.Length, width)
         found.Clear()
         this.Visit(query, 1, 0.0, min before count, found)
         found.Sort()

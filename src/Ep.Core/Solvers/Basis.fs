@@ -26,7 +26,7 @@ module internal Basis =
 
     /// Fills `block` with k(Points, rows), from the panel `first` of the inputs on. Returns the panels used.
     let load (basis: Basis) (inputs: Inputs) (first: int) (block: Panels) : Blocked.Range =
-        let count = min block.Count (inputs.Values.Count - first)
+        let count = min block.Count (covering inputs.Count - first)
 
         for panel in 0 .. count - 1 do
             Gram.strip basis.Process.Covariance (basis.Points, basis.U.Count) (inputs, first + panel) (block, panel)
@@ -62,10 +62,20 @@ module internal Basis =
         let panels = min BlockPanels inputs.Values.Count
         let blocks = (inputs.Values.Count + BlockPanels - 1) / BlockPanels
 
-        Engine.runWith engine blocks (fun () -> Panels(basis.U.Height, panels * Side)) (fun block task ->
-            let first = task * BlockPanels * Side
-            let used = load basis inputs (task * BlockPanels) block
-            visit block used first (min (used.Last * Side) (inputs.Count - first)))
+        let covariance, points = Gram.withFeatures basis.Process.Covariance basis.Points
+
+        let ready =
+            { basis with
+                Process.Covariance = covariance
+                Points = points
+            }
+
+        let scratch () =
+            Panels(basis.U.Height, panels * Side), Panels(Inputs.width points, panels * Side)
+
+        Engine.runWith engine blocks scratch (fun (block, copy) task ->
+            let rows = Gram.copyWithFeatures covariance (inputs, task * BlockPanels) copy
+            visit block (load ready rows 0 block) (task * BlockPanels * Side) rows.Count)
 
     let means (engine: Engine) (basis: Basis) (inputs: Inputs) : float[] =
         let result = Array.zeroCreate inputs.Count

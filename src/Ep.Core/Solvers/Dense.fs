@@ -115,14 +115,17 @@ let private gradient
     let alpha, evidence = weights regression u
 
     if evidence.Mahalanobis < infinity then
-        let covariance, sites = regression.Process.Covariance, regression.Sites
+        let covariance, inputs =
+            Gram.withFeatures regression.Process.Covariance regression.Inputs
+
+        let sites = regression.Sites
         let c, diagonal = weight evidence.Mahalanobis, Blocked.invertFactor engine u spare
 
         let parts =
             Array.init spare.Count (fun _ -> Array.zeroCreate (covariance.Size + 16))
 
         Blocked.inverse engine spare u (fun task i j ->
-            Gram.contractTile (covariance, regression.Inputs) (c, alpha, u) (i, j) parts[task])
+            Gram.contractTile (covariance, inputs) (c, alpha, u) (i, j) parts[task])
 
         Some
             {

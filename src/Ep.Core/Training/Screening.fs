@@ -44,8 +44,7 @@ let ties (sizes: Standardisation) (data: Data) : (float * float) option =
     if counts.Length < 2 || commonest < 3 then
         None
     else
-        let steps =
-            Scalars.differences (Array.map fst counts)
+        let steps = Scalars.differences (Array.map fst counts)
 
         Some(Scalars.median steps, float commonest / float (Data.count data))
 

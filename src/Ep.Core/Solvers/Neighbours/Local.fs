@@ -13,7 +13,14 @@ open Ep.Core.Numerics.Tile
 [<Sealed>]
 type internal Local(width: Width, atlas: Atlas, most: int) =
     let size, columns = Side * covering (most + 1), atlas.Places.Width
-    let points = Inputs.init size columns (fun _ _ -> 0.0)
+    let covariance, height = Gram.storing columns atlas.Covariance
+
+    let points =
+        {
+            Values = Panels(height, size)
+            Count = size
+            Extent = lazy [||]
+        }
 
     let matrix, query =
         Panels.Padded(size, size), Array.zeroCreate<float> atlas.Coordinates.Length
@@ -58,24 +65,27 @@ type internal Local(width: Width, atlas: Atlas, most: int) =
         variances[count] <- variance
         count <- count + 1
 
-    member private _.Pad() : unit =
+    /// Fills the unused slots, and makes the features of all.
+    member private _.Complete() : unit =
         for slot in count .. size - 2 do
             residuals[slot] <- 0.0
 
             for column in 0 .. columns - 1 do
                 points.Values[column, slot] <- points.Values[column, size - 1]
 
+        Gram.storeFeatures covariance.Root points.Values
+
     /// The mean of the function at the target, less the prior's, and its variance.
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
     member this.Solve() : struct (float * float) =
-        this.Pad()
+        this.Complete()
         let last = size - 1
         let mutable jitter = 1e-14
         let mutable prior = nan
 
         while Double.IsNaN prior do
             for panel in 0 .. matrix.Count - 1 do
-                Gram.strip atlas.Covariance (points, panel + 1) (points, panel) (matrix, panel)
+                Gram.strip covariance (points, panel + 1) (points, panel) (matrix, panel)
 
             let own = matrix[last, last]
             let scale = max own atlas.Magnitude
@@ -116,8 +126,8 @@ type internal Local(width: Width, atlas: Atlas, most: int) =
 
     /// Adds Σ left[i] · right[j] · ∂k(i, j)/∂θ to `gradient`, over the slots of the problem.
     member this.Contract(left: float[], right: float[], gradient: float[]) : unit =
-        this.Pad()
+        this.Complete()
 
         for j in 0 .. matrix.Count - 1 do
             for i in 0..j do
-                Gram.contractOuter (atlas.Covariance, points) (left, right) (i, j) gradient
+                Gram.contractOuter (covariance, points) (left, right) (i, j) gradient

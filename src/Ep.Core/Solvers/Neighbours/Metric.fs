@@ -10,17 +10,17 @@ open Ep.Core.Numerics.Tile
 let private limited (value: float) : float = Scalars.clamp -1e60 1e60 value
 
 let private ofTraits (weight: float) (term: Adapted) (inputs: Inputs) : float[][] =
-    let width, inverses = term.Columns.Length, term.Layers[0].Profile.InverseLengths
+    let width = term.Columns.Length
 
     let columns, scratch =
-        Array.init width (fun _ -> Array.zeroCreate inputs.Count), Panels(3 * width, Side)
+        Array.init width (fun _ -> Array.zeroCreate inputs.Count), Panels(Adapted.featureCount term, Side)
 
     for panel in 0 .. inputs.Values.Count - 1 do
         Adapted.features term (inputs.Values.Row(0, panel)) (scratch.Row(0, 0))
 
         for axis in 0 .. width - 1 do
             for k in 0 .. min Side (inputs.Count - panel * Side) - 1 do
-                columns[axis][panel * Side + k] <- limited (weight * inverses[axis] * scratch[2 * width + axis, k])
+                columns[axis][panel * Side + k] <- limited (weight * scratch[2 * width + axis, k])
 
     GC.KeepAlive inputs
     columns

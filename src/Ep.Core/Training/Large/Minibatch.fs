@@ -151,5 +151,9 @@ module internal Minibatch =
                 { moved.Field with
                     Atlas = atlasOf settings.Engine epoch.Field.Atlas.Places epoch.Data moved.Model
                 }
-            Losses = (losses |> List.chunkBySize 10 |> List.collect (fun ten -> List.replicate ten.Length (List.average ten))) @ epoch.Losses
+            Losses =
+                (losses
+                 |> List.chunkBySize 10
+                 |> List.collect (fun ten -> List.replicate ten.Length (List.average ten)))
+                @ epoch.Losses
         }

@@ -93,7 +93,8 @@ let private judge (series: Series) (explained: int * int -> bool) (index: int) :
             |]
 
         Array.max ends < 2.5 * series.Step && length <= 6 * Array.max beside
-        || Array.max ends < 2.5 * move && size (Array.collect Scalars.differences flanks) < 0.15 * move
+        || Array.max ends < 2.5 * move
+           && size (Array.collect Scalars.differences flanks) < 0.15 * move
 
     let faulty =
         match company series value with

@@ -43,7 +43,10 @@ let private explained (time: int) (data: Data) (rows: int[]) : int * int -> bool
             [|
                 for column in Scalars.where data.Names.Length ((<>) time) do
                     let sizes =
-                        Inputs.column column data.Inputs |> Scalars.take rows |> Scalars.differences |> Array.map abs
+                        Inputs.column column data.Inputs
+                        |> Scalars.take rows
+                        |> Scalars.differences
+                        |> Array.map abs
 
                     sizes, 3.0 * Scalars.percentile 0.75 sizes
             |]

@@ -38,9 +38,7 @@ let private spread (values: float[]) : float =
 
 /// The series with lone wild values put at the median of their neighbours. A step stays sharp.
 let private despiked (y: float[]) : float[] =
-    let limit =
-        4.0
-        * spread (Scalars.differences y)
+    let limit = 4.0 * spread (Scalars.differences y)
 
     y
     |> Array.mapi (fun k value ->
@@ -142,7 +140,9 @@ let find (broken: int -> bool) (explained: int * int -> bool) (y: float[]) : ((i
 
         let ratio =
             size (Scalars.differences y[first..last])
-            / size (Array.collect Scalars.differences [| y[max 0 (first - 20) .. first - 1]; y[last + 1 .. last + 20] |])
+            / size (
+                Array.collect Scalars.differences [| y[max 0 (first - 20) .. first - 1]; y[last + 1 .. last + 20] |]
+            )
 
         abs (log ratio) < log 2.0 + 2.0 / sqrt (float (last - first))
 

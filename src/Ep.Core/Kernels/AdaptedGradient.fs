@@ -1,0 +1,156 @@
+/// The derivatives of a term with traits.
+module internal Ep.Core.AdaptedGradient
+
+#nowarn "9"
+
+open System.Numerics
+open System.Runtime.CompilerServices
+open Microsoft.FSharp.NativeInterop
+open Ep.Core.Numerics.Tile
+
+/// Σ weights · Δfirst · Δsecond over a tile.
+[<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
+let private moment (weights: nativeptr<float>) (first: Pairs) (second: Pairs) : float =
+    let lanes = Vector<float>.Count
+    let mutable one = Vector<float>.Zero
+    let mutable two = Vector<float>.Zero
+    let mutable three = Vector<float>.Zero
+    let mutable column = 0
+
+    while column < Side do
+        let u, v = NativePtr.add first.Right column, NativePtr.add second.Right column
+        let u0, u1, u2 = load u 0, load u lanes, load u (2 * lanes)
+        let v0, v1, v2 = load v 0, load v lanes, load v (2 * lanes)
+        let mutable weight = NativePtr.add weights column
+
+        for row in 0 .. first.Rows - 1 do
+            let a = splat (NativePtr.get first.Left row)
+            let b = splat (NativePtr.get second.Left row)
+            one <- fma (load weight 0 * (a - u0)) (b - v0) one
+            two <- fma (load weight lanes * (a - u1)) (b - v1) two
+            three <- fma (load weight (2 * lanes) * (a - u2)) (b - v2) three
+            weight <- NativePtr.add weight Side
+
+        column <- column + 3 * lanes
+
+    Vector.Sum(one + two + three)
+
+/// The gradient in the length scales, and in the bends and shears that follow them from `slot` on, through the layers' distances.
+let private axesGradient
+    (term: Adapted)
+    (bent: Pairs)
+    (slopes: nativeptr<float>)
+    (slot: int)
+    (gradient: float[])
+    : unit =
+    let width, inverses = term.Columns.Length, term.Layers[0].Profile.InverseLengths
+
+    for k in 0 .. width - 1 do
+        let axis, factor = Adapted.from (2 * width + k) bent, -inverses[k]
+        gradient[slot - width + k] <- gradient[slot - width + k] + moment slopes axis axis
+
+        for other in k .. (if term.Shears.Length > 0 then width - 1 else k) do
+            if term.Bends.Length > 0 then
+                let shear =
+                    if other = k then
+                        1.0
+                    else
+                        term.Shears[Adapted.shearAt width k other]
+
+                gradient[slot + other] <-
+                    gradient[slot + other]
+                    + factor * shear * moment slopes axis (Adapted.from (width + other) bent)
+
+            if other > k then
+                let own = slot + term.Bends.Length + Adapted.shearAt width k other
+                gradient[own] <- gradient[own] + factor * moment slopes axis (Adapted.from other bent)
+
+/// The gradient of the inputs' own functions: in their variances from `slot` on, their reach, and the bends.
+[<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
+let private ownGradient
+    (term: Adapted)
+    (bent: Pairs)
+    (weights: nativeptr<float>)
+    (bends: int, slot: int)
+    (gradient: float[])
+    : unit =
+    let width, inverse, isBent =
+        term.OwnVariances.Length, splat (-1.0 / term.Reach), term.Bends.Length > 0
+
+    for k in 0 .. width - 1 do
+        let axis, changes = Adapted.from k bent, Adapted.from (width + k) bent
+        let mutable linear = Vector<float>.Zero
+        let mutable squared = Vector<float>.Zero
+        let mutable moved = Vector<float>.Zero
+
+        for row in 0 .. bent.Rows - 1 do
+            let mutable column = 0
+
+            while column < Side do
+                let apart = Adapted.gap axis row column
+
+                let near =
+                    Vector.MaxNative(Vector<float>.Zero, fma (Vector.Abs apart) inverse Vector<float>.One)
+
+                let weighted = load weights (row * Side + column) * near
+                linear <- linear + weighted
+                squared <- fma weighted near squared
+
+                if isBent then
+                    moved <-
+                        fma
+                            (weighted * Vector.CopySign(Vector<float>.One, apart))
+                            (Adapted.gap changes row column)
+                            moved
+
+                column <- column + Vector<float>.Count
+
+        let variance = term.OwnVariances[k]
+        gradient[slot + k] <- gradient[slot + k] + variance * Vector.Sum squared
+        gradient[slot + width] <- gradient[slot + width] + 2.0 * variance * Vector.Sum(linear - squared)
+
+        if isBent then
+            gradient[bends + k] <- gradient[bends + k] - 2.0 * variance / term.Reach * Vector.Sum moved
+
+/// Adds Σ weights[i, j] · ∂k(i, j)/∂θ to `gradient`, for each signed parameter θ and the log of each other one.
+[<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
+let contract (term: Adapted) (pairs: Pairs) (weights: nativeptr<float>) (gradient: float[]) : unit =
+    let scratch = NativePtr.stackalloc<float>(4 * Area + Adapted.room term + 8)
+
+    let squares, count, main =
+        aligned scratch, pairs.Rows * Side, term.Layers[0].Profile
+
+    let slopes, values, own =
+        NativePtr.add squares Area, NativePtr.add squares (2 * Area), NativePtr.add squares (3 * Area)
+
+    let bent = Adapted.both term pairs (NativePtr.add squares (4 * Area))
+
+    let sheared, traits =
+        Adapted.from (2 * term.Columns.Length) bent, main.Offset + 1 + term.Columns.Length
+
+    let layers = traits + term.Bends.Length + term.Shears.Length
+    Adapted.squaredDistances term.Columns.Length sheared squares
+    (span slopes count).Clear()
+
+    for k in 0 .. term.Layers.Length - 1 do
+        let layer = term.Layers[k]
+
+        let amplitude, slot =
+            splat layer.Profile.Amplitude, (if k = 0 then main.Offset else layers + 2 * k - 2)
+
+        Leaf.profile (layer.Profile, layer.Factor, count, squares) (fun offset value slope ->
+            let weight = load weights offset * amplitude
+            let part = weight * slope * layer.Factor
+            store values offset (weight * value)
+            store own offset part
+            store slopes offset (part + load slopes offset))
+
+        gradient[slot] <- gradient[slot] + total count (fun offset -> load values offset)
+
+        if k > 0 then
+            gradient[slot + 1] <-
+                gradient[slot + 1]
+                + total count (fun offset -> load own offset * load squares offset)
+
+    axesGradient term bent slopes traits gradient
+    ownGradient term bent weights (traits, layers + 2 * term.Layers.Length - 2) gradient
