@@ -112,9 +112,19 @@ return new RootCommand("Ep's experiments and benchmarks.")
         given =>
             Console.WriteLine(
                 Paper.Tables(
-                    Paper.Run([.. Paper.Synthetic, .. Paper.Standard], given.GetValue(runs), given.GetValue(seed))
+                    Paper.Run(
+                        Paper
+                            .Synthetic.Concat(Paper.Standard)
+                            .Where(set =>
+                                given.GetValue(sets) is not [_, ..] || given.GetRequiredValue(sets).Contains(set.Name)
+                            ),
+                        given.GetValue(runs),
+                        given.GetValue(seed),
+                        robust: false
+                    )
                 )
             ),
+        sets,
         runs,
         seed
     ),

@@ -8,13 +8,12 @@ public sealed record PaperCell(string Set, string Model, Trial[] Trials);
 /// <summary>The two tables of Bånkestad et al., with the paper's settings: a squared exponential kernel and Adam.</summary>
 public static class Paper
 {
-    private static readonly Model[] Models =
+    private static readonly Model[] SharedScale =
     [
         Model.Gaussian(),
         Model.Elliptical(),
         Model.Cauchy(),
         Model.StudentT(),
-        Model.Robust(),
     ];
 
     /// <summary>The sets of the first table, which have Student-t noise.</summary>
@@ -25,11 +24,14 @@ public static class Paper
     public static IReadOnlyList<Protocol> Standard { get; } =
     [Protocol.Neal, Protocol.Friedman, Protocol.Rainfall, Protocol.RainfallContest, Protocol.Boston, Protocol.Concrete];
 
-    /// <summary>Every model on every set, on all cores. The contest's split is not random, so it runs once.</summary>
-    public static PaperCell[] Run(IEnumerable<Protocol> sets, int runs, int seed = 0) =>
+    /// <summary>
+    /// The models with one shared scale, and perhaps the robust one, on every set and all cores. The contest's split is not
+    /// random, so it runs once.
+    /// </summary>
+    public static PaperCell[] Run(IEnumerable<Protocol> sets, int runs, int seed = 0, bool robust = true) =>
         [
             .. from set in sets
-            from model in Models
+            from model in robust ? [.. SharedScale, Model.Robust()] : SharedScale
             let options = new FitOptions
             {
                 Model = model,
@@ -56,6 +58,9 @@ public static class Paper
         var rows = cells
             .GroupBy(cell => cell.Set)
             .Select(set => Markdown.Line([set.Key, .. set.Select(cell => Cell([.. cell.Trials.Select(figure)]))]));
-        return string.Join('\n', rows.Prepend(Markdown.Heading([title, .. Models.Select(model => model.Name)])));
+        return string.Join(
+            '\n',
+            rows.Prepend(Markdown.Heading([title, .. cells.Select(cell => cell.Model).Distinct()]))
+        );
     }
 }

@@ -21,7 +21,15 @@ internal static class Scale
         foreach (var rows in (int[])[100_000, 1_000_000])
         {
             var split = Draw(rows);
-            string[] job = ["fit", scratch.Table("rows.csv", split.X, split.Y), "--target", "y", "--out", scratch.PathOf("model.json")];
+            string[] job =
+            [
+                "fit",
+                scratch.Table("rows.csv", split.X, split.Y),
+                "--target",
+                "y",
+                "--out",
+                scratch.PathOf("model.json"),
+            ];
             var theirs = other is null ? null : Child.Run("dotnet", [other.Tool, .. job]);
             var run = Child.Ep(job);
             var fit = FittedModel.Load(scratch.PathOf("model.json"));
