@@ -147,7 +147,12 @@ return new RootCommand("Ep's experiments and benchmarks.")
         given => Rough.Print(Math.Max(100_000, given.GetValue(rows))),
         rows
     ),
-    Task("threshold", "Exact against sparse inference, near where Ep switches.", _ => Scale.PrintThreshold()),
+    Task(
+        "threshold",
+        "Exact against sparse inference, from 2,000 rows to where Ep switches, or on to --rows.",
+        given => Scale.PrintThreshold(Math.Max(3000, given.GetValue(rows))),
+        rows
+    ),
     Task("predict", "Predictions of a million rows.", _ => Scale.PrintPrediction()),
 }
     .Parse(args)

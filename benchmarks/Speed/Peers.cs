@@ -1,4 +1,4 @@
-using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using System.Text.Json;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -18,7 +18,7 @@ internal sealed class Peers(string python)
         );
 
         // OpenBLAS does not recognise every processor, so the peers get whichever of its kernels is fastest here.
-        string?[] kernels = Vector512.IsHardwareAccelerated ? [null, "Haswell", "SkylakeX"] : [null];
+        string?[] kernels = Avx512F.IsSupported ? [null, "Haswell", "SkylakeX"] : [null];
         var kernel = kernels.MinBy(candidate => Python("floor", files[2000], candidate).Numbers[0]);
         Console.WriteLine($"{Environment.ProcessorCount} cores; OpenBLAS kernel: {kernel ?? "its own choice"}.");
         Markdown.Header(
@@ -44,7 +44,7 @@ internal sealed class Peers(string python)
             );
         }
 
-        if (Vector512.IsHardwareAccelerated)
+        if (Avx512F.IsSupported)
         {
             Markdown.Header("Rows, 256-bit vectors", "Floor (ms)", "Ep");
             foreach (var (rows, file) in files)

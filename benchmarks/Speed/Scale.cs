@@ -49,10 +49,10 @@ internal static class Scale
         }
     }
 
-    public static void PrintThreshold()
+    public static void PrintThreshold(int most)
     {
         Markdown.Header("Rows", "Exact (s)", "Sparse (s)", "Exact test MSE", "Sparse test MSE");
-        foreach (var rows in (int[])[2000, 3000, 5000])
+        for (var rows = 2000; rows <= most; rows += 1000)
         {
             var (split, errors) = (Draw(rows), new List<string>());
             string Time(int inducing) =>
