@@ -1,5 +1,6 @@
 /// The curve log(1 + (eᵇ − 1)u)/b, which bends an input u from 0 to 1 and keeps its ends. The bend b is zero for no
-/// change, and large for a logarithm. Beyond the ends the curve goes on straight.
+/// change, and large for a logarithm. Beyond its flat end the curve goes on straight. The steep end's slope can be
+/// millions, even for an idle input, so there it adds at most one to the distance from the end.
 module internal Ep.Core.Warp
 
 open System.Numerics
@@ -22,12 +23,17 @@ let inline apply
         let inverse = one / fma inside (splat growth) one
         let value = Vector.Log inverse * (-1.0 / bend)
         let share = inside * inverse * (growth + 1.0)
-        let beyond = (u - inside) * inverse * (growth / bend)
+        let straight = (u - inside) * inverse * (growth / bend)
+
+        let mild =
+            Vector.ClampNative(straight, -Vector.Abs(u - inside), Vector.Abs(u - inside))
+
+        let damping = one / (one + Vector.Abs(straight - mild))
 
         finish
-            (value + beyond)
+            (value + mild + (straight - mild) * damping)
             ((share - value) * (1.0 / bend)
-             + beyond * (splat (1.0 + 1.0 / growth - 1.0 / bend) - share))
+             + straight * damping * damping * (splat (1.0 + 1.0 / growth - 1.0 / bend) - share))
 
 let growth (bend: float) : float = Special.expMinusOne bend
 

@@ -76,6 +76,29 @@ let ``traits have their stated formulas`` (Share across) (Share up) =
         (gram kernel [| a |] [| b |]).[0, 0]
 
 [<Property>]
+let ``just beyond its range, no bend lets an idle input matter`` (Share size) (Share step) (below: bool) =
+    let bend, outside =
+        if below then
+            20.0 * size, -0.1 * step
+        else
+            -20.0 * size, 1.0 + 0.1 * step
+
+    let kernel =
+        Kernel.squaredExponential
+        |> Kernel.withLengthScales [| Parameter.fixedAt 100.0 |]
+        |> Kernel.warped
+        |> Terms.map (fun _ term ->
+            { term with
+                Adaptive = [| Parameter.fixedAt bend |]
+            })
+
+    // The row may move by one range more than its own step, which is little beside this length scale.
+    let correlation =
+        (gram kernel [| [| outside |] |] [| [| (if below then 0.0 else 1.0) |] |]).[0, 0]
+
+    Expect.above (exp (-0.5 * (1.1 / 100.0) ** 2.0)) correlation
+
+[<Property>]
 let ``sums, products and chosen columns act entry by entry`` (case: Case) =
     let last = case.X[0].Length - 1
     let column = case.X |> Array.map (fun row -> row[last..])
