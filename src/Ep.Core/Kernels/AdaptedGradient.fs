@@ -8,35 +8,36 @@ open System.Runtime.CompilerServices
 open Microsoft.FSharp.NativeInterop
 open Ep.Core.Numerics.Tile
 
-/// Σ weights · Δfirst · Δsecond over a tile.
+/// target[j] = Σ weights[i, j] · (right[j] − left[i]) on one axis.
 [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
-let private moment (weights: nativeptr<float>) (first: Pairs) (second: Pairs) : float =
+let private pull (weights: nativeptr<float>) (axis: Pairs) (target: nativeptr<float>) : unit =
     let lanes = Vector<float>.Count
-    let mutable one = Vector<float>.Zero
-    let mutable two = Vector<float>.Zero
-    let mutable three = Vector<float>.Zero
     let mutable column = 0
 
     while column < Side do
-        let u, v = NativePtr.add first.Right column, NativePtr.add second.Right column
-        let u0, u1, u2 = load u 0, load u lanes, load u (2 * lanes)
-        let v0, v1, v2 = load v 0, load v lanes, load v (2 * lanes)
+        let right = NativePtr.add axis.Right column
+        let u0, u1, u2 = load right 0, load right lanes, load right (2 * lanes)
+        let mutable one = Vector<float>.Zero
+        let mutable two = Vector<float>.Zero
+        let mutable three = Vector<float>.Zero
         let mutable weight = NativePtr.add weights column
 
-        for row in 0 .. first.Rows - 1 do
-            let a = splat (NativePtr.get first.Left row)
-            let b = splat (NativePtr.get second.Left row)
-            one <- fma (load weight 0 * (a - u0)) (b - v0) one
-            two <- fma (load weight lanes * (a - u1)) (b - v1) two
-            three <- fma (load weight (2 * lanes) * (a - u2)) (b - v2) three
+        for row in 0 .. axis.Rows - 1 do
+            let left = splat (NativePtr.get axis.Left row)
+            one <- fma (load weight 0) (u0 - left) one
+            two <- fma (load weight lanes) (u1 - left) two
+            three <- fma (load weight (2 * lanes)) (u2 - left) three
             weight <- NativePtr.add weight Side
 
+        store target column one
+        store target (column + lanes) two
+        store target (column + 2 * lanes) three
         column <- column + 3 * lanes
 
-    Vector.Sum(one + two + three)
-
-/// The gradient in the length scales, and in the bends and shears that follow them from `slot` on, through the layers' distances.
-let private axesGradient
+/// The part of `axesGradient` that comes through the points on the right. Each is pulled along each axis, so a shear
+/// costs a sum over the points, and not over the pairs.
+[<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
+let private rightGradient
     (term: Adapted)
     (bent: Pairs)
     (slopes: nativeptr<float>)
@@ -45,25 +46,61 @@ let private axesGradient
     : unit =
     let width, inverses = term.Columns.Length, term.Layers[0].Profile.InverseLengths
 
+    let pulls, bends =
+        aligned (NativePtr.stackalloc<float>(Side + 8)), term.Bends.Length
+
+    let inline against (feature: int) =
+        let values = NativePtr.add bent.Right (feature * Side)
+        total Side (fun offset -> load pulls offset * load values offset)
+
     for k in 0 .. width - 1 do
-        let axis, factor = Adapted.from (2 * width + k) bent, -inverses[k]
-        gradient[slot - width + k] <- gradient[slot - width + k] + moment slopes axis axis
+        pull slopes (Adapted.from (2 * width + k) bent) pulls
+        gradient[slot - width + k] <- gradient[slot - width + k] + against (2 * width + k)
 
-        for other in k .. (if term.Shears.Length > 0 then width - 1 else k) do
-            if term.Bends.Length > 0 then
-                let shear =
-                    if other = k then
-                        1.0
-                    else
-                        term.Shears[Adapted.shearAt width k other]
+        if bends > 0 then
+            gradient[slot + k] <- gradient[slot + k] - inverses[k] * against (width + k)
 
-                gradient[slot + other] <-
-                    gradient[slot + other]
-                    + factor * shear * moment slopes axis (Adapted.from (width + other) bent)
+        if term.Shears.Length > 0 then
+            for other in k + 1 .. width - 1 do
+                let own = Adapted.shearAt width k other
+                gradient[slot + bends + own] <- gradient[slot + bends + own] - inverses[k] * against other
 
-            if other > k then
-                let own = slot + term.Bends.Length + Adapted.shearAt width k other
-                gradient[own] <- gradient[own] + factor * moment slopes axis (Adapted.from other bent)
+                if bends > 0 then
+                    gradient[slot + other] <-
+                        gradient[slot + other]
+                        - inverses[k] * term.Shears[own] * against (width + other)
+
+/// The gradient in the length scales, and in the bends and shears that follow them from `slot` on, through the layers' distances.
+[<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
+let private axesGradient
+    (term: Adapted)
+    (bent: Pairs)
+    (slopes: nativeptr<float>)
+    (slot: int)
+    (gradient: float[])
+    : unit =
+    let mirrored = aligned (NativePtr.stackalloc<float>(Area + 8))
+
+    if bent.Rows < Side then
+        (span mirrored Area).Clear()
+
+    for row in 0 .. bent.Rows - 1 do
+        for column in 0 .. Side - 1 do
+            NativePtr.set mirrored (column * Side + row) (NativePtr.get slopes (row * Side + column))
+
+    if bent.Left = bent.Right then
+        sweep (bent.Rows * Side) (fun offset -> store mirrored offset (load mirrored offset + load slopes offset))
+    else
+        rightGradient term bent slopes slot gradient
+
+    let swapped =
+        {
+            Left = bent.Right
+            Right = bent.Left
+            Rows = Side
+        }
+
+    rightGradient term swapped mirrored slot gradient
 
 /// The gradient of the inputs' own functions: in their variances from `slot` on, their reach, and the bends.
 [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
