@@ -141,7 +141,7 @@ let ExplorationRows = 1000
 /// The nats within which a run that tries a lever has converged.
 let explorationTolerance (rows: int) : float = 0.03 + 2e-4 * float rows
 
-/// Turning takes a parameter for each pair of inputs, so it is tried on at most this many.
+/// Turning takes a parameter for each pair of inputs, so a dense fit tries it on at most this many.
 [<Literal>]
 let MostTurned = 4
 
@@ -240,6 +240,13 @@ let PeriodStride = 1e-3
 
 [<Literal>]
 let MeanStride = 0.1
+
+/// The share of a step that a shear takes among this many inputs. With whole steps, those of idle inputs blur the others.
+let shearStride (inputs: int) : float = 3.0 / float (max 3 (inputs - 1))
+
+/// The most inputs that are turned. Beyond this, turning a panel costs more than the distances of a tile.
+[<Literal>]
+let MostTurnedByNeighbours = 48
 
 /// The longest length scale that training starts from, as the log of a multiple of the usual start.
 [<Literal>]

@@ -4,6 +4,7 @@ namespace Ep.Display;
 internal static class Summary
 {
     private const int MostInputs = 12;
+    private const int MostShears = 6;
 
     public static Grid Of(FittedModel fit)
     {
@@ -104,18 +105,25 @@ internal static class Summary
                 _ => "",
             };
 
+        var shears = all.Count(entry => entry.Role.IsShear);
         yield return ["Parameters", ""];
         foreach (
             var (role, name, value) in all.Where(entry =>
                 !entry.Role.IsHeight
                 && !entry.Role.IsNoiseWeight
                 && !entry.Role.IsPower
+                && !(entry.Role.IsShear && shears > MostShears)
                 && !(entry.Role.IsNoise && fit.Outcome == Outcome.Binary)
             )
         )
         {
             var shown = Text.Number(value, role.IsMean ? TypicalNoise(fit) * 100 : 0) + Unit(role);
             yield return [$"  {name}", value == Core.Initial.Ignored ? "not used" : shown];
+        }
+
+        if (shears > MostShears)
+        {
+            yield return ["  shears", $"{shears}, one for each pair of inputs"];
         }
 
         if (all.Where(entry => entry.Role.IsHeight).Select(entry => entry.Value).ToList() is { Count: > 0 } heights)

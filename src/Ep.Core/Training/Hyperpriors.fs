@@ -5,11 +5,12 @@ module internal Ep.Core.Hyperpriors
 /// A belief's offset from the suggested value, and its scale.
 type Spread = (float * float) option
 
-/// Training shrinks what levers add towards "off", and leaves the rest to the likelihood.
-let ofTraining (role: Role) : Spread =
+/// Training shrinks what levers add towards "off", and leaves the rest to the likelihood. Among many `shears`, few
+/// are real, so together they get the variance that six would.
+let ofTraining (shears: int) (role: Role) : Spread =
     match role with
     | Role.Bend _ -> Some(0.0, 2.0)
-    | Role.Shear _ -> Some(0.0, 1.5)
+    | Role.Shear _ -> Some(0.0, 1.5 * sqrt (6.0 / float (max 6 shears)))
     | Role.LayerVariance _ -> Some(0.0, 3.0)
     | Role.OwnVariance _ -> Some(0.0, 2.0)
     | Role.Stretch _ -> Some(0.0, 1.5)
@@ -20,12 +21,12 @@ let ofTraining (role: Role) : Spread =
 /// Sampling needs a belief in every parameter. Those in a length scale and a variance are wide and lean high: an idle
 /// input needs a very long length scale, and a smooth function a large variance. Tighter ones cost `accuracy` a fifth of
 /// its MSE on Friedman.
-let ofSampling (role: Role) : Spread =
+let ofSampling (shears: int) (role: Role) : Spread =
     match role with
     | Role.LengthScale _ -> Some(2.5, 2.5)
     | Role.Variance _ -> Some(2.0, 2.5)
     | Role.Noise -> Some(-0.7, 1.3)
-    | _ -> ofTraining role |> Option.orElse (Some(0.0, 2.0))
+    | _ -> ofTraining shears role |> Option.orElse (Some(0.0, 2.0))
 
 /// The log density, up to a constant, at this distance from the suggested value, and its derivative.
 let score (distance: float) (spread: Spread) : float * float =

@@ -229,6 +229,9 @@ module internal Layout =
     let loss (layout: Layout) (position: float[]) (logLikelihood: float, gradient: float[]) : float * float[] =
         let current = values layout position
 
+        let shears =
+            layout.Coordinates |> Array.sumBy (fun own -> if own.Role.IsShear then 1 else 0)
+
         let part (coordinate: Coordinate) (moved: float) =
             let role, value = coordinate.Role, current[coordinate.Slots[0]]
             let unit = unitOf layout.Sizes role
@@ -243,9 +246,9 @@ module internal Layout =
 
                     let spread =
                         if layout.Sampled then
-                            Hyperpriors.ofSampling role
+                            Hyperpriors.ofSampling shears role
                         else
-                            Hyperpriors.ofTraining role
+                            Hyperpriors.ofTraining shears role
 
                     let density, slope =
                         Hyperpriors.score (scale * (moved - coordinate.Suggested)) spread

@@ -160,6 +160,29 @@ let ``large data keeps its fine structure, and its faults are found`` (fault: fl
     Assert.Empty(Array.except flagged [| 3..29..5999 |])
     Expect.below 10.0 (float (Array.except [| 3..29..5999 |] flagged).Length)
 
+[<Theory; InlineData true; InlineData false; Trait("Size", "Large")>]
+let ``eight inputs are turned if they act together, and not if one acts alone`` (together: bool) =
+    let truth (row: float[]) =
+        sin (if together then 3.0 * Array.sum row else 24.0 * row[0])
+
+    let draw seed rows =
+        uniforms seed 0.0 1.0 (8 * rows) |> Array.chunkBySize 8
+
+    let x, queries = draw 1 3200, draw 2 300
+    let y = Array.map2 (fun row noise -> truth row + noise) x (normals 3 0.1 3200)
+
+    let posterior =
+        (Training.fit (Training.defaults |> Settings.withNeighbours 95) Model.robust (Data.create (Inputs.ofRows x) y))
+            .Posterior
+
+    Assert.Equal(
+        together,
+        Model.parameters posterior
+        |> Array.exists (fun (name, _) -> name.Contains "shear")
+    )
+    // Either function has one direction, along which 3,200 rows leave well under half of the noise.
+    Expect.below 0.05 (rmse (Array.map truth queries) (Posterior.means (Inputs.ofRows queries) posterior))
+
 [<Fact; Trait("Size", "Large")>]
 let ``smooth large data gets inducing points`` () =
     let posterior = fit Model.robust (wave 2 4000 ||> line)

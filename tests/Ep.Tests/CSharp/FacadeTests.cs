@@ -23,6 +23,19 @@ public class FacadeTests
         Assert.Contains("distrusts 1 row", Wave.Fit.ToString());
     }
 
+    [Theory]
+    [InlineData(4, "shear of x2 by x3")]
+    [InlineData(5, "10, one for each pair of inputs")]
+    public void The_summary_lists_a_few_shears_and_counts_many(int inputs, string shown)
+    {
+        double[][] x = [.. ContinuousUniform.Samples(new Random(1), 0, 1).Take(30 * inputs).Chunk(inputs)];
+        var options = new FitOptions { Model = Model.Gaussian(), Kernel = Kernel.Parse("matern52:turned") };
+        var fit = EllipticalProcess.Fit(x, [.. x.Select(row => Math.Sin(row.Sum()))], options);
+        Assert.Contains(shown, fit.ToString());
+        Assert.Equal(inputs == 4, fit.ToString().Contains("shear of"));
+        Assert.Equal(inputs * (inputs - 1) / 2, fit.Parameters.Keys.Count(name => name.Contains("shear of")));
+    }
+
     [Fact]
     public void Ties_in_probability_go_to_the_larger_residual()
     {

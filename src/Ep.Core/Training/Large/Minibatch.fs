@@ -98,11 +98,12 @@ module internal Minibatch =
         }
 
     /// The share of its step that a parameter takes. Near rows say little of a period or the mean, and Adam makes full steps
-    /// of the noise in so slight a gradient.
-    let private stride (role: Role) : float =
+    /// of the noise in so slight a gradient. An axis has a shear for each other input, and their noise adds up.
+    let private stride (width: int) (role: Role) : float =
         match role with
         | Role.Period _ -> Tuning.PeriodStride
         | Role.Mean -> Tuning.MeanStride
+        | Role.Shear _ -> Tuning.shearStride width
         | _ -> 1.0
 
     /// Steps of Adam whose size falls evenly in its log between two rates, and then a new search for neighbours.
@@ -114,6 +115,10 @@ module internal Minibatch =
         (epoch: Epoch)
         : Epoch =
         let steps, layout = min Tuning.EpochSteps (settings.MostSteps / 4), epoch.Layout
+
+        let strides =
+            layout.Coordinates
+            |> Array.map (_.Role >> stride (Inputs.width epoch.Data.Inputs))
 
         let step (state: AdamState, position: float[], losses: float list) (k: int) =
             let rows = Array.init Tuning.BatchRows (fun _ -> random.Next(Data.count epoch.Data))
@@ -137,7 +142,7 @@ module internal Minibatch =
                 let next, moved = Adam.step adam gradient (state, position)
 
                 let damped (k: int) (value: float) =
-                    value - (1.0 - stride layout.Coordinates[k].Role) * (value - position[k])
+                    value - (1.0 - strides[k]) * (value - position[k])
 
                 next, Lbfgs.project layout.Limits (Array.mapi damped moved), loss :: losses
 

@@ -51,7 +51,7 @@ let private start (settings: Settings) (layout: Layout) (data: Data) (pilot: Mod
          |> Array.minBy (lossOn settings (Tuning.FewNeighbours, 4 * Tuning.BatchRows) epoch))
         epoch
 
-/// Takes out each lever without which the rows are predicted as well.
+/// Takes out each lever that gains less than its price, or too little for each row to matter.
 let private prune (settings: Settings) (layoutOf: Lever list -> Layout) (levers: Lever list) (epoch: Epoch) : Epoch =
     let loss (own: Epoch) =
         lossOn settings (Tuning.FewNeighbours, 3 * Tuning.HeldOutRows) own own.Position
@@ -62,7 +62,9 @@ let private prune (settings: Settings) (layoutOf: Lever list -> Layout) (levers:
         let trial = Minibatch.moveTo layout (Layout.position layout current.Model) current
         let found = loss trial
 
-        if found < reached + Tuning.IdleLoss * float (Data.count epoch.Data) then
+        let price = Tuning.leverPrice (current.Position.Length - trial.Position.Length)
+
+        if found < reached + max price (Tuning.IdleLoss * float (Data.count epoch.Data)) then
             fewer, trial, found
         else
             kept, current, reached

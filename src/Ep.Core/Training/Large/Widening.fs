@@ -14,7 +14,7 @@ let levers (model: Model) (width: int) : Lever list =
         elif model.Prior.Kernel.Automatic then
             if
                 width > 1
-                && width <= Tuning.MostTurned
+                && width <= Tuning.MostTurnedByNeighbours
                 && model.Choices.Time.IsNone
                 && model.Choices.Hidden.IsEmpty
             then
