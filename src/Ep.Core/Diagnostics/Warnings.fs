@@ -6,6 +6,15 @@ open System
 let private number (value: float) : string =
     value.ToString("g4", Globalization.CultureInfo.InvariantCulture)
 
+/// Whether this is the length scale of an input that can act without it, through a shear or a function of its own.
+let private isBypassed (layout: Layout) (role: Role) : bool =
+    match role with
+    | Role.LengthScale(term, _) ->
+        (Parameters.terms layout.Start).[term].Traits
+        &&& (Traits.Turned ||| Traits.Additive)
+        <> Traits.None
+    | _ -> false
+
 let private atBounds (data: Data) (outcome: Outcome) : string list =
     let layout = outcome.Layout
     let values = Parameters.all (Layout.model layout outcome.Position)
@@ -20,7 +29,11 @@ let private atBounds (data: Data) (outcome: Outcome) : string list =
                 low <> high
                 && not (coordinate.Role.IsNoise && low && not (Parts.isProportional layout.Start data))
                 && (parameter.Bounds.IsSome
-                    || not (coordinate.Role.IsHeight || Role.isTrait coordinate.Role))
+                    || not (
+                        coordinate.Role.IsHeight
+                        || Role.isTrait coordinate.Role
+                        || high && isBypassed layout coordinate.Role
+                    ))
             then
                 let meaning =
                     match coordinate.Role with

@@ -195,3 +195,19 @@ let ``a choice that cannot be made is refused`` () =
             (Settings.withInducing 10 Training.defaults)
             (Model.withAveraging (Averaging.draws 4) Model.robust)
             data)
+
+[<Theory; InlineData "plain"; InlineData "turned"; InlineData "additive">]
+let ``an input is called idle only if it is`` (form: string) =
+    let kernel, (truth: float[] -> float) =
+        match form with
+        | "turned" -> Kernel.turned Kernel.matern52, fun row -> sin (4.0 * (row[0] + row[1]))
+        | "additive" -> Kernel.additive Kernel.matern52, fun row -> sin (4.0 * row[0]) + abs (row[1] - 0.5)
+        | _ -> Kernel.matern52, fun row -> sin (4.0 * row[0])
+
+    let x = uniforms 1 0.0 1.0 200 |> Array.chunkBySize 2
+
+    let trained =
+        Data.create (Inputs.ofRows x) (Array.map truth x)
+        |> Training.fit Training.defaults (Model.withKernel kernel Model.gaussian)
+
+    Assert.Equal((form = "plain"), trained.Warnings |> Seq.exists _.Contains("no visible effect"))
