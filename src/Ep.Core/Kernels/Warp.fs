@@ -1,6 +1,6 @@
 /// The curve log(1 + (eᵇ − 1)u)/b, which bends an input u from 0 to 1 and keeps its ends. The bend b is zero for no
-/// change, and large for a logarithm. Beyond its flat end the curve goes on straight. The steep end's slope can be
-/// millions, even for an idle input, so there it adds at most one to the distance from the end.
+/// change, and large for a logarithm. Beyond the ends the curve goes on straight, but adds at most one to the
+/// distance from the end: the steep end's slope can be millions, even for an idle input.
 module internal Ep.Core.Warp
 
 open System.Numerics
@@ -25,15 +25,15 @@ let inline apply
         let share = inside * inverse * (growth + 1.0)
         let straight = (u - inside) * inverse * (growth / bend)
 
-        let mild =
-            Vector.ClampNative(straight, -Vector.Abs(u - inside), Vector.Abs(u - inside))
+        let most = Vector.Abs(u - inside) + one
 
-        let damping = one / (one + Vector.Abs(straight - mild))
+        let free =
+            Vector.ConditionalSelect(Vector.LessThan(Vector.Abs straight, most), straight, Vector<float>.Zero)
 
         finish
-            (value + mild + (straight - mild) * damping)
+            (value + Vector.ClampNative(straight, -most, most))
             ((share - value) * (1.0 / bend)
-             + straight * damping * damping * (splat (1.0 + 1.0 / growth - 1.0 / bend) - share))
+             + free * (splat (1.0 + 1.0 / growth - 1.0 / bend) - share))
 
 let growth (bend: float) : float = Special.expMinusOne bend
 
