@@ -12,7 +12,7 @@ var kernel = new Option<string>("--kernel")
 };
 var python = new Option<string>("--python")
 {
-    Description = "A Python that has scikit-learn, SciPy, PyTorch and Optuna.",
+    Description = "A Python that has the peers: CatBoost and pandas, or scikit-learn, SciPy, PyTorch and Optuna.",
     DefaultValueFactory = _ => "/usr/bin/python3",
 };
 var rows = new Option<int>("--rows") { Description = "The number of rows.", DefaultValueFactory = _ => 2000 };
@@ -85,6 +85,24 @@ return new RootCommand("Ep's experiments and benchmarks.")
         first,
         splits,
         verbose
+    ),
+    Task(
+        "tables",
+        "The command line beside CatBoost, on a folder of real tables.",
+        given =>
+            new Tables(given.GetRequiredValue(folder), given.GetRequiredValue(python)).Print(
+                given.GetValue(sets) ?? []
+            ),
+        folder,
+        python,
+        sets
+    ),
+    Task(
+        "outliers",
+        "The same tables, with a tenth of their targets wrong.",
+        given => new Tables(given.GetRequiredValue(folder), "").PrintOutliers(given.GetValue(sets) ?? []),
+        folder,
+        sets
     ),
     Task(
         "classes",

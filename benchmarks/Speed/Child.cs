@@ -1,9 +1,10 @@
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 
 namespace Ep.Benchmarks;
 
-/// <summary>What a whole process printed, how long it took and the most memory that it held.</summary>
-internal sealed record Child(string Output, double Seconds, long PeakBytes)
+/// <summary>What a whole process printed, how long it took, its CPU time and the most memory that it held.</summary>
+internal sealed record Child(string Output, double Seconds, double CpuSeconds, long PeakBytes)
 {
     /// <summary>The root of the clone that this program was built in.</summary>
     public static string Root { get; } = Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "../../../.."));
@@ -22,7 +23,7 @@ internal sealed record Child(string Output, double Seconds, long PeakBytes)
             RedirectStandardError = true,
         };
         Array.ForEach(variables, variable => start.Environment[variable.Name] = variable.Value);
-        var clock = Stopwatch.StartNew();
+        var (clock, spent) = (Stopwatch.StartNew(), SpentByChildren());
         using var process = Process.Start(start)!;
         var (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         long peak = 0;
@@ -32,9 +33,22 @@ internal sealed record Child(string Output, double Seconds, long PeakBytes)
         }
 
         return process.ExitCode == 0
-            ? new(output.Result, clock.Elapsed.TotalSeconds, peak)
+            ? new(output.Result, clock.Elapsed.TotalSeconds, SpentByChildren() - spent, peak)
             : throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} failed: {errors.Result}");
     }
+
+    /// <summary>The CPU seconds of all children that have ended. Process cannot tell them once one has.</summary>
+    private static double SpentByChildren()
+    {
+        var usage = new long[18];
+        return OperatingSystem.IsWindows() || ResourceUsage(-1, usage) != 0
+            ? double.NaN
+            : usage[0] + usage[2] + (((int)usage[1] + (int)usage[3]) / 1e6);
+    }
+
+    [DllImport("libc", EntryPoint = "getrusage")]
+    [DefaultDllImportSearchPaths(DllImportSearchPath.SafeDirectories)]
+    private static extern int ResourceUsage(int who, [Out] long[] usage);
 
     private static long Peak(Process process)
     {

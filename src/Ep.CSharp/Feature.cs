@@ -15,19 +15,29 @@ internal sealed class Feature
         {
             foreach (var (row, present) in fit.InputColumn(first + level).Index())
             {
-                Values[row] += Math.Round(present) * level;
+                Values[row] += Math.Max(0, Math.Round(present)) * level;
             }
         }
 
+        // The default kernel marks an empty category with negative inputs, and fills in nothing.
+        var (gaps, marks) = (
+            fit.Posterior.Data.Details.Gaps,
+            schema.Kind == ColumnKind.Category ? fit.InputColumn(first) : null
+        );
+        IsMissing = row =>
+            marks?[row] < 0 || (gaps.Length > 0 && gaps[fit.Posterior.Copies?.Value[row] ?? row].Contains(first));
         Typical = schema.Kind switch
         {
-            ColumnKind.Category => Values.CountBy(level => level).MaxBy(entry => entry.Value).Key,
+            ColumnKind.Category => Values
+                .Where((_, row) => marks![row] >= 0)
+                .DefaultIfEmpty()
+                .CountBy(level => level)
+                .MaxBy(entry => entry.Value)
+                .Key,
             ColumnKind.Group => Core.ImputerModule.NewGroup,
             _ => Core.Numerics.Scalars.median(Values),
         };
         IsTime = fit.Fitted.Choices.Time?.Value == first;
-        var gaps = fit.Posterior.Data.Details.Gaps;
-        IsMissing = row => gaps.Length > 0 && gaps[fit.Posterior.Copies?.Value[row] ?? row].Contains(first);
     }
 
     public ColumnSchema Schema { get; }
@@ -42,7 +52,7 @@ internal sealed class Feature
     /// <summary>The training values, or the indices of their levels.</summary>
     public double[] Values { get; }
 
-    /// <summary>Whether a training row's value was filled in.</summary>
+    /// <summary>Whether a training row's value was empty.</summary>
     public Func<int, bool> IsMissing { get; }
 
     /// <summary>The median, the commonest level, or a new group.</summary>
@@ -57,7 +67,7 @@ internal sealed class Feature
     {
         var columns = fit.Provenance.Schema.Columns;
         var shares =
-            fit.InputNames.Count > Core.Importance.MostInputs
+            columns.Length > Core.Importance.MostInputs
                 ? []
                 : Core.Importance.shares(
                     [

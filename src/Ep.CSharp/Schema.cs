@@ -154,12 +154,21 @@ internal sealed record Schema(
             ? Axis(known, "time input")
             : null;
 
-    /// <summary>The model, told which inputs are groups and which are the globe.</summary>
+    /// <summary>The model, told which inputs are categories, groups and the globe.</summary>
     public Core.Model Bind(Core.Model model)
     {
         model = Columns
             .Where(column => column.Kind == ColumnKind.Group)
             .Aggregate(model, (own, column) => Core.ModelModule.withGroup(FirstInput(column), own));
+        model = Columns
+            .Where(column => column.Kind == ColumnKind.Category)
+            .Aggregate(model, (own, column) =>
+                Core.ModelModule.withCategory(
+                    column.Name,
+                    [.. Enumerable.Range(FirstInput(column), column.Levels!.Length)],
+                    own
+                )
+            );
         return Globe is [var latitude, var longitude]
             ? Core.ModelModule.withGlobe(Axis(latitude, "latitude"), Axis(longitude, "longitude"), model)
             : model;

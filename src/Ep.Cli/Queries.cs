@@ -29,12 +29,13 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
                 )
             )
             .Select(axis =>
-                (
-                    axis.Feature,
-                    Values: Values(axis.Feature, axis.Bound),
-                    Texts: axis.Feature.Schema.Kind == ColumnKind.Group ? axis.Bound.Values : null
-                )
-            )
+            {
+                var values = Values(axis.Feature, axis.Bound);
+                var asTyped =
+                    axis.Feature.Schema.Kind == ColumnKind.Group
+                    || (axis.Feature.IsCategory && values.Any(code => code < 0));
+                return (axis.Feature, Values: values, Texts: asTyped ? axis.Bound.Values : null);
+            })
             .ToList();
         if (ahead is { } count)
         {
@@ -63,6 +64,12 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
                 [
                     $"Held at typical values: {string.Join(", ", held.Select(feature => $"{feature.Name}={(feature.Schema.Kind == ColumnKind.Group ? "a new group" : Text.Value(feature.Schema, feature.Typical))}"))}.",
                 ]
+        );
+        notices.AddRange(
+            axes.Where(axis => axis.Feature.Schema.Kind == ColumnKind.Category && axis.Texts is not null)
+                .Select(axis =>
+                    $"In --grid, '{axis.Feature.Name}' was not seen in training, and is predicted as a new value, with a wider interval: {Wording.List(axis.Texts!.Where((_, k) => axis.Values[k] < 0))}."
+                )
         );
         axes.AddRange(held.Select(feature => (feature, new[] { feature.Typical }, (string[]?)null)));
         var columns = Array.ConvertAll(features, feature =>

@@ -25,7 +25,7 @@ internal sealed class TrainingFlags
     private readonly Option<string> kernel = new("--kernel")
     {
         Description =
-            "auto, or se, matern12, matern32, matern52, rq, periodic, linear, constant, trend, season or detail, with sums, products and traits such as matern52:warped+season. The default is auto for the robust model, and matern52 for the others.",
+            "auto, or se, matern12, matern32, matern52, rq, periodic, linear, constant, trend, season, detail, smooth, steps or slopes, with sums, products and traits such as matern52:warped+season. The default is auto for the robust model, and matern52 for the others.",
     };
     private readonly Option<string> transform = new("--transform")
     {

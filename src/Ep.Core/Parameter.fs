@@ -139,6 +139,9 @@ type internal Role =
     | Stretch of term: int * layer: Traits
     | OwnVariance of term: int * column: int
     | Reach of term: int
+    /// What the table terms' length scales share: those of one input, and those of one term.
+    | Relevance of column: int
+    | Breadth of term: int
     | Noise
     | Mean
     | NoiseWeight of feature: int
@@ -151,6 +154,22 @@ module internal Role =
     /// Whether a parameter may be negative. Gradients are in such a one itself, and in the log of any other.
     let isSigned (role: Role) : bool =
         role.IsMean || role.IsBend || role.IsShear || role.IsNoiseWeight || role.IsPower
+
+    /// The term that a parameter belongs to, and the role that it would have as the first term's.
+    let inTerm (role: Role) : int option * Role =
+        match role with
+        | Role.Variance term -> Some term, Role.Variance 0
+        | Role.LengthScale(term, column) -> Some term, Role.LengthScale(0, column)
+        | Role.Period(term, column) -> Some term, Role.Period(0, column)
+        | Role.Alpha term -> Some term, Role.Alpha 0
+        | Role.Bend(term, column) -> Some term, Role.Bend(0, column)
+        | Role.Shear(term, column, other) -> Some term, Role.Shear(0, column, other)
+        | Role.LayerVariance(term, layer) -> Some term, Role.LayerVariance(0, layer)
+        | Role.Stretch(term, layer) -> Some term, Role.Stretch(0, layer)
+        | Role.OwnVariance(term, column) -> Some term, Role.OwnVariance(0, column)
+        | Role.Reach term -> Some term, Role.Reach 0
+        | Role.Breadth term -> Some term, Role.Breadth 0
+        | _ -> None, role
 
     /// Whether a parameter belongs to a kernel's traits.
     let isTrait (role: Role) : bool =

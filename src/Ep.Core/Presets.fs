@@ -79,6 +79,7 @@ module Model =
             {
                 Wrong = contamination model
                 Typical = 0.0
+                Ceiling = infinity
             }
             model
 
@@ -158,6 +159,12 @@ module Model =
 
         { model with
             Model.Choices.Groups = List.distinct (model.Choices.Groups @ [ column ])
+        }
+
+    /// Says that these input columns, of 0 and 1, are the values of one category.
+    let internal withCategory (name: string) (columns: int[]) (model: Model) : Model =
+        { model with
+            Model.Choices.Categories = model.Choices.Categories @ [ name, columns ]
         }
 
     /// Names the input columns of latitude and longitude, in degrees. They share one length scale, in kilometres.

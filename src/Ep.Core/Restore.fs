@@ -3,6 +3,9 @@ module internal Ep.Core.Restore
 
 open Ep.Core.Numerics
 
+let private checkKnots (knots: float[]) : unit =
+    Check.that "knots" "Each input needs two or more knots, in order." (knots.Length >= 2 && knots = Array.sort knots)
+
 let private complete (data: Data) (model: Model) : Model =
     let expanded = Initial.expand data model
 
@@ -18,7 +21,17 @@ let private complete (data: Data) (model: Model) : Model =
         for origin in Option.toList term.Origin do
             Check.length "origin" term.LengthScales.Length origin.Length
 
-        (term.Traits = Traits.None
+        (term.Kinds.Categories.Length <= term.LengthScales.Length
+         && term.Kinds.Categories
+            |> Array.forall (fun columns -> columns.Length > 0 && Array.min columns >= 0)
+         && term.Kinds.Turned |> Option.forall (fun count -> count >= 0))
+        |> Check.that "categories" "A kernel's categories do not match its columns."
+
+        if Table.isSteps term then
+            Check.length "knots" (Terms.numbers term).Length term.Kinds.Knots.Length
+            Array.iter checkKnots term.Kinds.Knots
+
+        (term.Traits = Traits.None && not (Table.isSlopes term)
          || term.Spans
             |> Option.exists (
                 Array.forall (fun (lowest, range) -> abs lowest < infinity && range > 0.0 && range < infinity)
@@ -31,12 +44,7 @@ let private complete (data: Data) (model: Model) : Model =
         Check.positive "width" field.Width
         field.Centres |> Array.iter (_.Length >> Check.length "centres" width)
 
-        field.Knots
-        |> Array.iter (fun knots ->
-            Check.that
-                "knots"
-                "Each input needs two or more knots, in order."
-                (knots.Length >= 2 && knots = Array.sort knots))
+        Array.iter checkKnots field.Knots
 
         [ field.Levels.Length; field.Weights.Length ]
         |> List.iter (Check.length "weights" (width + field.Centres.Length))
@@ -90,11 +98,14 @@ let weighted (model: Model) (data: Data) (precisions: float[]) : Moments =
     }
 
 /// A model with the parts that training resolved.
-let resolved (transform: BoxCox option) (field: NoiseField option) (model: Model) : Model =
+let resolved (transform: BoxCox option) (field: NoiseField option) (flagged: int[]) (model: Model) : Model =
     { model with
         Transform = transform
         NoiseField = field
-        Choices = model.Choices.Settled
+        Choices =
+            { model.Choices.Settled with
+                Flagged = List.ofArray flagged
+            }
     }
 
 let withDraws (draws: Conditioned[]) (posterior: Posterior) : Posterior = { posterior with Draws = draws }
@@ -102,10 +113,16 @@ let withDraws (draws: Conditioned[]) (posterior: Posterior) : Posterior = { post
 let private requireShare (wrong: float) : unit =
     Check.that "wrong" "The share of wrong rows must be from 0 to 0.5." (wrong >= 0.0 && wrong <= 0.5)
 
-let counts (wrong: float) (typical: float) : ILikelihood =
+let counts (wrong: float) (typical: float) (ceiling: float) : ILikelihood =
     requireShare wrong
     Check.positive "typicalRate" typical
-    { Wrong = wrong; Typical = typical }
+    Check.that "ceiling" "A count's ceiling must be a number." (ceiling > -infinity)
+
+    {
+        Wrong = wrong
+        Typical = typical
+        Ceiling = ceiling
+    }
 
 let labels (wrong: float) : ILikelihood =
     requireShare wrong
@@ -161,7 +178,7 @@ let atoms (values: float[]) (logWeights: float[]) : Mixing =
     MixingDensity.toMixing (MixingDensity.Atoms(values, logWeights))
 
 let misfit (errors: Mixing) : ILikelihood =
-    (errors.Quadrature.Value.Values = MisfitNoise.Doubting.Errors.Quadrature.Value.Values)
+    (errors.Quadrature.Value.Values = MisfitNoise.Initial.Errors.Quadrature.Value.Values)
     |> Check.that "noiseShape" "The noise does not have the atoms that its kind needs."
 
     { Errors = errors }

@@ -41,7 +41,7 @@ let LeastCurvature = 0.1
 
 /// The share of its first update that a site takes. Undamped parallel updates oscillate.
 [<Literal>]
-let FirstStride = 0.7
+let FirstStride = 0.8
 
 /// Sites have converged when none would move the function by this many posterior standard deviations.
 [<Literal>]
@@ -56,15 +56,62 @@ let FreeSweeps = 30
 [<Literal>]
 let MostSweeps = 200
 
-/// Where a sweep is a pass over many rows, the gain in log density per row below which another is not worth its time.
+/// Where a sweep is a pass over many rows, the mean squared move of a site, in posterior standard deviations, below which
+/// another is not worth its time; and the most passes.
 [<Literal>]
-let PassTolerance = 1e-3
+let PassTolerance = 0.01
+
+[<Literal>]
+let MostPasses = 4
 
 /// The noise is learnt from at most this many rows, which fix a share of outliers to a few parts in a thousand.
 [<Literal>]
 let NoiseRows = 20_000
 
-// The search for the best optimum: `optimum`
+// The budget: `tables`, on splits of the training rows
+
+/// The rows of a step. Fewer show too little of a table with many inputs, and the time grows as their cube.
+[<Literal>]
+let BatchRows = 384
+
+/// A stage refines the site of each of this many rows about four times.
+[<Literal>]
+let PoolRows = 4000
+
+/// The clusters of near rows in a batch. One alone would say nothing of the broad shape.
+[<Literal>]
+let Clusters = 4
+
+/// The steps of each stage. More rows pin the parameters more tightly, which takes a few more.
+let batchSteps (rows: int) : int =
+    int (40.0 * max 1.0 ((float rows / 2000.0) ** 0.25))
+
+/// So does a precise fit, whose loss for each row is this far below the log of the targets' spread. Its errors are about a
+/// sixteenth of that spread, and it takes twice the steps.
+[<Literal>]
+let PreciseLoss = -1.4
+
+/// Adam's rate in the first stage, in those where parts join, and in the last.
+[<Literal>]
+let FirstRate = 0.2
+
+[<Literal>]
+let MiddleRate = 0.15
+
+[<Literal>]
+let LastRate = 0.07
+
+[<Literal>]
+let MostWholeSteps = 150
+
+/// The steps on every row that take about a fifth of a second, if each takes this `Plan.work`. Under a dozen gain nothing.
+let wholeSteps (work: float) : int =
+    if 2e8 / work < 12.0 then
+        0
+    else
+        int (min (float MostWholeSteps) (2e8 / work))
+
+// The search for the best optimum of a named kernel: `optimum`
 
 /// The ratio between the length scales of neighbouring starts. An optimum draws in starts about this far away.
 [<Literal>]
@@ -115,35 +162,48 @@ let ExactTolerance = 1e-3
 /// The same under expectation propagation, whose evidence shifts a little with each sweep.
 let propagationTolerance (rows: int) : float = 0.02 + 4e-4 * float rows
 
-// Adapting to the data: `public` on splits 5 and up, and generated data
+// The default model's parts: `tables` and `public`, on splits of the training rows, and generated data
 
-/// The nats that a lever with this many parameters must gain. Each gains half a nat by chance, give or take 0.7.
-let leverPrice (parameters: int) : float =
-    1.5 + 0.5 * float parameters + 1.5 * sqrt (float parameters)
-
-/// The nats that a trend, or a smoother kernel, must gain. Neither can follow the noise.
+/// Among at most this many inputs, rows lie close enough to show structure at several scales.
 [<Literal>]
-let PlainPrice = 2.0
+let FewInputs = 3
 
-/// Levers may explain a distrusted row that is within this many typical errors. Real extremes that the plain kernel
-/// cannot follow lie there, and leaving them out costs Boston a sixth of its MSE.
+/// The rows that each number needs before it gets a function of its own.
 [<Literal>]
-let ExplorationErrors = 10.0
+let RowsPerFunction = 20
 
-/// The fewest rows that levers are tried on. Fewer can be fitted exactly by almost any.
+/// The axes of k numbers are turned if there are k² times this many rows.
+[<Literal>]
+let RowsPerShear = 10.0
+
+/// A bend spans the values within this many robust standard deviations, so that a sentinel does not flatten the rest.
+[<Literal>]
+let BentDeviations = 200.0
+
+/// A slope levels off beyond this many, so that one odd input cannot give an absurd prediction.
+[<Literal>]
+let SlopeDeviations = 3.0
+
+/// The empty cells that a number needs before being empty can have an effect of its own.
+[<Literal>]
+let LeastFlagged = 5
+
+/// The nats that a season must gain, beyond the log of the rows. Its parameters gain about a third of this by chance.
+[<Literal>]
+let SeasonPrice = 4.6
+
+/// The fewest rows that a model's open parts are tried on. Fewer can be fitted exactly by almost any.
 [<Literal>]
 let LeastAdapted = 12
 
-/// The most rows that levers are tried on. What these cannot show is too slight to matter.
+/// The fewest rows that can show a part of the kernel to be idle. With fewer, the draws allow for every part.
 [<Literal>]
-let ExplorationRows = 1000
+let LeastPruned = 40
 
-/// The nats within which a run that tries a lever has converged.
-let explorationTolerance (rows: int) : float = 0.03 + 2e-4 * float rows
-
-/// Turning takes a parameter for each pair of inputs, so a dense fit tries it on at most this many.
+/// A log or a link turns an odd row into an absurd mean, so its inverse slows beyond the targets. A series, or a target
+/// whose transform was named, may first grow this many times.
 [<Literal>]
-let MostTurned = 4
+let Growth = 10.0
 
 /// A power is rounded to this step, so that a flag can repeat it.
 [<Literal>]
@@ -171,10 +231,14 @@ let outsideShare (rows: int) : float = max 0.1 (3.0 / float rows)
 
 // Averaging: `public`, and generated data with few rows
 
-/// Whether rows are too few to pin this many parameters. A forecast rests on the slowest changes, which one series
-/// never pins. Past 600 rows, averaging costs more time than it is worth.
-let needsAveraging (rows: int) (parameters: int) (forecasts: bool) : bool =
-    rows <= 600 && (forecasts || rows < 25 * parameters)
+/// The most `Plan.work` in a step at which the default averages. That is about 300 rows, and takes a second or two.
+[<Literal>]
+let SampledWork = 2e6
+
+/// Without draws, variances grow by this many times the decided parameters' share of the rows. Akaike's factor for a linear
+/// model is 2, and choosing parts and distrusted rows flatters the fit further.
+[<Literal>]
+let Optimism = 3.0
 
 /// The draws that are averaged. Twice as many gain under 0.01 in log density.
 [<Literal>]
@@ -196,13 +260,13 @@ let OrdinaryDiscount = 4.0
 [<Literal>]
 let DenseRows = 3000
 
-/// The rows that train the parameters of an inducing-point model.
-[<Literal>]
-let InducingTrainingRows = 2500
-
-/// The least and the most inducing points. The least fills whole tiles, and the most keeps a pass over the rows within a few seconds.
+/// The least and the most inducing points. The least fills whole tiles, and the most keeps a pass within a second.
 let inducingRange (rows: int) : int * int =
-    552, int (max 552.0 (min 2048.0 (sqrt (5e11 / float rows))))
+    552, max 552 (int (sqrt (3e9 / float rows)))
+
+/// The rows that each inducing point is chosen among.
+[<Literal>]
+let CandidatesPerPoint = 3
 
 /// Inducing points are added while they miss more than this share of the noise variance.
 [<Literal>]
@@ -215,49 +279,18 @@ let MissedWarning = 0.2
 // Nearest neighbours: `public` on other splits than the first. A count is one short of whole tiles, to leave room for
 // the target.
 
-/// The neighbours that each of this many rows can have within a few seconds for a pass.
+/// The neighbours of each training row in a pass. They only say which rows are trusted, which more than 47 hardly change.
 let affordableNeighbours (rows: int) : int =
-    24 * max 1 (int (sqrt (1.2e8 / float rows) / 24.0)) - 1
+    if rows <= 2000 then 239
+    elif rows <= 52_000 then 47
+    else 23
 
-/// The neighbours of a row while training is far from its optimum, and near it.
+/// The neighbours that give each row its first site.
 [<Literal>]
 let FewNeighbours = 23
 
-[<Literal>]
-let TrainingNeighbours = 47
-
-/// The rows of a step of training, and the steps between searches for neighbours. Four such runs converge at any size.
-[<Literal>]
-let BatchRows = 128
-
-[<Literal>]
-let EpochSteps = 100
-
-/// The share of a step that a period takes, and that the mean does. With whole steps the mean wanders by about two of the
-/// target's standard deviations, which shows in predictions far from all rows.
-[<Literal>]
-let PeriodStride = 1e-3
-
-[<Literal>]
-let MeanStride = 0.1
-
-/// The share of a step that a shear takes among this many inputs. With whole steps, those of idle inputs blur the others.
-let shearStride (inputs: int) : float = 3.0 / float (max 3 (inputs - 1))
-
-/// The most inputs that are turned. Beyond this, turning a panel costs more than the distances of a tile.
-[<Literal>]
-let MostTurnedByNeighbours = 48
-
-/// The longest length scale that training starts from, as the log of a multiple of the usual start.
-[<Literal>]
-let LongestStart = 2.0
-
-/// A lever that gains less than this in log density per row is taken out.
-[<Literal>]
-let IdleLoss = 0.002
-
 /// The counts that predictions choose among.
-let neighbourCounts: int list = [ 95; 191; 383; 767 ]
+let neighbourCounts: int list = [ 95; 191; 383 ]
 
 /// The gain in log density per row that is worth twice the neighbours, which cost about five times the time.
 [<Literal>]
@@ -276,30 +309,13 @@ let SearchSlack = 2.0
 [<Literal>]
 let FadeShare = 1e-4
 
-/// The rows of the dense fit that large data begins with.
-[<Literal>]
-let PilotRows = 600
-
-/// The inducing points of the smooth fit that large data is first tried with.
-[<Literal>]
-let PilotPoints = 384
-
 /// The rows that choices on large data are scored on.
 [<Literal>]
 let HeldOutRows = 1000
 
-/// The rows that squared errors are compared on. Faults are rare, so fewer would miss them.
+/// The rows that inducing points are tried on. With so few points, more rows add little.
 [<Literal>]
-let ComparedRows = 20_000
-
-/// The correlation between a smooth fit's errors and those of their neighbours, below which it has missed nothing.
-[<Literal>]
-let MissedCorrelation = 0.08
-
-/// The nats by which training on large data first disbelieves each doubling of an error. Rows that are merely hard to
-/// predict then keep their say: at 2, the RMSE on pol is half as high again.
-[<Literal>]
-let TrustingFall = 25.0
+let TrialRows = 10_000
 
 // Counts and labels: `classes`, and generated data
 
@@ -310,17 +326,9 @@ let contaminationRows: float * float = 0.1, 5.0
 [<Literal>]
 let FirstContamination = 0.02
 
-/// The factor on the function with which a second run starts, to see whether labels are distinct but some flipped.
-[<Literal>]
-let SharperLabels = 3.0
-
 /// The least spread that the log of a rate, and the probit of a probability, are expected to have.
 [<Literal>]
 let LinkSpread = 1.0
-
-/// Within a step of training, sites are settled when none would move the function by this many standard deviations.
-[<Literal>]
-let SettledChange = 0.03
 
 // Missing inputs: generated data
 

@@ -35,8 +35,8 @@ internal sealed class Matched
     public ReadTable Read(List<string> notices, bool withTarget = true)
     {
         var read = Array.ConvertAll(inputs, trained =>
-            trained.Kind == ColumnKind.Group
-                ? Groups(trained, notices)
+            trained.Kind is ColumnKind.Group or ColumnKind.Category
+                ? Categories(trained, notices)
                 : Encoder.Apply(table.Find(trained.Name), Used, trained)
         );
         var globe = schema.Globe ?? [];
@@ -70,7 +70,7 @@ internal sealed class Matched
     public Func<int, string>[] Echoes() =>
         Array.ConvertAll(table.Columns, column => NumberColumn.Plainly(column, Used, known.GetValueOrDefault(column)));
 
-    private Encoded Groups(ColumnSchema trained, List<string> notices)
+    private Encoded Categories(ColumnSchema trained, List<string> notices)
     {
         var name = Wording.Quote(trained.Name);
         if (table.TryFind(trained.Name) is not { } column)
@@ -86,7 +86,7 @@ internal sealed class Matched
         )
         {
             notices.Add(
-                $"In {Text.Count(unseen.Count, "row")}, {name} was not seen in training, and is predicted as a new group: {Wording.List(unseen.Select(column.Text).Distinct())}."
+                $"In {Text.Count(unseen.Count, "row")}, {name} was not seen in training, and is predicted as a new {(trained.Kind == ColumnKind.Group ? "group" : "value, with a wider interval")}: {Wording.List(unseen.Select(column.Text).Distinct())}."
             );
         }
 

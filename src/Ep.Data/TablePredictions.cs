@@ -10,10 +10,10 @@ public static class TablePredictions
 {
     /// <summary>
     /// One prediction for each row, or null where an input is missing and the model does not use incomplete rows. Columns are matched by name, and dates and
-    /// categories are read as they were in training.
+    /// categories are read as they were in training. A category's value that training did not see gets a wider interval.
     /// </summary>
     /// <exception cref="ArgumentException">The table lacks one of the model's columns.</exception>
-    /// <exception cref="InvalidDataException">A cell cannot be read, or holds a category that training did not see.</exception>
+    /// <exception cref="InvalidDataException">A cell cannot be read.</exception>
     public static IReadOnlyList<Prediction?> Predict(this FittedModel model, Table table)
     {
         var schema = NotNull(model).Provenance.Schema;

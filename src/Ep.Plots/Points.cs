@@ -1,6 +1,5 @@
 using Ep.Display;
 using MathNet.Numerics;
-using MathNet.Numerics.Random;
 
 namespace Ep.Plots;
 
@@ -20,9 +19,7 @@ internal sealed class Points
             : [.. fit.Targets.Zip(fit.Exposures, (target, exposure) => target / exposure)];
         int[] shown =
         [
-            .. Combinatorics
-                .GenerateVariation(fit.RowCount, Math.Min(Most, fit.RowCount), new MersenneTwister(0))
-                .Order(),
+            .. Combinatorics.GenerateVariation(fit.RowCount, Math.Min(Most, fit.RowCount), new Random(0)).Order(),
         ];
         var probabilities = fit.OutlierProbabilities;
         Trusted = Array.FindAll(shown, row => probabilities[row] <= 0.5);

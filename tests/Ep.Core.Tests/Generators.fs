@@ -59,7 +59,12 @@ let private withTraits (columns: int[]) (form: Kernel) =
         let! traits = Gen.choose (1, 31) |> Gen.map enum<Traits>
 
         let! values =
-            Terms.traitRoles 0 traits columns
+            Terms.traitRoles
+                0
+                { (Tree.leaves form.Tree)[0] with
+                    Traits = traits
+                    Columns = Some columns
+                }
             |> Gen.collectToArray (fun role ->
                 if Role.isSigned role then
                     between -2.0 2.0 |> Gen.map Parameter.startAt

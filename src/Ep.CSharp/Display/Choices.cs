@@ -92,6 +92,18 @@ internal static class Choices
                 yield return words;
             }
 
+            if (Core.Table.isSteps(term))
+            {
+                yield return "sudden steps";
+            }
+
+            if (Core.Table.isSlopes(term))
+            {
+                yield return fit.Fitted.Choices.Time is { } along
+                    ? $"straight slopes, and a trend along {fit.InputNames[along.Value]}"
+                    : "straight slopes";
+            }
+
             if (term.Purpose.IsDetail)
             {
                 yield return "a second term, with length scales of its own";

@@ -54,7 +54,11 @@ internal static class Summary
         }
 
         yield return ["Target", Findings.Target(fit)];
-        yield return ["Data", $"{Text.Count(fit.RowCount, "row")}, {Text.Count(fit.InputNames.Count, "input")}"];
+        yield return
+        [
+            "Data",
+            $"{Text.Count(fit.RowCount, "row")}, {Text.Count(fit.Provenance.Schema.Columns.Length, "input")}",
+        ];
         yield return
         [
             "Inference",
@@ -92,7 +96,8 @@ internal static class Summary
         );
 
         string Along(int input) =>
-            input >= fit.Posterior.Width ? " km"
+            fit.Fitted.Choices.GlobeAxes(fit.Posterior.Data.Names.Length).Contains(input) ? " km"
+            : input >= fit.Posterior.Width ? ""
             : fit.Provenance.Schema.ColumnOf(input).Kind is ColumnKind.Date or ColumnKind.Time ? " days"
             : "";
 
@@ -105,6 +110,18 @@ internal static class Summary
                 _ => "",
             };
 
+        // The default kernel has four or five parameters for each input. One says most about it.
+        bool IsMinor(Core.Role role) =>
+            role switch
+            {
+                Core.Role.LengthScale length => terms[length.term].Purpose.IsTable
+                    && !Core.Table.isSmooth(terms[length.term])
+                    && terms.Any(Core.Table.isSmooth),
+                Core.Role.OwnVariance own => terms[own.term].Purpose.IsTable,
+                Core.Role.Variance variance => Core.Table.isSlopes(terms[variance.term]),
+                _ => false,
+            };
+
         var shears = all.Count(entry => entry.Role.IsShear);
         yield return ["Parameters", ""];
         foreach (
@@ -112,6 +129,8 @@ internal static class Summary
                 !entry.Role.IsHeight
                 && !entry.Role.IsNoiseWeight
                 && !entry.Role.IsPower
+                && !IsMinor(entry.Role)
+                && !(entry.Role.IsBend && entry.Value == 0)
                 && !(entry.Role.IsShear && shears > MostShears)
                 && !(entry.Role.IsNoise && fit.Outcome == Outcome.Binary)
             )
@@ -124,6 +143,11 @@ internal static class Summary
         if (shears > MostShears)
         {
             yield return ["  shears", $"{shears}, one for each pair of inputs"];
+        }
+
+        if (all.Count(entry => IsMinor(entry.Role)) is > 0 and var minor)
+        {
+            yield return ["  others", $"{minor}, of slopes, steps and separate effects"];
         }
 
         if (all.Where(entry => entry.Role.IsHeight).Select(entry => entry.Value).ToList() is { Count: > 0 } heights)

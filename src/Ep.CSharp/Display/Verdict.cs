@@ -79,7 +79,7 @@ internal sealed record Verdict(string Headline, string[][] Points)
         );
         int[] rows =
         [
-            .. Enumerable.Range(0, fit.RowCount).Where(row => doubts[row] <= 0.5 || distrusted == fit.RowCount),
+            .. Enumerable.Range(0, fit.RowCount).Where(row => doubts[row] is not > 0.5 || distrusted == fit.RowCount),
         ];
         var mean = rows.Sum(row => targets[row]) / rows.Sum(row => exposures[row]);
         double Plain(int row) =>

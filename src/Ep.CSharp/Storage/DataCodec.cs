@@ -32,7 +32,7 @@ internal static class DataCodec
         );
     }
 
-    public static Core.Data Read(DataPart part, Schema schema)
+    public static Core.Data Read(DataPart part, Schema schema, Core.Model model)
     {
         var readings = new Readings
         {
@@ -40,21 +40,13 @@ internal static class DataCodec
             Limits = part.Limits is { } limits ? Array.ConvertAll(Unpack<int>(limits), limit => (Limit)limit) : null,
             Exposures = part.Exposures is { } exposures ? Unpack<double>(exposures) : null,
         };
-        var stored = schema.Globe is [var latitude, var longitude]
-            ? schema with
-            {
-                Columns =
-                [
-                    .. schema.Columns,
-                    .. Core
-                        .Globe.names(
-                            schema.Find(latitude, "coordinate").Name,
-                            schema.Find(longitude, "coordinate").Name
-                        )
-                        .Select(name => new ColumnSchema(name, ColumnKind.Number)),
-                ],
-            }
-            : schema;
+        var names = schema.InputNames();
+        Core.Check.that(
+            "flagged",
+            "flagged refers to inputs that the model does not have.",
+            model.Choices.Flagged.All(input => (uint)input < names.Length)
+        );
+        var stored = Schema.OfNumbers(Core.Parts.placedNames(model, names), schema.Target);
         var data = TrainingSet
             .Of(Unpack(part.Inputs, "inputs"), Unpack<double>(part.Targets), stored, null, readings)
             .Data;

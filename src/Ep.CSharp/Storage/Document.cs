@@ -42,7 +42,9 @@ internal sealed record ModelPart(
     NoiseFieldPart? NoiseField = null,
     int? Time = null,
     double? Wrong = null,
-    double? TypicalRate = null
+    double? TypicalRate = null,
+    double? LogCeiling = null,
+    int[]? Flagged = null
 );
 
 internal sealed record TransformPart(ParameterPart Power, double Shift, double Pivot, double Floor, double Ceiling);
@@ -67,7 +69,10 @@ internal sealed record TermPart(
     ParameterPart[] Extras,
     double[]? Origin = null,
     ParameterPart[]? Traits = null,
-    SpanPart[]? Spans = null
+    SpanPart[]? Spans = null,
+    int[][]? Categories = null,
+    byte[][]? Knots = null,
+    int? Turned = null
 );
 
 internal sealed record SpanPart(double Lowest, double Range);

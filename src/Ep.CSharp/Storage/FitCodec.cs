@@ -47,7 +47,9 @@ internal static class FitCodec
     public static FittedModel Read(Document document, Core.Numerics.Engine engine)
     {
         Check(document.Schema);
-        var data = DataCodec.Read(document.Data, document.Schema);
+        Core.Model ModelOf(ModelPart part, MixingPart? shape) =>
+            document.Schema.Bind(ModelCodec.Read(part, shape is null ? null : ModelCodec.Read(shape)));
+        var data = DataCodec.Read(document.Data, document.Schema, ModelOf(document.Parameters, document.NoiseShape));
         var training = document.Training;
         var solver =
             document.Sparse is { } sparse
@@ -60,12 +62,7 @@ internal static class FitCodec
             : Core.Dense.solver;
         Core.Conditioned Restore(DrawPart part)
         {
-            var model = document.Schema.Bind(
-                ModelCodec.Read(
-                    Present(part, "draw").Parameters,
-                    part.NoiseShape is { } shape ? ModelCodec.Read(shape) : null
-                )
-            );
+            var model = ModelOf(Present(part, "draw").Parameters, part.NoiseShape);
             var sites =
                 part.Sites is { } stored ? new(Unpack<double>(stored.Means), Unpack<double>(stored.Variances))
                 : document.Sparse?.Precisions is { Length: > 0 } precisions

@@ -22,7 +22,10 @@ internal static class ModelCodec
                         Write(term.Extras),
                         term.Origin?.Value,
                         term.Adaptive.Length == 0 ? null : Write(term.Adaptive),
-                        term.Spans?.Value.Select(span => new SpanPart(span.Item1, span.Item2)).ToArray()
+                        term.Spans?.Value.Select(span => new SpanPart(span.Item1, span.Item2)).ToArray(),
+                        term.Kinds.Categories.Length == 0 ? null : term.Kinds.Categories,
+                        term.Kinds.Knots.Length == 0 ? null : Array.ConvertAll(term.Kinds.Knots, Pack),
+                        term.Kinds.Turned?.Value
                     )),
             ],
             Write(model.Prior.Mean),
@@ -57,7 +60,9 @@ internal static class ModelCodec
                 : null,
             model.Choices.Time?.Value,
             WrongShare(model),
-            (model.Likelihood as Core.Counts)?.Typical
+            (model.Likelihood as Core.Counts)?.Typical,
+            (model.Likelihood as Core.Counts)?.Ceiling,
+            Core.Parts.flagged(model) is { IsEmpty: false } flagged ? [.. flagged] : null
         );
 
     public static MixingPart Write(Core.Mixing mixing) =>
@@ -89,7 +94,11 @@ internal static class ModelCodec
         Core.ILikelihood likelihood =
             part.Noise == NoiseKind.Shared ? Models.gaussian.Likelihood
             : part.Noise == NoiseKind.Counts
-                ? Core.Restore.counts(part.Wrong ?? double.NaN, part.TypicalRate ?? double.NaN)
+                ? Core.Restore.counts(
+                    part.Wrong ?? double.NaN,
+                    part.TypicalRate ?? double.NaN,
+                    part.LogCeiling ?? double.PositiveInfinity
+                )
             : part.Noise == NoiseKind.Labels ? Core.Restore.labels(part.Wrong ?? double.NaN)
             : part.Noise == NoiseKind.Misfit ? Core.Restore.misfit(Present(noiseShape, "noiseShape"))
             : new Core.EllipticalNoise(Present(noiseShape, "noiseShape"), part.Noise == NoiseKind.Learnt);
@@ -110,6 +119,7 @@ internal static class ModelCodec
                 ? new(new(Read(transform.Power), transform.Shift, transform.Pivot, transform.Floor, transform.Ceiling))
                 : null,
             part.NoiseField is { } field ? new(Read(field)) : null,
+            part.Flagged ?? [],
             part.Time is { } time ? Models.withTime(time, model) : model
         );
         return Models.withNoiseVariance(Read(part.NoiseVariance), Models.withMean(Read(part.Mean), model));
@@ -181,27 +191,30 @@ internal static class ModelCodec
             Array.ConvertAll(part.Traits ?? [], trait => Read(Present(trait, "trait"))),
             part.Spans is null
                 ? null
-                : new(Array.ConvertAll(part.Spans, span => Tuple.Create(Present(span, "span").Lowest, span.Range)))
+                : new(Array.ConvertAll(part.Spans, span => Tuple.Create(Present(span, "span").Lowest, span.Range))),
+            new(
+                Array.ConvertAll(part.Categories ?? [], columns => Present(columns, "category")),
+                Array.ConvertAll(part.Knots ?? [], Finite),
+                part.Turned is { } turned ? new(turned) : null
+            )
         );
     }
 
-    private static Core.NoiseField Read(NoiseFieldPart part)
+    private static double[] Finite(byte[] bytes)
     {
-        static double[] Finite(byte[] bytes)
-        {
-            var values = Unpack<double>(bytes);
-            Array.ForEach(values, value => Core.Check.finite("noiseField", value));
-            return values;
-        }
+        var values = Unpack<double>(bytes);
+        Array.ForEach(values, value => Core.Check.finite("parameters", value));
+        return values;
+    }
 
-        return new(
+    private static Core.NoiseField Read(NoiseFieldPart part) =>
+        new(
             Array.ConvertAll(part.Knots, Finite),
             Array.ConvertAll(part.Centres, Finite),
             part.Width,
             Finite(part.Levels),
             Array.ConvertAll(Finite(part.Weights), Parameters.startAt)
         );
-    }
 
     private static Core.Parameter[] Positive(ParameterPart[] parts, string name) =>
         Array.ConvertAll(parts, part => Parameters.positive(name, Read(Present(part, name))));

@@ -6,7 +6,7 @@ namespace Ep.Storage;
 internal static class ModelFile
 {
     private const string Format = "ep-model";
-    private const int Version = 2;
+    private const int Version = 3;
     private const long MostBytes = 2_000_000_000;
 
     public static void Save(FittedModel fit, string path, CancellationToken cancellationToken)

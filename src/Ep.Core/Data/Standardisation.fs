@@ -52,6 +52,16 @@ module internal Standardisation =
         | [||] -> 0.0
         | moved -> 1.4826 * Scalars.median moved
 
+    /// The lowest value and the range of a column, as far as they lie within so many deviations of its centre.
+    let span (reach: float) (sizes: Standardisation) (column: int) : float * float =
+        let centre, most = sizes.Centres[column], reach * sizes.Deviations[column]
+        let lowest = max sizes.Lowest[column] (centre - most)
+
+        let range =
+            min (sizes.Ranges[column] - (lowest - sizes.Lowest[column])) (centre - lowest + most)
+
+        lowest, (if range > 1e-140 then range else 1.0)
+
     /// `mean` is the level if that is fixed. If `robust`, outliers change neither the level nor the spread.
     let measure (mean: float option, robust: bool) (inputs: Inputs) (targets: float[]) : Standardisation =
         let columns =

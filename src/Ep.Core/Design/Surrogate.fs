@@ -67,16 +67,13 @@ module internal Surrogate =
     let private train (settings: Settings) (model: Model) (data: Data) : Conditioned =
         let sample = Data.subsample settings.Seed Tuning.SearchRows data
 
-        let outcome =
-            if model.Likelihood.IsConjugate then
-                ExactFit.fit settings (Layout.forData model sample) sample
-            else
-                PropagationFit.fit settings model sample
+        let plan = Plan.create settings model sample
+        let fit = Prepare.first plan model |> Optimise.explore plan |> Optimise.finish plan
 
         if Data.count sample = Data.count data then
-            outcome.Optimum
+            fst (Condition.exactly settings.Engine sample fit)
         else
-            Inference.condition settings.Engine Dense.solver outcome.Optimum.Model data
+            Inference.condition settings.Engine Dense.solver (Fit.model fit) data
 
     /// Each distrusted row among `rows`, with its cost less the one expected. A wildly low cost moves the transform's zero, so
     /// the rest are judged again without it.

@@ -15,7 +15,7 @@ let private evaluate (posterior: Posterior) (own: Conditioned) (inputs: Inputs) 
     let values =
         match own.Solution with
         | :? Neighbours.Solution as near ->
-            (Kriging.predict posterior.Engine (min near.Count Tuning.TrainingNeighbours) near.Field placed).Means
+            (Kriging.predict posterior.Engine (min near.Count (2 * Tuning.FewNeighbours + 1)) near.Field placed).Means
         | solution -> solution.Means(posterior.Engine, placed)
 
     Array.map (Beliefs.restore (Beliefs.create own.Model (fun _ -> own.Scale) None (Moments.zero 0))) values
@@ -25,8 +25,7 @@ let private evaluate (posterior: Posterior) (own: Conditioned) (inputs: Inputs) 
 let shares (features: int[][]) (posterior: Posterior) : float[] =
     let data, random, count = posterior.Data, Scalars.generator 0, features.Length
 
-    let walks =
-        Tuning.importanceWalks count (posterior.Optimum.Solution :? Neighbours.Solution)
+    let walks = Tuning.importanceWalks count (Data.count data > 1000)
 
     let owners, sums = Array.zeroCreate posterior.Width, Array.zeroCreate<float> count
 

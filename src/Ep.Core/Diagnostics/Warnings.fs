@@ -15,23 +15,27 @@ let private isBypassed (layout: Layout) (role: Role) : bool =
         <> Traits.None
     | _ -> false
 
-let private atBounds (data: Data) (outcome: Outcome) : string list =
-    let layout = outcome.Layout
-    let values = Parameters.all (Layout.model layout outcome.Position)
+let private atBounds (data: Data) (fit: Fit) : string list =
+    let layout = fit.Layout
+    let values = Parameters.all (Layout.model layout fit.Position)
 
     [
         for k, coordinate in Array.indexed layout.Coordinates do
-            let low = outcome.Position[k] <= layout.Limits.Lower[k] + 1e-6
-            let high = outcome.Position[k] >= layout.Limits.Upper[k] - 1e-6
+            let low = fit.Position[k] <= layout.Limits.Lower[k] + 1e-6
+            let high = fit.Position[k] >= layout.Limits.Upper[k] - 1e-6
             let parameter = snd values[coordinate.Slots[0]]
 
             if
                 low <> high
-                && not (coordinate.Role.IsNoise && low && not (Parts.isProportional layout.Start data))
+                && not (
+                    coordinate.Role.IsNoise
+                    && low
+                    && (fit.Collapsed || not (Parts.isProportional layout.Start data))
+                )
                 && (parameter.Bounds.IsSome
                     || not (
                         coordinate.Role.IsHeight
-                        || Role.isTrait coordinate.Role
+                        || coordinate.Belief.IsSome
                         || high && isBypassed layout coordinate.Role
                     ))
             then
@@ -52,13 +56,13 @@ let private atBounds (data: Data) (outcome: Outcome) : string list =
                 $"The {name} is at its {side} bound, {number parameter.Value.Value}{meaning}."
     ]
 
-let private ofSparse (posterior: Posterior) : string list =
+let private ofSparse (isAsked: bool) (posterior: Posterior) : string list =
     match posterior.Optimum.Solution with
     | :? Inducing.Solution as solution ->
         let share = solution.Statistics.Missed / float (Data.count posterior.Data)
 
         [
-            if share > Tuning.MissedWarning then
+            if share > Tuning.MissedWarning && isAsked then
                 $"{solution.Points.Count} inducing points are too few for this data: what they miss is \
                 {round (100.0 * share)}%% of the noise variance. Ask for more inducing points, or for exact inference."
         ]
@@ -94,9 +98,8 @@ let private ofClusters (sizes: Standardisation) (posterior: Posterior) : string 
            Look at them, and compare the gaussian model."
     ]
 
-let about (data: Data) (outcome: Outcome) (posterior: Posterior) : string list =
-    let jitter, spreads =
-        outcome.Optimum.Solution.Jitter, outcome.Layout.Sizes.Deviations
+let about (settings: Settings) (data: Data) (fit: Fit) (posterior: Posterior) : string list =
+    let jitter, spreads = posterior.Optimum.Solution.Jitter, fit.Layout.Sizes.Deviations
 
     let rows, distinct = Data.count data, Data.count posterior.Data
 
@@ -104,20 +107,27 @@ let about (data: Data) (outcome: Outcome) (posterior: Posterior) : string list =
         if distinct < 3 then
             "Fewer than three distinct rows cannot determine the parameters, so they keep their starting values."
         else
-            if not outcome.Settled then
+            if not fit.Settled then
                 "Training stopped before it converged. Allow more steps, or simplify the kernel."
 
-            if distinct <= spreads.Length && posterior.Draws.Length = 0 then
+            if
+                distinct <= spreads.Length
+                && posterior.Draws.Length = 0
+                && not (Terms.hasTable fit.Layout.Start.Prior.Kernel)
+            then
                 $"There are {spreads.Length} inputs and only {distinct} rows, so the fit may be overconfident."
 
             for column, spread in Array.indexed spreads do
-                if spread = 0.0 && not (List.contains column outcome.Optimum.Model.Choices.Hidden) then
+                if
+                    spread = 0.0
+                    && not (List.contains column posterior.Optimum.Model.Choices.Hidden)
+                then
                     $"The input {data.Names[column]} is constant, so its effect cannot be learnt."
 
-            yield! atBounds data outcome
+            yield! atBounds data fit
 
-            if not outcome.Optimum.Model.Likelihood.IsConjugate then
-                yield! ofClusters outcome.Layout.Sizes posterior
+            if not posterior.Optimum.Model.Likelihood.IsConjugate then
+                yield! ofClusters fit.Layout.Sizes posterior
 
         if distinct < rows then
             $"{rows - distinct} rows are exact copies of others. Each is counted once, in the likelihood too."
@@ -125,5 +135,5 @@ let about (data: Data) (outcome: Outcome) (posterior: Posterior) : string list =
         if jitter > 0.0 then
             $"The kernel matrix is singular to working precision, so {number jitter} was added to its diagonal."
 
-        yield! ofSparse posterior
+        yield! ofSparse (Settings.solver settings = SolverKind.Inducing) posterior
     ]

@@ -19,8 +19,8 @@ type internal BoxCox =
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal BoxCox =
     /// The transform for these targets, of which some are positive. If `withZeros`, it shifts them by about the size of
-    /// the values that are as rare as zeros.
-    let create (power: Parameter) (withZeros: bool) (targets: float[]) : BoxCox =
+    /// the values that are as rare as zeros. Its ceiling is `headroom` times the largest.
+    let create (power: Parameter, headroom: float) (withZeros: bool) (targets: float[]) : BoxCox =
         let positive = targets |> Array.filter (fun target -> target > 0.0)
 
         let zeros =
@@ -43,7 +43,7 @@ module internal BoxCox =
                     shift
                 else
                     max (1e-3 * Array.min positive) (1e-30 * pivot)
-            Ceiling = 1e3 * (Array.max positive + shift)
+            Ceiling = headroom * (Array.max positive + shift)
         }
 
     let power (transform: BoxCox) : float = Parameter.valueOr 1.0 transform.Power

@@ -23,12 +23,14 @@ let private root (excess: float -> float) (start: float) (step: float) : float =
     let rec narrow (old: float, atOld: float) (latest: float, atLatest: float) (steps: int) =
         let next = latest - atLatest * ((latest - old) / (atLatest - atOld))
 
-        if
-            abs atLatest < 1e-10
-            || steps = 0
-            || not (next > min old latest && next < max old latest)
-        then
+        if abs atLatest < 1e-10 || steps = 0 then
             latest
+        elif not (next > min old latest && next < max old latest) then
+            // The root is within rounding of one end.
+            if abs (next - old) < abs (next - latest) then
+                old
+            else
+                latest
         else
             match excess next with
             | found when found * atLatest < 0.0 -> narrow (latest, atLatest) (next, found) (steps - 1)
@@ -65,7 +67,7 @@ let private quantile (parts: IUnivariate[]) (tail: float, upper: bool) : float =
     let first, last =
         parts[0].Quantile(tail, upper), (Array.last parts).Quantile(tail, upper)
 
-    root excess (0.5 * (first + last)) (max (abs (first - last)) (1e-9 * abs first + 1e-150))
+    root excess (0.5 * (first + last)) (max (abs (first - last)) (1e-15 * abs first + 1e-150))
 
 let private ofParts (parts: IUnivariate[]) : IUnivariate =
     let averaged (measure: IUnivariate -> float option) =

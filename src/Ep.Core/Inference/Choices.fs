@@ -85,6 +85,10 @@ type internal Choices =
         Groups: int list
         /// The inputs that are latitude and longitude.
         Globe: (int * int) option
+        /// The categories that have an input of 0 and 1 for each value, by name.
+        Categories: (string * int[]) list
+        /// The inputs that are often missing. Each has a further one that says whether it is.
+        Flagged: int list
     }
 
     /// Nothing is left to do or to decide.
@@ -97,6 +101,8 @@ type internal Choices =
             Runs = false
             Groups = []
             Globe = None
+            Categories = []
+            Flagged = []
         }
 
     /// Only what the inputs mean.
@@ -105,6 +111,8 @@ type internal Choices =
             Time = this.Time
             Groups = this.Groups
             Globe = this.Globe
+            Categories = this.Categories
+            Flagged = this.Flagged
         }
 
     /// The inputs whose values are no coordinates.

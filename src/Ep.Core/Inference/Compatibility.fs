@@ -30,7 +30,7 @@ let likelihood (data: Data) (model: Model) : ILikelihood =
             && model.NoiseVariance = Parameter.fixedAt 1.0)
         |> Check.that "noise" "A label has no noise of its own to set or to vary."
 
-        own.Prepare data :> ILikelihood
+        own.Prepare(data, (if model.Choices.Time.IsSome then Tuning.Growth else 1.0)) :> ILikelihood
     | None ->
         Check.that
             "exposures"

@@ -82,7 +82,9 @@ type Posterior =
 
     /// The number of the caller's inputs.
     member internal this.Width: int =
-        this.Data.Names.Length - (this.Optimum.Model.Choices.GlobeAxes 0).Length
+        this.Data.Names.Length
+        - (Parts.flagged this.Optimum.Model).Length
+        - (this.Optimum.Model.Choices.GlobeAxes 0).Length
 
     static member internal Of(engine: Engine, data: Data, optimum: Conditioned) : Posterior =
         {

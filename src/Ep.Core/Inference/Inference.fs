@@ -84,41 +84,33 @@ let relearn (engine: Engine) (lower: float, upper: float) (data: Data) (cavities
 
     Seq.fold improve model (seq { 1..4 })
 
-/// Expectation propagation where each sweep is a costly pass over many rows, from cavities that are nearly right. It
-/// learns the noise again, within `range`, and stops when the rows' predictions of one another no longer improve.
+/// Expectation propagation where each sweep is a costly pass over many rows, from sites that are nearly right. It learns
+/// the noise again, within `range`, and stops when the typical row would hardly move.
 let inPasses
     (engine: Engine, report: float -> unit)
     (solver: ISolver)
     (range: float * float)
     (data: Data)
-    (model: Model, guess: Moments)
+    (model: Model, sites: Moments)
     : Conditioned * bool =
-    let score (tilted: Tilted[]) = tilted |> Array.averageBy _.LogZ
-
-    let rec loop (current: Model) (earlier: Moments) (state: Approximation option) (passes: int) =
-        let learnt = relearn engine range data earlier current
-        let rows = Propagation.matching engine learnt data
-        let tilted = Propagation.tilt rows learnt.Likelihood earlier
-
-        let next =
-            match state with
-            | Some known -> Propagation.refine rows earlier tilted known
-            | None -> Propagation.ofSites learnt.Likelihood (Propagation.propose rows earlier tilted)
-
+    let rec loop (current: Model) (state: Approximation) (passes: int) =
         let solution =
-            Solver.solve engine solver (Parts.regression learnt data.Inputs next.Sites)
+            Solver.solve engine solver (Parts.regression current data.Inputs state.Sites)
 
         let cavities = solution.Cavities engine
-        let reached = score (Propagation.tilt rows learnt.Likelihood cavities)
-        let settled = reached - score tilted < Tuning.PassTolerance
-        report (reached * float (Data.count data))
+        let learnt = relearn engine range data cavities current
+        let rows = Propagation.matching engine learnt data
+        let tilted = Propagation.tilt rows learnt.Likelihood cavities
+        let next = Propagation.refine rows cavities tilted state
+        let settled = next.Unrest < Tuning.PassTolerance
+        report (Array.sumBy _.LogZ tilted)
 
-        if settled || passes >= Tuning.FreeSweeps then
-            finish rows (learnt, data) learnt.Likelihood cavities solution, settled
+        if settled || passes >= Tuning.MostPasses then
+            finish rows (learnt, data) learnt.Likelihood cavities solution, next.Unrest < 0.25
         else
-            loop learnt cavities (Some next) (passes + 1)
+            loop learnt next (passes + 1)
 
-    loop model guess None 1
+    loop model (Propagation.hurried model.Likelihood sites) 1
 
 /// Conditions a model whose every parameter has a value.
 let condition (engine: Engine) (solver: ISolver) (model: Model) (data: Data) : Conditioned =
@@ -143,7 +135,8 @@ let condition (engine: Engine) (solver: ISolver) (model: Model) (data: Data) : C
                     solver
                     (noise, noise)
                     data
-                    (first.Model, first.Solution.Predict(engine, data.Inputs))
+                    (first.Model,
+                     Propagation.sitesFor engine first.Model data (first.Solution.Predict(engine, data.Inputs)))
             )
 
 /// Gives new rows sites from their predictions, a few at a time. Earlier sites and the likelihood stay as they are.

@@ -104,6 +104,8 @@ module internal Parameters =
             match own.Purpose with
             | Purpose.OnTime -> numbered (if own.Form.IsLinear then "trend" else "season")
             | Purpose.Detail -> numbered "detail"
+            | Purpose.Table when own.Form.IsMatern52 -> if alike.Length > 1 then numbered "smooth" else ""
+            | Purpose.Table -> numbered (if own.Form.IsLinear then "slopes" else "steps")
             | Purpose.Group -> $"""{names[own.Columns.Value[0]]} {if Groups.isOffset own then "offset" else "curve"} """
             | _ when (all |> Array.filter _.Purpose.IsGeneral).Length > 1 -> $"term {index + 1} "
             | _ -> ""
@@ -114,9 +116,19 @@ module internal Parameters =
             else
                 "second scale"
 
+        let input (index: int) (column: int) =
+            match
+                model.Choices.Categories
+                |> List.tryFind (fun (_, columns) -> columns[0] = column)
+            with
+            | Some(name, _) when (terms model).[index].Purpose.IsTable -> name
+            | _ -> names[column]
+
         match role with
         | Role.Variance index -> $"{term index}kernel variance"
-        | Role.LengthScale(index, column) -> $"{term index}length scale of {names[column]}"
+        | Role.LengthScale(index, column) -> $"{term index}length scale of {input index column}"
+        | Role.Relevance column -> $"relevance of {names[column]}"
+        | Role.Breadth index -> $"{term index}length scales"
         | Role.Period(index, column) -> $"{term index}period of {names[column]}"
         | Role.Alpha index -> $"{term index}alpha"
         | Role.Bend(index, column) -> $"{term index}bend of {names[column]}"
@@ -140,7 +152,11 @@ module internal Parameters =
         [|
             for role, parameter in all model do
                 match role with
-                | Role.LengthScale(_, column) when List.contains column model.Choices.Groups -> ()
+                | Role.LengthScale(term, column) when
+                    List.contains column model.Choices.Groups
+                    && (terms model).[term].Purpose.IsGroup
+                    ->
+                    ()
                 | Role.LengthScale(_, column) when List.contains column axes && column <> axes.Head -> ()
                 | _ -> nameOf names model role, role, parameter.Value.Value
         |]

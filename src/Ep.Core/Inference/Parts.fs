@@ -24,31 +24,76 @@ let private hasOwnNoise (data: Data) : bool =
 let isProportional (model: Model) (data: Data) : bool =
     isMeasured model data && not (hasOwnNoise data)
 
-/// The likelihood that searches use in place of the model's: one without the fat tail, where that is faster.
-let tame (data: Data) (likelihood: ILikelihood) : ILikelihood =
-    if likelihood :? IDiscrete then likelihood
-    elif Data.hasLimits data then EllipticalNoise.gaussian
-    else GaussianNoise
-
 /// The model's kernel on this many placed inputs, with each term bound to its columns and a slot for each parameter.
 let boundKernel (model: Model) (width: int) : Kernel =
+    let choices = model.Choices
+
+    let categories, globe =
+        Array.ofList (List.map snd choices.Categories), Array.ofList (choices.GlobeAxes width)
+
+    let visible = Array.except choices.Hidden (Array.init width id)
+
     model.Prior.Kernel
-    |> Terms.bindTime model.Choices.Time width
-    |> Groups.bind model.Choices.Groups (Array.except model.Choices.Hidden (Array.init width id))
+    |> Terms.bindTime choices.Time width
+    |> Table.bind
+        (Array.except (Array.append globe (Array.concat categories)) visible, globe)
+        (categories, Array.ofList choices.Groups)
+    |> Groups.bind choices.Groups visible
     |> Terms.expand width
 
-/// The caller's inputs, with the coordinates of the globe.
+/// The inputs that have a further one beside them, which says whether they are missing.
+let flagged (model: Model) : int list =
+    if Terms.hasTable model.Prior.Kernel then
+        model.Choices.Flagged
+    else
+        []
+
+/// Where a table term sees them, an empty category is a value of its own, and a flag says whether a number is missing.
+let private marked (model: Model) (inputs: Inputs) : Inputs =
+    let width, flagged = Inputs.width inputs, Array.ofList (flagged model)
+
+    if
+        Terms.hasTable model.Prior.Kernel
+        && (flagged.Length > 0 || Inputs.hasGaps inputs)
+    then
+        let isLevel = Array.create width false
+
+        for _, columns in model.Choices.Categories do
+            for column in columns do
+                isLevel[column] <- true
+
+        Inputs.init inputs.Count (width + flagged.Length) (fun row column ->
+            let value =
+                inputs.Values[(if column < width then column else flagged[column - width]), row]
+
+            if column >= width then
+                (if System.Double.IsNaN value then 1.0 else 0.0)
+            elif isLevel[column] && System.Double.IsNaN value then
+                -1.0
+            else
+                value)
+    else
+        inputs
+
+/// The caller's inputs, with any flags and then the coordinates of the globe.
 let placed (model: Model) (inputs: Inputs) : Inputs =
-    Option.foldBack Globe.place model.Choices.Globe inputs
+    Option.foldBack Globe.place model.Choices.Globe (marked model inputs)
+
+let placedNames (model: Model) (names: string[]) : string[] =
+    [|
+        yield! names
+        for column in flagged model -> $"{names[column]} being empty"
+        for latitude, longitude in Option.toList model.Choices.Globe do
+            yield! Globe.names names[latitude] names[longitude]
+    |]
 
 let placedData (model: Model) (data: Data) : Data =
-    match model.Choices.Globe with
-    | Some(latitude, longitude) ->
-        { data with
-            Inputs = placed model data.Inputs
-            Names = Array.append data.Names (Globe.names data.Names[latitude] data.Names[longitude])
-        }
-    | None -> data
+    let inputs = placed model data.Inputs
+
+    { data with
+        Inputs = inputs
+        Names = placedNames model data.Names
+    }
 
 /// The targets as the prior and the likelihood see them.
 let values (model: Model) (data: Data) : float[] =
@@ -66,9 +111,7 @@ let transformed (model: Model) (data: Data) : Data =
 /// The learnt noise variance at each row.
 let noise (model: Model) (inputs: Inputs) : float[] =
     match model.NoiseField with
-    | Some field ->
-        NoiseField.factors (Engine.serial Engine.standard) field inputs
-        |> Array.map ((*) (Parameters.noise model))
+    | Some field -> NoiseField.factors field inputs |> Array.map ((*) (Parameters.noise model))
     | None -> Array.create inputs.Count (Parameters.noise model)
 
 /// A standard error near this target, as a variance of the transformed one.
@@ -112,18 +155,25 @@ let readings (model: Model) (data: Data) : Readings =
         Details = data.Details
     }
 
-/// Sites that were found under the noise of one model, for that of another.
-let rescale (before: Model) (now: Model) (data: Data) (sites: Moments) : Moments =
-    if now.Likelihood :? IDiscrete then
+/// Sites as departures from the readings: a shift of each value, and a factor on its noise. In that form they carry over to
+/// another noise or transform.
+let relative (likelihood: ILikelihood) (readings: Readings) (sites: Moments) : Moments =
+    if likelihood :? IDiscrete then
         sites
     else
-        { sites with
-            Variances =
-                Array.map3
-                    (fun variance own earlier -> variance * (own / earlier))
-                    sites.Variances
-                    (rowNoise now data)
-                    (rowNoise before data)
+        {
+            Means = Array.map2 (-) sites.Means readings.Values
+            Variances = Array.map2 (/) sites.Variances readings.Noise
+        }
+
+/// The inverse of `relative`.
+let absolute (likelihood: ILikelihood) (readings: Readings) (sites: Moments) : Moments =
+    if likelihood :? IDiscrete then
+        sites
+    else
+        {
+            Means = Array.map2 (+) sites.Means readings.Values
+            Variances = Array.map2 (*) sites.Variances readings.Noise
         }
 
 /// How far each row lies above a belief about it. For a count, a label or a limit, it is how hard the row pulls.

@@ -41,9 +41,14 @@ module internal Predictive =
         let margin, found =
             Tuning.outsideShare (Data.count posterior.Data), Array.create inputs.Count -1
 
+        let choices = posterior.Optimum.Model.Choices
+
         for column, (lowest, highest) in Array.rev (Array.indexed posterior.Data.Inputs.Extent.Value) do
             let slack =
-                if List.contains column posterior.Optimum.Model.Choices.Hidden then
+                if
+                    List.contains column choices.Hidden
+                    || choices.Categories |> List.exists (snd >> Array.contains column)
+                then
                     infinity
                 else
                     margin * (highest - lowest)

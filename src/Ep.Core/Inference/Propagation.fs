@@ -18,8 +18,8 @@ type internal Approximation =
         Change: float
         /// The sum of the squares of those changes: the size of the error in an evidence from the earlier sites.
         Misfit: float
-        /// The median variance of the cavities in the last sweep.
-        Uncertainty: float
+        /// The mean of those squares, in which none counts for more than one.
+        Unrest: float
     }
 
 /// The rows whose likelihoods are to be matched by sites.
@@ -60,6 +60,11 @@ module internal Propagation =
     let propose (rows: Matching) (cavities: Moments) (tilted: Tilted[]) : Moments =
         matchMeans (tilted |> Array.map (fun row -> min rows.Widest row.SiteVariance)) cavities tilted
 
+    /// The sites that these beliefs about the rows call for.
+    let sitesFor (engine: Engine) (model: Model) (data: Data) (beliefs: Moments) : Moments =
+        let rows = matching engine model data
+        propose rows beliefs (tilt rows model.Likelihood beliefs)
+
     let ofSites (likelihood: ILikelihood) (sites: Moments) : Approximation =
         {
             Sites = sites
@@ -68,7 +73,14 @@ module internal Propagation =
             Swings = Array.zeroCreate sites.Means.Length
             Change = infinity
             Misfit = infinity
-            Uncertainty = 0.0
+            Unrest = 1.0
+        }
+
+    /// The same for sites that get only a few sweeps. Each starts as if it were losing precision, so that an outlier that was
+    /// trusted gives way in one sweep, not in ten.
+    let hurried (likelihood: ILikelihood) (sites: Moments) : Approximation =
+        { ofSites likelihood sites with
+            Strides = Array.create sites.Means.Length -Tuning.FirstStride
         }
 
     /// The approximation from a first guess at each row's function value.
@@ -144,7 +156,7 @@ module internal Propagation =
             Swings = swings
             Change = Array.max changes
             Misfit = Strips.dot changes changes
-            Uncertainty = Scalars.median cavities.Variances
+            Unrest = changes |> Array.averageBy (fun own -> min 1.0 (own * own))
         }
 
     /// Moves every site towards its match.

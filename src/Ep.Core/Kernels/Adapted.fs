@@ -20,15 +20,15 @@ type internal Adapted =
         Spans: (float * float)[]
         /// Each bend, with its `Warp.growth`.
         Bends: (float * float)[]
-        /// The upper triangle of the shear, row by row.
+        /// The upper triangle of the shear among the first `Turned` columns, row by row.
         Shears: float[]
+        Turned: int
         /// The term itself, on the axes that the traits make, and then its further layers.
         Layers: Layer[]
         /// The variance of each input's own function, whose correlation is (1 − |Δ|/Reach)² up to the reach (Askey 1973).
         OwnVariances: float[]
         Reach: float
-        /// The column from which the inputs already hold the term's `features`, if they do.
-        Stored: int voption
+        Categories: Categories
     }
 
     /// k(x, x).
@@ -40,8 +40,10 @@ type internal Adapted =
 module internal Adapted =
     /// `plain` is the term compiled without its traits.
     let compile (term: Term) (plain: Leaf) : Adapted =
-        let slots = Array.zip (Terms.traitRoles 0 term.Traits plain.Axes) term.Adaptive
-        let spans = defaultArg term.Spans (Array.create plain.Axes.Length (0.0, 1.0))
+        let slots, numbers =
+            Array.zip (Terms.traitRoles 0 term) term.Adaptive, Terms.numbers term
+
+        let spans = defaultArg term.Spans (Array.create numbers.Length (0.0, 1.0))
 
         let values (fallback: float) (test: Role -> bool) =
             slots
@@ -50,8 +52,8 @@ module internal Adapted =
 
         let main =
             { plain with
-                Axes = Array.init plain.Axes.Length id
-                InverseLengths = Array.map2 (fun inverse (_, range) -> inverse * range) plain.InverseLengths spans
+                Axes = Array.init numbers.Length id
+                InverseLengths = spans |> Array.mapi (fun k (_, range) -> plain.InverseLengths[k] * range)
             }
 
         let layer (kind: Traits) (variance: float) (stretch: float) =
@@ -65,16 +67,23 @@ module internal Adapted =
             }
 
         {
-            Columns = plain.Axes
+            Columns = numbers
             Spans = spans
             Bends = values 0.0 _.IsBend |> Array.map (fun bend -> bend, Warp.growth bend)
             Shears = values 0.0 _.IsShear
+            Turned = (Terms.turned term).Length
             Layers =
                 Array.map3 layer (Terms.layers term.Traits) (values 1.0 _.IsLayerVariance) (values 1.0 _.IsStretch)
                 |> Array.insertAt 0 { Profile = main; Factor = 1.0 }
             OwnVariances = values 1.0 _.IsOwnVariance
             Reach = values 1.0 _.IsReach |> Array.tryHead |> Option.defaultValue 1.0
-            Stored = ValueNone
+            Categories =
+                {
+                    Sources = term.Kinds.Categories
+                    Weights =
+                        plain.InverseLengths[numbers.Length ..]
+                        |> Array.map (fun inverse -> inverse * inverse)
+                }
         }
 
     /// The place in `Shears` of the entry that adds axis `other` to axis `own`.
@@ -82,7 +91,7 @@ module internal Adapted =
         own * (2 * width - own - 1) / 2 + other - own - 1
 
     /// Writes three panels from one of inputs: the bent inputs, their derivatives in the bends, and the axes of
-    /// distance, which are the bent inputs sheared and then divided by their length scales.
+    /// distance, which are the bent inputs sheared and then divided by their length scales. The codes of categories follow.
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
     let features (term: Adapted) (source: nativeptr<float>) (target: nativeptr<float>) : unit =
         let width = term.Columns.Length
@@ -109,105 +118,29 @@ module internal Adapted =
 
         (span target (width * Side)).CopyTo(span sheared (width * Side))
 
-        if term.Shears.Length > 0 then
-            for k in 0 .. width - 1 do
-                for other in k + 1 .. width - 1 do
-                    let shear = splat term.Shears[shearAt width k other]
+        for k in 0 .. term.Turned - 1 do
+            for other in k + 1 .. term.Turned - 1 do
+                let shear = splat term.Shears[shearAt term.Turned k other]
 
-                    sweep Side (fun offset ->
-                        store
-                            sheared
-                            (k * Side + offset)
-                            (fma shear (load target (other * Side + offset)) (load sheared (k * Side + offset))))
+                sweep Side (fun offset ->
+                    store
+                        sheared
+                        (k * Side + offset)
+                        (fma shear (load target (other * Side + offset)) (load sheared (k * Side + offset))))
 
         for k in 0 .. width - 1 do
             let inverse = splat term.Layers[0].Profile.InverseLengths[k]
             sweep Side (fun offset -> store sheared (k * Side + offset) (load sheared (k * Side + offset) * inverse))
 
+        Categories.codes term.Categories source (NativePtr.add target (3 * width * Side))
+
     /// The columns that `features` writes.
-    let featureCount (term: Adapted) : int = 3 * term.Columns.Length
+    let featureCount (term: Adapted) : int =
+        3 * term.Columns.Length + term.Categories.Weights.Length
 
-    /// The scratch space that `both` needs.
-    let room (term: Adapted) : int =
-        if term.Stored.IsSome then
-            0
-        else
-            2 * featureCount term * Side
-
-    let inline from (axis: int) (pairs: Pairs) : Pairs =
-        {
-            Left = NativePtr.add pairs.Left (axis * Side)
-            Right = NativePtr.add pairs.Right (axis * Side)
-            Rows = pairs.Rows
-        }
-
-    /// The features of both panels.
-    let both (term: Adapted) (pairs: Pairs) (scratch: nativeptr<float>) : Pairs =
-        match term.Stored with
-        | ValueSome column -> from column pairs
-        | ValueNone ->
-            features term pairs.Left scratch
-
-            let right =
-                if pairs.Left = pairs.Right then
-                    scratch
-                else
-                    NativePtr.add scratch (featureCount term * Side)
-
-            if right <> scratch then
-                features term pairs.Right right
-
-            {
-                Left = scratch
-                Right = right
-                Rows = pairs.Rows
-            }
-
-    /// The squared distances over `width` axes. It takes two rows at a time, so it may write one beyond the last.
-    [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
-    let squaredDistances (width: int) (axes: Pairs) (tile: nativeptr<float>) : unit =
-        let lanes = Vector<float>.Count
-
-        let inline add (left: Vector<float>) (right: Vector<float>) (sum: Vector<float>) =
-            let apart = left - right
-            fma apart apart sum
-
-        for pair in 0 .. (axes.Rows - 1) / 2 do
-            let mutable column = 0
-
-            while column < Side do
-                let mutable a0 = Vector<float>.Zero
-                let mutable a1 = Vector<float>.Zero
-                let mutable a2 = Vector<float>.Zero
-                let mutable b0 = Vector<float>.Zero
-                let mutable b1 = Vector<float>.Zero
-                let mutable b2 = Vector<float>.Zero
-                let mutable left = NativePtr.add axes.Left (2 * pair)
-                let mutable right = NativePtr.add axes.Right column
-
-                for _ in 1..width do
-                    let a = splat (NativePtr.get left 0)
-                    let b = splat (NativePtr.get left 1)
-                    let first = load right 0
-                    let second = load right lanes
-                    let third = load right (2 * lanes)
-                    a0 <- add a first a0
-                    a1 <- add a second a1
-                    a2 <- add a third a2
-                    b0 <- add b first b0
-                    b1 <- add b second b1
-                    b2 <- add b third b2
-                    left <- NativePtr.add left Side
-                    right <- NativePtr.add right Side
-
-                let target = NativePtr.add tile (2 * pair * Side + column)
-                store target 0 a0
-                store target lanes a1
-                store target (2 * lanes) a2
-                store target Side b0
-                store target (Side + lanes) b1
-                store target (Side + 2 * lanes) b2
-                column <- column + 3 * lanes
+    let squaredDistances (term: Adapted) (bent: Pairs) (tile: nativeptr<float>) : unit =
+        Pairs.squaredDistances term.Columns.Length (Pairs.from (2 * term.Columns.Length) bent) tile
+        Categories.addApart term.Categories (Pairs.from (3 * term.Columns.Length) bent) tile
 
     let inline gap (pairs: Pairs) (row: int) (column: int) : Vector<float> =
         splat (NativePtr.get pairs.Left row) - load pairs.Right column
@@ -217,7 +150,7 @@ module internal Adapted =
         let inverse = splat (-1.0 / term.Reach)
 
         for k in 0 .. term.OwnVariances.Length - 1 do
-            let axis, variance = from k bent, splat term.OwnVariances[k]
+            let axis, variance = Pairs.from k bent, splat term.OwnVariances[k]
 
             for row in 0 .. bent.Rows - 1 do
                 sweep Side (fun column ->
@@ -230,11 +163,11 @@ module internal Adapted =
                     store tile (row * Side + column) (fma (near * variance) near (load tile (row * Side + column))))
 
     [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
-    let evaluate (term: Adapted) (pairs: Pairs) (tile: nativeptr<float>) : unit =
-        let scratch = NativePtr.stackalloc<float>(Area + room term + 8)
-        let squares, count = aligned scratch, pairs.Rows * Side
-        let bent = both term pairs (NativePtr.add squares Area)
-        squaredDistances term.Columns.Length (from (2 * term.Columns.Length) bent) squares
+    let evaluate (term: Adapted) (bent: Pairs) (tile: nativeptr<float>) : unit =
+        let squares, count =
+            aligned (NativePtr.stackalloc<float>(Area + 8)), bent.Rows * Side
+
+        squaredDistances term bent squares
         (span tile count).Clear()
 
         for layer in term.Layers do

@@ -46,29 +46,28 @@ let private rightGradient
     : unit =
     let width, inverses = term.Columns.Length, term.Layers[0].Profile.InverseLengths
 
-    let pulls, bends =
-        aligned (NativePtr.stackalloc<float>(Side + 8)), term.Bends.Length
+    let pulls, bends, lengths =
+        aligned (NativePtr.stackalloc<float>(Side + 8)), term.Bends.Length, term.Layers[0].Profile.Offset + 1
 
     let inline against (feature: int) =
         let values = NativePtr.add bent.Right (feature * Side)
         total Side (fun offset -> load pulls offset * load values offset)
 
     for k in 0 .. width - 1 do
-        pull slopes (Adapted.from (2 * width + k) bent) pulls
-        gradient[slot - width + k] <- gradient[slot - width + k] + against (2 * width + k)
+        pull slopes (Pairs.from (2 * width + k) bent) pulls
+        gradient[lengths + k] <- gradient[lengths + k] + against (2 * width + k)
 
         if bends > 0 then
             gradient[slot + k] <- gradient[slot + k] - inverses[k] * against (width + k)
 
-        if term.Shears.Length > 0 then
-            for other in k + 1 .. width - 1 do
-                let own = Adapted.shearAt width k other
-                gradient[slot + bends + own] <- gradient[slot + bends + own] - inverses[k] * against other
+        for other in k + 1 .. term.Turned - 1 do
+            let own = Adapted.shearAt term.Turned k other
+            gradient[slot + bends + own] <- gradient[slot + bends + own] - inverses[k] * against other
 
-                if bends > 0 then
-                    gradient[slot + other] <-
-                        gradient[slot + other]
-                        - inverses[k] * term.Shears[own] * against (width + other)
+            if bends > 0 then
+                gradient[slot + other] <-
+                    gradient[slot + other]
+                    - inverses[k] * term.Shears[own] * against (width + other)
 
 /// The gradient in the length scales, and in the bends and shears that follow them from `slot` on, through the layers' distances.
 [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
@@ -115,7 +114,7 @@ let private ownGradient
         term.OwnVariances.Length, splat (-1.0 / term.Reach), term.Bends.Length > 0
 
     for k in 0 .. width - 1 do
-        let axis, changes = Adapted.from k bent, Adapted.from (width + k) bent
+        let axis, changes = Pairs.from k bent, Pairs.from (width + k) bent
         let mutable linear = Vector<float>.Zero
         let mutable squared = Vector<float>.Zero
         let mutable moved = Vector<float>.Zero
@@ -151,22 +150,18 @@ let private ownGradient
 
 /// Adds Σ weights[i, j] · ∂k(i, j)/∂θ to `gradient`, for each signed parameter θ and the log of each other one.
 [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
-let contract (term: Adapted) (pairs: Pairs) (weights: nativeptr<float>) (gradient: float[]) : unit =
-    let scratch = NativePtr.stackalloc<float>(4 * Area + Adapted.room term + 8)
+let contract (term: Adapted) (bent: Pairs) (weights: nativeptr<float>) (gradient: float[]) : unit =
+    let scratch = NativePtr.stackalloc<float>(4 * Area + 8)
 
-    let squares, count, main =
-        aligned scratch, pairs.Rows * Side, term.Layers[0].Profile
+    let squares, count, main = aligned scratch, bent.Rows * Side, term.Layers[0].Profile
 
     let slopes, values, own =
         NativePtr.add squares Area, NativePtr.add squares (2 * Area), NativePtr.add squares (3 * Area)
 
-    let bent = Adapted.both term pairs (NativePtr.add squares (4 * Area))
-
-    let sheared, traits =
-        Adapted.from (2 * term.Columns.Length) bent, main.Offset + 1 + term.Columns.Length
-
+    let categories = main.Offset + 1 + term.Columns.Length
+    let traits = categories + term.Categories.Weights.Length
     let layers = traits + term.Bends.Length + term.Shears.Length
-    Adapted.squaredDistances term.Columns.Length sheared squares
+    Adapted.squaredDistances term bent squares
     (span slopes count).Clear()
 
     for k in 0 .. term.Layers.Length - 1 do
@@ -188,6 +183,11 @@ let contract (term: Adapted) (pairs: Pairs) (weights: nativeptr<float>) (gradien
             gradient[slot + 1] <-
                 gradient[slot + 1]
                 + total count (fun offset -> load own offset * load squares offset)
+
+    for k in 0 .. term.Categories.Weights.Length - 1 do
+        gradient[categories + k] <-
+            gradient[categories + k]
+            + Categories.sumApart term.Categories k (Pairs.from (3 * term.Columns.Length) bent) slopes
 
     axesGradient term bent slopes traits gradient
     ownGradient term bent weights (traits, layers + 2 * term.Layers.Length - 2) gradient

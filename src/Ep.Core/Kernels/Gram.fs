@@ -11,15 +11,25 @@ open Microsoft.FSharp.NativeInterop
 open Ep.Core.Numerics
 open Ep.Core.Numerics.Tile
 
-/// A term ready to be evaluated.
+/// A term ready to be evaluated. All but a plain one see features of the inputs, which `Gram.withFeatures` stores from
+/// some column on.
 [<RequireQualifiedAccess; NoComparison>]
 type internal Compiled =
     | Plain of Leaf
-    | WithTraits of Adapted
+    | WithTraits of Adapted * stored: int
+    | Steps of Steps * stored: int
+    | Slopes of Slopes * stored: int
 
-/// A kernel ready to be evaluated, and the number of its parameters.
+/// A kernel ready to be evaluated.
 [<NoComparison>]
-type internal Covariance = { Root: Tree<Compiled>; Size: int }
+type internal Covariance =
+    {
+        Root: Tree<Compiled>
+        /// The number of its parameters.
+        Size: int
+        /// The columns of the inputs and their features together.
+        Height: int
+    }
 
 /// Kernel matrices and their gradients, tile by tile. No array of derivatives is ever built.
 [<RequireQualifiedAccess>]
@@ -53,21 +63,37 @@ module internal Gram =
                 Offset = offsets[index]
             }
 
+        let height = ref width
+
+        let reserve (columns: int) =
+            height.Value <- height.Value + columns
+            height.Value - columns
+
         let compiled (index: int) (term: Term) =
-            if term.Traits = Traits.None then
-                Compiled.Plain(leaf index term)
-            else
-                Compiled.WithTraits(Adapted.compile term (leaf index term))
+            let own = leaf index term
+
+            match term.Purpose, term.Form with
+            | Purpose.Table, Form.Matern12 -> Compiled.Steps(Steps.compile term own, reserve own.Axes.Length)
+            | Purpose.Table, Form.Linear -> Compiled.Slopes(Slopes.compile term own, reserve own.Axes.Length)
+            | _ when term.Traits = Traits.None && not term.Purpose.IsTable -> Compiled.Plain own
+            | _ ->
+                let adapted = Adapted.compile term own
+                Compiled.WithTraits(adapted, reserve (Adapted.featureCount adapted))
+
+        let root = Tree.mapi compiled tree
 
         {
-            Root = Tree.mapi compiled tree
+            Root = root
             Size = Array.last offsets
+            Height = height.Value
         }
 
     let rec private evaluate (node: Tree<Compiled>) (pairs: Pairs) (tile: nativeptr<float>) : unit =
         match node with
         | Tree.Leaf(Compiled.Plain leaf) -> Leaf.evaluate leaf pairs tile
-        | Tree.Leaf(Compiled.WithTraits term) -> Adapted.evaluate term pairs tile
+        | Tree.Leaf(Compiled.WithTraits(term, stored)) -> Adapted.evaluate term (Pairs.from stored pairs) tile
+        | Tree.Leaf(Compiled.Steps(term, stored)) -> Steps.evaluate term (Pairs.from stored pairs) tile
+        | Tree.Leaf(Compiled.Slopes(term, stored)) -> Slopes.evaluate term (Pairs.from stored pairs) tile
         | Tree.Sum(left, right) -> combine false left right pairs tile
         | Tree.Product(left, right) -> combine true left right pairs tile
 
@@ -94,7 +120,10 @@ module internal Gram =
         : unit =
         match node with
         | Tree.Leaf(Compiled.Plain leaf) -> Leaf.contract leaf pairs weights gradient
-        | Tree.Leaf(Compiled.WithTraits term) -> AdaptedGradient.contract term pairs weights gradient
+        | Tree.Leaf(Compiled.WithTraits(term, stored)) ->
+            AdaptedGradient.contract term (Pairs.from stored pairs) weights gradient
+        | Tree.Leaf(Compiled.Steps(term, stored)) -> Steps.contract term (Pairs.from stored pairs) weights gradient
+        | Tree.Leaf(Compiled.Slopes(term, stored)) -> Slopes.contract term (Pairs.from stored pairs) weights gradient
         | Tree.Sum(left, right) ->
             contract left pairs weights gradient
             contract right pairs weights gradient
@@ -122,7 +151,7 @@ module internal Gram =
         }
 
     /// Writes k(left, one panel of right) to a panel of `target`, for the first `tiles` panels of `left`.
-    /// Rows that only pad a tile become zero.
+    /// Both hold their features. Rows that only pad a tile become zero.
     let strip
         (covariance: Covariance)
         (left: Inputs, tiles: int)
@@ -138,37 +167,18 @@ module internal Gram =
         GC.KeepAlive right
         GC.KeepAlive target
 
-    /// The same kernel for inputs whose `width` columns are followed by the features of its terms with traits, and the number
-    /// of columns in all. Features are then made once for each panel, and not for each tile that it meets.
-    let storing (width: int) (covariance: Covariance) : Covariance * int =
-        let size (term: Compiled) =
-            match term with
-            | Compiled.WithTraits own -> Adapted.featureCount own
-            | Compiled.Plain _ -> 0
-
-        let starts = Tree.leaves covariance.Root |> Array.map size |> Array.scan (+) width
-
-        let place (index: int) (term: Compiled) =
-            match term with
-            | Compiled.WithTraits own ->
-                Compiled.WithTraits
-                    { own with
-                        Stored = ValueSome starts[index]
-                    }
-            | Compiled.Plain _ -> term
-
-        { covariance with
-            Root = Tree.mapi place covariance.Root
-        },
-        Array.last starts
-
-    /// Writes the features that a kernel from `storing` looks for.
+    /// Writes the features after the inputs, once for each panel and not for each tile that it meets.
     let rec storeFeatures (node: Tree<Compiled>) (values: Panels) : unit =
         match node with
-        | Tree.Leaf(Compiled.Plain _) -> ()
-        | Tree.Leaf(Compiled.WithTraits term) ->
+        | Tree.Leaf term ->
             for panel in 0 .. values.Count - 1 do
-                Adapted.features term (values.Row(0, panel)) (values.Row(term.Stored.Value, panel))
+                let source = values.Row(0, panel)
+
+                match term with
+                | Compiled.Plain _ -> ()
+                | Compiled.WithTraits(own, stored) -> Adapted.features own source (values.Row(stored, panel))
+                | Compiled.Steps(own, stored) -> Steps.features own source (values.Row(stored, panel))
+                | Compiled.Slopes(own, stored) -> Slopes.features own source (values.Row(stored, panel))
 
             GC.KeepAlive values
         | Tree.Sum(left, right)
@@ -177,30 +187,29 @@ module internal Gram =
             storeFeatures right values
 
     /// Fills `target` with the inputs from the panel `first` on, as far as either goes, and with their features.
-    let copyWithFeatures (stored: Covariance) (inputs: Inputs, first: int) (target: Panels) : Inputs =
+    let copyWithFeatures (covariance: Covariance) (inputs: Inputs, first: int) (target: Panels) : Inputs =
         let width = Inputs.width inputs
 
         for panel in 0 .. min target.Count (inputs.Values.Count - first) - 1 do
             inputs.Values.Rows(0, first + panel, width).CopyTo(target.Rows(0, panel, width))
 
-        storeFeatures stored.Root target
+        storeFeatures covariance.Root target
 
         { inputs with
             Values = target
             Count = min (target.Count * Side) (inputs.Count - first * Side)
         }
 
-    /// A kernel from `storing`, and a copy of the inputs with its features.
-    let withFeatures (covariance: Covariance) (inputs: Inputs) : Covariance * Inputs =
-        let width = Inputs.width inputs
-
-        match storing width covariance with
-        | _, columns when columns = width -> covariance, inputs
-        | stored, columns -> stored, copyWithFeatures stored (inputs, 0) (Panels(columns, inputs.Count))
+    /// The inputs with their features, if they lack them.
+    let withFeatures (covariance: Covariance) (inputs: Inputs) : Inputs =
+        if Inputs.width inputs >= covariance.Height then
+            inputs
+        else
+            copyWithFeatures covariance (inputs, 0) (Panels(covariance.Height, inputs.Count))
 
     /// The upper tiles of k(inputs, inputs), from the panel `first` on.
-    let fill (engine: Engine) (kernel: Covariance) (rows: Inputs) (first: int) (target: Panels) : unit =
-        let covariance, inputs = withFeatures kernel rows
+    let fill (engine: Engine) (covariance: Covariance) (rows: Inputs) (first: int) (target: Panels) : unit =
+        let inputs = withFeatures covariance rows
         let operations = 200.0 * float inputs.Count * float inputs.Count
 
         Engine.run (Engine.sizedFor operations engine) (target.Count - first) (fun task ->
@@ -209,6 +218,7 @@ module internal Gram =
 
     /// k(left, right), with rows padded to whole tiles.
     let cross (engine: Engine) (covariance: Covariance) (left: Inputs) (right: Inputs) : Panels =
+        let left, right = withFeatures covariance left, withFeatures covariance right
         let target = Panels.Padded(left.Count, right.Count)
         Engine.run engine target.Count (fun j -> strip covariance (left, left.Values.Count) (right, j) (target, j))
         target
@@ -219,7 +229,9 @@ module internal Gram =
             match node with
             | Tree.Sum(left, right) -> at left + at right
             | Tree.Product(left, right) -> at left * at right
-            | Tree.Leaf(Compiled.WithTraits term) -> term.Variance
+            | Tree.Leaf(Compiled.WithTraits(term, _)) -> term.Variance
+            | Tree.Leaf(Compiled.Steps(term, _)) -> term.Leaf.Amplitude
+            | Tree.Leaf(Compiled.Slopes(term, _)) -> Slopes.variance term inputs row
             | Tree.Leaf(Compiled.Plain leaf) when leaf.Kind.IsLinear ->
                 let mutable sum = 0.0
 
@@ -267,29 +279,3 @@ module internal Gram =
         contract covariance.Root pairs weights gradient
         GC.KeepAlive inputs
         GC.KeepAlive inverse
-
-    /// Adds the part of Σ left[r] · right[c] · ∂K[r, c]/∂ log θ that comes from tile (i, j) and its mirror image.
-    [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
-    let contractOuter
-        (covariance: Covariance, inputs: Inputs)
-        (left: float[], right: float[])
-        (i: int, j: int)
-        (gradient: float[])
-        : unit =
-        let scratch = NativePtr.stackalloc<float>(Area + 8)
-
-        let weights, pairs, share =
-            aligned scratch, pairsOf inputs i inputs j, (if i = j then 0.5 else 1.0)
-
-        for row in 0 .. pairs.Rows - 1 do
-            let first, second =
-                splat (share * left[i * Side + row]), splat (share * right[i * Side + row])
-
-            sweep Side (fun column ->
-                let at (values: float[]) =
-                    System.Numerics.Vector<float>(values, j * Side + column)
-
-                store weights (row * Side + column) (fma first (at right) (second * at left)))
-
-        contract covariance.Root pairs weights gradient
-        GC.KeepAlive inputs

@@ -29,6 +29,7 @@ module Kernel =
                         Traits = Traits.None
                         Adaptive = [||]
                         Spans = None
+                        Kinds = Kinds.None
                     }
             Automatic = false
         }
@@ -57,7 +58,8 @@ module Kernel =
     /// 1, for an unknown offset.
     let constant: Kernel = ofForm Form.Constant
 
-    /// `matern52`, to which training adds whatever the data shows a need for. Changed or combined, it is `matern52`.
+    /// The default: training makes it a smooth, a rough and a linear part, with any seasons. Untrained, changed or combined,
+    /// it is `matern52`.
     let auto: Kernel = { matern52 with Automatic = true }
 
     let private change (edit: Term -> Term) (kernel: Kernel) : Kernel =
@@ -83,9 +85,17 @@ module Kernel =
     let internal groupCurve: Kernel =
         matern52 |> change (fun term -> { term with Purpose = Purpose.Group })
 
+    let private ofTable (kernel: Kernel) : Kernel =
+        kernel |> change (fun term -> { term with Purpose = Purpose.Table })
+
+    /// The parts of the default kernel: `matern52` with categories, and those of `Steps` and `Slopes`.
+    let internal smooth: Kernel = ofTable matern52
+    let internal steps: Kernel = ofTable matern12
+    let internal slopes: Kernel = ofTable linear
+
     let internal withTraits (traits: Traits) (kernel: Kernel) : Kernel =
         let suits (term: Term) =
-            term.Purpose.IsGeneral
+            (term.Purpose.IsGeneral || term.Purpose.IsTable && term.Form.IsMatern52)
             && term.Form.IsRadial
             && not term.Form.IsRationalQuadratic
 

@@ -24,15 +24,6 @@ type internal Leaf =
         Offset: int
     }
 
-/// One tile of pairs: the first `Rows` points of the panel `Left` against the 24 points of the panel `Right`.
-[<Struct; NoComparison; NoEquality>]
-type internal Pairs =
-    {
-        Left: nativeptr<float>
-        Right: nativeptr<float>
-        Rows: int
-    }
-
 /// The values and derivatives of single terms, a tile at a time. Inputs are subtracted before they are scaled,
 /// so a huge offset costs no accuracy.
 [<RequireQualifiedAccess>]
@@ -67,32 +58,6 @@ module internal Leaf =
                 store tile (row * Side + column + lanes) two
                 store tile (row * Side + column + 2 * lanes) three
                 column <- column + 3 * lanes
-
-    /// Σ over the tile of what `add` makes of a weight and the pair's two values on one axis.
-    let inline private overPairs
-        (axis: int, pairs: Pairs, weights: nativeptr<float>)
-        ([<InlineIfLambda>] add: Lanes -> Lanes -> Lanes -> Lanes -> Lanes)
-        : float =
-        let lanes = Lanes.Count
-        let mutable one = Lanes.Zero
-        let mutable two = Lanes.Zero
-        let mutable three = Lanes.Zero
-        let mutable column = 0
-
-        while column < Side do
-            let right = NativePtr.add pairs.Right (axis * Side + column)
-            let first, second, third = load right 0, load right lanes, load right (2 * lanes)
-
-            for row in 0 .. pairs.Rows - 1 do
-                let left = splat (NativePtr.get pairs.Left (axis * Side + row))
-                let weight = NativePtr.add weights (row * Side + column)
-                one <- add (load weight 0) left first one
-                two <- add (load weight lanes) left second two
-                three <- add (load weight (2 * lanes)) left third three
-
-            column <- column + 3 * lanes
-
-        Vector.Sum(one + two + three)
 
     /// sin πt, up to its sign.
     let inline private halfTurn (turns: Lanes) : Lanes =
@@ -187,7 +152,7 @@ module internal Leaf =
             let inverse = splat leaf.InverseLengths[k]
 
             let part =
-                overPairs (leaf.Axes[k], pairs, slopes) (fun slope left right sum ->
+                Pairs.overPairs (leaf.Axes[k], pairs, slopes) (fun slope left right sum ->
                     let scaled = (left - right) * inverse
                     fma (slope * scaled) scaled sum)
 
@@ -199,7 +164,7 @@ module internal Leaf =
             let inverse, centre = splat leaf.InverseLengths[k], splat leaf.Centre[k]
 
             let part =
-                overPairs (leaf.Axes[k], pairs, slopes) (fun slope left right sum ->
+                Pairs.overPairs (leaf.Axes[k], pairs, slopes) (fun slope left right sum ->
                     fma (slope * ((left - centre) * inverse)) ((right - centre) * inverse) sum)
 
             gradient[leaf.Offset + 1 + k] <- gradient[leaf.Offset + 1 + k] + part
@@ -210,12 +175,12 @@ module internal Leaf =
             let period, factor = leaf.Shapes[k], leaf.InverseLengths[k] * leaf.InverseLengths[k]
 
             let length =
-                overPairs (leaf.Axes[k], pairs, slopes) (fun slope left right sum ->
+                Pairs.overPairs (leaf.Axes[k], pairs, slopes) (fun slope left right sum ->
                     let sine = halfTurn ((left - right) / period)
                     fma (slope * sine) sine sum)
 
             let stretch =
-                overPairs (leaf.Axes[k], pairs, slopes) (fun slope left right sum ->
+                Pairs.overPairs (leaf.Axes[k], pairs, slopes) (fun slope left right sum ->
                     let turns = (left - right) / period
                     fma (slope * turns) (Vector.Sin((turns - Vector.Round turns) * Math.Tau)) sum)
 

@@ -27,6 +27,27 @@ type internal Purpose =
     | Detail
     /// What the rows of one group share. Its first column holds the groups' codes, which its length scale sets far apart.
     | Group
+    /// A part of the default kernel. It knows its columns' kinds, and its parameters have priors.
+    | Table
+
+/// What a table term knows of its columns. Its numbers come first, and its categories after them.
+[<NoComparison>]
+type internal Kinds =
+    {
+        /// The inputs of each category: one of codes, or one of 0 and 1 for each value. The first stands for them all.
+        Categories: int[][]
+        /// The quantiles of each number, if the term sees ranks.
+        Knots: float[][]
+        /// How many of the first numbers a turned term turns, if not all.
+        Turned: int option
+    }
+
+    static member None: Kinds =
+        {
+            Categories = [||]
+            Knots = [||]
+            Turned = None
+        }
 
 /// A kernel that is neither a sum nor a product. Until it is expanded, an array of one stands for every column.
 [<NoComparison>]
@@ -46,8 +67,9 @@ type internal Term =
         Traits: Traits
         /// The parameters of the traits, in the order of `Terms.traitRoles`.
         Adaptive: Parameter[]
-        /// The lowest value and the range of each column, against which traits are measured.
+        /// The lowest value and the range of each number, against which traits are measured.
         Spans: (float * float)[] option
+        Kinds: Kinds
     }
 
 [<RequireQualifiedAccess; NoComparison>]
@@ -119,34 +141,42 @@ module internal Terms =
             Tree = Tree.mapi change kernel.Tree
         }
 
-    /// Traits keep scratch space for each column on the stack.
-    [<Literal>]
-    let MostTraitColumns = 128
-
     let layers (traits: Traits) : Traits[] =
         [| Traits.Rough; Traits.Multiscale |] |> Array.filter traits.HasFlag
 
-    let traitRoles (index: int) (traits: Traits) (columns: int[]) : Role[] =
-        if traits = Traits.None then
-            [||]
-        else
-            [|
-                if traits.HasFlag Traits.Warped then
-                    for column in columns do
-                        Role.Bend(index, column)
-                if traits.HasFlag Traits.Turned then
-                    for k, column in Array.indexed columns do
-                        for other in columns[k + 1 ..] do
-                            Role.Shear(index, column, other)
-                for layer in layers traits do
-                    Role.LayerVariance(index, layer)
-                    Role.Stretch(index, layer)
-                if traits.HasFlag Traits.Additive then
-                    for column in columns do
-                        Role.OwnVariance(index, column)
+    /// The columns of an expanded term that are no categories.
+    let numbers (term: Term) : int[] =
+        Array.truncate (term.Columns.Value.Length - term.Kinds.Categories.Length) term.Columns.Value
 
-                    Role.Reach index
-            |]
+    /// The numbers whose axes are turned.
+    let turned (term: Term) : int[] =
+        if term.Traits.HasFlag Traits.Turned then
+            Option.foldBack Array.truncate term.Kinds.Turned (numbers term)
+        else
+            [||]
+
+    let traitRoles (index: int) (term: Term) : Role[] =
+        let columns, turned = numbers term, turned term
+
+        [|
+            if term.Traits.HasFlag Traits.Warped then
+                for column in columns do
+                    Role.Bend(index, column)
+            for k in 0 .. turned.Length - 1 do
+                for other in k + 1 .. turned.Length - 1 do
+                    Role.Shear(index, turned[k], turned[other])
+            for layer in layers term.Traits do
+                Role.LayerVariance(index, layer)
+                Role.Stretch(index, layer)
+            if term.Traits.HasFlag Traits.Additive then
+                for column in columns do
+                    Role.OwnVariance(index, column)
+
+                Role.Reach index
+        |]
+
+    let hasTable (kernel: Kernel) : bool =
+        Tree.leaves kernel.Tree |> Array.exists _.Purpose.IsTable
 
     /// Gives trends and seasons the time input. A lone input needs no naming.
     let bindTime (time: int option) (width: int) (kernel: Kernel) : Kernel =
@@ -172,9 +202,9 @@ module internal Terms =
                 if term.Form = Form.Constant then
                     [||]
                 else
-                    defaultArg term.Columns (Array.init width id)
+                    term.Columns |> Option.defaultWith (fun () -> Array.init width id)
 
-            for column in columns do
+            for column in Array.append columns (Array.concat term.Kinds.Categories) do
                 if column >= width then
                     Check.fail
                         "kernel"
@@ -187,12 +217,7 @@ module internal Terms =
                 | count when count = columns.Length -> parameters
                 | count -> Check.fail "kernel" $"The kernel has {count} {what} for {columns.Length} input columns."
 
-            if term.Traits <> Traits.None && columns.Length > MostTraitColumns then
-                Check.fail
-                    "kernel"
-                    $"A kernel with traits can have at most {MostTraitColumns} inputs, not {columns.Length}."
-
-            let count = (traitRoles 0 term.Traits columns).Length
+            let count = (traitRoles 0 { term with Columns = Some columns }).Length
 
             { term with
                 Adaptive =
@@ -200,7 +225,9 @@ module internal Terms =
                         term.Adaptive
                     else
                         Array.create count Parameter.auto
-                Spans = term.Spans |> Option.filter (fun spans -> spans.Length = columns.Length)
+                Spans =
+                    term.Spans
+                    |> Option.filter (fun spans -> spans.Length + term.Kinds.Categories.Length = columns.Length)
                 Columns = Some columns
                 LengthScales = spread "length scales" term.LengthScales
                 Extras =
@@ -233,5 +260,5 @@ module internal Terms =
                 Variance = variance
                 LengthScales = lengths
                 Extras = extras
-                Adaptive = Array.map2 change (traitRoles index term.Traits columns) term.Adaptive
+                Adaptive = Array.map2 change (traitRoles index term) term.Adaptive
             })

@@ -37,6 +37,13 @@ let inline apply
 
 let growth (bend: float) : float = Special.expMinusOne bend
 
+/// The curve at one value from 0 to 1.
+let at (bend: float) (u: float) : float =
+    if abs bend < 1e-5 then
+        u
+    else
+        log (1.0 + growth bend * u) / bend
+
 /// The bend that takes `u` to one half.
 let centring (u: float) : float =
     let inside = Scalars.clamp 1e-4 (1.0 - 1e-4) u

@@ -10,7 +10,18 @@ type internal Counts =
         Wrong: float
         /// The rate that sets the scale of the power law, or zero until rows are seen.
         Typical: float
+        /// The log of the rate beyond which a prediction grows only slowly.
+        Ceiling: float
     }
+
+    /// The centre of a belief, lowered so that its mean rate grows as a fourth root beyond the ceiling. Its spread stays.
+    member private this.Held(centre: float, variance: float) : float =
+        let excess = centre + 0.5 * variance - this.Ceiling
+
+        if excess > 0.0 then
+            centre - excess + 0.25 * log (1.0 + 4.0 * excess)
+        else
+            centre
 
     /// The probability that a wrong count is above this one.
     member private this.WildTail(exposure: float, count: float) : float =
@@ -97,7 +108,7 @@ type internal Counts =
                         |> Contamination.learn copies
                 }
 
-        member this.Prepare data =
+        member this.Prepare(data, headroom) =
             for row, target in Array.indexed data.Targets do
                 if target < 0.0 || target <> floor target || target > 1e12 then
                     Check.fail
@@ -107,18 +118,24 @@ type internal Counts =
             if this.Typical > 0.0 then
                 this
             else
+                let guide = (this :> IDiscrete).Guide data
+
                 { this with
-                    Typical = exp (Scalars.median ((this :> IDiscrete).Guide data))
+                    Typical = exp (Scalars.median guide)
+                    Ceiling = Array.max guide + log headroom
                 }
 
         member _.Guide data =
             data.Targets
             |> Array.mapi (fun row count -> log ((count + 0.5) / Details.exposure data.Details row))
 
-        member _.Link value = exp value
-        member _.Mean belief = Counts.Rate belief
+        member this.Link value = exp (this.Held(value, 0.0))
 
-        member _.Function((mean, variance)) =
+        member this.Mean((mean, variance)) =
+            Counts.Rate(this.Held(mean, variance), variance)
+
+        member this.Function((centre, variance)) =
+            let mean = this.Held(centre, variance)
             let rate = Counts.Rate(mean, variance)
 
             Mapped.distribution
@@ -128,7 +145,7 @@ type internal Counts =
 
         // The mean and the variance are those of a sound count, since the power law has neither.
         member this.Observation((mean, variance), noise, exposure) =
-            let belief = mean + log exposure, variance
+            let belief = this.Held(mean, variance) + log exposure, variance
             let sound, expected = NegativeBinomial.tails noise belief, Counts.Rate belief
 
             let logMass (count: float) =

@@ -71,7 +71,7 @@ type internal Labels =
                         |> Contamination.learn copies
                 }
 
-        member this.Prepare data =
+        member this.Prepare(data, _) =
             for row, target in Array.indexed data.Targets do
                 if target <> 0.0 && target <> 1.0 then
                     Check.fail "targets" $"The target is {target} at row {row}, but a label must be 0 or 1."

@@ -74,8 +74,9 @@ type internal ILikelihood =
 type internal IDiscrete =
     inherit ILikelihood
 
-    /// Refuses rows that the likelihood cannot have, and gives it any size that it needs from them.
-    abstract Prepare: data: Data -> IDiscrete
+    /// Refuses rows that the likelihood cannot have, and gives it any size that it needs from them. A mean may reach
+    /// `headroom` times the largest target before it is held back.
+    abstract Prepare: data: Data * headroom: float -> IDiscrete
 
     /// A rough value of the function for each row.
     abstract Guide: data: Data -> float[]

@@ -15,9 +15,9 @@ type internal MisfitNoise =
 
     static member private IsBody(precision: float) : bool = precision * 36.0 > 1.0
 
-    /// Standard deviations from an eighth to the widest that a double holds. From each to the next, the log weight falls
-    /// by `fall` up to the tail, and there as a Student-t's does.
-    static member private Falling(fall: float) : MisfitNoise =
+    /// The shape before anything is learnt: standard deviations from an eighth to the widest that a double holds, whose
+    /// weights fall as a Student-t's do. It discounts a row beyond about ten errors.
+    static member Initial: MisfitNoise =
         let powers =
             Array.unfold
                 (fun power ->
@@ -28,20 +28,11 @@ type internal MisfitNoise =
                 -3.0
 
         let logWeight (power: float) =
-            if power < 0.0 then
-                8.0 * power
-            else
-                -2.0 * power - (fall - 2.0) * min power 3.0
+            if power < 0.0 then 8.0 * power else -2.0 * power
 
         {
             Errors = Mixing.ofLogWeights (powers |> Array.map (fun power -> 0.25 ** power)) (Array.map logWeight powers)
         }
-
-    /// The shape before anything is learnt. It discounts a row beyond about ten errors.
-    static member Doubting: MisfitNoise = MisfitNoise.Falling 2.0
-
-    /// A shape that is Gaussian to eight errors, and discounts a row beyond about thirty.
-    static member Trusting: MisfitNoise = MisfitNoise.Falling Tuning.TrustingFall
 
     /// The atoms that these errors, in standard deviations, could have come from.
     member private this.Reaching(errors: float[]) : Quadrature =
@@ -161,7 +152,7 @@ type internal MisfitNoise =
         // Expectation maximisation, with the first weights as a slight prior.
         member this.Learn(readings, cavities, copies) =
             let errors, prior =
-                MisfitNoise.Standardise(readings, cavities), MisfitNoise.Doubting.Errors.Quadrature.Value
+                MisfitNoise.Standardise(readings, cavities), MisfitNoise.Initial.Errors.Quadrature.Value
 
             let improve (current: MisfitNoise) (_: int) =
                 let rule = current.Reaching errors

@@ -1,7 +1,12 @@
 namespace Ep.Core
 
+#nowarn "9"
+
 open System
+open System.Numerics
+open System.Runtime.CompilerServices
 open Ep.Core.Numerics
+open Ep.Core.Numerics.Tile
 
 /// How the noise variance varies: its log gains Σ weight · feature, softly limited. The features are each input's rank among the
 /// training rows, from −1 to 1, and Gaussian bumps over those ranks. Ranks level off, so the noise beyond the data is
@@ -21,34 +26,6 @@ type internal NoiseField =
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal NoiseField =
-    /// A value that several knots share takes the middle of their ranks.
-    let private middle (knots: float[]) (knot: int) : float =
-        let mutable first = knot
-        let mutable last = knot
-
-        while first > 0 && knots[first - 1] = knots[knot] do
-            first <- first - 1
-
-        while last + 1 < knots.Length && knots[last + 1] = knots[knot] do
-            last <- last + 1
-
-        float (first + last) / float (knots.Length - 1) - 1.0
-
-    let private rank (knots: float[]) (value: float) : float =
-        let mutable above = 0
-
-        while above < knots.Length - 1 && knots[above] < value do
-            above <- above + 1
-
-        if above = 0 || knots[above] <= value then
-            middle knots above
-        else
-            let low = middle knots (above - 1)
-
-            low
-            + (middle knots above - low) * (value - knots[above - 1])
-              / (knots[above] - knots[above - 1])
-
     let private squaredGap (centre: float[]) (ranks: float[]) : float =
         let mutable sum = 0.0
 
@@ -57,44 +34,78 @@ module internal NoiseField =
 
         sum
 
-    let private write (field: NoiseField) (inputs: Inputs) (row: int) (features: float[]) : unit =
-        for column in 0 .. field.Knots.Length - 1 do
-            features[column] <- rank field.Knots[column] inputs.Values[column, row]
+    /// Writes the features of one panel of inputs.
+    [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
+    let private write (field: NoiseField, ranks: Ranks[]) (source: nativeptr<float>) (target: nativeptr<float>) : unit =
+        for column in 0 .. ranks.Length - 1 do
+            sweep Side (fun offset ->
+                store
+                    target
+                    (column * Side + offset)
+                    (Ranks.apply ranks[column] (load source (column * Side + offset))))
 
         for k in 0 .. field.Centres.Length - 1 do
-            features[field.Knots.Length + k] <-
-                exp (-0.5 * squaredGap field.Centres[k] features / (field.Width * field.Width))
+            let centre = field.Centres[k]
 
-    /// The log of the noise variance at these features, as a share of its reach.
-    let private share (field: NoiseField) : float[] -> float =
-        let weights = field.Weights |> Array.map (Parameter.valueOr 0.0)
-        let level = Strips.dot weights field.Levels
-        fun features -> tanh ((Strips.dot weights features - level) / Tuning.NoiseReach)
+            sweep Side (fun offset ->
+                let mutable sum = Vector<float>.Zero
+
+                for column in 0 .. centre.Length - 1 do
+                    let gap = load target (column * Side + offset) - splat centre[column]
+                    sum <- fma gap gap sum
+
+                store
+                    target
+                    ((ranks.Length + k) * Side + offset)
+                    (Decay.exp (sum * (0.5 / (field.Width * field.Width)))))
+
+    /// Calls `visit firstRow features shares` for each panel. A share is the log of a row's noise variance over its reach.
+    let private overPanels (field: NoiseField) (inputs: Inputs) (visit: int -> Panels -> float[] -> unit) : unit =
+        let weights, ranks =
+            field.Weights |> Array.map (Parameter.valueOr 0.0), Array.map Ranks.ofKnots field.Knots
+
+        let features, sums, level =
+            Panels(weights.Length, Side), Array.zeroCreate Side, Strips.dot weights field.Levels
+
+        for panel in 0 .. inputs.Values.Count - 1 do
+            write (field, ranks) (inputs.Values.Row(0, panel)) (features.Row(0, 0))
+            Strips.weightedSums features 0 weights.Length weights (sums.AsSpan())
+
+            Array.init (min Side (inputs.Count - panel * Side)) (fun k -> tanh ((sums[k] - level) / Tuning.NoiseReach))
+            |> visit (panel * Side) features
+
+        GC.KeepAlive inputs
 
     /// The gradient in the weights, from that in the log of each row's noise variance.
     let contract (field: NoiseField) (inputs: Inputs) (slopes: float[]) : float[] =
-        let features, sums, shareAt =
-            Array.zeroCreate field.Levels.Length, Array.zeroCreate<float> field.Levels.Length, share field
+        let sums = Array.zeroCreate<float> field.Levels.Length
 
-        for row in 0 .. inputs.Count - 1 do
-            write field inputs row features
-            let slope = slopes[row] * (1.0 - Scalars.square (shareAt features))
-            Strips.addScaled slope features (sums.AsSpan())
-            Strips.addScaled -slope field.Levels (sums.AsSpan())
+        overPanels field inputs (fun first features shares ->
+            let own = Array.zeroCreate Side
+
+            shares
+            |> Array.iteri (fun k share -> own[k] <- slopes[first + k] * (1.0 - share * share))
+
+            let all = Array.sum own
+
+            for feature in 0 .. sums.Length - 1 do
+                let values = features.Row(feature, 0)
+
+                sums[feature] <-
+                    sums[feature] - all * field.Levels[feature]
+                    + total Side (fun offset -> load values offset * Vector<float>(own, offset)))
 
         sums
 
     /// The noise variance at each row, as a multiple of the typical one.
-    let factors (engine: Engine) (field: NoiseField) (inputs: Inputs) : float[] =
-        let shareAt = share field
+    let factors (field: NoiseField) (inputs: Inputs) : float[] =
+        let result = Array.zeroCreate inputs.Count
 
-        Engine.initWith
-            (Engine.sizedFor (500.0 * float inputs.Count) engine)
-            inputs.Count
-            (fun () -> Array.zeroCreate field.Levels.Length)
-            (fun features row ->
-                write field inputs row features
-                exp (Tuning.NoiseReach * shareAt features))
+        overPanels field inputs (fun first _ shares ->
+            shares
+            |> Array.iteri (fun k share -> result[first + k] <- exp (Tuning.NoiseReach * share)))
+
+        result
 
     /// Each new centre is the row that is farthest from the others. Also gives the mean distance to the nearest centre.
     let private spread (count: int) (rows: float[][]) : float[][] * float =
@@ -124,12 +135,13 @@ module internal NoiseField =
         let inputs = Inputs.take (Scalars.subsample 0 2000 all.Count) all
 
         let knots =
-            Array.init (Inputs.width inputs) (fun column ->
-                let sorted = Array.sort (Inputs.column column inputs)
-                Array.init 17 (fun k -> sorted[k * (sorted.Length - 1) / 16]))
+            Array.init (Inputs.width inputs) (fun column -> Ranks.knots (Inputs.column column inputs))
+
+        let ranks = Array.map Ranks.ofKnots knots
 
         let centres, spacing =
-            Array.init inputs.Count (fun row -> Array.map2 rank knots (Inputs.row row inputs))
+            Array.init inputs.Count (fun row ->
+                Array.map2 (fun own value -> (Ranks.apply own (splat value))[0]) ranks (Inputs.row row inputs))
             |> spread (Tuning.noiseBumps inputs.Count knots.Length)
 
         let features = knots.Length + centres.Length

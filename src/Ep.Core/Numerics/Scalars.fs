@@ -3,7 +3,6 @@ module internal Ep.Core.Numerics.Scalars
 
 open System
 open MathNet.Numerics
-open MathNet.Numerics.Random
 
 let logTwoPi: float = log (2.0 * Math.PI)
 
@@ -69,7 +68,7 @@ let percentile (share: float) (values: float[]) : float =
 let median (values: float[]) : float = percentile 0.5 values
 
 /// The same stream on every platform and .NET version.
-let generator (seed: int) : Random = MersenneTwister(seed, false)
+let generator (seed: int) : Random = Twister seed
 
 /// `size` distinct indices below `count`, in increasing order; all of them if there are no more than that.
 let subsample (seed: int) (size: int) (count: int) : int[] =

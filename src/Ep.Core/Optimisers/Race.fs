@@ -14,8 +14,6 @@ type internal Problem<'Extra> =
         Tolerance: float
         /// Whether the loss depends on the point it is reached from, so that a step that finds no descent is not the end.
         Shifts: bool
-        /// Whether a run that has had time to settle should stop here, although it could go lower.
-        Halts: Evaluation<'Extra> -> bool
     }
 
 /// Which optimiser runs, for how long, and who hears of it.
@@ -96,11 +94,7 @@ module internal Race =
             && List.max recent - List.min recent < slack * problem.Tolerance
         then
             { next with Converged = true }
-        elif
-            problem.Shifts
-            && (stalled (2 * window) problem.Tolerance losses
-                || run.Taken >= 2 * window && problem.Halts point)
-        then
+        elif problem.Shifts && stalled (2 * window) problem.Tolerance losses then
             { next with Converged = true }
         else
             let evaluate = problem.From point
@@ -158,9 +152,9 @@ module internal Race =
 
         current
 
-    /// Advances all runs in rounds, and drops those that could not overtake the leader, or pass `bar`, at several times
-    /// their recent pace. Returns the leader once it has converged or is hopeless.
-    let below (bar: float) (schedule: Schedule) (problem: Problem<'Extra>) (runs: Run<'Extra>[]) : Run<'Extra> =
+    /// Advances all runs in rounds, and drops those that could not overtake the leader at several times
+    /// their recent pace. Returns the leader once it has converged.
+    let run (schedule: Schedule) (problem: Problem<'Extra>) (runs: Run<'Extra>[]) : Run<'Extra> =
         let steps =
             if schedule.Adam.IsSome then 80
             elif problem.Shifts then 5
@@ -184,10 +178,7 @@ module internal Race =
             let moved =
                 field |> Array.map (advanceBy steps schedule problem) |> Array.sortBy loss
 
-            field <- Array.append moved[..0] (Array.filter (couldPass (min bar (loss moved[0] - 0.2))) moved[1..])
-            going <- Array.exists (couldPass bar) field
+            field <- Array.append moved[..0] (Array.filter (couldPass (loss moved[0] - 0.2)) moved[1..])
+            going <- not (Array.forall (isOver schedule) field)
 
         Array.minBy loss field
-
-    let run (schedule: Schedule) (problem: Problem<'Extra>) (runs: Run<'Extra>[]) : Run<'Extra> =
-        below infinity schedule problem runs

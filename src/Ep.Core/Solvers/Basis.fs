@@ -24,12 +24,24 @@ module internal Basis =
     [<Literal>]
     let BlockPanels = 4
 
+    /// The basis with its points' features, as `load` needs it.
+    let ready (basis: Basis) : Basis =
+        { basis with
+            Points = Gram.withFeatures basis.Process.Covariance basis.Points
+        }
+
+    /// Room for a block of so many panels, and for its rows' features.
+    let room (basis: Basis) (panels: int) : Panels * Panels =
+        Panels(basis.U.Height, panels * Side), Panels(basis.Process.Covariance.Height, panels * Side)
+
     /// Fills `block` with k(Points, rows), from the panel `first` of the inputs on. Returns the panels used.
-    let load (basis: Basis) (inputs: Inputs) (first: int) (block: Panels) : Blocked.Range =
+    let load (basis: Basis) (inputs: Inputs) (first: int) (block: Panels, copy: Panels) : Blocked.Range =
         let count = min block.Count (covering inputs.Count - first)
 
+        let rows = Gram.copyWithFeatures basis.Process.Covariance (inputs, first) copy
+
         for panel in 0 .. count - 1 do
-            Gram.strip basis.Process.Covariance (basis.Points, basis.U.Count) (inputs, first + panel) (block, panel)
+            Gram.strip basis.Process.Covariance (basis.Points, basis.U.Count) (rows, panel) (block, panel)
 
         Blocked.range 0 count
 
@@ -62,20 +74,16 @@ module internal Basis =
         let panels = min BlockPanels inputs.Values.Count
         let blocks = (inputs.Values.Count + BlockPanels - 1) / BlockPanels
 
-        let covariance, points = Gram.withFeatures basis.Process.Covariance basis.Points
+        let own = ready basis
 
-        let ready =
-            { basis with
-                Process.Covariance = covariance
-                Points = points
-            }
+        Engine.runWith engine blocks (fun () -> room basis panels) (fun (block, copy) task ->
+            let first = task * BlockPanels * Side
 
-        let scratch () =
-            Panels(basis.U.Height, panels * Side), Panels(Inputs.width points, panels * Side)
-
-        Engine.runWith engine blocks scratch (fun (block, copy) task ->
-            let rows = Gram.copyWithFeatures covariance (inputs, task * BlockPanels) copy
-            visit block (load ready rows 0 block) (task * BlockPanels * Side) rows.Count)
+            visit
+                block
+                (load own inputs (task * BlockPanels) (block, copy))
+                first
+                (min (panels * Side) (inputs.Count - first)))
 
     let means (engine: Engine) (basis: Basis) (inputs: Inputs) : float[] =
         let result = Array.zeroCreate inputs.Count

@@ -115,22 +115,24 @@ let private gradient
     let alpha, evidence = weights regression u
 
     if evidence.Mahalanobis < infinity then
-        let covariance, inputs =
-            Gram.withFeatures regression.Process.Covariance regression.Inputs
-
+        let covariance = regression.Process.Covariance
         let sites = regression.Sites
         let c, diagonal = weight evidence.Mahalanobis, Blocked.invertFactor engine u spare
 
-        let parts =
-            Array.init spare.Count (fun _ -> Array.zeroCreate (covariance.Size + 16))
+        let ofKernel () =
+            let inputs, parts =
+                Gram.withFeatures covariance regression.Inputs,
+                Array.init spare.Count (fun _ -> Array.zeroCreate (covariance.Size + 16))
 
-        Blocked.inverse engine spare u (fun task i j ->
-            Gram.contractTile (covariance, inputs) (c, alpha, u) (i, j) parts[task])
+            Blocked.inverse engine spare u (fun task i j ->
+                Gram.contractTile (covariance, inputs) (c, alpha, u) (i, j) parts[task])
+
+            Array.init covariance.Size (fun k -> parts |> Array.sumBy (fun part -> part[k]))
 
         Some
             {
                 At = evidence
-                OfKernel = Array.init covariance.Size (fun k -> parts |> Array.sumBy (fun part -> part[k]))
+                OfKernel = lazy (ofKernel ())
                 OfSites =
                     {
                         Means = Array.init sites.Means.Length (fun i -> -c * alpha[i])

@@ -59,8 +59,9 @@ type internal ISolver =
 type internal Gradient =
     {
         At: Evidence
-        /// In the kernel's parameters, in the order of `Terms.mapParameters`.
-        OfKernel: float[]
+        /// In the kernel's parameters, in the order of `Terms.mapParameters`. It is half of the work, and can be had only
+        /// until the solver's next use.
+        OfKernel: Lazy<float[]>
         /// In each site's mean, and in the log of its variance.
         OfSites: Moments
         /// The cavities, which come with a gradient at no further cost.

@@ -23,12 +23,18 @@ let activeColumns (sizes: Standardisation) (term: Term) : int =
     |> Array.filter (fun column -> sizes.Deviations[column] > 0.0)
     |> Array.length
 
-let private fillTerm (sizes: Standardisation) (variance: float) (shrink: float) (term: Term) : Term =
+let private fillTerm
+    (sizes: Standardisation, isBent: int -> bool)
+    (variance: float)
+    (shrink: float)
+    (term: Term)
+    : Term =
     let columns = term.Columns.Value
     let root = sqrt (float (max 1 (activeColumns sizes term)))
 
     let length (column: int) =
         match term.Form with
+        | _ when term.Purpose.IsTable -> Table.firstLength sizes isBent term column
         | Form.Periodic -> root
         | Form.Linear -> root * sizes.Deviations[column]
         | _ -> 2.0 * root * shrink * sizes.Deviations[column]
@@ -43,13 +49,22 @@ let private fillTerm (sizes: Standardisation) (variance: float) (shrink: float) 
             None
 
     let perColumn (start: int -> float) (k: int) (parameter: Parameter) =
-        if sizes.Deviations[columns[k]] = 0.0 && parameter.Value.IsNone then
+        if
+            sizes.Deviations[columns[k]] = 0.0
+            && parameter.Value.IsNone
+            && k < columns.Length - term.Kinds.Categories.Length
+        then
             Parameter.fixedAt Ignored
         else
             orElse (start columns[k]) parameter
 
     { term with
-        Variance = orElse variance term.Variance
+        Variance =
+            // The slopes' own length scales set their size.
+            if Table.isSlopes term && term.Variance = Parameter.auto then
+                Parameter.fixedAt variance
+            else
+                orElse variance term.Variance
         LengthScales =
             term.LengthScales
             |> Array.mapi (perColumn (fun column -> defaultArg common (length column)))
@@ -70,10 +85,17 @@ let private fillTerm (sizes: Standardisation) (variance: float) (shrink: float) 
     }
 
 /// Summands start at different length scales, or they would stay alike. A product needs only one free variance.
-let rec private fillTree (sizes: Standardisation) (variance: float) (shrink: float) (tree: Tree<Term>) : Tree<Term> =
+let rec private fillTree
+    (sizes: Standardisation * (int -> bool))
+    (variance: float)
+    (shrink: float)
+    (tree: Tree<Term>)
+    : Tree<Term> =
     let has (test: Term -> bool) (part: Tree<Term>) = Tree.leaves part |> Array.exists test
 
     match tree with
+    | Tree.Leaf term when term.Purpose.IsTable ->
+        Tree.Leaf(fillTerm sizes (Table.firstShare term * Scalars.square (fst sizes).Spread) 1.0 term)
     | Tree.Leaf term -> Tree.Leaf(fillTerm sizes variance shrink (Groups.setApart term))
     | Tree.Sum(left, right) ->
         let rivals =
@@ -116,7 +138,13 @@ let transform (power: Parameter) (data: Data) (model: Model) : BoxCox =
          || forgiving && share (fun target -> target < 0.0) <= Tuning.FirstTailShare))
     |> Check.that "transform" $"A transform needs a positive target, but this one goes down to {lowest}."
 
-    BoxCox.create power (not forgiving || share ((=) 0.0) > Tuning.StrayShare) data.Targets
+    let headroom =
+        if power.Fixed || model.Choices.Time.IsSome then
+            Tuning.Growth
+        else
+            1.5
+
+    BoxCox.create (power, headroom) (not forgiving || share ((=) 0.0) > Tuning.StrayShare) data.Targets
 
 let noiseField (data: Data) (model: Model) : NoiseField =
     NoiseField.create (Inputs.without model.Choices.Hidden data.Inputs)
@@ -166,7 +194,7 @@ let expand (data: Data) (given: Model) : Model =
         Option.iter (Check.positive "The variance of independent noise") model.NoiseVariance.Value
 
     { model with
-        Prior.Kernel = Parts.boundKernel model width
+        Prior.Kernel = Parts.boundKernel model width |> Table.withKnots data.Inputs
         NoiseField =
             if model.NoiseField.IsNone && model.Choices.Noise = NoiseSize.varying then
                 Some(noiseField data model)
@@ -187,7 +215,12 @@ let mixingParameter (role: Role) (parameter: Parameter) : Parameter =
         parameter
 
 /// Time is never bent, since a forecast needs it to go on as it has. The globe stays round.
-let private traitParameter (sizes: Standardisation) (choices: Choices) (role: Role) (parameter: Parameter) : Parameter =
+let private isBent (sizes: Standardisation) (choices: Choices) (column: int) : bool =
+    sizes.Graded[column] && choices.Time <> Some column
+
+let private traitParameter (sizes: Standardisation) (model: Model) (role: Role) (parameter: Parameter) : Parameter =
+    let choices = model.Choices
+
     let variance, isConstant =
         sizes.Spread * sizes.Spread,
         fun (column: int) ->
@@ -196,7 +229,9 @@ let private traitParameter (sizes: Standardisation) (choices: Choices) (role: Ro
 
     match role with
     | _ when parameter.Value.IsSome -> parameter
-    | Role.Bend(_, column) when not sizes.Graded[column] || choices.Time = Some column -> Parameter.fixedAt 0.0
+    | Role.Bend(_, column) when not (isBent sizes choices column) -> Parameter.fixedAt 0.0
+    | Role.Bend(term, column) when (Parameters.terms model).[term].Purpose.IsTable ->
+        orElse (Table.firstBend sizes column) parameter
     | Role.Shear(_, column, other) when isConstant column || isConstant other -> Parameter.fixedAt 0.0
     | Role.OwnVariance(_, column) when isConstant column -> Parameter.fixedAt (max 1e-300 (1e-20 * variance))
     | Role.OwnVariance _ -> orElse (0.1 * variance / float sizes.Deviations.Length) parameter
@@ -207,19 +242,27 @@ let private traitParameter (sizes: Standardisation) (choices: Choices) (role: Ro
     | Role.Power -> orElse 1.0 parameter
     | _ -> orElse 0.0 parameter
 
-let withSpans (sizes: Standardisation) (term: Term) : Term =
+/// A slope along time goes on for ever, and any other levels off beyond the usual values.
+let private withSpans (sizes: Standardisation) (time: int option) (term: Term) : Term =
     let span (column: int) =
-        sizes.Lowest[column],
-        (if sizes.Ranges[column] > 1e-140 then
-             sizes.Ranges[column]
-         else
-             1.0)
+        if not (Table.isSlopes term) then
+            Standardisation.span
+                (if term.Purpose.IsTable then
+                     Tuning.BentDeviations
+                 else
+                     1e100)
+                sizes
+                column
+        elif time = Some column then
+            -1e100, 2e100
+        else
+            Standardisation.span Tuning.SlopeDeviations sizes column
 
-    if term.Traits = Traits.None || term.Spans.IsSome then
+    if term.Spans.IsSome || term.Traits = Traits.None && not (Table.isSlopes term) then
         term
     else
         { term with
-            Spans = Some(Array.map span term.Columns.Value)
+            Spans = Some(Array.map span (Terms.numbers term))
         }
 
 /// Gives every parameter of an expanded model a value, and leaves nothing to be chosen.
@@ -232,8 +275,8 @@ let fill (sizes: Standardisation) (model: Model) : Model =
                 Kernel =
                     {
                         Tree =
-                            fillTree sizes variance 1.0 model.Prior.Kernel.Tree
-                            |> Tree.mapi (fun _ -> withSpans sizes)
+                            fillTree (sizes, isBent sizes model.Choices) variance 1.0 model.Prior.Kernel.Tree
+                            |> Tree.mapi (fun _ -> withSpans sizes model.Choices.Time)
                         Automatic = false
                     }
                 Mean = orElse sizes.Level model.Prior.Mean
@@ -242,7 +285,7 @@ let fill (sizes: Standardisation) (model: Model) : Model =
         NoiseVariance = orElse (0.1 * variance) model.NoiseVariance
         Choices = model.Choices.Settled
     }
-    |> Parameters.map (traitParameter sizes model.Choices)
+    |> Parameters.map (traitParameter sizes model)
 
 let measure (model: Model) (data: Data) : Standardisation =
     let mean = model.Prior.Mean
@@ -266,6 +309,13 @@ let measure (model: Model) (data: Data) : Standardisation =
 
     { sizes with
         Deviations = Array.mapi round sizes.Deviations
+        Ranges =
+            sizes.Ranges
+            |> Array.mapi (fun column own ->
+                if List.contains column axes then
+                    axes |> List.map (Array.get sizes.Ranges) |> List.max
+                else
+                    own)
         Graded =
             sizes.Graded
             |> Array.mapi (fun column own -> own && not (List.contains column axes))

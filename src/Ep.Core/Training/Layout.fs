@@ -3,12 +3,15 @@ namespace Ep.Core
 open Ep.Core.Numerics
 
 /// One number that the optimiser moves: the log of a factor on its slots' starting values or, if they are signed, a
-/// shift.
+/// shift. Several may move one slot.
 [<NoComparison>]
 type internal Coordinate =
     {
         Role: Role
         Slots: int[]
+        /// The change of each slot, or of its log, that moves the coordinate by one.
+        Units: float[]
+        Belief: Hyperpriors.Spread
         /// Whether its starting value came from the data, so that other starts may replace it.
         Automatic: bool
         /// Where the data's sizes alone would put it.
@@ -19,6 +22,8 @@ type internal Coordinate =
 [<NoComparison; NoEquality>]
 type internal Layout =
     {
+        /// The model as it was given, and with every starting value.
+        Given: Model
         Start: Model
         Sizes: Standardisation
         Parameters: Parameter[]
@@ -56,6 +61,7 @@ module internal Layout =
         | Role.LayerVariance _
         | Role.OwnVariance _ -> 1e-10 * variance, 1e5 * growth * variance
         | Role.Noise -> NoiseFloor * variance, 100.0 * growth * variance
+        | Role.LengthScale(term, _) when terms[term].Purpose.IsTable -> 1e-4 * start, 1e4 * start
         | Role.LengthScale(term, _) when terms[term].Form.IsPeriodic -> 1e-2, 1e3
         | Role.LengthScale(_, column)
         | Role.Period(_, column) when sizes.Deviations[column] > 0.0 ->
@@ -70,10 +76,10 @@ module internal Layout =
         let low, high = defaultArg parameter.Bounds (-infinity, infinity)
         (if low > 0.0 || lower < 0.0 then low else min lower start), (if high < infinity then high else max upper start)
 
-    /// The change of a parameter, or of its log, that moves its coordinate by one.
-    let private unitOf (sizes: Standardisation) (role: Role) : float =
+    let private unitOf (sizes: Standardisation) (terms: Term[]) (role: Role) : float =
         match role with
         | Role.Mean -> sizes.Spread
+        | Role.LengthScale(term, _) when terms[term].Purpose.IsTable -> Table.unitOf terms[term]
         | Role.Period _ -> Tuning.PeriodUnit
         | Role.Bend _
         | Role.OwnVariance _ -> 2.0
@@ -81,12 +87,35 @@ module internal Layout =
         | Role.Power -> 0.15
         | _ -> 1.0
 
-    let toCoordinate (sizes: Standardisation) (role: Role) (start: float) (value: float) : float =
-        (if Role.isSigned role then
-             value - start
-         else
-             log (value / start))
-        / unitOf sizes role
+    let private distance (role: Role) (start: float) (value: float) : float =
+        if Role.isSigned role then
+            value - start
+        else
+            log (value / start)
+
+    /// What the length scales of table terms share: a breadth for each term, and a relevance for each input.
+    let private shared (terms: Term[]) (own: Coordinate[]) : Coordinate[] =
+        [|
+            for coordinate in own do
+                match coordinate.Role with
+                | Role.LengthScale(term, column) when terms[term].Purpose.IsTable && coordinate.Belief.IsSome ->
+                    for slot in coordinate.Slots do
+                        Role.Breadth term, slot, Table.unitOf terms[term]
+                        Role.Relevance column, slot, 0.5
+                | _ -> ()
+        |]
+        |> Array.groupBy (fun (role, _, _) -> role)
+        |> Array.map (fun (role, members) ->
+            let _, slots, units = Array.unzip3 members
+
+            {
+                Role = role
+                Slots = slots
+                Units = units
+                Belief = Hyperpriors.ofTable units[0] role
+                Automatic = true
+                Suggested = 0.0
+            })
 
     /// `model` is expanded, and its parameters may lack values.
     let create (sizes: Standardisation) (model: Model) : Layout =
@@ -94,13 +123,13 @@ module internal Layout =
         let given, slots = Parameters.all model, Parameters.all start
         let terms = Parameters.terms start
 
+        let shears =
+            slots
+            |> Array.sumBy (fun (role, own) -> if role.IsShear && not own.Fixed then 1 else 0)
+
         let suggested =
             model
-            |> Parameters.map (fun _ parameter ->
-                if parameter.Fixed then
-                    parameter
-                else
-                    { parameter with Value = None })
+            |> Parameters.map (fun _ own -> if own.Fixed then own else { own with Value = None })
             |> Initial.fill sizes
             |> Parameters.all
 
@@ -111,32 +140,47 @@ module internal Layout =
                 Role.LengthScale(term, -2)
             | role -> role
 
-        let coordinates =
-            Array.init slots.Length id
-            |> Array.filter (fun slot -> not (snd slots[slot]).Fixed)
+        let coordinate (group: int[]) =
+            let role, parameter = slots[group[0]]
+            let unit = unitOf sizes terms role
+
+            let isLeft =
+                parameter.Bounds.IsNone
+                && parameter.Prior.IsNone
+                && fst (Role.inTerm role)
+                   |> Option.exists (fun term -> terms[term].Purpose.IsTable)
+
+            {
+                Role = role
+                Slots = group
+                Units = Array.create group.Length unit
+                Belief =
+                    (if isLeft then Hyperpriors.ofTable unit role else None)
+                    |> Option.orElse (Hyperpriors.ofParts shears role)
+                Automatic = (snd given[group[0]]).Value.IsNone
+                Suggested = distance role parameter.Value.Value (snd suggested[group[0]]).Value.Value / unit
+            }
+
+        let own =
+            Scalars.where slots.Length (fun slot -> not (snd slots[slot]).Fixed)
             |> Array.groupBy key
-            |> Array.map (fun (_, group) ->
-                {
-                    Role = fst slots[group[0]]
-                    Slots = group
-                    Automatic = (snd given[group[0]]).Value.IsNone
-                    Suggested =
-                        toCoordinate
-                            sizes
-                            (fst slots[group[0]])
-                            (snd slots[group[0]]).Value.Value
-                            (snd suggested[group[0]]).Value.Value
-                })
+            |> Array.map (snd >> coordinate)
 
         let limits (coordinate: Coordinate) =
             let role, parameter = slots[coordinate.Slots[0]]
             let value = parameter.Value.Value
             let lower, upper = bounds (dataBounds sizes terms role value) parameter
-            toCoordinate sizes role value lower, toCoordinate sizes role value upper
 
+            if role = coordinate.Role then
+                distance role value lower / coordinate.Units[0], distance role value upper / coordinate.Units[0]
+            else
+                -20.0, 20.0
+
+        let coordinates = Array.append own (shared terms own)
         let lower, upper = coordinates |> Array.map limits |> Array.unzip
 
         {
+            Given = model
             Start = start
             Sizes = sizes
             Parameters = Array.map snd slots
@@ -145,23 +189,21 @@ module internal Layout =
             Sampled = false
         }
 
-    let forData (model: Model) (data: Data) : Layout =
-        create (Initial.measure model data) model
-
     let origin (layout: Layout) : float[] =
         Array.zeroCreate layout.Coordinates.Length
 
-    let startOf (layout: Layout) (coordinate: Coordinate) : float =
-        layout.Parameters[coordinate.Slots[0]].Value.Value
+    /// Where a coordinate alone gives its parameter this value.
+    let toCoordinate (layout: Layout) (coordinate: Coordinate) (value: float) : float =
+        distance coordinate.Role layout.Parameters[coordinate.Slots[0]].Value.Value value
+        / coordinate.Units[0]
 
     let private values (layout: Layout) (position: float[]) : float[] =
         let result = layout.Parameters |> Array.map _.Value.Value
 
         for coordinate, moved in Array.zip layout.Coordinates position do
-            for slot in coordinate.Slots do
+            for k in 0 .. coordinate.Slots.Length - 1 do
+                let slot, change = coordinate.Slots[k], coordinate.Units[k] * moved
                 let lower, upper = defaultArg layout.Parameters[slot].Bounds (-infinity, infinity)
-
-                let change = unitOf layout.Sizes coordinate.Role * moved
 
                 let value =
                     if Role.isSigned coordinate.Role then
@@ -181,92 +223,79 @@ module internal Layout =
         layout.Coordinates
         |> Array.mapi (fun k coordinate ->
             match value coordinate.Role with
-            | Some wanted when coordinate.Automatic ->
-                toCoordinate layout.Sizes coordinate.Role (startOf layout coordinate) wanted
+            | Some wanted when coordinate.Automatic -> toCoordinate layout coordinate wanted
             | _ -> position[k])
         |> Lbfgs.project layout.Limits
 
-    /// What a parameter is called whichever other terms its kernel has.
-    let private labels (layout: Layout) (model: Model) : Role -> string =
-        Parameters.nameOf (Array.init layout.Sizes.Centres.Length string) model
-
-    /// For each coordinate, where it lies in a model with a like kernel, if that has it.
-    let matching (layout: Layout) (model: Model) : float option[] =
-        let own, other = labels layout layout.Start, labels layout model
-
-        let found =
-            Parameters.all model
-            |> Array.map (fun (role, parameter) -> other role, parameter.Value.Value)
-            |> Map
+    /// What each coordinate is, whichever other terms its kernel has: the kind of its term, the number of like terms
+    /// before that, and its role there.
+    let private identities (layout: Layout) : (((Purpose * Form) * int) option * Role)[] =
+        let kinds =
+            Parameters.terms layout.Start |> Array.map (fun term -> term.Purpose, term.Form)
 
         layout.Coordinates
         |> Array.map (fun coordinate ->
-            found.TryFind(own coordinate.Role)
-            |> Option.map (toCoordinate layout.Sizes coordinate.Role (startOf layout coordinate)))
+            let term, role = Role.inTerm coordinate.Role
 
-    /// The position nearest to such a model.
-    let position (layout: Layout) (model: Model) : float[] =
-        matching layout model
-        |> Array.map (Option.defaultValue 0.0)
-        |> Lbfgs.project layout.Limits
+            term
+            |> Option.map (fun own -> kinds[own], (kinds[..own] |> Array.filter ((=) kinds[own])).Length),
+            role)
 
-    /// What an optimiser learnt in another layout of a like kernel, for the coordinates that this one shares.
-    let carry (source: Layout) (layout: Layout) (memory: Curvature) : Curvature =
-        let known, own =
-            source.Coordinates |> Array.map (_.Role >> labels source source.Start), labels layout layout.Start
+    /// Moves a vector from one layout to another of the same sizes. A coordinate that is new gets zero.
+    let carry (source: Layout) (layout: Layout) : float[] -> float[] =
+        let known = identities source |> Array.mapi (fun k own -> own, k) |> readOnlyDict
 
         let places =
-            layout.Coordinates
-            |> Array.map (fun coordinate -> System.Array.IndexOf(known, own coordinate.Role))
+            identities layout
+            |> Array.map (fun own -> if known.ContainsKey own then known[own] else -1)
 
-        let move (values: float[]) =
-            places |> Array.map (fun place -> if place < 0 then 0.0 else values[place])
+        fun vector -> places |> Array.map (fun place -> if place < 0 then 0.0 else vector[place])
 
-        memory |> List.map (fun (step, change) -> move step, move change)
-
-    /// The loss and its gradient in the coordinates, from a log likelihood and its gradient in the slots. Priors are
-    /// added here.
-    let loss (layout: Layout) (position: float[]) (logLikelihood: float, gradient: float[]) : float * float[] =
-        let current = values layout position
-
-        let shears =
-            layout.Coordinates |> Array.sumBy (fun own -> if own.Role.IsShear then 1 else 0)
+    /// The log density of the priors, and its gradient in the coordinates.
+    let prior (layout: Layout) (position: float[]) : float * float[] =
+        let current, isTable =
+            values layout position, Terms.hasTable layout.Start.Prior.Kernel
 
         let part (coordinate: Coordinate) (moved: float) =
-            let role, value = coordinate.Role, current[coordinate.Slots[0]]
-            let unit = unitOf layout.Sizes role
+            let role, value, unit =
+                coordinate.Role, current[coordinate.Slots[0]], coordinate.Units[0]
 
-            let density, slope =
-                match layout.Parameters[coordinate.Slots[0]].Prior |> Option.map (Prior.score value) with
-                | Some(density, slope) when Role.isSigned role -> density, slope * unit
-                | Some(density, slope) when layout.Sampled -> density + unit * moved, (slope * value + 1.0) * unit
-                | Some(density, slope) -> density, slope * value * unit
-                | None ->
-                    let scale = if role.IsMean then 1.0 else unit
+            match layout.Parameters[coordinate.Slots[0]].Prior |> Option.map (Prior.score value) with
+            | Some(density, slope) when Role.isSigned role -> density, slope * unit
+            | Some(density, slope) when layout.Sampled -> density + unit * moved, (slope * value + 1.0) * unit
+            | Some(density, slope) -> density, slope * value * unit
+            | None ->
+                let scale = if role.IsMean then 1.0 else unit
 
-                    let spread =
-                        if layout.Sampled then
-                            Hyperpriors.ofSampling shears role
-                        else
-                            Hyperpriors.ofTraining shears role
+                let density, slope =
+                    coordinate.Belief
+                    |> Option.orElse (
+                        if layout.Sampled then Hyperpriors.ofSampling role
+                        elif role.IsNoise && isTable then Hyperpriors.ofTableNoise
+                        else None
+                    )
+                    |> Hyperpriors.score (scale * (moved - coordinate.Suggested))
 
-                    let density, slope =
-                        Hyperpriors.score (scale * (moved - coordinate.Suggested)) spread
-
-                    density, slope * scale
-
-            density, -(unit * (coordinate.Slots |> Array.sumBy (Array.get gradient)) + slope)
+                density, slope * scale
 
         let densities, slopes = Array.map2 part layout.Coordinates position |> Array.unzip
-        let total = -logLikelihood - Array.sum densities
+        Array.sum densities, slopes
 
-        (if System.Double.IsFinite(total + Array.sum slopes) then
-             total
-         else
-             infinity),
-        slopes
+    /// About how many parameters the data has decided: each counts by its squared distance from its prior's centre
+    /// (MacKay 1992), and at most as one.
+    let decided (layout: Layout) (position: float[]) : float =
+        Array.zip layout.Coordinates position
+        |> Array.sumBy (fun (coordinate, moved) ->
+            match coordinate.Belief with
+            | Some(_, scale) -> min 1.0 (Scalars.square (coordinate.Units[0] * (moved - coordinate.Suggested) / scale))
+            | None -> 1.0)
 
-    let noiseCoordinate (layout: Layout) : int option =
+    /// A gradient in the coordinates, from one in the slots.
+    let gather (layout: Layout) (gradient: float[]) : float[] =
+        layout.Coordinates
+        |> Array.map (fun coordinate -> Strips.dot coordinate.Units (Scalars.take coordinate.Slots gradient))
+
+    let private noiseCoordinate (layout: Layout) : int option =
         layout.Coordinates |> Array.tryFindIndex _.Role.IsNoise
 
     /// The values that the noise variance of a trained model may take when more rows are seen. A prior holds it.

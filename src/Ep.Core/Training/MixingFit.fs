@@ -69,7 +69,6 @@ let private maximise (settings: Settings) (family: Family) (draws: Scorer[]) : F
             From = fun _ -> point
             Tolerance = 1e-5
             Shifts = false
-            Halts = fun _ -> false
         }
 
     settings.Engine.Cancellation.ThrowIfCancellationRequested()

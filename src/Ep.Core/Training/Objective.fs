@@ -1,6 +1,20 @@
 namespace Ep.Core
 
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 open Ep.Core.Numerics
+
+/// How hard one evaluation works at the sites of a likelihood that is not conjugate.
+[<NoComparison>]
+type internal Effort =
+    {
+        /// The most sweeps after the first, which stop once the sites' misfit is below `Misfit`.
+        Sweeps: int
+        Misfit: float
+        /// Whether the likelihood learns its shape as well.
+        Learns: bool
+    }
 
 /// The training loss of a shared-scale model on some data, for optimisers of your own.
 [<NoComparison; NoEquality>]
@@ -9,11 +23,10 @@ type Objective =
         {
             Layout: Layout
             Rows: Data
-            /// A factor on each row's noise variance, through which Gaussian noise stands in for a fat tail.
-            Discounts: float[] option
+            /// The training rows that each of these stands for.
+            Copies: float
+            Effort: Effort
             Solver: IDifferentiable
-            /// The latest cavities, if the likelihood is not conjugate.
-            Guess: Moments option ref
             Engine: Engine
         }
 
@@ -25,9 +38,14 @@ module Objective =
         {
             Layout = layout
             Rows = data
-            Discounts = None
+            Copies = 1.0
+            Effort =
+                {
+                    Sweeps = 2
+                    Misfit = Tuning.propagationTolerance (Data.count data)
+                    Learns = true
+                }
             Solver = Dense.inPlace (Data.count data)
-            Guess = ref None
             Engine = engine
         }
 
@@ -42,7 +60,7 @@ module Objective =
             "Independent noise has no exact likelihood. Train it with Training.fit."
             expanded.Likelihood.IsConjugate
 
-        ofLayout Engine.standard (Layout.forData expanded placed) placed
+        ofLayout Engine.standard (Layout.create (Initial.measure expanded placed) expanded) placed
 
     /// The starting position.
     let start (objective: Objective) : float[] = Layout.origin objective.Layout
@@ -53,59 +71,144 @@ module Objective =
         Array.iter (Check.finite "position") position
         Layout.model objective.Layout position
 
-    /// The log marginal likelihood, and its gradient in the order of `Parameters.all`. None if the numbers overflow.
-    let private evidence (objective: Objective) (current: Model) : (float * float[]) option =
-        let data, scale = objective.Rows, current.Prior.Scale
-        let rows, plain = Data.count data, Readings.asSites (Parts.readings current data)
+    /// The log evidence, its gradient in the order of `Parameters.all`, and the refined sites. None if the numbers
+    /// overflow. At a fixed point, the evidence has the gradient of the sites' Gaussian likelihood. Away from one it can be
+    /// far too high, so the sites' misfit counts against it.
+    let private evidence
+        (objective: Objective)
+        (current: Model)
+        (first: Approximation)
+        : (float * Lazy<float[]> * Approximation) option =
+        let data, scale, effort = objective.Rows, current.Prior.Scale, objective.Effort
 
-        let sites =
-            { plain with
-                Variances = objective.Discounts |> Option.fold (Array.map2 (*)) plain.Variances
-            }
+        let count, rows =
+            Data.count data, Propagation.matching objective.Engine current data
+
+        let regression = Parts.regression current data.Inputs first.Sites
 
         // E[ξ | y] weighs the distance in the gradient.
         let precision (distance: float) =
             exp (
-                fst (Family.scorer (rows + 2) distance scale scale)
-                - fst (Family.scorer rows distance scale scale)
+                fst (Family.scorer (count + 2) distance scale scale)
+                - fst (Family.scorer count distance scale scale)
             )
 
-        objective.Solver.Differentiate(objective.Engine, Parts.regression current data.Inputs sites, precision)
-        |> Option.map (fun gradient ->
-            let logZ, ofScale = Family.scorer rows gradient.At.Mahalanobis scale scale
+        let conclude (gradient: Gradient) (correction: float) (ofReadings: Moments) (state: Approximation) =
+            let logZ, ofScale = Family.scorer count gradient.At.Mahalanobis scale scale
 
-            logZ - 0.5 * (gradient.At.LogDeterminant + float rows * Scalars.logTwoPi)
-            + Parts.logJacobian current data,
-            Array.append (Parts.gradient current data gradient.OfKernel gradient.OfSites) ofScale)
+            logZ - 0.5 * (gradient.At.LogDeterminant + float count * Scalars.logTwoPi)
+            + Parts.logJacobian current data
+            + correction,
+            lazy (Array.append (Parts.gradient current data gradient.OfKernel.Value ofReadings) ofScale),
+            state
 
-    /// The loss and its gradient. The loss is infinite where the numbers overflow.
-    let evaluate (position: float[]) (objective: Objective) : float * float[] =
-        let current = model position objective
+        let rec settle (state: Approximation) (sweeps: int) =
+            match
+                objective.Solver.Differentiate(objective.Engine, { regression with Sites = state.Sites }, precision)
+            with
+            | None -> None
+            | Some gradient when state.Learnt.IsConjugate -> Some(conclude gradient 0.0 gradient.OfSites first)
+            | Some gradient ->
+                let cavities = gradient.LeftOut
 
-        let find () =
-            if current.Likelihood.IsConjugate then
-                evidence objective current
-            else
-                SettledEvidence.evaluate (objective.Engine, objective.Solver) objective.Guess current objective.Rows
+                let learnt =
+                    if effort.Learns then
+                        state.Learnt.Learn(rows.Readings, cavities, 1.0)
+                    else
+                        state.Learnt
 
-        match lock objective.Solver find with
-        | None -> infinity, Array.zeroCreate position.Length
-        | Some(logLikelihood, gradient) ->
-            let penalty, slopes = Family.penalty current.Prior.Scale
-            let first = gradient.Length - slopes.Length
+                let tilted = Propagation.tilt rows learnt cavities
+                let next = Propagation.refine rows cavities tilted { state with Learnt = learnt }
 
-            let penalised =
-                gradient
-                |> Array.mapi (fun k slope -> if k < first then slope else slope - slopes[k - first])
+                if next.Misfit > effort.Misfit && sweeps < effort.Sweeps then
+                    settle next (sweeps + 1)
+                else
+                    conclude
+                        gradient
+                        (Propagation.correction cavities state.Sites tilted + learnt.LogPrior count
+                         - next.Misfit)
+                        { gradient.OfSites with
+                            Variances = tilted |> Array.map _.NoiseSlope
+                        }
+                        { next with
+                            Sites = Parts.relative learnt rows.Readings next.Sites
+                        }
+                    |> Some
 
-            Layout.loss objective.Layout position (logLikelihood - penalty, penalised)
+        settle
+            { first with
+                Sites = Parts.absolute first.Learnt rows.Readings first.Sites
+            }
+            0
 
-    let internal at (objective: Objective) (position: float[]) : Evaluation<unit> =
-        let loss, gradient = evaluate position objective
+    /// The loss, its gradient if that is asked for at once, and the refined sites, which are relative to the readings.
+    let private assess
+        (objective: Objective)
+        (state: Approximation)
+        (position: float[])
+        : float * Lazy<float[]> * Approximation =
+        let layout, current = objective.Layout, model position objective
+
+        match evidence objective current state with
+        | Some(logLikelihood, gradient, refined) when abs logLikelihood < infinity ->
+            let (penalty, slopes), (prior, pulls) =
+                Family.penalty current.Prior.Scale, Layout.prior layout position
+
+            let descent () =
+                let first = gradient.Value.Length - slopes.Length
+
+                gradient.Value
+                |> Array.mapi (fun k slope -> objective.Copies * slope - (if k < first then 0.0 else slopes[k - first]))
+                |> Layout.gather layout
+                |> Array.map2 (fun pull slope -> -pull - slope) pulls
+
+            penalty - prior - objective.Copies * logLikelihood, lazy (descent ()), refined
+        | _ -> infinity, lazy (Array.zeroCreate position.Length), state
+
+    let internal loss (objective: Objective) (state: Approximation) (position: float[]) : float =
+        let value, _, _ = assess objective state position
+        value
+
+    let internal at (objective: Objective) (state: Approximation) (position: float[]) : Evaluation<Approximation> =
+        let loss, gradient, refined = assess objective state position
+        let isSound = System.Double.IsFinite(loss + Array.sum gradient.Value)
 
         {
             Position = position
-            Loss = loss
-            Gradient = gradient
-            Extra = ()
+            Loss = if isSound then loss else infinity
+            Gradient =
+                if isSound then
+                    gradient.Value
+                else
+                    Array.zeroCreate position.Length
+            Extra = if isSound then refined else state
+        }
+
+    /// The loss and its gradient. The loss is infinite where the numbers overflow.
+    let evaluate (position: float[]) (objective: Objective) : float * float[] =
+        let count = Data.count objective.Rows
+
+        let readings =
+            {
+                Means = Array.zeroCreate count
+                Variances = Array.create count 1.0
+            }
+
+        let point =
+            lock objective.Solver (fun () -> at objective (Propagation.ofSites GaussianNoise readings) position)
+
+        point.Loss, point.Gradient
+
+    let internal problem (objective: Objective) : Problem<Approximation> =
+        let isExact = objective.Layout.Start.Likelihood.IsConjugate
+
+        {
+            Box = objective.Layout.Limits
+            From = fun point -> at objective point.Extra
+            Tolerance =
+                if isExact then
+                    Tuning.ExactTolerance
+                else
+                    Tuning.propagationTolerance (Data.count objective.Rows)
+            Shifts = not isExact
         }

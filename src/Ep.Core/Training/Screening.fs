@@ -22,15 +22,22 @@ let neighbours (sizes: Standardisation) (data: Data) (count: int) (row: int) : i
 /// Whether each row lies wildly far from the median while most of its three nearest neighbours do not. A real peak
 /// has neighbours that rise with it; a sentinel such as −9999 has none.
 let wildRows (sizes: Standardisation) (data: Data) : bool[] =
-    let gaps = data.Targets |> Array.map (fun target -> abs (target - sizes.Level))
+    let gap (target: float) = abs (target - sizes.Level)
+    let sample = lazy (Scalars.subsample 0 Tuning.ScreeningRows (Data.count data))
 
     let isolated (row: int) =
-        gaps[row] >
-            10.0
-            * Scalars.median (neighbours sizes data 3 row |> Array.map (Array.get gaps))
+        let among =
+            Data.take (Array.insertAt 0 row (Array.filter ((<>) row) sample.Value)) data
 
-    gaps
-    |> Array.mapi (fun row size -> size > Tuning.WildSpreads * sizes.Spread && gaps.Length > 3 && isolated row)
+        gap data.Targets[row] >
+            10.0
+            * Scalars.median (Scalars.take (neighbours sizes among 3 0) among.Targets |> Array.map gap)
+
+    data.Targets
+    |> Array.mapi (fun row target ->
+        gap target > Tuning.WildSpreads * sizes.Spread
+        && Data.count data > 3
+        && isolated row)
 
 /// If some targets are tied, the usual step between their values and the share of rows that have the commonest.
 let ties (sizes: Standardisation) (data: Data) : (float * float) option =

@@ -6,9 +6,21 @@ open Ep.Core.Numerics
 
 let private termOf (layout: Layout) (index: int) : Term = (Parameters.terms layout.Start)[index]
 
+/// Among more inputs, the default kernel's priors leave it one optimum worth having.
+let areFew (layout: Layout) : bool =
+    (layout.Sizes.Deviations |> Array.filter (fun sd -> sd > 0.0)).Length
+    <= Tuning.FewInputs
+
+let private isSearched (layout: Layout) (term: int) : bool =
+    let own = termOf layout term
+    not own.Purpose.IsTable || Table.isSmooth own && areFew layout
+
 let private isLadder (layout: Layout) (coordinate: Coordinate) : bool =
     match coordinate.Role with
-    | Role.LengthScale(term, _) -> coordinate.Automatic && (termOf layout term).Form.IsRadial
+    | Role.LengthScale(term, _) ->
+        let own = termOf layout term
+        coordinate.Automatic && own.Form.IsRadial && not own.Purpose.IsTable
+    | Role.Breadth term -> isSearched layout term
     | _ -> false
 
 /// Logs of factors on the length scales, from 1 down to where they are a few times the spacing of the rows.
@@ -18,6 +30,7 @@ let private rungs (layout: Layout) (rows: int) : float[] =
         |> Array.filter (isLadder layout)
         |> Array.choose (fun coordinate ->
             match coordinate.Role with
+            | Role.Breadth term
             | Role.LengthScale(term, _) -> Some(max 1 (Initial.activeColumns layout.Sizes (termOf layout term)))
             | _ -> None)
 
@@ -89,12 +102,15 @@ let private periodGuesses (settings: Settings) (layout: Layout) (data: Data) : M
         |> Array.insertAt 1 (Map.map (fun _ period -> 2.0 * period) best)
         |> Array.map (fun guess -> Array.fold (share guess) Map.empty wanted)
 
-/// Starts beside `position` for the traits whose parameters are `fresh`, where "off" is a poor one: bends that spread
+/// Starts beside `position` for the traits of a kernel, where "off" is a poor one: bends that spread
 /// the rows evenly, and axes along either diagonal.
-let ofTraits (layout: Layout) (data: Data) (fresh: Role -> bool) (position: float[]) : float[][] =
+let private ofTraits (layout: Layout) (data: Data) (position: float[]) : float[][] =
     let sizes = layout.Sizes
 
-    let roles = layout.Coordinates |> Array.map _.Role |> Array.filter fresh
+    let roles =
+        layout.Coordinates
+        |> Array.map _.Role
+        |> Array.filter (Role.inTerm >> fst >> Option.exists (isSearched layout))
 
     let evening (column: int) =
         Some(
@@ -129,19 +145,25 @@ let all (settings: Settings) (layout: Layout) (data: Data) : float[][] =
     let guesses, ladder =
         periodGuesses settings layout data, rungs layout (Data.count data)
 
-    // Finer structure leaves less to the noise.
+    let hasBothLayers (term: int) =
+        let own = termOf layout term
+        own.Purpose.IsTable && own.Traits.HasFlag Traits.Rough
+
+    // Finer structure leaves less to the noise and to steps, and the default kernel's second scale takes the broad shape.
     let position (rung: float) (periods: Map<int * int, float>) =
         layout.Coordinates
         |> Array.map (fun coordinate ->
             match coordinate.Role with
-            | _ when isLadder layout coordinate -> rung
+            | _ when isLadder layout coordinate -> rung / coordinate.Units[0]
+            | Role.Variance term when coordinate.Automatic && Table.isSteps (termOf layout term) ->
+                Tuning.NoiseLadder * rung
+            | Role.Stretch(term, Traits.Multiscale) when hasBothLayers term && rung < 0.0 ->
+                Layout.toCoordinate layout coordinate (2.0 * exp -rung)
+            | Role.LayerVariance(term, Traits.Multiscale) when hasBothLayers term && rung < 0.0 ->
+                Layout.toCoordinate layout coordinate (Scalars.square layout.Sizes.Spread)
             | Role.Noise when coordinate.Automatic -> Tuning.NoiseLadder * rung
             | Role.Period(term, column) when periods.ContainsKey((term, column)) ->
-                Layout.toCoordinate
-                    layout.Sizes
-                    coordinate.Role
-                    (Layout.startOf layout coordinate)
-                    periods[(term, column)]
+                Layout.toCoordinate layout coordinate periods[(term, column)]
             | _ -> 0.0)
         |> Lbfgs.project layout.Limits
 
@@ -150,58 +172,47 @@ let all (settings: Settings) (layout: Layout) (data: Data) : float[][] =
             position rung guesses[0]
         for guess in guesses[1..] do
             position ladder[(ladder.Length - 1) / 2] guess
-        yield! ofTraits layout data (fun _ -> true) (position ladder[ladder.Length / 2] guesses[0])
+        yield! ofTraits layout data (position ladder[ladder.Length / 2] guesses[0])
         // There may be no cycle: with a period beyond the data, the term is one more smooth one.
         position (Array.last ladder) (guesses[0] |> Map.map (fun (_, column) _ -> 4.0 * layout.Sizes.Ranges[column]))
     |]
     |> Array.distinct
     |> Array.truncate settings.MostStarts
 
-/// A start beside an optimum whose leave-one-out errors show a finer scale than it has: the optimum, with the length
-/// scales of that pattern shortened in the term that has the shortest, and with less noise.
-let finer (settings: Settings) (layout: Layout) (data: Data) (errors: float[]) (optimum: float[]) : float[] option =
-    let spacings, noiseShare = Tuning.finerStart
+/// A start beside an optimum with a finer scale than it has: the length scales of a pattern are shortened in the term
+/// that has the shortest, and there is less noise.
+let finer (layout: Layout) (optimum: float[]) (pattern: Residuals.Pattern) : float[] option =
+    let (spacings, noiseShare), current =
+        Tuning.finerStart, Parameters.all (Layout.model layout optimum)
 
-    let shortened (pattern: Residuals.Pattern) =
-        let lengths =
-            [|
-                for k, coordinate in Array.indexed layout.Coordinates do
-                    match coordinate.Role with
-                    | Role.LengthScale(term, column) when
-                        isLadder layout coordinate
-                        && (coordinate.Slots.Length > 1 || Array.contains column pattern.Columns)
-                        ->
-                        let fine =
-                            log (
-                                spacings * pattern.Spacing * layout.Sizes.Deviations[column]
-                                / Layout.startOf layout coordinate
-                            )
+    let lengths =
+        [|
+            for k, coordinate in Array.indexed layout.Coordinates do
+                match coordinate.Role with
+                | Role.LengthScale(term, column) when
+                    (isLadder layout coordinate
+                     || coordinate.Automatic && Table.isSmooth (termOf layout term))
+                    && (coordinate.Slots.Length > 1 || Array.contains column pattern.Columns)
+                    ->
+                    let fine = spacings * pattern.Spacing * layout.Sizes.Deviations[column]
+                    let excess = log ((snd current[coordinate.Slots[0]]).Value.Value / fine)
+                    term, k, optimum[k] - max 1.0 excess / coordinate.Units[0], excess
+                | _ -> ()
+        |]
 
-                        term, k, min fine (optimum[k] - 1.0), optimum[k] - fine
-                    | _ -> ()
-            |]
-
-        Array.tryHead (lengths |> Array.sortBy (fun (_, _, _, excess) -> excess))
-        |> Option.map (fun (chosen, _, _, _) ->
-            layout.Coordinates
-            |> Array.mapi (fun k coordinate ->
-                match
-                    coordinate.Role, lengths |> Array.tryFind (fun (term, own, _, _) -> term = chosen && own = k)
-                with
-                | _, Some(_, _, fine, _) -> fine
-                | Role.Noise, _ -> optimum[k] + log noiseShare
-                | Role.Variance term, _ when term = chosen -> Scalars.clamp -4.0 0.0 optimum[k]
-                | _ -> optimum[k])
-            |> Lbfgs.project layout.Limits)
-
-    if settings.MostStarts > 1 && Array.exists (isLadder layout) layout.Coordinates then
-        Residuals.finer settings.Engine layout.Sizes data.Inputs errors
-        |> Option.bind shortened
-    else
-        None
+    Array.tryHead (lengths |> Array.sortBy (fun (_, _, _, excess) -> excess))
+    |> Option.map (fun (chosen, _, _, _) ->
+        layout.Coordinates
+        |> Array.mapi (fun k coordinate ->
+            match coordinate.Role, lengths |> Array.tryFind (fun (term, own, _, _) -> term = chosen && own = k) with
+            | _, Some(_, _, fine, _) -> fine
+            | Role.Noise, _ -> optimum[k] + log noiseShare
+            | Role.Variance term, _ when term = chosen -> Scalars.clamp -4.0 0.0 optimum[k]
+            | _ -> optimum[k])
+        |> Lbfgs.project layout.Limits)
 
 /// A start beside an optimum with its periods halved, since any multiple of a period fits nearly as well.
-let halved (settings: Settings) (layout: Layout) (optimum: float[]) : float[] option =
+let halved (layout: Layout) (optimum: float[]) : float[] option =
     let isFound (coordinate: Coordinate) =
         coordinate.Role.IsPeriod && coordinate.Automatic
 
@@ -211,7 +222,51 @@ let halved (settings: Settings) (layout: Layout) (optimum: float[]) : float[] op
         | Role.LengthScale(term, _) when (termOf layout term).Form.IsPeriodic -> optimum[k] + log 2.0
         | _ -> optimum[k]
 
-    if settings.MostStarts > 1 && Array.exists isFound layout.Coordinates then
+    if Array.exists isFound layout.Coordinates then
         Some(Array.mapi move layout.Coordinates |> Lbfgs.project layout.Limits)
     else
         None
+
+/// A start beside an optimum in which one input's own function, which is rough, outweighs all else. The smooth term takes it over.
+let smoother (layout: Layout) (optimum: float[]) : float[] option =
+    let current =
+        Parameters.all (Layout.model layout optimum)
+        |> Array.map (fun (role, own) -> role, own.Value.Value)
+
+    let rest =
+        current
+        |> Array.sumBy (fun (role, value) ->
+            match role with
+            | Role.Variance term when not (Table.isSlopes (termOf layout term)) -> value
+            | _ ->
+                if role.IsOwnVariance || role.IsLayerVariance || role.IsNoise then
+                    value
+                else
+                    0.0)
+
+    current
+    |> Array.tryPick (fun (role, value) ->
+        match role with
+        | Role.OwnVariance(term, column) when (termOf layout term).Purpose.IsTable && value > 0.8 * rest ->
+            let shift (own: Role) (wanted: float) =
+                log (wanted / (readOnlyDict current).[own])
+
+            let length =
+                (readOnlyDict current).[Role.Reach term] * layout.Sizes.Deviations[column]
+
+            layout.Coordinates
+            |> Array.mapi (fun k coordinate ->
+                let change =
+                    if coordinate.Role = Role.LengthScale(term, column) then
+                        shift coordinate.Role (2.0 * length)
+                    elif coordinate.Role = Role.Variance term then
+                        shift coordinate.Role (4.0 * value)
+                    elif coordinate.Role = role then
+                        -8.0
+                    else
+                        0.0
+
+                optimum[k] + change / coordinate.Units[0])
+            |> Lbfgs.project layout.Limits
+            |> Some
+        | _ -> None)

@@ -28,55 +28,41 @@ type Trained =
 /// Learns a model's parameters from data.
 [<RequireQualifiedAccess>]
 module Training =
-    /// L-BFGS from a few data-driven starts, on every core, and approximate above 3,000 rows.
+    /// On every core, with the solver that suits the rows.
     let defaults: Settings = Settings.standard
 
-    /// The pipeline: prepare the rows, choose a solver, learn, and extend the fit to every row.
-    let private run (settings: Settings) (model: Model) (data: Data) : Outcome * Posterior =
-        let solver, rows = Settings.solver settings, Duplicates.prepare model data
-        let count = Data.count rows.Used
+    /// The pipeline, on rows that have no gaps left and no faulty runs.
+    let private run (settings: Settings) (imputer: Lazy<Imputer>) (model: Model) (data: Data) : Fit * Posterior =
+        let rows = Duplicates.prepare model data
 
-        let approximate (fit: Settings -> Model -> Prepared -> Outcome) =
-            (model.Choices.Averaging.Count |> Option.forall ((=) 0))
-            |> Check.that "average" "Averaging over draws needs exact inference. Ask for that with --solver dense."
+        let stage (first: float) (last: float) =
+            Plan.create (Settings.stage first last settings) model
 
-            fit settings model rows, [||]
+        let explored = Select.explore (stage 0.0 0.25 rows.Distinct) model
+        let selected = Select.parts (stage 0.25 0.5 rows.Distinct) explored
+        let rows = Prepare.allowForGaps settings imputer selected rows
+        let last = stage 0.65 0.7 rows.Distinct
 
-        let outcome, draws =
-            match solver with
-            | SolverKind.Inducing when settings.Inducing |> Option.forall (fun points -> points < count) ->
-                approximate LargeRoute.inducing
-            | SolverKind.Neighbours when Data.count rows.Distinct <= Tuning.PilotRows ->
-                approximate LargeRoute.fewNeighbours
-            | SolverKind.Neighbours -> approximate (LargeRoute.piloted solver)
-            | SolverKind.Auto when count > Tuning.DenseRows -> approximate (LargeRoute.piloted solver)
-            | _ -> DenseRoute.fit settings model rows
+        let fit =
+            Optimise.finish (stage 0.5 0.65 rows.Distinct) selected
+            |> Select.lateNoise last
+            |> Average.widened last
 
-        outcome,
-        { Posterior.Of(settings.Engine, rows.Used, outcome.Optimum) with
-            Draws = draws
+        let optimum, settled =
+            Condition.best (stage 0.7 0.85 rows.Used) (Prepare.withCopies rows fit)
+
+
+        { fit with
+            Settled = fit.Settled && settled
+        },
+        { Posterior.Of(settings.Engine, rows.Used, optimum) with
+            Draws = Average.draws (stage 0.85 1.0 rows.Distinct) fit (rows.Used, optimum)
             Copies =
                 if Data.count rows.Used < Data.count data then
                     Some rows.Sources
                 else
                     None
         }
-
-    /// A first fit shows how much each row's missing inputs could matter. That is then part of the row's noise, on the scale
-    /// of the transform that the first fit chose.
-    let private allowForGaps (settings: Settings) (imputer: Lazy<Imputer>) (model: Model) (data: Data) : Model * Data =
-        let first, _ =
-            (Duplicates.prepare model (Data.subsample settings.Seed Tuning.ExplorationRows data)).Distinct
-            |> DenseRoute.learn settings (fun lever -> lever <= Lever.Transform) model
-
-        { model with
-            Transform = first.Optimum.Model.Transform
-            Choices =
-                { model.Choices with
-                    Transform = Transform.none
-                }
-        },
-        Gaps.blur settings.Engine imputer first.Optimum.Solution data
 
     /// Maximises the marginal likelihood over every parameter that is not fixed, and conditions on the data.
     let fit (settings: Settings) (model: Model) (data: Data) : Trained =
@@ -87,16 +73,8 @@ module Training =
             reached.Value <- max reached.Value progress.Done
             settings.Report { progress with Done = reached.Value }
 
-        // Training by neighbours makes that likelihood from the learnt one, so a model that it gave goes back to that.
-        let model =
-            if model.Likelihood :? MisfitNoise then
-                { model with
-                    Likelihood = Model.robust.Likelihood
-                }
-            else
-                model
-
-        let placed, heard = Parts.placedData model data, { settings with Report = report }
+        let model = Prepare.model data model
+        let placed = Parts.placedData model data
         let imputer = lazy (Imputer.learn model.Choices.Groups placed.Names placed.Inputs)
         let filled = Gaps.fillData imputer placed
         let expanded = Initial.expand filled model
@@ -108,24 +86,18 @@ module Training =
 
         let runs = Runs.find expanded filled
 
-        let trusted =
+        let sound =
             if runs.Length = 0 then
                 filled
             else
                 Data.take (Runs.sound runs filled) filled
 
-        let share, (ready, sound) =
-            if filled.Details.Gaps.Length = 0 then
-                0.0, (expanded, trusted)
-            else
-                0.25, allowForGaps (Settings.stage 0.0 0.25 heard) imputer expanded trusted
-
-        let outcome, posterior = run (Settings.stage share 1.0 heard) ready sound
+        let fit, posterior = run { settings with Report = report } imputer expanded sound
 
         report
             {
                 Done = 1.0
-                Value = outcome.Optimum.LogEvidence
+                Value = posterior.Optimum.LogEvidence
             }
 
         {
@@ -134,9 +106,9 @@ module Training =
                     posterior
                 else
                     Runs.restore runs filled posterior
-            Finished = outcome.Settled
-            Curve = outcome.Trace |> List.rev |> List.map (~-)
-            Notes = Warnings.about sound outcome posterior
+            Finished = fit.Settled
+            Curve = fit.Trace |> List.rev |> List.map (~-)
+            Notes = Warnings.about settings sound fit posterior
         }
 
     /// Fits a mixing distribution to independent draws, one per row, from an elliptical distribution with zero location

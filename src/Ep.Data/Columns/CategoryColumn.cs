@@ -69,8 +69,8 @@ internal static class CategoryColumn
     }
 
     /// <summary>
-    /// A cell is the level that it matches exactly, or else the only one that it matches at all. Each unseen group gets a
-    /// negative code of its own, and any other unseen value is an error unless <paramref name="unseen"/> gives it one.
+    /// A cell is the level that it matches exactly, or else the only one that it matches at all. Each unseen value gets a
+    /// negative code of its own, unless <paramref name="unseen"/> deals with it.
     /// </summary>
     public static Encoded Read(Column column, ColumnSchema trained, Func<int, double>? unseen = null)
     {
@@ -83,10 +83,7 @@ internal static class CategoryColumn
             Func<string, string>,
             (Func<string, string> Of, Lazy<ILookup<string, string>> Levels)
         >([Spelling.Composed, Spelling.Key, AsNumber], form => (form, new(() => levels.ToLookup(form))));
-        unseen ??= row =>
-            trained.Kind == ColumnKind.Group
-                ? -1 - row
-                : throw column.Error(row, $"was not seen in training. The known values are {Wording.List(levels)}.");
+        unseen ??= row => -1 - row;
         double Match(string text, int row) =>
             Missing.Is(text) && !Missing.IsAlsoAName(text) ? double.NaN
             : forms.Select(form => form.Levels.Value[form.Of(text)].ToList()).FirstOrDefault(alike => alike.Count == 1)

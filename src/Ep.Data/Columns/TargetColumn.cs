@@ -47,9 +47,17 @@ internal static class TargetColumn
 
     /// <summary>Reads a column as a model's target was read.</summary>
     public static Target Apply(Column column, Column[] used, Schema schema) =>
-        schema.TargetAsRead() is { Kind: ColumnKind.Number } trained
-            ? Numbers(Encoder.Saved(column), used, trained, schema.Outcome)
-            : new(Encoder.Apply(column, used, schema.TargetAsRead()), schema.Outcome);
+        schema.TargetAsRead() switch
+        {
+            { Kind: ColumnKind.Number } trained => Numbers(Encoder.Saved(column), used, trained, schema.Outcome),
+            { Levels: { } labels } trained => new(
+                CategoryColumn.Read(Encoder.Saved(column), trained, row =>
+                    throw column.Error(row, $"was not seen in training. The known values are {Wording.List(labels)}.")
+                ),
+                schema.Outcome
+            ),
+            var trained => new(Encoder.Apply(column, used, trained), schema.Outcome),
+        };
 
     private static bool HasLimits(Column column) =>
         column.Census.Words > 0 && Enumerable.Range(0, column.Count).Any(row => Side(column, row) != Limit.None);

@@ -11,7 +11,9 @@ open Ep.Core.Tests.Samples
 
 [<Property>]
 let ``a power is undone by its inverse, and has the slope that it states`` (Share power) (Share place) =
-    let transform = BoxCox.create (Parameter.fixedAt power) false [| 0.5; 3.0; 40.0 |]
+    let transform =
+        BoxCox.create (Parameter.fixedAt power, 10.0) false [| 0.5; 3.0; 40.0 |]
+
     let value = 1e-5 * 1e11 ** place
     let at = BoxCox.forward transform
     Expect.relative 1e-7 value (BoxCox.inverse transform (at value))

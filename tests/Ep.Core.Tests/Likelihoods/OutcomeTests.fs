@@ -38,7 +38,11 @@ let private cases: Map<string, ILikelihood * float * Details * (float -> float -
             "no", ({ Labels.Wrong = 0.0 }, 0.0, Details.none, fun noise f -> Normal.CDF(0.0, sqrt noise, -f))
             for count in [ 0; 3; 40 ] do
                 $"count {count}",
-                ({ Wrong = 0.0; Typical = 1.0 },
+                ({
+                    Wrong = 0.0
+                    Typical = 1.0
+                    Ceiling = infinity
+                 },
                  float count,
                  { Details.none with
                      Exposures = [| 2.5 |]
@@ -91,7 +95,13 @@ let ``a count's distribution is the mixture over its rate``
     (mean: float, variance: float, dispersion: float, tolerance: float)
     =
     let own =
-        ({ Wrong = 0.0; Typical = 1.0 } :> IDiscrete).Observation((mean, variance), dispersion, 1.0)
+        ({
+            Wrong = 0.0
+            Typical = 1.0
+            Ceiling = infinity
+        }
+        :> IDiscrete)
+            .Observation((mean, variance), dispersion, 1.0)
 
     let cdf count =
         over (0.0, 1.0) (fun z ->

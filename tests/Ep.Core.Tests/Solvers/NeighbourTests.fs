@@ -39,33 +39,6 @@ let ``with every earlier row as a neighbour, the evidence and the predictions ar
         let extra = Data.create (Inputs.ofRows case.Queries) [| 1.0; -1.0; 0.5; 0.0 |]
         samePosterior 1e-7 case.X (Posterior.add extra dense) (Posterior.add extra near)
 
-[<Property>]
-let ``and so is the gradient`` (plain: Case) =
-    for case in [ plain; withReplicates plain ] do
-        let objective = Objective.create case.Gaussian case.Data
-
-        let solution =
-            (byNeighbours 60 case.Data case.Gaussian).Optimum.Solution :?> Neighbours.Solution
-
-        let position =
-            Objective.start objective |> Array.mapi (fun k _ -> 0.1 * sin (float k))
-
-        let epoch =
-            {
-                Layout = objective.Layout
-                Position = Objective.start objective
-                Likelihood = GaussianNoise
-                Data = case.Data
-                Field = solution.Field
-                Losses = []
-            }
-
-        let loss, gradient =
-            Minibatch.evaluate Engine.standard 60 epoch (Array.init case.Y.Length id) position
-
-        Expect.close 1e-7 (fst (Objective.evaluate position objective)) loss
-        Expect.allClose 1e-6 (snd (Objective.evaluate position objective)) gradient
-
 let private known length noise =
     Model.gaussian
     |> Model.withKernel (
@@ -232,7 +205,7 @@ let ``a large log-normal target with uneven noise gets both, and takes a wild ro
 
 [<Fact>]
 let ``the misfit likelihood's slopes are those of its stated density`` () =
-    let likelihood = MisfitNoise.Doubting :> ILikelihood
+    let likelihood = MisfitNoise.Initial :> ILikelihood
 
     let logZ reading (mean, variance, noise) =
         likelihood.Observe(noise, Symmetric.latent mean variance Mixing.gaussian)

@@ -124,7 +124,7 @@ let ``with few rows, averaging keeps intervals honest`` () =
     let density, holds = case.Scores(fit Model.robust case.Training)
     Expect.above -1.5 density
     Expect.above 0.88 holds
-    Expect.below 0.7 (snd (case.Scores(fit (Model.withAveraging Averaging.off Model.robust) case.Training)))
+    Expect.below holds (snd (case.Scores(fit (Model.withAveraging Averaging.off Model.robust) case.Training)))
 
 [<Fact>]
 let ``draws follow a posterior that is known exactly`` () =

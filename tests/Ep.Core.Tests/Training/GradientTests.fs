@@ -7,7 +7,7 @@ open Ep.Core.Tests
 open Ep.Core.Tests.Generators
 open Ep.Core.Tests.Samples
 
-let private matchesDifferences (model: Model) data =
+let matchesDifferences (model: Model) data =
     let objective = Objective.create model data
 
     let position =

@@ -31,12 +31,61 @@ public sealed class AdaptedTests : IDisposable
     }
 
     [Fact]
+    public void An_odd_row_gets_no_absurd_count()
+    {
+        Fit("far-counts", "--outcome", "count", "--out", folder["m.json"]);
+        var found = Folder.Run(["predict", folder["m.json"], Case("far-counts-test")]);
+
+        // The largest training count is 39.
+        Assert.All(Numbers(found, "mean")[^3..], mean => Assert.InRange(mean, 10, 2 * 39));
+        Assert.All(Numbers(found, "tail_probability")[^3..], tail => Assert.InRange(tail, 0.05, 1));
+    }
+
+    [Fact]
+    public void A_new_value_of_a_category_gets_a_wider_interval_and_a_note()
+    {
+        Fit("new-category", "--out", folder["m.json"]);
+        var found = Folder.Run(["predict", folder["m.json"], Case("new-category-test")]);
+        Assert.Contains("'supplier' was not seen in training", found.Errors, StringComparison.Ordinal);
+        Assert.InRange(Numbers(found, "sd")[^1], 3 * Numbers(found, "sd")[..^1].Max(), 3);
+        Assert.InRange(Numbers(found, "truth")[^1], Numbers(found, "lower")[^1], Numbers(found, "upper")[^1]);
+    }
+
+    [Fact]
+    public void Intervals_keep_their_order_at_a_huge_offset()
+    {
+        Fit("offset", "--out", folder["m.json"]);
+        var found = Folder.Run(["predict", folder["m.json"], Case("offset")]);
+        var columns = Array.ConvertAll(["obs_lower", "lower", "mean", "upper", "obs_upper"], name =>
+            Numbers(found, name)
+        );
+        foreach (var row in Enumerable.Range(0, columns[0].Length))
+        {
+            Assert.Equal(columns.Select(column => column[row]).Order(), columns.Select(column => column[row]));
+            Assert.InRange(columns[^1][row] - columns[0][row], 1e-3, 0.2);
+        }
+    }
+
+    [Fact]
+    public void Nothing_loads_OpenSSL()
+    {
+        if (OperatingSystem.IsLinux())
+        {
+            var loaded = folder.Bash(
+                $"export LD_DEBUG=libs; $ep fit '{Case("gaps")}' --target y --incomplete use --out m.json --report r.html && $ep predict m.json '{Case("gaps-test")}' --samples 2"
+            );
+            Assert.Equal(0, loaded.Code);
+            Assert.Contains("libcoreclr", loaded.Errors, StringComparison.Ordinal);
+            Assert.DoesNotContain("ssl", loaded.Errors, StringComparison.OrdinalIgnoreCase);
+        }
+    }
+
+    [Fact]
     public void A_date_is_forecast_with_a_warning_that_it_lies_ahead()
     {
         Fit("forecast", "--out", folder["m.json"]);
         var ahead = Folder.Run(["predict", folder["m.json"], Case("forecast-test")]);
-        double[] Column(string name) =>
-            [.. ahead.Rows[1..].Select(row => Wave.Number(row[Array.IndexOf(ahead.Rows[0], name)]))];
+        double[] Column(string name) => Numbers(ahead, name);
         Assert.InRange(
             Math.Sqrt(Column("mean").Zip(Column("truth"), (mean, truth) => Math.Pow(mean - truth, 2)).Average()),
             0,
@@ -109,6 +158,9 @@ public sealed class AdaptedTests : IDisposable
     }
 
     private static string Case(string name) => Folder.InRepository($"tests/cases/{name}.csv");
+
+    private static double[] Numbers(Result found, string name) =>
+        [.. found.Rows[1..].Select(row => Wave.Number(row[Array.IndexOf(found.Rows[0], name)]))];
 
     private static string[] Strings(JsonElement json, string name) =>
         [.. json.GetProperty(name).EnumerateArray().Select(item => item.GetString()!)];

@@ -88,7 +88,6 @@ public sealed class AnswerTests : IDisposable
     [InlineData("--grid a=0..1:1", "not a number of points")]
     [InlineData("--grid a=low", "'low' is not a number")]
     [InlineData("--grid site=p..q", "has no range")]
-    [InlineData("--grid site=s", "not seen in training")]
     [InlineData("--ahead 3", "needs a time input")]
     [InlineData("--grid a=1 --quantiles 10,90", "strictly between 0 and 1")]
     [InlineData("--grid a=1 --above high", "takes a number")]
@@ -99,6 +98,18 @@ public sealed class AnswerTests : IDisposable
         var found = Predict(flags);
         Assert.Equal(2, found.Code);
         Assert.Contains(cause, found.Errors);
+    }
+
+    [Fact]
+    public void A_grid_may_name_a_new_value_of_a_category()
+    {
+        Fit(Mixed);
+        var found = Predict("--grid site=p|s");
+        Assert.Equal((0, 3), (found.Code, found.Rows.Length));
+        Assert.Contains(
+            "not seen in training, and is predicted as a new value, with a wider interval: 's'",
+            found.Errors
+        );
     }
 
     [Fact]

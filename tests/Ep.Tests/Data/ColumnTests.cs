@@ -53,7 +53,9 @@ public class ColumnTests
     public void Times_and_compact_dates_are_inputs()
     {
         Assert.Equal([0.25, 1.5], Wave.Read("t\n06:00\n36:00:00\n").Numbers("t"));
-        var fit = Wave.Read("date,y\n20240130,0\n20240131,1\n20240202,3\n20240203,4\n").Select("y").Fit();
+        var fit = Wave.Read("date,y\n20240130,0\n20240131,1\n20240202,3\n20240203,4\n")
+            .Select("y")
+            .Fit(new() { Average = Averaging.Off });
         Assert.Equal(2, fit.Predict(Wave.Read("date\n20240201\n"))[0]!.Mean, 0.01);
     }
 
@@ -91,10 +93,11 @@ public class ColumnTests
         Assert.Equal([10.5, 20.5], fit.Predict(Wave.Read("site\nSouth\nNone\n")).Select(row => row!.Mean), (a, b) =>
             Math.Abs(a - b) < 0.3
         );
-        Assert.Contains(
-            "line 3, column 'site': 'east' was not seen in training. The known values are 'None', 'north', 'south'.",
-            Assert.Throws<InvalidDataException>(() => fit.Predict(Wave.Read("site\nnorth\neast\n"))).Message
-        );
+        var (known, unseen) = fit.Predict(Wave.Read("site\nnorth\neast\n")) is [{ } first, { } second]
+            ? (first, second)
+            : default;
+        Assert.InRange(unseen.Observation.LogDensity(0.5), -6, known.Observation.LogDensity(0.5));
+        Assert.InRange(unseen.Observation.LogDensity(20.5), -6, 0);
     }
 
     [Fact]

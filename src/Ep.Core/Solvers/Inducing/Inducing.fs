@@ -77,15 +77,6 @@ type Solution(engine: Engine, regression: Regression, prior: Basis, jitter: floa
     member _.Points: Inputs = prior.Points
     member _.Statistics: Statistics = statistics
 
-    /// The solution with every site variance multiplied by `factor`, which needs no pass over the rows.
-    member _.Rescale(engine: Engine, factor: float) : Solution =
-        let scaled =
-            { regression with
-                Sites = Moments.scaleVariances factor regression.Sites
-            }
-
-        Solution(engine, scaled, prior, jitter, Statistics.scale regression.Inputs.Count (1.0 / factor) statistics)
-
     /// The solution with more rows, whose statistics at the same points are known.
     member _.Join(engine: Engine, inputs: Inputs, sites: Moments, extra: Statistics) : Solution =
         Solution(engine, Solver.append inputs sites regression, prior, jitter, Statistics.add statistics extra)

@@ -19,9 +19,10 @@ let choose
     (least: int, most: int, tolerable: float)
     (inputs: Inputs)
     : Inputs =
-    let candidates =
-        Inputs.take (Scalars.subsample seed (max 8192 (2 * most)) inputs.Count) inputs
+    let sample =
+        Inputs.take (Scalars.subsample seed (Tuning.CandidatesPerPoint * most) inputs.Count) inputs
 
+    let candidates = Gram.withFeatures covariance sample
     let most = min most candidates.Count
     let panels = candidates.Values.Count
     let factor = Panels(most, candidates.Count)
@@ -69,4 +70,4 @@ let choose
             else
                 -1
 
-    Inputs.take (chosen.ToArray()) candidates
+    Inputs.take (chosen.ToArray()) sample

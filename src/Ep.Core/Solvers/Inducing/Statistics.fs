@@ -57,10 +57,11 @@ module internal Statistics =
 
     /// One pass over the rows.
     let gather (engine: Engine) (prior: Basis) (inputs: Inputs) (sites: Moments) : Statistics =
-        let perBlock, rows = Basis.BlockPanels * Side, inputs.Count
+        let perBlock, rows, prior =
+            Basis.BlockPanels * Side, inputs.Count, Basis.ready prior
 
         let blocks =
-            Array.init (min Blocks ((rows + perBlock - 1) / perBlock)) (fun _ -> Panels(prior.U.Height, perBlock))
+            Array.init (min Blocks ((rows + perBlock - 1) / perBlock)) (fun _ -> Basis.room prior Basis.BlockPanels)
 
         let height = blocks.Length * perBlock
         let tall = Panels(height, prior.U.Height)
@@ -80,8 +81,8 @@ module internal Statistics =
                 Array.Clear values
 
             Engine.run engine ((count + perBlock - 1) / perBlock) (fun task ->
-                let block, first = blocks[task], task * perBlock
-                let used = Basis.load prior inputs ((start + first) / Side) block
+                let block, first = fst blocks[task], task * perBlock
+                let used = Basis.load prior inputs ((start + first) / Side) blocks[task]
                 let explained = Basis.whiten engine.Width prior.U block used
                 transpose block used.Last tall (first / Side)
 
@@ -136,16 +137,6 @@ module internal Statistics =
             Squares = first.Squares + second.Squares
             Missed = first.Missed + second.Missed
             Constant = first.Constant + second.Constant
-        }
-
-    /// The statistics of the same `rows` rows, with every precision multiplied by `factor`.
-    let scale (rows: int) (factor: float) (statistics: Statistics) : Statistics =
-        {
-            Outer = upper statistics.Outer.Height (fun i j -> factor * statistics.Outer[i, j])
-            Projected = statistics.Projected |> Array.map ((*) factor)
-            Squares = factor * statistics.Squares
-            Missed = factor * statistics.Missed
-            Constant = statistics.Constant + 0.5 * float rows * log factor
         }
 
     /// The three sums, Σ λ a r, then the upper triangle of Σ λ a aᵀ column by column, for `size` inducing points.

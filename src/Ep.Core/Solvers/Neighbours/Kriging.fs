@@ -145,6 +145,7 @@ let covariance (engine: Engine) (most: int) (field: Field) (inputs: Inputs) (var
                 inputs.Values[column, point]
             else
                 places.Values[used[point - queries] * places.Width + column])
+        |> Gram.withFeatures field.Atlas.Covariance
 
     let columns =
         terms

@@ -13,11 +13,11 @@ open Ep.Core.Numerics.Tile
 [<Sealed>]
 type internal Local(width: Width, atlas: Atlas, most: int) =
     let size, columns = Side * covering (most + 1), atlas.Places.Width
-    let covariance, height = Gram.storing columns atlas.Covariance
+    let covariance = atlas.Covariance
 
     let points =
         {
-            Values = Panels(height, size)
+            Values = Panels(covariance.Height, size)
             Count = size
             Extent = lazy [||]
         }
@@ -29,14 +29,13 @@ type internal Local(width: Width, atlas: Atlas, most: int) =
         Array.zeroCreate<int> size, Array.zeroCreate<float> size, Array.zeroCreate<float> size
 
     let mutable count = 0
-    let mutable link, white = Array.empty<float>, Array.empty<float>
+    let mutable link = Array.empty<float>
 
     /// The coordinates to search from.
     member _.Query: float[] = query
 
     member _.Count: int = count
     member _.Places: int[] = places
-    member _.Variances: float[] = variances
 
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
     member private _.Put(slot: int, values: ReadOnlySpan<float>) : unit =
@@ -108,7 +107,7 @@ type internal Local(width: Width, atlas: Atlas, most: int) =
             else
                 jitter <- 100.0 * jitter
 
-        white <- Strips.forward matrix residuals
+        let white = Strips.forward matrix residuals
         link <- Array.zeroCreate size
 
         for slot in 0 .. count - 1 do
@@ -118,16 +117,3 @@ type internal Local(width: Width, atlas: Atlas, most: int) =
 
     /// After `Solve`, the weight of each site in the mean: Σ⁻¹k.
     member _.Weights() : float[] = Strips.backward matrix link
-
-    /// After `Solve`, Σ⁻¹(sites − mean).
-    member _.Alpha() : float[] =
-        white.AsSpan(count).Clear()
-        Strips.backward matrix white
-
-    /// Adds Σ left[i] · right[j] · ∂k(i, j)/∂θ to `gradient`, over the slots of the problem.
-    member this.Contract(left: float[], right: float[], gradient: float[]) : unit =
-        this.Complete()
-
-        for j in 0 .. matrix.Count - 1 do
-            for i in 0..j do
-                Gram.contractOuter (covariance, points) (left, right) (i, j) gradient

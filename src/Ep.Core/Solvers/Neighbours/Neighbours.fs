@@ -38,7 +38,8 @@ type Solution
         member _.Evidence =
             known
             |> Option.defaultWith (fun () ->
-                evidence.Value(fun () -> Vecchia.evidence engine (conditioning count regression.Inputs.Count) field))
+                evidence.Value(fun () ->
+                    Vecchia.evidence engine (conditioning count (4 * regression.Inputs.Count)) field))
 
         member _.Jitter = 0.0
 

@@ -14,17 +14,6 @@ type internal Field =
         Pooled: Moments
     }
 
-/// The gradient of a sum of some rows' scores, through their predictions.
-[<NoComparison; NoEquality>]
-type internal Sensitivity =
-    {
-        /// In the kernel's parameters.
-        InKernel: float[]
-        /// In the log of a factor on every site's variance.
-        InVariances: float
-        InLevel: float
-    }
-
 /// The training rows' predictions of one another from their nearest neighbours (Vecchia 1988).
 [<RequireQualifiedAccess>]
 module internal Vecchia =
@@ -166,77 +155,3 @@ module internal Vecchia =
                 result.Variances[row] <- spread))
 
         result
-
-    /// The terms of the evidence for these rows, as `score` rates their predictions, and the gradient of their sum.
-    /// Every site's variance counts `factor` times.
-    let differentiate
-        (engine: Engine)
-        (most: int, factor: float)
-        (field: Field)
-        (rows: int[])
-        (score: Moments -> Tilted[])
-        : Tilted[] * Sensitivity =
-        let atlas, places, most, chunk =
-            field.Atlas, field.Atlas.Places, limited field.Atlas most, 8
-
-        let beliefs, solved = Moments.zero rows.Length, Array.zeroCreate rows.Length
-
-        over engine atlas most (chunk, rows.Length) (fun local found k ->
-            let place = places.Owners[rows[k]]
-            let first = places.Starts[place]
-
-            let own =
-                System.Array.BinarySearch(places.Rows, first, places.Starts[place + 1] - first, rows[k])
-
-            local.Begin place
-            atlas.Tree.Search(local.Query, place, found)
-
-            if own > first then
-                let struct (mean, variance) = Places.pooled places field.Sites first own
-                local.Add(place, mean - field.Level, factor * variance)
-
-            for other in found.Points[.. min found.Count (most - local.Count) - 1] do
-                local.Add(other, field.Pooled.Means[other] - field.Level, factor * field.Pooled.Variances[other])
-
-            let struct (offset, variance) = local.Solve()
-            beliefs.Means[k] <- field.Level + offset
-            beliefs.Variances[k] <- variance
-
-            solved[k] <-
-                local.Places[.. local.Count - 1], local.Variances[.. local.Count - 1], local.Weights(), local.Alpha())
-
-        let tilted, size = score beliefs, atlas.Covariance.Size
-
-        let parts =
-            Array.init ((rows.Length + chunk - 1) / chunk) (fun _ -> Array.zeroCreate<float>(size + 16))
-
-        // With a = (−weights, 1) and b = (α, 0), the variance changes by aᵀ ∂Σ a and the mean by aᵀ ∂Σ b.
-        over engine atlas most (chunk, rows.Length) (fun local _ k ->
-            let (members: int[]), (variances: float[]), (weights: float[]), (alpha: float[]) =
-                solved[k]
-
-            let left, right, part =
-                Array.zeroCreate weights.Length, Array.zeroCreate weights.Length, parts[k / chunk]
-
-            local.Begin places.Owners[rows[k]]
-            left[left.Length - 1] <- 1.0
-            right[left.Length - 1] <- tilted[k].VarianceSlope
-            part[size + 1] <- part[size + 1] + tilted[k].MeanSlope * (1.0 - Array.sum weights)
-
-            for slot in 0 .. members.Length - 1 do
-                local.Add(members[slot], 0.0, 0.0)
-                left[slot] <- -weights[slot]
-                right[slot] <- tilted[k].MeanSlope * alpha[slot] - tilted[k].VarianceSlope * weights[slot]
-                part[size] <- part[size] + left[slot] * variances[slot] * right[slot]
-
-            local.Contract(left, right, part))
-
-        let total =
-            Array.init (size + 2) (fun k -> parts |> Array.sumBy (fun part -> part[k]))
-
-        tilted,
-        {
-            InKernel = total[.. size - 1]
-            InVariances = total[size]
-            InLevel = total[size + 1]
-        }

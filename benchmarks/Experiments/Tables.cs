@@ -1,0 +1,165 @@
+using Ep.Data;
+using MathNet.Numerics.Statistics;
+
+namespace Ep.Benchmarks;
+
+/// <summary>
+/// The command line beside CatBoost, on real tables. The folder's index.txt has the columns name and kind. NAME.csv has
+/// a row on each line with the target y last, and NAME.splits lists the test rows, counted from 0.
+/// </summary>
+internal sealed class Tables(DirectoryInfo folder, string python)
+{
+    public void Print(string[] sets)
+    {
+        Markdown.Header(
+            "Table",
+            "Kind",
+            "Rows",
+            "Loss",
+            "CatBoost's",
+            "Ratio",
+            "95% holds",
+            "CPU seconds",
+            "CatBoost's",
+            "MB"
+        );
+        var results = new List<(Result Own, double Ratio, double Seconds)>();
+        foreach (var (name, kind) in Index(sets))
+        {
+            using var scratch = new Scratch();
+            var (train, test) = Split(name, scratch);
+            var own = Measure(train, test, kind, scratch);
+            var peer = Child
+                .Run(python, [Path.Combine(AppContext.BaseDirectory, "Experiments", "boost.py"), train, test, kind])
+                .Numbers;
+            results.Add((own, own.Loss / peer[0], peer[1]));
+            Markdown.Row(
+                name,
+                kind,
+                $"{File.ReadLines(train).Count() - 1:N0}",
+                Figure(own.Loss),
+                Figure(peer[0]),
+                $"{own.Loss / peer[0]:F3}",
+                kind == "label" ? "" : $"{100 * own.Holds:F1}%",
+                $"{own.Seconds:F1}",
+                $"{peer[1]:F1}",
+                $"{own.PeakBytes >> 20}"
+            );
+        }
+
+        var holds = results.Select(row => row.Own.Holds).Where(double.IsFinite).Mean();
+        var (seconds, theirs) = (results.Sum(row => row.Own.Seconds), results.Sum(row => row.Seconds));
+        Console.WriteLine(
+            $"\nThe median ratio is {results.Select(row => row.Ratio).Median():F3}, and Ep is ahead on {results.Count(row => row.Ratio < 1)} of {results.Count}. Its 95% intervals hold {100 * holds:F1}%."
+        );
+        Console.WriteLine(
+            $"It takes {seconds:F0} CPU seconds, against {theirs:F0}: {seconds / theirs:F2} of CatBoost's time."
+        );
+    }
+
+    /// <summary>Fits each table of measurements as it is, and with a tenth of its targets moved by 3 to 9 sds.</summary>
+    public void PrintOutliers(string[] sets)
+    {
+        Markdown.Header("Table", "RMSE", "With outliers", "Ratio");
+        var ratios = new List<double>();
+        foreach (var (name, kind) in Index(sets).Where(entry => entry.Kind == "number"))
+        {
+            using var scratch = new Scratch();
+            var (train, test) = Split(name, scratch);
+            var (clean, dirty) = (
+                Measure(train, test, kind, scratch),
+                Measure(Spoil(train, scratch), test, kind, scratch)
+            );
+            ratios.Add(dirty.Loss / clean.Loss);
+            Markdown.Row(name, Figure(clean.Loss), Figure(dirty.Loss), $"{ratios[^1]:F3}");
+        }
+
+        Console.WriteLine($"\nThe ratio is {ratios.Average():F3} on average, and at most {ratios.Max():F3}.");
+    }
+
+    private static string Figure(double value) => value < 1000 ? $"{value:G4}" : $"{value:N0}";
+
+    private static string Spoil(string train, Scratch scratch)
+    {
+        var (lines, targets, random) = (File.ReadAllLines(train), Table.Load(train).Numbers("y"), new Random(0));
+        var sd = targets.StandardDeviation();
+        foreach (var row in Enumerable.Range(0, targets.Length).OrderBy(_ => random.Next()).Take(targets.Length / 10))
+        {
+            var moved = targets[row] + (((2 * random.Next(2)) - 1) * (3 + (6 * random.NextDouble())) * sd);
+            lines[row + 1] = $"{lines[row + 1][..lines[row + 1].LastIndexOf(',')]},{moved}";
+        }
+
+        File.WriteAllLines(scratch.PathOf("spoilt.csv"), lines);
+        return scratch.PathOf("spoilt.csv");
+    }
+
+    /// <summary>One process fits and another predicts. Both pay for starting, and the first for its summary too.</summary>
+    private static Result Measure(string train, string test, string kind, Scratch scratch)
+    {
+        var (model, output) = (scratch.PathOf("model.json"), scratch.PathOf("predictions.csv"));
+        string[] outcome = kind == "count" ? ["--outcome", "count"] : [];
+        var fit = Child.Ep([
+            "fit",
+            train,
+            "--target",
+            "y",
+            "--incomplete",
+            "use",
+            .. outcome,
+            "--threads",
+            "1",
+            "--out",
+            model,
+        ]);
+        var predict = Child.Ep("predict", model, test, "--threads", "1", "--out", output);
+        var (cells, seconds, peak) = (
+            Table.Load(output),
+            fit.CpuSeconds + predict.CpuSeconds,
+            Math.Max(fit.PeakBytes, predict.PeakBytes)
+        );
+        if (kind == "label")
+        {
+            return new(-cells.Numbers("log_density").Average(), double.NaN, seconds, peak);
+        }
+
+        var truth = cells.Numbers("y");
+        return new(
+            truth.Zip(cells.Numbers("mean"), (y, mean) => y - mean).RootMeanSquare(),
+            truth
+                .Zip(cells.Numbers("obs_lower"), cells.Numbers("obs_upper"))
+                .Average(row => row.Second <= row.First && row.First <= row.Third ? 1.0 : 0),
+            seconds,
+            peak
+        );
+    }
+
+    private IEnumerable<(string Name, string Kind)> Index(string[] sets) =>
+        File.ReadLines(Path.Combine(folder.FullName, "index.txt"))
+            .Select(line => line.Split(','))
+            .Select(row => (Name: row[0], Kind: row[1]))
+            .Where(entry =>
+                entry.Kind is "number" or "count" or "label" && (sets.Length == 0 || sets.Contains(entry.Name))
+            );
+
+    private (string Train, string Test) Split(string name, Scratch scratch)
+    {
+        var lines = File.ReadAllLines(Path.Combine(folder.FullName, $"{name}.csv"));
+        var held = File.ReadLines(Path.Combine(folder.FullName, $"{name}.splits"))
+            .First()
+            .Split([' ', ','], StringSplitOptions.RemoveEmptyEntries)
+            .Select(int.Parse)
+            .ToHashSet();
+        string Write(string file, bool isTest)
+        {
+            File.WriteAllLines(
+                scratch.PathOf(file),
+                lines.Where((_, line) => line == 0 || held.Contains(line - 1) == isTest)
+            );
+            return scratch.PathOf(file);
+        }
+
+        return (Write("train.csv", false), Write("test.csv", true));
+    }
+
+    private sealed record Result(double Loss, double Holds, double Seconds, long PeakBytes);
+}

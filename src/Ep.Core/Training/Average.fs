@@ -1,0 +1,250 @@
+/// Draws of the parameters from their posterior, for predictions to average over.
+module internal Ep.Core.Average
+
+open Ep.Core.Numerics
+
+/// A chain, and the draws that it owes.
+[<NoComparison; NoEquality>]
+type private Walk =
+    {
+        Evaluate: float[] -> Evaluation<unit>
+        Random: System.Random
+        Chain: Chain
+        Owed: int
+        Drawn: float[] list
+    }
+
+/// The draws that a model asks for. By default it has some if the rows are too few to pin its parameters, and so few that
+/// the chains take little time. A forecast rests on the slowest changes, which one series never pins.
+let count (plan: Plan) (fit: Fit) : int =
+    let rows, model = Data.count plan.Rows, fit.Layout.Start
+
+    match plan.Asked.Choices.Averaging.Count with
+    | _ when fit.Trace.IsEmpty -> 0
+    | Some asked -> asked
+    | None when
+        Plan.work model rows <= Tuning.SampledWork
+        && Settings.solver plan.Settings <= SolverKind.Dense
+        && (model.Choices.Time.IsSome || rows < 25 * fit.Layout.Parameters.Length)
+        ->
+        Tuning.Draws
+    | None -> 0
+
+/// Parameters that were fitted to the rows flatter them, by Akaike's final prediction error. Where no draws allow for
+/// that, every variance grows by that factor, which widens the intervals and leaves the means where they are.
+let widened (plan: Plan) (fit: Fit) : Fit =
+    let model, rows = fit.Layout.Start, float (Data.count plan.Rows)
+
+    let isVariance (coordinate: Coordinate) =
+        match coordinate.Role with
+        | Role.Variance _
+        | Role.LayerVariance _
+        | Role.OwnVariance _
+        | Role.Noise -> 1.0
+        | Role.Breadth term when Table.isSlopes (Parameters.terms model).[term] -> -0.5
+        | _ -> 0.0
+
+    if
+        plan.Asked.Prior.Kernel.Automatic
+        && (Parts.discrete model).IsNone
+        && count plan fit = 0
+        && not fit.Trace.IsEmpty
+    then
+        let growth =
+            log (1.0 + Tuning.Optimism * Layout.decided fit.Layout fit.Position / rows)
+
+        { fit with
+            Position =
+                Array.map2
+                    (fun own moved -> moved + isVariance own * growth / own.Units[0])
+                    fit.Layout.Coordinates
+                    fit.Position
+        }
+    else
+        fit
+
+/// For each row, the factor on its noise variance with which Gaussian noise pulls on the function as the fit's does.
+let private discounts (engine: Engine) (data: Data) (fitted: Conditioned) : float[] =
+    let rows, cavities =
+        Propagation.matching engine fitted.Model data, fitted.Cavities.Value
+
+    let own (i: int) (tilted: Tilted) =
+        let variance =
+            (rows.Readings.Values[i] - cavities.Means[i]) / tilted.MeanSlope
+            - cavities.Variances[i]
+
+        max
+            0.1
+            ((if variance > 0.0 then
+                  min 1e250 variance
+              else
+                  tilted.SiteVariance)
+             / rows.Readings.Noise[i])
+
+    let tilted = Propagation.tilt rows fitted.Model.Likelihood cavities
+    let all = Array.mapi own tilted
+    let limit = Tuning.OrdinaryDiscount * Scalars.median all
+
+    // Weighed by their squared errors, the shared variance leaves the best noise variance where it was.
+    let weight (i: int) =
+        if all[i] <= limit then
+            1e-9 + (rows.Readings.Values[i] - cavities.Means[i]) * tilted[i].MeanSlope
+        else
+            0.0
+
+    let weights = Array.init all.Length weight
+    let ordinary = Strips.dot weights all / Array.sum weights
+
+    all
+    |> Array.map (fun discount -> if discount <= limit then ordinary else discount)
+
+/// The objective that the chains walk on, and its sites. A fat tail gives the parameters a lumpy density, so Gaussian noise
+/// stands in for it, or the distrusted rows are left out.
+let private density (plan: Plan) (fit: Fit) : Objective * Approximation =
+    let engine, data = plan.Settings.Engine, plan.Rows
+
+    let all, fitted =
+        Array.init (Data.count data) id, lazy (fst (Condition.exactly engine data fit))
+
+    let rows, state =
+        if fit.Likelihood.IsConjugate || (Parts.discrete fit.Layout.Start).IsSome then
+            all, Fit.among all fit
+        elif Data.hasLimits data then
+            let sound =
+                all |> Array.filter (fst (Outliers.measuresOf data fitted.Value) >> (>) 0.5)
+
+            sound,
+            Fit.among
+                sound
+                { fit with
+                    Likelihood = EllipticalNoise.gaussian
+                }
+        else
+            all,
+            Propagation.ofSites
+                GaussianNoise
+                {
+                    Means = Array.zeroCreate all.Length
+                    Variances = discounts engine data fitted.Value
+                }
+
+    let layout =
+        { fit.Layout with
+            Sampled = true
+            Start.Likelihood = state.Learnt
+        }
+
+    { Objective.ofLayout (Engine.serial engine) layout (Data.take rows data) with
+        Effort =
+            {
+                Sweeps = Tuning.FreeSweeps
+                Misfit = 0.02
+                Learns = false
+            }
+    },
+    state
+
+/// The loss for one chain, which has a solver and sites of its own.
+let private walker (objective: Objective) (state: Approximation) : float[] -> Evaluation<unit> =
+    let own, latest =
+        { objective with
+            Solver = Dense.inPlace (Data.count objective.Rows)
+        },
+        ref state
+
+    Hamiltonian.walled objective.Layout.Limits (fun position ->
+        let point =
+            Objective.at own (Propagation.ofSites state.Learnt latest.Value.Sites) position
+
+        latest.Value <- point.Extra
+
+        {
+            Position = position
+            Loss = point.Loss
+            Gradient = point.Gradient
+            Extra = ()
+        })
+
+let private advance (warmUp: int, between: int) (turn: int) (walk: Walk) : Walk =
+    if walk.Drawn.Length = walk.Owed then
+        walk
+    else
+        let chain =
+            Hamiltonian.advance walk.Random (turn <= warmUp) walk.Evaluate walk.Chain
+
+        { walk with
+            Chain = chain
+            Drawn =
+                if turn > warmUp && (turn - warmUp) % between = 0 then
+                    chain.Point.Position :: walk.Drawn
+                else
+                    walk.Drawn
+        }
+
+/// Positions from chains that start at the density's peak. Two forget their start sooner than one.
+let private sample (plan: Plan) (total: int) (fit: Fit) : float[][] =
+    let settings, (objective, state) = plan.Settings, density plan fit
+    let seeds, limits = Scalars.generator settings.Seed, fit.Layout.Limits
+
+    let peak =
+        Race.run
+            { Settings.schedule (Settings.stage 0.0 0.1 settings) with
+                Adam = None
+            }
+            { Objective.problem objective with
+                Tolerance = 0.05
+            }
+            [| Race.start (Objective.at objective state fit.Position) |]
+
+    let evaluate = walker objective peak.Current.Extra
+    let chain = Hamiltonian.start 2.0 limits evaluate (evaluate peak.Current.Position)
+
+    let walks =
+        Array.init total id
+        |> Array.splitInto (if total > 6 then 2 else 1)
+        |> Array.map (fun share ->
+            {
+                Evaluate = walker objective peak.Current.Extra
+                Random = Scalars.generator (seeds.Next())
+                Chain = chain
+                Owed = share.Length
+                Drawn = []
+            })
+
+    let warmUp, between = Tuning.trajectories fit.Position.Length
+    let turns = warmUp + between * walks[0].Owed
+
+    for turn in 1..turns do
+        // A worker that is cancelled would hide that in an AggregateException.
+        Engine.run (Engine.sizedFor (float (Data.count plan.Rows) ** 3.0 * 10.0) settings.Engine) walks.Length (fun k ->
+            try
+                walks[k] <- advance (warmUp, between) turn walks[k]
+            with :? System.OperationCanceledException ->
+                ())
+
+        settings.Report
+            {
+                Done = 0.1 + 0.9 * float turn / float turns
+                Value = -peak.Current.Loss
+            }
+
+    walks
+    |> Array.collect (_.Drawn >> Array.ofList)
+    |> Array.map (Lbfgs.project limits)
+
+/// The posterior of `data` under each draw, starting from what the optimum believes of each row.
+let draws (plan: Plan) (fit: Fit) (data: Data, optimum: Conditioned) : Conditioned[] =
+    match count plan fit with
+    | 0 -> [||]
+    | total ->
+        let likelihood = optimum.Model.Likelihood
+
+        let settled =
+            { fit with
+                Likelihood = likelihood
+                Sites = Parts.relative likelihood (Parts.readings optimum.Model data) (Conditioned.sites optimum)
+            }
+
+        sample plan total fit
+        |> Array.map (fun position ->
+            fst (Condition.exactly plan.Settings.Engine data { settled with Position = position }))

@@ -1,0 +1,166 @@
+/// From trained parameters to a posterior that every row informs, through the solver that suits them.
+module internal Ep.Core.Condition
+
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
+open Ep.Core.Numerics
+
+/// The dense posterior with its sites settled, and whether they did settle.
+let exactly (engine: Engine) (data: Data) (fit: Fit) : Conditioned * bool =
+    if fit.Likelihood.IsConjugate then
+        Conditioned.exact engine Dense.solver (Fit.model fit) data, true
+    else
+        Propagation.ofSites fit.Likelihood (Fit.sites data fit)
+        |> Inference.converge engine Dense.solver (Fit.model fit) data
+
+/// The posterior after a few passes over the rows. Batches show little of large data, so there it learns the noise again.
+let private inPasses (plan: Plan) (fit: Fit) (solver: ISolver) (model: Model, sites: Moments) : Conditioned * bool =
+    let engine, noise = plan.Settings.Engine, Parameters.noise model
+
+    if model.Likelihood.IsConjugate then
+        Conditioned.exact engine solver model plan.Rows, true
+    else
+        let range =
+            if Data.count plan.Rows > Tuning.DenseRows then
+                Layout.noiseRange fit.Layout model
+            else
+                noise, noise
+
+        Inference.inPasses (engine, Settings.passes plan.Settings) solver range plan.Rows (model, sites)
+
+/// The mean log density of some rows under beliefs that did not see them.
+let private score (plan: Plan) (model: Model) (held: int[]) (beliefs: Moments) : float =
+    model.Likelihood.Tilt(plan.Settings.Engine, Parts.readings model (Data.take held plan.Rows), beliefs)
+    |> Array.averageBy _.LogZ
+
+let private inducing (plan: Plan) (model: Model) : ISolver =
+    let settings, data = plan.Settings, plan.Rows
+
+    let least, most =
+        settings.Inducing
+        |> Option.fold (fun _ count -> count, count) (Tuning.inducingRange (Data.count data))
+
+    Selection.choose
+        settings.Engine
+        settings.Seed
+        (Gram.compile (Inputs.width data.Inputs) model.Prior.Kernel)
+        (least, most, Tuning.MissedShare * Parts.scatter model data)
+        data.Inputs
+    |> Inducing.solver
+
+/// The fewest neighbours beyond which more do little for the held rows, and their score.
+let private neighbours (plan: Plan) (model: Model) (field: Field) (held: int[]) : int * float =
+    let rate (count: int) =
+        count, score plan model held (Kriging.heldOut plan.Settings.Engine count field held)
+
+    // Gains shrink, so a small one is the last that is worth a trial.
+    let rec grow (larger: int list) (earlier: float) (count: int, reached: float) =
+        match larger with
+        | next :: rest when reached - earlier > 2.0 * Tuning.NeighbourGain ->
+            let trial = rate next
+
+            if snd trial > reached + Tuning.NeighbourGain then
+                grow rest reached trial
+            else
+                count, reached
+        | _ -> count, reached
+
+    grow Tuning.neighbourCounts.Tail (snd (rate (Tuning.neighbourCounts.Head / 2))) (rate Tuning.neighbourCounts.Head)
+
+let private byNeighbours (plan: Plan) (fit: Fit) (count: int) (field: Field) : Conditioned * bool =
+    let found, settled =
+        inPasses
+            plan
+            fit
+            (Neighbours.forAtlas count field.Atlas)
+            (Fit.model (Fit.forNeighbours plan.Rows fit), field.Sites)
+
+    // The lists of neighbours are the largest thing here, and a posterior has no more need of them.
+    { found with
+        Solution =
+            Neighbours.Solution.Of(
+                Engine.uncancelled plan.Settings.Engine,
+                found.Solution.Regression,
+                count,
+                field.Atlas,
+                Some found.Solution.Evidence
+            )
+    },
+    settled
+
+/// The rows, ready to be searched. Training has not seen them all, so a few neighbours first refine each site.
+let private indexed (plan: Plan) (fit: Fit) : Field =
+    let engine, model, data =
+        plan.Settings.Engine, Fit.model (Fit.forNeighbours plan.Rows fit), plan.Rows
+
+    let index =
+        Places.create data.Inputs
+        |> Places.atlas engine (Gram.compile (Inputs.width data.Inputs) model.Prior.Kernel) data.Inputs
+
+    let field = Vecchia.field index (Parameters.mean model)
+
+    if model.Likelihood.IsConjugate then
+        field (Fit.sites data fit)
+    else
+        field (Fit.sites data fit)
+        |> Vecchia.cavities engine (Vecchia.nearest engine Tuning.FewNeighbours index)
+        |> Propagation.sitesFor engine model data
+        |> field
+
+let private heldOut (plan: Plan) : int[] = Plan.sample Tuning.HeldOutRows plan
+
+/// Inducing points or neighbours, whichever predict held-out rows better.
+let private byContest (plan: Plan) (fit: Fit) : Conditioned * bool =
+    let settings, model, data = plan.Settings, Fit.model fit, plan.Rows
+    let field, solver, held = indexed plan fit, inducing plan model, heldOut plan
+    let count, near = neighbours plan model field held
+
+    let sample =
+        Array.except held (Scalars.subsample (settings.Seed + 1) Tuning.TrialRows (Data.count data))
+
+    let smooth =
+        Parts.regression model (Inputs.take sample data.Inputs) (Moments.take sample field.Sites)
+        |> Solver.solve settings.Engine solver
+
+    let far = smooth.Predict(settings.Engine, Inputs.take held data.Inputs)
+
+    if score plan model held far > near then
+        let likelihood =
+            if model.Likelihood.LocalScale.IsSome then
+                plan.Asked.Likelihood.Start(Parts.readings model (Data.take held data), far)
+            else
+                model.Likelihood
+
+        inPasses plan fit solver ({ model with Likelihood = likelihood }, field.Sites)
+    else
+        byNeighbours plan fit count field
+
+/// The posterior through the solver that was asked for or that suits the rows, and whether its sites settled.
+let best (plan: Plan) (fit: Fit) : Conditioned * bool =
+    let settings, model, data = plan.Settings, Fit.model fit, plan.Rows
+    let rows = Data.count data
+
+    let approximate () =
+        plan.Asked.Choices.Averaging.Count
+        |> Option.forall ((=) 0)
+        |> Check.that "average" "Averaging over draws needs exact inference. Ask for that with --solver dense."
+
+    match Settings.solver settings with
+    | SolverKind.Inducing when settings.Inducing |> Option.forall (fun points -> points < rows) ->
+        approximate ()
+        inPasses plan fit (inducing plan model) (model, Fit.sites data fit)
+    | SolverKind.Neighbours ->
+        approximate ()
+        let field = indexed plan fit
+
+        let count =
+            settings.Neighbours
+            |> Option.defaultWith (fun () -> fst (neighbours plan model field (heldOut plan)))
+
+        byNeighbours plan fit count field
+    | SolverKind.Auto when rows > Tuning.DenseRows ->
+        approximate ()
+        byContest plan fit
+    | _ when plan.Budget.WholeSteps > 0 -> exactly settings.Engine data fit
+    | _ -> inPasses plan fit (Dense.solver.ForSweeps rows) (model, Fit.sites data fit)

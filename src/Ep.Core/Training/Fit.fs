@@ -1,0 +1,109 @@
+namespace Ep.Core
+
+open Ep.Core.Numerics
+
+/// Where training has come to.
+[<NoComparison; NoEquality>]
+type internal Fit =
+    {
+        Layout: Layout
+        Position: float[]
+        /// The likelihood with the shape that it has learnt, and each training row's site, relative to its reading.
+        Likelihood: ILikelihood
+        Sites: Moments
+        /// The least noise variance.
+        Floor: float
+        /// Whether that holds up a noise that would collapse.
+        Collapsed: bool
+        Curvature: Curvature
+        Settled: bool
+        /// The loss before each step, newest first.
+        Trace: float list
+    }
+
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal Fit =
+    let model (fit: Fit) : Model =
+        { Layout.model fit.Layout fit.Position with
+            Likelihood = fit.Likelihood
+        }
+
+    /// The state of propagation among some of the rows. Rows that training returns to can lose its trust slowly, so those
+    /// that are only hard to predict keep their say.
+    let among (rows: int[]) (fit: Fit) : Approximation =
+        (if fit.Sites.Means.Length > Tuning.PoolRows then
+             Propagation.hurried
+         else
+             Propagation.ofSites)
+            fit.Likelihood
+            (Moments.take rows fit.Sites)
+
+    /// Writes the sites of some rows into those of all.
+    let store (rows: int[]) (found: Moments) (all: Moments) : unit =
+        for k in 0 .. rows.Length - 1 do
+            all.Means[rows[k]] <- found.Means[k]
+            all.Variances[rows[k]] <- found.Variances[k]
+
+    let copySites (fit: Fit) : Moments =
+        {
+            Means = Array.copy fit.Sites.Means
+            Variances = Array.copy fit.Sites.Variances
+        }
+
+    /// The sites of the training rows, as a solver takes them.
+    let sites (data: Data) (fit: Fit) : Moments =
+        Parts.absolute fit.Likelihood (Parts.readings (model fit) data) fit.Sites
+
+    /// The fit with the sites that a guess at the function calls for.
+    let believing (engine: Engine) (data: Data) (guess: Readings -> Moments) (fit: Fit) : Fit =
+        let rows = Propagation.matching engine (model fit) data
+
+        if fit.Likelihood.IsConjugate then
+            fit
+        else
+            let state = Propagation.start rows fit.Likelihood (guess rows.Readings)
+
+            { fit with
+                Likelihood = state.Learnt
+                Sites = Parts.relative state.Learnt rows.Readings state.Sites
+            }
+
+    /// Neighbours learn the shape of each row's whole error, in place of that of its noise.
+    let forNeighbours (data: Data) (fit: Fit) : Fit =
+        if
+            fit.Likelihood.IsLearnt
+            && fit.Likelihood.LocalScale.IsNone
+            && Parts.isMeasured (model fit) data
+        then
+            { fit with
+                Likelihood = MisfitNoise.Initial
+            }
+        else
+            fit
+
+    /// The fit of a like model. What the two share stays where it is.
+    let changed (change: Model -> Model) (fit: Fit) : Fit =
+        let layout =
+            Layout.create fit.Layout.Sizes (change fit.Layout.Given)
+            |> Layout.withNoiseFloor fit.Floor
+
+        let carry = Layout.carry fit.Layout layout
+
+        { fit with
+            Layout = layout
+            Position = Lbfgs.project layout.Limits (carry fit.Position)
+            Curvature = fit.Curvature |> List.map (fun (step, change) -> carry step, carry change)
+        }
+
+    /// The dense solution on some of the rows, and those rows.
+    let solve (engine: Engine) (data: Data) (rows: int[]) (fit: Fit) : Data * ISolution =
+        let part = Data.take rows data
+
+        let own =
+            sites
+                part
+                { fit with
+                    Sites = Moments.take rows fit.Sites
+                }
+
+        part, Solver.solve engine Dense.solver (Parts.regression (model fit) part.Inputs own)

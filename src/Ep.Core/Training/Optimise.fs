@@ -1,0 +1,451 @@
+/// Moves a fit towards the best parameters: by Adam on batches, and by L-BFGS on every row where that can be afforded.
+module internal Ep.Core.Optimise
+
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
+open Ep.Core.Numerics
+
+let isIdle (plan: Plan) (fit: Fit) : bool =
+    Data.count plan.Rows < 3 || fit.Position.Length = 0
+
+let private generator (plan: Plan) (fit: Fit) : System.Random =
+    Scalars.generator (plan.Settings.Seed + 7919 * fit.Trace.Length)
+
+/// The objective of any batch. All share one solver's memory.
+let private onBatches (plan: Plan) (effort: int -> Effort) : Layout -> int[] -> Objective =
+    let solver, count = Dense.inPlace plan.Budget.Batch, Data.count plan.Rows
+
+    fun layout rows ->
+        {
+            Layout = layout
+            Rows =
+                if rows.Length = count then
+                    plan.Rows
+                else
+                    Data.take rows plan.Rows
+            Copies = float count / float rows.Length
+            Effort = effort rows.Length
+            Solver = solver
+            Engine = plan.Settings.Engine
+        }
+
+/// The share of Adam's step that a coordinate takes. Adam makes full steps of the noise in a slight gradient, and that of
+/// many shears adds up. The more cycles the rows span, the more tightly they pin a period.
+let private strides (moves: Role -> bool) (fit: Fit) : float[] =
+    let layout, current = fit.Layout, Parameters.all (Fit.model fit)
+
+    let shears =
+        layout.Coordinates
+        |> Array.sumBy (fun own -> if own.Role.IsShear then 1.0 else 0.0)
+
+    layout.Coordinates
+    |> Array.map (fun coordinate ->
+        match coordinate.Role with
+        | role when not (moves role) -> 0.0
+        | Role.Period(_, column) ->
+            min
+                1.0
+                (2.0 * (snd current[coordinate.Slots[0]]).Value.Value
+                 / layout.Sizes.Ranges[column])
+        | Role.Mean
+        | Role.NoiseWeight _ -> 0.3
+        | Role.Shear _ -> min 1.0 (3.0 / sqrt (2.0 * shears))
+        | Role.Bend _ -> 0.7
+        | Role.Noise
+        | Role.Power -> 1.5
+        | _ -> 1.0)
+
+let private stepsFrom (plan: Plan) (fit: Fit) : int =
+    let isPrecise =
+        not fit.Trace.IsEmpty
+        && List.average (List.truncate 10 fit.Trace) / float (Data.count plan.Rows)
+           - log fit.Layout.Sizes.Spread
+            <
+            Tuning.PreciseLoss
+
+    min
+        plan.Settings.MostSteps
+        (if isPrecise then
+             2 * plan.Budget.Steps
+         else
+             plan.Budget.Steps)
+
+/// Steps of Adam, whose size falls from `rate` over the second half.
+let private descend
+    (plan: Plan)
+    (rate: float, learns: bool)
+    (moves: Role -> bool)
+    (next: unit -> int[])
+    (first: Fit)
+    : Fit =
+    let effort (rows: int) =
+        {
+            Sweeps = 2
+            Misfit = 0.05 * float rows
+            Learns = learns
+        }
+
+    let objective, shares, steps =
+        onBatches plan effort first.Layout, strides moves first, stepsFrom plan first
+
+    let step (momentum: AdamState, fit: Fit) (k: int) =
+        let rows, passed = next (), float k / float steps
+        let point = Objective.at (objective rows) (Fit.among rows fit) fit.Position
+        plan.Settings.Report { Done = passed; Value = -point.Loss }
+
+        if point.Loss = infinity then
+            momentum, fit
+        else
+            let adam =
+                { Adam.defaults with
+                    Rate = rate * min 1.0 (2.0 * (1.0 - passed))
+                    Beta1 = 0.8
+                    Beta2 = 0.95
+                }
+
+            let pushed, change =
+                Adam.step adam point.Gradient (momentum, Layout.origin fit.Layout)
+
+            Fit.store rows point.Extra.Sites fit.Sites
+
+            pushed,
+            { fit with
+                Position =
+                    Array.map3 (fun own share move -> own + share * move) fit.Position shares change
+                    |> Lbfgs.project fit.Layout.Limits
+                Likelihood = point.Extra.Learnt
+                Trace = point.Loss :: fit.Trace
+            }
+
+    let own =
+        { first with
+            Sites = Fit.copySites first
+            Curvature = []
+            Settled = steps < plan.Settings.MostSteps
+        }
+
+    snd (Seq.fold step (Adam.initial, own) (seq { 0 .. steps - 1 }))
+
+/// The best of several fits of one layout, each with the nats by which it must win, after a race on these rows.
+let private race (plan: Plan) (rows: int[]) (fits: (Fit * float)[]) : Fit =
+    let first, settings = fst fits[0], plan.Settings
+
+    let objective =
+        { Objective.ofLayout settings.Engine first.Layout (Data.take rows plan.Rows) with
+            Copies =
+                if Terms.hasTable first.Layout.Start.Prior.Kernel then
+                    float (Data.count plan.Rows) / float rows.Length
+                else
+                    1.0
+        }
+
+    let start (fit: Fit, handicap: float) =
+        { Race.start (
+              Objective.at
+                  { objective with
+                      Objective.Effort.Sweeps = 5
+                  }
+                  (Fit.among rows fit)
+                  fit.Position
+          ) with
+            Memory = fit.Curvature
+            Handicap = handicap
+        }
+
+    let most =
+        if plan.Budget.WholeSteps = 0 then
+            plan.Budget.Steps
+        else
+            plan.Budget.WholeSteps
+
+    let winner =
+        Array.map start fits
+        |> Race.run
+            { Settings.schedule settings with
+                MostSteps =
+                    if settings.Adam.IsSome then
+                        settings.MostSteps
+                    else
+                        min settings.MostSteps most
+            }
+            (Objective.problem objective)
+
+    let sites = Fit.copySites first
+    Fit.store rows winner.Current.Extra.Sites sites
+
+    { first with
+        Position = winner.Current.Position
+        Likelihood = winner.Current.Extra.Learnt
+        Sites = sites
+        Curvature = winner.Memory
+        Settled = winner.Converged || winner.Taken < settings.MostSteps
+        Trace = winner.Losses @ first.Trace
+    }
+
+let private everyRow (plan: Plan) : int[] = Array.init (Data.count plan.Rows) id
+
+let private descendNear (plan: Plan) (rate: float) (fit: Fit) : Fit =
+    descend plan (rate, true) (fun _ -> true) (Batches.clustered (generator plan fit) plan (Fit.model fit)) fit
+
+/// Carries on, with near rows if not with all.
+let improve (plan: Plan) (rate: float) (fit: Fit) : Fit =
+    if plan.Budget.WholeSteps > 0 then
+        race plan (everyRow plan) [| fit, 0.0 |]
+    else
+        descendNear plan rate fit
+
+/// Carries on after parts have joined. Under priors, Adam's bounded steps find a better optimum than a line search does.
+let refine (plan: Plan) (fit: Fit) : Fit =
+    if Terms.hasTable fit.Layout.Start.Prior.Kernel then
+        descendNear plan Tuning.MiddleRate fit
+    else
+        improve plan Tuning.MiddleRate fit
+
+/// Learns the noise, and holds the rest. So few parameters can take half as many steps, and longer ones.
+let refineNoise (plan: Plan) (fit: Fit) : Fit =
+    let next = Batches.clustered (generator plan fit) plan (Fit.model fit)
+
+    descend
+        { plan with
+            Plan.Budget.Steps = (plan.Budget.Steps + 1) / 2
+        }
+        (3.0 * Tuning.MiddleRate, true)
+        (fun role -> role.IsNoise || role.IsNoiseWeight)
+        next
+        fit
+
+/// A function that gives the loss of any like fit, on rows that are the same for all.
+let judge (plan: Plan) (fit: Fit) : Fit -> float =
+    let whole =
+        if plan.Budget.WholeSteps > 0 then
+            { plan with
+                Plan.Budget.Batch = Data.count plan.Rows
+            }
+        else
+            plan
+
+    let next = Batches.clustered (generator plan fit) whole (Fit.model fit)
+
+    let objective =
+        onBatches whole (fun _ ->
+            {
+                Misfit = 0.5
+                Sweeps = 3
+                Learns = true
+            })
+
+    let batches =
+        Array.init (if whole.Budget.Batch = Data.count plan.Rows then 1 else 3) (fun _ -> next ())
+
+    fun own ->
+        batches
+        |> Array.averageBy (fun rows -> Objective.loss (objective own.Layout rows) (Fit.among rows own) own.Position)
+
+/// The winner among these starts. A sample cannot see structure finer than its own spacing, so on more rows its winner
+/// must beat the raw starts.
+let rec private search (plan: Plan) (size: int) (starts: Fit[]) : Fit =
+    let rows = Plan.sample size plan
+
+    if rows.Length <= Tuning.ScreenAbove then
+        race plan rows (starts |> Array.map (fun start -> start, 0.0))
+    else
+        let fewer = max Tuning.ScreeningRows (rows.Length / 3)
+        let screened = search (Plan.stage 0.0 0.2 plan) fewer starts
+
+        let scaled =
+            screened.Curvature
+            |> List.map (fun (step, change) -> step, change |> Array.map ((*) (float rows.Length / float fewer)))
+
+        let objective =
+            Objective.ofLayout plan.Settings.Engine screened.Layout (Data.take rows plan.Rows)
+
+        let loss (fit: Fit) =
+            Objective.loss objective (Fit.among rows fit) fit.Position
+
+        let reached = loss screened
+
+        [|
+            { screened with
+                Curvature = scaled
+                Trace = []
+            },
+            0.0
+            for start in starts do
+                if loss start < reached then
+                    start, 0.0
+        |]
+        |> race (Plan.stage 0.2 1.0 plan) rows
+
+/// From the priors' centre to near an optimum. Where there may be several, other starts race too.
+let explore (plan: Plan) (fit: Fit) : Fit =
+    let descended () =
+        descend plan (Tuning.FirstRate, false) (fun _ -> true) (Batches.scattered (generator plan fit) plan) fit
+
+    let hasPriors = Terms.hasTable fit.Layout.Start.Prior.Kernel
+
+    if isIdle plan fit then
+        fit
+    else
+        match Starts.all plan.Settings fit.Layout (Data.take (Plan.sample Tuning.NoiseRows plan) plan.Rows) with
+        | [| _ |] when hasPriors -> descended ()
+        | starts ->
+            starts
+            |> Array.mapi (fun k start ->
+                if
+                    k = 0
+                    && hasPriors
+                    && not (fit.Layout.Coordinates |> Array.exists _.Role.IsPeriod)
+                then
+                    descended ()
+                else
+                    { fit with Position = start })
+            |> search
+                plan
+                (if plan.Budget.WholeSteps > 0 then
+                     Data.count plan.Rows
+                 else
+                     Tuning.ScreenAbove)
+
+/// The rows that a fit is checked on.
+let checkedRows (plan: Plan) (fit: Fit) : int[] =
+    if plan.Budget.WholeSteps > 0 then
+        everyRow plan
+    else
+        Batches.clustered (generator plan fit) plan (Fit.model fit) ()
+
+/// Starts that a check of the fit calls for, with the nats by which each must win.
+let private rivals (plan: Plan) (fit: Fit) : (Fit * float)[] =
+    let engine, layout, model = plan.Settings.Engine, fit.Layout, Fit.model fit
+
+    let rows = checkedRows plan fit
+    let part, solution = Fit.solve engine plan.Rows rows fit
+    let cavities, readings = solution.Cavities engine, Parts.readings model part
+
+    let from (position: float[]) =
+        { fit with
+            Position = position
+            Curvature = []
+        }
+
+    // Outliers that lie together vouch for each other, unless a run begins by doubting them.
+    let isVouchedFor () =
+        let centre = Propagation.nearMedian readings
+
+        Scalars.where rows.Length (fun k ->
+            Scalars.square (readings.Values[k] - centre.Means[k]) > 25.0 * centre.Variances[k]
+            && solution.Regression.Sites.Variances[k] < 16.0 * readings.Noise[k])
+        |> (not << Array.isEmpty)
+
+    let pattern =
+        if Starts.areFew layout || not (Terms.hasTable model.Prior.Kernel) then
+            Residuals.finer engine layout.Sizes part.Inputs (Parts.errors engine model part cavities)
+        else
+            None
+
+    [|
+        for position in pattern |> Option.bind (Starts.finer layout fit.Position) |> Option.toList do
+            from position, 1.0
+        for position in Option.toList (Starts.smoother layout fit.Position) do
+            from position, 1.0
+        for position in Option.toList (Starts.halved layout fit.Position) do
+            from position, 0.1
+        if
+            plan.Budget.WholeSteps >= Tuning.MostWholeSteps
+            && not fit.Likelihood.IsConjugate
+            && Parts.isMeasured model part
+            && isVouchedFor ()
+        then
+            from (Layout.origin layout)
+            |> Fit.believing engine plan.Rows Propagation.nearMedian,
+            Tuning.doubtHandicap rows.Length
+    |]
+
+/// The fit, or a rival that beats it.
+let rec private challenge (plan: Plan) (rounds: int) (fit: Fit) : Fit =
+    match
+        (if rounds = 0 || plan.Settings.MostStarts = 1 then
+             [||]
+         else
+             rivals plan fit)
+    with
+    | [||] -> fit
+    | others when plan.Budget.WholeSteps > 0 ->
+        let best = race plan (everyRow plan) (Array.insertAt 0 (fit, 0.0) others)
+
+        if
+            best.Trace.Length > fit.Trace.Length
+            && fit.Trace.Length > 0
+            && best.Trace.Head < fit.Trace.Head - 1.0
+        then
+            challenge plan (rounds - 1) best
+        else
+            fit
+    | others ->
+        let loss = judge plan fit
+
+        others
+        |> Array.map (fun (start, handicap) -> improve plan Tuning.MiddleRate start, handicap)
+        |> Array.insertAt 0 (fit, 0.0)
+        |> Array.minBy (fun (own, handicap) -> loss own + handicap)
+        |> fst
+
+/// A learnt noise can shrink to a spike, and leave ordinary rows to its tail. That fits the training rows better than new
+/// ones, and distrusts sound rows. This is the fit with a floor against that, if it needs one.
+let uncollapsed (plan: Plan) (fit: Fit) : Fit option =
+    let engine, model = plan.Settings.Engine, Fit.model fit
+    let lowest, highest = Layout.noiseRange fit.Layout model
+
+    if
+        model.Likelihood.IsLearnt
+        && Parts.isMeasured model plan.Rows
+        && lowest < highest
+        && model.NoiseVariance.Bounds.IsNone
+        && model.Likelihood.OrdinaryVariance infinity >= Tuning.CollapseRatio
+    then
+        let part, solution = Fit.solve engine plan.Rows (checkedRows plan fit) fit
+        let cavities, noise = solution.Cavities engine, Parts.rowNoise model part
+
+        let typical (variances: float[]) =
+            Scalars.median (Array.map2 (/) variances noise)
+
+        let ordinary =
+            max
+                (typical cavities.Variances)
+                (typical (Parts.errors engine model part cavities |> Array.map Scalars.square))
+            |> model.Likelihood.OrdinaryVariance
+
+        if ordinary < Tuning.CollapseRatio then
+            None
+        else
+            Some(
+                Fit.changed
+                    id
+                    { fit with
+                        Floor = ordinary * Parameters.noise model
+                        Collapsed = true
+                    }
+            )
+    else
+        None
+
+/// To the optimum.
+let finish (plan: Plan) (fit: Fit) : Fit =
+    if isIdle plan fit then
+        fit
+    else
+        let onward (first: float) =
+            improve (Plan.stage first (first + 0.35) plan) Tuning.LastRate
+
+        // On batches, a collapse that shows already saves a stage.
+        let reached =
+            onward
+                0.0
+                (if plan.Budget.WholeSteps > 0 then
+                     fit
+                 else
+                     defaultArg (uncollapsed plan fit) fit)
+
+        uncollapsed plan reached
+        |> Option.fold (fun _ -> onward 0.35) reached
+        |> challenge (Plan.stage 0.7 1.0 plan) 3

@@ -1,0 +1,176 @@
+/// From a model and rows to the first fit.
+module internal Ep.Core.Prepare
+
+open Ep.Core.Numerics
+
+/// The model that is trained, with the default kernel spelt out and a flag for each number that is often missing. The
+/// neighbours' likelihood is made from the learnt one, so a model that has it goes back to that.
+let model (data: Data) (given: Model) : Model =
+    let kernel, choices = given.Prior.Kernel, given.Choices
+    let others = choices.Hidden @ List.collect (snd >> List.ofArray) choices.Categories
+
+    let isOftenMissing (column: int) =
+        not (List.contains column others)
+        && (Inputs.column column data.Inputs |> Array.filter System.Double.IsNaN).Length
+           >= Tuning.LeastFlagged
+
+    { given with
+        Prior.Kernel =
+            if kernel.Automatic then
+                { Table.kernel (Data.count data) (data.Names.Length - others.Length) with
+                    Automatic = true
+                }
+            else
+                kernel
+        Likelihood =
+            if given.Likelihood :? MisfitNoise then
+                Model.robust.Likelihood
+            else
+                given.Likelihood
+        Model.Choices.Flagged =
+            if
+                Parameters.terms given
+                |> Array.exists (fun term -> term.Purpose.IsTable && term.Columns.IsSome)
+            then
+                choices.Flagged
+            elif Inputs.hasGaps data.Inputs then
+                List.ofArray (Scalars.where data.Names.Length isOftenMissing)
+            else
+                []
+    }
+
+/// The power under which these positive targets lie most evenly about their median.
+let private evening (targets: float[]) : float =
+    let low, middle, high =
+        Scalars.percentile 0.15 targets, Scalars.median targets, Scalars.percentile 0.85 targets
+
+    [| 1.0; 0.75; 0.5; 0.25; 0.01 |]
+    |> Array.minBy (fun power -> abs ((high / middle) ** power + (low / middle) ** power - 2.0) / power)
+
+/// The model with a power of the target to learn, if that is left open and the rows that are `trusted` allow one. A
+/// transform would change the meaning of a mean or a variance or an error that the user gave.
+let withPower (plan: Plan) (trusted: int -> bool) (model: Model) : Model =
+    let data = plan.Rows
+    let sound = Scalars.take (Scalars.where (Data.count data) trusted) data.Targets
+    let positive = sound |> Array.filter (fun target -> target > 0.0)
+
+    let negative (targets: float[]) =
+        float (targets |> Array.filter (fun target -> target < 0.0)).Length
+        / float targets.Length
+
+    if
+        model.Transform.IsNone
+        && plan.Asked.Choices.Transform = Transform.auto
+        && (Parts.discrete model).IsNone
+        && data.Details.Errors.Length = 0
+        && Parameters.all plan.Asked
+           |> Array.forall (fun (role, own) ->
+               own = Parameter.auto || not (role.IsMean || role.IsNoise || role.IsVariance))
+        && positive.Length >= Tuning.LeastAdapted
+        && Array.max positive > 1.5 * Array.min positive
+        && negative sound
+           <= (if model.Likelihood.IsConjugate then
+                   0.0
+               else
+                   Tuning.StrayShare)
+        && negative data.Targets <= Tuning.FirstTailShare
+    then
+        { model with
+            Transform = Some(Initial.transform (Parameter.startAt (evening positive)) data model)
+        }
+    else
+        model
+
+/// The fit at the priors' centre. It trusts every row but the wild ones, and takes its scale from the same rows.
+let first (plan: Plan) (model: Model) : Fit =
+    let data, count = plan.Rows, Data.count plan.Rows
+    let plain, seen = Initial.measure model data, Parts.transformed model data
+
+    // A transform takes a reading that it does not allow to somewhere absurd.
+    let isRuledOut (row: int) =
+        model.Transform
+        |> Option.exists (fun own -> data.Targets[row] + own.Shift <= 0.0)
+
+    let wild =
+        if model.Likelihood.IsConjugate then
+            Array.create count false
+        else
+            Screening.wildRows plain seen
+            |> Array.mapi (fun row isWild -> isWild || isRuledOut row)
+
+    let guess =
+        Array.map2 (fun isWild value -> if isWild then plain.Level else value) wild seen.Targets
+
+    let deviation =
+        sqrt (
+            guess
+            |> Array.averageBy (fun value -> Scalars.square ((value - plain.Level) / plain.Spread))
+        )
+
+    // A count or a label shows only part of how far its function varies.
+    let sizes =
+        { plain with
+            Spread =
+                plain.Spread
+                * max deviation (if (Parts.discrete model).IsSome then 2.0 else 1.0)
+        }
+
+    let floor =
+        if model.Likelihood.IsConjugate then
+            0.0
+        else
+            Screening.tiedFloor plain model data
+
+    let layout = Layout.create sizes model |> Layout.withNoiseFloor floor
+
+    {
+        Layout = layout
+        Position = Lbfgs.project layout.Limits (Layout.origin layout)
+        Likelihood = model.Likelihood
+        Sites =
+            {
+                Means = Array.zeroCreate count
+                Variances = Array.create count 1.0
+            }
+        Floor = floor
+        Collapsed = false
+        Curvature = []
+        Settled = true
+        Trace = []
+    }
+    |> Fit.believing plan.Settings.Engine data (fun _ ->
+        {
+            Means = guess
+            Variances = Array.create count (0.3 * Scalars.square sizes.Spread)
+        })
+
+/// A fit shows how much each row's missing inputs could matter. That is then part of the row's noise.
+let allowForGaps (settings: Settings) (imputer: Lazy<Imputer>) (fit: Fit) (rows: Prepared) : Prepared =
+    if rows.Used.Details.Gaps.Length = 0 then
+        rows
+    else
+        let sample =
+            Scalars.subsample settings.Seed Tuning.ScreenAbove (Data.count rows.Distinct)
+
+        let allow =
+            Gaps.blur settings.Engine imputer (snd (Fit.solve settings.Engine rows.Distinct sample fit))
+
+        let distinct = allow rows.Distinct
+
+        { rows with
+            Distinct = distinct
+            Used =
+                if Data.count rows.Used = Data.count distinct then
+                    distinct
+                else
+                    allow rows.Used
+        }
+
+/// The fit of the distinct rows, with a site for each copy that is used too.
+let withCopies (rows: Prepared) (fit: Fit) : Fit =
+    if Data.count rows.Used = Data.count rows.Distinct then
+        fit
+    else
+        { fit with
+            Sites = Moments.take rows.Sources fit.Sites
+        }

@@ -1,0 +1,307 @@
+/// What a model has, where that is left open. Priors shrink most parts away in the one run, and those are then taken out.
+/// Only a season is tried apart, since no prior can say what its period is.
+module internal Ep.Core.Select
+
+open Ep.Core.Numerics
+
+let private onKernel (change: Kernel -> Kernel) (model: Model) : Model =
+    { model with
+        Model.Prior.Kernel = change model.Prior.Kernel
+    }
+
+let private onSmooth (change: Term -> Term) : Model -> Model =
+    onKernel (fun kernel ->
+        kernel
+        |> Terms.map (fun _ term -> if Table.isSmooth term then change term else term)
+        |> Terms.expand System.Int32.MaxValue)
+
+/// A period that the data does not span twice is no season. Nor is one so near another that they only beat.
+let private hasSoundSeasons (fit: Fit) : bool =
+    Parameters.terms (Fit.model fit)
+    |> Array.filter _.Form.IsPeriodic
+    |> Array.map (fun term -> fit.Layout.Sizes.Ranges[term.Columns.Value[0]] / term.Extras[0].Value.Value)
+    |> Array.append [| 0.0 |]
+    |> Array.sort
+    |> Array.pairwise
+    |> Array.forall (fun (fewer, more) -> more - fewer >= 1.9)
+
+/// The first fit and where it leads. If only distrusted rows ruled out a power of the target, it begins again with one.
+let private opening (plan: Plan) (model: Model) : Fit * Fit =
+    let from (own: Model) =
+        let first = Prepare.first plan own
+        first, Optimise.explore plan first
+
+    let first, plain = from (Prepare.withPower plan (fun _ -> true) model)
+    let trusted = Array.create (Data.count plan.Rows) false
+
+    for row in Batches.pool plan do
+        trusted[row] <- plain.Sites.Variances[row] < 16.0
+
+    match Prepare.withPower plan (Array.get trusted) model with
+    | powered when powered.Transform.IsSome && first.Layout.Start.Transform.IsNone -> from powered
+    | _ -> first, plain
+
+/// The first stage of training. If the periodogram along time has prominent peaks, up to two seasons compete.
+let explore (plan: Plan) (model: Model) : Fit =
+    let first, plain = opening (Plan.stage 0.0 0.5 plan) model
+    let sizes, rows = first.Layout.Sizes, Data.count plan.Rows
+
+    let peaks =
+        match model.Choices.Time with
+        | Some time when
+            model.Prior.Kernel.Automatic
+            && rows >= Tuning.LeastAdapted
+            && plan.Settings.MostStarts > 1
+            ->
+            Parts.transformed first.Layout.Start plan.Rows
+            |> Periods.peaks plan.Settings.Engine plan.Settings.Seed sizes [| time |]
+            |> Array.filter (fun peak -> peak.Prominence > 1.0 + log (float (min rows Tuning.PeriodRows)))
+        | _ -> [||]
+
+    let stage (count: int) =
+        Plan.stage (0.25 * float (count + 1)) (0.25 * float (count + 2)) plan
+
+    let loss = lazy (Optimise.judge plan plain)
+
+    let attempt (best: Fit, seasons: int) (count: int) =
+        if seasons < count - 1 then
+            best, seasons
+        else
+            let seasonal =
+                first
+                |> Fit.changed (
+                    onKernel (fun kernel -> Seq.fold (+) kernel (Seq.replicate count Kernel.season))
+                    >> Initial.expand plan.Rows
+                )
+                |> Optimise.explore (stage count)
+
+            let rival =
+                if seasons = 0 then
+                    Optimise.improve (stage count) Tuning.MiddleRate best
+                else
+                    best
+
+            // A season could have had any of about as many periods as there are rows.
+            if
+                hasSoundSeasons seasonal
+                && loss.Value seasonal + Tuning.SeasonPrice + log (float rows) < loss.Value rival
+            then
+                seasonal, count
+            else
+                rival, seasons
+
+    fst (Seq.fold attempt (plain, 0) (seq { 1 .. min 2 peaks.Length }))
+
+/// Turns the axes of the numbers that matter most, as many as the rows can pay for.
+let private withTurns (plan: Plan) (fit: Fit) : Model -> Model =
+    let sizes, choices = fit.Layout.Sizes, plan.Asked.Choices
+    let trained = Parameters.terms (Fit.model fit) |> Array.find Table.isSmooth
+
+    let turned =
+        Terms.numbers trained
+        |> Array.mapi (fun k column ->
+            column,
+            trained.LengthScales[k].Value.Value
+            / Table.firstLength sizes (fun _ -> true) trained column)
+        |> Array.filter (fun (column, _) -> sizes.Graded[column] && choices.Time <> Some column)
+        |> Array.sortBy snd
+        |> Array.truncate (min 32 (int (sqrt (float (Data.count plan.Rows) / Tuning.RowsPerShear))))
+        |> Array.map fst
+
+    onSmooth (fun term ->
+        if turned.Length < 2 then
+            term
+        else
+            { term with
+                Traits = term.Traits ||| Traits.Turned
+                Columns = Some(Array.append turned (Array.except turned term.Columns.Value))
+                Term.Kinds.Turned = Some turned.Length
+            })
+
+/// Turned axes would have misled the first stage, so they join the second.
+let private widen (plan: Plan) (fit: Fit) : Fit =
+    if plan.Asked.Prior.Kernel.Automatic then
+        Fit.changed (withTurns plan fit) fit
+    else
+        fit
+
+/// The scatter of a count or a label follows from its mean.
+let private mayVary (asked: Model) : bool =
+    asked.Choices.Noise = NoiseSize.auto
+    && asked.NoiseVariance = Parameter.auto
+    && (Parts.discrete asked).IsNone
+
+/// Noise of one size may have collapsed for want of a field, so the field begins from a sound one, with no floor.
+let private withField (plan: Plan) (fit: Fit) : Fit =
+    let sound = defaultArg (Optimise.uncollapsed plan fit) fit
+
+    { fit with Position = sound.Position }
+    |> Fit.changed (fun model ->
+        { model with
+            NoiseField = Some(Initial.noiseField plan.Rows model)
+        })
+
+let private withoutField: float * (Model -> Model) =
+    0.5, fun model -> { model with NoiseField = None }
+
+/// The parts that training may take out, each with the nats that it must gain for each parameter beyond one nat in all, and
+/// the model without it. Most of the kernel's parts go only where every row can judge them, or the inputs are few.
+let private optional (plan: Plan) (layout: Layout) : (float * (Model -> Model)) list =
+    let asked = plan.Asked
+
+    let withoutTrait (traits: Traits) =
+        onSmooth (fun term ->
+            { term with
+                Traits = term.Traits &&& ~~~traits
+                Term.Kinds.Turned = if traits = Traits.Turned then None else term.Kinds.Turned
+            })
+
+    [
+        if asked.NoiseField.IsNone then
+            withoutField
+        if asked.Transform.IsNone then
+            2.0, fun (model: Model) -> { model with Transform = None }
+        if asked.Prior.Kernel.Automatic then
+            2.0, withoutTrait Traits.Turned
+        if
+            asked.Prior.Kernel.Automatic
+            && (plan.Budget.WholeSteps > 0 || Starts.areFew layout)
+            && Data.count plan.Rows >= Tuning.LeastPruned
+        then
+            0.25, withoutTrait Traits.Warped
+            0.0, withoutTrait Traits.Additive
+            0.0, withoutTrait Traits.Rough
+            0.0, withoutTrait Traits.Multiscale
+            0.0, onKernel (Table.without Table.isSteps)
+            0.0, onKernel (Table.without Table.isSlopes)
+    ]
+
+/// Batches judge a part only to within a few thousandths of a nat for each row.
+let private price (plan: Plan) (each: float) (parameters: int) : float =
+    1.0
+    + each * float parameters
+    + (if plan.Budget.WholeSteps > 0 then
+           0.0
+       else
+           0.002 * float (Data.count plan.Rows))
+
+let private prune (plan: Plan) (first: Fit) : Fit =
+    let loss = Optimise.judge plan first
+
+    let without (fit: Fit, reached: float) (each: float, remove: Model -> Model) =
+        let trial = Fit.changed remove fit
+
+        match fit.Position.Length - trial.Position.Length with
+        | 0 -> fit, reached
+        | saved ->
+            let found = loss trial
+
+            if found < reached + price plan each saved then
+                trial, found
+            else
+                fit, reached
+
+    fst (List.fold without (first, loss first) (optional plan first.Layout))
+
+/// Rounds a learnt power, so that a flag can repeat it.
+let private fixPower (fit: Fit) : Fit =
+    match (Fit.model fit).Transform with
+    | Some transform when not transform.Power.Fixed ->
+        let power =
+            System.Math.Round(round (BoxCox.power transform / Tuning.PowerStep) * Tuning.PowerStep, 2)
+
+        fit
+        |> Fit.changed (fun model ->
+            { model with
+                Transform =
+                    if power < 1.0 then
+                        Some
+                            { transform with
+                                Power = Parameter.fixedAt power
+                            }
+                    else
+                        None
+            })
+    | _ -> fit
+
+/// Tied targets set a floor under the noise. It gives way to a fit that predicts the rows better than that.
+let private lowerFloor (plan: Plan) (fit: Fit) : Fit =
+    if fit.Floor = 0.0 then
+        fit
+    else
+        let engine, model = plan.Settings.Engine, Fit.model fit
+        let part, solution = Fit.solve engine plan.Rows (Optimise.checkedRows plan fit) fit
+        let errors = Parts.errors engine model part (solution.Cavities engine)
+
+        Fit.changed
+            id
+            { fit with
+                Floor = min fit.Floor (0.5 * Array.averageBy Scalars.square errors)
+            }
+
+/// Chooses the smoothness of the process's mixing distribution by cross-validation, if that is left open.
+let private withSmoothness (plan: Plan) (fit: Fit) : Fit =
+    let family = plan.Asked.Prior.Scale
+
+    if MixingFit.isUndecided family then
+        let rows = Data.take (Plan.sample Tuning.DenseRows plan) plan.Rows
+        let scale = MixingFit.chooseSmoothness plan.Settings family (Fit.model fit) rows
+        fit |> Fit.changed (fun model -> { model with Model.Prior.Scale = scale })
+    else
+        fit
+
+/// The second stage: every open part joins the run, and those that earn nothing leave it. Noise that varies joins last, or
+/// it would excuse the rows that the kernel has yet to explain.
+let parts (plan: Plan) (explored: Fit) : Fit =
+    let asked = plan.Asked
+
+    let isOpen =
+        Terms.hasTable asked.Prior.Kernel
+        || asked.Choices.Transform = Transform.auto
+        || asked.Choices.Noise = NoiseSize.auto
+
+    let first =
+        if Plan.isLarge plan && Settings.solver plan.Settings <> SolverKind.Inducing then
+            Fit.forNeighbours plan.Rows explored
+        else
+            explored
+
+    let again =
+        if Plan.isLarge plan then
+            lowerFloor plan >> Optimise.refine (Plan.stage 0.5 1.0 plan)
+        elif mayVary asked then
+            withField plan >> Optimise.refine (Plan.stage 0.5 1.0 plan)
+        else
+            id
+
+    if Optimise.isIdle plan explored then
+        explored
+    elif isOpen && Data.count plan.Rows >= Tuning.LeastAdapted then
+        widen plan first
+        |> Optimise.refine (Plan.stage 0.0 0.5 plan)
+        |> again
+        |> prune plan
+        |> fixPower
+        |> lowerFloor plan
+        |> withSmoothness plan
+    else
+        first |> lowerFloor plan |> withSmoothness plan
+
+/// On large data, noise that varies joins only once the kernel is trained. Many rows never stop pulling the two together,
+/// until the kernel suits only the easiest.
+let lateNoise (plan: Plan) (fit: Fit) : Fit =
+    if Plan.isLarge plan && mayVary plan.Asked && not (Optimise.isIdle plan fit) then
+        let varying, loss =
+            Optimise.refineNoise plan (withField plan fit), Optimise.judge plan fit
+
+        if
+            loss varying
+            + price plan (fst withoutField) (varying.Position.Length - fit.Position.Length)
+                <
+                loss fit
+        then
+            varying
+        else
+            fit
+    else
+        fit

@@ -1,0 +1,108 @@
+/// The default kernel and its trainer, on the kinds of column that tables have.
+module Ep.Core.Tests.Training.TableTests
+
+open Xunit
+open Ep.Core
+open Ep.Core.Numerics
+open Ep.Core.Tests
+open Ep.Core.Tests.Samples
+
+/// Two numbers and a category of four values, whose offsets are -3, -1, 1 and 3. The noise has sd 0.1.
+let private mixed rows =
+    let a, b, noise =
+        uniforms 1 0.0 6.0 rows, uniforms 2 -1.0 1.0 rows, normals 3 0.1 rows
+
+    let truth =
+        Array.init rows (fun row -> sin a[row] + b[row] + 2.0 * float (row % 4) - 3.0)
+
+    let inputs =
+        Array.init rows (fun row ->
+            Array.append [| a[row]; b[row] |] (Array.init 4 (fun level -> if row % 4 = level then 1.0 else 0.0)))
+
+    Data.create (Inputs.ofRows inputs) (Array.map2 (+) truth noise), truth
+
+let private withSite = Model.withCategory "site" [| 2..5 |]
+
+[<Theory; InlineData 30; InlineData 4000>]
+let ``the default kernel's gradient matches finite differences`` (rows: int) =
+    let model =
+        Model.gaussian
+        |> Model.withKernel (
+            Table.kernel rows 1
+            + Kernel.withTraits (Traits.Turned ||| Traits.Additive) Kernel.smooth
+        )
+        |> withSite
+
+    GradientTests.matchesDifferences model (fst (mixed 30))
+
+[<Fact>]
+let ``a category has one length scale, and a new value of it could be any`` () =
+    let posterior = fit (withSite Model.robust) (fst (mixed 120))
+    let names = Model.parameters posterior |> Array.map fst
+    Assert.Single(names, fun name -> name = "length scale of site") |> ignore
+
+    let rows =
+        Posterior.predict
+            (Inputs.ofRows [| [| 0.5; 0.0; 1.0; 0.0; 0.0; 0.0 |]; [| 0.5; 0.0; 0.0; 0.0; 0.0; 0.0 |] |])
+            posterior
+
+    Expect.below 0.15 (abs (rows[0].Mean - (sin 0.5 - 3.0)))
+    let lower, upper = Distribution.interval 0.95 rows[1].Observation
+    Expect.below (sin 0.5 - 2.0) lower
+    Expect.above (sin 0.5 + 2.0) upper
+
+[<Theory; InlineData 1500; InlineData 5000; Trait("Size", "Large")>]
+let ``a tenth of wrong rows hardly moves a fit on batches`` (rows: int) =
+    let data, truth = mixed rows
+    let sizes = uniforms 4 7.0 21.0 rows
+
+    let spoilt =
+        { data with
+            Targets =
+                data.Targets
+                |> Array.mapi (fun row y ->
+                    if row % 10 = 3 then
+                        y + float (row % 20 - 8) / 5.0 * sizes[row]
+                    else
+                        y)
+        }
+
+    Expect.below 0.04 (rmse truth (Posterior.means data.Inputs (fit (withSite Model.robust) spoilt)))
+
+[<Fact; Trait("Size", "Large")>]
+let ``wrong rows below zero do not cost a large positive target its log`` () =
+    let data, truth = mixed 5000
+    let sizes = uniforms 4 60.0 180.0 5000
+
+    let spoilt =
+        { data with
+            Targets =
+                data.Targets
+                |> Array.mapi (fun row y ->
+                    exp y
+                    + (if row % 10 = 3 then
+                           float (row % 20 - 8) / 5.0 * sizes[row]
+                       else
+                           0.0))
+        }
+
+    let posterior = fit (withSite Model.robust) spoilt
+    Expect.below 0.15 (parameter "transform power" posterior)
+    Expect.below 0.05 (rmse truth (Posterior.means data.Inputs posterior |> Array.map log))
+
+[<Theory; InlineData 0; InlineData 12345; InlineData -7>]
+let ``the generator has MathNet's stream, which saved models rest on`` (seed: int) =
+    let draws (random: System.Random) =
+        [
+            for below in [ 1; 2; 3; 24; 256; 1000; 1 <<< 30; System.Int32.MaxValue - 1 ] do
+                for _ in 1..50 do
+                    yield!
+                        [
+                            random.NextDouble()
+                            float (random.Next below)
+                            float (random.Next())
+                            float (random.Next(-1, below - 1))
+                        ]
+        ]
+
+    Assert.Equal<float>(draws (MathNet.Numerics.Random.MersenneTwister(seed, false)), draws (Scalars.generator seed))
