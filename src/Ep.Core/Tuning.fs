@@ -59,7 +59,7 @@ let MostSweeps = 200
 /// Where a sweep is a pass over many rows, the mean squared move of a site, in posterior standard deviations, below which
 /// another is not worth its time; and the most passes.
 [<Literal>]
-let PassTolerance = 0.01
+let PassTolerance = 0.05
 
 [<Literal>]
 let MostPasses = 4
@@ -244,9 +244,13 @@ let Optimism = 3.0
 [<Literal>]
 let Draws = 16
 
-/// The trajectories of a chain before its first draw, and between draws.
-let trajectories (parameters: int) : int * int =
-    10 + min 30 (parameters / 2), 2 + min 4 (parameters / 12)
+/// The trajectories of a chain before its first draw, and between draws. Priors give the default kernel's many parameters
+/// like scales, so half as many do.
+let trajectories (parameters: int) (hasPriors: bool) : int * int =
+    if hasPriors then
+        10 + min 10 (parameters / 2), 2 + min 1 (parameters / 12)
+    else
+        10 + min 30 (parameters / 2), 2 + min 4 (parameters / 12)
 
 /// While sampling, rows whose noise is within this many times the median share one variance. Their own would hold the
 /// draws near the optimum, which has already fitted them.

@@ -15,7 +15,7 @@ let private evaluate (posterior: Posterior) (own: Conditioned) (inputs: Inputs) 
     let values =
         match own.Solution with
         | :? Neighbours.Solution as near ->
-            (Kriging.predict posterior.Engine (min near.Count (2 * Tuning.FewNeighbours + 1)) near.Field placed).Means
+            (Kriging.predict posterior.Engine (min near.Count Tuning.FewNeighbours) near.Field placed).Means
         | solution -> solution.Means(posterior.Engine, placed)
 
     Array.map (Beliefs.restore (Beliefs.create own.Model (fun _ -> own.Scale) None (Moments.zero 0))) values

@@ -114,7 +114,8 @@ module internal Race =
                 match
                     Lbfgs.step
                         (if problem.Shifts then
-                             1, 0.25 * problem.Tolerance
+                             // With no curvature to go by, the first step may be far too long.
+                             (if run.Memory.IsEmpty then 5 else 1), 0.25 * problem.Tolerance
                          else
                              7, 1e-10)
                         evaluate

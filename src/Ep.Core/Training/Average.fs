@@ -211,7 +211,9 @@ let private sample (plan: Plan) (total: int) (fit: Fit) : float[][] =
                 Drawn = []
             })
 
-    let warmUp, between = Tuning.trajectories fit.Position.Length
+    let warmUp, between =
+        Tuning.trajectories fit.Position.Length (Terms.hasTable fit.Layout.Start.Prior.Kernel)
+
     let turns = warmUp + between * walks[0].Owed
 
     for turn in 1..turns do

@@ -29,10 +29,10 @@ let private inPasses (plan: Plan) (fit: Fit) (solver: ISolver) (model: Model, si
 
         Inference.inPasses (engine, Settings.passes plan.Settings) solver range plan.Rows (model, sites)
 
-/// The mean log density of some rows under beliefs that did not see them.
-let private score (plan: Plan) (model: Model) (held: int[]) (beliefs: Moments) : float =
+/// The log density of each of some rows under beliefs that did not see them.
+let private score (plan: Plan) (model: Model) (held: int[]) (beliefs: Moments) : float[] =
     model.Likelihood.Tilt(plan.Settings.Engine, Parts.readings model (Data.take held plan.Rows), beliefs)
-    |> Array.averageBy _.LogZ
+    |> Array.map _.LogZ
 
 let private inducing (plan: Plan) (model: Model) : ISolver =
     let settings, data = plan.Settings, plan.Rows
@@ -49,18 +49,18 @@ let private inducing (plan: Plan) (model: Model) : ISolver =
         data.Inputs
     |> Inducing.solver
 
-/// The fewest neighbours beyond which more do little for the held rows, and their score.
-let private neighbours (plan: Plan) (model: Model) (field: Field) (held: int[]) : int * float =
+/// The fewest neighbours beyond which more do little for the held rows, and their scores.
+let private neighbours (plan: Plan) (model: Model) (field: Field) (held: int[]) : int * float[] =
     let rate (count: int) =
         count, score plan model held (Kriging.heldOut plan.Settings.Engine count field held)
 
     // Gains shrink, so a small one is the last that is worth a trial.
-    let rec grow (larger: int list) (earlier: float) (count: int, reached: float) =
+    let rec grow (larger: int list) (earlier: float[]) (count: int, reached: float[]) =
         match larger with
-        | next :: rest when reached - earlier > 2.0 * Tuning.NeighbourGain ->
+        | next :: rest when Array.average reached - Array.average earlier > 2.0 * Tuning.NeighbourGain ->
             let trial = rate next
 
-            if snd trial > reached + Tuning.NeighbourGain then
+            if Array.average (snd trial) > Array.average reached + Tuning.NeighbourGain then
                 grow rest reached trial
             else
                 count, reached
@@ -110,7 +110,7 @@ let private indexed (plan: Plan) (fit: Fit) : Field =
 
 let private heldOut (plan: Plan) : int[] = Plan.sample Tuning.HeldOutRows plan
 
-/// Inducing points or neighbours, whichever predict held-out rows better.
+/// Neighbours, if they predict held-out rows better than chance would have it. Otherwise inducing points, which use every row.
 let private byContest (plan: Plan) (fit: Fit) : Conditioned * bool =
     let settings, model, data = plan.Settings, Fit.model fit, plan.Rows
     let field, solver, held = indexed plan fit, inducing plan model, heldOut plan
@@ -125,7 +125,16 @@ let private byContest (plan: Plan) (fit: Fit) : Conditioned * bool =
 
     let far = smooth.Predict(settings.Engine, Inputs.take held data.Inputs)
 
-    if score plan model held far > near then
+    let leads = Array.map2 (-) near (score plan model held far)
+    let lead = Array.average leads
+
+    let error =
+        sqrt (
+            Array.averageBy (fun own -> Scalars.square (own - lead)) leads
+            / float leads.Length
+        )
+
+    if lead < min error Tuning.NeighbourGain then
         let likelihood =
             if model.Likelihood.LocalScale.IsSome then
                 plan.Asked.Likelihood.Start(Parts.readings model (Data.take held data), far)

@@ -346,7 +346,7 @@ let private rivals (plan: Plan) (fit: Fit) : (Fit * float)[] =
     [|
         for position in pattern |> Option.bind (Starts.finer layout fit.Position) |> Option.toList do
             from position, 1.0
-        for position in Option.toList (Starts.smoother layout fit.Position) do
+        for position in Handovers.starts (Starts.areFew layout && not (Plan.isLarge plan)) layout fit.Position do
             from position, 1.0
         for position in Option.toList (Starts.halved layout fit.Position) do
             from position, 0.1

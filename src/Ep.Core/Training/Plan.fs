@@ -36,9 +36,18 @@ module internal Plan =
         + 3000.0 * float axes
 
     /// A named kernel has no priors, and is trained until it converges wherever the dense solver is used.
-    let private wholeSteps (settings: Settings) (model: Model) (rows: int) : int =
+    let private wholeSteps (settings: Settings) (model: Model) (data: Data) : int =
+        let rows = Data.count data
+
         if Terms.hasTable model.Prior.Kernel then
-            Tuning.wholeSteps (work model rows)
+            // Few inputs pin their scales along narrow ridges, which Adam follows poorly.
+            Tuning.wholeSteps (
+                work model rows
+                / (if Inputs.width data.Inputs <= Tuning.FewInputs then
+                       4.0
+                   else
+                       1.0)
+            )
         elif rows <= Tuning.DenseRows || Settings.solver settings = SolverKind.Dense then
             System.Int32.MaxValue
         else
@@ -55,7 +64,7 @@ module internal Plan =
                 {
                     Batch = min rows Tuning.BatchRows
                     Steps = min settings.MostSteps (Tuning.batchSteps rows)
-                    WholeSteps = wholeSteps settings model rows
+                    WholeSteps = wholeSteps settings model data
                 }
         }
 

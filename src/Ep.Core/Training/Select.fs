@@ -145,9 +145,17 @@ let private withoutField: float * (Model -> Model) =
     0.5, fun model -> { model with NoiseField = None }
 
 /// The parts that training may take out, each with the nats that it must gain for each parameter beyond one nat in all, and
-/// the model without it. Most of the kernel's parts go only where every row can judge them, or the inputs are few.
-let private optional (plan: Plan) (layout: Layout) : (float * (Model -> Model)) list =
-    let asked = plan.Asked
+/// the model without it. Most of the kernel's parts go only where every row can judge them, or few inputs give a smooth function.
+let private optional (plan: Plan) (fit: Fit) : (float * (Model -> Model)) list =
+    let asked, layout = plan.Asked, fit.Layout
+
+    // Where noise is nearly all of the error, near rows leave the other parts nothing to explain.
+    let isNoisy =
+        let engine, model = plan.Settings.Engine, Fit.model fit
+
+        lazy
+            (let part, solution = Fit.solve engine plan.Rows (Optimise.checkedRows plan fit) fit
+             Scalars.median (Array.map2 (/) (solution.Cavities engine).Variances (Parts.rowNoise model part)) < 0.05)
 
     let withoutTrait (traits: Traits) =
         onSmooth (fun term ->
@@ -162,10 +170,11 @@ let private optional (plan: Plan) (layout: Layout) : (float * (Model -> Model)) 
         if asked.Transform.IsNone then
             2.0, fun (model: Model) -> { model with Transform = None }
         if asked.Prior.Kernel.Automatic then
-            2.0, withoutTrait Traits.Turned
+            // Steps on every row can fit shears to the noise. Those on batches do not get so far.
+            (if plan.Budget.WholeSteps > 0 then 2.0 else 0.5), withoutTrait Traits.Turned
         if
             asked.Prior.Kernel.Automatic
-            && (plan.Budget.WholeSteps > 0 || Starts.areFew layout)
+            && (plan.Budget.WholeSteps > 0 || Starts.areFew layout && isNoisy.Value)
             && Data.count plan.Rows >= Tuning.LeastPruned
         then
             0.25, withoutTrait Traits.Warped
@@ -176,14 +185,7 @@ let private optional (plan: Plan) (layout: Layout) : (float * (Model -> Model)) 
             0.0, onKernel (Table.without Table.isSlopes)
     ]
 
-/// Batches judge a part only to within a few thousandths of a nat for each row.
-let private price (plan: Plan) (each: float) (parameters: int) : float =
-    1.0
-    + each * float parameters
-    + (if plan.Budget.WholeSteps > 0 then
-           0.0
-       else
-           0.002 * float (Data.count plan.Rows))
+let private price (each: float) (parameters: int) : float = 1.0 + each * float parameters
 
 let private prune (plan: Plan) (first: Fit) : Fit =
     let loss = Optimise.judge plan first
@@ -196,12 +198,12 @@ let private prune (plan: Plan) (first: Fit) : Fit =
         | saved ->
             let found = loss trial
 
-            if found < reached + price plan each saved then
+            if found < reached + price each saved then
                 trial, found
             else
                 fit, reached
 
-    fst (List.fold without (first, loss first) (optional plan first.Layout))
+    fst (List.fold without (first, loss first) (optional plan first))
 
 /// Rounds a learnt power, so that a flag can repeat it.
 let private fixPower (fit: Fit) : Fit =
@@ -296,7 +298,7 @@ let lateNoise (plan: Plan) (fit: Fit) : Fit =
 
         if
             loss varying
-            + price plan (fst withoutField) (varying.Position.Length - fit.Position.Length)
+            + price (fst withoutField) (varying.Position.Length - fit.Position.Length)
                 <
                 loss fit
         then

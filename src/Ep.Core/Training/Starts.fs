@@ -4,7 +4,7 @@ module internal Ep.Core.Starts
 
 open Ep.Core.Numerics
 
-let private termOf (layout: Layout) (index: int) : Term = (Parameters.terms layout.Start)[index]
+let termOf (layout: Layout) (index: int) : Term = (Parameters.terms layout.Start)[index]
 
 /// Among more inputs, the default kernel's priors leave it one optimum worth having.
 let areFew (layout: Layout) : bool =
@@ -226,47 +226,3 @@ let halved (layout: Layout) (optimum: float[]) : float[] option =
         Some(Array.mapi move layout.Coordinates |> Lbfgs.project layout.Limits)
     else
         None
-
-/// A start beside an optimum in which one input's own function, which is rough, outweighs all else. The smooth term takes it over.
-let smoother (layout: Layout) (optimum: float[]) : float[] option =
-    let current =
-        Parameters.all (Layout.model layout optimum)
-        |> Array.map (fun (role, own) -> role, own.Value.Value)
-
-    let rest =
-        current
-        |> Array.sumBy (fun (role, value) ->
-            match role with
-            | Role.Variance term when not (Table.isSlopes (termOf layout term)) -> value
-            | _ ->
-                if role.IsOwnVariance || role.IsLayerVariance || role.IsNoise then
-                    value
-                else
-                    0.0)
-
-    current
-    |> Array.tryPick (fun (role, value) ->
-        match role with
-        | Role.OwnVariance(term, column) when (termOf layout term).Purpose.IsTable && value > 0.8 * rest ->
-            let shift (own: Role) (wanted: float) =
-                log (wanted / (readOnlyDict current).[own])
-
-            let length =
-                (readOnlyDict current).[Role.Reach term] * layout.Sizes.Deviations[column]
-
-            layout.Coordinates
-            |> Array.mapi (fun k coordinate ->
-                let change =
-                    if coordinate.Role = Role.LengthScale(term, column) then
-                        shift coordinate.Role (2.0 * length)
-                    elif coordinate.Role = Role.Variance term then
-                        shift coordinate.Role (4.0 * value)
-                    elif coordinate.Role = role then
-                        -8.0
-                    else
-                        0.0
-
-                optimum[k] + change / coordinate.Units[0])
-            |> Lbfgs.project layout.Limits
-            |> Some
-        | _ -> None)

@@ -53,20 +53,14 @@ let coordinates (covariance: Covariance) (inputs: Inputs) : float[][] =
 
     // What adds up to each axis, by a key: an input's column, or a negative number for an axis of its own.
     let parts, categories =
-        ResizeArray<int * int * (float -> float)>(), Collections.Generic.Dictionary<int, int[] * float>()
+        ResizeArray<int * int * (float -> float)>(), ResizeArray<int[] * float>()
 
     let own (column: int, map: float -> float) =
         parts.Add((-1 - parts.Count, column, map))
 
     let apart (weight: float) (all: Categories) (size: float -> float) =
         for columns, square in Array.zip all.Sources all.Weights do
-            let known =
-                if categories.ContainsKey columns[0] then
-                    snd categories[columns[0]]
-                else
-                    0.0
-
-            categories[columns[0]] <- columns, Double.Hypot(known, weight * size square)
+            categories.Add((columns, weight * size square))
 
     for term in terms do
         let weight =
@@ -109,8 +103,8 @@ let coordinates (covariance: Covariance) (inputs: Inputs) : float[][] =
         if scale > 0.0 then
             own (column, (*) scale)
 
-    for columns, size in categories.Values do
-        Array.iter own (ofCategory columns size)
+    for columns, sizes in Seq.groupBy fst categories do
+        Array.iter own (ofCategory columns (sizes |> Seq.fold (fun sum (_, size) -> Double.Hypot(sum, size)) 0.0))
 
     let axes =
         parts.ToArray() |> Array.groupBy (fun (key, _, _) -> key) |> Array.map snd
