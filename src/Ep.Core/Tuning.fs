@@ -3,13 +3,19 @@ module internal Ep.Core.Tuning
 
 // Learnt noise: `accuracy`
 
-/// The prior's weight on the shape of the noise's body, in rows. It grows with the data, because real data has model
-/// error, and a body that follows it discounts the very rows that are hardest to predict.
-let bodyRows (rows: float) : float = 20.0 + 2.0 * rows
+/// The prior's weight on the shape of the noise's body, in rows. Against a heavier body it grows with the data, because
+/// real data has model error, and a body that follows it discounts the very rows that are hardest to predict. Against a
+/// lighter one it does not, or a rough part of the kernel would explain Gaussian noise better than the noise can.
+let bodyRows (isHeavier: bool) (rows: float) : float =
+    if isHeavier then 20.0 + 2.0 * rows else 20.0
 
 /// The prior's weight on the noise's tail, in rows. It is slight, so that intervals follow the share of outliers.
 [<Literal>]
 let TailRows = 5.0
+
+/// Noise is in the tail beyond this many times the variance of a row's error, which is six standard deviations.
+[<Literal>]
+let TailVariance = 36.0
 
 /// The share of rows that a first guess at the noise leaves to the tail. Less lets a cluster of outliers pass.
 [<Literal>]
@@ -77,6 +83,16 @@ let BatchRows = 384
 /// A stage refines the site of each of this many rows about four times.
 [<Literal>]
 let PoolRows = 4000
+
+/// A step sweeps again while its sites' mean squared move, in posterior standard deviations, is above this. Stale sites
+/// look like a rough function.
+[<Literal>]
+let StepMisfit = 0.01
+
+/// The steps before the noise learns its shape. Sooner, outliers hide among the errors of an untrained kernel. Later, the
+/// noise shrinks to make use of a tail that the rows do not need.
+[<Literal>]
+let ShapeSteps = 12
 
 /// The clusters of near rows in a batch. One alone would say nothing of the broad shape.
 [<Literal>]
@@ -171,6 +187,10 @@ let FewInputs = 3
 /// The rows that each number needs before it gets a function of its own.
 [<Literal>]
 let RowsPerFunction = 20
+
+/// The share of such a function that is smooth. Most effects are, and the default kernel has steps for the rest.
+[<Literal>]
+let SmoothShare = 0.9
 
 /// The axes of k numbers are turned if there are k² times this many rows.
 [<Literal>]

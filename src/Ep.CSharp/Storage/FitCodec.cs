@@ -49,7 +49,8 @@ internal static class FitCodec
         Check(document.Schema);
         Core.Model ModelOf(ModelPart part, MixingPart? shape) =>
             document.Schema.Bind(ModelCodec.Read(part, shape is null ? null : ModelCodec.Read(shape)));
-        var data = DataCodec.Read(document.Data, document.Schema, ModelOf(document.Parameters, document.NoiseShape));
+        var best = ModelOf(document.Parameters, document.NoiseShape);
+        var data = DataCodec.Read(document.Data, document.Schema, best);
         var training = document.Training;
         var solver =
             document.Sparse is { } sparse
@@ -60,9 +61,8 @@ internal static class FitCodec
             : document.Neighbours is { } near
                 ? Core.Neighbours.stored(near.Count, new(new(near.Mahalanobis, near.LogDeterminant)))
             : Core.Dense.solver;
-        Core.Conditioned Restore(DrawPart part)
+        Core.Conditioned Restore(Core.Model model, DrawPart part)
         {
-            var model = ModelOf(Present(part, "draw").Parameters, part.NoiseShape);
             var sites =
                 part.Sites is { } stored ? new(Unpack<double>(stored.Means), Unpack<double>(stored.Variances))
                 : document.Sparse?.Precisions is { Length: > 0 } precisions
@@ -79,10 +79,13 @@ internal static class FitCodec
         }
 
         var optimum = Restore(
+            best,
             new(document.Parameters, training.LogMarginalLikelihood, document.NoiseShape, document.Sites)
         );
         var posterior = Core.Restore.withDraws(
-            Array.ConvertAll(document.Draws ?? [], Restore),
+            Array.ConvertAll(document.Draws ?? [], draw =>
+                Restore(ModelOf(Present(draw, "draw").Parameters, draw.NoiseShape), draw)
+            ),
             Core.Posterior.Of(engine, data, optimum)
         );
         posterior = document.Data.Copies is { } copies

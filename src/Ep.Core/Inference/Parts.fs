@@ -209,14 +209,18 @@ let regression (model: Model) (inputs: Inputs) (sites: Moments) : Regression =
 
 /// The gradient in every parameter but the scale's, from that in the kernel's and in the rows' readings: each one's
 /// value, and the log of its noise variance.
-let gradient (model: Model) (data: Data) (ofKernel: float[]) (ofReadings: Moments) : float[] =
-    let perVariance = lazy (Array.map2 (/) ofReadings.Variances (rowNoise model data))
+/// Rows without a say count only in the kernel and the mean.
+let gradient (model: Model) (data: Data, hasSay: int -> bool) (ofKernel: float[]) (ofReadings: Moments) : float[] =
+    let heard = Array.mapi (fun row slope -> if hasSay row then slope else 0.0)
+
+    let perVariance =
+        lazy (Array.map2 (/) (heard ofReadings.Variances) (rowNoise model data))
 
     let ofLearnt =
         if hasOwnNoise data then
             Array.map2 (*) perVariance.Value (noise model data.Inputs)
         else
-            ofReadings.Variances
+            heard ofReadings.Variances
 
     let inPower (transform: BoxCox) (row: int) (target: float) =
         let struct (ofValue, ofJacobian), error =
@@ -240,5 +244,5 @@ let gradient (model: Model) (data: Data) (ofKernel: float[]) (ofReadings: Moment
         for field in Option.toList model.NoiseField do
             yield! NoiseField.contract field data.Inputs ofLearnt
         for transform in Option.toList model.Transform do
-            Array.sum (Array.mapi (inPower transform) data.Targets)
+            Array.sum (heard (Array.mapi (inPower transform) data.Targets))
     |]

@@ -25,9 +25,11 @@ type internal Adapted =
         Turned: int
         /// The term itself, on the axes that the traits make, and then its further layers.
         Layers: Layer[]
-        /// The variance of each input's own function, whose correlation is (1 − |Δ|/Reach)² up to the reach (Askey 1973).
+        /// The variance of each input's own function. With n = 1 − |Δ|/Reach up to the reach, a share of its correlation is the
+        /// smooth n³(4 − 3n) (Wendland 1995), and the rest is the rough n² (Askey 1973).
         OwnVariances: float[]
         Reach: float
+        SmoothShare: float
         Categories: Categories
     }
 
@@ -77,6 +79,7 @@ module internal Adapted =
                 |> Array.insertAt 0 { Profile = main; Factor = 1.0 }
             OwnVariances = values 1.0 _.IsOwnVariance
             Reach = values 1.0 _.IsReach |> Array.tryHead |> Option.defaultValue 1.0
+            SmoothShare = if term.Purpose.IsTable then Tuning.SmoothShare else 0.0
             Categories =
                 {
                     Sources = term.Kinds.Categories
@@ -147,10 +150,13 @@ module internal Adapted =
 
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
     let private addOwn (term: Adapted) (bent: Pairs) (tile: nativeptr<float>) : unit =
-        let inverse = splat (-1.0 / term.Reach)
+        let inverse, share = splat (-1.0 / term.Reach), term.SmoothShare
 
         for k in 0 .. term.OwnVariances.Length - 1 do
-            let axis, variance = Pairs.from k bent, splat term.OwnVariances[k]
+            let axis, variance = Pairs.from k bent, term.OwnVariances[k]
+
+            let square, cube, fourth =
+                splat ((1.0 - share) * variance), splat (4.0 * share * variance), splat (-3.0 * share * variance)
 
             for row in 0 .. bent.Rows - 1 do
                 sweep Side (fun column ->
@@ -160,7 +166,8 @@ module internal Adapted =
                             fma (Vector.Abs(gap axis row column)) inverse Vector<float>.One
                         )
 
-                    store tile (row * Side + column) (fma (near * variance) near (load tile (row * Side + column))))
+                    let factor = fma (fma near fourth cube) near square
+                    store tile (row * Side + column) (fma (near * near) factor (load tile (row * Side + column))))
 
     [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
     let evaluate (term: Adapted) (bent: Pairs) (tile: nativeptr<float>) : unit =

@@ -113,10 +113,13 @@ let private ownGradient
     let width, inverse, isBent =
         term.OwnVariances.Length, splat (-1.0 / term.Reach), term.Bends.Length > 0
 
+    let rough, smooth = splat (1.0 - term.SmoothShare), splat (6.0 * term.SmoothShare)
+    let cube, fourth = splat (4.0 * term.SmoothShare), splat (-3.0 * term.SmoothShare)
+
     for k in 0 .. width - 1 do
         let axis, changes = Pairs.from k bent, Pairs.from (width + k) bent
-        let mutable linear = Vector<float>.Zero
-        let mutable squared = Vector<float>.Zero
+        let mutable values = Vector<float>.Zero
+        let mutable stretched = Vector<float>.Zero
         let mutable moved = Vector<float>.Zero
 
         for row in 0 .. bent.Rows - 1 do
@@ -129,21 +132,22 @@ let private ownGradient
                     Vector.MaxNative(Vector<float>.Zero, fma (Vector.Abs apart) inverse Vector<float>.One)
 
                 let weighted = load weights (row * Side + column) * near
-                linear <- linear + weighted
-                squared <- fma weighted near squared
+                let far = Vector<float>.One - near
+
+                // Half the correlation's derivative in `near`.
+                let sloped = weighted * fma (near * far) smooth rough
+                values <- fma (weighted * near) (fma (fma near fourth cube) near rough) values
+                stretched <- fma sloped far stretched
 
                 if isBent then
                     moved <-
-                        fma
-                            (weighted * Vector.CopySign(Vector<float>.One, apart))
-                            (Adapted.gap changes row column)
-                            moved
+                        fma (sloped * Vector.CopySign(Vector<float>.One, apart)) (Adapted.gap changes row column) moved
 
                 column <- column + Vector<float>.Count
 
         let variance = term.OwnVariances[k]
-        gradient[slot + k] <- gradient[slot + k] + variance * Vector.Sum squared
-        gradient[slot + width] <- gradient[slot + width] + 2.0 * variance * Vector.Sum(linear - squared)
+        gradient[slot + k] <- gradient[slot + k] + variance * Vector.Sum values
+        gradient[slot + width] <- gradient[slot + width] + 2.0 * variance * Vector.Sum stretched
 
         if isBent then
             gradient[bends + k] <- gradient[bends + k] - 2.0 * variance / term.Reach * Vector.Sum moved

@@ -13,7 +13,7 @@ type internal MisfitNoise =
         Errors: Mixing
     }
 
-    static member private IsBody(precision: float) : bool = precision * 36.0 > 1.0
+    static member private IsBody(precision: float) : bool = precision * Tuning.TailVariance > 1.0
 
     /// The shape before anything is learnt: standard deviations from an eighth to the widest that a double holds, whose
     /// weights fall as a Student-t's do. It discounts a row beyond about ten errors.

@@ -61,7 +61,6 @@ let learn (copies: float) (limits: int -> Limit) (residuals: float[]) (variances
         |> ignore
 
     let expected = prior atoms
-    let pseudo = Tuning.bodyRows (copies * float rows)
 
     let improve (weights: float[]) (_: int) : float[] =
         let counts = Array.zeroCreate<float> atoms
@@ -85,9 +84,16 @@ let learn (copies: float) (limits: int -> Limit) (residuals: float[]) (variances
                 seen
                 expected
 
-        let body = Array.init Body (fun atom -> seen[atom] + pseudo * expected[atom])
-        let scale = Array.sum overall[.. Body - 1] / Array.sum body
-        Array.append (body |> Array.map ((*) scale)) overall[Body..]
+        let inBody, usual = Array.sum seen[.. Body - 1], Array.sum expected[.. Body - 1]
+
+        let wider =
+            Array.init (Body - 1) (fun k ->
+                let count, share = seen[k + 1], expected[k + 1] / usual
+                let pseudo = Tuning.bodyRows (count > share * inBody) (copies * float rows)
+                (count + pseudo * share) / (inBody + pseudo))
+
+        let body = Array.insertAt 0 (1.0 - Array.sum wider) wider
+        Array.append (body |> Array.map ((*) (Array.sum overall[.. Body - 1]))) overall[Body..]
 
     let known = previous.Quadrature.Value
 
@@ -115,7 +121,11 @@ let logPrior (rows: int) (shape: Mixing) : float =
 
         weight
         * (if atom < Body then
-               Tuning.bodyRows (float rows) * (ratio - body) + Tuning.TailRows * body
+               let excess = ratio - body
+
+               Tuning.bodyRows (atom > 0 && excess > 0.0) (float rows)
+               * (excess - exp excess + 1.0)
+               + Tuning.TailRows * body
            else
                Tuning.TailRows * ratio))
     |> Array.sum
@@ -127,7 +137,7 @@ let ordinaryVariance (uncertainty: float) (shape: Mixing) : float =
 
     let near =
         Array.zip rule.Values rule.Weights
-        |> Array.filter (fun (value, _) -> 1.0 / value <= 36.0 * (1.0 + uncertainty))
+        |> Array.filter (fun (value, _) -> 1.0 / value <= Tuning.TailVariance * (1.0 + uncertainty))
 
     (near |> Array.sumBy (fun (value, weight) -> weight / value))
     / Array.sumBy snd near

@@ -74,7 +74,13 @@ module internal Race =
     let private advance (schedule: Schedule) (problem: Problem<'Extra>) (run: Run<'Extra>) : Run<'Extra> =
         let point = run.Current
         let losses = point.Loss :: run.Losses
-        let window, slack = if schedule.Adam.IsSome then 20, 10.0 else 4, 1.0
+
+        // Where the loss shifts, failed steps count too, so a pause says less.
+        let window, slack =
+            if schedule.Adam.IsSome then 20, 10.0
+            elif problem.Shifts then 4, 0.25
+            else 4, 1.0
+
         let recent = List.truncate window losses
 
         let next =

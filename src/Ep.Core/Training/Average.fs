@@ -140,6 +140,7 @@ let private density (plan: Plan) (fit: Fit) : Objective * Approximation =
                 Sweeps = Tuning.FreeSweeps
                 Misfit = 0.02
                 Learns = false
+                Say = infinity
             }
     },
     state

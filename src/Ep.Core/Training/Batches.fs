@@ -29,19 +29,14 @@ let scattered (random: System.Random) (plan: Plan) : unit -> int[] =
 /// Batches of a few clusters, each of the rows that the model takes to be nearest to one of them.
 let clustered (random: System.Random) (plan: Plan) (model: Model) : unit -> int[] =
     orAll plan (fun () ->
-        let inputs, size = plan.Rows.Inputs, plan.Budget.Batch / Tuning.Clusters
-
-        let index =
-            Places.create inputs
-            |> Places.atlas plan.Settings.Engine (Gram.compile (Inputs.width inputs) model.Prior.Kernel) inputs
-
+        let index, size = Plan.index model plan, plan.Budget.Batch / Tuning.Clusters
         let places, found = index.Places, Nearest(size, Slack = Tuning.SearchSlack)
 
         fun () ->
             let chosen = HashSet<int>()
 
             for _ in 1 .. Tuning.Clusters do
-                let centre = places.Owners[random.Next inputs.Count]
+                let centre = places.Owners[random.Next(Data.count plan.Rows)]
                 let goal = chosen.Count + size
                 index.Tree.Search(index.Coordinates |> Array.map (Array.item centre), places.Count, found)
 

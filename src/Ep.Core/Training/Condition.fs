@@ -29,6 +29,18 @@ let private inPasses (plan: Plan) (fit: Fit) (solver: ISolver) (model: Model, si
 
         Inference.inPasses (engine, Settings.passes plan.Settings) solver range plan.Rows (model, sites)
 
+/// Neighbours learn the shape of each row's whole error, in place of that of its noise. Training cannot: sites do not give
+/// the gradient of that likelihood, and a white part of the kernel would come to stand in for the noise.
+let private forNeighbours (plan: Plan) (fit: Fit) : Model =
+    let model = Fit.model fit
+
+    if model.Likelihood.IsLearnt && Parts.isMeasured model plan.Rows then
+        { model with
+            Likelihood = MisfitNoise.Initial
+        }
+    else
+        model
+
 /// The log density of each of some rows under beliefs that did not see them.
 let private score (plan: Plan) (model: Model) (held: int[]) (beliefs: Moments) : float[] =
     model.Likelihood.Tilt(plan.Settings.Engine, Parts.readings model (Data.take held plan.Rows), beliefs)
@@ -70,11 +82,7 @@ let private neighbours (plan: Plan) (model: Model) (field: Field) (held: int[]) 
 
 let private byNeighbours (plan: Plan) (fit: Fit) (count: int) (field: Field) : Conditioned * bool =
     let found, settled =
-        inPasses
-            plan
-            fit
-            (Neighbours.forAtlas count field.Atlas)
-            (Fit.model (Fit.forNeighbours plan.Rows fit), field.Sites)
+        inPasses plan fit (Neighbours.forAtlas count field.Atlas) (forNeighbours plan fit, field.Sites)
 
     // The lists of neighbours are the largest thing here, and a posterior has no more need of them.
     { found with
@@ -91,13 +99,9 @@ let private byNeighbours (plan: Plan) (fit: Fit) (count: int) (field: Field) : C
 
 /// The rows, ready to be searched. Training has not seen them all, so a few neighbours first refine each site.
 let private indexed (plan: Plan) (fit: Fit) : Field =
-    let engine, model, data =
-        plan.Settings.Engine, Fit.model (Fit.forNeighbours plan.Rows fit), plan.Rows
+    let engine, model, data = plan.Settings.Engine, forNeighbours plan fit, plan.Rows
 
-    let index =
-        Places.create data.Inputs
-        |> Places.atlas engine (Gram.compile (Inputs.width data.Inputs) model.Prior.Kernel) data.Inputs
-
+    let index = Plan.index model plan
     let field = Vecchia.field index (Parameters.mean model)
 
     if model.Likelihood.IsConjugate then
@@ -135,13 +139,7 @@ let private byContest (plan: Plan) (fit: Fit) : Conditioned * bool =
         )
 
     if lead < min error Tuning.NeighbourGain then
-        let likelihood =
-            if model.Likelihood.LocalScale.IsSome then
-                plan.Asked.Likelihood.Start(Parts.readings model (Data.take held data), far)
-            else
-                model.Likelihood
-
-        inPasses plan fit solver ({ model with Likelihood = likelihood }, field.Sites)
+        inPasses plan fit solver (model, field.Sites)
     else
         byNeighbours plan fit count field
 

@@ -28,15 +28,10 @@ module internal Fit =
             Likelihood = fit.Likelihood
         }
 
-    /// The state of propagation among some of the rows. Rows that training returns to can lose its trust slowly, so those
-    /// that are only hard to predict keep their say.
+    /// The state of propagation among some of the rows. An outlier that kept some trust for a few steps would teach the
+    /// kernel to be rough.
     let among (rows: int[]) (fit: Fit) : Approximation =
-        (if fit.Sites.Means.Length > Tuning.PoolRows then
-             Propagation.hurried
-         else
-             Propagation.ofSites)
-            fit.Likelihood
-            (Moments.take rows fit.Sites)
+        Propagation.hurried fit.Likelihood (Moments.take rows fit.Sites)
 
     /// Writes the sites of some rows into those of all.
     let store (rows: int[]) (found: Moments) (all: Moments) : unit =
@@ -56,30 +51,16 @@ module internal Fit =
 
     /// The fit with the sites that a guess at the function calls for.
     let believing (engine: Engine) (data: Data) (guess: Readings -> Moments) (fit: Fit) : Fit =
-        let rows = Propagation.matching engine (model fit) data
-
         if fit.Likelihood.IsConjugate then
             fit
         else
+            let rows = Propagation.matching engine (model fit) data
             let state = Propagation.start rows fit.Likelihood (guess rows.Readings)
 
             { fit with
                 Likelihood = state.Learnt
                 Sites = Parts.relative state.Learnt rows.Readings state.Sites
             }
-
-    /// Neighbours learn the shape of each row's whole error, in place of that of its noise.
-    let forNeighbours (data: Data) (fit: Fit) : Fit =
-        if
-            fit.Likelihood.IsLearnt
-            && fit.Likelihood.LocalScale.IsNone
-            && Parts.isMeasured (model fit) data
-        then
-            { fit with
-                Likelihood = MisfitNoise.Initial
-            }
-        else
-            fit
 
     /// The fit of a like model. What the two share stays where it is.
     let changed (change: Model -> Model) (fit: Fit) : Fit =

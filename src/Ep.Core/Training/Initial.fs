@@ -215,7 +215,7 @@ let mixingParameter (role: Role) (parameter: Parameter) : Parameter =
         parameter
 
 /// Time is never bent, since a forecast needs it to go on as it has. The globe stays round.
-let private isBent (sizes: Standardisation) (choices: Choices) (column: int) : bool =
+let isBent (sizes: Standardisation) (choices: Choices) (column: int) : bool =
     sizes.Graded[column] && choices.Time <> Some column
 
 let private traitParameter (sizes: Standardisation) (model: Model) (role: Role) (parameter: Parameter) : Parameter =

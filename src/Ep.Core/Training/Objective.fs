@@ -14,6 +14,9 @@ type internal Effort =
         Misfit: float
         /// Whether the likelihood learns its shape as well.
         Learns: bool
+        /// The site variance, as a multiple of its row's own variance, beyond which the row has no say in the size of the noise
+        /// or in a transform. A learnt tail sits at fixed multiples of the noise, so outliers would hold both where they are.
+        Say: float
     }
 
 /// The training loss of a shared-scale model on some data, for optimisers of your own.
@@ -44,6 +47,7 @@ module Objective =
                     Sweeps = 2
                     Misfit = Tuning.propagationTolerance (Data.count data)
                     Learns = true
+                    Say = infinity
                 }
             Solver = Dense.inPlace (Data.count data)
             Engine = engine
@@ -93,13 +97,18 @@ module Objective =
                 - fst (Family.scorer count distance scale scale)
             )
 
-        let conclude (gradient: Gradient) (correction: float) (ofReadings: Moments) (state: Approximation) =
+        let conclude
+            (gradient: Gradient)
+            (correction: float)
+            (hasSay: int -> bool, ofReadings: Moments)
+            (state: Approximation)
+            =
             let logZ, ofScale = Family.scorer count gradient.At.Mahalanobis scale scale
 
             logZ - 0.5 * (gradient.At.LogDeterminant + float count * Scalars.logTwoPi)
             + Parts.logJacobian current data
             + correction,
-            lazy (Array.append (Parts.gradient current data gradient.OfKernel.Value ofReadings) ofScale),
+            lazy (Array.append (Parts.gradient current (data, hasSay) gradient.OfKernel.Value ofReadings) ofScale),
             state
 
         let rec settle (state: Approximation) (sweeps: int) =
@@ -107,7 +116,8 @@ module Objective =
                 objective.Solver.Differentiate(objective.Engine, { regression with Sites = state.Sites }, precision)
             with
             | None -> None
-            | Some gradient when state.Learnt.IsConjugate -> Some(conclude gradient 0.0 gradient.OfSites first)
+            | Some gradient when state.Learnt.IsConjugate ->
+                Some(conclude gradient 0.0 ((fun _ -> true), gradient.OfSites) first)
             | Some gradient ->
                 let cavities = gradient.LeftOut
 
@@ -120,6 +130,9 @@ module Objective =
                 let tilted = Propagation.tilt rows learnt cavities
                 let next = Propagation.refine rows cavities tilted { state with Learnt = learnt }
 
+                let hasSay (i: int) =
+                    not (tilted[i].SiteVariance > effort.Say * (cavities.Variances[i] + rows.Readings.Noise[i]))
+
                 if next.Misfit > effort.Misfit && sweeps < effort.Sweeps then
                     settle next (sweeps + 1)
                 else
@@ -127,9 +140,10 @@ module Objective =
                         gradient
                         (Propagation.correction cavities state.Sites tilted + learnt.LogPrior count
                          - next.Misfit)
-                        { gradient.OfSites with
-                            Variances = tilted |> Array.map _.NoiseSlope
-                        }
+                        (hasSay,
+                         { gradient.OfSites with
+                             Variances = tilted |> Array.map _.NoiseSlope
+                         })
                         { next with
                             Sites = Parts.relative learnt rows.Readings next.Sites
                         }

@@ -13,10 +13,10 @@ let private generator (plan: Plan) (fit: Fit) : System.Random =
     Scalars.generator (plan.Settings.Seed + 7919 * fit.Trace.Length)
 
 /// The objective of any batch. All share one solver's memory.
-let private onBatches (plan: Plan) (effort: int -> Effort) : Layout -> int[] -> Objective =
+let private onBatches (plan: Plan) : Effort -> Layout -> int[] -> Objective =
     let solver, count = Dense.inPlace plan.Budget.Batch, Data.count plan.Rows
 
-    fun layout rows ->
+    fun effort layout rows ->
         {
             Layout = layout
             Rows =
@@ -25,7 +25,7 @@ let private onBatches (plan: Plan) (effort: int -> Effort) : Layout -> int[] -> 
                 else
                     Data.take rows plan.Rows
             Copies = float count / float rows.Length
-            Effort = effort rows.Length
+            Effort = effort
             Solver = solver
             Engine = plan.Settings.Engine
         }
@@ -72,26 +72,30 @@ let private stepsFrom (plan: Plan) (fit: Fit) : int =
              plan.Budget.Steps)
 
 /// Steps of Adam, whose size falls from `rate` over the second half.
-let private descend
-    (plan: Plan)
-    (rate: float, learns: bool)
-    (moves: Role -> bool)
-    (next: unit -> int[])
-    (first: Fit)
-    : Fit =
-    let effort (rows: int) =
-        {
-            Sweeps = 2
-            Misfit = 0.05 * float rows
-            Learns = learns
-        }
-
+let private descend (plan: Plan) (rate: float) (moves: Role -> bool) (next: unit -> int[]) (first: Fit) : Fit =
     let objective, shares, steps =
-        onBatches plan effort first.Layout, strides moves first, stepsFrom plan first
+        onBatches plan, strides moves first, stepsFrom plan first
+
+    let say =
+        if first.Likelihood.IsLearnt && Parts.isMeasured first.Layout.Start plan.Rows then
+            Tuning.TailVariance
+        else
+            infinity
 
     let step (momentum: AdamState, fit: Fit) (k: int) =
         let rows, passed = next (), float k / float steps
-        let point = Objective.at (objective rows) (Fit.among rows fit) fit.Position
+
+        let effort =
+            {
+                Sweeps = 2
+                Misfit = Tuning.StepMisfit * float rows.Length
+                Learns = fit.Trace.Length >= Tuning.ShapeSteps
+                Say = say
+            }
+
+        let point =
+            Objective.at (objective effort fit.Layout rows) (Fit.among rows fit) fit.Position
+
         plan.Settings.Report { Done = passed; Value = -point.Loss }
 
         if point.Loss = infinity then
@@ -186,7 +190,7 @@ let private race (plan: Plan) (rows: int[]) (fits: (Fit * float)[]) : Fit =
 let private everyRow (plan: Plan) : int[] = Array.init (Data.count plan.Rows) id
 
 let private descendNear (plan: Plan) (rate: float) (fit: Fit) : Fit =
-    descend plan (rate, true) (fun _ -> true) (Batches.clustered (generator plan fit) plan (Fit.model fit)) fit
+    descend plan rate (fun _ -> true) (Batches.clustered (generator plan fit) plan (Fit.model fit)) fit
 
 /// Carries on, with near rows if not with all.
 let improve (plan: Plan) (rate: float) (fit: Fit) : Fit =
@@ -210,7 +214,7 @@ let refineNoise (plan: Plan) (fit: Fit) : Fit =
         { plan with
             Plan.Budget.Steps = (plan.Budget.Steps + 1) / 2
         }
-        (3.0 * Tuning.MiddleRate, true)
+        (3.0 * Tuning.MiddleRate)
         (fun role -> role.IsNoise || role.IsNoiseWeight)
         next
         fit
@@ -228,12 +232,14 @@ let judge (plan: Plan) (fit: Fit) : Fit -> float =
     let next = Batches.clustered (generator plan fit) whole (Fit.model fit)
 
     let objective =
-        onBatches whole (fun _ ->
+        onBatches
+            whole
             {
                 Misfit = 0.5
                 Sweeps = 3
                 Learns = true
-            })
+                Say = infinity
+            }
 
     let batches =
         Array.init (if whole.Budget.Batch = Data.count plan.Rows then 1 else 3) (fun _ -> next ())
@@ -280,7 +286,7 @@ let rec private search (plan: Plan) (size: int) (starts: Fit[]) : Fit =
 /// From the priors' centre to near an optimum. Where there may be several, other starts race too.
 let explore (plan: Plan) (fit: Fit) : Fit =
     let descended () =
-        descend plan (Tuning.FirstRate, false) (fun _ -> true) (Batches.scattered (generator plan fit) plan) fit
+        descend plan Tuning.FirstRate (fun _ -> true) (Batches.scattered (generator plan fit) plan) fit
 
     let hasPriors = Terms.hasTable fit.Layout.Start.Prior.Kernel
 
@@ -307,20 +313,21 @@ let explore (plan: Plan) (fit: Fit) : Fit =
                  else
                      Tuning.ScreenAbove)
 
-/// The rows that a fit is checked on.
-let checkedRows (plan: Plan) (fit: Fit) : int[] =
-    if plan.Budget.WholeSteps > 0 then
-        everyRow plan
-    else
-        Batches.clustered (generator plan fit) plan (Fit.model fit) ()
+/// Some near rows, or all, with the fit's solution on them and its belief about each from the others.
+let check (plan: Plan) (fit: Fit) : Data * ISolution * Moments =
+    let rows =
+        if plan.Budget.WholeSteps > 0 then
+            everyRow plan
+        else
+            Batches.clustered (generator plan fit) plan (Fit.model fit) ()
+
+    let part, solution = Fit.solve plan.Settings.Engine plan.Rows rows fit
+    part, solution, solution.Cavities plan.Settings.Engine
 
 /// Starts that a check of the fit calls for, with the nats by which each must win.
 let private rivals (plan: Plan) (fit: Fit) : (Fit * float)[] =
     let engine, layout, model = plan.Settings.Engine, fit.Layout, Fit.model fit
-
-    let rows = checkedRows plan fit
-    let part, solution = Fit.solve engine plan.Rows rows fit
-    let cavities, readings = solution.Cavities engine, Parts.readings model part
+    let found = lazy (check plan fit)
 
     let from (position: float[]) =
         { fit with
@@ -330,15 +337,18 @@ let private rivals (plan: Plan) (fit: Fit) : (Fit * float)[] =
 
     // Outliers that lie together vouch for each other, unless a run begins by doubting them.
     let isVouchedFor () =
+        let part, solution, _ = found.Value
+        let readings = Parts.readings model part
         let centre = Propagation.nearMedian readings
 
-        Scalars.where rows.Length (fun k ->
+        Scalars.where (Data.count part) (fun k ->
             Scalars.square (readings.Values[k] - centre.Means[k]) > 25.0 * centre.Variances[k]
             && solution.Regression.Sites.Variances[k] < 16.0 * readings.Noise[k])
         |> (not << Array.isEmpty)
 
     let pattern =
         if Starts.areFew layout || not (Terms.hasTable model.Prior.Kernel) then
+            let part, _, cavities = found.Value
             Residuals.finer engine layout.Sizes part.Inputs (Parts.errors engine model part cavities)
         else
             None
@@ -353,12 +363,12 @@ let private rivals (plan: Plan) (fit: Fit) : (Fit * float)[] =
         if
             plan.Budget.WholeSteps >= Tuning.MostWholeSteps
             && not fit.Likelihood.IsConjugate
-            && Parts.isMeasured model part
+            && Parts.isMeasured model plan.Rows
             && isVouchedFor ()
         then
             from (Layout.origin layout)
             |> Fit.believing engine plan.Rows Propagation.nearMedian,
-            Tuning.doubtHandicap rows.Length
+            Tuning.doubtHandicap (Data.count plan.Rows)
     |]
 
 /// The fit, or a rival that beats it.
@@ -403,8 +413,8 @@ let uncollapsed (plan: Plan) (fit: Fit) : Fit option =
         && model.NoiseVariance.Bounds.IsNone
         && model.Likelihood.OrdinaryVariance infinity >= Tuning.CollapseRatio
     then
-        let part, solution = Fit.solve engine plan.Rows (checkedRows plan fit) fit
-        let cavities, noise = solution.Cavities engine, Parts.rowNoise model part
+        let part, _, cavities = check plan fit
+        let noise = Parts.rowNoise model part
 
         let typical (variances: float[]) =
             Scalars.median (Array.map2 (/) variances noise)

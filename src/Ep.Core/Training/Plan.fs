@@ -22,6 +22,8 @@ type internal Plan =
         /// The model as it was asked for, which says what training may choose.
         Asked: Model
         Rows: Data
+        /// The distinct inputs among the rows.
+        Places: Lazy<Places>
         Budget: Budget
     }
 
@@ -60,6 +62,7 @@ module internal Plan =
             Settings = settings
             Asked = model
             Rows = data
+            Places = lazy (Places.create data.Inputs)
             Budget =
                 {
                     Batch = min rows Tuning.BatchRows
@@ -77,6 +80,23 @@ module internal Plan =
         { plan with
             Settings = Settings.stage first last plan.Settings
         }
+
+    /// The plan for rows that differ in their details, or by having copies.
+    let withRows (data: Data) (plan: Plan) : Plan =
+        if Data.count data = Data.count plan.Rows then
+            { plan with Rows = data }
+        else
+            create plan.Settings plan.Asked data
+
+    /// The rows, ready to be searched for those that the model takes to be near.
+    let index (model: Model) (plan: Plan) : Atlas =
+        let inputs = plan.Rows.Inputs
+
+        Places.atlas
+            plan.Settings.Engine
+            (Gram.compile (Inputs.width inputs) model.Prior.Kernel)
+            inputs
+            plan.Places.Value
 
     /// At most this many rows, which are the same each time.
     let sample (size: int) (plan: Plan) : int[] =

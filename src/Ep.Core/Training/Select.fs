@@ -37,7 +37,7 @@ let private opening (plan: Plan) (model: Model) : Fit * Fit =
     for row in Batches.pool plan do
         trusted[row] <- plain.Sites.Variances[row] < 16.0
 
-    match Prepare.withPower plan (Array.get trusted) model with
+    match Prepare.withPower plan (Array.get trusted) first.Layout.Given with
     | powered when powered.Transform.IsSome && first.Layout.Start.Transform.IsNone -> from powered
     | _ -> first, plain
 
@@ -103,7 +103,7 @@ let private withTurns (plan: Plan) (fit: Fit) : Model -> Model =
             column,
             trained.LengthScales[k].Value.Value
             / Table.firstLength sizes (fun _ -> true) trained column)
-        |> Array.filter (fun (column, _) -> sizes.Graded[column] && choices.Time <> Some column)
+        |> Array.filter (fun (column, _) -> Initial.isBent sizes choices column)
         |> Array.sortBy snd
         |> Array.truncate (min 32 (int (sqrt (float (Data.count plan.Rows) / Tuning.RowsPerShear))))
         |> Array.map fst
@@ -150,12 +150,9 @@ let private optional (plan: Plan) (fit: Fit) : (float * (Model -> Model)) list =
     let asked, layout = plan.Asked, fit.Layout
 
     // Where noise is nearly all of the error, near rows leave the other parts nothing to explain.
-    let isNoisy =
-        let engine, model = plan.Settings.Engine, Fit.model fit
-
-        lazy
-            (let part, solution = Fit.solve engine plan.Rows (Optimise.checkedRows plan fit) fit
-             Scalars.median (Array.map2 (/) (solution.Cavities engine).Variances (Parts.rowNoise model part)) < 0.05)
+    let isNoisy () =
+        let part, _, cavities = Optimise.check plan fit
+        Scalars.median (Array.map2 (/) cavities.Variances (Parts.rowNoise (Fit.model fit) part)) < 0.05
 
     let withoutTrait (traits: Traits) =
         onSmooth (fun term ->
@@ -174,7 +171,7 @@ let private optional (plan: Plan) (fit: Fit) : (float * (Model -> Model)) list =
             (if plan.Budget.WholeSteps > 0 then 2.0 else 0.5), withoutTrait Traits.Turned
         if
             asked.Prior.Kernel.Automatic
-            && (plan.Budget.WholeSteps > 0 || Starts.areFew layout && isNoisy.Value)
+            && (plan.Budget.WholeSteps > 0 || Starts.areFew layout && isNoisy ())
             && Data.count plan.Rows >= Tuning.LeastPruned
         then
             0.25, withoutTrait Traits.Warped
@@ -231,9 +228,8 @@ let private lowerFloor (plan: Plan) (fit: Fit) : Fit =
     if fit.Floor = 0.0 then
         fit
     else
-        let engine, model = plan.Settings.Engine, Fit.model fit
-        let part, solution = Fit.solve engine plan.Rows (Optimise.checkedRows plan fit) fit
-        let errors = Parts.errors engine model part (solution.Cavities engine)
+        let part, _, cavities = Optimise.check plan fit
+        let errors = Parts.errors plan.Settings.Engine (Fit.model fit) part cavities
 
         Fit.changed
             id
@@ -262,12 +258,6 @@ let parts (plan: Plan) (explored: Fit) : Fit =
         || asked.Choices.Transform = Transform.auto
         || asked.Choices.Noise = NoiseSize.auto
 
-    let first =
-        if Plan.isLarge plan && Settings.solver plan.Settings <> SolverKind.Inducing then
-            Fit.forNeighbours plan.Rows explored
-        else
-            explored
-
     let again =
         if Plan.isLarge plan then
             lowerFloor plan >> Optimise.refine (Plan.stage 0.5 1.0 plan)
@@ -279,7 +269,7 @@ let parts (plan: Plan) (explored: Fit) : Fit =
     if Optimise.isIdle plan explored then
         explored
     elif isOpen && Data.count plan.Rows >= Tuning.LeastAdapted then
-        widen plan first
+        widen plan explored
         |> Optimise.refine (Plan.stage 0.0 0.5 plan)
         |> again
         |> prune plan
@@ -287,7 +277,7 @@ let parts (plan: Plan) (explored: Fit) : Fit =
         |> lowerFloor plan
         |> withSmoothness plan
     else
-        first |> lowerFloor plan |> withSmoothness plan
+        explored |> lowerFloor plan |> withSmoothness plan
 
 /// On large data, noise that varies joins only once the kernel is trained. Many rows never stop pulling the two together,
 /// until the kernel suits only the easiest.

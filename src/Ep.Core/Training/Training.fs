@@ -34,29 +34,25 @@ module Training =
     /// The pipeline, on rows that have no gaps left and no faulty runs.
     let private run (settings: Settings) (imputer: Lazy<Imputer>) (model: Model) (data: Data) : Fit * Posterior =
         let rows = Duplicates.prepare model data
-
-        let stage (first: float) (last: float) =
-            Plan.create (Settings.stage first last settings) model
-
-        let explored = Select.explore (stage 0.0 0.25 rows.Distinct) model
-        let selected = Select.parts (stage 0.25 0.5 rows.Distinct) explored
+        let first = Plan.create settings model rows.Distinct
+        let explored = Select.explore (Plan.stage 0.0 0.25 first) model
+        let selected = Select.parts (Plan.stage 0.25 0.5 first) explored
         let rows = Prepare.allowForGaps settings imputer selected rows
-        let last = stage 0.65 0.7 rows.Distinct
+        let plan = Plan.withRows rows.Distinct first
 
         let fit =
-            Optimise.finish (stage 0.5 0.65 rows.Distinct) selected
-            |> Select.lateNoise last
-            |> Average.widened last
+            Optimise.finish (Plan.stage 0.5 0.65 plan) selected
+            |> Select.lateNoise (Plan.stage 0.65 0.7 plan)
+            |> Average.widened plan
 
         let optimum, settled =
-            Condition.best (stage 0.7 0.85 rows.Used) (Prepare.withCopies rows fit)
-
+            Condition.best (Plan.stage 0.7 0.85 (Plan.withRows rows.Used plan)) (Prepare.withCopies rows fit)
 
         { fit with
             Settled = fit.Settled && settled
         },
         { Posterior.Of(settings.Engine, rows.Used, optimum) with
-            Draws = Average.draws (stage 0.85 1.0 rows.Distinct) fit (rows.Used, optimum)
+            Draws = Average.draws (Plan.stage 0.85 1.0 plan) fit (rows.Used, optimum)
             Copies =
                 if Data.count rows.Used < Data.count data then
                     Some rows.Sources

@@ -121,10 +121,14 @@ let ``a named kernel is used as it is, and other models adapt only when asked`` 
 [<Fact>]
 let ``with few rows, averaging keeps intervals honest`` () =
     let case = readCase "few-rows"
-    let density, holds = case.Scores(fit Model.robust case.Training)
-    Expect.above -1.5 density
-    Expect.above 0.88 holds
-    Expect.below holds (snd (case.Scores(fit (Model.withAveraging Averaging.off Model.robust) case.Training)))
+
+    for model in [ Model.robust; Model.withAveraging Averaging.auto Model.gaussian ] do
+        let density, holds = case.Scores(fit model case.Training)
+        Expect.above -1.5 density
+        Expect.above 0.88 holds
+
+    // A kernel without priors has nothing else to keep it honest.
+    Expect.below 0.7 (snd (case.Scores(fit Model.gaussian case.Training)))
 
 [<Fact>]
 let ``draws follow a posterior that is known exactly`` () =

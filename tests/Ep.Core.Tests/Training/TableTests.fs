@@ -106,3 +106,29 @@ let ``the generator has MathNet's stream, which saved models rest on`` (seed: in
         ]
 
     Assert.Equal<float>(draws (MathNet.Numerics.Random.MersenneTwister(seed, false)), draws (Scalars.generator seed))
+
+[<Theory; InlineData 0; InlineData 200; Trait("Size", "Large")>]
+let ``among many inputs, no rough part stands in for the noise`` (wrong: int) =
+    // Friedman's function, with noise of variance 1. Its own sd is 5.
+    let rows, sizes =
+        uniforms 5 0.0 1.0 25_000 |> Array.chunkBySize 10, uniforms 6 15.0 45.0 2000
+
+    let truth =
+        rows
+        |> Array.map (fun x ->
+            10.0 * sin (System.Math.PI * x[0] * x[1])
+            + 20.0 * (x[2] - 0.5) ** 2.0
+            + 10.0 * x[3]
+            + 5.0 * x[4])
+
+    let targets =
+        normals 7 1.0 2000
+        |> Array.mapi (fun row noise -> truth[row] + noise + (if row < wrong then pown -1.0 row * sizes[row] else 0.0))
+
+    let posterior = fit Model.robust (Data.create (Inputs.ofRows rows[..1999]) targets)
+    Expect.above 0.6 (parameter "noise variance" posterior)
+
+    Posterior.predict (Inputs.ofRows rows[2000..]) posterior
+    |> Array.map _.Mean
+    |> rmse truth[2000..]
+    |> Expect.below 0.25
