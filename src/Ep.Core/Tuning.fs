@@ -29,8 +29,8 @@ let WildSpreads = 20.0
 /// discounting a lone row costs far more accuracy than wrongly keeping one.
 let doubtHandicap (rows: int) : float = min 4.0 (float rows / 25.0)
 
-/// The noise has collapsed if the part that is no outlier has this many times its nominal variance. Student-t noise
-/// with three degrees of freedom stays below it.
+/// The noise has collapsed if the part that is no outlier and the typical error, both have this many times its
+/// nominal variance.
 [<Literal>]
 let CollapseRatio = 4.0
 

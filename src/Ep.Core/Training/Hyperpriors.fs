@@ -23,7 +23,7 @@ let ofParts (shears: int) (role: Role) : Spread =
 let ofTable (unit: float) (role: Role) : Spread =
     match role with
     | Role.Breadth _ -> Some(0.0, 2.0 * unit)
-    | Role.Relevance _ -> Some(0.0, 3.0 * unit)
+    | Role.Relevance _ -> Some(0.0, 2.5 * unit)
     | Role.LengthScale _ -> Some(0.0, unit)
     | Role.Variance _ -> Some(0.0, 2.0)
     | _ -> None

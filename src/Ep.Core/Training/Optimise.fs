@@ -419,13 +419,15 @@ let uncollapsed (plan: Plan) (fit: Fit) : Fit option =
         let typical (variances: float[]) =
             Scalars.median (Array.map2 (/) variances noise)
 
-        let ordinary =
+        let uncertainty =
             max
                 (typical cavities.Variances)
                 (typical (Parts.errors engine model part cavities |> Array.map Scalars.square))
-            |> model.Likelihood.OrdinaryVariance
 
-        if ordinary < Tuning.CollapseRatio then
+        let ordinary = model.Likelihood.OrdinaryVariance uncertainty
+
+        // Noise that really has a fat tail has a wide body too, but its typical error is still of its own size.
+        if min ordinary uncertainty < Tuning.CollapseRatio then
             None
         else
             Some(

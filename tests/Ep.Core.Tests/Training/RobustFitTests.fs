@@ -88,3 +88,23 @@ let ``rounded copies of a third of the rows do not make the others outliers`` ()
     let posterior = fit Model.robust (line inputs (Array.append y y[..59]))
     Expect.below 0.06 (waveError posterior)
     Expect.below 4.0 (float (flagged posterior).Length)
+
+[<Fact>]
+let ``Cauchy noise is not taken for a collapse`` () =
+    // Its quartiles are one scale from its centre, so half of all readings lie within 0.2 of the function.
+    let width seed =
+        let x = uniforms seed 0.0 6.0 60
+
+        let noise =
+            uniforms (seed + 100) -0.5 0.5 60
+            |> Array.map (fun u -> 0.2 * tan (System.Math.PI * u))
+
+        let posterior =
+            fit (Model.withKernel Kernel.matern52 Model.robust) (line x (Array.map2 (fun t e -> sin t + e) x noise))
+
+        let lower, upper =
+            Distribution.interval 0.5 (Posterior.predict (Inputs.ofColumn [| 3.0 |]) posterior).[0].Observation
+
+        0.5 * (upper - lower)
+
+    Expect.below 0.3 (List.averageBy width [ 1..12 ])
