@@ -207,6 +207,11 @@ public sealed class FittedModel : IDisplayed
     /// <summary>A summary for a person to read.</summary>
     public override string ToString() => Summary.Of(this).ToText();
 
+    internal FittedModel WithWarnings(IEnumerable<string> further) =>
+        further.ToList() is { Count: > 0 } all
+            ? new(Posterior, Provenance with { Warnings = [.. Provenance.Warnings, .. all] })
+            : this;
+
     Grid IDisplayed.ToGrid() => Summary.WithWarnings(this);
 
     /// <summary>A posterior of the core, which knows nothing of tables, as a fitted model.</summary>

@@ -21,6 +21,26 @@ internal enum ShortTime
     Unseen,
 }
 
+/// <summary>What one column of a time that is split over several holds.</summary>
+internal enum TimeUnit
+{
+    Year,
+    Quarter,
+    Month,
+    DayOfYear,
+    Day,
+    Date,
+    Clock,
+
+    /// <summary>Hours and minutes as one number, such as 930.</summary>
+    ClockDigits,
+    Hour,
+    Minute,
+    Second,
+}
+
+internal sealed record TimePart(TimeUnit Unit, ColumnSchema Column);
+
 /// <summary>
 /// All that training learnt about a column, so that prediction reads it in the same way. A category gives one input per
 /// level; a date gives days since 1970, and a time of day or a duration gives days.
@@ -37,6 +57,8 @@ internal enum ShortTime
 /// <param name="DecimalComma">The decimal mark, if the table showed one.</param>
 /// <param name="Symbol">The currency or percent sign of the numbers.</param>
 /// <param name="Largest">The size of the largest number.</param>
+/// <param name="Scaled">Whether a K or an M after a number was a thousand or a million.</param>
+/// <param name="Parts">The table's columns, if this is a time that was split over several.</param>
 internal sealed record ColumnSchema(
     string Name,
     ColumnKind Kind,
@@ -49,9 +71,14 @@ internal sealed record ColumnSchema(
     ShortTime? ShortTime = null,
     bool? DecimalComma = null,
     string? Symbol = null,
-    double? Largest = null
+    double? Largest = null,
+    bool? Scaled = null,
+    TimePart[]? Parts = null
 )
 {
+    /// <summary>The table's columns that it is read from.</summary>
+    public ColumnSchema[] Sources() => Parts is null ? [this] : Array.ConvertAll(Parts, part => part.Column);
+
     public IEnumerable<string> InputNames() =>
         Kind == ColumnKind.Category ? Levels!.Select(level => $"{Name}={level}") : [Name];
 }
@@ -140,10 +167,13 @@ internal sealed record Schema(
     public int FirstInput(ColumnSchema column) =>
         Columns.TakeWhile(other => !ReferenceEquals(other, column)).Sum(other => other.InputNames().Count());
 
-    /// <summary>The column of this name, whatever its case. A message calls it by its <paramref name="role"/>.</summary>
+    /// <summary>The column of this name, whatever its case, or the time that it is a part of. A message calls it by its <paramref name="role"/>.</summary>
     public ColumnSchema Find(string name, string role) =>
         Array.Find(Columns, column => column.Name == Interop.NotNull(name))
         ?? Array.Find(Columns, column => column.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
+        ?? Array.Find(Columns, column =>
+            column.Sources().Any(part => part.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
+        )
         ?? throw new ArgumentException(
             $"The {role} '{name}' is not among the inputs: {string.Join(", ", Columns.Select(column => column.Name))}."
         );

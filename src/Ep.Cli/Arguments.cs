@@ -73,6 +73,13 @@ internal static class Arguments
         return result;
     }
 
+    public static Option<string> Exclude() =>
+        new("--exclude") { Description = "Columns to leave out of the inputs.", HelpName = "A,B" };
+
+    /// <summary>A list of a table's columns. One name that has a comma needs no quotes.</summary>
+    public static string[] Names(string? list, Data.Table table) =>
+        list is not null && table.TryLocate(list) is not null ? [list] : Names(list);
+
     /// <summary>A list is a row of CSV, so a name that has a comma goes in double quotes.</summary>
     public static string[] Names(string? list)
     {

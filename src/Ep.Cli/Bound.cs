@@ -1,4 +1,6 @@
 using System.Globalization;
+using Ep.Data.Columns;
+using Ep.Data.Reading;
 
 namespace Ep.Cli;
 
@@ -39,6 +41,12 @@ internal sealed record Bound(string Name, string[] Values, string[]? Suffixes)
             ? throw new ArgumentException($"{flag} names '{twice}' twice.")
             : all;
     }
+
+    /// <summary>The values, to be read as a table's are.</summary>
+    public Column AsColumn(string flag) =>
+        TypedTable
+            .Of(flag, [new(Name)], Values.Select(value => new[] { value }), [], new() { DecimalComma = false })
+            .Columns[0];
 
     public static double? Number(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)

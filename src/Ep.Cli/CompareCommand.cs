@@ -20,10 +20,12 @@ internal static class CompareCommand
             var options = flags.Options(given);
             var data = flags.Select(given, terminal);
             var notices = new List<string>();
-            var held = given.GetValue(test) is { } path ? data.Held(flags.Read(path, given, terminal), notices) : null;
+            var held = given.GetValue(test) is { } path
+                ? data.Held(flags.Read(path, given, terminal).Table, notices)
+                : null;
             terminal.Tell("note on the test rows", notices);
             var comparison = terminal.WithProgress("Fitting five models", progress =>
-                Comparison.Run(data.Set, held, options, progress, terminal.Cancellation)
+                Comparison.Run(data.Set, held, data.Checked(options), progress, terminal.Cancellation)
             );
             terminal.Tell(
                 "warning",

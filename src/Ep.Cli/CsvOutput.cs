@@ -1,21 +1,19 @@
 using System.Globalization;
-using System.Text.RegularExpressions;
 using CsvHelper;
+using Ep.Data.Columns;
 
 namespace Ep.Cli;
 
 /// <summary>Writes CSV as UTF-8 with commas and decimal points, in any locale.</summary>
-internal sealed partial class CsvOutput(Stream stream) : IDisposable
+internal sealed class CsvOutput(Stream stream) : IDisposable
 {
     private readonly CsvWriter writer = CsvWriter.Create(stream, new() { NewLine = "\n" }, leaveOpen: true);
 
-    /// <summary>
-    /// Text from a user's file. What a spreadsheet would run as a formula gets an apostrophe before it: at the start, and
-    /// wherever a spreadsheet that splits on something else than commas would begin a cell.
-    /// </summary>
+    /// <summary>Text from a user's file, which no spreadsheet runs as a formula, and no reader takes for a comment.</summary>
     public void Text(string text) =>
         writer.WriteField(
-            Formula().Replace(text, found => Bound.Number(found.Value) is null ? $"'{found.Value}" : found.Value)
+            FormulaGuard.Add(text),
+            text is ['#', ..] or ['/', '/', ..] ? CsvQuoting.Always : CsvQuoting.WhenNeeded
         );
 
     /// <summary>Every digit of a number, or an empty cell for NaN.</summary>
@@ -39,7 +37,4 @@ internal sealed partial class CsvOutput(Stream stream) : IDisposable
     public void EndRow() => writer.EndRecord();
 
     public void Dispose() => writer.Dispose();
-
-    [GeneratedRegex("""(?<=^|[;|\t\r\n])[ "]*[-=+@＝＋－＠][^;|\t\r\n]*""")]
-    private static partial Regex Formula();
 }

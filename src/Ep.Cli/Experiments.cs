@@ -10,21 +10,43 @@ internal sealed class Experiments
     /// <summary>The columns that suggestions add. Pasted back with their rows, they are no inputs.</summary>
     public static readonly string[] Results = ["mean", "lower", "upper", "p_better"];
 
+    private const string HoldsTimes = "it holds dates or times";
+
     private readonly Table table;
     private readonly Table? list;
     private readonly int[] listed;
 
-    public Experiments(Table table, Table? list, string target, string[] inputs, Bound[] bounds, List<string> notices)
+    public Experiments(
+        Table table,
+        Table? list,
+        string target,
+        (string[] Inputs, string[] Excluded) names,
+        Bound[] bounds,
+        List<string> notices
+    )
     {
         (this.table, this.list) = (table, list);
         var result = table.Find(target);
         var bounded = bounds.ToDictionary(bound => table.Find(bound.Name));
-        Column[] named = [.. inputs.Select(table.Find).Union(bounded.Keys)];
+        Column[] named = [.. names.Inputs.Select(table.Find).Union(bounded.Keys)];
+        var excluded = DefaultInputs.Excluded(table, names.Excluded, [.. named, result]);
+        var (found, objections) = DefaultInputs.Among(
+            names.Inputs.Length > 0 ? [] : [.. table.Columns.Except([.. named, result, .. excluded])],
+            Objection
+        );
+        foreach (var part in found.Where(input => input.Time is not null).SelectMany(input => input.Columns))
+        {
+            objections[part] = HoldsTimes;
+        }
+
+        notices.AddRange(DefaultInputs.Notices(objections));
         Column[] columns =
         [
-            .. table.Columns.Where(column =>
-                named.Contains(column) || (inputs.Length == 0 && column != result && IsInput(column, notices))
-            ),
+            .. named
+                .Concat(found.SelectMany(input => input.Columns))
+                .Except(objections.Keys)
+                .Select(column => column.Sound())
+                .OrderBy(column => column.Index),
         ];
         if (columns.Length == 0 || columns.Contains(result))
         {
@@ -36,10 +58,10 @@ internal sealed class Experiments
         }
 
         var read = Array.ConvertAll(columns, column =>
-            Read(column, [.. columns, result], bounded.GetValueOrDefault(column))
+            Read(column, [.. columns, result], bounded.GetValueOrDefault(column), notices)
         );
         var results = ReadResults(result, columns);
-        int[] Whole(int count, Func<Input, double[]> values) =>
+        int[] Whole(int count, Func<Setting, double[]> values) =>
             [
                 .. Enumerable
                     .Range(0, count)
@@ -54,7 +76,7 @@ internal sealed class Experiments
         Labels =
         [
             .. list?.Columns.Where(column =>
-                    table.TryFind(column.Name) is not { } own || (own != result && !columns.Contains(own))
+                    table.TryLocate(column.Name) is not { } own || (own != result && !columns.Contains(own))
                 )
                 .Where(column => !Results.Contains(column.Name))
                 ?? [],
@@ -97,31 +119,19 @@ internal sealed class Experiments
         ];
     }
 
-    private static Factor Numeric(string name, Bound? bound, double[] seen)
+    private static Factor Numeric(string name, Bound? bound, double[] values, double[] seen)
     {
-        double Number(string text) =>
-            Bound.Number(text)
-            ?? throw new ArgumentException($"In --bounds, '{text}' is not a number, as the values of '{name}' are.");
         if (bound?.Suffixes?.FirstOrDefault(suffix => suffix is not ("int" or "log")) is { } unknown)
         {
             throw new ArgumentException($"In --bounds, ':{unknown}' is neither :int nor :log.");
         }
 
-        return bound switch
+        var (isWhole, isLog) = (bound?.Suffixes?.Contains("int") is true, bound?.Suffixes?.Contains("log") is true);
+        return values switch
         {
-            { Suffixes: { } suffixes, Values: [var lower, var upper] } when suffixes.Contains("int") => Factor.Whole(
-                name,
-                Number(lower),
-                Number(upper),
-                suffixes.Contains("log")
-            ),
-            { Suffixes: { } suffixes, Values: [var lower, var upper] } => Factor.Range(
-                name,
-                Number(lower),
-                Number(upper),
-                suffixes.Contains("log")
-            ),
-            { Values: [var held] } => Factor.Held(name, Number(held)),
+            [var lower, var upper] when isWhole => Factor.Whole(name, lower, upper, isLog),
+            [var lower, var upper] => Factor.Range(name, lower, upper, isLog),
+            [var held] => Factor.Held(name, held),
             _ when seen.Length == 0 => throw new ArgumentException(
                 $"'{name}' has no values to take its range from. Give one, as in --bounds {name}=0..1."
             ),
@@ -129,26 +139,34 @@ internal sealed class Experiments
         };
     }
 
-    private bool IsInput(Column column, List<string> notices)
+    /// <summary>A bound's numbers, read as the column's own are.</summary>
+    private static double[] Numbers(Bound bound, ColumnSchema tried, List<string> notices)
     {
-        var objection =
-            Results.Contains(column.Name) ? "it came from an earlier suggestion"
-            : column.Census.IsMostlyDates ? "it holds dates or times"
-            : list is not null && list.TryFind(column.Name) is null ? $"{list.Source} does not have it"
-            : new[] { column, list?.Find(column.Name) }
-                .OfType<Column>()
-                .Where(own => own.Count > 0)
-                .Select(Encoder.Objection)
-                .ToList()
-                is [var first, ..] all
-            && !all.Contains(null)
-                ? first
-            : null;
-        notices.AddRange(objection is null ? [] : [$"Left out {Wording.Quote(column.Name)}: {objection}."]);
-        return objection is null;
+        var column = bound.AsColumn("--bounds");
+        return
+            Array.Find(bound.Values, text => !Multiples.Read(System.Text.Encoding.UTF8.GetBytes(text)).IsNumber)
+                is { } word
+            ? throw new ArgumentException(
+                $"In --bounds, '{word}' is not a number, as the values of '{tried.Name}' are."
+            )
+            : NumberColumn.Read(column, [column], tried, settings: notices).Values;
     }
 
-    private Input Read(Column column, Column[] used, Bound? bound)
+    private string? Objection(Column column) =>
+        Results.Contains(column.Name) ? "it came from an earlier suggestion"
+        : Encoder.IsDates(column) || column.Census.IsMostlyDates ? HoldsTimes
+        : list is not null && list.TryFind(column.Name) is null ? $"{list.Source} does not have it"
+        : new[] { column, list?.Find(column.Name) }
+            .OfType<Column>()
+            .Where(own => own.Count > 0)
+            .Select(Encoder.Objection)
+            .ToList()
+            is [var first, ..] all
+        && !all.Contains(null)
+            ? first
+        : null;
+
+    private Setting Read(Column column, Column[] used, Bound? bound, List<string> notices)
     {
         Column[] sources = list is null ? [column] : [column, list.Find(column.Name)];
         var worded = Array.Exists(sources, own => !own.Census.IsEmpty && !own.Census.IsMostlyNumbers);
@@ -165,7 +183,12 @@ internal sealed class Experiments
             || (bound is { Values: [var only] } && Bound.Number(only) is null && column.Census.IsEmpty)
         )
         {
-            string Key(string value) => Bound.Number(value) is { } number ? $"{number:R}" : Spelling.Key(value);
+            // Among percentages, 45 and 45% are one value.
+            var inPercent = column.Texts.Any(text => text.EndsWith('%'));
+            string Key(string value) =>
+                Bound.Number(inPercent ? value.TrimEnd('%', ' ') : value) is { } number
+                    ? $"{number:R}"
+                    : Spelling.Key(value);
             var allowed = bound?.Values.DistinctBy(Key).ToArray();
             string[] values =
             [
@@ -184,9 +207,13 @@ internal sealed class Experiments
             return new(Factor.Category(column.Name, values, allowed?.Length ?? values.Length), coded[0], coded[^1]);
         }
 
-        var numbers = Array.ConvertAll(sources, own =>
-            NumberColumn.Read(own, own == column ? used : own.Table.Columns).Values
-        );
+        var tried = NumberColumn.Read(column, used, settings: notices);
+        var known = tried.Schema.Largest > 0 ? tried.Schema : null;
+        var offered =
+            sources.Length > 1
+                ? NumberColumn.Read(sources[1], sources[1].Table.Columns, known, settings: notices)
+                : tried;
+        double[][] numbers = [tried.Values, offered.Values];
         foreach (var (own, values) in sources.Zip(numbers))
         {
             own.Require(
@@ -196,11 +223,16 @@ internal sealed class Experiments
         }
 
         return new(
-            Numeric(column.Name, bound, [.. numbers.SelectMany(values => values).Where(double.IsFinite)]),
+            Numeric(
+                column.Name,
+                bound,
+                bound is null ? [] : Numbers(bound, known ?? offered.Schema, notices),
+                [.. numbers.SelectMany(values => values).Where(double.IsFinite)]
+            ),
             numbers[0],
             numbers[^1]
         );
     }
 
-    private sealed record Input(Factor Factor, double[] Tried, double[] Listed);
+    private sealed record Setting(Factor Factor, double[] Tried, double[] Listed);
 }

@@ -41,7 +41,7 @@ internal sealed class Help : SynchronousCommandLineAction
         ("Computation", ["optimizer", "solver", "inducing", "neighbours", "seed", "threads"]),
         (
             "Reading the table, if a guess is wrong",
-            ["delimiter", "decimal", "date-order", "encoding", "header-line", "comment", "sheet"]
+            ["delimiter", "decimal", "date-order", "encoding", "header-line", "comment", "sheet", "stack"]
         ),
     ];
 

@@ -24,6 +24,7 @@ internal static class PredictCommand
         var incomplete = ReadingFlags.Incomplete(
             "Whether to predict rows with empty inputs. The default is what training did."
         );
+        var stack = TableFlags.Stack();
         flags.Data.Arity = ArgumentArity.ZeroOrOne;
         var command = new Command("predict", "Predict each row of a table, a grid or a forecast, as CSV.")
         {
@@ -31,7 +32,7 @@ internal static class PredictCommand
             flags.Data,
         };
         Array.ForEach(
-            [output, grid, ahead, .. columns.Options, incomplete, model.Threads, .. flags.Options],
+            [output, grid, ahead, .. columns.Options, incomplete, model.Threads, stack, .. flags.Options],
             command.Options.Add
         );
         command.SetAction(given =>
@@ -54,8 +55,11 @@ internal static class PredictCommand
                     source,
                     given,
                     terminal,
-                    fit.Provenance.Schema.Columns.MinBy(column => column.Kind == ColumnKind.Group)!.Name
+                    fit.Provenance.Schema.Columns.MinBy(column => column.Kind == ColumnKind.Group)!.Sources()[0].Name
                 );
+            table = !given.GetValue(stack)
+                ? table
+                : table?.Stack(fit.TargetName) ?? throw new ArgumentException("--stack needs a DATA file.");
             terminal.Tell("note", table?.Notices ?? []);
             var queries = table is null
                 ? Queries.OnGrid(fit, given.GetValue(grid), given.GetValue(ahead), notices)

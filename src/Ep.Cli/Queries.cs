@@ -30,13 +30,18 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
             )
             .Select(axis =>
             {
-                var values = Values(axis.Feature, axis.Bound);
+                var values = Values(axis.Feature, axis.Bound, notices);
                 var asTyped =
                     axis.Feature.Schema.Kind == ColumnKind.Group
                     || (axis.Feature.IsCategory && values.Any(code => code < 0));
                 return (axis.Feature, Values: values, Texts: asTyped ? axis.Bound.Values : null);
             })
             .ToList();
+        if (axes.CountBy(axis => axis.Feature).FirstOrDefault(use => use.Value > 1).Key is { } twice)
+        {
+            throw new ArgumentException($"--grid sets '{twice.Name}' twice.");
+        }
+
         if (ahead is { } count)
         {
             var time = Array.Find(features, feature => feature.IsTime)
@@ -79,19 +84,23 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
                 axes[place].Values,
                 axes.Skip(place + 1).Aggregate(1, (product, axis) => product * axis.Values.Length)
             );
-            var texts = axes[place].Texts ?? Spelt(feature.Schema, values);
+            string[][] texts = feature.Schema.Parts is { } parts
+                ? Array.ConvertAll(parts, part =>
+                    Array.ConvertAll(values, value => SplitTime.Spell(feature.Schema, part, value))
+                )
+                : [axes[place].Texts ?? Spelt(feature.Schema, values)];
             return (
                 Encoded: new Encoded(
                     feature.Schema,
                     [.. Enumerable.Range(0, rows).Select(row => values[row / stride % values.Length])]
                 ),
-                Echo: (Func<int, string>)(row => texts[row / stride % values.Length])
+                Echoes: texts.Select(own => (Func<int, string>)(row => own[row / stride % values.Length]))
             );
         });
         return new(
             new("the grid", rows, Array.ConvertAll(columns, column => column.Encoded), null, null, null),
-            Array.ConvertAll(features, feature => feature.Name),
-            Array.ConvertAll(columns, column => column.Echo)
+            [.. features.SelectMany(feature => feature.Schema.Sources()).Select(column => column.Name)],
+            [.. columns.SelectMany(column => column.Echoes)]
         );
     }
 
@@ -105,21 +114,28 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
             : texts;
     }
 
-    private static double[] Values(Feature feature, Bound bound)
+    private static double[] Values(Feature feature, Bound bound, List<string> notices)
     {
-        var table = Table.OfCells("--grid", [feature.Name], bound.Values.Select(value => new[] { value }), []);
-        var values = Encoder
-            .Apply(
-                table.Columns[0],
-                table.Columns,
-                feature.Schema with
-                {
-                    DecimalComma = false,
-                    Symbol = null,
-                    Largest = null,
-                }
-            )
-            .Values;
+        var column = bound.AsColumn("--grid");
+        if (feature.Schema.Parts is not null && !column.Census.IsMostlyDates)
+        {
+            throw new ArgumentException(
+                $"'{bound.Name}' belongs to the time input '{feature.Name}', so in --grid it takes whole dates, as in 2024-03-31 14:05. To keep its columns apart, name them in --inputs when you fit."
+            );
+        }
+
+        var values = (
+            feature.Schema.Kind == ColumnKind.Number
+                ? NumberColumn.Read(column, [column], feature.Schema, settings: notices)
+                : Encoder.Apply(
+                    column,
+                    [column],
+                    feature.Schema with
+                    {
+                        DayFirst = feature.Schema.Sources()[0].DayFirst,
+                    }
+                )
+        ).Values;
         return bound.Suffixes switch
         {
             _ when values.Any(double.IsNaN) => throw new ArgumentException(

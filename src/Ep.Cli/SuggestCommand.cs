@@ -40,6 +40,7 @@ internal static class SuggestCommand
             Description = "The input columns, besides those in --bounds. The default is all that could be.",
             HelpName = "A,B",
         };
+        var exclude = Arguments.Exclude();
         var model = new Option<string>("--model")
         {
             Description = "gaussian takes every result as sound. The default is robust.",
@@ -50,7 +51,7 @@ internal static class SuggestCommand
         );
         var command = new Command("suggest", "Suggest the next experiments, as CSV.") { flags.Data };
         Array.ForEach(
-            [target, .. goals, bounds, count, candidates, inputs, model, seed, threads, .. flags.Options],
+            [target, .. goals, bounds, count, candidates, inputs, exclude, model, seed, threads, .. flags.Options],
             command.Options.Add
         );
         command.SetAction(given =>
@@ -74,7 +75,7 @@ internal static class SuggestCommand
                 table,
                 list,
                 given.GetRequiredValue(target),
-                Arguments.Names(given.GetValue(inputs)),
+                (Arguments.Names(given.GetValue(inputs), table), Arguments.Names(given.GetValue(exclude), table)),
                 limits,
                 notices
             );

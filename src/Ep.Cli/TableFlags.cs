@@ -34,9 +34,16 @@ internal sealed class TableFlags
     private readonly Option<string> sheet = new("--sheet") { Description = "The sheet of a workbook." };
 
     public Argument<string> Data { get; } =
-        new("DATA") { Description = "A CSV, text, Excel or Parquet file, or - for standard input." };
+        new("DATA") { Description = "A CSV, text, Excel, JSON or Parquet file, or - for standard input." };
 
     public Option[] Options => [delimiter, decimalMark, dateOrder, encoding, headerLine, comment, sheet];
+
+    public static Option<bool> Stack() =>
+        new("--stack")
+        {
+            Description =
+                "Read a table with months, years, dates or series across the top as one column of values, which is the target.",
+        };
 
     public Table Read(string path, ParseResult given, Terminal terminal, string expected, string[]? categorical = null)
     {

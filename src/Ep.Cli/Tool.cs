@@ -65,6 +65,7 @@ internal static class Tool
     private static (int Code, string Message) Explain(Exception error) =>
         error switch
         {
+            _ when Storage.AtomicFile.IsTooLarge(error) => (Failed, "The output is larger than the system allows."),
             ArgumentException argument => (BadInput, argument.Reason()),
             InvalidDataException => (BadInput, error.Message),
             OperationCanceledException => (Failed, "Interrupted."),

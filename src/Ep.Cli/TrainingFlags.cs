@@ -14,9 +14,11 @@ internal sealed class TrainingFlags
     };
     private readonly Option<string> inputs = new("--inputs")
     {
-        Description = "The input columns. The default is all others, except identifiers and free text.",
+        Description = "The input columns. The default is all others, except identifiers, counters and free text.",
         HelpName = "A,B",
     };
+    private readonly Option<string> exclude = Arguments.Exclude();
+    private readonly Option<bool> stack = TableFlags.Stack();
     private readonly Option<string> categorical = new("--categorical")
     {
         Description = "Columns to read as categories, whatever they hold.",
@@ -93,6 +95,7 @@ internal sealed class TrainingFlags
             [
                 target,
                 inputs,
+                exclude,
                 .. own,
                 .. readings.Options,
                 kernel,
@@ -110,6 +113,7 @@ internal sealed class TrainingFlags
                 threads,
                 Json,
                 categorical,
+                stack,
                 .. Table.Options,
             ],
             command.Options.Add
@@ -153,19 +157,24 @@ internal sealed class TrainingFlags
         return options;
     }
 
-    public Table Read(string path, ParseResult given, Terminal terminal) =>
-        Table.Read(path, given, terminal, given.GetRequiredValue(target), Arguments.Names(given.GetValue(categorical)));
+    /// <summary>The table, stacked if that is asked for, and the columns that are still to be left out of it.</summary>
+    public (Table Table, string[] Excluded) Read(string path, ParseResult given, Terminal terminal)
+    {
+        var name = given.GetRequiredValue(target);
+        var table = Table.Read(path, given, terminal, name, Arguments.Names(given.GetValue(categorical)));
+        var excluded = Arguments.Names(given.GetValue(exclude), table);
+        var own = Array.FindAll(excluded, column => table.TryLocate(column) is not null);
+        return given.GetValue(stack) ? (table.Stack(name, own), [.. excluded.Except(own)]) : (table, excluded);
+    }
 
     public Dataset Select(ParseResult given, Terminal terminal)
     {
-        var table = Read(given.GetRequiredValue(Table.Data), given, terminal);
-        var chosen = given.GetValue(inputs);
+        var (table, excluded) = Read(given.GetRequiredValue(Table.Data), given, terminal);
         var data = table.Select(
-            readings.Select(
-                given,
-                given.GetRequiredValue(target),
-                chosen is not null && table.TryFind(chosen) is not null ? [chosen] : Arguments.Names(chosen)
-            )
+            readings.Select(given, given.GetRequiredValue(target), Arguments.Names(given.GetValue(inputs), table)) with
+            {
+                Exclude = excluded,
+            }
         );
         terminal.Tell("note", data.Notices);
         return data;

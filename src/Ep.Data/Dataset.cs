@@ -9,6 +9,10 @@ namespace Ep.Data;
 /// </summary>
 public sealed class Dataset
 {
+    /// <summary>The inputs that nobody named, and that only count the rows.</summary>
+    private readonly string[] counters;
+    private readonly string? time;
+
     internal Dataset(Table table, Selection selection)
     {
         Column? Optional(string? name) => name is null ? null : table.Find(name);
@@ -42,19 +46,48 @@ public sealed class Dataset
         }
 
         List<string> notices = [.. table.Notices];
-        inputs = [.. (inputs.Length > 0 ? inputs : Choose(table, others, notices)).Union(globe)];
+        var excluded = DefaultInputs.Excluded(
+            table,
+            Interop.NotNull(selection.Exclude),
+            [.. inputs, .. others, .. globe]
+        );
+        var chosen =
+            inputs.Length > 0
+                ? Array.ConvertAll(inputs, column => new Input([column]))
+                : Choose(table, target, [.. table.Columns.Except([.. others, .. excluded])], notices);
+        chosen =
+        [
+            .. chosen,
+            .. globe.Except(chosen.SelectMany(input => input.Columns)).Select(column => new Input([column])),
+        ];
+        counters =
+            inputs.Length > 0 || chosen.Length == 1
+                ? []
+                :
+                [
+                    .. chosen
+                        .Where(input =>
+                            input.Time is null
+                            && !Encoder.IsDates(input.Columns[0])
+                            && Counters.IsDoubtful(input.Columns[0])
+                        )
+                        .Select(input => input.Columns[0].Name),
+                ];
+        inputs = Array.ConvertAll(chosen, input => input.Columns[0].Sound());
+        time = Array.Find(inputs, column => column.Name == table.Origin.Time && !table.IsCategorical(column))?.Name;
         Column[] used = [.. inputs, .. others];
         var y = TargetColumn.Learn(target, used, selection, notices);
         var read = new ReadTable(
             table.Source,
             table.RowCount,
-            Array.ConvertAll(inputs, column => Encoder.Learn(column, used, notices)),
+            Array.ConvertAll(chosen, input => input.Time ?? Encoder.Learn(input.Columns[0], used, notices)),
             y,
             error is null ? null : Roles.Positive(error, used, null, "a standard error", y.Column.Values),
             exposure is null ? null : Roles.Positive(exposure, used, null, "an exposure", y.Column.Values)
         );
         Roles.RequireGlobe(globe, Array.ConvertAll(globe, column => read.Inputs[Array.IndexOf(inputs, column)]));
-        var rows = read.Usable(selection.Incomplete, notices);
+        var rows = read.Usable(selection.Incomplete, Skipped);
+        notices.AddRange(Skipped);
         read = read with { Inputs = Array.ConvertAll(read.Inputs, column => Encoder.Seen(column, rows)) };
         var columns = Array.ConvertAll(read.Inputs, column => column.Schema);
         notices.AddRange(
@@ -63,6 +96,15 @@ public sealed class Dataset
                 .Select(column =>
                     $"{Wording.Quote(column.Name)} is a category with {Text.Count(column.Levels!.Length, "value")}{(column.Kind == ColumnKind.Group ? ", used as one input of groups" : "")}."
                 )
+                .Concat(
+                    columns
+                        .Append(y.Column.Schema)
+                        .Where(column => column.Scaled is true)
+                        .Select(column =>
+                            $"In {Wording.Quote(column.Name)}, K is read as a thousand, M as a million and B as a billion."
+                        )
+                )
+                .Concat(Wide.Notice(table, target))
                 .Concat(globe.Length == 0 ? Roles.GlobeHint(read.Inputs) : [])
         );
         Set = read.Take(
@@ -93,12 +135,22 @@ public sealed class Dataset
 
     internal TrainingSet Set { get; }
 
+    /// <summary>The notices about rows with missing cells.</summary>
+    internal List<string> Skipped { get; } = [];
+
     /// <summary>Learns a model from these rows. The names come from the table, not from the options.</summary>
     public FittedModel Fit(
         FitOptions? options = null,
         IProgress<FitProgress>? progress = null,
         CancellationToken cancellationToken = default
-    ) => EllipticalProcess.Fit(Set, Checked(options), progress, cancellationToken);
+    )
+    {
+        options = Checked(options);
+        var fit = EllipticalProcess.Fit(Set, options, progress, cancellationToken);
+        return fit.WithWarnings(
+            Counters.Warnings(counters.Except([options.Time ?? ""], StringComparer.OrdinalIgnoreCase), fit)
+        );
+    }
 
     /// <summary>Fits the five models and ranks them by log predictive density: leave-one-out, or on a test table's complete rows.</summary>
     public Comparison Compare(
@@ -126,40 +178,50 @@ public sealed class Dataset
         return read.Take(read.Usable(Set.Schema.Incomplete, notices), Set.Schema);
     }
 
-    private static FitOptions Checked(FitOptions? options) =>
+    internal FitOptions Checked(FitOptions? options) =>
         options?.Readings is null
-            ? options ?? new()
+            ? (options ?? new()) with
+            {
+                Time = options?.Time ?? time,
+            }
             : throw new ArgumentException(
                 "FitOptions.Readings describes arrays. For a table, pass a Selection to Select.",
                 nameof(options)
             );
 
-    /// <summary>The inputs among the columns that are not taken. The first of those is the target.</summary>
-    private static Column[] Choose(Table table, Column[] taken, List<string> notices)
+    private static Input[] Choose(Table table, Column target, Column[] free, List<string> notices)
     {
-        var others = table
-            .Columns.Except(taken)
-            .Select(column => (Column: column, Objection: Encoder.Objection(column)))
-            .ToList();
+        var (inputs, objections) = DefaultInputs.Among(free, Encoder.Objection);
 
         // A counter is the axis of a series if nothing else is.
-        if (others.TrueForAll(entry => entry.Objection is not null))
+        if (inputs.Length == 0)
         {
-            others = others.ConvertAll(entry => entry.Column.Census.IsMostlyNumbers ? (entry.Column, null) : entry);
+            inputs =
+            [
+                .. free.Where(column => column.Census.IsMostlyNumbers && objections.Remove(column))
+                    .Select(column => new Input([column])),
+            ];
         }
 
-        var left = others
-            .FindAll(entry => entry.Objection is not null)
-            .ConvertAll(entry => $"Left out {Wording.Quote(entry.Column.Name)}: {entry.Objection}.");
-        notices.AddRange(left);
-        return others.Count > left.Count
-            ? [.. others.Where(entry => entry.Objection is null).Select(entry => table.Find(entry.Column.Name))]
+        notices.AddRange(DefaultInputs.Notices(objections));
+        notices.AddRange(
+            inputs
+                .Where(input => input.Time is not null)
+                .Select(input =>
+                    $"Joined {Wording.List(input.Columns.Select(column => column.Name))} into one time input, {Wording.Quote(input.Time!.Schema.Name)}. To keep them apart, name them in --inputs."
+                )
+        );
+
+        // This refuses a name that two columns have.
+        Array.ForEach(inputs, input => Array.ForEach(input.Columns, column => table.Find(column.Name)));
+        return inputs.Length > 0
+            ? inputs
             : throw new InvalidDataException(
                 string.Join(
                     ' ',
                     [
-                        $"{table.Source} has no column to predict {Wording.Quote(taken[0].Name)} from.{table.Origin.Hint}",
-                        .. left,
+                        $"{table.Source} has no column to predict {Wording.Quote(target.Name)} from.{table.Origin.Hint}",
+                        .. DefaultInputs.Notices(objections),
                     ]
                 )
             );

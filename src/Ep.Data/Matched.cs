@@ -1,4 +1,5 @@
 using Ep.Data.Columns;
+using Ep.Data.Reading;
 using Ep.Display;
 
 namespace Ep.Data;
@@ -16,11 +17,12 @@ internal sealed class Matched
     public Matched(Schema schema, Table table)
     {
         (this.schema, this.table, inputs) = (schema, table, schema.InputsAsRead());
+        ColumnSchema[] sources = [.. inputs.SelectMany(input => input.Sources())];
         foreach (
-            var trained in inputs.Concat([schema.TargetAsRead(), schema.Error, schema.Exposure]).OfType<ColumnSchema>()
+            var trained in sources.Concat([schema.TargetAsRead(), schema.Error, schema.Exposure]).OfType<ColumnSchema>()
         )
         {
-            var needed = inputs.Contains(trained) && trained.Kind != ColumnKind.Group;
+            var needed = sources.Contains(trained) && trained.Kind != ColumnKind.Group;
             if ((needed ? table.Find(trained.Name) : table.TryFind(trained.Name)) is { } column)
             {
                 known[column] = trained;
@@ -34,11 +36,10 @@ internal sealed class Matched
     /// <param name="withTarget">Whether to read the target too, if the table has it.</param>
     public ReadTable Read(List<string> notices, bool withTarget = true)
     {
-        var read = Array.ConvertAll(inputs, trained =>
-            trained.Kind is ColumnKind.Group or ColumnKind.Category
+        var read = Array.ConvertAll(inputs, trained => trained.Kind is ColumnKind.Group or ColumnKind.Category
                 ? Categories(trained, notices)
-                : Encoder.Apply(table.Find(trained.Name), Used, trained)
-        );
+            : trained.Parts is not null ? SplitTime.Apply(table, trained)
+            : Encoder.Apply(AsTrained(table.Find(trained.Name), trained), Used, trained));
         var globe = schema.Globe ?? [];
         Roles.RequireGlobe(
             Array.ConvertAll(globe, table.Find),
@@ -60,7 +61,9 @@ internal sealed class Matched
             table.Source,
             table.RowCount,
             read,
-            withTarget && table.TryFind(schema.Target) is { } target ? TargetColumn.Apply(target, Used, schema) : null,
+            withTarget && table.TryFind(schema.Target) is { } target
+                ? TargetColumn.Apply(AsTrained(target, schema.TargetAsRead()), Used, schema)
+                : null,
             Optional(schema.Error, "a standard error", "the training rows' median error"),
             Optional(schema.Exposure, "an exposure", "an exposure of 1")
         );
@@ -69,6 +72,18 @@ internal sealed class Matched
     /// <summary>The cells of each column, with numbers spelt so that any program reads them as the model did.</summary>
     public Func<int, string>[] Echoes() =>
         Array.ConvertAll(table.Columns, column => NumberColumn.Plainly(column, Used, known.GetValueOrDefault(column)));
+
+    /// <summary>A model that learnt the numbers behind keys, durations or periods goes on reading those.</summary>
+    private static Column AsTrained(Column column, ColumnSchema trained) =>
+        column.Codes is { } codes
+        && (
+            column.Field.IsKey
+                ? trained.Levels?.All(level => level.StartsWith(DataViewColumns.KeyWord, StringComparison.Ordinal))
+                    is true
+                : trained.Kind == ColumnKind.Number
+        )
+            ? codes
+            : column;
 
     private Encoded Categories(ColumnSchema trained, List<string> notices)
     {
@@ -79,7 +94,7 @@ internal sealed class Matched
             return new(trained, [.. Enumerable.Range(0, table.RowCount).Select(row => -1.0 - row)]);
         }
 
-        var read = Encoder.Apply(column, Used, trained);
+        var read = Encoder.Apply(AsTrained(column, trained), Used, trained);
         if (
             trained.Levels is not null
             && Enumerable.Range(0, table.RowCount).Where(row => read.Values[row] < 0).ToList() is { Count: > 0 } unseen

@@ -22,10 +22,7 @@ internal sealed record ReadTable(
         var gaps = Wording.List(
             needed.Where(column => column.Values.Any(double.IsNaN)).Select(column => column.Schema.Name)
         );
-        var hint =
-            5L * (most.Length - rows.Length) > count
-                ? " To use the rows that lack only inputs, add --incomplete use."
-                : "";
+        var hint = most.Length > rows.Length ? " To use the rows that lack only inputs, add --incomplete use." : "";
         if (rows.Length == 0)
         {
             throw new InvalidDataException(

@@ -6,8 +6,11 @@ public sealed record Selection
     /// <summary>The column to predict. Cells such as &lt;0.5 are limits, and two words are yes and no.</summary>
     public required string Target { get; init; }
 
-    /// <summary>The inputs. The default is every other column, except identifiers and free text.</summary>
+    /// <summary>The inputs. The default is every other column, except identifiers, counters and free text, with a time that is split over several as one.</summary>
     public IReadOnlyList<string> Inputs { get; init; } = [];
+
+    /// <summary>Columns to leave out of the default inputs.</summary>
+    public IReadOnlyList<string> Exclude { get; init; } = [];
 
     /// <summary>What kind of thing the target is. If null, two words are binary, and numbers are measurements.</summary>
     public Outcome? Outcome { get; init; }

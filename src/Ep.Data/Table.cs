@@ -8,13 +8,17 @@ namespace Ep.Data;
 
 /// <summary>What a file's form says about its cells.</summary>
 /// <param name="Delimiter">The delimiter, if it is a text file with several columns.</param>
-/// <param name="FirstUnnamed">Whether the header leaves the first column unnamed, as it does for an index.</param>
 /// <param name="Hint">What else could explain a column that is not found.</param>
-/// <param name="Unit">What errors count to point at a cell.</param>
-internal sealed record Origin(char? Delimiter, bool FirstUnnamed, string Hint, string Unit = "line");
+/// <param name="IsTyped">Whether its values had types, and so a way of their own to be missing.</param>
+/// <param name="Time">The column of numbers that is known to be a time.</param>
+internal sealed record Origin(char? Delimiter, string Hint, bool IsTyped = false, string? Time = null)
+{
+    /// <summary>What errors count to point at a cell.</summary>
+    public string Unit => IsTyped ? "row" : "line";
+}
 
 /// <summary>
-/// A table as someone saved it: delimited text in any dialect and encoding, an Excel sheet or a Parquet file. It is immutable.
+/// A table as someone saved it: delimited text in any dialect and encoding, an Excel sheet, JSON or a Parquet file. It is immutable.
 /// Whatever cannot be read, or could be read two ways, throws an <see cref="InvalidDataException"/> that names the cell.
 /// </summary>
 [TypeFormatterSource(typeof(NotebookFormatter))]
@@ -24,7 +28,7 @@ public sealed class Table : IDisplayed
 
     internal Table(
         string source,
-        string[] names,
+        Field[] fields,
         Cells cells,
         Origin origin,
         TableOptions options,
@@ -32,9 +36,22 @@ public sealed class Table : IDisplayed
     )
     {
         (Source, Origin, Options, RowCount) = (source, origin, options, cells.RowCount);
-        (ColumnNames, Notices) = (Array.AsReadOnly(names), notices.AsReadOnly());
-        Columns = [.. names.Select((name, index) => new Column(this, cells, index, name))];
-        categorical = [.. NotNull(options.Categorical).Select(Find)];
+        var codes = fields.Length;
+        Columns =
+        [
+            .. fields.Select(
+                (field, index) =>
+                    new Column(this, cells, index, field)
+                    {
+                        Codes = field.HasCode ? new(this, cells, codes++, field) : null,
+                    }
+            ),
+        ];
+        (ColumnNames, Notices) = (
+            Array.AsReadOnly(Array.ConvertAll(Columns, column => column.Name)),
+            notices.AsReadOnly()
+        );
+        categorical = [.. NotNull(options.Categorical).Select(Locate)];
     }
 
     /// <summary>The names of the columns. Methods that take a name ignore its case and the spaces around it.</summary>
@@ -67,7 +84,7 @@ public sealed class Table : IDisplayed
     public static Table Read(Stream stream, TableOptions? options = null) =>
         TableReader.Read(NotNull(stream), "the input", options ?? new());
 
-    /// <summary>Copies objects. Each public property or field that is a number, a text or a date is a column, and null is a missing cell.</summary>
+    /// <summary>Copies objects. Each public property or field that is a number, a text or a date is a column, or each key of a dictionary. Null is a missing cell.</summary>
     public static Table FromRecords<[DynamicallyAccessedMembers(Records.Members)] T>(
         IEnumerable<T> rows,
         TableOptions? options = null
@@ -75,7 +92,11 @@ public sealed class Table : IDisplayed
 
     /// <summary>Copies an ML.NET data view, such as a DataFrame. A vector gives a column for each slot.</summary>
     public static Table FromDataView(Microsoft.ML.IDataView view, TableOptions? options = null) =>
-        new DataViewColumns(NotNull(view).Schema.Where(column => !column.IsHidden)).Read(view, options);
+        DataViewColumns.Read(
+            view,
+            options,
+            new DataViewColumns(NotNull(view).Schema.Where(column => !column.IsHidden))
+        );
 
     /// <summary>A column's numbers, with NaN for missing cells. Dates come as days since 1970.</summary>
     /// <exception cref="ArgumentException">There is no such column.</exception>
@@ -87,6 +108,15 @@ public sealed class Table : IDisplayed
     /// <summary>A column's cells as they were written, without the spaces around them.</summary>
     /// <exception cref="ArgumentException">There is no such column.</exception>
     public string[] Texts(string column) => [.. Find(column).Texts];
+
+    /// <summary>
+    /// A wide table as a long one, with a row for each value. The columns across the top may be months, years, dates or series.
+    /// </summary>
+    /// <param name="values">The name of the new column of values.</param>
+    /// <param name="exclude">Columns to leave out first.</param>
+    /// <exception cref="ArgumentException">There is nothing to stack, or the name is taken.</exception>
+    public Table Stack(string values, params string[] exclude) =>
+        Wide.Stack(this, NotNull(values), [.. Columns.Except(NotNull(exclude).Select(Locate))]);
 
     /// <summary>Chooses a target and inputs to fit. Rows with a missing cell in one of them are skipped.</summary>
     /// <param name="target">The column to predict.</param>
@@ -110,46 +140,29 @@ public sealed class Table : IDisplayed
             most: 8
         );
 
-    /// <summary>A table of cells that need no parsing. Errors name its rows, since it has no lines.</summary>
-    internal static Table OfCells(
-        string source,
-        string[] names,
-        IEnumerable<string[]> rows,
-        List<string> notices,
-        TableOptions? options = null
-    )
-    {
-        Bytes.Require(
-            names.Length <= Limits.Columns,
-            $"{source} has more than {Limits.Columns} columns, the limit for a table."
-        );
-        long size = 0;
-        Record Counted(string[] cells, int row) =>
-            (size += cells.Sum(cell => (long)Math.Max(cell.Length, Limits.Bytes / Limits.Cells))) <= Limits.Bytes
-                ? new(row + 1, cells)
-                : throw new InvalidDataException($"{source} is larger than 2 GB as text, the limit for a table.");
-        return new(
-            source,
-            names,
-            new(names.Length, rows.Select(Counted)),
-            new(',', false, string.Concat(notices.Select(notice => $" {notice}")), "row"),
-            options ?? new(),
-            notices
-        );
-    }
+    /// <summary>The column of this name, which is to be used.</summary>
+    internal Column Find(string name) => Locate(name).Sound();
 
-    internal Column Find(string name) =>
-        TryFind(name)
+    internal Column? TryFind(string name) => TryLocate(name)?.Sound();
+
+    /// <summary>The column of this name, even if it cannot be used.</summary>
+    internal Column Locate(string name) =>
+        TryLocate(name)
         ?? throw new ArgumentException(
-            $"{Source} has no column {Wording.Quote(name)}. Its columns are {Wording.List(ColumnNames)}.{Origin.Hint}"
+            $"{Source} has no column {Wording.Quote(name)}. Its columns are {Wording.List(ColumnNames)}.{Origin.Hint}{Wide.Advice(this)}"
         );
 
-    internal Column? TryFind(string name)
+    internal Column? TryLocate(string name)
     {
         var wanted = NotNull(name).Trim();
 
         // A # before the first name may be part of it, or mark the header as a comment.
-        Func<string, string>[] forms = [text => text, Spelling.Key, text => Spelling.Key(text).TrimStart('#', ' ')];
+        Func<string, string>[] forms =
+        [
+            text => text,
+            Spelling.Key,
+            text => Spelling.Key(FormulaGuard.Remove(text)).TrimStart('#', ' '),
+        ];
         var found = forms
             .Select(form => Array.FindAll(Columns, column => form(column.Name) == form(wanted)))
             .FirstOrDefault(alike => alike.Length > 0, []);
@@ -160,5 +173,5 @@ public sealed class Table : IDisplayed
             );
     }
 
-    internal bool IsCategorical(Column column) => categorical.Contains(column);
+    internal bool IsCategorical(Column column) => column.Field.IsKey || categorical.Contains(column);
 }

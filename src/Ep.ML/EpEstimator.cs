@@ -1,3 +1,4 @@
+using Ep.Data.Reading;
 using Microsoft.ML;
 using static Ep.Interop;
 
@@ -14,7 +15,7 @@ public sealed class EpEstimator(string label = "Label", params string[] inputs) 
     /// <summary>The probability that a new observation lies between Lower and Upper.</summary>
     public double Level { get; init; } = 0.95;
 
-    /// <summary>Learns a model. Rows with a missing cell are skipped.</summary>
+    /// <summary>Learns a model. Rows with a missing cell are skipped, and the model's warnings say so.</summary>
     public EpTransformer Fit(IDataView input)
     {
         var level = EpTransformer.Checked(Level);
@@ -22,13 +23,9 @@ public sealed class EpEstimator(string label = "Label", params string[] inputs) 
             EpTransformer.Columns(NotNull(input).Schema, inputs),
             EpTransformer.Columns(input.Schema, [NotNull(label)])
         );
-        var table = Data.Table.OfCells(
-            "the data view",
-            [.. features.Names, .. target.Names],
-            features.Rows(input).Zip(target.Rows(input), (first, last) => (string[])[.. first, .. last]),
-            []
-        );
-        return new(table.Select(label, features.Names).Fit(NotNull(Options)), inputs) { Level = level };
+        var data = DataViewColumns.Read(input, null, features, target).Select(label, features.Names);
+        var fit = data.Fit(NotNull(Options));
+        return new(fit.WithWarnings(data.Skipped), inputs) { Level = level };
     }
 
     /// <inheritdoc/>

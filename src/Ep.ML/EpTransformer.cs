@@ -9,7 +9,8 @@ namespace Ep.ML;
 /// <summary>A fitted model in an ML.NET pipeline. Score is its mean, and Lower and Upper the interval of a new observation. They are NaN where an input is missing.</summary>
 /// <param name="model">The model, from <see cref="EpEstimator"/> or from its file.</param>
 /// <param name="inputs">The input columns. The default is Features.</param>
-public sealed class EpTransformer(FittedModel model, params string[] inputs) : ITransformer
+public sealed class EpTransformer(FittedModel model, params string[] inputs)
+    : ISingleFeaturePredictionTransformer<FittedModel>
 {
     /// <summary>The model, with its outliers and its summary.</summary>
     public FittedModel Model { get; } = NotNull(model);
@@ -20,6 +21,12 @@ public sealed class EpTransformer(FittedModel model, params string[] inputs) : I
         get;
         init => field = Checked(value);
     } = 0.95;
+
+    /// <summary>The first input column, whose slots permutation importance shuffles.</summary>
+    public string FeatureColumnName => OrFeatures(inputs)[0];
+
+    DataViewType ISingleFeaturePredictionTransformer<FittedModel>.FeatureColumnType =>
+        new VectorDataViewType(NumberDataViewType.Single, Model.Provenance.Schema.Columns.Length);
 
     bool ITransformer.IsRowToRowMapper => true;
 

@@ -9,8 +9,7 @@ internal sealed class ScoredRow(
     Scorer scorer,
     IEnumerable<DataViewSchema.Column> active,
     Func<float[]> results,
-    Func<bool>? advance = null,
-    IDisposable? owned = null
+    Func<bool>? advance = null
 ) : DataViewRowCursor
 {
     private readonly HashSet<int> indices = [.. active.Select(column => column.Index)];
@@ -44,7 +43,6 @@ internal sealed class ScoredRow(
         if (disposing)
         {
             input.Dispose();
-            owned?.Dispose();
         }
 
         base.Dispose(disposing);

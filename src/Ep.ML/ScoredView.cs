@@ -2,11 +2,9 @@ using Microsoft.ML;
 
 namespace Ep.ML;
 
-/// <summary>A data view with its results. A second cursor reads ahead, since many rows are predicted far faster than one.</summary>
+/// <summary>A data view with its results.</summary>
 internal sealed class ScoredView(IDataView input, Scorer scorer) : IDataView
 {
-    private const int BatchRows = 2048;
-
     public bool CanShuffle => false;
 
     public DataViewSchema Schema => scorer.OutputSchema;
@@ -16,20 +14,19 @@ internal sealed class ScoredView(IDataView input, Scorer scorer) : IDataView
     public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column> columnsNeeded, Random? rand = null)
     {
         DataViewSchema.Column[] needed = [.. columnsNeeded ?? []];
-        var cursor = input.GetRowCursor(
-            needed.Where(column => column.Index < input.Schema.Count).Select(column => input.Schema[column.Index])
-        );
-        var ahead = needed.Any(column => column.Index >= input.Schema.Count)
-            ? scorer.Features.Rows(input).Chunk(BatchRows).SelectMany(scorer.Score).GetEnumerator()
-            : null;
-        return new ScoredRow(
+        var cursor = input.GetRowCursor(scorer.GetDependencies(needed));
+        if (needed.All(column => column.Index < input.Schema.Count))
+        {
+            return new ScoredRow(cursor, scorer, needed, () => [], cursor.MoveNext);
+        }
+
+        var ahead = new ReadAhead(
             cursor,
-            scorer,
-            needed,
-            () => ahead!.Current,
-            () => cursor.MoveNext() && ahead?.MoveNext() is not false,
-            ahead
+            needed.Where(column => column.Index < input.Schema.Count).Select(column => input.Schema[column.Index]),
+            scorer.Features.CellsOf(cursor, input),
+            scorer.Score
         );
+        return new ScoredRow(ahead, scorer, needed, () => ahead.Results, ahead.MoveNext);
     }
 
     public DataViewRowCursor[] GetRowCursorSet(

@@ -53,6 +53,17 @@ internal static class Text
         );
     }
 
+    /// <summary>The number whose digits are these, with the decimal point moved. Multiplying would change the last of them.</summary>
+    public static double Shifted(double value, int places) =>
+        value.ToString("R", CultureInfo.InvariantCulture).Split('E') is [var digits, .. var exponent]
+            ? double.Parse(
+                FormattableString.Invariant(
+                    $"{digits}E{places + exponent.Sum(text => int.Parse(text, CultureInfo.InvariantCulture))}"
+                ),
+                CultureInfo.InvariantCulture
+            )
+            : value;
+
     public static string Percent(double share) => $"{Fixed(100 * share, 1)}%";
 
     public static string Count(long count, string noun) =>

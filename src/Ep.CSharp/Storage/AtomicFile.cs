@@ -39,6 +39,22 @@ internal static class AtomicFile
 
     public static void Write(string path, Action<Stream> write, CancellationToken cancellationToken)
     {
+        try
+        {
+            Save(path, write, cancellationToken);
+        }
+        catch (ArgumentOutOfRangeException error) when (IsTooLarge(error))
+        {
+            throw new IOException($"Cannot write {path}: it would be larger than the system allows.", error);
+        }
+    }
+
+    /// <summary>The runtime reports a file that grows past the system's limit as a bad argument.</summary>
+    public static bool IsTooLarge(Exception error) =>
+        error is ArgumentOutOfRangeException && error.Message.Contains("file length", StringComparison.Ordinal);
+
+    private static void Save(string path, Action<Stream> write, CancellationToken cancellationToken)
+    {
         var target = FilePath.Resolve(path);
         if (Direct(target) is { } direct)
         {

@@ -153,6 +153,13 @@ internal static class FitCodec
                             && levels.All(level => level is not null)
                             && column.Kind is ColumnKind.Category or ColumnKind.Group
                         : column.Kind != ColumnKind.Category
+                )
+                && (
+                    column.Parts is null
+                    || (
+                        column is { Kind: ColumnKind.Date, Parts: [{ Unit: TimeUnit.Year or TimeUnit.Date }, _, ..] }
+                        && column.Parts.All(part => part is not null && Enum.IsDefined(part.Unit))
+                    )
                 );
             Core.Check.that("schema", $"The encoding of the column '{column.Name}' is incomplete.", sound);
         }

@@ -42,7 +42,7 @@ internal static class ModelFile
         catch (JsonException error)
         {
             throw new InvalidDataException(
-                $"{path} is truncated, damaged or not an Ep model file: its JSON is incomplete or wrong at line {error.LineNumber + 1}.",
+                $"{path} is truncated, damaged or not an Ep model file: its JSON is incomplete or wrong at line {error.LineNumber + 1}{Member(error)}.",
                 error
             );
         }
@@ -51,6 +51,15 @@ internal static class ModelFile
             throw new InvalidDataException($"{path} is not a usable model file. {error.Reason()}", error);
         }
     }
+
+    /// <summary>The member that is wrong. Only the library's message names those that are absent.</summary>
+    private static string Member(JsonException error) =>
+        (error.Path is ['$', '.', .. var path] ? $", in the member \"{path}\"" : "")
+        + (
+            error.Message.Contains("missing required", StringComparison.Ordinal)
+                ? $", where it lacks{error.Message[(error.Message.LastIndexOf(':') + 1)..].TrimEnd('.')}"
+                : ""
+        );
 
     private static Document Parse(string path)
     {

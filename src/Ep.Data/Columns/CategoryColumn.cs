@@ -7,9 +7,9 @@ internal static class CategoryColumn
 {
     /// <summary>
     /// The spellings of each value, commonest first, and the number of cells that have any. It stops looking soon after
-    /// there are more than <paramref name="most"/>.
+    /// there are more than <paramref name="most"/>. A source with types has nulls, so in its inputs NA is a value like any other.
     /// </summary>
-    public static (string[][] Levels, int Filled) Survey(Column column, int most)
+    public static (string[][] Levels, int Filled) Survey(Column column, int most, bool isInput = false)
     {
         var counts = new Dictionary<string, int>();
         foreach (var text in column.Texts.TakeWhile(_ => counts.Count < 40 + (2 * most)))
@@ -24,6 +24,7 @@ internal static class CategoryColumn
             .Where(entry =>
                 !Missing.Is(entry.Key)
                 || Missing.IsAlsoAName(entry.Key)
+                || (isInput && column.Table.Origin.IsTyped && entry.Key is not ("" or "NaN"))
                 || (signed && entry.Key is "-" or "--" or "---" or "–")
                 || (starred && entry.Key.StartsWith('*'))
             )
@@ -39,7 +40,7 @@ internal static class CategoryColumn
 
     public static Encoded Learn(Column column, List<string> notices)
     {
-        var levels = Survey(column, Limits.Groups).Levels;
+        var levels = Survey(column, Limits.Groups, isInput: true).Levels;
         if (
             levels.Length > Limits.Groups
             || (levels.Length > Math.Max(Limits.Levels, 0.8 * column.Count) && !column.Table.IsCategorical(column))
@@ -83,6 +84,9 @@ internal static class CategoryColumn
             Func<string, string>,
             (Func<string, string> Of, Lazy<ILookup<string, string>> Levels)
         >([Spelling.Composed, Spelling.Key, AsNumber], form => (form, new(() => levels.ToLookup(form))));
+
+        // A model may have learnt a value with its guard against formulas.
+        var guarded = levels.Any(level => FormulaGuard.Remove(level) != level);
         unseen ??= row => -1 - row;
         double Match(string text, int row) =>
             Missing.Is(text) && !Missing.IsAlsoAName(text) ? double.NaN
@@ -94,9 +98,13 @@ internal static class CategoryColumn
         return new(
             trained,
             [
-                .. column.Texts.Select(
-                    (text, row) => known.TryGetValue(text, out var index) ? index : known[text] = Match(text, row)
-                ),
+                .. column
+                    .Texts.Select(
+                        (text, row) => guarded && known.ContainsKey(column.Held(row)) ? column.Held(row) : text
+                    )
+                    .Select(
+                        (text, row) => known.TryGetValue(text, out var index) ? index : known[text] = Match(text, row)
+                    ),
             ]
         );
     }

@@ -1,16 +1,19 @@
+using System.Text.RegularExpressions;
+
 namespace Ep.Data.Columns;
 
 /// <summary>What one pass over a column finds. A row is the first of its kind, or null if there is none.</summary>
-internal sealed class Census
+internal sealed partial class Census
 {
     public Census(Column column)
     {
         for (var row = 0; row < column.Count; row++)
         {
-            if (NumberText.Read(column.Bytes(row)) is { IsNumber: true } number)
+            var cell = column.Bytes(row);
+            if ((column.IsScaled ? Multiples.Read(cell) : NumberText.Read(cell)) is { IsNumber: true } number)
             {
                 Numbers++;
-                IsDecorated |= !NumberText.IsPlain(column.Bytes(row).TrimStart((byte)NumberText.Stored));
+                IsDecorated |= !NumberText.IsPlain(cell.TrimStart((byte)NumberText.Stored));
                 NeedsPoint ??= double.IsNaN(number.WithComma) ? row : null;
                 NeedsComma ??= double.IsNaN(number.WithPoint) ? row : null;
                 Ambiguous ??= number.IsAmbiguous ? row : null;
@@ -22,6 +25,11 @@ internal sealed class Census
                 Unsaved ??= text == Reading.Sheet.Unsaved ? row : null;
                 (Dates, Words) = DateText.Read(text) is null ? (Dates, Words + 1) : (Dates + 1, Words);
             }
+        }
+
+        if (Words > 0 && Numbers > 0 && AreCodes(column))
+        {
+            (Words, Numbers) = (Words + Numbers, 0);
         }
     }
 
@@ -58,4 +66,21 @@ internal sealed class Census
     /// <summary>Whether the column's own cells prove a decimal comma or a decimal point.</summary>
     public bool? DecimalComma =>
         IsMostlyNumbers && NeedsPoint.HasValue != NeedsComma.HasValue ? NeedsComma.HasValue : null;
+
+    /// <summary>Whether the cells are lists of a few short codes, such as 2,5,8. Beside those, 5 and 2,5 are no numbers.</summary>
+    private static bool AreCodes(Column column)
+    {
+        var texts = column.Texts.Where(text => !Missing.Is(text)).Distinct().Take(200).ToList();
+        var lists = texts.ConvertAll(text =>
+            Codes().Match(text).Groups["code"].Captures.Select(code => code.Value).ToList()
+        );
+        return lists.TrueForAll(codes => codes.Count > 0 && codes.Distinct().Count() == codes.Count)
+            && lists.Exists(codes =>
+                codes.Count > 2 || (codes.Count == 2 && codes.Exists(code => code.Any(char.IsLetter)))
+            )
+            && lists.SelectMany(codes => codes).Distinct().Count() <= Limits.Levels;
+    }
+
+    [GeneratedRegex("^(?<code>[0-9A-Za-z]{1,2})(?: ?[,;|+] ?(?<code>[0-9A-Za-z]{1,2}))*$")]
+    private static partial Regex Codes();
 }

@@ -1,4 +1,5 @@
 using System.Text;
+using Ep.Data.Reading;
 
 namespace Ep.Data.Columns;
 
@@ -7,12 +8,17 @@ internal sealed class Column
 {
     private readonly Cells cells;
     private readonly Lazy<Census> census;
+    private readonly Lazy<bool> scaled;
     private readonly bool limited;
 
-    public Column(Table table, Cells cells, int index, string name, bool limited = false)
+    public Column(Table table, Cells cells, int index, Field field, bool limited = false)
     {
-        (Table, this.cells, Index, Name, this.limited) = (table, cells, index, name, limited);
-        census = new(() => new(this));
+        (Table, this.cells, Index, Field, this.limited) = (table, cells, index, field, limited);
+        (Name, census, scaled) = (
+            FormulaGuard.Remove(field.Name),
+            new(() => new(this)),
+            new(() => Multiples.Agree(this))
+        );
     }
 
     public Table Table { get; }
@@ -21,6 +27,14 @@ internal sealed class Column
 
     public string Name { get; }
 
+    public Field Field { get; }
+
+    /// <summary>The numbers that the values are stored as, if they are something else.</summary>
+    public Column? Codes { get; init; }
+
+    /// <summary>Whether a K or an M after its numbers is a thousand or a million.</summary>
+    public bool IsScaled => scaled.Value;
+
     public int Count => cells.RowCount;
 
     public Census Census => census.Value;
@@ -28,12 +42,28 @@ internal sealed class Column
     public IEnumerable<string> Texts => Enumerable.Range(0, Count).Select(Text);
 
     /// <summary>The column with the signs of limits left off its numbers. Its texts keep them.</summary>
-    public Column WithoutLimits() => new(Table, cells, Index, Name, limited: true);
+    public Column WithoutLimits() => new(Table, cells, Index, Field, limited: true);
+
+    public Column Sound() =>
+        Field.Fault() is { } fault
+            ? throw new InvalidDataException(
+                $"{Table.Source}, column {Wording.Quote(Name)}: {fault} To go on without an input, name it with --exclude."
+            )
+            : this;
 
     public ReadOnlySpan<byte> Bytes(int row) =>
-        limited ? LimitText.Number(cells.Bytes(row, Index)) : cells.Bytes(row, Index);
+        cells.Bytes(row, Index) switch
+        {
+            [(byte)'\'', ..] => Encoding.UTF8.GetBytes(Text(row)),
+            var cell => limited ? LimitText.Number(cell) : cell,
+        };
 
-    public string Text(int row) => Encoding.UTF8.GetString(cells.Bytes(row, Index).TrimStart((byte)NumberText.Stored));
+    /// <summary>The cell as it is held, with any guard against formulas and any mark of a stored value.</summary>
+    public string Held(int row) => Encoding.UTF8.GetString(cells.Bytes(row, Index));
+
+    public string Text(int row) => FormulaGuard.Remove(Held(row).TrimStart(NumberText.Stored));
+
+    public int Line(int row) => cells.Line(row);
 
     /// <summary>Names another cell, for an error that two cells cause together.</summary>
     public string Mention(int row) => $"{Wording.Quote(Text(row))} on {Table.Origin.Unit} {cells.Line(row)}";

@@ -25,6 +25,29 @@ internal sealed partial class DateColumn
                     "is not a date or a time that Ep can read. 2024-03-31 and 2024-03-31 14:05 always work."
                 );
             cells.Add((row, date));
+        }
+
+        // The kind of a DateTime is a zone only among others that have one. Beside plain times, it is its clock that counts.
+        var isPlain = trained is { Zones: null } || cells.Exists(cell => cell.Date.Clock?.Zone is null);
+        var named = trained is { Zones: null } ? null : ZoneInName().Match(column.Name).Value;
+        var usual = named is null or "" ? null : DateText.Read($"0:00 {named}")?.Clock?.Zone;
+        cells = cells.ConvertAll(cell =>
+            cell.Date is { Clock: { } clock, IsTime: false }
+                ? (
+                    cell.Row,
+                    cell.Date with
+                    {
+                        Clock = clock with
+                        {
+                            Zone =
+                                isPlain && column.Bytes(cell.Row)[0] == NumberText.Stored ? null : clock.Zone ?? usual,
+                        },
+                    }
+                )
+                : cell
+        );
+        foreach (var (row, date) in cells)
+        {
             var (firstRow, first) = cells[0];
             var problem =
                 trained is not null && date.IsTime != (trained.Kind == ColumnKind.Time)
@@ -60,6 +83,10 @@ internal sealed partial class DateColumn
 
     [GeneratedRegex("^[A-Za-z]{3,9}[-/](?:[0-2][0-9]|3[01])$")]
     private static partial Regex MonthAndNumber();
+
+    /// <summary>A logger may give the zone once, as in "Date Time, GMT+01:00".</summary>
+    [GeneratedRegex(@"\b(?:UTC|GMT)[+-][0-9]{1,2}(?::?[0-9]{2})?\b")]
+    private static partial Regex ZoneInName();
 
     private Encoded Encode()
     {

@@ -50,9 +50,20 @@ internal sealed partial record DateText(
     public static DateText? Read(string cell)
     {
         cell = Spelling.Narrow(cell);
-        if (cell.Length is < 4 or > 60 || !cell.AsSpan().ContainsAnyInRange('0', '9'))
+        if (cell.Length is < 3 or > 80 || !cell.AsSpan().ContainsAnyInRange('0', '9'))
         {
             return null;
+        }
+
+        // A period counts as its start.
+        if (Period().Match(cell) is { Success: true } period && Read(period.Groups["start"].Value) is { } start)
+        {
+            return start;
+        }
+
+        if (Duration().Match(cell) is { Success: true } duration)
+        {
+            return new(0, 0, 0, LengthOf(duration), IsTime: true);
         }
 
         var match = Time().Match(cell);
@@ -85,10 +96,16 @@ internal sealed partial record DateText(
             );
         }
 
-        var month = match.Groups["name"] is { Success: true } name
-            ? Array.FindIndex(Months, full => full.StartsWith(name.Value, StringComparison.OrdinalIgnoreCase)) + 1
+        var month =
+            match.Groups["name"] is { Success: true } name
+                ? Array.FindIndex(Months, full => full.StartsWith(name.Value, StringComparison.OrdinalIgnoreCase)) + 1
+            : match.Groups["quarter"].Success ? (3 * Whole(match.Groups["quarter"])) - 2
+            : match.Groups["half"].Success ? (6 * Whole(match.Groups["half"])) - 5
             : Whole(match.Groups["month"]);
-        var days = Days(Year(year), month, match.Groups["day"].Success ? Whole(match.Groups["day"]) : 1);
+        var day = match.Groups["day"].Success ? Whole(match.Groups["day"]) : 1;
+        var days = match.Groups["week"].Success
+            ? InWeek(Year(year), Whole(match.Groups["week"]), day)
+            : Days(Year(year), month, day);
         return match.Success ? new(days, days, days) : null;
     }
 
@@ -101,8 +118,25 @@ internal sealed partial record DateText(
             : 1900
         );
 
-    private static double Days(int year, int month, int day) =>
-        year >= 1 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
+    private static double InWeek(int year, int week, int day) =>
+        week >= 1 && week <= ISOWeek.GetWeeksInYear(year)
+            ? (ISOWeek.ToDateTime(year, week, (DayOfWeek)(day % 7)) - DateTime.UnixEpoch).Days
+            : double.NaN;
+
+    private static Clock LengthOf(Match duration)
+    {
+        double Part(string name) =>
+            duration.Groups[name] is { Success: true } part
+                ? double.Parse(part.Value.Replace(',', '.'), CultureInfo.InvariantCulture)
+                : 0;
+        var seconds =
+            (((((24 * ((7 * Part("weeks")) + Part("days"))) + Part("hours")) * 60) + Part("minutes")) * 60)
+            + Part("seconds");
+        return new((duration.Groups["minus"].Success ? -seconds : seconds) / 86_400, 0, false, null, false);
+    }
+
+    public static double Days(int year, int month, int day) =>
+        year is >= 1 and <= 9999 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
             ? (new DateTime(year, month, day) - DateTime.UnixEpoch).Days
             : double.NaN;
 
@@ -138,7 +172,8 @@ internal sealed partial record DateText(
 
     [GeneratedRegex(
         @"(?: (?:^(?<minus>-)?|\s|(?<=[0-9])[T_]) (?<hour>[0-9]{1,6}) : (?<minute>[0-9]{2}) (?: : (?<second>[0-9]{2}(?:[.,][0-9]+)?) )?
-            | (?<=^[0-9]{8}) T (?<hour>[0-9]{2}) (?<minute>[0-9]{2}) (?<second>[0-9]{2}(?:[.,][0-9]+)?)? )
+            | (?<=^[0-9]{8}) (?: T | (?<=^(?:1[89]|2[01])[0-9]{6}) [-:_.\s]? ) (?<hour>[0-9]{2}) (?: (?<minute>[0-9]{2}) (?<second>[0-9]{2}(?:[.,][0-9]+)?)? )?
+            | (?<=^[0-9]{4}-[0-9]{2}-[0-9]{2}) [T_\s] (?<hour>[0-9]{2}) (?: -? (?<minute>[0-9]{2}) (?: -? (?<second>[0-9]{2}) )? )? )
           (?: \s? (?<half>[ap]) \.?m\.? )?
           (?: \s? (?<zone> Z | UTC | GMT | (?:UTC|GMT)? (?<sign>[+-]) (?<hours>[0-9]{1,2}) (?: :? (?<minutes>[0-9]{2}) )? ) )? $",
         RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
@@ -149,7 +184,8 @@ internal sealed partial record DateText(
         @"^ (?: (?:mon|tue|wed|thu|fri|sat|sun) [a-z]* \.?,?\s )?
           (?: (?<year>[0-9]{4}) (?<mark>[-/.]) (?<month>[0-9]{1,2}) \k<mark> (?<day>[0-9]{1,2})
             | (?<year>[0-9]{4}) (?<month>[0-9]{2}) (?<day>[0-9]{2})
-            | (?<year>(?:1[6-9]|2[01])[0-9]{2}) [-/] (?<month>[0-9]{2})
+            | (?<year>(?:1[6-9]|2[01])[0-9]{2}) (?: [-/]? M? (?<month>[0-9]{2}) | [-/\s]? (?: Q (?<quarter>[1-4]) | [HS] (?<half>[12]) | W (?<week>[0-9]{2}) (?: -? (?<day>[1-7]) )? ) )
+            | Q (?<quarter>[1-4]) [-/\s] (?<year>(?:1[6-9]|2[01])[0-9]{2})
             | (?<month>[0-9]{1,2}) / (?<year>(?:1[6-9]|2[01])[0-9]{2})
             | (?<first>[0-9]{1,2}) (?<mark>[-/.]) \s? (?<second>[0-9]{1,2}) \k<mark> \s? (?<year>[0-9]{4}|[0-9]{2})
             | (?<day>[0-9]{1,2}) (?:st|nd|rd|th|\.)? [-/\s]? (?<name>[a-z]{3,9}) \.?,? [-/\s]? (?<year>[0-9]{4}|[0-9]{2})
@@ -160,4 +196,16 @@ internal sealed partial record DateText(
         RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex Calendar();
+
+    /// <summary>A start, and an end or a length, as in ISO 8601.</summary>
+    [GeneratedRegex("^(?<start>[0-9]{4}-?[0-9W][-+:.,0-9TWZ ]+)(?:/|--)(?:P[.,0-9YMWDTHS]+|[0-9]{2}[-+:.,0-9TWZ ]*)$")]
+    private static partial Regex Period();
+
+    /// <summary>A length of time, as ISO 8601 or pandas writes it.</summary>
+    [GeneratedRegex(
+        @"^(?: (?<minus>-)? P (?: (?<weeks>[0-9]+) W )? (?: (?<days>[0-9]+) D )? T (?=[0-9]) (?: (?<hours>[0-9]+) H )? (?: (?<minutes>[0-9]+) M )? (?: (?<seconds>[0-9]+(?:[.,][0-9]+)?) S )?
+            | (?<days>-?[0-9]+) \s days? ,? \s \+? (?<hours>[0-9]{1,2}) : (?<minutes>[0-9]{2}) : (?<seconds>[0-9]{2}(?:\.[0-9]+)?) ) $",
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex Duration();
 }

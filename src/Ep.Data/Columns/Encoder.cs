@@ -21,14 +21,19 @@ internal static partial class Encoder
             return $"it holds formulas with no saved values. {Reading.Sheet.Remedy}";
         }
 
-        if (column.Table.IsCategorical(column) || IsDates(column))
+        if (column.Field.Fault() is not null || column.Table.IsCategorical(column) || IsDates(column))
         {
             return null;
         }
 
+        if (column.Field.IsIndex && column.Table.Origin.IsTyped)
+        {
+            return "it is the index of a data frame";
+        }
+
         if (census.IsMostlyNumbers)
         {
-            return IsCounter(column) ? "it looks like an identifier" : null;
+            return Counters.Objection(column);
         }
 
         var (values, filled) = CategoryColumn.Survey(column, Limits.Groups);
@@ -47,7 +52,7 @@ internal static partial class Encoder
     public static Encoded Learn(Column column, Column[] used, List<string> notices)
     {
         var (census, declared) = (Saved(column).Census, column.Table.IsCategorical(column));
-        return !declared && (IsDates(column) || IsCompactDate(column)) ? DateColumn.Read(column)
+        return !declared && IsDates(column) ? DateColumn.Read(column)
             : !declared
             && (
                 census.IsMostlyNumbers
@@ -128,7 +133,10 @@ internal static partial class Encoder
     public static Column Saved(Column column) =>
         column.Census.Unsaved is { } row ? throw column.Error(row, $"cannot be used. {Reading.Sheet.Remedy}.") : column;
 
-    private static bool IsDates(Column column) => column.Census.IsMostlyDates && !DateColumn.LacksYears(column);
+    public static bool IsDates(Column column) =>
+        column.Census.IsMostlyDates
+            ? !DateColumn.LacksYears(column)
+            : column.Census.Numbers > 0 && IsCompactDate(column);
 
     /// <summary>Whether many different numbers stand among a few repeated words, such as "below limit".</summary>
     private static bool HasStrayWords(Column column)
@@ -141,22 +149,28 @@ internal static partial class Encoder
             > 2 * distinct.Count;
     }
 
-    private static bool IsCounter(Column column) =>
-        (IdentifierName().IsMatch(column.Name) || (column.Index == 0 && column.Table.Origin.FirstUnnamed))
-        && column.Texts.All(text => text.All(char.IsAsciiDigit))
-        && column.Texts.Distinct().Count() == column.Count;
-
-    /// <summary>20240331 is a number too, so the column's name has to say that it is a date.</summary>
-    private static bool IsCompactDate(Column column) =>
-        DateName().IsMatch(column.Name)
-        && column.Census.Numbers > 0
-        && column.Texts.All(text => Missing.Is(text) || (text.Length == 8 && DateText.Read(text) is not null));
+    /// <summary>20240331 is a number too. The column's name has to say that it is a date, or its values be too many to be dates by chance.</summary>
+    private static bool IsCompactDate(Column column)
+    {
+        var texts = column.Texts.Where(text => !Missing.Is(text));
+        var (length, isNamed) = (texts.First().Length, DateName().IsMatch(column.Name));
+        return length is 6 or 8 or 10 or 12 or 14
+            && texts.All(text =>
+                text.Length == length && text.All(char.IsAsciiDigit) && DateText.Read(text) is not null
+            )
+            && (
+                isNamed
+                || (
+                    !Counters.IsIdentifier(column)
+                    && texts.All(text => text[..2] is "18" or "19" or "20")
+                    && (length > 10 || texts.Distinct().Skip(length == 6 ? 12 : 31).Any())
+                )
+            );
+    }
 
     [GeneratedRegex(
-        @"^(?i:id|index|row|row[ _]?(?:id|no|number)|no\.?|nr\.?|serial|unnamed: 0|.*[ _.-]id)$|[a-z](?:Id|ID)$|^RECORD$"
+        "date|day|datum|ymd|time|stamp|period|month|yyyy|zeit|fecha|data$|日|時|时",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
-    private static partial Regex IdentifierName();
-
-    [GeneratedRegex("date|day|datum|ymd", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex DateName();
 }

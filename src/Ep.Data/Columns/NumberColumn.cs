@@ -9,32 +9,45 @@ internal static class NumberColumn
     /// <param name="used">The columns that the model uses.</param>
     /// <param name="trained">How the model's training column was read.</param>
     /// <param name="skipped">Further words that count as missing.</param>
+    /// <param name="settings">
+    /// If the cells are settings, which people type without their sign, this hears how those were read. Otherwise signs must agree.
+    /// </param>
     public static Encoded Read(
         Column column,
         Column[] used,
         ColumnSchema? trained = null,
-        Func<string, bool>? skipped = null
+        Func<string, bool>? skipped = null,
+        List<string>? settings = null
     )
     {
         var mark = DecimalMark.IsComma(column, used, trained?.DecimalComma);
         var comma = mark is true;
         var values = new double[column.Count];
+        var (scaled, bare) = (column.IsScaled || trained?.Scaled is true, new List<int>());
         (int Row, char Symbol)? first = null;
         for (var row = 0; row < values.Length; row++)
         {
-            var number = NumberText.Read(column.Bytes(row));
+            var number = scaled ? Multiples.Read(column.Bytes(row)) : NumberText.Read(column.Bytes(row));
             values[row] = comma ? number.WithComma : number.WithPoint;
             if (!number.IsNumber && (Missing.Is(column.Text(row)) || skipped?.Invoke(column.Text(row)) is true))
             {
                 continue;
             }
 
-            first ??= (row, number.Symbol);
+            if (settings is not null && number.Symbol == '\0')
+            {
+                bare.Add(row);
+            }
+            else
+            {
+                first ??= (row, number.Symbol);
+            }
+
             var problem =
                 !number.IsNumber ? "is not a number. Correct the cell or leave it empty."
                 : double.IsNaN(values[row]) ? $"is not a number with a decimal {(comma ? "comma" : "point")}."
                 : Math.Abs(values[row]) > InputRows.Largest ? "is infinite or larger than 1e100."
-                : number.Symbol != first.Value.Symbol
+                : first is not null && number.Symbol != first.Value.Symbol && !(bare is [.., var last] && last == row)
                     ? $"does not have the same currency or percent sign as {column.Mention(first.Value.Row)}."
                 : null;
             if (problem is not null)
@@ -43,14 +56,26 @@ internal static class NumberColumn
             }
         }
 
-        var largest = values.Max(value => double.IsNaN(value) ? 0 : (double?)Math.Abs(value));
-        var found = new ColumnSchema(
-            column.Name,
-            ColumnKind.Number,
-            DecimalComma: mark,
-            Symbol: first is { Symbol: not '\0' and var symbol } ? $"{symbol}" : null,
-            Largest: largest
-        );
+        ColumnSchema Found(IEnumerable<int> rows, char symbol) =>
+            new(
+                column.Name,
+                ColumnKind.Number,
+                DecimalComma: mark,
+                Symbol: symbol == '\0' ? null : $"{symbol}",
+                Largest: rows.Max(row => double.IsNaN(values[row]) ? 0 : (double?)Math.Abs(values[row])),
+                Scaled: scaled ? true : null
+            );
+        var (all, sign) = (Enumerable.Range(0, values.Length), first?.Symbol ?? '\0');
+        if (settings is not null)
+        {
+            int[] signed = [.. all.Except(bare).Where(row => !double.IsNaN(values[row]))];
+            var own = trained ?? Found(signed.Length > 0 ? signed : bare, sign);
+            settings.AddRange(Rescale(column, values, bare, Found(bare, '\0'), own));
+            settings.AddRange(Rescale(column, values, signed, Found(signed, sign), own));
+            return new(Found(all, sign), values);
+        }
+
+        var found = Found(all, sign);
         return first is { } known && trained is not null && Mismatch(found, trained) is { } mismatch
             ? throw column.Error(known.Row, mismatch)
             : new(found, values);
@@ -96,6 +121,37 @@ internal static class NumberColumn
         {
             return column.Text;
         }
+    }
+
+    /// <summary>Puts the values of some rows in the units of the column that they are settings of, and says how they were read.</summary>
+    private static string[] Rescale(
+        Column column,
+        double[] values,
+        IReadOnlyList<int> rows,
+        ColumnSchema found,
+        ColumnSchema wanted
+    )
+    {
+        if (rows.Count == 0 || (found.Symbol == "%") == (wanted.Symbol == "%"))
+        {
+            return [];
+        }
+
+        var power =
+            Mismatch(found, wanted) is null ? 0
+            : wanted.Symbol == "%" ? -2
+            : 2;
+        foreach (var row in rows)
+        {
+            values[row] = Display.Text.Shifted(values[row], power);
+        }
+
+        var shown = rows.MaxBy(row => Math.Abs(values[row]));
+        var value =
+            wanted.Symbol == "%"
+                ? $"{Display.Text.Value(wanted, 100 * values[shown])}%"
+                : Display.Text.Value(wanted, values[shown]);
+        return [$"In {column.Table.Source}, {Wording.Quote(column.Name)} of {column.Text(shown)} is read as {value}."];
     }
 
     /// <summary>12% and 0.12 are one number, so a percent sign may come and go if the sizes show that this was meant.</summary>

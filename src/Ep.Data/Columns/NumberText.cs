@@ -11,7 +11,7 @@ namespace Ep.Data.Columns;
 /// <param name="Symbol">The currency or percent sign that came with it.</param>
 internal readonly partial record struct NumberText(double WithPoint, double WithComma, char Symbol = '\0')
 {
-    /// <summary>What precedes a number that a workbook holds as one, so that no decimal mark is in question.</summary>
+    /// <summary>What precedes a value that its source holds with a type, so that no decimal mark is in question.</summary>
     public const char Stored = '\u0001';
 
     private static readonly SearchValues<byte> Plain = SearchValues.Create("0123456789+-.eE"u8);
@@ -50,10 +50,14 @@ internal readonly partial record struct NumberText(double WithPoint, double With
 
         return cell.Length > 100 || cell.IsEmpty
             ? None
-            : ReadDecorated(Spelling.Narrow(Encoding.UTF8.GetString(cell)).TrimEnd('*', '†', '‡', ' '));
+            : ReadDecorated(Spelling.Narrow(Encoding.UTF8.GetString(cell)).TrimEnd('*', '†', '‡', ' '), 0);
     }
 
-    private static NumberText ReadDecorated(string cell)
+    /// <summary>The cell's value times a power of ten, with no rounding on the way.</summary>
+    public static NumberText Times(ReadOnlySpan<byte> cell, int power) =>
+        cell.Length > 100 ? None : ReadDecorated(Spelling.Narrow(Encoding.UTF8.GetString(cell)).TrimEnd(), power);
+
+    private static NumberText ReadDecorated(string cell, int power)
     {
         if (cell.TrimStart('+', '-').ToUpperInvariant() is "INF" or "INFINITY" or "∞")
         {
@@ -85,7 +89,9 @@ internal readonly partial record struct NumberText(double WithPoint, double With
                 parts.Groups["exponent"].Success
                     ? int.Parse(parts.Groups["exponent"].ValueSpan, CultureInfo.InvariantCulture)
                     : 0
-            ) - (symbol == '%' ? 2 : 0);
+            )
+            + power
+            - (symbol == '%' ? 2 : 0);
 
         double Value(string withPoint) =>
             PointNumber().IsMatch(withPoint)

@@ -15,7 +15,7 @@ internal static class TargetColumn
     {
         var census = Encoder.Saved(column).Census;
         var worded =
-            census is { Numbers: 0, Dates: 0, Words: > 0 }
+            (census is { Numbers: 0, Dates: 0, Words: > 0 } || column.Field.IsKey)
             && !HasLimits(column)
             && !column.Texts.All(text => Missing.Is(text) || LimitText.LacksLimit(text));
         var outcome = selection.Outcome
@@ -25,7 +25,10 @@ internal static class TargetColumn
             throw new ArgumentException("--positive names a label, so it needs a binary outcome.");
         }
 
-        if (outcome == Outcome.Binary && (!census.IsMostlyNumbers || selection.Positive is not null))
+        if (
+            outcome == Outcome.Binary
+            && (!census.IsMostlyNumbers || column.Field.IsKey || selection.Positive is not null)
+        )
         {
             return new(Labels(column, selection.Positive, notices), outcome);
         }

@@ -9,9 +9,9 @@ internal static class Bytes
 {
     static Bytes() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
-    public static ArraySegment<byte> ReadAll(Stream stream)
+    public static ArraySegment<byte> ReadAll(Stream stream, long expected = 0)
     {
-        var expected = stream.CanSeek ? stream.Length - stream.Position : 0;
+        expected = stream.CanSeek ? stream.Length - stream.Position : expected;
         Require(expected <= Limits.Bytes, "it is larger than 2 GB, the limit for a table.");
         var buffer = new MemoryStream((int)Math.Max(0, expected));
         var chunk = new byte[1 << 16];
@@ -20,7 +20,10 @@ internal static class Bytes
         {
             line = chunk.AsSpan(0, read).ContainsAny((byte)'\n', (byte)'\r') ? 0 : line + read;
             Require(
-                line <= Limits.LineBytes || IsParquet(buffer.GetBuffer()),
+                line <= Limits.LineBytes
+                    || buffer.GetBuffer() is [0x1F, 0x8B, ..]
+                    || IsParquet(buffer.GetBuffer())
+                    || JsonRecords.Starts(buffer.GetBuffer(), Encoding.UTF8),
                 "it has a line longer than 16 MB, the limit for a table."
             );
             Require(buffer.Length + read <= Limits.Bytes, "it is larger than 2 GB, the limit for a table.");

@@ -39,6 +39,17 @@ internal sealed partial class Layout
         body.RemoveAll(row => IsComment(row.Record));
         IsAligned = isAligned;
         var before = body.TakeWhile(row => !IsData(row)).ToList();
+
+        // A header of years or dates looks like data.
+        if (
+            body.Skip(before.Count).Take(2).ToList() is [var top, var second]
+            && Wide.IsHeader(top.Record.Cells)
+            && !Wide.IsHeader(second.Record.Cells)
+        )
+        {
+            before = [top];
+        }
+
         Header = options.HeaderLine switch
         {
             0 => null,
@@ -242,6 +253,7 @@ internal sealed partial class Layout
 
         public static Kind KindOf(string cell)
         {
+            cell = FormulaGuard.Remove(cell);
             var bytes = Encoding.UTF8.GetBytes(cell);
             return NumberText.Read(bytes).IsNumber ? Kind.Value
                 : Missing.Is(cell) ? Kind.Missing

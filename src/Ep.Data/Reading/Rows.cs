@@ -94,12 +94,9 @@ internal static class Rows
         ];
         return new(
             source,
-            names,
+            [.. names.Select((name, column) => new Field(name) { IsIndex = column == 0 && header?.At(0) == "" })],
             cells,
-            origin with
-            {
-                FirstUnnamed = header is not null && header.At(0).Length == 0,
-            },
+            origin,
             options,
             notices
         );

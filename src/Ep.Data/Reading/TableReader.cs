@@ -66,20 +66,19 @@ internal static class TableReader
                 ? $" The workbook has several sheets, and {Wording.Quote(chosen.Name)} was read. Name another with --sheet."
                 : "";
         notices.AddRange(hint.Length > 0 ? [hint.Trim()] : []);
-        return Rows.Assemble(
-            source,
-            chosen.Records(options, notices),
-            layout,
-            new(null, false, hint),
-            options,
-            notices
-        );
+        return Rows.Assemble(source, chosen.Records(options, notices), layout, new(null, hint), options, notices);
     }
 
     private static Table FromText(ArraySegment<byte> bytes, string source, TableOptions options)
     {
         var (notices, failures) = (new List<string>(), new List<InvalidDataException>());
-        var text = new TextFile(bytes, Bytes.EncodingOf(bytes, options.Encoding, notices));
+        var encoding = Bytes.EncodingOf(bytes, options.Encoding, notices);
+        if (options is { Delimiter: null, HeaderLine: null } && JsonRecords.Starts(bytes, encoding))
+        {
+            return JsonRecords.Read(bytes, encoding, source, options);
+        }
+
+        var text = new TextFile(bytes, encoding);
         var hint = string.Concat(notices.Select(notice => $" {notice}"));
         if (options.HeaderLine is null && Formats.Declared.Of(text) is { } declared)
         {
@@ -94,7 +93,7 @@ internal static class TableReader
                 source,
                 records,
                 new(Sample(records, own, failures), own),
-                new(null, false, hint),
+                new(null, hint),
                 own,
                 notices
             );
@@ -124,7 +123,7 @@ internal static class TableReader
             source,
             Records(dialect),
             layout,
-            new(layout.Width > 1 ? dialect.Delimiter : null, false, hint),
+            new(layout.Width > 1 ? dialect.Delimiter : null, hint),
             options,
             notices
         );

@@ -63,7 +63,10 @@ public class ColumnTests
     public void Missing_cells_are_skipped_in_training_and_kept_in_prediction()
     {
         var data = Wave.Read(Wave.Csv.Replace("x,y\n", "x,y\n,1\nNA,2\n3,NaN\n#N/A,4\n5,-\n")).Select("y");
-        Assert.Contains("Skipped 5 rows of 65 with missing cells, in 'x', 'y'.", data.Notices);
+        Assert.Contains(
+            "Skipped 5 rows of 65 with missing cells, in 'x', 'y'. To use the rows that lack only inputs, add --incomplete use.",
+            data.Notices
+        );
         var fit = data.Fit();
         Assert.Equal(Wave.Fit.LogMarginalLikelihood, fit.LogMarginalLikelihood);
         Assert.Equal(26, Assert.Single(fit.Outliers()).Row);

@@ -7,5 +7,6 @@ namespace Ep.Data.Reading.Formats;
 internal sealed record Declared(Record Header, IEnumerable<Record> Rows, string[] Categorical)
 {
     /// <summary>The table, if the text is in one of the formats.</summary>
-    public static Declared? Of(TextFile text) => Toa5.Read(text) ?? Arff.Read(text) ?? Gslib.Read(text);
+    public static Declared? Of(TextFile text) =>
+        Toa5.Read(text) ?? Arff.Read(text) ?? Rdb.Read(text) ?? Gslib.Read(text);
 }

@@ -34,6 +34,8 @@ internal static class CellText
             bool flag => flag ? "true" : "false",
             double or float or decimal or Half => NumberText.Stored
                 + Convert.ToString(value, CultureInfo.InvariantCulture),
+            DateTime { Kind: not DateTimeKind.Unspecified, Year: > 1 and < 9999 } time => NumberText.Stored
+                + Of(new DateTimeOffset(time)),
             DateTime time => time.ToString("yyyy-MM-dd HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture),
             DateTimeOffset time => time.ToString("yyyy-MM-dd HH:mm:ss.FFFFFFFzzz", CultureInfo.InvariantCulture),
             DateOnly day => day.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture),

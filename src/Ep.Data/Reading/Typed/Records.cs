@@ -1,9 +1,10 @@
+using System.Collections;
 using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 
 namespace Ep.Data.Reading;
 
-/// <summary>Objects as rows: each public property or field is a column.</summary>
+/// <summary>Objects as rows: each public property or field is a column, or each key of a dictionary, or each place in a list.</summary>
 internal static class Records
 {
     public const DynamicallyAccessedMemberTypes Members =
@@ -11,6 +12,28 @@ internal static class Records
 
     public static Table Read<[DynamicallyAccessedMembers(Members)] T>(IEnumerable<T> rows, TableOptions? options)
     {
+        if (
+            typeof(T) == typeof(object)
+            || (typeof(T) != typeof(string) && typeof(T).IsAssignableTo(typeof(IEnumerable)))
+        )
+        {
+            return TypedTable.OfNamed(
+                "the records",
+                [
+                    .. rows.Select(
+                        (row, index) =>
+                            row is IEnumerable entries and not string
+                                ? Entries(entries, "").ToArray()
+                                : throw new ArgumentException(
+                                    $"rows has {(row is null ? "null" : $"a {row.GetType().Name}")} at row {index}. Rows must be dictionaries, or objects of the type that the list declares.",
+                                    nameof(rows)
+                                )
+                    ),
+                ],
+                options
+            );
+        }
+
         const BindingFlags Public = BindingFlags.Public | BindingFlags.Instance;
         var members = typeof(T)
             .GetProperties(Public)
@@ -30,9 +53,9 @@ internal static class Records
                 $"{typeof(T).Name} has no public property or field that is a number, a text or a date.",
                 nameof(rows)
             )
-            : Table.OfCells(
+            : TypedTable.Of(
                 $"the {typeof(T).Name} records",
-                Array.ConvertAll(columns, column => column.Name),
+                Array.ConvertAll(columns, column => new Field(column.Name)),
                 rows.Select(
                     (row, index) =>
                         row is null
@@ -41,6 +64,34 @@ internal static class Records
                 ),
                 [.. members[false].Select(member => CellText.LeftOut(member.Name))],
                 options
+            );
+    }
+
+    /// <summary>Dictionaries share no interface whatever the type of their values, but all are lists of pairs.</summary>
+    private static IEnumerable<(string Name, string? Cell)> Entries(IEnumerable row, string prefix)
+    {
+        static (object? Key, object? Value)? Pair(object? entry) =>
+            entry?.GetType() is { } type
+            && (
+                entry is DictionaryEntry
+                || (type.IsGenericType && type.GetGenericTypeDefinition() == typeof(KeyValuePair<,>))
+            )
+                ? (type.GetProperty("Key")!.GetValue(entry), type.GetProperty("Value")!.GetValue(entry))
+                : null;
+        return row.Cast<object?>()
+            .Select((entry, place) => Pair(entry) ?? ($"column{place + 1}", entry))
+            .Select(pair => (Name: prefix + CellText.Of(pair.Key).TrimStart(Columns.NumberText.Stored), pair.Value))
+            .SelectMany(entry =>
+                entry.Value switch
+                {
+                    null or DBNull => [(entry.Name, "")],
+                    var value when CellText.Suits(value.GetType()) => [(entry.Name, CellText.Of(value))],
+                    System.Text.Json.JsonElement json => JsonRecords.Flat(entry.Name, json),
+                    IEnumerable inner
+                        when prefix.Length < 1000 && Pair(inner.Cast<object?>().FirstOrDefault()) is not null =>
+                        Entries(inner, $"{entry.Name}."),
+                    _ => [(entry.Name, null)],
+                }
             );
     }
 }
