@@ -174,6 +174,7 @@ internal sealed class TrainingFlags
             readings.Select(given, given.GetRequiredValue(target), Arguments.Names(given.GetValue(inputs), table)) with
             {
                 Exclude = excluded,
+                Time = given.GetValue(time),
             }
         );
         terminal.Tell("note", data.Notices);

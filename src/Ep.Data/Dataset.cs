@@ -54,7 +54,7 @@ public sealed class Dataset
         var chosen =
             inputs.Length > 0
                 ? Array.ConvertAll(inputs, column => new Input([column]))
-                : Choose(table, target, [.. table.Columns.Except([.. others, .. excluded])], notices);
+                : Choose(table, target, selection.Time, [.. table.Columns.Except([.. others, .. excluded])], notices);
         chosen =
         [
             .. chosen,
@@ -189,20 +189,23 @@ public sealed class Dataset
                 nameof(options)
             );
 
-    private static Input[] Choose(Table table, Column target, Column[] free, List<string> notices)
+    private static Input[] Choose(Table table, Column target, string? time, Column[] free, List<string> notices)
     {
         var (inputs, objections) = DefaultInputs.Among(free, Encoder.Objection);
 
-        // A counter is the axis of a series if nothing else is.
-        if (inputs.Length == 0)
-        {
-            inputs =
-            [
-                .. free.Where(column => column.Census.IsMostlyNumbers && objections.Remove(column))
-                    .Select(column => new Input([column])),
-            ];
-        }
-
+        // A counter is the axis of a series if it is named as that, or if nothing else is.
+        var axes = Array.FindAll(
+            inputs.Length == 0 ? free
+                : time is null ? []
+                : [.. free.Intersect([table.TryLocate(time)!])],
+            column => column.Census.IsMostlyNumbers && objections.Remove(column)
+        );
+        inputs =
+        [
+            .. inputs
+                .Concat(axes.Select(column => new Input([column])))
+                .OrderBy(input => input.Columns.Min(column => column.Index)),
+        ];
         notices.AddRange(DefaultInputs.Notices(objections));
         notices.AddRange(
             inputs

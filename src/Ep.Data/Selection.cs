@@ -29,4 +29,7 @@ public sealed record Selection
 
     /// <summary>Whether rows with missing inputs are used, in training and in prediction. By default they are skipped.</summary>
     public bool Incomplete { get; init; }
+
+    /// <summary>The column that will be named as the time. It stays an input even if it counts the rows.</summary>
+    internal string? Time { get; init; }
 }

@@ -33,6 +33,8 @@ internal static partial class Counters
     public static bool Counts(Column column) =>
         column.Census.IsMostlyNumbers
         && !column.Table.IsCategorical(column)
+        && Values(column, most: 100) is { } first
+        && Steps(first, 0.5)
         && Values(column) is { Length: > 2 } values
         && Steps(values, 0.9)
         && values.Zip(values.Skip(1), (before, after) => Math.Sign(after - before)).Distinct().Count() == 1;
@@ -55,8 +57,8 @@ internal static partial class Counters
         && Math.Max(steps.Count(step => step == 1), steps.Count(step => step == -1)) >= share * steps.Count;
 
     /// <summary>The filled cells, if all are digits.</summary>
-    private static decimal[]? Values(Column column) =>
-        column.Texts.Where(text => !Missing.Is(text)) is var texts
+    private static decimal[]? Values(Column column, int most = int.MaxValue) =>
+        column.Texts.Where(text => !Missing.Is(text)).Take(most) is var texts
         && texts.All(text => text.Length <= 28 && text.All(char.IsAsciiDigit))
             ? [.. texts.Select(text => decimal.Parse(text, CultureInfo.InvariantCulture))]
             : null;

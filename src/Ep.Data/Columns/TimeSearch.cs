@@ -147,7 +147,19 @@ internal sealed class TimeSearch
         {
             try
             {
-                var read = column.Census.IsEmpty ? null : SplitTime.Read(column, unit);
+                // The first cells rule out most columns, and save reading the rest.
+                var first = column.Texts.Where(text => !Missing.Is(text)).Take(3).ToList();
+                var isLikely = unit switch
+                {
+                    TimeUnit.Date => first.TrueForAll(text =>
+                        DateText.Read(text) is { IsTime: false, Clock: null or { Days: 0 } }
+                    ),
+                    TimeUnit.Year => first.TrueForAll(text =>
+                        text is ['1' or '2', _, _, _] or ['1' or '2', _, _, _, '.' or ',', ..]
+                    ),
+                    _ => true,
+                };
+                var read = first.Count > 0 && isLikely ? SplitTime.Read(column, unit) : null;
                 var values = read?.Values.Where(double.IsFinite) ?? [];
                 var suits = unit switch
                 {

@@ -22,7 +22,7 @@ internal static partial class JsonRecords
         var json = (
             encoding is UTF8Encoding ? bytes : Encoding.Convert(encoding, Encoding.UTF8, [.. bytes])
         ).AsMemory();
-        json = QuoteWords((json.Span.StartsWith("\uFEFF"u8) ? json[3..] : json).TrimEnd((byte)0));
+        json = Repaired((json.Span.StartsWith("\uFEFF"u8) ? json[3..] : json).TrimEnd((byte)0));
         try
         {
             return TypedTable.OfNamed(source, Records(json).Select(Members), options);
@@ -101,20 +101,23 @@ internal static partial class JsonRecords
         return [.. document.RootElement.EnumerateObject().SelectMany(member => Flat(member.Name, member.Value))];
     }
 
-    /// <summary>Python writes NaN and Infinity bare, which JSON does not allow.</summary>
-    private static Memory<byte> QuoteWords(Memory<byte> json) =>
-        json.Span.IndexOf("NaN"u8) < 0 && json.Span.IndexOf("Infinity"u8) < 0
+    /// <summary>Python writes NaN and Infinity bare, and people add lines of comments. JSON allows neither.</summary>
+    private static Memory<byte> Repaired(Memory<byte> json) =>
+        json.Span.IndexOf("NaN"u8) < 0 && json.Span.IndexOf("Infinity"u8) < 0 && !json.Span.ContainsAny("#/`"u8)
             ? json
             : Encoding.Latin1.GetBytes(
-                TextOrWord()
-                    .Replace(Encoding.Latin1.GetString(json.Span), found =>
-                        found.Value[0] == '"' ? found.Value : $"\"{found.Value}\""
-                    )
+                TextOrFlaw()
+                    .Replace(Encoding.Latin1.GetString(json.Span), found => found.Value[0] switch
+                        {
+                            '"' => found.Value,
+                            'N' or 'I' or '-' => $"\"{found.Value}\"",
+                            _ => "",
+                        })
             );
 
-    [GeneratedRegex("""^\uFEFF?\s*(?:\[\s*)?\{\s*["}]""")]
+    [GeneratedRegex("""^\uFEFF?\s*(?:(?:#|//|```).*\n\s*)*(?:\[\s*)?\{\s*["}]""")]
     private static partial Regex Opening();
 
-    [GeneratedRegex(@"""(?>[^""\\]+|\\.)*""|NaN|-?Infinity")]
-    private static partial Regex TextOrWord();
+    [GeneratedRegex(@"""(?>[^""\\]+|\\.)*""|NaN|-?Infinity|(?m:^)(?:#|//|```).*")]
+    private static partial Regex TextOrFlaw();
 }

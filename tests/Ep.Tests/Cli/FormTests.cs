@@ -34,6 +34,10 @@ public sealed class FormTests : IDisposable
         var path = folder.Write("t.csv", Rows($"a,{name},y", row => $"{row * 7 % 11},{row + 1},{Wave.Clean[row]}"));
         var errors = Folder.Run(["fit", path, "--target", "y"]).Errors;
         Assert.Contains(isKept ? $"warning: The fit rests on '{name}'" : $"note: Left out '{name}'", errors);
+        Assert.Equal(
+            "",
+            Folder.Run(["fit", path, "--target", "y", "--time", name, "--model", "gaussian"]).Errors.Split("warning")[0]
+        );
         Assert.Equal(isKept, Folder.Run(["suggest", path, "--target", "y", "--maximize"]).Rows[0].Contains(name));
         Assert.DoesNotContain($"'{name}'", Folder.Run(["fit", path, "--target", "y", "--inputs", $"a,{name}"]).Errors);
     }

@@ -7,7 +7,7 @@ public class JsonTests
         """{"y": 1.234, "p": {"a": "NaN é", "b": true}}\n\n{"p": {"a": "x"}, "y": NaN, "l": [1]}\n{"y": 2e3, "p": null}"""
     )]
     [InlineData(
-        """[{"y": 1.234, "p": {"a": "NaN é", "b": true}}, {"p": {"a": "x"}, "y": null, "l": []}, {"y": 2000},]"""
+        """# "a log\n[{"y": 1.234, "p": {"a": "NaN é", "b": true}}, {"p": {"a": "x"}, "y": null, "l": []}, {"y": 2000},]"""
     )]
     [InlineData(
         """{"n": 3, "rows": [{"y": 1.234, "p.a": "NaN é", "p.b": true}, {"p.a": "x", "l": []}, {"y": "2000"}]}"""
