@@ -30,7 +30,7 @@ let private atBounds (data: Data) (fit: Fit) : string list =
                 && not (
                     coordinate.Role.IsNoise
                     && low
-                    && (fit.Collapsed || not (Parts.isProportional layout.Start data))
+                    && (fit.Collapsed.IsSome || not (Parts.isProportional layout.Start data))
                 )
                 && (parameter.Bounds.IsSome
                     || not (

@@ -11,10 +11,10 @@ type internal Fit =
         /// The likelihood with the shape that it has learnt, and each training row's site, relative to its reading.
         Likelihood: ILikelihood
         Sites: Moments
-        /// The least noise variance.
+        /// The least noise variance that tied targets allow.
         Floor: float
-        /// Whether that holds up a noise that would collapse.
-        Collapsed: bool
+        /// The variance that holds up a noise that would collapse.
+        Collapsed: float option
         Curvature: Curvature
         Settled: bool
         /// The loss before each step, newest first.
@@ -66,7 +66,7 @@ module internal Fit =
     let changed (change: Model -> Model) (fit: Fit) : Fit =
         let layout =
             Layout.create fit.Layout.Sizes (change fit.Layout.Given)
-            |> Layout.withNoiseFloor fit.Floor
+            |> Layout.withNoiseFloor (Option.fold max fit.Floor fit.Collapsed)
 
         let carry = Layout.carry fit.Layout layout
 

@@ -434,8 +434,7 @@ let uncollapsed (plan: Plan) (fit: Fit) : Fit option =
                 Fit.changed
                     id
                     { fit with
-                        Floor = ordinary * Parameters.noise model
-                        Collapsed = true
+                        Collapsed = Some(ordinary * Parameters.noise model)
                     }
             )
     else

@@ -133,7 +133,7 @@ let first (plan: Plan) (model: Model) : Fit =
                 Variances = Array.create count 1.0
             }
         Floor = floor
-        Collapsed = false
+        Collapsed = None
         Curvature = []
         Settled = true
         Trace = []

@@ -135,7 +135,7 @@ let private mayVary (asked: Model) : bool =
 let private withField (plan: Plan) (fit: Fit) : Fit =
     let sound = defaultArg (Optimise.uncollapsed plan fit) fit
 
-    { fit with Position = sound.Position }
+    { sound with Collapsed = None }
     |> Fit.changed (fun model ->
         { model with
             NoiseField = Some(Initial.noiseField plan.Rows model)

@@ -115,7 +115,8 @@ let private isByNeighbours (posterior: Posterior) =
 
 [<Theory; InlineData 2.0; InlineData -9999.0; Trait("Size", "Large")>]
 let ``large data keeps its fine structure, and its faults are found`` (fault: float) =
-    let x, truth, y = rippled 6000
+    // On fewer rows, inducing points lie close enough to show the ripples as well as neighbours do.
+    let x, truth, y = rippled 9000
 
     let posterior =
         fit Model.robust (line x (y |> Array.mapi (fun row value -> if row % 29 = 3 then value + fault else value)))
@@ -130,8 +131,8 @@ let ``large data keeps its fine structure, and its faults are found`` (fault: fl
     Expect.below 0.05 (rmse truth (meansAt x posterior))
     // Far from every row, only the level is left. The function's sd is 0.75.
     Expect.below 0.25 (abs ((meansAt [| 1e9 |] posterior)[0] - Array.average truth))
-    Assert.Empty(Array.except flagged [| 3..29..5999 |])
-    Expect.below 10.0 (float (Array.except [| 3..29..5999 |] flagged).Length)
+    Assert.Empty(Array.except flagged [| 3..29..8999 |])
+    Expect.below 10.0 (float (Array.except [| 3..29..8999 |] flagged).Length)
 
 [<Theory; InlineData true; InlineData false; Trait("Size", "Large")>]
 let ``eight inputs are turned if they act together, and not if one acts alone`` (together: bool) =

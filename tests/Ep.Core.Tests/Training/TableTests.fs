@@ -132,3 +132,23 @@ let ``among many inputs, no rough part stands in for the noise`` (wrong: int) =
     |> Array.map _.Mean
     |> rmse truth[2000..]
     |> Expect.below 0.25
+
+[<Fact; Trait("Size", "Large")>]
+let ``wrong rows do not inflate the mean of a large, noisy log-normal target`` () =
+    let x, sizes = uniforms 8 0.0 6.0 6000, uniforms 9 4.0 12.0 6000
+
+    let targets =
+        normals 10 0.3 6000
+        |> Array.mapi (fun row noise ->
+            exp (1.5 * sin x[row] + noise)
+            + (if row % 10 = 3 then
+                   pown -1.0 (row / 10) * sizes[row]
+               else
+                   0.0))
+
+    let at = grid 0.2 5.8 30
+
+    meansAt at (fit Model.robust (line x targets))
+    |> Array.map log
+    |> rmse (at |> Array.map (fun t -> 1.5 * sin t + 0.5 * 0.3 * 0.3))
+    |> Expect.below 0.1
