@@ -225,6 +225,11 @@ let LeastPruned = 40
 [<Literal>]
 let Growth = 10.0
 
+/// Under a log, noise raises the mean. A noise field is least sure where it is largest, so the default kernel's mean allows
+/// for at most this many times the typical variance.
+[<Literal>]
+let MeanNoise = 9.0
+
 /// A power is rounded to this step, so that a flag can repeat it.
 [<Literal>]
 let PowerStep = 0.05

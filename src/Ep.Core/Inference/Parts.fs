@@ -209,7 +209,7 @@ let regression (model: Model) (inputs: Inputs) (sites: Moments) : Regression =
 
 /// The gradient in every parameter but the scale's, from that in the kernel's and in the rows' readings: each one's
 /// value, and the log of its noise variance.
-/// Rows without a say count only in the kernel and the mean.
+/// Rows without a say do not count in the noise, nor in a transform that does not allow them.
 let gradient (model: Model) (data: Data, hasSay: int -> bool) (ofKernel: float[]) (ofReadings: Moments) : float[] =
     let heard = Array.mapi (fun row slope -> if hasSay row then slope else 0.0)
 
@@ -244,5 +244,11 @@ let gradient (model: Model) (data: Data, hasSay: int -> bool) (ofKernel: float[]
         for field in Option.toList model.NoiseField do
             yield! NoiseField.contract field data.Inputs ofLearnt
         for transform in Option.toList model.Transform do
-            Array.sum (heard (Array.mapi (inPower transform) data.Targets))
+            data.Targets
+            |> Array.mapi (fun row target ->
+                if hasSay row || target + transform.Shift > 0.0 then
+                    inPower transform row target
+                else
+                    0.0)
+            |> Array.sum
     |]

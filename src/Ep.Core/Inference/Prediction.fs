@@ -66,7 +66,21 @@ module internal Beliefs =
         let inflation, own =
             defaultArg (beliefs.ScaleAt row).Inflation.Value 1.0, beliefs.Moments.Variances[row]
 
-        inflation * own, inflation * own + inflation * beliefs.Ordinary * beliefs.NoiseAt row
+        let model, noise = beliefs.Model, beliefs.NoiseAt row
+        let most = Tuning.MeanNoise * Parameters.noise model
+
+        let counted =
+            if
+                noise > most
+                && model.NoiseField.IsSome
+                && model.Transform.IsSome
+                && Terms.hasTable model.Prior.Kernel
+            then
+                most
+            else
+                noise
+
+        inflation * own, inflation * own + inflation * beliefs.Ordinary * counted
 
     let private at (row: int) (beliefs: Beliefs) : float * float =
         beliefs.Moments.Means[row], beliefs.Moments.Variances[row]

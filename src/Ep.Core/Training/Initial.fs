@@ -142,7 +142,7 @@ let transform (power: Parameter) (data: Data) (model: Model) : BoxCox =
         if power.Fixed || model.Choices.Time.IsSome then
             Tuning.Growth
         else
-            1.5
+            1.0
 
     BoxCox.create (power, headroom) (not forgiving || share ((=) 0.0) > Tuning.StrayShare) data.Targets
 

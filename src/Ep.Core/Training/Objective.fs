@@ -14,8 +14,8 @@ type internal Effort =
         Misfit: float
         /// Whether the likelihood learns its shape as well.
         Learns: bool
-        /// The site variance, as a multiple of its row's own variance, beyond which the row has no say in the size of the noise
-        /// or in a transform. A learnt tail sits at fixed multiples of the noise, so outliers would hold both where they are.
+        /// The site variance, as a multiple of its row's own variance, beyond which the row has no say in the size of the noise.
+        /// A learnt tail sits at fixed multiples of the noise, so outliers would hold it wherever it happens to be.
         Say: float
     }
 

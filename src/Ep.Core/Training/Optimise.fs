@@ -426,6 +426,13 @@ let uncollapsed (plan: Plan) (fit: Fit) : Fit option =
 
         let ordinary = model.Likelihood.OrdinaryVariance uncertainty
 
+        // The last passes over large data learn the noise again, so there a floor need only stop the collapse.
+        let share =
+            if Plan.isLarge plan then
+                1.0 / Tuning.CollapseRatio
+            else
+                1.0
+
         // Noise that really has a fat tail has a wide body too, but its typical error is still of its own size.
         if min ordinary uncertainty < Tuning.CollapseRatio then
             None
@@ -434,7 +441,7 @@ let uncollapsed (plan: Plan) (fit: Fit) : Fit option =
                 Fit.changed
                     id
                     { fit with
-                        Collapsed = Some(ordinary * Parameters.noise model)
+                        Collapsed = Some(share * ordinary * Parameters.noise model)
                     }
             )
     else

@@ -131,11 +131,15 @@ let private mayVary (asked: Model) : bool =
     && asked.NoiseVariance = Parameter.auto
     && (Parts.discrete asked).IsNone
 
-/// Noise of one size may have collapsed for want of a field, so the field begins from a sound one, with no floor.
+/// Noise of one size may have collapsed for want of a field, so the field begins from a sound one. It keeps a floor
+/// only on large data, where no later stage would set one again.
 let private withField (plan: Plan) (fit: Fit) : Fit =
     let sound = defaultArg (Optimise.uncollapsed plan fit) fit
 
-    { sound with Collapsed = None }
+    (if Plan.isLarge plan then
+         sound
+     else
+         { sound with Collapsed = None })
     |> Fit.changed (fun model ->
         { model with
             NoiseField = Some(Initial.noiseField plan.Rows model)
