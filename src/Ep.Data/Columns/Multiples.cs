@@ -16,7 +16,7 @@ internal static class Multiples
     ];
 
     public static NumberText Read(ReadOnlySpan<byte> cell) =>
-        Suffix(cell) is (> 0 and var length, var power)
+        Suffix(cell) is var (length, power) && length > 0
             ? NumberText.Times(cell[..^length], power)
             : NumberText.Read(cell);
 
@@ -25,7 +25,7 @@ internal static class Multiples
         var (powers, hasFraction) = (new HashSet<int>(), false);
         for (var row = 0; row < column.Count && powers.Count == 0; row++)
         {
-            _ = Suffix(column.Bytes(row)) is (> 0, var power) && powers.Add(power);
+            _ = Suffix(column.Bytes(row)).Power is > 0 and var power && powers.Add(power);
         }
 
         for (var row = 0; row < column.Count && powers.Count > 0; row++)

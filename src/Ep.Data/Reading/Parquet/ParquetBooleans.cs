@@ -55,7 +55,8 @@ internal static class ParquetBooleans
     /// <summary>Stretches of one repeated bit, and of bits packed in bytes.</summary>
     private static IEnumerable<bool> Runs(ArraySegment<byte> bytes)
     {
-        for (var reader = new ParquetPages(bytes); ; )
+        var reader = new ParquetPages(bytes);
+        while (true)
         {
             var head = checked((long)reader.Whole());
             foreach (
