@@ -131,7 +131,8 @@ module Objective =
                 let next = Propagation.refine rows cavities tilted { state with Learnt = learnt }
 
                 let hasSay (i: int) =
-                    not (tilted[i].SiteVariance > effort.Say * (cavities.Variances[i] + rows.Readings.Noise[i]))
+                    tilted[i].SiteVariance
+                    <= effort.Say * (cavities.Variances[i] + rows.Readings.Noise[i])
 
                 if next.Misfit > effort.Misfit && sweeps < effort.Sweeps then
                     settle next (sweeps + 1)
