@@ -40,9 +40,10 @@ internal sealed partial class Layout
         IsAligned = isAligned;
         var before = body.TakeWhile(row => !IsData(row)).ToList();
 
-        // A header of years or dates looks like data.
+        // A header of years or dates looks like data. Below a row that names every column, it is data.
         if (
-            body.Skip(before.Count).Take(2).ToList() is [var top, var second]
+            !before.Exists(row => Fills(row.Record) && !row.HasValue)
+            && body.Skip(before.Count).Take(2).ToList() is [var top, var second]
             && Wide.IsHeader(top.Record.Cells)
             && !Wide.IsHeader(second.Record.Cells)
         )

@@ -45,6 +45,14 @@ public class WideTests
     }
 
     [Fact]
+    public void A_first_row_of_rising_dates_is_data_below_a_header()
+    {
+        var table = Wave.Read("k,a,b,c\nA,2024-01-01,2024-01-03,2024-01-07\nB,2024-02-01,2024-02-01,2024-02-05");
+        Assert.Equal(["k", "a", "b", "c"], table.ColumnNames);
+        Assert.Equal(2, table.RowCount);
+    }
+
+    [Fact]
     public void The_values_need_a_new_name() =>
         Assert.Contains(
             "new column",
