@@ -12,7 +12,8 @@ var kernel = new Option<string>("--kernel")
 };
 var python = new Option<string>("--python")
 {
-    Description = "A Python that has the peers: CatBoost and pandas, or scikit-learn, SciPy, PyTorch and Optuna.",
+    Description =
+        "A Python that has the peers: CatBoost and pandas, statsforecast, or scikit-learn, SciPy, PyTorch and Optuna.",
     DefaultValueFactory = _ => "/usr/bin/python3",
 };
 var rows = new Option<int>("--rows") { Description = "The number of rows.", DefaultValueFactory = _ => 2000 };
@@ -103,6 +104,32 @@ return new RootCommand("Ep's experiments and benchmarks.")
         given => new Tables(given.GetRequiredValue(folder), "").PrintOutliers(given.GetValue(sets) ?? []),
         folder,
         sets
+    ),
+    Task(
+        "series",
+        "The default beside ETS, ARIMA and Theta, on a folder of real series.",
+        given =>
+            new SeriesSets(
+                given.GetRequiredValue(folder),
+                given.GetResult(python) is { Implicit: false } ? given.GetValue(python) : null,
+                given.GetValue(verbose)
+            ).Print(given.GetValue(sets) ?? []),
+        folder,
+        python,
+        sets,
+        verbose
+    ),
+    Task(
+        "many",
+        "A thousand monthly series, beside AutoETS.",
+        given => LongSeries.PrintMany(given.GetRequiredValue(python)),
+        python
+    ),
+    Task(
+        "minutes",
+        "Up to a million readings with two seasons.",
+        given => LongSeries.PrintMinutes(Other(given)),
+        against
     ),
     Task(
         "classes",

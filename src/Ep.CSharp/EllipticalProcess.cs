@@ -41,6 +41,22 @@ public static class EllipticalProcess
         CancellationToken cancellationToken = default
     ) => Fit(TrainingSet.Of(Source(x), y, options ??= new()), options, progress, cancellationToken);
 
+    /// <summary>Fits a series of dates. Its seasons and forecasts follow the calendar, and its input is days since 1970.</summary>
+    /// <inheritdoc cref="Fit(double[][], double[], FitOptions?, IProgress{FitProgress}?, CancellationToken)"/>
+    public static FittedModel FitSeries(
+        DateTime[] x,
+        double[] y,
+        FitOptions? options = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        options = (options ?? new()) with { InputNames = options?.InputNames ?? ["date"] };
+        var set = TrainingSet.Of(Source(Array.ConvertAll(NotNull(x), Core.Calendar.days), nameof(x)), y, options);
+        var dated = set.Schema with { Columns = [set.Schema.Columns[0] with { Kind = ColumnKind.Date }] };
+        return Fit(set with { Schema = dated }, options, progress, cancellationToken);
+    }
+
     /// <summary>Fits the five models and ranks them by log predictive density: leave-one-out, or on test rows.</summary>
     /// <param name="x">The inputs.</param>
     /// <param name="y">One target per row.</param>
@@ -108,7 +124,7 @@ public static class EllipticalProcess
         var engine = options.ToSettings(null, default).Engine;
         var model = options.ToModel(set.Schema);
         var solver = inducingPoints is null
-            ? Core.Dense.solver
+            ? Core.Exact.solver(model.Prior.Kernel)
             : Core.Inducing.solver(Core.Parts.placed(model, Rows(inducingPoints)));
         var posterior = Core.ModelModule.conditionBy(engine, solver, set.Data, model);
         return new(posterior, new(options.Model.Name, set.Schema, null, true, [], []));
@@ -137,6 +153,8 @@ public static class EllipticalProcess
             options.ToModel(set.Schema),
             set.Data
         );
+        string Name(int row) =>
+            SeriesNames.Of(set.Schema, trained.Posterior.Optimum.Model.Choices.By, set.Data.Inputs, row);
         return new(
             trained.Posterior,
             new(
@@ -144,7 +162,7 @@ public static class EllipticalProcess
                 set.Schema,
                 set.RowNumbers,
                 trained.Converged,
-                [.. trained.Warnings],
+                [.. trained.Sentences(Microsoft.FSharp.Core.FuncConvert.FromFunc<int, string>(Name))],
                 [.. trained.History]
             )
         );

@@ -58,7 +58,7 @@ internal sealed class Feature
     /// <summary>The median, the commonest level, or a new group.</summary>
     public double Typical { get; }
 
-    private int Width => WidthOf(Schema);
+    private int Width => Schema.Kind == ColumnKind.Category ? Schema.Levels!.Length : 1;
 
     public static Feature[] Of(FittedModel fit) =>
         [.. fit.Provenance.Schema.Columns.Select(column => new Feature(fit, column))];
@@ -70,11 +70,7 @@ internal sealed class Feature
             columns.Length > Core.Importance.MostInputs
                 ? []
                 : Core.Importance.shares(
-                    [
-                        .. columns.Select(column =>
-                            Enumerable.Range(fit.Provenance.Schema.FirstInput(column), WidthOf(column)).ToArray()
-                        ),
-                    ],
+                    [.. columns.Select(column => fit.Provenance.Schema.InputsOf(column).ToArray())],
                     fit.Posterior
                 );
         return new ReadOnlyDictionary<string, double>(
@@ -98,6 +94,4 @@ internal sealed class Feature
                 : 0;
         }
     }
-
-    private static int WidthOf(ColumnSchema column) => column.Kind == ColumnKind.Category ? column.Levels!.Length : 1;
 }

@@ -31,7 +31,7 @@ public enum NoiseSize
 /// <summary>How a model is conditioned on its rows.</summary>
 public enum Solver
 {
-    /// <summary>Dense up to 3,000 rows, and above that whichever of the others suits held-out rows.</summary>
+    /// <summary>State-space for a series. Otherwise dense up to 3,000 rows, and above that inducing points or neighbours, whichever suits held-out rows.</summary>
     Auto,
 
     /// <summary>Exact, at O(rows³).</summary>
@@ -42,6 +42,9 @@ public enum Solver
 
     /// <summary>From each row's nearest neighbours, for fine structure.</summary>
     Neighbours,
+
+    /// <summary>Exact, at O(rows), for the series kernel and for Matérn kernels in one input.</summary>
+    StateSpace,
 }
 
 /// <summary>How far a fit has come.</summary>
@@ -81,7 +84,13 @@ public sealed record FitOptions
     /// <summary>The name of the input that is time, for trends and seasons. The default is a table's first date.</summary>
     public string? Time { get; init; }
 
-    /// <summary>Whether the default model looks along the time input for frozen values and shifted stretches.</summary>
+    /// <summary>The names of the inputs that tell series apart. Each is fitted alone. By default, such categories are found.</summary>
+    public IReadOnlyList<string> By { get; init; } = [];
+
+    /// <summary>The country whose public holidays have effects on a series of dates, such as US or DE.</summary>
+    public string? Holidays { get; init; }
+
+    /// <summary>Whether the default model looks along the time input for frozen values, shifted stretches and shifts of the level.</summary>
     public bool FindRuns { get; init; } = true;
 
     /// <summary>What the training arrays hold besides plain numbers. A table says this through its <c>Selection</c>.</summary>
@@ -127,7 +136,11 @@ public sealed record FitOptions
     public string TargetName { get; init; } = "y";
 
     /// <summary>Throws the error that a fit would for a setting out of range.</summary>
-    internal void Validate() => Settings.solver(ToSettings(null, default));
+    internal void Validate()
+    {
+        Settings.solver(ToSettings(null, default));
+        _ = Holidays is null ? null : Core.HolidayCalendar.code(Holidays);
+    }
 
     internal Core.Model ToModel(Schema schema)
     {
@@ -138,6 +151,10 @@ public sealed record FitOptions
         model = Transform is null ? model : Models.withTransform(Transform.Inner, model);
         model = Average is null ? model : Models.withAveraging(Average.Inner, model);
         model = schema.TimeInput(Time) is { } time ? Models.withTime(time, model) : model;
+        model = Holidays is null ? model : Models.withHolidays(Holidays, model);
+        model = NotNull(By)
+            .SelectMany(name => schema.InputsOf(schema.Find(name, "name of a series")))
+            .Aggregate(model, (own, input) => Models.withSeries(input, own));
         model = schema.Bind(FindRuns ? model : Models.withRuns(false, model));
         model = schema.Outcome switch
         {

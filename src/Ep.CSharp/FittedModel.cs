@@ -23,6 +23,7 @@ public sealed class FittedModel : IDisplayed
     private readonly Lazy<Tuple<double[], double[]>> assessment;
     private readonly Lazy<Predictions> leftOut;
     private readonly Lazy<IReadOnlyDictionary<string, double>> importance;
+    private readonly Lazy<Shift[]> shifts;
 
     internal FittedModel(Core.Posterior posterior, Provenance provenance)
     {
@@ -30,6 +31,7 @@ public sealed class FittedModel : IDisplayed
         assessment = new(() => Core.Outliers.assess(posterior));
         leftOut = new(() => new(Core.PredictiveModule.leaveOneOut(posterior), posterior));
         importance = new(() => Feature.Importance(this));
+        shifts = new(() => Array.ConvertAll(Core.Forecast.shifts(posterior), shift => new Shift(this, shift)));
     }
 
     /// <summary>The model's name, such as <c>robust</c>.</summary>
@@ -58,7 +60,7 @@ public sealed class FittedModel : IDisplayed
     public string TargetName => Provenance.Schema.Target;
 
     /// <summary>The number of training rows.</summary>
-    public int RowCount => Posterior.Copies?.Value.Length ?? Posterior.Data.Targets.Length;
+    public int RowCount => Posterior.RowCount;
 
     /// <summary>The number of inducing points, or 0 if inference is not sparse.</summary>
     public int InducingCount => Posterior.Optimum.Solution is Core.Inducing.Solution sparse ? sparse.Points.Count : 0;
@@ -67,7 +69,7 @@ public sealed class FittedModel : IDisplayed
     public int NeighbourCount => Posterior.Optimum.Solution is Core.Neighbours.Solution near ? near.Count : 0;
 
     /// <summary>The log marginal likelihood. It is approximate for the robust model or with neighbours, and a lower bound if sparse.</summary>
-    public double LogMarginalLikelihood => Posterior.Optimum.LogEvidence;
+    public double LogMarginalLikelihood => Posteriors.logMarginalLikelihood(Posterior);
 
     /// <summary>Whether training stopped because it had converged.</summary>
     public bool Converged => Provenance.Converged;
@@ -103,7 +105,47 @@ public sealed class FittedModel : IDisplayed
     /// <summary>For each training row, the probability that its noise exceeds 3.5 typical leave-one-out errors, or that its count or label is wrong.</summary>
     public IReadOnlyList<double> OutlierProbabilities => Array.AsReadOnly(assessment.Value.Item1);
 
+    /// <summary>The lasting changes in the level of a series that training found.</summary>
+    public IReadOnlyList<Shift> Shifts => Array.AsReadOnly(shifts.Value);
+
+    /// <summary>
+    /// The model of each series by its name, if several were fitted apart. The kernel and the parameters of the whole are
+    /// then those that predict a new series.
+    /// </summary>
+    public IReadOnlyDictionary<string, FittedModel> Series =>
+        field ??= new ReadOnlyDictionary<string, FittedModel>(
+            new OrderedDictionary<string, FittedModel>(
+                Posterior
+                    .Series.Select(own =>
+                        KeyValuePair.Create(
+                            SeriesNames.Of(this, own.Item1[0]),
+                            new FittedModel(
+                                own.Item2,
+                                Provenance with
+                                {
+                                    RowNumbers = Array.ConvertAll(own.Item1, RowNumber),
+                                    Warnings = [],
+                                }
+                            )
+                        )
+                    )
+                    .DistinctBy(entry => entry.Key)
+            )
+        );
+
     internal Core.Posterior Posterior { get; }
+
+    /// <summary>What the kernel is made of, if it is that of a series.</summary>
+    internal Core.Structure? Structure => Core.Parameters.structure(Fitted)?.Value;
+
+    /// <summary>Whether the kernel is that of a series.</summary>
+    internal bool IsSeries => Structure is not null;
+
+    /// <summary>The columns that tell the series apart.</summary>
+    internal ColumnSchema[] Keys => field ??= SeriesNames.Columns(Provenance.Schema, Core.Keys.ofPosterior(Posterior));
+
+    /// <summary>The input that a forecast follows: the time, or the only one.</summary>
+    internal int? TimeInput => Fitted.Choices.Time?.Value ?? (Posterior.Width == 1 ? 0 : null);
 
     internal Provenance Provenance { get; }
 
@@ -174,6 +216,17 @@ public sealed class FittedModel : IDisplayed
     /// <inheritdoc cref="PredictJoint(double[][])"/>
     public EllipticalDistribution PredictJoint(double[] x) => new(Posteriors.joint(Matching(Rows(x)), Posterior));
 
+    /// <summary>The next steps of each series. Dates keep to the calendar, and other inputs follow the time or stay as they last were.</summary>
+    /// <exception cref="ArgumentException">The model has no time input, or too few times to take a step from.</exception>
+    public Forecast Forecast(int steps) => new(this, steps);
+
+    /// <summary>The trend, each season, the holidays and the other inputs at these rows, by name. They add up to the mean.</summary>
+    /// <exception cref="ArgumentException">The kernel is not that of a series.</exception>
+    public IReadOnlyDictionary<string, IReadOnlyList<double>> Components(double[][] x) => Components(Rows(x));
+
+    /// <summary>The sum over these rows. Its intervals allow for noise, and for errors that the rows share.</summary>
+    public Prediction PredictTotal(double[][] x) => new(Core.Forecast.total(Rows(x), Posterior));
+
     /// <summary>For each training row, the prediction from all the others. Nothing is refitted.</summary>
     public Predictions LeaveOneOut() => leftOut.Value;
 
@@ -218,6 +271,17 @@ public sealed class FittedModel : IDisplayed
     internal static FittedModel Of(Core.Posterior posterior, string name) =>
         new(posterior, new(name, Schema.Of(NotNull(posterior)), null, true, [], []));
 
+    internal IReadOnlyDictionary<string, IReadOnlyList<double>> ComponentsOf(InputRows x) =>
+        Components(Core.InputsModule.load(x.Inner));
+
+    internal IReadOnlyDictionary<string, IReadOnlyList<double>> Components(Core.Inputs x) =>
+        new ReadOnlyDictionary<string, IReadOnlyList<double>>(
+            new OrderedDictionary<string, IReadOnlyList<double>>(
+                Core.Forecast.components(x, Posterior)
+                    .Select(part => KeyValuePair.Create(part.Item1, (IReadOnlyList<double>)part.Item2))
+            )
+        );
+
     internal EllipticalDistribution PredictJoint(InputRows x) =>
         new(Posteriors.joint(Core.InputsModule.load(x.Inner), Posterior));
 
@@ -253,7 +317,7 @@ public sealed class FittedModel : IDisplayed
 
     private FittedModel Grown(Core.Posterior posterior)
     {
-        var added = (posterior.Copies?.Value.Length ?? posterior.Data.Targets.Length) - RowCount;
+        var added = posterior.RowCount - RowCount;
         return new(
             posterior,
             Provenance with

@@ -23,6 +23,9 @@ public sealed class Kernel
     /// <summary>Matérn 5/2, to which training adds whatever the data shows a need for. Changed or combined, it is Matérn 5/2.</summary>
     public static Kernel Auto() => new(Kernels.auto);
 
+    /// <summary>For data along time: a wandering level, a fading slope, memory, seasons, and the effects of the other inputs. It stands alone.</summary>
+    public static Kernel Series() => new(Kernels.series);
+
     /// <summary>exp(−r²/2), for very smooth functions.</summary>
     public static Kernel SquaredExponential() => new(Kernels.squaredExponential);
 
@@ -56,7 +59,7 @@ public sealed class Kernel
     /// <summary>
     /// Reads an expression such as <c>se*periodic+linear</c>. The names are se, matern12, matern32, matern52, rq,
     /// periodic, linear, constant, trend, season and detail, and brackets group. The first four take traits, as in
-    /// <c>matern52:warped:rough</c>: warped, turned, rough, multiscale and additive. <c>auto</c> stands alone.
+    /// <c>matern52:warped:rough</c>: warped, turned, rough, multiscale and additive. <c>auto</c> and <c>series</c> stand alone.
     /// </summary>
     /// <exception cref="ArgumentException">The text is not such an expression.</exception>
     public static Kernel Parse(string text) => new(KernelText.Parse(NotNull(text)));

@@ -46,10 +46,12 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
     public IReadOnlyList<double> Means => Array.AsReadOnly(Inner.Means);
 
     /// <summary>Sentences about rows that lie far outside the training rows.</summary>
-    public IReadOnlyList<string> Warnings =>
+    public IReadOnlyList<string> Warnings => WarningsExcept(null);
+
+    internal IReadOnlyList<string> WarningsExcept(int? expected) =>
         [
             .. Inner
-                .Outside.Where(input => input >= 0)
+                .Outside.Where(input => input >= 0 && input != expected)
                 .CountBy(input => input)
                 .OrderBy(far => far.Key)
                 .Select(far => Outside(far.Key, far.Value)),
@@ -111,9 +113,13 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
             .Any(term => !term.Form.IsRadial && term.Columns.Value.Contains(input));
         return $"In {Text.Count(rows, "row")}, {posterior.Data.Names[input]} lies far outside the training rows. "
             + (
-                followed
-                    ? "The predictions there assume that the trend and the cycles go on as they have, and their intervals do not allow for a change."
-                    : "Nothing was measured there, so the predictions drift towards the mean, and their intervals rest on the kernel alone."
+                Core.Parameters.structure(posterior.Optimum.Model)?.Value is { } series
+                    ? series.Time == input
+                        ? "The predictions there assume that the series goes on changing as it has."
+                        : "Nothing was measured there, so its effect is taken to level off."
+                    : followed
+                        ? "The predictions there assume that the trend and the cycles go on as they have, and their intervals do not allow for a change."
+                        : "Nothing was measured there, so the predictions drift towards the mean, and their intervals rest on the kernel alone."
             );
     }
 

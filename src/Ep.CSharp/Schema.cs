@@ -145,7 +145,10 @@ internal sealed record Schema(
                     (name, input) =>
                         new ColumnSchema(
                             name,
-                            model.Choices.Groups.Contains(input) ? ColumnKind.Group : ColumnKind.Number
+                            model.Choices.Groups.Contains(input) ? ColumnKind.Group
+                                : model.Choices.Dates is not null && model.Choices.Time?.Value == input
+                                    ? ColumnKind.Date
+                                : ColumnKind.Number
                         )
                 ),
             ],
@@ -167,6 +170,28 @@ internal sealed record Schema(
     public int FirstInput(ColumnSchema column) =>
         Columns.TakeWhile(other => !ReferenceEquals(other, column)).Sum(other => other.InputNames().Count());
 
+    /// <summary>A column's value in a row of inputs, or the index of its level: −1 for a new one, and NaN for none.</summary>
+    public double ValueOf(ColumnSchema column, Core.Inputs rows, int row)
+    {
+        var first = FirstInput(column);
+        if (column.Kind != ColumnKind.Category)
+        {
+            return rows.Values[first, row];
+        }
+
+        var best = Enumerable.Range(0, column.Levels!.Length).MaxBy(level => rows.Values[first + level, row]);
+        return rows.Values[first + best, row] switch
+        {
+            > 0 => best,
+            0 => -1,
+            _ => double.NaN,
+        };
+    }
+
+    /// <summary>The places of a column among the inputs.</summary>
+    public IEnumerable<int> InputsOf(ColumnSchema column) =>
+        Enumerable.Range(FirstInput(column), column.InputNames().Count());
+
     /// <summary>The column of this name, whatever its case, or the time that it is a part of. A message calls it by its <paramref name="role"/>.</summary>
     public ColumnSchema Find(string name, string role) =>
         Array.Find(Columns, column => column.Name == Interop.NotNull(name))
@@ -184,21 +209,20 @@ internal sealed record Schema(
             ? Axis(known, "time input")
             : null;
 
-    /// <summary>The model, told which inputs are categories, groups and the globe.</summary>
+    /// <summary>The model, told which inputs are dates, categories, groups and the globe.</summary>
     public Core.Model Bind(Core.Model model)
     {
+        var time =
+            model.Choices.Time?.Value is { } input && input < InputNames().Length ? ColumnOf(input)
+            : Columns is [var only] ? only
+            : null;
+        model = time is { Kind: ColumnKind.Date } ? Core.ModelModule.withZone(Display.Text.Zone(time), model) : model;
         model = Columns
             .Where(column => column.Kind == ColumnKind.Group)
             .Aggregate(model, (own, column) => Core.ModelModule.withGroup(FirstInput(column), own));
         model = Columns
             .Where(column => column.Kind == ColumnKind.Category)
-            .Aggregate(model, (own, column) =>
-                Core.ModelModule.withCategory(
-                    column.Name,
-                    [.. Enumerable.Range(FirstInput(column), column.Levels!.Length)],
-                    own
-                )
-            );
+            .Aggregate(model, (own, column) => Core.ModelModule.withCategory(column.Name, [.. InputsOf(column)], own));
         return Globe is [var latitude, var longitude]
             ? Core.ModelModule.withGlobe(Axis(latitude, "latitude"), Axis(longitude, "longitude"), model)
             : model;

@@ -14,7 +14,7 @@ internal static class CompareCommand
             Description = "Score on this table, in place of leave-one-out predictions.",
             HelpName = "FILE",
         };
-        var command = flags.Command("compare", "Fit the five models and rank them.", test);
+        var command = flags.Command("compare", "Fit the five models and rank them.", test, flags.Json);
         command.SetAction(given =>
         {
             var options = flags.Options(given);

@@ -22,7 +22,7 @@ internal static class FitCommand
             Description = "Write an offline page with charts.",
             HelpName = "PAGE.html",
         };
-        var command = flags.Command("fit", "Fit a model and print a summary.", model, output, report);
+        var command = flags.Command("fit", "Fit a model and print a summary.", model, output, report, flags.Json);
         command.SetAction(given =>
         {
             var (source, modelPath, reportPath) = (
@@ -49,7 +49,7 @@ internal static class FitCommand
 
             if (reportPath is not null)
             {
-                ReportCommand.Save(fit, reportPath, source, data.Notices, terminal);
+                ReportCommand.Save(fit, null, reportPath, source, data.Notices, terminal);
             }
 
             if (given.GetValue(flags.Json))
@@ -85,6 +85,8 @@ internal static class FitCommand
         json.Number("typicalNoise", Summary.TypicalNoise(fit));
         json.WriteNumber("outliers", Summary.Distrusted(fit));
         json.Strings("runs", Findings.Runs(fit));
+        json.Strings("shifts", fit.Shifts.Select(shift => $"{shift}"));
+        json.Strings("series", fit.Series.Keys);
         if (fit.Outcome == Outcome.Binary)
         {
             var (accuracy, logLoss) = Findings.OfLabels(fit);

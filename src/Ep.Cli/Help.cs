@@ -24,6 +24,12 @@ internal sealed class Help : SynchronousCommandLineAction
             "model.json --grid age=1..90:90,water=180",
             "model.json --ahead 12",
         ],
+        ["forecast"] =
+        [
+            "sales.csv --target units --ahead 12",
+            "sales.csv --target units --ahead 28 --by store --holidays US --report forecast.html",
+            "sales.csv --target units --ahead 90 --total month",
+        ],
         ["outliers"] = ["model.json"],
         ["report"] = ["model.json --out report.html"],
         ["compare"] = ["data.csv --target strength"],

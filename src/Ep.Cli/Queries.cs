@@ -7,8 +7,10 @@ namespace Ep.Cli;
 /// <summary>The rows to predict, and how the output spells their columns.</summary>
 internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func<int, string>[] Echoes)
 {
-    private const int MostRows = 10_000_000;
-    private const int UsualPoints = 101;
+    public const int MostRows = 10_000_000;
+
+    /// <summary>Whether the rows were asked for because they lie beyond the training times.</summary>
+    public bool IsForecast { get; init; }
 
     public static Queries Of(FittedModel fit, Table table, List<string> notices)
     {
@@ -16,52 +18,23 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
         return new(matched.Read(notices), table.ColumnNames, matched.Echoes());
     }
 
-    /// <summary>Every combination of the named inputs' values, with the last changing fastest. The others stay typical.</summary>
-    public static Queries OnGrid(FittedModel fit, string? grid, int? ahead, List<string> notices)
-    {
-        var (features, schema) = (Feature.Of(fit), fit.Provenance.Schema);
-        var axes = Bound
-            .Parse(grid, "--grid", "a=0..10:101,b=5,site=north|south")
-            .Select(bound =>
-                (
-                    Feature: features[Array.IndexOf(schema.Columns, schema.Find(bound.Name, "name in --grid"))],
-                    Bound: bound
-                )
+    public static int Steps(int count) =>
+        count is >= 1 and <= MostRows
+            ? count
+            : throw new ArgumentException($"--ahead must be from 1 to 10 million, but is {count}.");
+
+    public static Forecast Forecast(FittedModel fit, int steps) =>
+        fit.TimeInput is null
+            ? throw new ArgumentException(
+                "--ahead needs a time input. Fit the model with a date column, or with --time."
             )
-            .Select(axis =>
-            {
-                var values = Values(axis.Feature, axis.Bound, notices);
-                var asTyped =
-                    axis.Feature.Schema.Kind == ColumnKind.Group
-                    || (axis.Feature.IsCategory && values.Any(code => code < 0));
-                return (axis.Feature, Values: values, Texts: asTyped ? axis.Bound.Values : null);
-            })
-            .ToList();
-        if (axes.CountBy(axis => axis.Feature).FirstOrDefault(use => use.Value > 1).Key is { } twice)
-        {
-            throw new ArgumentException($"--grid sets '{twice.Name}' twice.");
-        }
+            : fit.Forecast(Steps(steps));
 
-        if (ahead is { } count)
-        {
-            var time = Array.Find(features, feature => feature.IsTime)
-                ?? (features is [{ IsCategory: false } only] ? only : null)
-                ?? throw new ArgumentException(
-                    "--ahead needs a time input. Fit the model with a date column, or with --time."
-                );
-            axes.Add(
-                count is < 1 or > MostRows
-                    ? throw new ArgumentException($"--ahead must be from 1 to 10 million, but is {count}.")
-                : axes.Exists(axis => axis.Feature == time)
-                    ? throw new ArgumentException($"--ahead and --grid both set '{time.Name}'. Leave one out.")
-                : (time, Horizon.After(time, count), null)
-            );
-        }
-
-        var rows = axes.Aggregate(1.0, (product, axis) => product * axis.Values.Length) is var size and <= MostRows
-            ? (int)size
-            : throw new ArgumentException("The grid has more than 10 million rows.");
-        var held = features.Except(axes.Select(axis => axis.Feature)).ToList();
+    /// <summary>Every combination of the named inputs' values, with the last changing fastest. The others stay typical.</summary>
+    public static Queries OnGrid(FittedModel fit, string? grid, List<string> notices)
+    {
+        var axes = Axis.Parse(fit.Provenance.Schema, grid, notices);
+        var held = Feature.Of(fit).Where(feature => !axes.Any(axis => axis.Column == feature.Schema)).ToList();
         notices.AddRange(
             held.Count == 0
                 ? []
@@ -70,87 +43,128 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
                     $"Held at typical values: {string.Join(", ", held.Select(feature => $"{feature.Name}={(feature.Schema.Kind == ColumnKind.Group ? "a new group" : Text.Value(feature.Schema, feature.Typical))}"))}.",
                 ]
         );
-        notices.AddRange(
-            axes.Where(axis => axis.Feature.Schema.Kind == ColumnKind.Category && axis.Texts is not null)
-                .Select(axis =>
-                    $"In --grid, '{axis.Feature.Name}' was not seen in training, and is predicted as a new value, with a wider interval: {Wording.List(axis.Texts!.Where((_, k) => axis.Values[k] < 0))}."
-                )
+        return Combined(fit.Provenance.Schema, axes, 1, (column, _, _) =>
+            held.First(feature => feature.Schema == column).Typical
         );
-        axes.AddRange(held.Select(feature => (feature, new[] { feature.Typical }, (string[]?)null)));
-        var columns = Array.ConvertAll(features, feature =>
+    }
+
+    /// <summary>The rows of a forecast, for every combination in the grid. One that names a series gets that series alone.</summary>
+    public static Queries Ahead(Forecast forecast, string? grid, List<string> notices)
+    {
+        var (schema, steps) = (forecast.Fit.Provenance.Schema, forecast.Steps);
+        var axes = Axis.Parse(schema, grid, notices);
+        if (axes.Any(axis => axis.Column == forecast.TimeColumn))
         {
-            var place = axes.FindIndex(axis => axis.Feature == feature);
-            var (values, stride) = (
-                axes[place].Values,
-                axes.Skip(place + 1).Aggregate(1, (product, axis) => product * axis.Values.Length)
+            throw new ArgumentException($"--ahead and --grid both set '{forecast.TimeColumn.Name}'. Leave one out.");
+        }
+
+        notices.AddRange(forecast.NotesExcept(axes.Select(axis => axis.Column)));
+        var (keys, firsts) = (
+            forecast.Fit.Keys,
+            Enumerable.Range(0, forecast.Count / steps).Select(series => series * steps).ToList()
+        );
+        var (named, free) = (
+            keys.Intersect(axes.Select(axis => axis.Column)).ToList(),
+            keys.Except(axes.Select(axis => axis.Column)).ToList()
+        );
+        string Key(IEnumerable<ColumnSchema> columns, Func<ColumnSchema, double> value) =>
+            string.Join(' ', columns.Select(value));
+        var alike = firsts
+            .GroupBy(first => Key(free, column => forecast.Value(column, first)))
+            .Select(group => group.ToList())
+            .ToList();
+
+        // A series that training did not see takes the times and the inputs of one that it did.
+        int First(int series, Func<ColumnSchema, double> chosen) =>
+            alike[series]
+                .FirstOrDefault(
+                    first => named.TrueForAll(column => forecast.Value(column, first) == chosen(column)),
+                    alike[series][0]
+                );
+        return Combined(schema, axes, alike.Count * steps, (column, row, chosen) =>
+            forecast.Value(column, First(row / steps, chosen) + (row % steps))
+        ) with
+        {
+            IsForecast = true,
+        };
+    }
+
+    /// <summary>
+    /// So many rows for each combination of the axes. <paramref name="other"/> gives any other column's value in such a row,
+    /// given those of the axes.
+    /// </summary>
+    private static Queries Combined(
+        Schema schema,
+        Axis[] axes,
+        int each,
+        Func<ColumnSchema, int, Func<ColumnSchema, double>, double> other
+    )
+    {
+        var rows = axes.Aggregate((double)each, (product, axis) => product * axis.Values.Length)
+            is var size
+                and <= MostRows
+            ? (int)size
+            : throw new ArgumentException("The grid has more than 10 million rows.");
+        var strides = axes.Index()
+            .ToDictionary(
+                entry => entry.Item.Column,
+                entry =>
+                    (
+                        Axis: entry.Item,
+                        Rows: axes.Skip(entry.Index + 1)
+                            .Aggregate(each, (product, axis) => product * axis.Values.Length)
+                    )
             );
-            string[][] texts = feature.Schema.Parts is { } parts
-                ? Array.ConvertAll(parts, part =>
-                    Array.ConvertAll(values, value => SplitTime.Spell(feature.Schema, part, value))
-                )
-                : [axes[place].Texts ?? Spelt(feature.Schema, values)];
-            return (
-                Encoded: new Encoded(
-                    feature.Schema,
-                    [.. Enumerable.Range(0, rows).Select(row => values[row / stride % values.Length])]
-                ),
-                Echoes: texts.Select(own => (Func<int, string>)(row => own[row / stride % values.Length]))
-            );
+        int Place(ColumnSchema column, int row) => row / strides[column].Rows % strides[column].Axis.Values.Length;
+        double Chosen(ColumnSchema column, int row) => strides[column].Axis.Values[Place(column, row)];
+        var columns = Array.ConvertAll(schema.Columns, column =>
+        {
+            var axis = strides.GetValueOrDefault(column).Axis;
+            double[] values =
+            [
+                .. Enumerable
+                    .Range(0, rows)
+                    .Select(row =>
+                        axis is null ? other(column, row % each, own => Chosen(own, row)) : Chosen(column, row)
+                    ),
+            ];
+            Func<int, string> Echo(Func<double, string> spell) => row => spell(values[row]);
+            IEnumerable<Func<int, string>> echoes =
+                column.Parts is { } parts ? parts.Select(part => Echo(value => SplitTime.Spell(column, part, value)))
+                : axis?.Texts is { } texts ? [row => texts[Place(column, row)]]
+                : [Echo(Spelling(column, values))];
+            return (Encoded: new Encoded(column, values), Echoes: echoes);
         });
         return new(
             new("the grid", rows, Array.ConvertAll(columns, column => column.Encoded), null, null, null),
-            [.. features.SelectMany(feature => feature.Schema.Sources()).Select(column => column.Name)],
+            [.. schema.Columns.SelectMany(column => column.Sources()).Select(column => column.Name)],
             [.. columns.SelectMany(column => column.Echoes)]
         );
     }
 
-    /// <summary>Midnight keeps its time if other cells have one, so that a column has one form.</summary>
-    private static string[] Spelt(ColumnSchema column, double[] values)
+    /// <summary>A column has one form: digits enough to tell its values apart, and a time at midnight if other cells have one.</summary>
+    private static Func<double, string> Spelling(ColumnSchema column, double[] values)
     {
-        var texts = Array.ConvertAll(values, value => Text.Value(column, value, 12));
-        static bool HasTime(string text) => text.Contains(':', StringComparison.Ordinal);
-        return column.Kind == ColumnKind.Date && Array.Exists(texts, HasTime)
-            ? Array.ConvertAll(texts, text => HasTime(text) ? text : $"{text} 00:00")
-            : texts;
-    }
-
-    private static double[] Values(Feature feature, Bound bound, List<string> notices)
-    {
-        var column = bound.AsColumn("--grid");
-        if (feature.Schema.Parts is not null && !column.Census.IsMostlyDates)
+        var distinct = values.Where(double.IsFinite).Distinct().Order().DefaultIfEmpty().ToList();
+        var gap = distinct
+            .Zip(distinct.Skip(1), (before, after) => after - before)
+            .DefaultIfEmpty(double.PositiveInfinity)
+            .Min();
+        if (column.Kind != ColumnKind.Date)
         {
-            throw new ArgumentException(
-                $"'{bound.Name}' belongs to the time input '{feature.Name}', so in --grid it takes whole dates, as in 2024-03-31 14:05. To keep its columns apart, name them in --inputs when you fit."
-            );
+            var digits = (int)Math.Clamp(Math.Log10(1 + (distinct.Max(Math.Abs) / Math.Min(gap, 1))) + 3, 12, 17);
+            return value => Text.Value(column, value, digits);
         }
 
-        var values = (
-            feature.Schema.Kind == ColumnKind.Number
-                ? NumberColumn.Read(column, [column], feature.Schema, settings: notices)
-                : Encoder.Apply(
-                    column,
-                    [column],
-                    feature.Schema with
-                    {
-                        DayFirst = feature.Schema.Sources()[0].DayFirst,
-                    }
-                )
-        ).Values;
-        return bound.Suffixes switch
-        {
-            _ when values.Any(double.IsNaN) => throw new ArgumentException(
-                $"In --grid, '{feature.Name}' needs a value."
-            ),
-            null => values,
-            _ when feature.IsCategory => throw new ArgumentException(
-                $"'{feature.Name}' is a category, so it has no range. List its values, as in {feature.Name}=a|b."
-            ),
-            [] => MathNet.Numerics.Generate.LinearSpaced(UsualPoints, values[0], values[1]),
-            [var text] when int.TryParse(text, out var points) && points is >= 2 and <= MostRows =>
-                MathNet.Numerics.Generate.LinearSpaced(points, values[0], values[1]),
-            _ => throw new ArgumentException(
-                $"In --grid, ':{string.Join(':', bound.Suffixes)}' is not a number of points from 2 to 10 million."
-            ),
-        };
+        var isFine =
+            gap < 1.0 / 86_400
+            && distinct.Any(value => Math.Abs((Text.Moment(value, 10) - Text.Moment(value)).Ticks) > 10);
+        var hasTimes = distinct.Any(value => Text.Value(column, value).Contains(':', StringComparison.Ordinal));
+        return value =>
+            Text.Value(column, value, isFine ? 17 : 12) is var text
+            && hasTimes
+            && !text.Contains(':', StringComparison.Ordinal)
+                ? $"{text} 00:00"
+                : text;
     }
 }

@@ -24,7 +24,7 @@ internal static class ReportCommand
         {
             var (source, path) = (given.GetRequiredValue(model.Path), given.GetRequiredValue(output));
             Paths.CheckOutputs([source], path == "-" ? throw new ArgumentException("--out needs a file name.") : path);
-            Save(model.Load(given), path, source, [], terminal);
+            Save(model.Load(given), null, path, source, [], terminal);
         });
         return command;
     }
@@ -32,6 +32,7 @@ internal static class ReportCommand
     /// <summary>A method of its own, so that the chart libraries are loaded only when they are needed.</summary>
     public static void Save(
         FittedModel fit,
+        Forecast? forecast,
         string path,
         string source,
         IEnumerable<string> notices,
@@ -39,8 +40,9 @@ internal static class ReportCommand
     ) =>
         Plots.Report.Save(
             fit,
+            forecast,
             path,
-            $"Fit of {fit.TargetName} in {(source == "-" ? "standard input" : Path.GetFileName(source))}",
+            $"{(forecast is null ? "Fit" : "Forecast")} of {fit.TargetName} in {(source == "-" ? "standard input" : Path.GetFileName(source))}",
             notices,
             terminal.Cancellation
         );

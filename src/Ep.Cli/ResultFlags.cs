@@ -6,8 +6,71 @@ namespace Ep.Cli;
 /// <summary>One column of results, by the index of a prediction.</summary>
 internal sealed record ResultColumn(string Name, Func<int, double> Value);
 
-/// <summary>The flags that choose the columns of <c>ep predict</c>.</summary>
-internal sealed class ResultFlags
+/// <summary>The columns that were asked for.</summary>
+internal sealed record Wanted(
+    double Level,
+    List<double> Shares,
+    double? Above,
+    int Paths,
+    int Seed,
+    bool HasComponents,
+    Period? Total
+)
+{
+    public ResultColumn[] OfRows(FittedModel fit, ReadTable read, int[] rows, Predictions predictions) =>
+        [
+            .. Usual(predictions, predictions.FunctionIntervals(Level), predictions.ObservationIntervals(Level)),
+            .. read.Score(rows, predictions) is { } scores
+                ? (ResultColumn[])
+                    [
+                        new("log_density", row => scores.LogDensities[row]),
+                        new("tail_probability", row => scores.Tails[row]),
+                    ]
+                : [],
+            .. Asked(predictions),
+            .. (Paths > 0 ? read.Paths(fit, rows, Paths, Seed) : []).Select(
+                (path, index) => new ResultColumn($"sample{index + 1}", row => path[row])
+            ),
+        ];
+
+    public ResultColumn[] OfSums(Prediction[] sums) =>
+        [
+            .. Usual(
+                sums,
+                Array.ConvertAll(sums, sum => sum.Function.Interval(Level)),
+                Array.ConvertAll(sums, sum => sum.Observation.Interval(Level))
+            ),
+            .. Asked(sums),
+        ];
+
+    private static ResultColumn[] Usual(
+        IReadOnlyList<Prediction> predictions,
+        Interval[] function,
+        Interval[] observation
+    ) =>
+        [
+            new("mean", row => predictions[row].Mean),
+            new("sd", row => predictions[row].Function.StandardDeviation ?? double.NaN),
+            new("lower", row => function[row].Lower),
+            new("upper", row => function[row].Upper),
+            new("obs_lower", row => observation[row].Lower),
+            new("obs_upper", row => observation[row].Upper),
+        ];
+
+    private ResultColumn[] Asked(IReadOnlyList<Prediction> predictions) =>
+        [
+            .. Shares.Select(share => new ResultColumn(
+                FormattableString.Invariant($"q{share:0.###############}"),
+                row => predictions[row].Observation.Quantile(share)
+            )),
+            .. Above is { } value
+                ? (ResultColumn[])[new("p_above", row => predictions[row].Observation.Exceedance(value))]
+                : [],
+        ];
+}
+
+/// <summary>The flags that choose the columns of <c>ep predict</c> and <c>ep forecast</c>.</summary>
+internal sealed class ResultFlags(Option<int?> seed)
 {
     private readonly Option<string> level = new("--level")
     {
@@ -29,12 +92,20 @@ internal sealed class ResultFlags
         "--samples",
         "Add this many random paths of the function through the rows, as sample1 and so on."
     );
-    private readonly Option<int?> seed = Arguments.Whole("--seed", "Seeds the paths.");
+    private readonly Option<bool> components = new("--components")
+    {
+        Description =
+            "Add the trend, each season, the holidays and the other inputs of a series. They add up to the mean.",
+    };
+    private readonly Option<string> total = new Option<string>("--total")
+    {
+        Description = "In place of the rows, write their sums over each week, each month or all, for each series.",
+    }.AcceptOnlyFromAmong("week", "month", "all");
 
-    public Option[] Options => [level, quantiles, above, samples, seed];
+    public Option[] Options => [level, quantiles, above, samples, components, total];
 
-    /// <summary>Checks the flags, and gives the function that makes the columns of some rows' predictions.</summary>
-    public Func<FittedModel, ReadTable, int[], Predictions, List<ResultColumn>> Parse(ParseResult given)
+    /// <summary>Checks the flags.</summary>
+    public Wanted Parse(ParseResult given)
     {
         var probability = Probability("--level", given.GetRequiredValue(level).Replace(',', '.'), "0.95");
         var shares = Arguments
@@ -52,39 +123,10 @@ internal sealed class ResultFlags
             int count and >= 1 and <= 10_000 => count,
             var other => throw new ArgumentException($"--samples must be from 1 to 10,000, but is {other}."),
         };
-        return (fit, read, rows, predictions) =>
-        {
-            var (means, function, observation) = (
-                predictions.Means,
-                predictions.FunctionIntervals(probability),
-                predictions.ObservationIntervals(probability)
-            );
-            var drawn = paths > 0 ? read.Paths(fit, rows, paths, given.GetValue(seed) ?? 0) : [];
-            return
-            [
-                new("mean", row => means[row]),
-                new("sd", row => predictions[row].Function.StandardDeviation ?? double.NaN),
-                new("lower", row => function[row].Lower),
-                new("upper", row => function[row].Upper),
-                new("obs_lower", row => observation[row].Lower),
-                new("obs_upper", row => observation[row].Upper),
-                .. read.Score(rows, predictions) is { } scores
-                    ? (ResultColumn[])
-                        [
-                            new("log_density", row => scores.LogDensities[row]),
-                            new("tail_probability", row => scores.Tails[row]),
-                        ]
-                    : [],
-                .. shares.Select(share => new ResultColumn(
-                    FormattableString.Invariant($"q{share:0.###############}"),
-                    row => predictions[row].Observation.Quantile(share)
-                )),
-                .. limit is { } value
-                    ? (ResultColumn[])[new("p_above", row => predictions[row].Observation.Exceedance(value))]
-                    : [],
-                .. drawn.Select((path, index) => new ResultColumn($"sample{index + 1}", row => path[row])),
-            ];
-        };
+        var period = given.GetValue(total) is { } name ? Enum.Parse<Period>(name, ignoreCase: true) : (Period?)null;
+        return period is not null && paths > 0
+            ? throw new ArgumentException("--samples are paths through rows, and --total writes none. Leave one out.")
+            : new(probability, shares, limit, paths, given.GetValue(seed) ?? 0, given.GetValue(components), period);
     }
 
     private static double Probability(string flag, string text, string example) =>

@@ -14,6 +14,7 @@ internal static class Tool
         {
             FitCommand.Create(terminal),
             PredictCommand.Create(terminal),
+            ForecastCommand.Create(terminal),
             OutliersCommand.Create(terminal),
             ReportCommand.Create(terminal),
             CompareCommand.Create(terminal),

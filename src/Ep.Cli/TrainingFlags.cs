@@ -3,7 +3,7 @@ using Ep.Data;
 
 namespace Ep.Cli;
 
-/// <summary>The flags that fit and compare share: which columns, which kernel and how to train.</summary>
+/// <summary>The flags that fit, forecast and compare share: which columns, which kernel and how to train.</summary>
 internal sealed class TrainingFlags
 {
     private readonly Option<string> target = new("--target")
@@ -27,7 +27,7 @@ internal sealed class TrainingFlags
     private readonly Option<string> kernel = new("--kernel")
     {
         Description =
-            "auto, or se, matern12, matern32, matern52, rq, periodic, linear, constant, trend, season, detail, smooth, steps or slopes, with sums, products and traits such as matern52:warped+season. The default is auto for the robust model, and matern52 for the others.",
+            "auto, series, or se, matern12, matern32, matern52, rq, periodic, linear, constant, trend, season, detail, smooth, steps or slopes, with sums, products and traits such as matern52:warped+season. The default is auto for the robust model, and matern52 for the others.",
     };
     private readonly Option<string> transform = new("--transform")
     {
@@ -50,10 +50,21 @@ internal sealed class TrainingFlags
         Description = "The input that trends and seasons follow. The default is the first date.",
         HelpName = "COL",
     };
+    private readonly Option<string> by = new("--by")
+    {
+        Description =
+            "The columns that tell series apart. Each is fitted alone. By default, such categories are found.",
+        HelpName = "A,B",
+    };
+    private readonly Option<string> holidays = new("--holidays")
+    {
+        Description = "Learn the effects of a country's public holidays, such as US or DE.",
+        HelpName = "COUNTRY",
+    };
     private readonly Option<string> runs = new Option<string>("--runs")
     {
         Description =
-            "Whether the robust model looks along time for frozen values and shifted stretches. The default is auto.",
+            "Whether the robust model looks along time for frozen values, shifted stretches and shifts of the level. The default is auto.",
     }.AcceptOnlyFromAmong("auto", "off");
     private readonly ReadingFlags readings = new();
     private readonly Option<bool> isotropic = new("--isotropic")
@@ -67,9 +78,10 @@ internal sealed class TrainingFlags
     }.AcceptOnlyFromAmong("lbfgs", "adam");
     private readonly Option<string> solver = new Option<string>("--solver")
     {
-        Description = "auto is dense up to 3,000 rows, and above that chooses on held-out rows.",
+        Description =
+            "auto is state-space for a series. Otherwise it is dense up to 3,000 rows, and above that chooses on held-out rows.",
         DefaultValueFactory = _ => "auto",
-    }.AcceptOnlyFromAmong("auto", "dense", "inducing", "neighbours");
+    }.AcceptOnlyFromAmong("auto", "dense", "inducing", "neighbours", "state-space");
     private readonly Option<int?> neighbours = Arguments.Whole(
         "--neighbours",
         "Predict from this many nearest neighbours."
@@ -78,8 +90,9 @@ internal sealed class TrainingFlags
         "--inducing",
         "Use this many inducing points, or with 0 exact inference."
     );
-    private readonly Option<int?> seed = Arguments.Whole("--seed", "Seeds the choice of subsamples.");
     private readonly Option<int?> threads = Threads();
+
+    public Option<int?> Seed { get; } = Arguments.Whole("--seed", "Seeds the choice of subsamples.");
 
     public TableFlags Table { get; } = new();
 
@@ -103,15 +116,16 @@ internal sealed class TrainingFlags
                 noise,
                 average,
                 time,
+                by,
+                holidays,
                 runs,
                 isotropic,
                 optimizer,
                 solver,
                 inducing,
                 neighbours,
-                seed,
+                Seed,
                 threads,
-                Json,
                 categorical,
                 stack,
                 .. Table.Options,
@@ -129,12 +143,17 @@ internal sealed class TrainingFlags
             Noise = given.GetValue(noise) is { } size ? Enum.Parse<NoiseSize>(size, ignoreCase: true) : null,
             Average = given.GetValue(average) is { } draws ? Averaging.Parse(draws) : null,
             Time = given.GetValue(time),
+            By = Arguments.Names(given.GetValue(by)),
+            Holidays = given.GetValue(holidays),
             FindRuns = given.GetValue(runs) != "off",
             Optimizer = given.GetValue(optimizer) == "adam" ? Optimizer.Adam : Optimizer.Lbfgs,
-            Solver = Enum.Parse<Solver>(given.GetRequiredValue(solver), ignoreCase: true),
+            Solver = Enum.Parse<Solver>(
+                given.GetRequiredValue(solver).Replace("-", "", StringComparison.Ordinal),
+                ignoreCase: true
+            ),
             Neighbours = given.GetValue(neighbours),
             Inducing = given.GetValue(inducing),
-            Seed = given.GetValue(seed) ?? 0,
+            Seed = given.GetValue(Seed) ?? 0,
             MaxThreads = given.GetValue(threads),
         };
 
@@ -161,7 +180,16 @@ internal sealed class TrainingFlags
     public (Table Table, string[] Excluded) Read(string path, ParseResult given, Terminal terminal)
     {
         var name = given.GetRequiredValue(target);
-        var table = Table.Read(path, given, terminal, name, Arguments.Names(given.GetValue(categorical)));
+        var table = Table.Read(
+            path,
+            given,
+            terminal,
+            name,
+            [
+                .. Arguments.Names(given.GetValue(categorical)),
+                .. given.GetValue(stack) ? [] : Arguments.Names(given.GetValue(by)),
+            ]
+        );
         var excluded = Arguments.Names(given.GetValue(exclude), table);
         var own = Array.FindAll(excluded, column => table.TryLocate(column) is not null);
         return given.GetValue(stack) ? (table.Stack(name, own), [.. excluded.Except(own)]) : (table, excluded);
@@ -170,8 +198,12 @@ internal sealed class TrainingFlags
     public Dataset Select(ParseResult given, Terminal terminal)
     {
         var (table, excluded) = Read(given.GetRequiredValue(Table.Data), given, terminal);
+        var named = Arguments.Names(given.GetValue(inputs), table);
+        var keys = Arguments
+            .Names(given.GetValue(by))
+            .Where(key => named.Length > 0 && !named.Select(table.Locate).Contains(table.Locate(key)));
         var data = table.Select(
-            readings.Select(given, given.GetRequiredValue(target), Arguments.Names(given.GetValue(inputs), table)) with
+            readings.Select(given, given.GetRequiredValue(target), [.. named, .. keys]) with
             {
                 Exclude = excluded,
                 Time = given.GetValue(time),

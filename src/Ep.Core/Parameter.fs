@@ -139,6 +139,7 @@ type internal Role =
     | Stretch of term: int * layer: Traits
     | OwnVariance of term: int * column: int
     | Reach of term: int
+    | Part of term: int * part: Part
     /// What the table terms' length scales share: those of one input, and those of one term.
     | Relevance of column: int
     | Breadth of term: int
@@ -168,6 +169,7 @@ module internal Role =
         | Role.Stretch(term, layer) -> Some term, Role.Stretch(0, layer)
         | Role.OwnVariance(term, column) -> Some term, Role.OwnVariance(0, column)
         | Role.Reach term -> Some term, Role.Reach 0
+        | Role.Part(term, part) -> Some term, Role.Part(0, part)
         | Role.Breadth term -> Some term, Role.Breadth 0
         | _ -> None, role
 
@@ -179,3 +181,4 @@ module internal Role =
         || role.IsStretch
         || role.IsOwnVariance
         || role.IsReach
+        || role.IsPart

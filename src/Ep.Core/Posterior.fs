@@ -1,5 +1,8 @@
 namespace Ep.Core
 
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 open Ep.Core.Numerics
 
 /// Predicts from a posterior, whatever inference made it.
@@ -56,7 +59,7 @@ module Posterior =
 
     /// Conditions on more rows with the same parameters, at O(n²) each. This is exact if the noise is shared.
     /// With independent noise, earlier rows keep their weights.
-    let add (data: Data) (posterior: Posterior) : Posterior =
+    let rec add (data: Data) (posterior: Posterior) : Posterior =
         Predictive.requireInputs "data" data.Inputs posterior
         let model = posterior.Optimum.Model
 
@@ -65,7 +68,16 @@ module Posterior =
             "data"
             "Limits can be added only to a model that was trained with some, or with independent noise."
 
-        let typical = Details.typicalError posterior.Data.Details
+        let typical, routes =
+            Details.typicalError posterior.Data.Details, Predictive.route data.Inputs posterior
+
+        let series =
+            posterior.Series
+            |> Array.map (fun (rows, own) ->
+                match routes |> Array.tryFind (fun (_, other) -> obj.ReferenceEquals(other, own)) with
+                | Some(more, _) ->
+                    Array.append rows (Array.map ((+) posterior.RowCount) more), add (Data.take more data) own
+                | None -> rows, own)
 
         let data =
             Parts.placedData model data
@@ -81,7 +93,8 @@ module Posterior =
         { posterior with
             Data = Data.append posterior.Data data
             Optimum = added
-            Draws = posterior.Draws |> Array.map (Inference.add posterior.Engine data)
+            Draws = posterior.Draws |> Scalars.mapOnce (Inference.add posterior.Engine data)
+            Series = series
             Copies =
                 posterior.Copies
                 |> Option.map (fun _ -> joinCopies posterior (Array.init (Data.count data) id))
@@ -135,7 +148,16 @@ module Posterior =
         posterior.Runs |> Array.map (_.Rows >> Array.copy)
 
     /// The log marginal likelihood. It is approximate with independent noise, and a lower bound if sparse.
-    let logMarginalLikelihood (posterior: Posterior) : float = posterior.Optimum.LogEvidence
+    let logMarginalLikelihood (posterior: Posterior) : float =
+        if posterior.Series.Length = 0 then
+            posterior.Optimum.LogEvidence
+        else
+            posterior.Series |> Array.sumBy (fun (_, own) -> own.Optimum.LogEvidence)
+
+    /// The training rows and the posterior of each series, if they were fitted apart. The model and the parameters of the
+    /// whole are then those that predict a new series.
+    let series (posterior: Posterior) : (int[] * Posterior)[] =
+        posterior.Series |> Array.map (fun (rows, own) -> Array.copy rows, own)
 
     /// The model, with a value for every parameter.
     let model (posterior: Posterior) : Model = posterior.Optimum.Model
@@ -151,9 +173,10 @@ module Posterior =
     let jitter (posterior: Posterior) : float = posterior.Optimum.Solution.Jitter
 
     /// Limits the threads that predictions use. Results do not change.
-    let withThreads (threads: int) (posterior: Posterior) : Posterior =
+    let rec withThreads (threads: int) (posterior: Posterior) : Posterior =
         Check.atLeast "threads" 1 threads
 
         { posterior with
             Posterior.Engine.Threads = threads
+            Series = posterior.Series |> Array.map (fun (rows, own) -> rows, withThreads threads own)
         }

@@ -140,12 +140,34 @@ module Model =
             Model.Choices.Averaging = averaging
         }
 
-    /// Names the input column that is time, counted from 0, so that `Kernel.auto` looks for a trend and seasons in it.
+    /// Names the input column that is time, counted from 0, so that `Kernel.auto` takes the rows for a series.
     let withTime (column: int) (model: Model) : Model =
         Check.atLeast "column" 0 column
 
         { model with
             Model.Choices.Time = Some column
+        }
+
+    let internal withZone (zone: float) (model: Model) : Model =
+        { model with
+            Model.Choices.Dates = Some zone
+        }
+
+    /// The same for a column of days since 1970. Seasons, holidays and forecasts then follow the calendar.
+    let withDates (column: int) (model: Model) : Model = withTime column model |> withZone 0.0
+
+    /// Names an input column whose values tell series apart. Each series is fitted alone.
+    let withSeries (column: int) (model: Model) : Model =
+        Check.atLeast "column" 0 column
+
+        { model with
+            Model.Choices.By = List.distinct (model.Choices.By @ [ column ])
+        }
+
+    /// Gives the public holidays of a country, such as "US" or "DE", effects on a series of dates.
+    let withHolidays (country: string) (model: Model) : Model =
+        { model with
+            Model.Choices.Holidays = Some(HolidayCalendar.code country)
         }
 
     /// Sets whether training looks along the time input for frozen values and shifted stretches, as `robust` does.
@@ -209,7 +231,7 @@ module Model =
 
     /// Conditions on every row, with no training. A parameter with no value takes the one training would start from.
     let condition (data: Data) (model: Model) : Posterior =
-        conditionBy Engine.standard Dense.solver data model
+        conditionBy Engine.standard (Exact.solver model.Prior.Kernel) data model
 
     /// Conditions through inducing points, at O(rows · inducing²), with no training.
     let conditionSparse (inducing: Inputs) (data: Data) (model: Model) : Posterior =

@@ -6,7 +6,56 @@ open Ep.Core.Numerics
 let private checkKnots (knots: float[]) : unit =
     Check.that "knots" "Each input needs two or more knots, in order." (knots.Length >= 2 && knots = Array.sort knots)
 
+let private checkStructure (width: int) (own: Structure) : unit =
+    let isOrdered (values: 'T[]) = values = Array.sort values
+    let isInput (column: int) = uint column < uint width
+    let isSize (value: float) = value > 0.0 && value < infinity
+
+    [
+        isInput own.Time
+        && isSize own.Step
+        && isSize own.Scale
+        && isSize own.Reach
+        && isSize (own.Last - own.First + 1.0)
+        && isSize (own.Months + 0.1)
+        && abs own.Zone < 2.0
+        own.Seasons
+        |> Array.forall (fun season ->
+            isSize season.Period
+            && season.Harmonics.Length > 0
+            && isOrdered season.Harmonics
+            && season.Harmonics[0] > 0
+            && Array.last season.Harmonics < 1000)
+        own.Effects
+        |> Array.forall (fun effect ->
+            effect.Columns.Length > 0
+            && Array.forall isInput effect.Columns
+            && isSize effect.Range
+            && uint effect.Waves < 100u
+            && abs (effect.Centre + effect.Lowest) < infinity)
+        own.Holidays
+        |> Option.forall (fun days ->
+            isOrdered days.Days
+            && days.Days.Length = days.Kinds.Length
+            && days.Kinds |> Array.forall (fun kind -> uint kind < uint days.Names.Length))
+        isOrdered (Array.map _.Onset own.Jumps)
+        && own.Jumps
+           |> Array.forall (fun jump -> isSize jump.Variance && jump.Onset > own.First && jump.Onset <= own.Last)
+        own.Closed
+        |> Array.forall (fun (period, phases) -> period > 0 && isOrdered phases)
+    ]
+    |> List.forall id
+    |> Check.that "structure" "The structure of the series is incomplete, or does not match the inputs."
+
 let private complete (data: Data) (model: Model) : Model =
+    Option.iter (checkStructure data.Names.Length) (Parameters.structure model)
+
+    Check.that
+        "by"
+        "by refers to inputs that the model does not have."
+        (model.Choices.By
+         |> List.forall (fun column -> uint column < uint data.Names.Length))
+
     let expanded = Initial.expand data model
 
     for role, parameter in Parameters.all expanded do
@@ -150,9 +199,7 @@ let withGaps (cells: int[]) (blur: float[]) (data: Data) : Data =
     }
 
 let withRuns (runs: FaultyRun[]) (posterior: Posterior) : Posterior =
-    let count =
-        posterior.Copies
-        |> Option.fold (fun _ rows -> rows.Length) (Data.count posterior.Data)
+    let count = posterior.RowCount
 
     runs
     |> Array.forall (fun run ->
@@ -161,6 +208,20 @@ let withRuns (runs: FaultyRun[]) (posterior: Posterior) : Posterior =
     |> Check.that "runs" "runs refers to rows that the model does not have."
 
     { posterior with Runs = runs }
+
+let withSeries (series: (int[] * Posterior)[]) (posterior: Posterior) : Posterior =
+    let rows = Array.collect fst series
+
+    (series
+     |> Array.forall (fun (own, fit) ->
+         own.Length = fit.RowCount
+         && fit.Series.Length = 0
+         && Terms.isSeries fit.Optimum.Model.Prior.Kernel)
+     && rows |> Array.forall (fun row -> uint row < uint posterior.RowCount)
+     && (Array.distinct rows).Length = rows.Length)
+    |> Check.that "series" "series refers to rows that the model does not have."
+
+    { posterior with Series = series }
 
 let withCopies (copies: int[]) (posterior: Posterior) : Posterior =
     (copies.Length >= Data.count posterior.Data

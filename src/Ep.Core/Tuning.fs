@@ -63,9 +63,9 @@ let FreeSweeps = 30
 let MostSweeps = 200
 
 /// Where a sweep is a pass over many rows, the mean squared move of a site, in posterior standard deviations, below which
-/// another is not worth its time; and the most passes.
-[<Literal>]
-let PassTolerance = 0.05
+/// another is not worth its time; and the most passes. A series starts by trusting the rows that did not train it, and
+/// an outlier that kept its trust would pass for a shift.
+let passTolerance (isSeries: bool) : float = if isSeries then 1e-3 else 0.05
 
 [<Literal>]
 let MostPasses = 4
@@ -374,6 +374,119 @@ let UnrelatedRows = 1.0
 /// The rows that stand for what an incomplete one could have been.
 [<Literal>]
 let GapDraws = 24
+
+// Series: `series`, on earlier origins and on the series of the R packages fma, expsmooth and astsa
+
+/// The log of the variance that is expected of each part, in units of the square of a typical change.
+let partSize (part: Part) : float =
+    match part with
+    | Part.Level -> -2.0
+    | Part.Drift -> -4.0
+    | Part.Slope -> -4.5
+    | Part.Memory _ -> -2.5
+    | Part.Season(_, false, false) -> 0.0
+    | Part.Season(_, true, false) -> -2.0
+    | Part.Season(_, false, true) -> -4.5
+    | Part.Season(_, true, true) -> -5.5
+    | Part.Curve _ -> -2.0
+    | _ -> 0.0
+
+/// Nor is a trend expected to carry a series of so many steps much farther than it has gone. This is the most for a
+/// variance, in units of the square of its slow changes.
+let mostShare (steps: float) (part: Part) : float =
+    match part with
+    | Part.Level -> 1.5 / steps
+    | Part.Slope -> 0.2 / steps
+    | Part.Drift -> 3.0 / (steps * steps)
+    | Part.Memory isLong -> 0.5 * max 1.0 (steps / (if isLong then 200.0 else 30.0))
+    | _ -> infinity
+
+/// The same for the noise.
+[<Literal>]
+let SeriesNoise = -2.0
+
+/// The steps over which each part is expected to fade.
+let partSteps (part: Part) : float =
+    match part with
+    | Part.Memory isLong -> if isLong then 12.0 else 2.0
+    | _ -> 10.0
+
+/// The spread of the belief in the log of a variance, and of a length.
+let partSpreads: float * float = 2.2, 0.6
+
+/// The most steps of the optimiser in a stage, and the nats within which it has converged.
+[<Literal>]
+let SeriesSteps = 60
+
+let seriesTolerance (rows: int) : float = 0.05 + 5e-4 * float rows
+
+/// The rows that train a series whose state has this size. A step costs its square for each.
+let seriesRows (size: int) : int =
+    max 1050 (min 5000 (10_000_000 / (size * size)))
+
+/// The most harmonics of a season, by its name and the steps in it.
+let mostHarmonics (name: string) (period: float) : int =
+    match name with
+    | "year" when period > 400.0 -> 4
+    | "year" when period > 60.0 -> 12
+    | "year" -> 26
+    | "week" -> 35
+    | "day" -> 18
+    | _ -> 12
+
+/// The power that is expected of a positive series.
+[<Literal>]
+let SeriesPower = 0.6
+
+/// The square of an error, in standard deviations, from which training goes on with the noise's tail.
+[<Literal>]
+let LargeError = 10.0
+
+/// A periodogram's peak is tried as a season if its power beats the log of the rows by this much, as one in 20 does by chance.
+[<Literal>]
+let Prominence = 3.0
+
+/// The cycles that a series must span before it has the calendar's season.
+[<Literal>]
+let LeastCycles = 1.4
+
+/// The nats that a jump of the level must gain, beyond the log of the rows.
+[<Literal>]
+let JumpPrice = 2.0
+
+/// After k jumps, more are expected at k / (k + this) of their rate so far.
+[<Literal>]
+let JumpsDoubted = 3.0
+
+/// Each counts as at most this many typical steps.
+[<Literal>]
+let JumpSteps = 8.0
+
+/// The draws that share out a jump in the newest rows, and the rows that count as such.
+let doubtfulJump: int * int = 10, 3
+
+/// With this share of zeros, the other readings are no outliers, however far they lie from the median.
+[<Literal>]
+let ManyZeros = 0.3
+
+/// The most weights that other inputs may add to the default's state, and the waves that bend each number's effect.
+[<Literal>]
+let MostEffects = 160
+
+[<Literal>]
+let EffectWaves = 7
+
+/// The nats for each row by which the kernel of a table must beat that of a series. It forecasts less well than it fits.
+[<Literal>]
+let TableMargin = 0.03
+
+/// The rows that the median series must have, for a category to be taken to tell series apart.
+[<Literal>]
+let LeastOwnRows = 12
+
+/// The pairs of paths that the interval of a total is drawn from. They fix its width to about 2%.
+[<Literal>]
+let TotalPaths = 2000
 
 // Faults in runs: the series in RunTests
 

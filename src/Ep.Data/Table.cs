@@ -102,7 +102,7 @@ public sealed class Table : IDisplayed
     /// <exception cref="ArgumentException">There is no such column.</exception>
     public double[] Numbers(string column) =>
         Find(column) is var found && found.Census.IsMostlyDates
-            ? DateColumn.Read(found).Values
+            ? [.. DateColumn.Read(found).Values]
             : NumberColumn.Read(found, Columns).Values;
 
     /// <summary>A column's cells as they were written, without the spaces around them.</summary>

@@ -8,10 +8,15 @@ internal static class Axes
 {
     private const int MostLevels = 60;
 
-    public static string AxisType(this Feature feature) =>
-        feature.IsCategory ? "category"
-        : feature.Schema.Kind == ColumnKind.Date ? "date"
-        : "linear";
+    public static string AxisType(this Feature feature) => feature.Schema.AxisType();
+
+    public static string AxisType(this ColumnSchema column) =>
+        column.Kind switch
+        {
+            ColumnKind.Category or ColumnKind.Group => "category",
+            ColumnKind.Date => "date",
+            _ => "linear",
+        };
 
     public static string Title(this Feature feature) =>
         feature.Schema.Kind == ColumnKind.Time ? $"{feature.Name} (hours)" : feature.Name;
@@ -41,13 +46,15 @@ internal static class Axes
     }
 
     /// <summary>Values in the user's terms: levels, dates or hours.</summary>
-    public static object[] Show(this Feature feature, IEnumerable<double> values) =>
+    public static object[] Show(this Feature feature, IEnumerable<double> values) => feature.Schema.Show(values);
+
+    public static object[] Show(this ColumnSchema column, IEnumerable<double> values) =>
         [
             .. values.Select(value =>
-                feature.Schema.Kind switch
+                column.Kind switch
                 {
-                    _ when feature.IsCategory => Figure.Escape(Text.Value(feature.Schema, value)),
-                    ColumnKind.Date => Text.Moment(value + Text.Zone(feature.Schema))
+                    ColumnKind.Category or ColumnKind.Group => Figure.Escape(Text.Value(column, value)),
+                    ColumnKind.Date => Text.Moment(value + Text.Zone(column))
                         .ToString("yyyy-MM-dd HH:mm:ss.fff", CultureInfo.InvariantCulture),
                     ColumnKind.Time => 24 * value,
                     _ => (object)value,

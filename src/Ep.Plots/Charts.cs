@@ -17,6 +17,9 @@ public static class Charts
     public static GenericChart Fit(FittedModel fit, double level = 0.95, double? from = null, double? to = null) =>
         Curves.Fits([NotNull(fit)], level, from, to).ToChart();
 
+    /// <summary>A forecast after the rows that lead up to it, with a panel for each of the 12 largest series.</summary>
+    public static GenericChart Forecast(Forecast forecast) => Timeline.Forecasts(NotNull(forecast)).ToChart();
+
     /// <summary>The fits of several models with one input, side by side on the same scale.</summary>
     public static GenericChart Fits(params FittedModel[] fits) => Curves.Fits(Some(fits), 0.95, null, null).ToChart();
 

@@ -26,6 +26,7 @@ let solvers =
             "dense", Settings.withInducing 0
             "inducing", Settings.withInducing 25
             "neighbours", Settings.withNeighbours 60
+            "state-space", Settings.withSolver SolverKind.StateSpace
         ]
 
 type EveryLikelihood() =

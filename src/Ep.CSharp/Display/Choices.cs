@@ -3,7 +3,10 @@ namespace Ep.Display;
 /// <summary>What a fit has beyond one smooth kernel and noise of one size: in plain words, and as flags.</summary>
 internal static class Choices
 {
-    public static string[] InWords(FittedModel fit) => [.. OfTarget(fit), .. OfKernel(fit), .. OfNoise(fit)];
+    public static string[] InWords(FittedModel fit) =>
+        fit.Series.Count > 0
+            ? SeriesChoices.OfMany(fit)
+            : [.. OfTarget(fit), .. SeriesChoices.OfOne(fit), .. OfKernel(fit), .. OfNoise(fit)];
 
     /// <summary>The flags that ask for the same model outright.</summary>
     public static string[] Flags(FittedModel fit) =>
@@ -13,19 +16,42 @@ internal static class Choices
             fit.Kernel.ToString(),
             .. Core.Parameters.terms(fit.Fitted).Any(term => term.Tied) ? (string[])["--isotropic"] : [],
             .. fit.Fitted.Choices.Time is { } time ? (string[])["--time", fit.InputNames[time.Value]] : [],
+            .. SeriesChoices.Flags(fit),
             "--transform",
-            fit.Transform.ToString(),
+            TransformOf(fit).ToString(),
             "--noise",
             fit.NoiseSize == NoiseSize.Varying ? "varying" : "constant",
             "--average",
             AveragingOf(fit).ToString(),
             .. OfReadings(fit.Provenance.Schema),
+            .. fit.Structure is null && fit.Posterior.Optimum.Solution is Core.StateSpace.Solution
+                ? (string[])["--solver", "state-space"]
+                : [],
             .. fit.InducingCount > 0 ? (string[])["--inducing", $"{fit.InducingCount}"] : [],
             .. fit.NeighbourCount > 0 ? (string[])["--neighbours", $"{fit.NeighbourCount}"] : [],
         ];
 
     public static Averaging AveragingOf(FittedModel fit) =>
-        fit.DrawCount == 0 ? Averaging.Off : Averaging.Draws(fit.DrawCount);
+        fit.Series.Values.Prepend(fit).Any(SharesAShift) ? Averaging.Auto
+        : fit.Series.Values.FirstOrDefault(fit).DrawCount is > 0 and var count ? Averaging.Draws(count)
+        : Averaging.Off;
+
+    /// <summary>No flag names a floor at zero, or a power for each series.</summary>
+    private static Transform TransformOf(FittedModel fit) =>
+        fit
+            .Series.Values.DefaultIfEmpty(fit)
+            .Select(own =>
+                own.Fitted.Transform is not null && own.Transform == Transform.None ? Transform.Auto : own.Transform
+            )
+            .Distinct()
+            .ToList()
+            is [var only]
+            ? only
+            : Transform.Auto;
+
+    /// <summary>Whether the draws only differ in having a doubtful shift.</summary>
+    private static bool SharesAShift(FittedModel fit) =>
+        fit.DrawCount > 0 && fit.Shifts.Any(shift => shift.Probability < 1);
 
     /// <summary>Those flags as one line for a shell.</summary>
     public static string CommandLine(FittedModel fit) =>
@@ -58,7 +84,8 @@ internal static class Choices
         if (fit.Fitted.Transform?.Value is { } transform)
         {
             var target = fit.TargetName + (transform.Shift > 0 ? $" + {Text.Number(transform.Shift)}" : "");
-            yield return fit.Transform == Transform.Log ? $"the log of {target}"
+            yield return fit.Transform == Transform.None ? "a floor at zero"
+            : fit.Transform == Transform.Log ? $"the log of {target}"
             : fit.Transform == Transform.Sqrt ? $"the square root of {target}"
             : $"{target} to the power {fit.Transform}";
         }
@@ -139,7 +166,7 @@ internal static class Choices
             yield return $"noise whose size varies {Text.Fixed(ratio, ratio < 10 ? 1 : 0)}-fold with the inputs";
         }
 
-        if (fit.DrawCount > 0)
+        if (fit.DrawCount > 0 && !SharesAShift(fit))
         {
             yield return $"an average over {fit.DrawCount} likely sets of parameters";
         }

@@ -3,6 +3,8 @@ namespace Ep.Display;
 /// <summary>What a summary says of counts, labels, limits, gaps and faults in runs.</summary>
 internal static class Findings
 {
+    private const int MostShifts = 8;
+
     /// <summary>The target, with what kind of thing it is.</summary>
     public static string Target(FittedModel fit)
     {
@@ -35,6 +37,24 @@ internal static class Findings
             chances.Average(chance => -Math.Log(Math.Max(1e-300, chance)))
         );
     }
+
+    /// <summary>What a forecast rests on, and what its reader should check, as sentences.</summary>
+    public static string[] Of(FittedModel fit) =>
+        [
+            .. Choices.InWords(fit) is [_, ..] choices ? (string[])[$"Fitted with {string.Join("; ", choices)}."] : [],
+            .. Summary.Distrusted(fit) is > 0 and var rows
+                ? (string[])[$"Distrusted {Text.Count(rows, "row")} of {fit.RowCount:N0}."]
+                : [],
+            .. Runs(fit).Take(MostShifts).Select(run => $"Set aside: {run}."),
+            .. Shifts(fit).Select(shift => $"Shift: {shift}."),
+        ];
+
+    /// <summary>The latest shifts of the level.</summary>
+    public static string[] Shifts(FittedModel fit) =>
+        [
+            .. fit.Shifts.OrderBy(shift => shift.Time).TakeLast(MostShifts).Select(shift => $"{shift}"),
+            .. fit.Shifts.Count > MostShifts ? (string[])[$"and {fit.Shifts.Count - MostShifts} earlier ones"] : [],
+        ];
 
     /// <summary>Each fault that came as a run, with its rows and its times.</summary>
     public static string[] Runs(FittedModel fit)

@@ -23,7 +23,8 @@ internal static class Summary
     }
 
     /// <summary>How the model was fitted, and its parameters.</summary>
-    public static Grid Details(FittedModel fit) => new(null, [.. Overview(fit), .. Parameters(fit)], []);
+    public static Grid Details(FittedModel fit) =>
+        new(null, [.. Overview(fit), .. fit.Series.Count > 0 ? [] : Parameters(fit)], []);
 
     public static Grid WithWarnings(FittedModel fit) => Of(fit) with { Notes = fit.Warnings };
 
@@ -33,7 +34,7 @@ internal static class Summary
 
     private static IEnumerable<string[]> Importance(FittedModel fit)
     {
-        var shares = fit.Provenance.Schema.Columns.Length > 1 ? fit.Importance.ToList() : [];
+        var shares = fit.Provenance.Schema.Columns.Length > 1 && fit.Series.Count == 0 ? fit.Importance.ToList() : [];
         var rest = shares.Skip(MostInputs).ToList();
         return Verdict.Listed(
             "Importance",
@@ -65,15 +66,17 @@ internal static class Summary
             sparse ? $"sparse, with {Text.Count(fit.InducingCount, "inducing point")}"
             : fit.NeighbourCount > 0
                 ? $"from the {Text.Count(fit.NeighbourCount, "nearest neighbour")} of each prediction"
-            : fit.Fitted.Likelihood.IsConjugate ? "exact"
-            : "expectation propagation on all rows",
+            : (fit.Fitted.Likelihood.IsConjugate ? "exact" : "expectation propagation on all rows")
+                + (fit.Posterior.Optimum.Solution is Core.StateSpace.Solution ? ", by a Kalman filter" : ""),
         ];
         yield return
         [
             "Training",
-            fit.History.Count == 0
-                ? "none"
-                : $"{(fit.Converged ? "converged" : "not converged")} after {Text.Count(fit.History.Count, "step")}",
+            fit.History.Count == 0 ? "none"
+            : fit.Series.Count > 0
+                ? fit.Converged ? "converged in every series"
+                    : "not converged in every series"
+            : $"{(fit.Converged ? "converged" : "not converged")} after {Text.Count(fit.History.Count, "step")}",
         ];
         yield return
         [
@@ -106,6 +109,7 @@ internal static class Summary
             {
                 Core.Role.LengthScale length when !terms[length.term].Form.IsPeriodic => Along(length.column),
                 Core.Role.Period period => Along(period.column),
+                Core.Role.Part { part.IsLength: true } => Along(fit.Structure!.Time),
                 { IsNoise: true } when fit.Outcome == Outcome.Count => " (the overdispersion)",
                 _ => "",
             };
@@ -129,6 +133,7 @@ internal static class Summary
                 !entry.Role.IsHeight
                 && !entry.Role.IsNoiseWeight
                 && !entry.Role.IsPower
+                && !(fit.Structure is not null && (entry.Role.IsVariance || entry.Role.IsMean || entry.Role.IsPeriod))
                 && !IsMinor(entry.Role)
                 && !(entry.Role.IsBend && entry.Value == 0)
                 && !(entry.Role.IsShear && shears > MostShears)

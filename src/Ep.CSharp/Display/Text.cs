@@ -24,24 +24,32 @@ internal static class Text
             ? (Math.Round(value, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture)
             : Number(value);
 
-    /// <summary>An input's value as its column would spell it.</summary>
+    /// <summary>An input's value as its column would spell it. With over 15 digits, a date has microseconds.</summary>
     public static string Value(ColumnSchema column, double value, int digits = 7) =>
         column.Kind switch
         {
             _ when double.IsNaN(value) => "",
             _ when column.Levels is { } levels => value >= 0 && value < levels.Length ? levels[(int)value] : "",
-            ColumnKind.Date => Date(column, value),
+            ColumnKind.Date => Date(column, value, digits > 15),
             ColumnKind.Time => Clock(value + Zone(column)) + Offset(column),
             _ => value.ToString($"g{digits}", CultureInfo.InvariantCulture),
         };
 
-    /// <summary>The offset from UTC that a column's times are shown in, in days: that of its last zone.</summary>
+    /// <summary>The offset from UTC that a column's times are shown in, in days: that of its latest time.</summary>
     public static double Zone(ColumnSchema column) => column.Zones is [.., var minutes] ? minutes / 1440.0 : 0;
 
-    public static DateTime Moment(double days) =>
-        DateTime.UnixEpoch.AddTicks(
-            TimeSpan.TicksPerMillisecond * (long)Math.Round(86_400_000 * Math.Clamp(days, -719_162, 2_932_896))
-        );
+    /// <summary>A time to the nearest multiple of so many ticks.</summary>
+    public static DateTime Moment(double days, long ticks = TimeSpan.TicksPerMillisecond)
+    {
+        var inside = Math.Clamp(days, -719_162, 2_932_896);
+        return DateTime
+            .UnixEpoch.AddDays(Math.Floor(inside))
+            .AddTicks(ticks * (long)Math.Round(TimeSpan.TicksPerDay / ticks * (inside - Math.Floor(inside))));
+    }
+
+    /// <summary>A value on its column's clock, if that holds dates.</summary>
+    public static DateTime? Local(ColumnSchema column, double days) =>
+        column.Kind == ColumnKind.Date ? Moment(days + Zone(column)) : null;
 
     /// <summary>Days as hours, minutes and seconds.</summary>
     public static string Clock(double days)
@@ -73,13 +81,13 @@ internal static class Text
     public static string Plain(string text) =>
         string.Concat(text.Select(character => char.IsControl(character) ? ' ' : character));
 
-    private static string Date(ColumnSchema column, double days)
+    private static string Date(ColumnSchema column, double days, bool isFine)
     {
-        var time = Moment(days + Zone(column));
+        var time = Moment(days + Zone(column), isFine ? TimeSpan.TicksPerMicrosecond : TimeSpan.TicksPerMillisecond);
         var form =
             time.TimeOfDay == default && column.Zones is null ? ""
             : time.Ticks % TimeSpan.TicksPerMinute == 0 ? " HH:mm"
-            : " HH:mm:ss.FFF";
+            : " HH:mm:ss.FFFFFF";
         return time.ToString($"yyyy-MM-dd{form}", CultureInfo.InvariantCulture) + Offset(column);
     }
 

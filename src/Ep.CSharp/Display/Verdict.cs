@@ -45,6 +45,7 @@ internal sealed record Verdict(string Headline, string[][] Points)
                 .. Listed("Adapted with", choices.Length > 0 ? choices : ["nothing beyond its kernel"]),
                 ["Outliers", $"{noun} ({Text.Percent((double)distrusted / fit.RowCount)})"],
                 .. Listed("Faults in runs", Findings.Runs(fit)),
+                .. Listed("Shifts", Findings.Shifts(fit)),
             ]
         );
     }

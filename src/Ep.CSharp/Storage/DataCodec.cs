@@ -5,14 +5,14 @@ namespace Ep.Storage;
 /// <summary>Training rows to and from their part of the file.</summary>
 internal static class DataCodec
 {
-    public static DataPart Write(FittedModel fit)
+    public static DataPart Write(Core.Posterior posterior, int[]? rowNumbers)
     {
-        var (data, details) = (fit.Posterior.Data, fit.Posterior.Data.Details);
+        var (data, details) = (posterior.Data, posterior.Data.Details);
         return new(
             Pack(data.Inputs),
             Pack(data.Targets),
-            fit.Posterior.Copies is { } copies ? Pack(copies.Value) : null,
-            fit.Provenance.RowNumbers is { } rows ? Pack(rows) : null,
+            posterior.Copies is { } copies ? Pack(copies.Value) : null,
+            rowNumbers is null ? null : Pack(rowNumbers),
             Some(details.Errors),
             Some(details.Limits),
             Some(details.Exposures),

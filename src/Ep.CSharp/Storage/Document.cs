@@ -17,6 +17,16 @@ internal sealed record Document(
     SparsePart? Sparse = null,
     DrawPart[]? Draws = null,
     NeighboursPart? Neighbours = null,
+    RunPart[]? Runs = null,
+    bool? StateSpace = null,
+    SeriesPart[]? Series = null
+);
+
+internal sealed record SeriesPart(
+    byte[] Rows,
+    DataPart Data,
+    DrawPart Optimum,
+    DrawPart[]? Draws = null,
     RunPart[]? Runs = null
 );
 
@@ -28,7 +38,8 @@ internal sealed record DrawPart(
     ModelPart Parameters,
     double LogMarginalLikelihood,
     MixingPart? NoiseShape = null,
-    SitesPart? Sites = null
+    SitesPart? Sites = null,
+    int? Repeats = null
 );
 
 internal sealed record ModelPart(
@@ -44,7 +55,8 @@ internal sealed record ModelPart(
     double? Wrong = null,
     double? TypicalRate = null,
     double? LogCeiling = null,
-    int[]? Flagged = null
+    int[]? Flagged = null,
+    int[]? By = null
 );
 
 internal sealed record TransformPart(ParameterPart Power, double Shift, double Pivot, double Floor, double Ceiling);
@@ -72,8 +84,42 @@ internal sealed record TermPart(
     SpanPart[]? Spans = null,
     int[][]? Categories = null,
     byte[][]? Knots = null,
-    int? Turned = null
+    int? Turned = null,
+    StructurePart? Structure = null
 );
+
+internal sealed record StructurePart(
+    int Time,
+    double First,
+    double Last,
+    double Step,
+    double Months,
+    double Zone,
+    double Scale,
+    double Reach,
+    SeasonPart[] Seasons,
+    EffectPart[] Effects,
+    JumpPart[] Jumps,
+    ClosedPart[] Closed,
+    HolidaysPart? Holidays = null
+);
+
+internal sealed record SeasonPart(string Name, double Period, byte[] Harmonics);
+
+internal sealed record EffectPart(
+    int[] Columns,
+    bool IsCategory,
+    double Centre,
+    double Lowest,
+    double Range,
+    int Waves
+);
+
+internal sealed record JumpPart(double Onset, double Variance);
+
+internal sealed record ClosedPart(int Period, byte[] Phases);
+
+internal sealed record HolidaysPart(string Country, string[] Names, byte[] Days, byte[] Kinds);
 
 internal sealed record SpanPart(double Lowest, double Range);
 

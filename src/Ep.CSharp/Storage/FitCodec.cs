@@ -20,7 +20,7 @@ internal static class FitCodec
             provenance.Schema,
             optimum.Parameters,
             new(fit.LogMarginalLikelihood, provenance.Converged, provenance.Warnings, provenance.History),
-            DataCodec.Write(fit),
+            DataCodec.Write(posterior, provenance.RowNumbers),
             optimum.NoiseShape,
             optimum.Sites,
             posterior.Optimum.Solution is Core.Inducing.Solution sparse
@@ -34,23 +34,27 @@ internal static class FitCodec
                     ]
                 )
                 : null,
-            posterior.Draws.Length == 0 ? null : Array.ConvertAll(posterior.Draws, Write),
+            Draws(posterior),
             fit.NeighbourCount > 0 && posterior.Optimum.Solution.Evidence is var evidence
                 ? new(fit.NeighbourCount, evidence.Mahalanobis, evidence.LogDeterminant)
                 : null,
-            posterior.Runs.Length == 0
+            Runs(posterior),
+            posterior.Optimum.Solution is Core.StateSpace.Solution ? true : null,
+            posterior.Series.Length == 0
                 ? null
-                : Array.ConvertAll(posterior.Runs, run => new RunPart(Pack(run.Rows), run.Shift.OrNull()))
+                : Array.ConvertAll(posterior.Series, own => new SeriesPart(
+                    Pack(own.Item1),
+                    DataCodec.Write(own.Item2, null),
+                    Write(own.Item2.Optimum),
+                    Draws(own.Item2),
+                    Runs(own.Item2)
+                ))
         );
     }
 
     public static FittedModel Read(Document document, Core.Numerics.Engine engine)
     {
         Check(document.Schema);
-        Core.Model ModelOf(ModelPart part, MixingPart? shape) =>
-            document.Schema.Bind(ModelCodec.Read(part, shape is null ? null : ModelCodec.Read(shape)));
-        var best = ModelOf(document.Parameters, document.NoiseShape);
-        var data = DataCodec.Read(document.Data, document.Schema, best);
         var training = document.Training;
         var solver =
             document.Sparse is { } sparse
@@ -60,43 +64,23 @@ internal static class FitCodec
                 )
             : document.Neighbours is { } near
                 ? Core.Neighbours.stored(near.Count, new(new(near.Mahalanobis, near.LogDeterminant)))
+            : document.StateSpace is true ? Core.StateSpace.solver
             : Core.Dense.solver;
-        Core.Conditioned Restore(Core.Model model, DrawPart part)
-        {
-            var sites =
-                part.Sites is { } stored ? new(Unpack<double>(stored.Means), Unpack<double>(stored.Variances))
-                : document.Sparse?.Precisions is { Length: > 0 } precisions
-                    ? Core.Restore.weighted(model, data, Unpack<double>(precisions))
-                : null;
-            return Core.Restore.conditioned(
-                engine,
-                solver,
-                model,
-                data,
-                sites is null ? null : new(sites),
-                part.LogMarginalLikelihood
-            );
-        }
-
-        var optimum = Restore(
-            best,
-            new(document.Parameters, training.LogMarginalLikelihood, document.NoiseShape, document.Sites)
+        var whole = new SeriesPart(
+            [],
+            document.Data,
+            new(document.Parameters, training.LogMarginalLikelihood, document.NoiseShape, document.Sites),
+            document.Draws,
+            document.Runs
         );
-        var posterior = Core.Restore.withDraws(
-            Array.ConvertAll(document.Draws ?? [], draw =>
-                Restore(ModelOf(Present(draw, "draw").Parameters, draw.NoiseShape), draw)
+        var posterior = Core.Restore.withSeries(
+            Array.ConvertAll(document.Series ?? [], own =>
+                Tuple.Create(
+                    Unpack<int>(Present(own, "series").Rows),
+                    Read(document, own, Core.StateSpace.solver, engine)
+                )
             ),
-            Core.Posterior.Of(engine, data, optimum)
-        );
-        posterior = document.Data.Copies is { } copies
-            ? Core.Restore.withCopies(Unpack<int>(copies), posterior)
-            : posterior;
-        posterior = Core.Restore.withRuns(
-            Array.ConvertAll(document.Runs ?? [], run => new Core.FaultyRun(
-                Unpack<int>(Present(run, "run").Rows),
-                run.Shift.ToOption()
-            )),
-            posterior
+            Read(document, whole, solver, engine)
         );
         Core.Check.that(
             "schema",
@@ -112,6 +96,72 @@ internal static class FitCodec
         Core.Check.length("rowNumbers", fit.RowCount, rowNumbers?.Length ?? fit.RowCount);
         return fit;
     }
+
+    private static Core.Posterior Read(
+        Document document,
+        SeriesPart part,
+        Core.ISolver solver,
+        Core.Numerics.Engine engine
+    )
+    {
+        Core.Model ModelOf(DrawPart draw) =>
+            document.Schema.Bind(
+                ModelCodec.Read(draw.Parameters, draw.NoiseShape is null ? null : ModelCodec.Read(draw.NoiseShape))
+            );
+        var data = DataCodec.Read(part.Data, document.Schema, ModelOf(part.Optimum));
+        Core.Conditioned Restore(DrawPart draw)
+        {
+            var model = ModelOf(draw);
+            var sites =
+                draw.Sites is { } stored ? new(Unpack<double>(stored.Means), Unpack<double>(stored.Variances))
+                : document.Sparse?.Precisions is { Length: > 0 } precisions
+                    ? Core.Restore.weighted(model, data, Unpack<double>(precisions))
+                : null;
+            return Core.Restore.conditioned(
+                engine,
+                solver,
+                model,
+                data,
+                sites is null ? null : new(sites),
+                draw.LogMarginalLikelihood
+            );
+        }
+
+        int Repeats(DrawPart draw) =>
+            (draw.Repeats ?? 1) is >= 1 and <= 256 and var count
+                ? count
+                : throw new ArgumentException("repeats must be from 1 to 256.");
+        var posterior = Core.Restore.withDraws(
+            [
+                .. (part.Draws ?? []).SelectMany(draw =>
+                    Enumerable.Repeat(Restore(Present(draw, "draw")), Repeats(draw))
+                ),
+            ],
+            Core.Posterior.Of(engine, data, Restore(part.Optimum))
+        );
+        return Core.Restore.withRuns(
+            Array.ConvertAll(part.Runs ?? [], run => new Core.FaultyRun(
+                Unpack<int>(Present(run, "run").Rows),
+                run.Shift.ToOption()
+            )),
+            part.Data.Copies is { } copies ? Core.Restore.withCopies(Unpack<int>(copies), posterior) : posterior
+        );
+    }
+
+    private static DrawPart[]? Draws(Core.Posterior posterior) =>
+        posterior.Draws.Length == 0
+            ? null
+            :
+            [
+                .. posterior
+                    .Draws.CountBy(draw => draw)
+                    .Select(entry => Write(entry.Key) with { Repeats = entry.Value > 1 ? entry.Value : null }),
+            ];
+
+    private static RunPart[]? Runs(Core.Posterior posterior) =>
+        posterior.Runs.Length == 0
+            ? null
+            : Array.ConvertAll(posterior.Runs, run => new RunPart(Pack(run.Rows), run.Shift.OrNull()));
 
     private static DrawPart Write(Core.Conditioned conditioned)
     {

@@ -24,6 +24,7 @@ internal sealed class KernelText
         ("smooth", Kernels.smooth),
         ("steps", Kernels.steps),
         ("slopes", Kernels.slopes),
+        ("series", Kernels.series),
         ("trend", Kernels.trend),
         ("season", Kernels.season),
         ("detail", Kernels.detail),

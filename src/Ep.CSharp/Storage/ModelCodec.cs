@@ -25,7 +25,8 @@ internal static class ModelCodec
                         term.Spans?.Value.Select(span => new SpanPart(span.Item1, span.Item2)).ToArray(),
                         term.Kinds.Categories.Length == 0 ? null : term.Kinds.Categories,
                         term.Kinds.Knots.Length == 0 ? null : Array.ConvertAll(term.Kinds.Knots, Pack),
-                        term.Kinds.Turned?.Value
+                        term.Kinds.Turned?.Value,
+                        term.Kinds.Series?.Value is { } structure ? StructureCodec.Write(structure) : null
                     )),
             ],
             Write(model.Prior.Mean),
@@ -62,7 +63,8 @@ internal static class ModelCodec
             WrongShare(model),
             (model.Likelihood as Core.Counts)?.Typical,
             (model.Likelihood as Core.Counts)?.Ceiling,
-            Core.Parts.flagged(model) is { IsEmpty: false } flagged ? [.. flagged] : null
+            Core.Parts.flagged(model) is { IsEmpty: false } flagged ? [.. flagged] : null,
+            model.Choices.By.IsEmpty ? null : [.. model.Choices.By]
         );
 
     public static MixingPart Write(Core.Mixing mixing) =>
@@ -114,6 +116,7 @@ internal static class ModelCodec
             ),
         };
         model = Models.withProcess(family, Models.withKernel(kernel, model));
+        model = (part.By ?? []).Aggregate(model, (own, input) => Models.withSeries(input, own));
         model = Core.Restore.resolved(
             part.Transform is { } transform
                 ? new(new(Read(transform.Power), transform.Shift, transform.Pivot, transform.Floor, transform.Ceiling))
@@ -195,7 +198,8 @@ internal static class ModelCodec
             new(
                 Array.ConvertAll(part.Categories ?? [], columns => Present(columns, "category")),
                 Array.ConvertAll(part.Knots ?? [], Finite),
-                part.Turned is { } turned ? new(turned) : null
+                part.Turned is { } turned ? new(turned) : null,
+                outline.Purpose.IsSeries ? new(StructureCodec.Read(Present(part.Structure, "structure"))) : null
             )
         );
     }

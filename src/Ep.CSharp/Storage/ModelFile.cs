@@ -14,7 +14,11 @@ internal static class ModelFile
         // Base64 takes 32 bytes for every three numbers. A file that could not be opened again must not be written.
         var details = fit.Posterior.Data.Details;
         var numbers =
-            (fit.RowCount * (fit.Posterior.Data.Names.Length + 4L + (2 * fit.DrawCount)))
+            (
+                fit.RowCount
+                * (fit.Posterior.Data.Names.Length + 4L + (2 * fit.Posterior.Draws.Distinct().Count()))
+                * (fit.Series.Count > 0 ? 2 : 1)
+            )
             + ((long)fit.InducingCount * (fit.InducingCount + (2 * fit.InputNames.Count)) / 2)
             + details.Errors.Length
             + details.Exposures.Length

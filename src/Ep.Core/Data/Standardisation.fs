@@ -38,7 +38,12 @@ module internal Standardisation =
         match deviations centre values |> Array.filter (fun deviation -> deviation > 0.0) with
         | [||] -> 0.0
         | moved ->
-            let limit = 5.0 * (Array.sort moved)[3 * (moved.Length - 1) / 4]
+            let limit =
+                5.0
+                * MathNet.Numerics.Statistics.ArrayStatistics.OrderStatisticInplace(
+                    moved,
+                    1 + 3 * (moved.Length - 1) / 4
+                )
 
             let clipped =
                 values |> Array.map (fun value -> Scalars.clamp -limit limit (value - centre))

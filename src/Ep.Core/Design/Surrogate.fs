@@ -68,7 +68,11 @@ module internal Surrogate =
         let sample = Data.subsample settings.Seed Tuning.SearchRows data
 
         let plan = Plan.create settings model sample
-        let fit = Prepare.first plan model |> Optimise.explore plan |> Optimise.finish plan
+
+        let fit =
+            Prepare.first plan (Prepare.wild plan.Rows model) model
+            |> Optimise.explore plan
+            |> Optimise.finish plan
 
         if Data.count sample = Data.count data then
             fst (Condition.exactly settings.Engine sample fit)

@@ -44,7 +44,13 @@ let shares (features: int[][]) (posterior: Posterior) : float[] =
 
     let ends = Array.map rowsOf features
 
-    for index, batch in Array.init walks id |> Array.splitInto 16 |> Array.indexed do
+    // Each prediction of a series is a pass over its rows.
+    let isSeries = Terms.isSeries posterior.Optimum.Model.Prior.Kernel
+
+    for index, batch in
+        Array.init walks id
+        |> Array.splitInto (if isSeries then 1 else 16)
+        |> Array.indexed do
         let turns =
             batch
             |> Array.map (fun _ -> Array.randomShuffleWith random [| 0 .. count - 1 |])
@@ -54,7 +60,11 @@ let shares (features: int[][]) (posterior: Posterior) : float[] =
                 let walk, feature = row / (count + 1), owners[column]
                 let side = if turns[walk][feature] < row % (count + 1) then 1 else 0
                 data.Inputs.Values[column, (ends[feature][side])[batch[walk]]])
-            |> evaluate posterior posterior.Members[index % posterior.Members.Length]
+            |> fun rows ->
+                if isSeries then
+                    Predictive.means rows posterior
+                else
+                    evaluate posterior posterior.Members[index % posterior.Members.Length] rows
 
         for path, turn in Array.zip (Array.chunkBySize (count + 1) values) turns do
             turn

@@ -12,8 +12,15 @@ let private noiseOf (variance: float) (own: Conditioned) : Distribution =
     own.Model.Likelihood.Observe(variance, Symmetric.latent 0.0 0.0 own.Scale)
     |> Symmetric.asDistribution
 
-/// The distribution of the noise of a new observation at a typical row.
-let noise (posterior: Posterior) : Distribution =
+/// The distribution of the noise of a new observation at a typical row, of the series with the median noise.
+let noise (whole: Posterior) : Distribution =
+    let posterior =
+        whole.Series
+        |> Array.map snd
+        |> Array.sortBy (fun own -> Parameters.noise own.Optimum.Model)
+        |> Array.tryItem (whole.Series.Length / 2)
+        |> Option.defaultValue whole
+
     posterior.Members
     |> Array.map (fun own -> noiseOf (Parts.typicalNoise own.Model posterior.Data) own)
     |> Mixture.create
@@ -51,20 +58,27 @@ let measuresOf (data: Data) (own: Conditioned) : (int -> float) * (int -> float)
     let exceedance, uncertainty =
         own.Model.Likelihood.Exceedance(readings, cavities), Scalars.median cavities.Variances
 
-    (fun row -> exceedance row (Threshold * sqrt (typical row + uncertainty))),
-    (fun row ->
+    let closed = Parts.closed own.Model data.Inputs
+
+    let ifOpen (measure: int -> float) (row: int) =
+        if closed.IsSome && closed.Value[row] then
+            0.0
+        else
+            measure row
+
+    ifOpen (fun row -> exceedance row (Threshold * sqrt (typical row + uncertainty))),
+    ifOpen (fun row ->
         (readings.Values[row] - cavities.Means[row])
         / sqrt (cavities.Variances[row] + typical row))
 
 /// Both, averaged over the posterior's members.
 let measures (posterior: Posterior) : (int -> float) * (int -> float) =
     let probabilities, residuals =
-        posterior.Members |> Array.map (measuresOf posterior.Data) |> Array.unzip
+        posterior.Members |> Scalars.mapOnce (measuresOf posterior.Data) |> Array.unzip
 
     (fun row -> probabilities |> Array.averageBy ((|>) row)), (fun row -> residuals |> Array.averageBy ((|>) row))
 
-/// Both measures for each training row.
-let assess (posterior: Posterior) : float[] * float[] =
+let private alone (posterior: Posterior) : float[] * float[] =
     let probability, standardised = measures posterior
 
     let everyRow (measure: int -> float) =
@@ -77,3 +91,19 @@ let assess (posterior: Posterior) : float[] * float[] =
         probabilities[row] <- 1.0
 
     probabilities, everyRow standardised
+
+/// Both measures for each training row.
+let assess (posterior: Posterior) : float[] * float[] =
+    if posterior.Series.Length = 0 then
+        alone posterior
+    else
+        let all =
+            Predictive.bySeries
+                alone
+                (fun rows (one, other) -> Scalars.take rows one, Scalars.take rows other)
+                posterior
+
+        let gather (side: float[] * float[] -> float[]) =
+            Scalars.scatter (all |> Array.map (fun (rows, own) -> rows, side own))
+
+        gather fst, gather snd

@@ -97,6 +97,7 @@ module internal Scores =
                 match Details.limit { Details.none with Limits = limits } row with
                 | Limit.Below -> struct (0.0, 1.0), own.Tails value
                 | Limit.Above -> own.Tails value, struct (1.0, 0.0)
+                | _ when value = own.Least -> struct (0.0, 1.0), own.Tails value
                 | _ -> own.Tails(if own.IsWhole then value - 1.0 else value), own.Tails value
 
             let below, above =

@@ -113,13 +113,14 @@ let about (settings: Settings) (data: Data) (fit: Fit) (posterior: Posterior) : 
             if
                 distinct <= spreads.Length
                 && posterior.Draws.Length = 0
-                && not (Terms.hasTable fit.Layout.Start.Prior.Kernel)
+                && not (Terms.hasPriors fit.Layout.Start.Prior.Kernel)
             then
                 $"There are {spreads.Length} inputs and only {distinct} rows, so the fit may be overconfident."
 
             for column, spread in Array.indexed spreads do
                 if
                     spread = 0.0
+                    && posterior.Optimum.Model.Choices.By.IsEmpty
                     && not (List.contains column posterior.Optimum.Model.Choices.Hidden)
                 then
                     $"The input {data.Names[column]} is constant, so its effect cannot be learnt."

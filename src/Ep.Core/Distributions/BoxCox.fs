@@ -133,7 +133,12 @@ module internal BoxCox =
         nodes
         |> Array.sumBy (fun (node, weight) -> weight * measure (inverse transform (mean + sd * node)))
 
-    let mean (transform: BoxCox) (belief: float * float) : float = expect transform belief id
+    /// The power 1 only keeps quantiles from going below zero. It leaves the mean where the readings put it.
+    let mean (transform: BoxCox) (belief: float * float) : float =
+        if power transform = 1.0 then
+            max 0.0 (fst belief)
+        else
+            expect transform belief id
 
     /// Where a belief of this variance must be centred to have the mean that a wider one has.
     let recentre (transform: BoxCox) (location: float, wider: float) (variance: float) : float =

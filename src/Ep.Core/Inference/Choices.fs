@@ -79,6 +79,12 @@ type internal Choices =
         Averaging: Averaging
         /// The input that trends and seasons follow.
         Time: int option
+        /// If that holds days since 1970, what turns them into local time.
+        Dates: float option
+        /// The inputs that tell series apart, each of which is fitted alone.
+        By: int list
+        /// The country whose public holidays have effects.
+        Holidays: string option
         /// Whether to look along the time input for faults that come in runs.
         Runs: bool
         /// The inputs that name groups.
@@ -98,6 +104,9 @@ type internal Choices =
             Noise = NoiseSize.constant
             Averaging = Averaging.off
             Time = None
+            Dates = None
+            By = []
+            Holidays = None
             Runs = false
             Groups = []
             Globe = None
@@ -109,6 +118,8 @@ type internal Choices =
     member this.Settled: Choices =
         { Choices.Made with
             Time = this.Time
+            Dates = this.Dates
+            By = this.By
             Groups = this.Groups
             Globe = this.Globe
             Categories = this.Categories
@@ -118,7 +129,7 @@ type internal Choices =
     /// The inputs whose values are no coordinates.
     member this.Hidden: int list =
         [
-            yield! this.Groups
+            yield! List.distinct (this.Groups @ this.By)
             for latitude, longitude in Option.toList this.Globe do
                 yield! [ latitude; longitude ]
         ]

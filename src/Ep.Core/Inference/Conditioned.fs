@@ -68,6 +68,9 @@ type Posterior =
             /// The model at other likely parameters. If there are any, predictions average over these.
             Draws: Conditioned[]
             Runs: FaultyRun[]
+            /// The training rows and the posterior of each series, if they were fitted apart. The rest is then a fit of
+            /// all rows as one series, which predicts any that has none of its own.
+            Series: (int[] * Posterior)[]
             /// What missing inputs could have been.
             Imputer: Lazy<Imputer>
             Engine: Engine
@@ -79,6 +82,9 @@ type Posterior =
             [| this.Optimum |]
         else
             this.Draws
+
+    member internal this.RowCount: int =
+        this.Copies |> Option.fold (fun _ rows -> rows.Length) (Data.count this.Data)
 
     /// The number of the caller's inputs.
     member internal this.Width: int =
@@ -93,6 +99,7 @@ type Posterior =
             Optimum = optimum
             Draws = [||]
             Runs = [||]
+            Series = [||]
             Imputer = lazy (Imputer.learn optimum.Model.Choices.Groups data.Names (Data.withGaps data))
             Engine = Engine.uncancelled engine
         }

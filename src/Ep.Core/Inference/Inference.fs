@@ -102,7 +102,7 @@ let inPasses
         let rows = Propagation.matching engine learnt data
         let tilted = Propagation.tilt rows learnt.Likelihood cavities
         let next = Propagation.refine rows cavities tilted state
-        let settled = next.Unrest < Tuning.PassTolerance
+        let settled = next.Unrest < Tuning.passTolerance (Terms.isSeries model.Prior.Kernel)
         report (Array.sumBy _.LogZ tilted)
 
         if settled || passes >= Tuning.MostPasses then

@@ -5,7 +5,7 @@ open MathNet.Numerics.LinearAlgebra
 open Ep.Core.Numerics
 
 /// One member's function, before any transform is undone.
-let private latent (engine: Engine) (inputs: Inputs) (own: Conditioned) (beliefs: Beliefs) : Elliptical =
+let latent (engine: Engine) (inputs: Inputs) (own: Conditioned) (beliefs: Beliefs) : Elliptical =
     let scale = own.Solution.Covariance(engine, inputs, beliefs.Moments.Variances)
 
     let centre =
@@ -33,7 +33,7 @@ let private moments (centre: float[]) (beliefs: Beliefs) (part: Elliptical) : Ma
 
 /// An average, or a transformed function, is not elliptical. It is given as the Gaussian with its mean and covariance,
 /// and its paths are drawn exactly.
-let create (rows: Inputs) (posterior: Posterior) : Elliptical =
+let private alone (rows: Inputs) (posterior: Posterior) : Elliptical =
     let predictive, members, inputs =
         Predictive.at posterior.Engine rows posterior, posterior.Members, Parts.placed posterior.Optimum.Model rows
 
@@ -47,7 +47,11 @@ let create (rows: Inputs) (posterior: Posterior) : Elliptical =
 
         for k, draws in Array.init count id |> Array.groupBy (fun _ -> random.Next members.Length) do
             for draw, path in Array.zip draws (Elliptical.sample seeds[k] draws.Length (part k)) do
-                result[draw] <- Array.map (Beliefs.restore predictive.Members[k]) path
+                let own = predictive.Members[k]
+
+                result[draw] <-
+                    path
+                    |> Array.mapi (fun row value -> if own.IsClosed row then 0.0 else Beliefs.restore own value)
 
         result
 
@@ -65,5 +69,37 @@ let create (rows: Inputs) (posterior: Posterior) : Elliptical =
                 (Gram.magnitude members[0].Solution.Regression.Process.Covariance inputs)
 
         { Elliptical.ofParts size predictive.Means covariance Mixing.gaussian with
+            Paths = Some paths
+        }
+
+/// Series that were fitted apart are independent.
+let create (rows: Inputs) (posterior: Posterior) : Elliptical =
+    match Predictive.route rows posterior with
+    | [| _, only |] -> alone rows only
+    | all ->
+        let parts =
+            all |> Array.map (fun (own, series) -> own, alone (Inputs.take own rows) series)
+
+        let covariance = CreateMatrix.Dense<float>(rows.Count, rows.Count)
+
+        for own, part in parts do
+            for i, j, value in
+                (defaultArg (Elliptical.covariance part) part.Shape).EnumerateIndexed()
+                |> Seq.map (fun (struct (i, j, value)) -> i, j, value) do
+                covariance[own[i], own[j]] <- value
+
+        let paths (seed: int) (count: int) =
+            let random = Scalars.generator seed
+
+            let drawn =
+                parts
+                |> Array.map (fun (own, part) -> own, Elliptical.sample (random.Next()) count part)
+
+            Array.init count (fun draw -> Scalars.scatter (drawn |> Array.map (fun (own, all) -> own, all[draw])))
+
+        let centre =
+            Scalars.scatter (parts |> Array.map (fun (own, part) -> own, part.Centre))
+
+        { Elliptical.ofParts (covariance.Diagonal().Maximum()) centre covariance Mixing.gaussian with
             Paths = Some paths
         }

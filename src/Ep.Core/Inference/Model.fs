@@ -86,6 +86,8 @@ module internal Parameters =
 
     let terms (model: Model) : Term[] = Tree.leaves model.Prior.Kernel.Tree
 
+    let structure (model: Model) : Structure option = Terms.structure model.Prior.Kernel
+
     let nameOf (names: string[]) (model: Model) (role: Role) : string =
         let term (index: int) =
             let all = terms model
@@ -103,6 +105,7 @@ module internal Parameters =
 
             match own.Purpose with
             | Purpose.OnTime -> numbered (if own.Form.IsLinear then "trend" else "season")
+            | Purpose.Series -> "start "
             | Purpose.Detail -> numbered "detail"
             | Purpose.Table when own.Form.IsMatern52 -> if alike.Length > 1 then numbered "smooth" else ""
             | Purpose.Table -> numbered (if own.Form.IsLinear then "slopes" else "steps")
@@ -121,7 +124,7 @@ module internal Parameters =
                 model.Choices.Categories
                 |> List.tryFind (fun (_, columns) -> columns[0] = column)
             with
-            | Some(name, _) when (terms model).[index].Purpose.IsTable -> name
+            | Some(name, _) when (terms model).[index].Purpose.IsTable || Terms.isSeries model.Prior.Kernel -> name
             | _ -> names[column]
 
         match role with
@@ -136,6 +139,7 @@ module internal Parameters =
         | Role.LayerVariance(index, kind) -> $"{term index}variance of the {layer kind}"
         | Role.Stretch(index, kind) -> $"{term index}relative length of the {layer kind}"
         | Role.OwnVariance(index, column) -> $"{term index}additive variance of {names[column]}"
+        | Role.Part(_, part) -> Structure.nameOf (input 0) part
         | Role.Reach index -> $"{term index}additive reach"
         | Role.NoiseWeight k when k < names.Length -> $"noise slope along {names[k]}"
         | Role.NoiseWeight k -> $"noise bump {k - names.Length + 1}"
@@ -159,4 +163,13 @@ module internal Parameters =
                     ()
                 | Role.LengthScale(_, column) when List.contains column axes && column <> axes.Head -> ()
                 | _ -> nameOf names model role, role, parameter.Value.Value
+            for own in Option.toList (structure model) do
+                for season in own.Seasons do
+                    let step =
+                        if own.Months > 0.0 then
+                            own.Months * Calendar.YearDays / 12.0
+                        else
+                            own.Step
+
+                    $"{season.Name} period of {names[own.Time]}", Role.Period(0, own.Time), season.Period * step
         |]

@@ -9,9 +9,19 @@ let discrete (model: Model) : IDiscrete option =
     | :? IDiscrete as own -> Some own
     | _ -> None
 
+let private withClosures (model: Model) : Structure option =
+    Parameters.structure model |> Option.filter (fun own -> own.Closed.Length > 0)
+
+/// For each row, whether the target is always zero at such a time. None if it never is.
+let closed (model: Model) (inputs: Inputs) : bool[] option =
+    withClosures model
+    |> Option.map (fun own -> Inputs.column own.Time inputs |> Array.map (Structure.isClosed own))
+
 /// Whether the function is in the target's own units.
 let isDirect (model: Model) : bool =
-    model.Transform.IsNone && not (model.Likelihood :? IDiscrete)
+    model.Transform.IsNone
+    && not (model.Likelihood :? IDiscrete)
+    && (withClosures model).IsNone
 
 /// Whether each target is the function plus noise, and no count, label or limit.
 let isMeasured (model: Model) (data: Data) : bool =
@@ -38,7 +48,10 @@ let boundKernel (model: Model) (width: int) : Kernel =
     |> Table.bind
         (Array.except (Array.append globe (Array.concat categories)) visible, globe)
         (categories, Array.ofList choices.Groups)
-    |> Groups.bind choices.Groups visible
+    |> (if Terms.isSeries model.Prior.Kernel then
+            id
+        else
+            Groups.bind choices.Groups visible)
     |> Terms.expand width
 
 /// The inputs that have a further one beside them, which says whether they are missing.

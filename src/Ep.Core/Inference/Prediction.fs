@@ -36,6 +36,8 @@ type internal Beliefs =
         /// The standard error that a reading at a row states, and the exposure of a count there.
         ErrorAt: int -> float
         ExposureAt: int -> float
+        /// Whether the target is always zero at a row's time.
+        IsClosed: int -> bool
         /// The distribution of ξ for a row.
         ScaleAt: int -> Mixing
         /// The variance of the noise that is no outlier, as a multiple of the noise variance.
@@ -54,6 +56,7 @@ module internal Beliefs =
             NoiseAt = noise |> Option.fold (fun _ -> Array.get) (fun _ -> typical)
             ErrorAt = fun _ -> 0.0
             ExposureAt = fun _ -> 1.0
+            IsClosed = fun _ -> false
             ScaleAt = scaleAt
             Ordinary = model.Likelihood.OrdinaryVariance 0.0
         }
@@ -87,6 +90,7 @@ module internal Beliefs =
 
     let mean (row: int) (beliefs: Beliefs) : float =
         match beliefs.Model.Transform, Parts.discrete beliefs.Model with
+        | _ when beliefs.IsClosed row -> 0.0
         | Some transform, _ -> BoxCox.mean transform (beliefs.Moments.Means[row], snd (variances row beliefs))
         | _, Some own -> own.Mean(at row beliefs)
         | _ -> beliefs.Moments.Means[row]
@@ -120,13 +124,67 @@ module internal Beliefs =
             }
         | None -> latent
 
+    /// Whether the model is that of a series of mostly zeros: one with a floor, and noise of a fixed shape.
+    let isSparse (beliefs: Beliefs) : bool =
+        not (beliefs.Model.Likelihood.IsLearnt || beliefs.Model.Likelihood.IsConjugate)
+        && beliefs.Model.Transform |> Option.exists (BoxCox.power >> (=) 1.0)
+
+    /// The reading of such a series, where its mean is small beside its spread.
+    let private sparse (beliefs: Beliefs) (mean: float, variance: float) : Distribution option =
+        if isSparse beliefs && mean < sqrt variance then
+            Some(Sparse.distribution (max (0.02 * sqrt variance) mean, variance))
+        else
+            None
+
+    /// A certain zero. Anything else is as unlikely as a double can say.
+    let private zero: Distribution =
+        {
+            Kind =
+                Whole.create (Some 0.0, Some 0.0) (fun value -> if value = 0.0 then 0.0 else log 1e-300) (fun _ ->
+                    struct (1.0, 0.0))
+        }
+
     let distribution (observed: bool) (row: int) (beliefs: Beliefs) : Distribution =
         match beliefs.Model.Transform, Parts.discrete beliefs.Model with
+        | _ when beliefs.IsClosed row -> zero
         | Some transform, _ ->
-            BoxCox.distribution
-                transform
-                (variances row beliefs |> if observed then snd else fst)
-                (symmetric observed row beliefs)
+            let variance = variances row beliefs |> if observed then snd else fst
+
+            (if observed then
+                 sparse beliefs (beliefs.Moments.Means[row], variance)
+             else
+                 None)
+            |> Option.defaultWith (fun () -> BoxCox.distribution transform variance (symmetric observed row beliefs))
         | _, Some own when observed -> own.Observation(at row beliefs, beliefs.NoiseAt row, beliefs.ExposureAt row)
         | _, Some own -> own.Function(at row beliefs)
         | _ -> Symmetric.asDistribution (symmetric observed row beliefs)
+
+    /// Draws a reading at a row, given a value of the function on the scale of `symmetric`.
+    let reader (random: System.Random) (beliefs: Beliefs) (row: int) : float -> float =
+        let model = beliefs.Model
+
+        match Parts.discrete model with
+        | Some own ->
+            fun value ->
+                (own.Observation((value, 0.0), beliefs.NoiseAt row, beliefs.ExposureAt row)).Kind.Sampler random ()
+        | None ->
+            let whole, latent = symmetric true row beliefs, symmetric false row beliefs
+
+            let noise =
+                Symmetric.sampler
+                    random
+                    (if whole.Steady > 0.0 then
+                         { whole with Steady = 0.0 }
+                     else
+                         { whole with
+                             Scale = max 0.0 (whole.Scale - latent.Scale)
+                         })
+
+            match model.Transform with
+            | Some transform when BoxCox.power transform < 1.0 ->
+                fun value -> BoxCox.inverse transform (value - latent.Location + noise ())
+            | _ ->
+                fun value ->
+                    match sparse beliefs (value, beliefs.NoiseAt row) with
+                    | Some own -> own.Kind.Sampler random ()
+                    | None -> value - latent.Location + noise ()

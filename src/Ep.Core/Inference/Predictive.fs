@@ -1,5 +1,8 @@
 namespace Ep.Core
 
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 open Ep.Core.Numerics
 
 /// Predictions for many rows, kept as arrays until one is asked for.
@@ -8,6 +11,9 @@ type internal Predictive =
     {
         /// The beliefs that are averaged.
         Members: Beliefs[]
+        /// If the rows belong to several series: those of each with their predictions, and each row's place among them.
+        Series: (int[] * Predictive)[]
+        Places: struct (int * int)[]
         Means: float[]
         /// For each row, an input that lies far outside the training rows, or −1. Empty if there is none.
         Outside: int[]
@@ -19,6 +25,8 @@ module internal Predictive =
     let create (posterior: Posterior) (outside: int[]) (members: Beliefs[]) : Predictive =
         {
             Members = members
+            Series = [||]
+            Places = [||]
             Means =
                 match members with
                 | [| only |] when Parts.isDirect only.Model -> only.Moments.Means
@@ -32,6 +40,40 @@ module internal Predictive =
                     [||]
             Engine = posterior.Engine
         }
+
+    let private ofSeries (posterior: Posterior) (all: (int[] * Predictive)[]) : Predictive =
+        let gather (values: int -> Predictive -> 'T[]) =
+            Scalars.scatter (all |> Array.mapi (fun k (rows, own) -> rows, values k own))
+
+        {
+            Members = (snd all[0]).Members
+            Series = all
+            Places = gather (fun k own -> Array.init own.Means.Length (fun place -> struct (k, place)))
+            Means = gather (fun _ own -> own.Means)
+            Outside =
+                gather (fun _ own ->
+                    if own.Outside.Length > 0 then
+                        own.Outside
+                    else
+                        Array.create own.Means.Length -1)
+            Engine = posterior.Engine
+        }
+
+    /// The rows of each series among some inputs, with the posterior that predicts them.
+    let route (inputs: Inputs) (posterior: Posterior) : (int[] * Posterior)[] =
+        let by, alone = posterior.Optimum.Model.Choices.By, { posterior with Series = [||] }
+
+        if posterior.Series.Length = 0 || inputs.Count = 0 then
+            [| Array.init inputs.Count id, alone |]
+        else
+            let known =
+                readOnlyDict [ for _, own in posterior.Series -> Keys.ofRow by own.Data.Inputs 0, own ]
+
+            Keys.split by inputs
+            |> Array.map (fun rows ->
+                match known.TryGetValue(Keys.ofRow by inputs rows[0]) with
+                | true, own -> rows, own
+                | _ -> rows, alone)
 
     let requireInputs (argument: string) (inputs: Inputs) (posterior: Posterior) : unit =
         Inputs.requireWidth argument posterior.Width inputs
@@ -53,10 +95,16 @@ module internal Predictive =
                 else
                     margin * (highest - lowest)
 
+            // Any other input is named before the time of a series.
+            let yields =
+                Terms.isSeries posterior.Optimum.Model.Prior.Kernel
+                && choices.Time = Some column
+
             for row in 0 .. inputs.Count - 1 do
                 if
-                    inputs.Values[column, row] < lowest - slack
-                    || inputs.Values[column, row] > highest + slack
+                    (inputs.Values[column, row] < lowest - slack
+                     || inputs.Values[column, row] > highest + slack)
+                    && not (yields && found[row] >= 0)
                 then
                     found[row] <- column
 
@@ -73,18 +121,34 @@ module internal Predictive =
     let private moments (engine: Engine) (posterior: Posterior) (placed: Inputs) (own: Conditioned) : Moments =
         Gaps.over posterior.Imputer (fun rows -> own.Solution.Predict(engine, rows)) placed
 
-    let at (engine: Engine) (inputs: Inputs) (posterior: Posterior) : Predictive =
+    let private withClosures (closed: bool[] option) (beliefs: Beliefs) : Beliefs =
+        closed
+        |> Option.fold (fun own all -> { own with IsClosed = Array.get all }) beliefs
+
+    let private alone (engine: Engine) (inputs: Inputs) (posterior: Posterior) : Predictive =
         let placed = Parts.placed posterior.Optimum.Model inputs
         let filled = Gaps.fill posterior.Imputer placed
 
         posterior.Members
-        |> Array.map (fun own ->
-            ofNewRows posterior (own, moments engine posterior placed own, Beliefs.noiseOf own.Model filled))
+        |> Scalars.mapOnce (fun own ->
+            ofNewRows posterior (own, moments engine posterior placed own, Beliefs.noiseOf own.Model filled)
+            |> withClosures (Parts.closed own.Model filled))
         |> create posterior (outside posterior placed)
+
+    let at (engine: Engine) (inputs: Inputs) (posterior: Posterior) : Predictive =
+        match route inputs posterior with
+        | [| _, only |] -> alone engine inputs only
+        | all ->
+            Engine.map engine all (fun (rows, own) -> rows, alone (Engine.serial engine) (Inputs.take rows inputs) own)
+            |> ofSeries posterior
 
     /// The means alone, which need no variances if the function is in the target's units.
     let means (inputs: Inputs) (posterior: Posterior) : float[] =
-        if Inputs.hasGaps inputs || not (Parts.isDirect posterior.Optimum.Model) then
+        if
+            Inputs.hasGaps inputs
+            || Terms.isSeries posterior.Optimum.Model.Prior.Kernel
+            || not (Parts.isDirect posterior.Optimum.Model)
+        then
             (at posterior.Engine inputs posterior).Means
         else
             let placed = Parts.placed posterior.Optimum.Model inputs
@@ -97,8 +161,7 @@ module internal Predictive =
         Inputs.requireColumns source.Argument posterior.Width (source.Height, source.Width)
         Inputs.inParts source visit
 
-    /// Like `at`, but the rows are never all copied at once.
-    let ofSource (engine: Engine) (source: Source) (posterior: Posterior) : Predictive =
+    let private inTurn (engine: Engine) (source: Source) (posterior: Posterior) : Predictive =
         let far = Array.zeroCreate source.Height
 
         let members =
@@ -122,6 +185,14 @@ module internal Predictive =
                 |> Option.iter (fun (all: float[]) -> (Parts.noise own.Model filled.Value).CopyTo(all, first)))
 
         members |> Array.map (ofNewRows posterior) |> create posterior far
+
+    /// Like `at`. Only a series, whose rows are filtered in order of time, has them all copied at once.
+    let ofSource (engine: Engine) (source: Source) (posterior: Posterior) : Predictive =
+        if Terms.isSeries posterior.Optimum.Model.Prior.Kernel && source.Height > 0 then
+            Inputs.requireColumns source.Argument posterior.Width (source.Height, source.Width)
+            at engine (Inputs.load source) posterior
+        else
+            inTurn engine source posterior
 
     let meansOf (source: Source) (posterior: Posterior) : float[] =
         let all = Array.zeroCreate<float> source.Height
@@ -174,11 +245,59 @@ module internal Predictive =
             ErrorAt = source >> Details.error details
             ExposureAt = source >> Details.exposure details
         }
+        |> withClosures (
+            Parts.closed own.Model posterior.Data.Inputs
+            |> Option.map (perTrainingRow posterior)
+        )
 
-    let leaveOneOut (posterior: Posterior) : Predictive =
-        posterior.Members |> Array.map (leftOut posterior) |> create posterior [||]
+    /// What `find` gives for each series, with its training rows. The rows of any that could not be fitted come last.
+    let bySeries (find: Posterior -> 'T) (pick: int[] -> 'T -> 'T) (posterior: Posterior) : (int[] * 'T)[] =
+        let rest = Scalars.others posterior.RowCount (Array.collect fst posterior.Series)
+
+        [|
+            yield! Engine.map posterior.Engine posterior.Series (fun (rows, own) -> rows, find own)
+            if rest.Length > 0 then
+                rest, pick rest (find { posterior with Series = [||] })
+        |]
+
+    let private take (rows: int[]) (predictive: Predictive) : Predictive =
+        let own (beliefs: Beliefs) =
+            { beliefs with
+                Moments = Moments.take rows beliefs.Moments
+                NoiseAt = Array.get rows >> beliefs.NoiseAt
+                ErrorAt = Array.get rows >> beliefs.ErrorAt
+                ExposureAt = Array.get rows >> beliefs.ExposureAt
+                IsClosed = Array.get rows >> beliefs.IsClosed
+                ScaleAt = Array.get rows >> beliefs.ScaleAt
+            }
+
+        { predictive with
+            Members = Array.map own predictive.Members
+            Means = Scalars.take rows predictive.Means
+        }
+
+    let rec leaveOneOut (posterior: Posterior) : Predictive =
+        if posterior.Series.Length > 0 then
+            bySeries leaveOneOut take posterior |> ofSeries posterior
+        else
+            posterior.Members
+            |> Scalars.mapOnce (leftOut posterior)
+            |> create posterior [||]
 
     let count (predictive: Predictive) : int = predictive.Means.Length
+
+    /// Gives every belief a value for each of its rows.
+    let rec private giving
+        (change: (int -> float) -> Beliefs -> Beliefs)
+        (values: float[])
+        (predictive: Predictive)
+        : Predictive =
+        { predictive with
+            Members = predictive.Members |> Array.map (change (Array.get values))
+            Series =
+                predictive.Series
+                |> Array.map (fun (rows, own) -> rows, giving change (Scalars.take rows values) own)
+        }
 
     /// Predictions of readings that state these standard errors.
     let withErrors (errors: float[]) (predictive: Predictive) : Predictive =
@@ -187,37 +306,41 @@ module internal Predictive =
             "A count or a label has no standard error."
             (Parts.discrete predictive.Members[0].Model).IsNone
 
-        let own = Details.positives "errors" (count predictive) errors
-
-        { predictive with
-            Members =
-                predictive.Members
-                |> Array.map (fun beliefs -> { beliefs with ErrorAt = Array.get own })
-        }
+        predictive
+        |> giving
+            (fun at beliefs -> { beliefs with ErrorAt = at })
+            (Details.positives "errors" (count predictive) errors)
 
     /// Predictions of counts over these exposures.
     let withExposures (exposures: float[]) (predictive: Predictive) : Predictive =
         Check.that "exposures" "Only a count has an exposure." (predictive.Members[0].Model.Likelihood :? Counts)
-        let own = Details.positives "exposures" (count predictive) exposures
 
-        { predictive with
-            Members =
-                predictive.Members
-                |> Array.map (fun beliefs ->
-                    { beliefs with
-                        ExposureAt = Array.get own
-                    })
-        }
+        predictive
+        |> giving
+            (fun at beliefs -> { beliefs with ExposureAt = at })
+            (Details.positives "exposures" (count predictive) exposures)
+
+    /// The beliefs about a row, and its place in them.
+    let private beliefsAt (row: int) (predictive: Predictive) : struct (Beliefs[] * int) =
+        if predictive.Series.Length = 0 then
+            struct (predictive.Members, row)
+        else
+            let struct (series, place) = predictive.Places[row]
+            struct ((snd predictive.Series[series]).Members, place)
 
     /// The mean of each observation: that of the function, times any exposure.
     let expected (predictive: Predictive) : float[] =
         predictive.Means
-        |> Array.mapi (fun row mean -> mean * predictive.Members[0].ExposureAt row)
+        |> Array.mapi (fun row mean ->
+            let struct (members, place) = beliefsAt row predictive
+            mean * members[0].ExposureAt place)
 
     /// The distribution of a new observation, or else of the function.
     let distribution (observed: bool) (row: int) (predictive: Predictive) : Distribution =
-        predictive.Members
-        |> Array.map (Beliefs.distribution observed row)
+        let struct (members, place) = beliefsAt row predictive
+
+        members
+        |> Scalars.mapOnce (Beliefs.distribution observed place)
         |> Mixture.create
 
     let item (row: int) (predictive: Predictive) : Prediction =
@@ -232,14 +355,23 @@ module internal Predictive =
         Array.init (count predictive) (fun row -> item row predictive)
 
     /// The central interval at every row: of a new observation, or else of the function.
-    let intervals (level: float) (observed: bool) (predictive: Predictive) : float[] * float[] =
+    let rec intervals (level: float) (observed: bool) (predictive: Predictive) : float[] * float[] =
         Check.probability "level" level
         let engine, rows = predictive.Engine, count predictive
 
         match predictive.Members with
+        | _ when predictive.Series.Length > 0 ->
+            let all =
+                Engine.map engine predictive.Series (fun (rows, own) -> rows, intervals level observed own)
+
+            let gather (side: float[] * float[] -> float[]) =
+                Scalars.scatter (all |> Array.map (fun (rows, own) -> rows, side own))
+
+            gather fst, gather snd
         | [| only |] when
             rows > 1
             && (Parts.discrete only.Model).IsNone
+            && not (Beliefs.isSparse only)
             && obj.ReferenceEquals(only.ScaleAt 0, only.ScaleAt 1)
             ->
             let at (row: int) = Beliefs.symmetric observed row only
@@ -248,7 +380,11 @@ module internal Predictive =
                 Symmetric.halfWidths engine level rows at, Engine.init engine rows (fun row -> (at row).Location)
 
             let ends (sign: float) =
-                Engine.init engine rows (fun row -> Beliefs.restore only (centres[row] + sign * offsets[row]))
+                Engine.init engine rows (fun row ->
+                    if only.IsClosed row then
+                        0.0
+                    else
+                        Beliefs.restore only (centres[row] + sign * offsets[row]))
 
             ends -1.0, ends 1.0
         | _ ->

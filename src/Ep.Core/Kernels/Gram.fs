@@ -13,15 +13,16 @@ open Ep.Core.Numerics.Tile
 
 /// A term ready to be evaluated. All but a plain one see features of the inputs, which `Gram.withFeatures` stores from
 /// some column on.
-[<RequireQualifiedAccess; NoComparison>]
+[<RequireQualifiedAccess; NoComparison; NoEquality>]
 type internal Compiled =
     | Plain of Leaf
     | WithTraits of Adapted * stored: int
     | Steps of Steps * stored: int
     | Slopes of Slopes * stored: int
+    | Series of Markov * stored: int
 
 /// A kernel ready to be evaluated.
-[<NoComparison>]
+[<NoComparison; NoEquality>]
 type internal Covariance =
     {
         Root: Tree<Compiled>
@@ -75,6 +76,9 @@ module internal Gram =
             match term.Purpose, term.Form with
             | Purpose.Table, Form.Matern12 -> Compiled.Steps(Steps.compile term own, reserve own.Axes.Length)
             | Purpose.Table, Form.Linear -> Compiled.Slopes(Slopes.compile term own, reserve own.Axes.Length)
+            | Purpose.Series, _ ->
+                let form = Structural.compile term own
+                Compiled.Series(form, reserve (Markov.featureCount form))
             | _ when term.Traits = Traits.None && not term.Purpose.IsTable -> Compiled.Plain own
             | _ ->
                 let adapted = Adapted.compile term own
@@ -88,12 +92,32 @@ module internal Gram =
             Height = height.Value
         }
 
+    /// The kernel in state-space form, if it has one.
+    let markov (covariance: Covariance) : Markov option =
+        let rec summands (node: Tree<Compiled>) =
+            match node with
+            | Tree.Leaf(Compiled.Plain leaf) when not leaf.Grouped -> Some [| leaf |]
+            | Tree.Sum(left, right) -> Option.map2 Array.append (summands left) (summands right)
+            | _ -> None
+
+        match covariance.Root with
+        | Tree.Leaf(Compiled.Series(form, _)) -> Some form
+        | root -> summands root |> Option.bind Markov.ofLeaves
+
+    let private ofSeries (form: Markov) (pairs: Pairs) (tile: nativeptr<float>) : unit =
+        for i in 0 .. pairs.Rows - 1 do
+            for j in 0 .. Side - 1 do
+                Markov.covariance form (fun k -> NativePtr.get pairs.Left (k * Side + i)) (fun k ->
+                    NativePtr.get pairs.Right (k * Side + j))
+                |> NativePtr.set tile (i * Side + j)
+
     let rec private evaluate (node: Tree<Compiled>) (pairs: Pairs) (tile: nativeptr<float>) : unit =
         match node with
         | Tree.Leaf(Compiled.Plain leaf) -> Leaf.evaluate leaf pairs tile
         | Tree.Leaf(Compiled.WithTraits(term, stored)) -> Adapted.evaluate term (Pairs.from stored pairs) tile
         | Tree.Leaf(Compiled.Steps(term, stored)) -> Steps.evaluate term (Pairs.from stored pairs) tile
         | Tree.Leaf(Compiled.Slopes(term, stored)) -> Slopes.evaluate term (Pairs.from stored pairs) tile
+        | Tree.Leaf(Compiled.Series(form, stored)) -> ofSeries form (Pairs.from stored pairs) tile
         | Tree.Sum(left, right) -> combine false left right pairs tile
         | Tree.Product(left, right) -> combine true left right pairs tile
 
@@ -124,6 +148,7 @@ module internal Gram =
             AdaptedGradient.contract term (Pairs.from stored pairs) weights gradient
         | Tree.Leaf(Compiled.Steps(term, stored)) -> Steps.contract term (Pairs.from stored pairs) weights gradient
         | Tree.Leaf(Compiled.Slopes(term, stored)) -> Slopes.contract term (Pairs.from stored pairs) weights gradient
+        | Tree.Leaf(Compiled.Series _) -> invalidOp "A series is trained through the state-space solver."
         | Tree.Sum(left, right) ->
             contract left pairs weights gradient
             contract right pairs weights gradient
@@ -179,6 +204,10 @@ module internal Gram =
                 | Compiled.WithTraits(own, stored) -> Adapted.features own source (values.Row(stored, panel))
                 | Compiled.Steps(own, stored) -> Steps.features own source (values.Row(stored, panel))
                 | Compiled.Slopes(own, stored) -> Slopes.features own source (values.Row(stored, panel))
+                | Compiled.Series(form, stored) ->
+                    for row in panel * Side .. (panel + 1) * Side - 1 do
+                        Markov.features form (fun column -> values[column, row])
+                        |> Array.iteri (fun k value -> values[stored + k, row] <- value)
 
             GC.KeepAlive values
         | Tree.Sum(left, right)
@@ -232,6 +261,9 @@ module internal Gram =
             | Tree.Leaf(Compiled.WithTraits(term, _)) -> term.Variance
             | Tree.Leaf(Compiled.Steps(term, _)) -> term.Leaf.Amplitude
             | Tree.Leaf(Compiled.Slopes(term, _)) -> Slopes.variance term inputs row
+            | Tree.Leaf(Compiled.Series(form, _)) ->
+                let own = Markov.features form (fun column -> inputs.Values[column, row])
+                Markov.covariance form (Array.get own) (Array.get own)
             | Tree.Leaf(Compiled.Plain leaf) when leaf.Kind.IsLinear ->
                 let mutable sum = 0.0
 
@@ -248,7 +280,11 @@ module internal Gram =
 
     /// The size of the kernel's values on these inputs, which sets the size of rounding errors.
     let magnitude (covariance: Covariance) (inputs: Inputs) : float =
-        let stride = 1 + inputs.Count / 64
+        // The variance of a series only grows along it, and is costly.
+        let stride =
+            match covariance.Root with
+            | Tree.Leaf(Compiled.Series _) -> max 1 (inputs.Count - 1)
+            | _ -> 1 + inputs.Count / 64
 
         let variances =
             Array.init ((inputs.Count + stride - 1) / stride) (fun k -> variance covariance inputs (k * stride))

@@ -58,8 +58,8 @@ module Kernel =
     /// 1, for an unknown offset.
     let constant: Kernel = ofForm Form.Constant
 
-    /// The default: training makes it a smooth, a rough and a linear part, with any seasons. Untrained, changed or combined,
-    /// it is `matern52`.
+    /// The default: training makes it `series` along time, and otherwise a smooth, a rough and a linear part. Untrained,
+    /// changed or combined, it is `matern52`.
     let auto: Kernel = { matern52 with Automatic = true }
 
     let private change (edit: Term -> Term) (kernel: Kernel) : Kernel =
@@ -76,6 +76,25 @@ module Kernel =
     /// `matern52` as a second term, for structure with length scales of its own. It takes no traits.
     let detail: Kernel =
         matern52 |> change (fun term -> { term with Purpose = Purpose.Detail })
+
+    /// For data along the model's time input: a wandering level, a fading slope, memory, seasons, and the effects of the
+    /// other inputs. It stands alone, and takes its form in training.
+    let series: Kernel =
+        constant |> change (fun term -> { term with Purpose = Purpose.Series })
+
+    /// The same with this structure, and no parameter set but the constant's variance.
+    let internal ofStructure (structure: Structure) (kernel: Kernel) : Kernel =
+        kernel
+        |> change (fun term ->
+            { term with
+                Columns = Some [||]
+                LengthScales = [||]
+                Adaptive = Structure.parts structure |> Array.map (fun _ -> Parameter.auto)
+                Kinds =
+                    { Kinds.None with
+                        Series = Some structure
+                    }
+            })
 
     /// An offset for each group of the model's group input.
     let internal group: Kernel =

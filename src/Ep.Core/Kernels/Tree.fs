@@ -29,6 +29,8 @@ type internal Purpose =
     | Group
     /// A part of the default kernel. It knows its columns' kinds, and its parameters have priors.
     | Table
+    /// The whole kernel of a series. Its form is the constant, and its structure says what else it has.
+    | Series
 
 /// What a table term knows of its columns. Its numbers come first, and its categories after them.
 [<NoComparison>]
@@ -40,6 +42,8 @@ type internal Kinds =
         Knots: float[][]
         /// How many of the first numbers a turned term turns, if not all.
         Turned: int option
+        /// The structure of a series, once training has found it.
+        Series: Structure option
     }
 
     static member None: Kinds =
@@ -47,6 +51,7 @@ type internal Kinds =
             Categories = [||]
             Knots = [||]
             Turned = None
+            Series = None
         }
 
 /// A kernel that is neither a sum nor a product. Until it is expanded, an array of one stands for every column.
@@ -119,19 +124,23 @@ type Kernel =
             Automatic: bool
         }
 
-    /// The sum of two kernels: independent effects that add.
-    static member (+)(left: Kernel, right: Kernel) : Kernel =
+    static member private Joined(tree: Tree<Term>) : Kernel =
+        Tree.leaves tree
+        |> Array.forall (fun term -> not term.Purpose.IsSeries)
+        |> Check.that "kernel" "The series kernel must stand alone."
+
         {
-            Tree = Tree.limited (Tree.Sum(left.Tree, right.Tree))
+            Tree = Tree.limited tree
             Automatic = false
         }
 
+    /// The sum of two kernels: independent effects that add.
+    static member (+)(left: Kernel, right: Kernel) : Kernel =
+        Kernel.Joined(Tree.Sum(left.Tree, right.Tree))
+
     /// The product of two kernels: one effect that modulates another.
     static member (*)(left: Kernel, right: Kernel) : Kernel =
-        {
-            Tree = Tree.limited (Tree.Product(left.Tree, right.Tree))
-            Automatic = false
-        }
+        Kernel.Joined(Tree.Product(left.Tree, right.Tree))
 
 /// Walks the parameters of a kernel.
 [<RequireQualifiedAccess>]
@@ -173,10 +182,25 @@ module internal Terms =
                     Role.OwnVariance(index, column)
 
                 Role.Reach index
+            for structure in Option.toList term.Kinds.Series do
+                for part in Structure.parts structure do
+                    Role.Part(index, part)
         |]
 
     let hasTable (kernel: Kernel) : bool =
         Tree.leaves kernel.Tree |> Array.exists _.Purpose.IsTable
+
+    let isSeries (kernel: Kernel) : bool =
+        match kernel.Tree with
+        | Tree.Leaf term -> term.Purpose.IsSeries
+        | _ -> false
+
+    let hasPriors (kernel: Kernel) : bool = hasTable kernel || isSeries kernel
+
+    let structure (kernel: Kernel) : Structure option =
+        match kernel.Tree with
+        | Tree.Leaf term -> term.Kinds.Series
+        | _ -> None
 
     /// Gives trends and seasons the time input. A lone input needs no naming.
     let bindTime (time: int option) (width: int) (kernel: Kernel) : Kernel =

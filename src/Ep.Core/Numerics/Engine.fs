@@ -81,6 +81,17 @@ module internal Engine =
     let run (engine: Engine) (count: int) (task: int -> unit) : unit =
         runWith engine count ignore (fun () index -> task index)
 
+    /// `Array.map` on several threads, for costly elements. The first failure is thrown as it is.
+    let map (engine: Engine) (items: 'T[]) (change: 'T -> 'U) : 'U[] =
+        let result = Array.zeroCreate items.Length
+
+        try
+            run engine items.Length (fun k -> result[k] <- change items[k])
+        with :? AggregateException as several ->
+            Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(several.Flatten().InnerExceptions[0])
+
+        result
+
     /// `Array.init` on several threads, each with its own scratch value, for elements that cost about a microsecond.
     let initWith (engine: Engine) (count: int) (scratch: unit -> 'Scratch) (element: 'Scratch -> int -> 'T) : 'T[] =
         let chunk = 1024

@@ -10,15 +10,62 @@ let inline square (value: float) : float = value * value
 
 let clamp (lower: float) (upper: float) (value: float) : float = max lower (min upper value)
 
-let take (rows: int[]) (values: 'T[]) : 'T[] = rows |> Array.map (Array.get values)
+let inline take (rows: int[]) (values: 'T[]) : 'T[] =
+    Array.init rows.Length (fun k -> values[rows[k]])
+
+/// One array from the values of sets of rows, which together are all rows.
+let scatter (parts: (int[] * 'T[])[]) : 'T[] =
+    let all = Array.zeroCreate (parts |> Array.sumBy (fun (rows, _) -> rows.Length))
+
+    for rows, values in parts do
+        rows |> Array.iteri (fun k row -> all[row] <- values[k])
+
+    all
+
+/// `Array.map`, in which an object that stands several times in a row is mapped once.
+let mapOnce (change: 'T -> 'U) (items: 'T[]) : 'U[] =
+    let result = Array.zeroCreate items.Length
+
+    for k in 0 .. items.Length - 1 do
+        result[k] <-
+            if k > 0 && obj.ReferenceEquals(items[k], items[k - 1]) then
+                result[k - 1]
+            else
+                change items[k]
+
+    result
 
 /// The change from each value to the next.
 let differences (values: float[]) : float[] =
-    values |> Array.pairwise |> Array.map (fun (before, after) -> after - before)
+    Array.init (max 0 (values.Length - 1)) (fun k -> values[k + 1] - values[k])
 
 /// The indices below `count` that pass the test.
 let where (count: int) (test: int -> bool) : int[] =
-    Array.init count id |> Array.filter test
+    let found = ResizeArray()
+
+    for index in 0 .. count - 1 do
+        if test index then
+            found.Add index
+
+    found.ToArray()
+
+/// Those that are not among these.
+let others (count: int) (indices: int[]) : int[] =
+    let isTaken = Array.zeroCreate count
+
+    for index in indices do
+        isTaken[index] <- true
+
+    where count (fun index -> not isTaken[index])
+
+/// The indices in the order of their values. Ties keep theirs.
+let order (values: float[]) : int[] =
+    let indices = Array.init values.Length id
+
+    if Seq.forall (fun k -> values[k - 1] <= values[k]) (seq { 1 .. values.Length - 1 }) then
+        indices
+    else
+        Linq.Enumerable.OrderBy(indices, Array.get values) |> Array.ofSeq
 
 let logSumExp (values: float[]) : float =
     let top = Array.max values

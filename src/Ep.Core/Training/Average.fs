@@ -15,7 +15,7 @@ type private Walk =
     }
 
 /// The draws that a model asks for. By default it has some if the rows are too few to pin its parameters, and so few that
-/// the chains take little time. A forecast rests on the slowest changes, which one series never pins.
+/// the chains take little time. A stationary kernel's forecast rests on the slowest changes, which one series never pins.
 let count (plan: Plan) (fit: Fit) : int =
     let rows, model = Data.count plan.Rows, fit.Layout.Start
 
@@ -23,7 +23,8 @@ let count (plan: Plan) (fit: Fit) : int =
     | _ when fit.Trace.IsEmpty -> 0
     | Some asked -> asked
     | None when
-        Plan.work model rows <= Tuning.SampledWork
+        not (Terms.isSeries model.Prior.Kernel)
+        && Plan.work model rows <= Tuning.SampledWork
         && Settings.solver plan.Settings <= SolverKind.Dense
         && (model.Choices.Time.IsSome || rows < 25 * fit.Layout.Parameters.Length)
         ->
@@ -41,11 +42,12 @@ let widened (plan: Plan) (fit: Fit) : Fit =
         | Role.LayerVariance _
         | Role.OwnVariance _
         | Role.Noise -> 1.0
+        | Role.Part(_, part) when not part.IsLength -> 1.0
         | Role.Breadth term when Table.isSlopes (Parameters.terms model).[term] -> -0.5
         | _ -> 0.0
 
     if
-        plan.Asked.Prior.Kernel.Automatic
+        (plan.Asked.Prior.Kernel.Automatic || Terms.isSeries model.Prior.Kernel)
         && (Parts.discrete model).IsNone
         && count plan fit = 0
         && not fit.Trace.IsEmpty
@@ -149,7 +151,7 @@ let private density (plan: Plan) (fit: Fit) : Objective * Approximation =
 let private walker (objective: Objective) (state: Approximation) : float[] -> Evaluation<unit> =
     let own, latest =
         { objective with
-            Solver = Dense.inPlace (Data.count objective.Rows)
+            Solver = Exact.inPlace objective.Layout.Start.Prior.Kernel (Data.count objective.Rows)
         },
         ref state
 

@@ -6,13 +6,16 @@ module internal Ep.Core.Condition
 
 open Ep.Core.Numerics
 
-/// The dense posterior with its sites settled, and whether they did settle.
-let exactly (engine: Engine) (data: Data) (fit: Fit) : Conditioned * bool =
+let private settled (engine: Engine) (solver: ISolver) (data: Data) (fit: Fit) : Conditioned * bool =
     if fit.Likelihood.IsConjugate then
-        Conditioned.exact engine Dense.solver (Fit.model fit) data, true
+        Conditioned.exact engine solver (Fit.model fit) data, true
     else
         Propagation.ofSites fit.Likelihood (Fit.sites data fit)
-        |> Inference.converge engine Dense.solver (Fit.model fit) data
+        |> Inference.converge engine solver (Fit.model fit) data
+
+/// The exact posterior with its sites settled, and whether they did settle.
+let exactly (engine: Engine) (data: Data) (fit: Fit) : Conditioned * bool =
+    settled engine (Exact.solver fit.Layout.Start.Prior.Kernel) data fit
 
 /// The posterior after a few passes over the rows. Batches show little of large data, so there it learns the noise again.
 let private inPasses (plan: Plan) (fit: Fit) (solver: ISolver) (model: Model, sites: Moments) : Conditioned * bool =
@@ -154,6 +157,14 @@ let best (plan: Plan) (fit: Fit) : Conditioned * bool =
         |> Check.that "average" "Averaging over draws needs exact inference. Ask for that with --solver dense."
 
     match Settings.solver settings with
+    | kind when
+        kind = SolverKind.StateSpace
+        || kind = SolverKind.Auto && Terms.isSeries model.Prior.Kernel
+        ->
+        if rows <= Tuning.DenseRows then
+            settled settings.Engine StateSpace.solver data fit
+        else
+            inPasses plan fit StateSpace.solver (model, Fit.sites data fit)
     | SolverKind.Inducing when settings.Inducing |> Option.forall (fun points -> points < rows) ->
         approximate ()
         inPasses plan fit (inducing plan model) (model, Fit.sites data fit)
@@ -169,5 +180,5 @@ let best (plan: Plan) (fit: Fit) : Conditioned * bool =
     | SolverKind.Auto when rows > Tuning.DenseRows ->
         approximate ()
         byContest plan fit
-    | _ when plan.Budget.WholeSteps > 0 -> exactly settings.Engine data fit
+    | _ when plan.Budget.WholeSteps > 0 -> settled settings.Engine Dense.solver data fit
     | _ -> inPasses plan fit (Dense.solver.ForSweeps rows) (model, Fit.sites data fit)

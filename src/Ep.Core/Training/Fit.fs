@@ -76,7 +76,7 @@ module internal Fit =
             Curvature = fit.Curvature |> List.map (fun (step, change) -> carry step, carry change)
         }
 
-    /// The dense solution on some of the rows, and those rows.
+    /// The exact solution on some of the rows, and those rows.
     let solve (engine: Engine) (data: Data) (rows: int[]) (fit: Fit) : Data * ISolution =
         let part = Data.take rows data
 
@@ -87,4 +87,5 @@ module internal Fit =
                     Sites = Moments.take rows fit.Sites
                 }
 
-        part, Solver.solve engine Dense.solver (Parts.regression (model fit) part.Inputs own)
+        part,
+        Solver.solve engine (Exact.solver fit.Layout.Start.Prior.Kernel) (Parts.regression (model fit) part.Inputs own)

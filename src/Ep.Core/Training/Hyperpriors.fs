@@ -16,6 +16,7 @@ let ofParts (shears: int) (role: Role) : Spread =
     | Role.Stretch _ -> Some(0.0, 1.5)
     | Role.Reach _ -> Some(0.0, 1.0)
     | Role.NoiseWeight _ -> Some(0.0, 0.5)
+    | Role.Part(_, part) -> Some(0.0, (if part.IsLength then snd else fst) Tuning.partSpreads)
     | _ -> None
 
 /// The default kernel's. The log of an input's weight in a term is the sum of the term's breadth, the input's relevance and
@@ -30,6 +31,9 @@ let ofTable (unit: float) (role: Role) : Spread =
 
 /// The default kernel's rough parts can stand in for the noise, which would then drift to nothing.
 let ofTableNoise: Spread = Some(0.0, 2.0)
+
+/// A short series says little about its power, and one near the square root is seldom far wrong.
+let ofSeriesPower: Spread = Some(0.0, 0.35)
 
 /// Sampling needs a belief in every parameter. Those in a length scale and a variance are wide and lean high: an idle
 /// input needs a very long length scale, and a smooth function a large variance. Tighter ones cost `accuracy` a fifth of

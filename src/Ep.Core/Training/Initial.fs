@@ -94,6 +94,12 @@ let rec private fillTree
     let has (test: Term -> bool) (part: Tree<Term>) = Tree.leaves part |> Array.exists test
 
     match tree with
+    // A series starts anywhere among its values.
+    | Tree.Leaf term when term.Purpose.IsSeries && term.Variance = Parameter.auto ->
+        Tree.Leaf
+            { term with
+                Variance = Parameter.fixedAt (30.0 * variance)
+            }
     | Tree.Leaf term when term.Purpose.IsTable ->
         Tree.Leaf(fillTerm sizes (Table.firstShare term * Scalars.square (fst sizes).Spread) 1.0 term)
     | Tree.Leaf term -> Tree.Leaf(fillTerm sizes variance shrink (Groups.setApart term))
@@ -229,6 +235,7 @@ let private traitParameter (sizes: Standardisation) (model: Model) (role: Role) 
 
     match role with
     | _ when parameter.Value.IsSome -> parameter
+    | Role.Part(_, part) -> orElse (Structure.expected (Parameters.structure model).Value part) parameter
     | Role.Bend(_, column) when not (isBent sizes choices column) -> Parameter.fixedAt 0.0
     | Role.Bend(term, column) when (Parameters.terms model).[term].Purpose.IsTable ->
         orElse (Table.firstBend sizes column) parameter
@@ -267,7 +274,7 @@ let private withSpans (sizes: Standardisation) (time: int option) (term: Term) :
 
 /// Gives every parameter of an expanded model a value, and leaves nothing to be chosen.
 let fill (sizes: Standardisation) (model: Model) : Model =
-    let variance = sizes.Spread * sizes.Spread
+    let variance, series = sizes.Spread * sizes.Spread, Parameters.structure model
 
     { model with
         Prior =
@@ -279,10 +286,18 @@ let fill (sizes: Standardisation) (model: Model) : Model =
                             |> Tree.mapi (fun _ -> withSpans sizes model.Choices.Time)
                         Automatic = false
                     }
-                Mean = orElse sizes.Level model.Prior.Mean
+                Mean =
+                    if series.IsSome && model.Prior.Mean = Parameter.auto then
+                        Parameter.fixedAt sizes.Level
+                    else
+                        orElse sizes.Level model.Prior.Mean
                 Scale = Family.mapParameters mixingParameter model.Prior.Scale
             }
-        NoiseVariance = orElse (0.1 * variance) model.NoiseVariance
+        NoiseVariance =
+            orElse
+                (series
+                 |> Option.fold (fun _ own -> exp Tuning.SeriesNoise * own.Scale * own.Scale) (0.1 * variance))
+                model.NoiseVariance
         Choices = model.Choices.Settled
     }
     |> Parameters.map (traitParameter sizes model)

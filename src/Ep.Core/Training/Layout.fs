@@ -49,6 +49,8 @@ module internal Layout =
         | Role.Shear _ -> -100.0, 100.0
         | Role.Stretch _ -> 1e-4, 1e4
         | Role.Reach _ -> 1e-2, 1e2
+        | Role.Part(_, Part.Length _) -> 0.05 * start, 1e4 * start
+        | Role.Part _ -> 1e-12 * start, 1e10 * start
         | Role.Power -> 0.0, 1.0
         | _ -> -infinity, infinity
 
@@ -253,8 +255,7 @@ module internal Layout =
 
     /// The log density of the priors, and its gradient in the coordinates.
     let prior (layout: Layout) (position: float[]) : float * float[] =
-        let current, isTable =
-            values layout position, Terms.hasTable layout.Start.Prior.Kernel
+        let current, kernel = values layout position, layout.Start.Prior.Kernel
 
         let part (coordinate: Coordinate) (moved: float) =
             let role, value, unit =
@@ -270,9 +271,14 @@ module internal Layout =
                 let density, slope =
                     coordinate.Belief
                     |> Option.orElse (
-                        if layout.Sampled then Hyperpriors.ofSampling role
-                        elif role.IsNoise && isTable then Hyperpriors.ofTableNoise
-                        else None
+                        if layout.Sampled then
+                            Hyperpriors.ofSampling role
+                        elif role.IsNoise && Terms.hasPriors kernel then
+                            Hyperpriors.ofTableNoise
+                        elif role.IsPower && Terms.isSeries kernel then
+                            Hyperpriors.ofSeriesPower
+                        else
+                            None
                     )
                     |> Hyperpriors.score (scale * (moved - coordinate.Suggested))
 

@@ -125,7 +125,8 @@ let chooseSmoothness (settings: Settings) (family: Family) (fitted: Model) (data
     let scorer (rows: Data) =
         Family.scorer
             (Data.count rows)
-            (Conditioned.exact settings.Engine Dense.solver fitted rows).Solution.Evidence.Mahalanobis
+            (Conditioned.exact settings.Engine (Exact.solver fitted.Prior.Kernel) fitted rows)
+                .Solution.Evidence.Mahalanobis
             family
 
     let whole = scorer data

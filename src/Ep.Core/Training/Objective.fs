@@ -49,7 +49,7 @@ module Objective =
                     Learns = true
                     Say = infinity
                 }
-            Solver = Dense.inPlace (Data.count data)
+            Solver = Exact.inPlace layout.Start.Prior.Kernel (Data.count data)
             Engine = engine
         }
 
@@ -221,7 +221,9 @@ module Objective =
             Box = objective.Layout.Limits
             From = fun point -> at objective point.Extra
             Tolerance =
-                if isExact then
+                if Terms.isSeries objective.Layout.Start.Prior.Kernel then
+                    Tuning.seriesTolerance (Data.count objective.Rows)
+                elif isExact then
                     Tuning.ExactTolerance
                 else
                     Tuning.propagationTolerance (Data.count objective.Rows)

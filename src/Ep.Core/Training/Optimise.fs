@@ -187,6 +187,9 @@ let private race (plan: Plan) (rows: int[]) (fits: (Fit * float)[]) : Fit =
         Trace = winner.Losses @ first.Trace
     }
 
+/// To the optimum on some of the rows.
+let onRows (plan: Plan) (rows: int[]) (fit: Fit) : Fit = race plan rows [| fit, 0.0 |]
+
 let private everyRow (plan: Plan) : int[] = Array.init (Data.count plan.Rows) id
 
 let private descendNear (plan: Plan) (rate: float) (fit: Fit) : Fit =

@@ -17,7 +17,7 @@ type Peak =
 [<Literal>]
 let private Fineness = 4
 
-let private clip (limit: float) (values: float[]) : float[] =
+let clip (limit: float) (values: float[]) : float[] =
     let middle = Scalars.median values
     let spread = max 1e-140 (Standardisation.robustSpread middle values)
 
@@ -64,7 +64,8 @@ let private refine (range: float) (k: int) (before: float, top: float, after: fl
     range * float Fineness
     / (float k + (if bend < 0.0 then 0.5 * (before - after) / bend else 0.0))
 
-let private along (column: int, positions: float[], range: float) (cycles: int) (values: float[]) : Peak[] =
+/// The highest peaks of up to so many cycles. Positions are shares of the range.
+let along (column: int, positions: float[], range: float) (cycles: int) (values: float[]) : Peak[] =
     let sums = Array.zeroCreate<Complex>(Fineness * cycles + 2)
 
     for row in 0 .. values.Length - 1 do

@@ -41,7 +41,9 @@ module internal Plan =
     let private wholeSteps (settings: Settings) (model: Model) (data: Data) : int =
         let rows = Data.count data
 
-        if Terms.hasTable model.Prior.Kernel then
+        if Terms.isSeries model.Prior.Kernel then
+            Tuning.SeriesSteps
+        elif Terms.hasTable model.Prior.Kernel then
             // Few inputs pin their scales along narrow ridges, which Adam follows poorly.
             Tuning.wholeSteps (
                 work model rows

@@ -76,27 +76,39 @@ let withPower (plan: Plan) (trusted: int -> bool) (model: Model) : Model =
         && negative data.Targets <= Tuning.FirstTailShare
     then
         { model with
-            Transform = Some(Initial.transform (Parameter.startAt (evening positive)) data model)
+            Transform =
+                Some(
+                    Initial.transform
+                        (Parameter.startAt (
+                            if Terms.isSeries model.Prior.Kernel then
+                                Tuning.SeriesPower
+                            else
+                                evening positive
+                        ))
+                        data
+                        model
+                )
         }
     else
         model
 
-/// The fit at the priors' centre. It trusts every row but the wild ones, and takes its scale from the same rows.
-let first (plan: Plan) (model: Model) : Fit =
-    let data, count = plan.Rows, Data.count plan.Rows
-    let plain, seen = Initial.measure model data, Parts.transformed model data
-
+/// Whether each row is too wild to be trusted even at first.
+let wild (data: Data) (model: Model) : bool[] =
     // A transform takes a reading that it does not allow to somewhere absurd.
     let isRuledOut (row: int) =
         model.Transform
         |> Option.exists (fun own -> data.Targets[row] + own.Shift <= 0.0)
 
-    let wild =
-        if model.Likelihood.IsConjugate then
-            Array.create count false
-        else
-            Screening.wildRows plain seen
-            |> Array.mapi (fun row isWild -> isWild || isRuledOut row)
+    if model.Likelihood.IsConjugate then
+        Array.create (Data.count data) false
+    else
+        Screening.wildRows (Initial.measure model data) (Parts.transformed model data)
+        |> Array.mapi (fun row isWild -> isWild || isRuledOut row)
+
+/// The fit at the priors' centre. It trusts every row but the wild ones, and takes its scale from the same rows.
+let first (plan: Plan) (wild: bool[]) (model: Model) : Fit =
+    let data, count = plan.Rows, Data.count plan.Rows
+    let plain, seen = Initial.measure model data, Parts.transformed model data
 
     let guess =
         Array.map2 (fun isWild value -> if isWild then plain.Level else value) wild seen.Targets

@@ -28,7 +28,7 @@ let private hasSoundSeasons (fit: Fit) : bool =
 /// The first fit and where it leads. If only distrusted rows ruled out a power of the target, it begins again with one.
 let private opening (plan: Plan) (model: Model) : Fit * Fit =
     let from (own: Model) =
-        let first = Prepare.first plan own
+        let first = Prepare.first plan (Prepare.wild plan.Rows own) own
         first, Optimise.explore plan first
 
     let first, plain = from (Prepare.withPower plan (fun _ -> true) model)
@@ -207,7 +207,7 @@ let private prune (plan: Plan) (first: Fit) : Fit =
     fst (List.fold without (first, loss first) (optional plan first))
 
 /// Rounds a learnt power, so that a flag can repeat it.
-let private fixPower (fit: Fit) : Fit =
+let fixPower (fit: Fit) : Fit =
     match (Fit.model fit).Transform with
     | Some transform when not transform.Power.Fixed ->
         let power =
@@ -242,7 +242,7 @@ let private lowerFloor (plan: Plan) (fit: Fit) : Fit =
             }
 
 /// Chooses the smoothness of the process's mixing distribution by cross-validation, if that is left open.
-let private withSmoothness (plan: Plan) (fit: Fit) : Fit =
+let withSmoothness (plan: Plan) (fit: Fit) : Fit =
     let family = plan.Asked.Prior.Scale
 
     if MixingFit.isUndecided family then

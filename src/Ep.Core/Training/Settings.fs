@@ -20,7 +20,8 @@ type Progress =
 
 /// How a model is conditioned on its rows.
 type SolverKind =
-    /// Dense up to 3,000 rows, and above that whichever of the others predicts held-out rows better.
+    /// State-space for a series. Otherwise dense up to 3,000 rows, and above that inducing points or neighbours, whichever
+    /// predicts held-out rows better.
     | Auto = 0
     /// Exact, at O(rows³).
     | Dense = 1
@@ -28,6 +29,8 @@ type SolverKind =
     | Inducing = 2
     /// From each row's nearest neighbours, for fine structure.
     | Neighbours = 3
+    /// Exact, at O(rows), for the series kernel and for Matérn kernels in one input.
+    | StateSpace = 4
 
 /// How a model is trained. Start from `Training.defaults`.
 [<NoComparison; NoEquality>]
@@ -101,7 +104,11 @@ module Settings =
 
     /// The solver that the settings ask for between them.
     let internal solver (settings: Settings) : SolverKind =
-        let name (kind: SolverKind) = (string kind).ToLowerInvariant()
+        let name (kind: SolverKind) =
+            if kind = SolverKind.StateSpace then
+                "state-space"
+            else
+                (string kind).ToLowerInvariant()
 
         let asked =
             [

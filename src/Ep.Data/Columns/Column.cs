@@ -35,6 +35,9 @@ internal sealed class Column
     /// <summary>Whether a K or an M after its numbers is a thousand or a million.</summary>
     public bool IsScaled => scaled.Value;
 
+    /// <summary>Its cells as dates, once they have been read as that. Nothing changes them.</summary>
+    public Encoded? Dates { get; set; }
+
     public int Count => cells.RowCount;
 
     public Census Census => census.Value;

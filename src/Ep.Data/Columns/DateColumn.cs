@@ -32,7 +32,7 @@ internal sealed partial class DateColumn
         var named = trained is { Zones: null } ? null : ZoneInName().Match(column.Name).Value;
         var usual = named is null or "" ? null : DateText.Read($"0:00 {named}")?.Clock?.Zone;
         cells = cells.ConvertAll(cell =>
-            cell.Date is { Clock: { } clock, IsTime: false }
+            cell.Date is { Clock: { } clock, IsTime: false } && (clock.Zone ?? usual) is not null
                 ? (
                     cell.Row,
                     cell.Date with
@@ -70,7 +70,10 @@ internal sealed partial class DateColumn
     private bool IsDotted => cells.Exists(cell => cell.Date.IsDotted);
 
     /// <summary>The values, and how they were read. <paramref name="trained"/> is how a model's training column was.</summary>
-    public static Encoded Read(Column column, ColumnSchema? trained = null) => new DateColumn(column, trained).Encode();
+    public static Encoded Read(Column column, ColumnSchema? trained = null) =>
+        trained is null
+            ? column.Dates ??= new DateColumn(column, null).Encode()
+            : new DateColumn(column, trained).Encode();
 
     /// <summary>Whether cells such as Jan-23 step through the days of a month, and so have no year.</summary>
     public static bool LacksYears(Column column)
@@ -106,7 +109,10 @@ internal sealed partial class DateColumn
                 : day + (time - ((slots ? 0 : Zone(row, date)) / 1440.0));
         }
 
+        // The zone of the latest time comes last.
         int[] zones = slots ? [] : [.. Clocks.Select(clock => clock.Zone).OfType<int>().Distinct()];
+        var latest = zones.Length > 1 ? cells.MaxBy(cell => values[cell.Row]).Date.Clock?.Zone : null;
+        zones = [.. zones.OrderBy(zone => zone == latest)];
         return new(
             new(
                 column.Name,

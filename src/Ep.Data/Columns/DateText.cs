@@ -49,6 +49,11 @@ internal sealed partial record DateText(
 
     public static DateText? Read(string cell)
     {
+        if (Plain(cell) is { } usual)
+        {
+            return usual;
+        }
+
         cell = Spelling.Narrow(cell);
         if (cell.Length is < 3 or > 80 || !cell.AsSpan().ContainsAnyInRange('0', '9'))
         {
@@ -80,6 +85,39 @@ internal sealed partial record DateText(
             {
                 Clock = clock,
             };
+    }
+
+    /// <summary>2024-03-31, alone or with 14:05 or 14:05:09. Long logs are mostly in this form, and it needs no patterns.</summary>
+    private static DateText? Plain(string cell)
+    {
+        const string Form = "0000-00-00 00:00:00";
+        var fits = cell.Length is 10 or 16 or 19;
+        for (var place = 0; fits && place < cell.Length; place++)
+        {
+            fits =
+                Form[place] == '0'
+                    ? char.IsAsciiDigit(cell[place])
+                    : cell[place] == Form[place] || (place == 10 && cell[place] == 'T');
+        }
+
+        int Pair(int place) => place < cell.Length ? (10 * (cell[place] - '0')) + cell[place + 1] - '0' : 0;
+        if (!fits || Pair(11) > 23 || Pair(14) > 59 || Pair(17) > 59)
+        {
+            return null;
+        }
+
+        var days = Days((100 * Pair(0)) + Pair(2), Pair(5), Pair(8));
+        Clock? clock =
+            cell.Length == 10
+                ? null
+                : new(
+                    ((((60 * Pair(11)) + Pair(14)) * 60.0) + Pair(17)) / 86_400,
+                    Pair(11),
+                    cell.Length == 16,
+                    null,
+                    false
+                );
+        return double.IsNaN(days) ? null : new(days, days, days, clock);
     }
 
     private static DateText? Day(string text)

@@ -35,6 +35,12 @@ internal readonly partial record struct NumberText(double WithPoint, double With
             return new(exact, exact);
         }
 
+        // A date is the commonest cell that is no number, and the slowest to rule out.
+        if (cell is [_, _, _, _, (byte)'-', _, _, (byte)'-', ..])
+        {
+            return None;
+        }
+
         if (IsPlain(cell) && double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out var value))
         {
             var digits = cell.TrimStart("+-"u8);

@@ -9,20 +9,32 @@ internal static class FitPage
     private const int MostOutliers = 50;
     private const int MostInputs = 12;
 
-    public static Page Of(FittedModel fit, string title, IEnumerable<string> notices)
+    public static Page Of(FittedModel fit, Forecast? forecast, string title, IEnumerable<string> notices)
     {
         var (page, verdict) = (new Page(title), Verdict.Of(fit));
         page.Add(
             Element("h1", title),
             Box("verdict facts", Element("p", verdict.Headline), new Grid(null, verdict.Points, []).ToHtml())
         );
-        Importance(page, fit);
-        Effects(page, fit);
+        forecast ??= Forecast.Usual(fit);
+        if (forecast is not null)
+        {
+            SeriesSections.Add(page, forecast);
+        }
+
+        if (fit.Series.Count == 0)
+        {
+            Importance(page, fit);
+            Effects(page, fit, forecast is not null);
+        }
+
         Distrusted(page, fit);
         Checks(page, fit);
         page.Section(
             "How it was fitted",
-            "A long length scale means that an input has a weak or nearly straight effect.",
+            !fit.IsSeries
+                ? "A long length scale means that an input has a weak or nearly straight effect."
+                : "Those of the level, the slope and the drift are variances for one step, and a season's change is for one cycle.",
             [
                 Box("facts scroll", Summary.Details(fit).ToHtml()),
                 .. notices.Select(notice => Element("p", notice, "guide")),
@@ -50,7 +62,7 @@ internal static class FitPage
         }
     }
 
-    private static void Effects(Page page, FittedModel fit)
+    private static void Effects(Page page, FittedModel fit, bool hasForecast)
     {
         var features = Feature.Of(fit);
         var main = Array.Find(features, feature => feature.IsTime) ?? (features is [var only] ? only : null);
@@ -58,7 +70,7 @@ internal static class FitPage
         var bands =
             $"The line is the mean, and the darker band holds the true value with 95% probability.{(fit.Outcome == Outcome.Binary || fit.Provenance.Schema.Exposure is not null ? "" : " The lighter one holds 95% of readings.")}";
         string Others(int drawn) => features.Length > drawn ? " The other inputs stay at typical values." : "";
-        if (main is not null)
+        if (main is not null && !hasForecast)
         {
             page.Section(
                 main.IsTime ? "Over time, with a forecast" : $"The effect of {main.Name}",
@@ -104,7 +116,9 @@ internal static class FitPage
         var repeats = fit.RunRows.SelectMany(run => run.Skip(1)).ToHashSet();
         var features = Feature
             .Of(fit)
-            .OrderByDescending(feature => feature.IsTime ? 1 : fit.Importance.GetValueOrDefault(feature.Name))
+            .OrderByDescending(feature =>
+                feature.IsTime || fit.Series.Count > 0 ? 1 : fit.Importance.GetValueOrDefault(feature.Name)
+            )
             .Take(8)
             .ToList();
         string Observed(Outlier row) =>

@@ -19,7 +19,9 @@ let private kinds =
                         (Training.fit (Training.defaults |> choose |> Settings.withThreads threads) model (line x y))
                             .Posterior
 
-                    $"{likelihood}, {solver}", (train, lazy (train 2))
+                    // Traits have no state-space form.
+                    if (likelihood, solver) <> ("traits", "state-space") then
+                        $"{likelihood}, {solver}", (train, lazy (train 2))
         ]
 
 type EveryKind() =

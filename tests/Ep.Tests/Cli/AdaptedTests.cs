@@ -14,7 +14,7 @@ public sealed class AdaptedTests : IDisposable
     [Theory]
     [InlineData("skewed", "y")]
     [InlineData("uneven", "noise whose size varies")]
-    [InlineData("forecast", "a season of 36")]
+    [InlineData("forecast", "a season of a year")]
     [InlineData("rotated", "axes turned")]
     [InlineData("decades", "a warped scale for dose")]
     public void The_summary_names_the_choice_and_its_flags_repeat_it(string name, string words)
@@ -121,7 +121,10 @@ public sealed class AdaptedTests : IDisposable
             ];
         Assert.Equal(Figures(fit), Figures(loaded), (a, b) => Math.Abs(a - b) <= 1e-7 * (1 + Math.Abs(a)));
         Assert.Equal(fit.ToString(), loaded.ToString());
-        Assert.Contains($"length scale of {fit.InputNames[0]}", loaded.Parameters.Keys);
+        Assert.Contains(
+            $"{(name == "forecast" ? "year period" : "length scale")} of {fit.InputNames[0]}",
+            loaded.Parameters.Keys
+        );
         Report.Save(loaded, folder["page.html"]);
         Assert.Contains(
             solver == Solver.Neighbours ? "nearest neighbours" : "Adapted with",

@@ -69,7 +69,7 @@ public class ChartTests
     [InlineData("x,y\n1,2\n", "The effect of x")]
     [InlineData("x,y\n1,2\n2,2\n3,2\n4,2\n", "too few rows")]
     [InlineData("site,y\na,1\nb,2\na,1.5\nb,2.2\n", "The effect of site")]
-    [InlineData("day,x,y\n2024-01-01,1,1\n2024-01-02,1,2\n2024-01-03,1,1.5\n", "start of the forecast")]
+    [InlineData("day,x,y\n2024-01-01,1,1\n2024-01-02,1,2\n2024-01-03,1,1.5\n", "<h2>The next 2 steps</h2>")]
     [InlineData("site,t,x,y\na,10:00,1,1\nb,11:00,2,2\na,12:00,5,1.5\nb,13:00,1e90,1e99\n", "<h2>Map</h2>")]
     [InlineData("x,y\n1,no\n2,no\n3,yes\n4,yes\n", "share that was yes")]
     [InlineData("x,y\n1,<1\n2,2\n3,3\n4,>4\n", "below a limit")]

@@ -14,7 +14,7 @@ let private series (time: int) (data: Data) : int[][] =
             && not (Array.contains time (Details.gaps data.Details row)))
 
     let distinct (column: int) (among: int[]) =
-        (Array.distinctBy (value column) among).Length
+        (Calendar.distinct (Array.map (value column) among)).Length
 
     let isSeries (own: int[]) =
         10 * distinct time own >= 8 * own.Length
@@ -34,7 +34,7 @@ let private series (time: int) (data: Data) : int[][] =
          |> Array.sortBy (fun column -> distinct column rows)
          |> Array.fold split [| rows |])
     |> Array.filter (fun own -> own.Length >= Tuning.LeastSeries && isSeries own)
-    |> Array.map (Array.sortBy (fun row -> value time row, row))
+    |> Array.map (fun own -> Scalars.take (Scalars.order (Array.map (value time) own)) own)
 
 /// Whether another input steps at each end of a stretch, as it seldom does elsewhere.
 let private explained (time: int) (data: Data) (rows: int[]) : int * int -> bool =
@@ -60,7 +60,7 @@ let private explained (time: int) (data: Data) (rows: int[]) : int * int -> bool
                 || place = rows.Length
                 || Array.max sizes[max 0 (place - 2) .. place] > usual))
 
-let private rowsOf (runs: FaultyRun[]) : int[] = runs |> Array.collect _.Rows
+let rowsOf (runs: FaultyRun[]) : int[] = runs |> Array.collect _.Rows
 
 let private inSeries (time: int) (data: Data) (rows: int[]) : FaultyRun[] =
     let frozen =
@@ -71,7 +71,8 @@ let private inSeries (time: int) (data: Data) (rows: int[]) : FaultyRun[] =
                 Shift = None
             })
 
-    let rest = rows |> Array.except (rowsOf frozen)
+    let rest =
+        Array.filter (System.Collections.Generic.HashSet(rowsOf frozen).Contains >> not) rows
 
     let gaps =
         Inputs.column time data.Inputs |> Scalars.take rest |> Scalars.differences
@@ -101,13 +102,48 @@ let find (model: Model) (data: Data) : FaultyRun[] =
         series time data |> Array.collect (inSeries time data) |> Array.sortBy _.Rows[0]
     | _ -> [||]
 
-/// The rows that are in no run.
-let sound (runs: FaultyRun[]) (data: Data) : int[] =
-    Array.init (Data.count data) id |> Array.except (rowsOf runs)
+/// The shifted runs that a fit of the other rows of a series does not explain. One that it expects is no fault. Nor are two
+/// that lie a season apart, or one in a series that wanders so far by itself.
+let confirmed (runs: FaultyRun[]) (data: Data) (posterior: Posterior) : FaultyRun[] =
+    match Parameters.structure posterior.Optimum.Model with
+    | None -> runs
+    | Some own ->
+        let model, clock = posterior.Optimum.Model, Structure.clock own
 
-/// A posterior of the sound rows of `data`, with the others put back under sites that have no effect.
-let restore (runs: FaultyRun[]) (data: Data) (posterior: Posterior) : Posterior =
-    let faulty, engine = rowsOf runs, posterior.Engine
+        let start (run: FaultyRun) =
+            clock data.Inputs.Values[own.Time, run.Rows[0]]
+
+        let recurs (run: FaultyRun) (other: FaultyRun) =
+            defaultArg other.Shift 0.0 * run.Shift.Value > 0.0
+            && (if own.Months > 0.0 then
+                    [ 12.0 / own.Months ]
+                else
+                    [ 1.0 / own.Step; 7.0 / own.Step; Calendar.YearDays / own.Step ])
+               |> List.exists (fun period ->
+                   period > 2.0 * float run.Rows.Length
+                   && abs (abs (start run - start other) - period) <= 1.5)
+
+        let stands (run: FaultyRun) =
+            let rows = Data.take run.Rows data
+            let beliefs = posterior.Optimum.Solution.Predict(posterior.Engine, rows.Inputs)
+
+            let errors =
+                Array.map3
+                    (fun value mean variance -> (value - mean) / sqrt (variance + Parameters.noise model))
+                    (Parts.values model rows)
+                    beliefs.Means
+                    beliefs.Variances
+
+            float (sign run.Shift.Value) * Scalars.median errors > Outliers.Threshold
+
+        runs
+        |> Array.filter (fun run ->
+            run.Shift.IsNone
+            || stands run && not (model.Choices.Dates.IsSome && Array.exists (recurs run) runs))
+
+/// A posterior of the other rows of `data`, with these put back under sites that have no effect.
+let restore (faulty: int[]) (data: Data) (posterior: Posterior) : Posterior =
+    let engine = posterior.Engine
     let extra, sources = Data.take faulty data, Array.zeroCreate (Data.count data)
 
     let add (own: Conditioned) =
@@ -124,7 +160,7 @@ let restore (runs: FaultyRun[]) (data: Data) (posterior: Posterior) : Posterior 
             Cavities = lazy (Moments.append own.Cavities.Value (own.Solution.Predict(engine, extra.Inputs)))
         }
 
-    sound runs data
+    Scalars.others (Data.count data) faulty
     |> Array.iteri (fun k row -> sources[row] <- posterior.Copies |> Option.fold (fun _ copies -> copies[k]) k)
 
     faulty
@@ -132,6 +168,5 @@ let restore (runs: FaultyRun[]) (data: Data) (posterior: Posterior) : Posterior 
 
     { Posterior.Of(engine, Data.append posterior.Data extra, add posterior.Optimum) with
         Copies = Some sources
-        Draws = Array.map add posterior.Draws
-        Runs = runs
+        Draws = Scalars.mapOnce add posterior.Draws
     }

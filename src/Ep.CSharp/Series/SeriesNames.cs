@@ -1,0 +1,25 @@
+using Ep.Display;
+
+namespace Ep;
+
+/// <summary>What the series of a long table are called. <c>by</c> are the inputs that tell them apart.</summary>
+internal static class SeriesNames
+{
+    public static ColumnSchema[] Columns(Schema schema, IEnumerable<int> by) =>
+        [.. by.Select(schema.ColumnOf).Distinct()];
+
+    public static string Of(Schema schema, IEnumerable<int> by, Core.Inputs rows, int row) =>
+        string.Join(
+            ", ",
+            Columns(schema, by).Select(column => Text.Value(column, schema.ValueOf(column, rows, row), 15))
+        );
+
+    /// <summary>The series of a training row.</summary>
+    public static string Of(FittedModel fit, int row) =>
+        Of(
+            fit.Provenance.Schema,
+            fit.Fitted.Choices.By,
+            fit.Posterior.Data.Inputs,
+            fit.Posterior.Copies?.Value[row] ?? row
+        );
+}

@@ -1,0 +1,41 @@
+using Ep.Display;
+
+namespace Ep;
+
+/// <summary>The rows of one series in one period, in order of time, with their first and last time and their sum.</summary>
+internal sealed record Total(int[] Rows, double From, double To, Prediction Sum)
+{
+    public static Total[] OfRows(FittedModel fit, InputRows rows, Period period) =>
+        rows.Count == 0 ? [] : Of(fit, Core.InputsModule.load(rows.Inner), period);
+
+    public static Total[] Of(FittedModel fit, Core.Inputs rows, Period period)
+    {
+        var (posterior, time) = (fit.Posterior, fit.TimeInput);
+        var column = time is { } input ? fit.Provenance.Schema.ColumnOf(input) : null;
+        Core.Check.that(nameof(period), $"{period} is not a period.", Enum.IsDefined(period));
+        Core.Check.that(
+            nameof(period),
+            "Totals by the week or the month need a time input of dates. For one sum of every row, ask for all.",
+            period == Period.All || column?.Kind == ColumnKind.Date
+        );
+        var times = time is { } known ? Core.InputsModule.column(known, rows) : new double[rows.Count];
+        Core.Check.that(nameof(rows), "A total needs the time of every row.", !times.Any(double.IsNaN));
+        DateTime Start(int row) =>
+            period == Period.All || Text.Local(column!, times[row])?.Date is not { } day ? default
+            : period == Period.Week ? day.AddDays(-(((int)day.DayOfWeek + 6) % 7))
+            : day.AddDays(1 - day.Day);
+        int[][] groups =
+        [
+            .. Core
+                .Keys.split(Core.Keys.ofPosterior(posterior), rows)
+                .SelectMany(series => series.OrderBy(row => times[row]).GroupBy(Start))
+                .Select(group => group.ToArray()),
+        ];
+        return
+        [
+            .. groups.Zip(Core.Forecast.totals(groups, rows, posterior), (own, sum) =>
+                new Total(own, times[own[0]], times[own[^1]], new(sum))
+            ),
+        ];
+    }
+}

@@ -1,0 +1,274 @@
+/// The kernel of a series (Harvey 1989): a level that wanders and may jump, a slope that fades, memory, seasons that
+/// change, holidays, and the effects of other inputs.
+module internal Ep.Core.Structural
+
+open System
+open Ep.Core.Numerics
+
+/// Weights that belong together.
+[<NoComparison; NoEquality>]
+type Weights =
+    {
+        /// The component of a forecast that they add to.
+        Component: string
+        Count: int
+        /// The parameters that set their variances or else their rates, each with its factor on every weight.
+        Factors: (Part * bool * float[]) list
+        /// Writes their features for a row and its steps from the first time, from an offset on.
+        Write: (int -> float) -> float -> float[] -> int -> unit
+    }
+
+[<Literal>]
+let Trend = "trend"
+
+let private trend: Weights =
+    {
+        Component = Trend
+        Count = 2
+        Factors = [ Part.Level, true, [| 1.0; 0.0 |]; Part.Drift, false, [| 0.0; 1.0 |] ]
+        Write =
+            fun _ steps target offset ->
+                target[offset] <- 1.0
+                target[offset + 1] <- steps
+    }
+
+/// A cosine and a sine for each harmonic. At two steps to a cycle, the sine is zero at every step.
+let private ofSeason (season: Season) : Weights =
+    let harmonics, period = season.Harmonics, season.Period
+
+    let count =
+        2 * harmonics.Length
+        - (if abs (2.0 * float (Array.last harmonics) - period) < 1e-6 then
+               1
+           else
+               0)
+
+    // What a week adds to its days lies beside each of their harmonics.
+    let within = if season.Name = "week" && period > 10.0 then 7 else 1
+
+    let smooth =
+        Array.init count (fun k -> 0.7 / float (within * pown ((harmonics[k / 2] + within - 1) / within) 2))
+
+    let sharp = Array.create count (1.0 / min 24.0 (0.5 * period))
+
+    {
+        Component = season.Name
+        Count = count
+        Factors =
+            [
+                for isSharp, factors in [ false, smooth; true, sharp ] do
+                    Part.Season(season.Name, isSharp, false), false, factors
+                    Part.Season(season.Name, isSharp, true), true, factors |> Array.map (fun own -> own / period)
+            ]
+        Write =
+            fun _ steps target offset ->
+                let struct (sine, cosine) =
+                    Math.SinCos(Math.Tau * (steps / period - floor (steps / period)))
+
+                let turn = Numerics.Complex(cosine, sine)
+                let mutable wave = turn
+                let mutable reached = 1
+
+                for k in 0 .. harmonics.Length - 1 do
+                    while reached < harmonics[k] do
+                        wave <- wave * turn
+                        reached <- reached + 1
+
+                    target[offset + 2 * k] <- wave.Real
+
+                    if 2 * k + 1 < count then
+                        target[offset + 2 * k + 1] <- wave.Imaginary
+    }
+
+[<Literal>]
+let private Others = "inputs"
+
+/// An offset for each value, and one for any that training did not see.
+let private ofCategory (columns: int[]) : Weights =
+    {
+        Component = Others
+        Count = columns.Length + 1
+        Factors = [ Part.Effect columns[0], false, Array.create (columns.Length + 1) 1.0 ]
+        Write =
+            fun row _ target offset ->
+                columns |> Array.iteri (fun k column -> target[offset + k] <- row column)
+                target[offset + columns.Length] <- 1.0 - Array.sumBy row columns
+    }
+
+/// A straight line that levels off at one more span. Within the span, a parabola and cosines bend it as a spline would.
+let private ofNumber (effect: Effect) : Weights =
+    let column, centre =
+        effect.Columns[0], (effect.Centre - effect.Lowest) / effect.Range
+
+    let wave (k: int) (place: float) =
+        if k = 1 then
+            8.0 * place * (1.0 - place)
+        else
+            cos (Math.PI * float (k - 1) * place)
+
+    {
+        Component = Others
+        Count = 1 + effect.Waves
+        Factors =
+            [
+                Part.Effect column, false, [| 1.0 |]
+                if effect.Waves > 0 then
+                    Part.Curve column,
+                    false,
+                    Array.init (1 + effect.Waves) (fun k -> if k = 0 then 0.0 else float k ** -4.0)
+            ]
+        Write =
+            fun row _ target offset ->
+                let place = (row column - effect.Lowest) / effect.Range
+                let inside = Scalars.clamp 0.0 1.0 place
+                target[offset] <- 2.0 * (inside - centre + (place - inside) / (1.0 + abs (place - inside)))
+
+                for k in 1 .. effect.Waves do
+                    target[offset + k] <- wave k inside - wave k centre
+    }
+
+/// The holidays in a row's step, in the next and in the one before, and then those of each name in its step.
+let private ofHolidays (structure: Structure) (holidays: Holidays) : Weights =
+    let length, count = max 1 (int (round structure.Step)), 3 + holidays.Names.Length
+
+    let before (day: int) =
+        match Array.BinarySearch(holidays.Days, day) with
+        | place when place < 0 -> ~~~place
+        | place -> place
+
+    {
+        Component = "holidays"
+        Count = count
+        Factors =
+            [
+                Part.Holidays false, false, [| 1.0 |]
+                Part.Holidays true, false, Array.init count (fun k -> if k = 0 then 0.0 else 1.0)
+            ]
+        Write =
+            fun row _ target offset ->
+                let date =
+                    Calendar.date (
+                        row structure.Time
+                        + structure.Zone
+                        + (if length > 1 || structure.Step > 0.9 then 0.05 else 1e-9)
+                    )
+
+                let isMonthly = structure.Months >= 1.0
+                let start = int (Calendar.days date) - (if isMonthly then date.Day - 1 else 0)
+
+                let next =
+                    start
+                    + (if structure.Months = 1.0 then
+                           Calendar.monthDays date
+                       else
+                           length)
+
+                let first, last = before start, before next
+                Array.Clear(target, offset, count)
+                target[offset] <- float (last - first)
+
+                if not isMonthly then
+                    target[offset + 1] <- float (before (next + length) - last)
+                    target[offset + 2] <- float (first - before (start - length))
+
+                for k in first .. last - 1 do
+                    target[offset + 3 + holidays.Kinds[k]] <- 1.0
+    }
+
+/// All the weights, in the order of the state.
+let weights (structure: Structure) : Weights[] =
+    [|
+        trend
+        yield! Array.map ofSeason structure.Seasons
+        for holidays in Option.toList structure.Holidays do
+            ofHolidays structure holidays
+        for effect in structure.Effects do
+            if effect.IsCategory then
+                ofCategory effect.Columns
+            else
+                ofNumber effect
+    |]
+
+/// The variance of the jumps up to a time on the clock. After the last row, more may come as they have. One jump says
+/// little of that, so the rate is shrunk. A rare, huge one lies beyond any usual interval, so its size is capped.
+let private jumped (structure: Structure) (clock: float -> float) : float -> float =
+    let jumps, last = structure.Jumps, clock structure.Last
+
+    let times, sums =
+        jumps |> Array.map (_.Onset >> clock), jumps |> Array.scan (fun sum jump -> sum + jump.Variance) 0.0
+
+    let rate =
+        (jumps
+         |> Array.sumBy (fun jump -> min jump.Variance (Scalars.square (Tuning.JumpSteps * structure.Scale))))
+        / max 1.0 (last - clock structure.First)
+        * float jumps.Length
+        / (float jumps.Length + Tuning.JumpsDoubted)
+
+    fun time ->
+        let place = Array.BinarySearch(times, time)
+        sums[(if place < 0 then ~~~place else place + 1)] + rate * max 0.0 (time - last)
+
+/// The walks begin one span before the first row, so that earlier times grow less certain too.
+let compile (term: Term) (leaf: Leaf) : Markov =
+    let structure =
+        term.Kinds.Series
+        |> Option.defaultWith (fun () ->
+            Check.fail "kernel" "The series kernel takes its form from data. Train it first.")
+
+    let parts, all, steps =
+        Structure.parts structure, weights structure, Structure.clock structure
+
+    let starts, lead =
+        all |> Array.scan (fun start own -> start + own.Count) 0, max 10.0 (steps structure.Last)
+
+    let clock (time: float) =
+        Scalars.clamp 0.0 1e30 (steps time + lead)
+
+    let value (index: int) =
+        Parameter.valueOr 1.0 term.Adaptive[index]
+
+    let shares =
+        [|
+            {
+                Slot = leaf.Offset
+                First = 0
+                IsRate = false
+                Amounts = [| leaf.Amplitude |]
+            }
+            for k in 0 .. all.Length - 1 do
+                for part, isRate, factors in all[k].Factors do
+                    let index = parts |> Array.findIndex (fun other -> other.Equals part)
+
+                    {
+                        Slot = leaf.Offset + 1 + index
+                        First = starts[k]
+                        IsRate = isRate
+                        Amounts = factors |> Array.map ((*) (value index))
+                    }
+        |]
+
+    {
+        Column = structure.Time
+        Clock = clock
+        Origin = 0.0
+        Blocks =
+            Structure.carriers
+            |> Array.mapi (fun k part ->
+                {
+                    Order = if part.IsSlope then 0 else 1
+                    Variance = value (2 * k)
+                    Length = value (2 * k + 1) / structure.Step
+                    Slot = leaf.Offset + 1 + 2 * k
+                })
+        Shares = shares
+        Fixed = Markov.total (Array.last starts) false shares
+        Rates = Markov.total (Array.last starts) true shares
+        Features =
+            fun row target offset ->
+                let own = Scalars.clamp -1e30 1e30 (steps (row structure.Time))
+
+                for k in 0 .. all.Length - 1 do
+                    all[k].Write row own target (offset + starts[k])
+        Jumped = jumped structure clock
+        Identity = structure
+    }

@@ -1,0 +1,209 @@
+namespace Ep.Core
+
+open System.Globalization
+open Ep.Core.Numerics
+
+/// The rows of a forecast.
+[<NoComparison; NoEquality>]
+type internal Future =
+    {
+        Rows: Inputs
+        Time: int
+        /// The inputs that tell its series apart.
+        By: int list
+        /// The other inputs that follow the time, and those that stay at their latest values.
+        Following: int[]
+        Held: int[]
+    }
+
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal Future =
+    let private part (measure: System.DateTime -> int) (time: float) : float =
+        float (measure (Calendar.date (time + 1e-7)))
+
+    let private minute (time: float) : float =
+        floor (1440.0 * (time + 1e-7 - floor (time + 1e-7)))
+
+    /// What an input may simply be, up to a constant.
+    let private formulas: (float -> float) list =
+        [
+            part _.Year
+            part _.Month
+            part (fun date -> (date.Month + 2) / 3)
+            part _.Day
+            part _.DayOfYear
+            part ISOWeek.GetWeekOfYear
+            fun time -> floor (minute time / 60.0)
+            fun time -> floor (Calendar.months (time + 1e-7))
+        ]
+
+    /// What an input may be a table of, each with the days after which it comes round.
+    let private cycles: ((float -> float) * float) list =
+        [
+            minute, 1.0
+            part (fun date -> int date.DayOfWeek), 7.0
+            (fun time -> minute time + 1440.0 * part (fun date -> int date.DayOfWeek) time), 7.0
+            part _.Month, 365.0
+            part _.Day, 31.0
+            part (fun date -> 32 * date.Month + date.Day), 365.0
+        ]
+
+    /// The values of some inputs at any local time, if the known ones follow from it. They are in order of time.
+    let private rule (isDated: bool, isNumber: bool) (times: float[]) (values: float[][]) : (float -> float[]) option =
+        let last, latest, span =
+            Array.last times, Array.last values, Array.last times - times[0]
+
+        let holds (guess: float -> float[]) =
+            Array.forall2
+                (fun time own ->
+                    Array.forall2
+                        (fun a b -> abs (a - b) <= 1e-6 * (abs (latest[0] - values.[0].[0]) + 1e-3 * abs b))
+                        (guess time)
+                        own)
+                times
+                values
+
+        let guesses =
+            seq {
+                if isNumber then
+                    for formula in (if isDated then formulas else []) do
+                        fun time -> [| latest[0] + formula time - formula last |]
+
+                    fun time -> [| latest[0] + (latest[0] - values.[0].[0]) * (time - last) / span |]
+
+                for key, length in cycles do
+                    if isDated && span >= 1.5 * length then
+                        let known = readOnlyDict (Array.zip (Array.map key times) values)
+
+                        if 3 * known.Count <= 2 * times.Length then
+                            fun time ->
+                                if known.ContainsKey(key time) then
+                                    known[key time]
+                                else
+                                    latest
+            }
+
+        if times.Length < 6 || values |> Array.forall ((=) latest) then
+            None
+        else
+            Seq.tryFind holds guesses
+
+    /// The next `count` times of each series, with the other inputs as they can be foreseen.
+    let create (count: int) (posterior: Posterior) : Future =
+        Check.that
+            "ahead"
+            $"A forecast must be from 1 to 10 million steps ahead, but is {count}."
+            (count >= 1 && count <= 10_000_000)
+
+        let choices, data, width =
+            posterior.Optimum.Model.Choices, posterior.Data, posterior.Width
+
+        let time =
+            match choices.Time with
+            | Some column -> column
+            | None when width = 1 && choices.Groups.IsEmpty -> 0
+            | None ->
+                Check.fail "ahead" "A forecast needs a time input. Fit the model with a date column, or with --time."
+
+        let by = Keys.ofPosterior posterior
+
+        let isKnown (columns: int[]) (row: int) =
+            not (Array.contains columns[0] (Details.gaps data.Details row))
+
+        let timeOf (row: int) = data.Inputs.Values[time, row]
+        let timesOf = Array.map timeOf >> Calendar.distinct
+
+        let series =
+            Keys.split by data.Inputs
+            |> Array.map (Array.filter (isKnown [| time |]))
+            |> Array.filter (Array.isEmpty >> not)
+
+        let longest, zone =
+            lazy (timesOf (Array.maxBy Array.length series)), defaultArg choices.Dates 0.0
+
+        (series.Length > 0 && longest.Value.Length > 1)
+        |> Check.that "ahead" $"A forecast needs two or more values of '{data.Names[time]}' to take its step from."
+
+        Check.that
+            "ahead"
+            "The forecast has more than 10 million rows."
+            (int64 series.Length * int64 count <= 10_000_000L)
+
+        let categories = List.map snd choices.Categories
+
+        let others =
+            categories
+            @ [
+                for column in Array.except (Array.concat categories) [| 0 .. width - 1 |] -> [| column |]
+            ]
+            |> List.filter (fun columns -> columns[0] <> time)
+
+        let next (rows: int[]) =
+            let own, sorted =
+                timesOf rows,
+                (if others.IsEmpty then
+                     [||]
+                 else
+                     Scalars.take (Scalars.order (Array.map timeOf rows)) rows)
+
+            let times =
+                Horizon.after
+                    choices.Dates
+                    (if own.Length < 10 && series.Length > 1 then
+                         longest.Value
+                     else
+                         own)
+                    (Array.last own)
+                    count
+
+            let cells = Array.init width (fun column -> if column = time then times else [||])
+
+            cells,
+            [
+                for columns in others do
+                    let known =
+                        match Array.filter (isKnown columns) sorted with
+                        | [||] -> sorted
+                        | found -> found[max 0 (found.Length - 20_000) ..]
+
+                    let values =
+                        known
+                        |> Array.map (fun row -> columns |> Array.map (fun column -> data.Inputs.Values[column, row]))
+
+                    let isNumber =
+                        not (List.contains columns categories || List.contains columns[0] choices.Hidden)
+
+                    let found =
+                        rule (choices.Dates.IsSome, isNumber) (known |> Array.map (fun row -> timeOf row + zone)) values
+
+                    let later =
+                        times
+                        |> Array.map (fun at ->
+                            found |> Option.fold (fun _ guess -> guess (at + zone)) (Array.last values))
+
+                    columns
+                    |> Array.iteri (fun k column -> cells[column] <- Array.map (Array.item k) later)
+
+                    if not (List.contains columns[0] by) then
+                        columns[0], found.IsSome
+            ]
+
+        let cells, kinds = Array.map next series |> Array.unzip
+
+        let those (follows: bool) =
+            kinds
+            |> Seq.concat
+            |> Seq.filter (snd >> (=) follows)
+            |> Seq.map fst
+            |> Seq.distinct
+            |> Seq.sort
+            |> Array.ofSeq
+
+        {
+            Rows =
+                Inputs.init (series.Length * count) width (fun row column -> cells.[row / count].[column].[row % count])
+            Time = time
+            By = by
+            Following = those true |> Array.except (those false)
+            Held = those false
+        }

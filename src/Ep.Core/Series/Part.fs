@@ -1,0 +1,21 @@
+namespace Ep.Core
+
+/// A parameter of the kernel of a series. All but the lengths are variances, in squared units of the target.
+[<RequireQualifiedAccess>]
+type internal Part =
+    /// Of one step of a random walk.
+    | Level
+    /// Of the rise in one step: a part that goes on for ever, and a part that fades.
+    | Drift
+    | Slope
+    /// Of departures that fade.
+    | Memory of isLong: bool
+    /// The time over which a part fades.
+    | Length of Part
+    /// Of a season's pattern, or of its change in one cycle.
+    | Season of name: string * isSharp: bool * isChanging: bool
+    /// Of an input's straight effect, and of its bends.
+    | Effect of column: int
+    | Curve of column: int
+    /// Of what all holidays share, or of what each has of its own.
+    | Holidays of isOwn: bool

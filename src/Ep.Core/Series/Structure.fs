@@ -1,0 +1,149 @@
+namespace Ep.Core
+
+open Ep.Core.Numerics
+
+/// A pattern that repeats.
+[<NoComparison>]
+type internal Season =
+    {
+        /// The calendar's name for it, or else "season" and a number from the second on.
+        Name: string
+        /// In steps.
+        Period: float
+        Harmonics: int[]
+    }
+
+/// An input other than time, which adds its effect.
+[<NoComparison>]
+type internal Effect =
+    {
+        /// One column of numbers, or one of 0 and 1 for each value of a category.
+        Columns: int[]
+        IsCategory: bool
+        /// A number has no effect at its centre. Beyond its span, the effect levels off.
+        Centre: float
+        Lowest: float
+        Range: float
+        /// The waves that may bend it.
+        Waves: int
+    }
+
+/// A jump of the level, just before a time.
+[<NoComparison>]
+type internal Jump = { Onset: float; Variance: float }
+
+/// Public holidays: days since 1970 in order, and which of the names each has.
+[<NoComparison>]
+type internal Holidays =
+    {
+        Country: string
+        Names: string[]
+        Days: int[]
+        Kinds: int[]
+    }
+
+/// What the kernel of a series is made of, apart from its parameters.
+[<NoComparison>]
+type internal Structure =
+    {
+        Time: int
+        /// The first and the last training time, and the usual step.
+        First: float
+        Last: float
+        Step: float
+        /// The months in a step, or zero if the steps are not by the month.
+        Months: float
+        /// What turns a time into local time.
+        Zone: float
+        /// The size of a typical step, and of the slow changes over the whole series. Priors are measured against these.
+        Scale: float
+        Reach: float
+        Seasons: Season[]
+        Effects: Effect[]
+        Holidays: Holidays option
+        Jumps: Jump[]
+        /// Periods in steps, each with the places in it at which the target is always zero.
+        Closed: (int * int[])[]
+    }
+
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal Structure =
+    /// The steps from the first training time to any other.
+    let clock (structure: Structure) : float -> float =
+        if structure.Months > 0.0 then
+            let first = Calendar.months (structure.First + structure.Zone)
+            fun time -> (Calendar.months (time + structure.Zone) - first) / structure.Months
+        else
+            fun time -> (time - structure.First) / structure.Step
+
+    let phase (period: int) (steps: float) : int =
+        int (round steps - float period * floor (round steps / float period))
+
+    let isClosed (structure: Structure) : float -> bool =
+        let steps = clock structure
+
+        fun time ->
+            structure.Closed
+            |> Array.exists (fun (period, phases) -> System.Array.BinarySearch(phases, phase period (steps time)) >= 0)
+
+    /// The parts that carry the series from one step to the next. Each has a variance and a length.
+    let carriers: Part[] = [| Part.Slope; Part.Memory false; Part.Memory true |]
+
+    /// Its parameters, in order.
+    let parts (structure: Structure) : Part[] =
+        [|
+            for part in carriers do
+                part
+                Part.Length part
+            Part.Level
+            Part.Drift
+            for season in structure.Seasons do
+                for isChanging in [ false; true ] do
+                    Part.Season(season.Name, false, isChanging)
+                    Part.Season(season.Name, true, isChanging)
+            for effect in structure.Effects do
+                Part.Effect effect.Columns[0]
+
+                if effect.Waves > 0 then
+                    Part.Curve effect.Columns[0]
+            if structure.Holidays.IsSome then
+                Part.Holidays false
+                Part.Holidays true
+        |]
+
+    /// The value that is expected of a parameter.
+    let expected (structure: Structure) (part: Part) : float =
+        let steps = max 1.0 (clock structure structure.Last)
+
+        match part with
+        | Part.Length own -> structure.Step * Tuning.partSteps own
+        | _ ->
+            min
+                (Scalars.square structure.Scale * exp (Tuning.partSize part))
+                (Scalars.square structure.Reach * Tuning.mostShare steps part)
+
+    let nameOf (names: int -> string) (part: Part) : string =
+        match part with
+        | Part.Length Part.Slope -> "slope length"
+        | Part.Length own ->
+            if own = Part.Memory true then
+                "long memory length"
+            else
+                "short memory length"
+        | Part.Level -> "level variance"
+        | Part.Drift -> "drift variance"
+        | Part.Slope -> "slope variance"
+        | Part.Memory isLong ->
+            if isLong then
+                "long memory variance"
+            else
+                "short memory variance"
+        | Part.Season(name, isSharp, isChanging) ->
+            $"""{name} {if isSharp then "sharp" else "smooth"} {if isChanging then "change" else "variance"}"""
+        | Part.Effect column -> $"effect variance of {names column}"
+        | Part.Curve column -> $"curve variance of {names column}"
+        | Part.Holidays isOwn ->
+            if isOwn then
+                "variance of each holiday"
+            else
+                "variance of all holidays"

@@ -1,0 +1,171 @@
+namespace Ep.Core
+
+open Ep.Core.Numerics
+
+/// The result of training.
+[<NoComparison; NoEquality>]
+type Trained =
+    internal
+        {
+            Fitted: Posterior
+            Finished: bool
+            Curve: float list
+            /// Each warning, with the first row of each series that it is about, if there are several.
+            Notes: (string * int[]) list
+            /// About how many parameters the rows have decided.
+            Decided: float
+        }
+
+    /// The trained model, conditioned on the data.
+    member this.Posterior: Posterior = this.Fitted
+
+    /// Whether the optimiser and the inference stopped because they had converged.
+    member this.Converged: bool = this.Finished
+
+    /// The objective at each step of the winning run: the log marginal likelihood, with any priors and penalty.
+    member this.History: float list = this.Curve
+
+    /// `name` gives the series of a row.
+    member internal this.Sentences(name: int -> string) : string list =
+        [
+            for sentence, rows in this.Notes do
+                let more =
+                    if rows.Length > 5 then
+                        $" and {rows.Length - 5} more"
+                    else
+                        ""
+
+                if rows.Length = 0 then
+                    sentence
+                else
+                    $"""In the series {String.concat "; " (Array.map name (Array.truncate 5 rows))}{more}: {sentence}"""
+        ]
+
+    /// Sentences about parameters at their bounds, jitter and awkward data.
+    member this.Warnings: string list = this.Sentences(fun row -> $"of row {row}")
+
+/// The stages that train one model on one set of rows.
+module internal Pipeline =
+    let private ofTable
+        (first: Plan)
+        (allowForGaps: Fit -> Prepared)
+        : Prepared * Fit * (Conditioned * bool) * Conditioned[] =
+        let explored = Select.explore (Plan.stage 0.0 0.25 first) first.Asked
+        let selected = Select.parts (Plan.stage 0.25 0.5 first) explored
+        let rows = allowForGaps selected
+        let plan = Plan.withRows rows.Distinct first
+
+        let fit =
+            Optimise.finish (Plan.stage 0.5 0.65 plan) selected
+            |> Select.lateNoise (Plan.stage 0.65 0.7 plan)
+            |> Average.widened plan
+
+        rows,
+        fit,
+        Condition.best (Plan.stage 0.7 0.85 (Plan.withRows rows.Used plan)) (Prepare.withCopies rows fit),
+        [||]
+
+    /// A series is conditioned on its distinct rows: one that is given twice is not measured twice.
+    let private ofSeries
+        (first: Plan)
+        (allowForGaps: Fit -> Prepared)
+        : Prepared * Fit * (Conditioned * bool) * Conditioned[] =
+        let trained, stage = Along.train (Plan.stage 0.0 0.6 first) first.Asked
+        let rows = allowForGaps trained
+
+        let fit, optimum, draws =
+            Along.condition (Plan.stage 0.6 0.85 (Plan.withRows rows.Distinct first)) stage trained
+
+        { rows with Used = rows.Distinct }, fit, optimum, draws
+
+    /// Trains on rows that have no gaps left and none to be set aside.
+    let private run (settings: Settings) (imputer: Lazy<Imputer>) (model: Model) (data: Data) : Fit * Posterior =
+        let prepared = Duplicates.prepare model data
+        let first = Plan.create settings model prepared.Distinct
+
+        let rows, fit, (optimum, settled), draws =
+            (if Terms.isSeries model.Prior.Kernel then
+                 ofSeries
+             else
+                 ofTable)
+                first
+                (fun fit -> Prepare.allowForGaps settings imputer fit prepared)
+
+        { fit with
+            Settled = fit.Settled && settled
+        },
+        { Posterior.Of(settings.Engine, rows.Used, optimum) with
+            Draws =
+                if draws.Length > 0 then
+                    draws
+                else
+                    Average.draws (Plan.stage 0.85 1.0 (Plan.withRows rows.Distinct first)) fit (rows.Used, optimum)
+            Copies =
+                if Data.count rows.Used < Data.count data then
+                    Some rows.Sources
+                else
+                    None
+        }
+
+    let fit (settings: Settings) (given: Model) (data: Data) : Trained =
+        let model = Prepare.model data given
+        let placed = Parts.placedData model data
+        let imputer = lazy (Imputer.learn model.Choices.Groups placed.Names placed.Inputs)
+        let filled = Gaps.fillData imputer placed
+
+        let expanded =
+            Initial.expand filled model
+            |> if Terms.isSeries model.Prior.Kernel then
+                   Outline.model filled
+               else
+                   id
+
+        Check.that
+            "limits"
+            "Every target is a limit. At least one must be a reading."
+            (not (Data.hasLimits data) || Array.contains Limit.None data.Details.Limits)
+
+        let closed =
+            Parts.closed expanded filled.Inputs
+            |> Option.fold (fun _ all -> Scalars.where all.Length (Array.get all)) [||]
+
+        let without (rows: int[]) =
+            if rows.Length = 0 then
+                filled
+            else
+                Data.take (Scalars.others (Data.count filled) rows) filled
+
+        let attempt (runs: FaultyRun[]) =
+            let aside = Array.append closed (Runs.rowsOf runs)
+            let sound = without aside
+            runs, aside, sound, run settings imputer expanded sound
+
+        let runs, aside, sound, (fit, posterior) =
+            match
+                attempt (
+                    if closed.Length > 0 then
+                        [||]
+                    else
+                        Runs.find expanded filled
+                )
+            with
+            | found, _, _, (_, first) as result ->
+                let kept = Runs.confirmed found filled first
+                if kept.Length = found.Length then result else attempt kept
+
+        {
+            Fitted =
+                if aside.Length = 0 then
+                    posterior
+                else
+                    { Runs.restore aside filled posterior with
+                        Runs = runs
+                    }
+            Finished = fit.Settled
+            Curve = fit.Trace |> List.rev |> List.map (~-)
+            Notes =
+                [
+                    for sentence in Warnings.about settings sound fit posterior -> sentence, [||]
+                ]
+            Decided = Layout.decided fit.Layout fit.Position
+        }

@@ -1,0 +1,243 @@
+/// The stages of training for the kernel of a series.
+module internal Ep.Core.Along
+
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
+open Ep.Core.Numerics
+
+/// The transform that only keeps predictions from going below zero, if the target reaches zero and goes no lower.
+let private withFloor (plan: Plan) (model: Model) : Model =
+    let targets = plan.Rows.Targets
+
+    if
+        model.Transform.IsNone
+        && plan.Asked.Choices.Transform = Transform.auto
+        && Parts.isMeasured model plan.Rows
+        && Array.min targets = 0.0
+        && Array.max targets > 0.0
+    then
+        { model with
+            Transform = Some(Initial.transform (Parameter.fixedAt 1.0) plan.Rows model)
+        }
+    else
+        model
+
+/// Among mostly zeros, a fat tail would take every other reading for an outlier. So the noise is Gaussian, which keeps the
+/// mean, out to about twenty standard deviations. A series of any other kind may get a power.
+let private suited (plan: Plan) (model: Model) : Model =
+    let zeros =
+        plan.Rows.Targets
+        |> Array.averageBy (fun target -> if target = 0.0 then 1.0 else 0.0)
+
+    if
+        zeros >= Tuning.ManyZeros
+        && model.Likelihood.IsLearnt
+        && Parts.isMeasured model plan.Rows
+    then
+        let powers =
+            Array.append [| 0.0 |] (Array.init 12 (fun k -> ceil (5.0 * 1.5 ** float k)))
+
+        let weights =
+            powers
+            |> Array.map (fun power -> if power = 0.0 then 0.0 else -200.0 - 2.0 * power)
+
+        model
+        |> Model.withIndependentNoise (Mixing.ofLogWeights (powers |> Array.map (fun power -> 0.25 ** power)) weights)
+        |> withFloor plan
+    else
+        Prepare.withPower plan (fun _ -> true) model
+
+/// A peak that comes again a season later, or came a season before, is not wild.
+let private unlessRecurring (structure: Structure) (data: Data) (wild: bool[]) : bool[] =
+    let clock, rows =
+        Structure.clock structure, Scalars.where wild.Length (Array.get wild)
+
+    let stepOf (row: int) =
+        clock data.Inputs.Values[structure.Time, row]
+
+    let steps, span = set (rows |> Array.map (stepOf >> round)), clock structure.Last
+
+    let recurs (row: int) (season: Season) =
+        let others =
+            [ -2.0; -1.0; 1.0; 2.0 ]
+            |> List.map (fun cycles -> round (stepOf row + cycles * season.Period))
+            |> List.filter (fun step -> step >= 0.0 && step <= span)
+
+        not others.IsEmpty && List.forall steps.Contains others
+
+    wild
+    |> Array.mapi (fun row isWild -> isWild && not (Array.exists (recurs row) structure.Seasons))
+
+/// All rows if they are few. Otherwise the newest, which show the short changes, and a scatter of the rest for the long.
+let private sample (plan: Plan) (structure: Structure) (order: int[]) : int[] =
+    let size =
+        Tuning.seriesRows (7 + (Structural.weights structure |> Array.sumBy _.Count))
+
+    let older = order.Length - 2 * size / 3
+
+    if order.Length <= size then
+        order
+    else
+        Array.append (Scalars.take (Scalars.subsample plan.Settings.Seed (size / 3) older) order) order[older..]
+
+/// `seen` is how the stage sees a fit. What it changes is put back afterwards.
+let private stage (plan: Plan) (rows: int[]) (seen: Fit -> Fit) : Seasons.Stage =
+    let data = Data.take rows plan.Rows
+
+    {
+        Plan = plan
+        Rows = rows
+        Train = seen >> Optimise.onRows plan rows
+        Loss =
+            seen
+            >> fun fit ->
+                Objective.loss
+                    (Objective.ofLayout plan.Settings.Engine fit.Layout data)
+                    (Fit.among rows fit)
+                    fit.Position
+        Glance =
+            seen
+            >> fun fit ->
+                let own = (snd (Fit.solve plan.Settings.Engine plan.Rows rows fit)).Evidence
+
+                0.5 * (own.Mahalanobis + own.LogDeterminant)
+                - fst (Layout.prior fit.Layout fit.Position)
+    }
+
+let private gaussian (fit: Fit) : Fit =
+    { fit with
+        Likelihood = GaussianNoise
+        Fit.Layout.Start.Likelihood = GaussianNoise
+    }
+
+/// The trained fit, its last stage, and the wild rows. Every other row is trusted at first, so that a sharp season can
+/// claim the peaks that recur before the noise's tail does.
+let train (plan: Plan) (given: Model) : Fit * (Seasons.Stage * bool[]) =
+    let data, model = plan.Rows, suited plan given
+
+    let structure, isMeasured =
+        (Parameters.structure model).Value, Parts.isMeasured model data
+
+    let wild, order =
+        unlessRecurring structure data (Prepare.wild data model),
+        Scalars.order (Inputs.column structure.Time data.Inputs)
+
+    let sound = Array.filter (Array.get wild >> not)
+
+    let values =
+        Parts.values model data
+        |> Scalars.take (
+            match sound order with
+            | [||] -> order
+            | rows -> rows
+        )
+
+    let first =
+        Prepare.first plan wild (Outline.withStructure (Outline.scaled values) model)
+
+    let rows = sample plan structure order
+    let robust = stage (Plan.stage 0.5 1.0 plan) rows id
+
+    if isMeasured then
+        Fit.store
+            (sound order)
+            { Moments.zero values.Length with
+                Variances = Array.create values.Length 1.0
+            }
+            first.Sites
+
+    let select (own: Seasons.Stage) =
+        own.Train >> Seasons.prune own >> Seasons.search own 2 >> Seasons.trim own
+
+    let distrusts (fit: Fit) =
+        50 * (rows |> Array.filter (fun row -> fit.Sites.Variances[row] > 16.0)).Length > rows.Length
+
+    // Without a large error, the noise's tail would change no parameter.
+    let hasTail (fit: Fit) =
+        let _, solution = Fit.solve plan.Settings.Engine data rows fit
+
+        let cavities, sites =
+            solution.Cavities plan.Settings.Engine, solution.Regression.Sites
+
+        not fit.Likelihood.IsLearnt
+        || Array.contains true wild
+        || Seq.exists
+            (fun k ->
+                Scalars.square (sites.Means[k] - cavities.Means[k]) >
+                    Tuning.LargeError * (sites.Variances[k] + cavities.Variances[k]))
+            (seq { 0 .. rows.Length - 1 })
+
+    if Optimise.isIdle plan first then
+        first
+    elif isMeasured && not first.Likelihood.IsConjugate then
+        { Fit.changed id (select (stage (Plan.stage 0.0 0.5 plan) (sound rows) gaussian) first) with
+            Likelihood = first.Likelihood
+        }
+        |> fun fit ->
+            if hasTail fit then
+                robust.Train fit
+            else
+                { fit with
+                    Likelihood = model.Likelihood
+                }
+        |> fun fit -> if distrusts fit then Seasons.search robust 1 fit else fit
+    else
+        select robust first
+    |> Select.withSmoothness plan,
+    (robust, wild)
+
+/// The fit with the sites and the noise that conditioning has settled.
+let private settledAs (data: Data) (conditioned: Conditioned) (fit: Fit) : Fit =
+    let likelihood = conditioned.Model.Likelihood
+
+    { fit with
+        Likelihood = likelihood
+        Sites = Parts.relative likelihood (Parts.readings conditioned.Model data) (Conditioned.sites conditioned)
+    }
+
+/// The posterior with the jumps of its level, and the draws that share out a doubtful one.
+let condition
+    (plan: Plan)
+    (stage: Seasons.Stage, wild: bool[])
+    (first: Fit)
+    : Fit * (Conditioned * bool) * Conditioned[] =
+    let finish = Select.fixPower >> Fit.changed (withFloor plan) >> Average.widened plan
+    let draws = fst Tuning.doubtfulJump
+
+    let rec go (rounds: int) (trained: Fit) =
+        let fit = finish trained
+        let optimum, isSettled = Condition.best plan fit
+        let settled = settledAs plan.Rows optimum fit
+
+        let found, idle =
+            if
+                rounds = 0
+                || fit.Trace.IsEmpty
+                || fit.Likelihood.IsConjugate
+                || not plan.Asked.Choices.Runs
+            then
+                [||], [||]
+            else
+                Jumps.find plan wild settled optimum, Jumps.idle plan settled optimum
+
+        let share (own: Jumps.Found) = 1.0 / (1.0 + exp -own.Odds)
+
+        let isSure (own: Jumps.Found) =
+            share own > (if own.IsRecent then 1.0 - 0.5 / float draws else 0.5)
+
+        match
+            Array.filter isSure found, idle, found |> Array.tryFind (fun own -> own.IsRecent && share own > 0.025)
+        with
+        | [||], [||], Some recent when plan.Asked.Choices.Averaging.Count.IsNone ->
+            let jumped, count =
+                fst (Condition.best plan (Jumps.change [| recent |] [||] settled)),
+                max 1 (int (round (float draws * share recent)))
+
+            fit,
+            ((if 2 * count > draws then jumped else optimum), isSettled),
+            Array.init draws (fun k -> if k < count then jumped else optimum)
+        | [||], [||], _ -> fit, (optimum, isSettled), [||]
+        | sure, _, _ -> go (rounds - 1) (stage.Train(Jumps.change sure idle { trained with Sites = settled.Sites }))
+
+    go 4 first

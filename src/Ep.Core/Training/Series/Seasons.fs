@@ -1,0 +1,171 @@
+/// Which seasons a series has: those of the calendar that earn their place, and others that its errors show.
+module internal Ep.Core.Seasons
+
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
+open Ep.Core.Numerics
+
+/// A stage of training on some rows, which are in order of time.
+[<NoComparison; NoEquality>]
+type Stage =
+    {
+        Plan: Plan
+        Rows: int[]
+        Train: Fit -> Fit
+        Loss: Fit -> float
+        /// The loss with the sites held, up to a constant. It takes one pass forwards.
+        Glance: Fit -> float
+    }
+
+let structure (fit: Fit) : Structure =
+    (Parameters.structure fit.Layout.Start).Value
+
+let private withSeasons (seasons: Season[]) : Fit -> Fit =
+    Fit.changed (Outline.withStructure (fun own -> { own with Seasons = seasons }))
+
+/// Takes out each season that the fit is as good without. Only a near miss is trained again.
+let prune (stage: Stage) (first: Fit) : Fit =
+    let without (season: Season) (fit: Fit) =
+        let trial = withSeasons (Array.except [ season ] (structure fit).Seasons) fit
+
+        if stage.Glance trial < stage.Glance fit + 8.0 then
+            List.minBy stage.Loss [ fit; stage.Train trial ]
+        else
+            fit
+
+    Array.foldBack without (structure first).Seasons first
+
+/// Halves each season's harmonics while that loses nothing. A pass over many rows costs the square of their number.
+let trim (stage: Stage) (first: Fit) : Fit =
+    let rec halve (fit: Fit, reached: float) (index: int) =
+        let seasons = (structure fit).Seasons
+        let own = seasons[index].Harmonics
+
+        let trial =
+            fit
+            |> withSeasons (
+                Array.updateAt
+                    index
+                    { seasons[index] with
+                        Harmonics = own[.. (own.Length - 1) / 2]
+                    }
+                    seasons
+            )
+
+        match stage.Glance trial with
+        | loss when own.Length > 1 && loss < reached + 0.5 -> halve (trial, loss) index
+        | _ -> fit, reached
+
+    fst (Array.fold halve (first, stage.Glance first) [| 0 .. (structure first).Seasons.Length - 1 |])
+
+/// The periods, in steps, at which the errors of one step ahead have a prominent peak. In a sample, the unbroken newest
+/// rows show the short ones.
+let private peaks (stage: Stage) (fit: Fit) : float[] =
+    let engine, own = stage.Plan.Settings.Engine, structure fit
+    let data, solution = Fit.solve engine stage.Plan.Rows stage.Rows fit
+    let steps = Inputs.column own.Time data.Inputs |> Array.map (Structure.clock own)
+
+    let errors =
+        Periods.clip 3.0 ((StateSpace.ofSolution engine solution).Smoothed engine).Surprises
+
+    let from (first: int) =
+        let range, count = Array.last steps - steps[first], steps.Length - first
+
+        if range < 8.0 then
+            [||]
+        else
+            errors[first..]
+            |> Periods.along
+                (own.Time, steps[first..] |> Array.map (fun step -> (step - steps[first]) / range), range)
+                (int (min 2000.0 (0.5 * range)))
+            |> Array.filter (fun peak ->
+                peak.Prominence > Tuning.Prominence + log (float count)
+                && 2.0 * snd peak.Periods.Head < range)
+
+    (if Array.last steps > 4000.0 then
+         Array.append (from 0) (from (steps.Length / 2))
+     else
+         from 0)
+    |> Array.sortByDescending _.Prominence
+    |> Array.truncate 2
+    |> Array.map (_.Periods.Head >> snd)
+
+/// The fit with one more season, if one earns its price. A peak may be a harmonic, so its multiples are tried too.
+let private found (stage: Stage) (fit: Fit) : Fit option =
+    let own = structure fit
+    let span = Structure.clock own own.Last
+
+    let unnamed =
+        (own.Seasons
+         |> Array.filter _.Name.StartsWith("season", System.StringComparison.Ordinal))
+            .Length
+
+    let having (name: string, period: float) =
+        Some(Outline.season own.Seasons name period)
+        |> Option.filter (fun season ->
+            season.Harmonics.Length > 0
+            && period < 0.5 * span
+            && own.Seasons |> Array.forall (fun other -> other.Name <> name))
+        |> Option.map (fun season -> withSeasons (Array.append own.Seasons [| season |]) fit)
+
+    let plain (period: float) =
+        (if unnamed = 0 then "season" else $"season {unnamed + 1}"), period
+
+    let lossOf = having >> Option.fold (fun _ -> stage.Glance) infinity
+
+    // A change of period moves the phase at the ends by this share of a cycle.
+    let refine (period: float) (cycles: float) =
+        let change = cycles * period * period / span
+
+        let below, middle, above =
+            lossOf (plain (period - change)), lossOf (plain period), lossOf (plain (period + change))
+
+        let bend = below - 2.0 * middle + above
+
+        period
+        + change
+          * (if bend > 0.0 && bend < infinity then
+                 Scalars.clamp -2.0 2.0 (0.5 * (below - above) / bend)
+             else
+                 0.0)
+
+    // A period of the calendar, or a whole number of steps, is likelier than one beside it.
+    let snapped (period: float) =
+        [|
+            if fit.Layout.Start.Choices.Dates.IsSome then
+                for name, days in Outline.named do
+                    (name, Outline.stepsIn own days), -4.0
+            plain (round period), -2.0
+            plain period, 0.0
+        |]
+        |> Array.filter (fun ((_, near), _) -> abs (1.0 / near - 1.0 / period) * span < 0.5)
+        |> Array.minBy (fun (choice, bonus) -> lossOf choice + bonus)
+        |> fst
+
+    match peaks stage fit with
+    | [||] -> None
+    | periods ->
+        let best =
+            Array.allPairs periods [| 1.0 .. 4.0 |]
+            |> Array.map (fun (period, times) -> times * period)
+            |> Array.minBy (plain >> lossOf)
+
+        // Untrained, a real season already wins back most of its price.
+        Some best
+        |> Option.filter (fun period -> lossOf (plain period) < stage.Glance fit)
+        |> Option.bind (fun period -> having (snapped (List.fold refine period [ 0.1; 0.03 ])))
+        |> Option.map stage.Train
+        |> Option.filter (fun trial ->
+            stage.Loss trial + Tuning.SeasonPrice + log (float stage.Rows.Length) < stage.Loss fit)
+
+/// Adds up to so many seasons.
+let rec search (stage: Stage) (most: int) (fit: Fit) : Fit =
+    if
+        most = 0
+        || stage.Rows.Length < Tuning.LeastAdapted
+        || stage.Plan.Settings.MostStarts = 1
+    then
+        fit
+    else
+        found stage fit |> Option.fold (fun _ -> search stage (most - 1)) fit
