@@ -82,17 +82,25 @@ let ``a peak that recurs is a season`` peak =
 
 [<Fact>]
 let ``mostly zeros keep their mean, in amounts that are no counts`` () =
-    let y =
+    let forecast seed =
         Array.map2
             (fun chance size -> if chance < 0.15 then size else 0.0)
-            (uniforms 6 0.0 1.0 400)
-            (uniforms 7 1.0 19.0 400)
+            (uniforms seed 0.0 1.0 400)
+            (uniforms (seed + 1) 1.0 19.0 400)
+        |> line (days 400)
+        |> fit dated
+        |> next 10
+        |> Array.last
 
-    let ahead = (next 10 (fit dated (line (days 400) y))).[9]
-    let lower, upper = Distribution.interval 0.95 ahead.Observation
-    Expect.relative 0.2 (Array.average y) ahead.Mean
-    Assert.Equal(0.0, lower)
-    Expect.relative 0.25 16.0 upper
+    // One series fixes its own mean only to about 15%.
+    let all = Array.map forecast [| 6..2..36 |]
+
+    let lower, upper =
+        all |> Array.map (_.Observation >> Distribution.interval 0.95) |> Array.unzip
+
+    Expect.relative 0.1 1.5 (all |> Array.averageBy _.Mean)
+    Assert.Equal(0.0, Array.max lower)
+    Expect.relative 0.2 16.0 (Array.average upper)
 
 [<Fact>]
 let ``a sharp season without a calendar is found at its own period, not at a harmonic`` () =

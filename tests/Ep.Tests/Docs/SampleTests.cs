@@ -15,6 +15,7 @@ public sealed class SampleTests : IDisposable
         "DynamicObj",
         "MathNet.Numerics",
         "FSharp.Core",
+        "PublicHoliday",
         "Ep.ML",
         "Microsoft.ML.Core",
         "Microsoft.ML.Data",
