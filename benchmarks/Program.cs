@@ -106,6 +106,13 @@ return new RootCommand("Ep's experiments and benchmarks.")
         sets
     ),
     Task(
+        "verdicts",
+        "The error that the verdict states beside that of test rows, on the tables or the series.",
+        given => new Verdicts(given.GetRequiredValue(folder)).Print(given.GetValue(sets) ?? []),
+        folder,
+        sets
+    ),
+    Task(
         "series",
         "The default beside ETS, ARIMA and Theta, on a folder of real series.",
         given =>

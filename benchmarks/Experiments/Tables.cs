@@ -133,7 +133,7 @@ internal sealed class Tables(DirectoryInfo folder, string python)
         );
     }
 
-    private IEnumerable<(string Name, string Kind)> Index(string[] sets) =>
+    public IEnumerable<(string Name, string Kind)> Index(string[] sets) =>
         File.ReadLines(Path.Combine(folder.FullName, "index.txt"))
             .Select(line => line.Split(','))
             .Select(row => (Name: row[0], Kind: row[1]))
@@ -141,7 +141,7 @@ internal sealed class Tables(DirectoryInfo folder, string python)
                 entry.Kind is "number" or "count" or "label" && (sets.Length == 0 || sets.Contains(entry.Name))
             );
 
-    private (string Train, string Test) Split(string name, Scratch scratch)
+    public (string Train, string Test) Split(string name, Scratch scratch)
     {
         var lines = File.ReadAllLines(Path.Combine(folder.FullName, $"{name}.csv"));
         var held = File.ReadLines(Path.Combine(folder.FullName, $"{name}.splits"))

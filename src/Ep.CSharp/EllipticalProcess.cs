@@ -114,6 +114,31 @@ public static class EllipticalProcess
             cancellationToken
         );
 
+    /// <summary>Trains again without each part of the rows, and judges the model on that part.</summary>
+    /// <param name="x">The inputs.</param>
+    /// <param name="y">One target per row.</param>
+    /// <param name="options">The options of every fit. <see cref="Readings.Batches"/> are left out whole.</param>
+    /// <param name="folds">The folds, or the origins of a series' forecasts.</param>
+    /// <param name="ahead">The steps that a series is forecast from each origin. The default is whole cycles of its shortest season.</param>
+    /// <param name="progress">Hears of each step.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public static Validation Validate(
+        double[][] x,
+        double[] y,
+        FitOptions? options = null,
+        int folds = 5,
+        int? ahead = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
+        Validation.Run(
+            TrainingSet.Of(Source(x), y, options ??= new()),
+            options,
+            (folds, ahead),
+            progress,
+            cancellationToken
+        );
+
     /// <summary>
     /// Conditions on the data with the parameters as the options give them, and no training. With
     /// <paramref name="inducingPoints"/> the result is sparse, and can be merged with others that share them.
@@ -155,11 +180,20 @@ public static class EllipticalProcess
         );
         string Name(int row) =>
             SeriesNames.Of(set.Schema, trained.Posterior.Optimum.Model.Choices.By, set.Data.Inputs, row);
+        string[] asked =
+        [
+            .. set.Schema.Asked ?? [],
+            .. options.FindRuns ? (string[])[] : ["--runs", "off"],
+            .. options.Seed == 0 ? (string[])[] : ["--seed", FormattableString.Invariant($"{options.Seed}")],
+        ];
         return new(
             trained.Posterior,
             new(
                 options.Model.Name,
-                set.Schema,
+                set.Schema with
+                {
+                    Asked = asked.Length > 0 ? asked : null,
+                },
                 set.RowNumbers,
                 trained.Converged,
                 [.. trained.Sentences(Microsoft.FSharp.Core.FuncConvert.FromFunc<int, string>(Name))],

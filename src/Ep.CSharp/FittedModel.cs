@@ -24,6 +24,7 @@ public sealed class FittedModel : IDisplayed
     private readonly Lazy<Predictions> leftOut;
     private readonly Lazy<IReadOnlyDictionary<string, double>> importance;
     private readonly Lazy<Shift[]> shifts;
+    private readonly Lazy<Validation> validation;
 
     internal FittedModel(Core.Posterior posterior, Provenance provenance)
     {
@@ -31,6 +32,7 @@ public sealed class FittedModel : IDisplayed
         assessment = new(() => Core.Outliers.assess(posterior));
         leftOut = new(() => new(Core.PredictiveModule.leaveOneOut(posterior), posterior));
         importance = new(() => Feature.Importance(this));
+        validation = new(() => Backtest(null));
         shifts = new(() => Array.ConvertAll(Core.Forecast.shifts(posterior), shift => new Shift(this, shift)));
     }
 
@@ -105,6 +107,9 @@ public sealed class FittedModel : IDisplayed
     /// <summary>For each training row, the probability that its noise exceeds 3.5 typical leave-one-out errors, or that its count or label is wrong.</summary>
     public IReadOnlyList<double> OutlierProbabilities => Array.AsReadOnly(assessment.Value.Item1);
 
+    /// <summary>The figures of the verdict: how the model does on rows that it has not seen. Nothing is trained again.</summary>
+    public Validation Validation => validation.Value;
+
     /// <summary>The lasting changes in the level of a series that training found.</summary>
     public IReadOnlyList<Shift> Shifts => Array.AsReadOnly(shifts.Value);
 
@@ -146,6 +151,10 @@ public sealed class FittedModel : IDisplayed
 
     /// <summary>The input that a forecast follows: the time, or the only one.</summary>
     internal int? TimeInput => Fitted.Choices.Time?.Value ?? (Posterior.Width == 1 ? 0 : null);
+
+    /// <summary>The inputs that each all but give the target.</summary>
+    internal string[] Leaks =>
+        field ??= Array.ConvertAll(Core.Relations.leaks(Posterior), place => Provenance.Schema.Columns[place].Name);
 
     internal Provenance Provenance { get; }
 
@@ -227,6 +236,10 @@ public sealed class FittedModel : IDisplayed
     /// <summary>The sum over these rows. Its intervals allow for noise, and for errors that the rows share.</summary>
     public Prediction PredictTotal(double[][] x) => new(Core.Forecast.total(Rows(x), Posterior));
 
+    /// <summary>What each input adds to the average prediction at these rows. It takes up to a few thousand predictions for each.</summary>
+    public Explanation Explain(double[][] x) =>
+        Explain(Matching(Core.InputsModule.load(Allowed(Source(x)))), x.Length, null, int.MaxValue, default);
+
     /// <summary>For each training row, the prediction from all the others. Nothing is refitted.</summary>
     public Predictions LeaveOneOut() => leftOut.Value;
 
@@ -259,6 +272,28 @@ public sealed class FittedModel : IDisplayed
 
     /// <summary>A summary for a person to read.</summary>
     public override string ToString() => Summary.Of(this).ToText();
+
+    /// <summary>The figures of the verdict, with a series' forecasts going so far ahead.</summary>
+    internal Validation Backtest(int? steps) =>
+        new(
+            this,
+            Core.ValidationModule.quickly(steps.ToOption(), assessment.Value.Item1, Posterior),
+            isRefitted: false
+        );
+
+    /// <summary>The explanation of <paramref name="count"/> rows, of which <paramref name="x"/> has these.</summary>
+    internal Explanation Explain(InputRows x, int count, int[] rows, CancellationToken cancellationToken) =>
+        Explain(Core.InputsModule.load(x.Inner), count, rows, int.MaxValue, cancellationToken);
+
+    /// <summary>A rough explanation of some training rows.</summary>
+    internal Explanation ExplainTraining(int[] rows) =>
+        Explain(
+            Posteriors.givenInputs(Core.DataModule.take(rows, Posteriors.trainingRows(Posterior)), Posterior),
+            rows.Length,
+            null,
+            8,
+            default
+        );
 
     internal FittedModel WithWarnings(IEnumerable<string> further) =>
         further.ToList() is { Count: > 0 } all
@@ -303,6 +338,20 @@ public sealed class FittedModel : IDisplayed
 
     internal double[] InputColumn(int column) =>
         Core.PredictiveModule.perTrainingRow(Posterior, Core.InputsModule.column(column, Posterior.Data.Inputs));
+
+    private Explanation Explain(
+        Core.Inputs x,
+        int count,
+        int[]? rows,
+        int background,
+        CancellationToken cancellationToken
+    ) =>
+        new(
+            Provenance.Schema,
+            Core.ExplanationModule.within(background, cancellationToken, x, Posterior),
+            count,
+            rows ?? [.. Enumerable.Range(0, count)]
+        );
 
     private Core.Source Allowed(Core.Source x) => x.Allowing(Provenance.Schema.Incomplete);
 

@@ -8,7 +8,8 @@ internal static class Interop
 {
     public static double? OrNull(this FSharpOption<double>? option) => option?.Value;
 
-    public static FSharpOption<double>? ToOption(this double? value) => value is { } known ? new(known) : null;
+    public static FSharpOption<T>? ToOption<T>(this T? value)
+        where T : struct => value is { } known ? new(known) : null;
 
     public static T NotNull<T>(T? value, [CallerArgumentExpression(nameof(value))] string name = "")
         where T : class => value ?? throw new ArgumentNullException(name);

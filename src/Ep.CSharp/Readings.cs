@@ -41,6 +41,9 @@ public sealed record Readings
     /// <summary>The time, area or population that each count was made over.</summary>
     public IReadOnlyList<double>? Exposures { get; init; }
 
+    /// <summary>The number of each row's batch, patient or site. Validation leaves those out whole, and training ignores them.</summary>
+    public IReadOnlyList<int>? Batches { get; init; }
+
     /// <summary>Inputs whose whole numbers are the codes of groups, such as sites. An unseen code is a new group.</summary>
     public IReadOnlyList<string> Groups { get; init; } = [];
 
@@ -50,11 +53,12 @@ public sealed record Readings
     /// <summary>Whether NaN stands for a missing input, in training and in prediction.</summary>
     public bool Incomplete { get; init; }
 
-    /// <summary>The rows with their errors, limits and exposures.</summary>
+    /// <summary>The rows with their errors, limits, batches and exposures.</summary>
     internal Core.Data Describe(Core.Data data)
     {
         data = Errors is null ? data : Core.DataModule.withErrors([.. Errors], data);
         data = Limits is null ? data : Core.DataModule.withLimits([.. Limits.Select(limit => (Core.Limit)limit)], data);
+        data = Batches is null ? data : Core.DataModule.withBatches([.. Batches], data);
         return Exposures is null ? data : Core.DataModule.withExposures([.. Exposures], data);
     }
 }

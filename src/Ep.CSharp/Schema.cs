@@ -93,6 +93,8 @@ internal sealed record ColumnSchema(
 /// <param name="Exposure">The column of exposures.</param>
 /// <param name="Globe">The names of the latitude and the longitude.</param>
 /// <param name="Incomplete">Whether rows with missing inputs are used.</param>
+/// <param name="Batch">The column whose values validation leaves out whole.</param>
+/// <param name="Asked">The flags that shaped the fit, and that nothing else in it shows.</param>
 internal sealed record Schema(
     ColumnSchema[] Columns,
     string Target,
@@ -102,7 +104,9 @@ internal sealed record Schema(
     ColumnSchema? Error = null,
     ColumnSchema? Exposure = null,
     string[]? Globe = null,
-    bool Incomplete = false
+    bool Incomplete = false,
+    string? Batch = null,
+    string[]? Asked = null
 )
 {
     public ColumnSchema TargetAsRead() => TargetColumn ?? new(Target, ColumnKind.Number, DecimalComma: DecimalComma);

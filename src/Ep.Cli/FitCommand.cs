@@ -11,11 +11,7 @@ internal static class FitCommand
     public static Command Create(Terminal terminal)
     {
         var flags = new TrainingFlags();
-        var model = new Option<string>("--model")
-        {
-            Description = "robust, gaussian, student-t, elliptical or cauchy.",
-            DefaultValueFactory = _ => "robust",
-        };
+        var model = ModelFlag();
         var output = new Option<string>("--out") { Description = "Save the model.", HelpName = "MODEL.json" };
         var report = new Option<string>("--report")
         {
@@ -64,10 +60,20 @@ internal static class FitCommand
         return command;
     }
 
+    public static Option<string> ModelFlag() =>
+        new("--model")
+        {
+            Description = "robust, gaussian, student-t, elliptical or cauchy.",
+            DefaultValueFactory = _ => "robust",
+        };
+
     private static void Describe(Utf8JsonWriter json, FittedModel fit, IEnumerable<string> notices)
     {
         json.WriteString("model", fit.ModelName);
-        json.WriteString("verdict", Verdict.Of(fit).Headline);
+        json.WriteString("verdict", Verdict.Headline(fit.Validation));
+        json.WriteStartObject("validation");
+        ValidateCommand.Describe(json, fit.Validation);
+        json.WriteEndObject();
         json.Numbers("importance", fit.Importance);
         json.WriteString("kernel", fit.Kernel.ToString());
         json.WriteString("transform", fit.Transform.ToString());
@@ -89,10 +95,9 @@ internal static class FitCommand
         json.Strings("series", fit.Series.Keys);
         if (fit.Outcome == Outcome.Binary)
         {
-            var (accuracy, logLoss) = Findings.OfLabels(fit);
             json.WriteString("positive", Findings.Label(fit, 1));
-            json.Number("accuracy", accuracy);
-            json.Number("logLoss", logLoss);
+            json.Number("accuracy", fit.Validation.Accuracy!.Value);
+            json.Number("logLoss", fit.Validation.Error);
         }
 
         json.Number("jitter", fit.Jitter);

@@ -44,10 +44,8 @@ internal static class ForecastCommand
 
             Paths.CheckOutputs([source], path == "-" ? null : path, reportPath, modelPath);
             var data = flags.Select(given, terminal);
-            options = data.Checked(options);
-            options = options with
+            options = AlongTime(data.Checked(options), data.Set.Schema) with
             {
-                Time = options.Time ?? TimeAmong(data.Set.Schema),
                 Kernel =
                     results.HasComponents && options.Kernel.ToString() == KernelText.Auto
                         ? Kernel.Series()
@@ -55,7 +53,7 @@ internal static class ForecastCommand
             };
             var fit = terminal.WithProgress("Fitting", progress => data.Fit(options, progress, terminal.Cancellation));
             terminal.Tell("warning", fit.Warnings);
-            terminal.Tell("note", Findings.Of(fit));
+            terminal.Tell("note", [.. Findings.Of(fit), Verdict.Headline(fit.Backtest(steps))]);
             if (modelPath is not null)
             {
                 ModelFile.Save(fit, modelPath, terminal.Cancellation);
@@ -72,6 +70,12 @@ internal static class ForecastCommand
         });
         return command;
     }
+
+    public static FitOptions AlongTime(FitOptions options, Schema schema) =>
+        options with
+        {
+            Time = options.Time ?? TimeAmong(schema),
+        };
 
     /// <summary>The first date, or the only input that is no category.</summary>
     private static string TimeAmong(Schema schema) =>

@@ -22,6 +22,7 @@ internal sealed class Help : SynchronousCommandLineAction
             "model.json new.csv --out predictions.csv",
             "model.json new.csv --above 40 --quantiles 0.1,0.9",
             "model.json --grid age=1..90:90,water=180",
+            "model.json new.csv --explain",
             "model.json --ahead 12",
         ],
         ["forecast"] =
@@ -29,6 +30,12 @@ internal sealed class Help : SynchronousCommandLineAction
             "sales.csv --target units --ahead 12",
             "sales.csv --target units --ahead 28 --by store --holidays US --report forecast.html",
             "sales.csv --target units --ahead 90 --total month",
+        ],
+        ["validate"] =
+        [
+            "data.csv --target strength",
+            "data.csv --target strength --group batch --out held-out.csv",
+            "sales.csv --target units --ahead 12 --folds 8",
         ],
         ["outliers"] = ["model.json"],
         ["report"] = ["model.json --out report.html"],

@@ -25,6 +25,12 @@ internal sealed class ReadingFlags
         Description = "The column of the time, area or population that each count was made over.",
         HelpName = "COL",
     };
+    private readonly Option<string> group = new("--group")
+    {
+        Description =
+            "The column of batches, patients or sites, to judge the fit on new ones. It is no input unless --inputs names it.",
+        HelpName = "COL",
+    };
     private readonly Option<string> globe = new("--globe")
     {
         Description = "The columns of latitude and longitude, for distances on the sphere.",
@@ -34,7 +40,7 @@ internal sealed class ReadingFlags
         "Whether to use rows with empty inputs. The default is skip."
     );
 
-    public Option[] Options => [outcome, positive, error, exposure, globe, incomplete];
+    public Option[] Options => [outcome, positive, error, exposure, group, globe, incomplete];
 
     public static Option<string> Incomplete(string description) =>
         new Option<string>("--incomplete") { Description = description }.AcceptOnlyFromAmong("skip", "use");
@@ -51,6 +57,7 @@ internal sealed class ReadingFlags
             Positive = given.GetValue(positive),
             Error = given.GetValue(error),
             Exposure = given.GetValue(exposure),
+            Group = given.GetValue(group),
             Globe = Arguments.Names(given.GetValue(globe)) switch
             {
                 [] => null,

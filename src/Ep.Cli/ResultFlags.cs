@@ -14,6 +14,7 @@ internal sealed record Wanted(
     int Paths,
     int Seed,
     bool HasComponents,
+    bool HasEffects,
     Period? Total
 )
 {
@@ -97,12 +98,16 @@ internal sealed class ResultFlags(Option<int?> seed)
         Description =
             "Add the trend, each season, the holidays and the other inputs of a series. They add up to the mean.",
     };
+    private readonly Option<bool> explain = new("--explain")
+    {
+        Description = "Add base, the average prediction, and effect_NAME for each input. They add up to the mean.",
+    };
     private readonly Option<string> total = new Option<string>("--total")
     {
         Description = "In place of the rows, write their sums over each week, each month or all, for each series.",
     }.AcceptOnlyFromAmong("week", "month", "all");
 
-    public Option[] Options => [level, quantiles, above, samples, components, total];
+    public Option[] Options => [level, quantiles, above, samples, explain, components, total];
 
     /// <summary>Checks the flags.</summary>
     public Wanted Parse(ParseResult given)
@@ -126,7 +131,16 @@ internal sealed class ResultFlags(Option<int?> seed)
         var period = given.GetValue(total) is { } name ? Enum.Parse<Period>(name, ignoreCase: true) : (Period?)null;
         return period is not null && paths > 0
             ? throw new ArgumentException("--samples are paths through rows, and --total writes none. Leave one out.")
-            : new(probability, shares, limit, paths, given.GetValue(seed) ?? 0, given.GetValue(components), period);
+            : new(
+                probability,
+                shares,
+                limit,
+                paths,
+                given.GetValue(seed) ?? 0,
+                given.GetValue(components),
+                given.GetValue(explain),
+                period
+            );
     }
 
     private static double Probability(string flag, string text, string example) =>

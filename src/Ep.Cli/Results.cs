@@ -35,14 +35,21 @@ internal static class Results
         }
 
         var inputs = Encoder.Inputs(queries.Read.Inputs, rows);
-        var parts = wanted.HasComponents ? fit.ComponentsOf(inputs).ToList() : [];
+        var why = wanted.HasEffects ? queries.Read.Explain(fit, rows, terminal.Cancellation) : null;
+        ResultColumn[] parts =
+        [
+            .. why is null
+                ? []
+                : why
+                    .Effects.Select(effect => new ResultColumn($"effect_{effect.Key}", row => effect.Value[rows[row]]))
+                    .Prepend(new("base", _ => why.Base)),
+            .. wanted.HasComponents
+                ? fit.ComponentsOf(inputs).Select(part => new ResultColumn(Heading(part.Key), row => part.Value[row]))
+                : [],
+        ];
         if (wanted.Total is not { } period)
         {
-            ResultColumn[] made =
-            [
-                .. wanted.OfRows(fit, queries.Read, rows, predictions),
-                .. parts.Select(part => new ResultColumn(Heading(part.Key), row => part.Value[row])),
-            ];
+            ResultColumn[] made = [.. wanted.OfRows(fit, queries.Read, rows, predictions), .. parts];
             terminal.Deliver(path, stream =>
                 Write(stream, [.. queries.Names], queries.Echoes, queries.Read.Count, rows, made, terminal)
             );
@@ -67,9 +74,7 @@ internal static class Results
         [
             new("rows", total => totals[total].Rows.Length),
             .. wanted.OfSums(Array.ConvertAll(totals, total => total.Sum)),
-            .. parts.Select(part => new ResultColumn(Heading(part.Key), total =>
-                totals[total].Rows.Sum(row => part.Value[row])
-            )),
+            .. parts.Select(part => part with { Value = total => totals[total].Rows.Sum(part.Value) }),
         ];
         terminal.Deliver(path, stream =>
             Write(

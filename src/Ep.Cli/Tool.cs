@@ -15,6 +15,7 @@ internal static class Tool
             FitCommand.Create(terminal),
             PredictCommand.Create(terminal),
             ForecastCommand.Create(terminal),
+            ValidateCommand.Create(terminal),
             OutliersCommand.Create(terminal),
             ReportCommand.Create(terminal),
             CompareCommand.Create(terminal),

@@ -54,6 +54,27 @@ module Posterior =
         posterior.Copies
         |> Option.defaultWith (fun () -> Array.init (Data.count posterior.Data) id)
 
+    /// The training rows in their own order, copies included.
+    let internal trainingRows (posterior: Posterior) : Data =
+        posterior.Copies
+        |> Option.fold (fun data rows -> Data.take rows data) posterior.Data
+
+    /// The inputs of such rows as the caller gave them.
+    let internal givenInputs (data: Data) (posterior: Posterior) : Inputs =
+        match Data.withGaps data with
+        | all when Inputs.width all = posterior.Width -> all
+        | all -> Inputs.init all.Count posterior.Width (fun row column -> all.Values[column, row])
+
+    /// The columns of each of the caller's inputs, in order. A category has several.
+    let internal features (posterior: Posterior) : int[][] =
+        let categories =
+            posterior.Optimum.Model.Choices.Categories |> List.map snd |> Array.ofList
+
+        Array.except (Array.concat categories) [| 0 .. posterior.Width - 1 |]
+        |> Array.map Array.singleton
+        |> Array.append categories
+        |> Array.sortBy Array.head
+
     let private joinCopies (first: Posterior) (second: int[]) : int[] =
         Array.append (copiesOf first) (second |> Array.map ((+) (Data.count first.Data)))
 

@@ -159,6 +159,10 @@ let resolved (transform: BoxCox option) (field: NoiseField option) (flagged: int
 
 let withDraws (draws: Conditioned[]) (posterior: Posterior) : Posterior = { posterior with Draws = draws }
 
+let withDecided (decided: float) (posterior: Posterior) : Posterior =
+    Check.that "decided" "decided must be a count of parameters." (decided >= 0.0 && decided < 1e12)
+    { posterior with Decided = decided }
+
 let private requireShare (wrong: float) : unit =
     Check.that "wrong" "The share of wrong rows must be from 0 to 0.5." (wrong >= 0.0 && wrong <= 0.5)
 

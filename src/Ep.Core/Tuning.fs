@@ -541,3 +541,42 @@ let SearchRows = 400
 /// The walks that importance is estimated from. 4,000 fix a share to about 0.01, and each takes a prediction for each input.
 let importanceWalks (inputs: int) (costly: bool) : int =
     max 64 (min 4000 ((if costly then 8000 else 24_000) / (inputs + 1)))
+
+/// The pairs of rows that an interaction is estimated from. They fix it to about a fifth.
+[<Literal>]
+let InteractionRows = 300
+
+/// The training rows that an explanation averages over. Each costs up to 30 predictions, or two for each input.
+let backgroundRows (inputs: int) : int =
+    if inputs <= 3 then 128
+    elif inputs <= 5 then 64
+    elif inputs <= 20 then 32
+    else 16
+
+// Validation: `verdicts`, on parts of the training rows
+
+/// The folds and the origins of a verdict. An origin costs a solution, which is cheap only for a filter.
+let validationSplits (rows: int) (isFiltered: bool) : int * int =
+    (if rows <= 1000 then 10 else 5),
+    (if rows <= (if isFiltered then 20_000 else 500) then
+         8
+     else
+         4)
+
+/// Parameters that saw a held-out row shrink its squared error by about this many times their share of the rows.
+[<Literal>]
+let Flattery = 3.0
+
+/// The most error of a good and of a fair forecast, as a share of the best simple rule's.
+[<Literal>]
+let GoodForecast = 0.85
+
+[<Literal>]
+let FairForecast = 0.95
+
+/// The share of a column's variation that an input leaves, at most, if it leaks the target or stands in for another.
+[<Literal>]
+let LeakShare = 0.005
+
+[<Literal>]
+let TwinShare = 0.15

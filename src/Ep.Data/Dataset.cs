@@ -45,6 +45,12 @@ public sealed class Dataset
             throw new InvalidDataException($"{table.Source} has a header but no data rows.");
         }
 
+        var group = Optional(selection.Group);
+        if (group == target)
+        {
+            throw new ArgumentException("The target cannot be the column of groups.", nameof(selection));
+        }
+
         List<string> notices = [.. table.Notices];
         var excluded = DefaultInputs.Excluded(
             table,
@@ -54,7 +60,13 @@ public sealed class Dataset
         var chosen =
             inputs.Length > 0
                 ? Array.ConvertAll(inputs, column => new Input([column]))
-                : Choose(table, target, selection.Time, [.. table.Columns.Except([.. others, .. excluded])], notices);
+                : Choose(
+                    table,
+                    target,
+                    selection.Time,
+                    [.. table.Columns.Except([.. others, .. excluded]).Where(column => column != group)],
+                    notices
+                );
         chosen =
         [
             .. chosen,
@@ -106,6 +118,11 @@ public sealed class Dataset
                 )
                 .Concat(Wide.Notice(table, target))
                 .Concat(globe.Length == 0 ? Roles.GlobeHint(read.Inputs) : [])
+                .Concat(
+                    group is null && selection.Time is null && columns.All(column => column.Kind != ColumnKind.Date)
+                        ? Batches.Hint(table.Columns.Except(others))
+                        : []
+                )
         );
         Set = read.Take(
             rows,
@@ -118,8 +135,18 @@ public sealed class Dataset
                 read.Errors?.Schema,
                 read.Exposures?.Schema,
                 globe.Length > 0 ? Array.ConvertAll(globe, column => column.Name) : null,
-                selection.Incomplete
-            )
+                selection.Incomplete,
+                group?.Name,
+                [
+                    .. Flag("--inputs", selection.Inputs.Select(table.Find)),
+                    .. Flag("--exclude", excluded),
+                    .. Flag(
+                        "--categorical",
+                        inputs.Where(column => table.IsCategorical(column) && !column.Field.IsKey)
+                    ),
+                ]
+            ),
+            group is null ? null : Batches.Read(group, rows)
         );
         Notices = notices.AsReadOnly();
     }
@@ -147,10 +174,22 @@ public sealed class Dataset
     {
         options = Checked(options);
         var fit = EllipticalProcess.Fit(Set, options, progress, cancellationToken);
-        return fit.WithWarnings(
-            Counters.Warnings(counters.Except([options.Time ?? ""], StringComparer.OrdinalIgnoreCase), fit)
-        );
+        return fit.WithWarnings(Warnings(fit, options));
     }
+
+    /// <summary>Trains again without each part of the rows, and judges the model on that part.</summary>
+    /// <param name="options">The options of every fit.</param>
+    /// <param name="folds">The folds, or the origins of a series' forecasts.</param>
+    /// <param name="ahead">The steps that a series is forecast from each origin. The default is whole cycles of its shortest season.</param>
+    /// <param name="progress">Hears of each step.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public Validation Validate(
+        FitOptions? options = null,
+        int folds = 5,
+        int? ahead = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    ) => Validation.Run(Set, Checked(options), (folds, ahead), progress, cancellationToken);
 
     /// <summary>Fits the five models and ranks them by log predictive density: leave-one-out, or on a test table's complete rows.</summary>
     public Comparison Compare(
@@ -165,10 +204,23 @@ public sealed class Dataset
         string.Join(
             Environment.NewLine,
             [
-                $"{Text.Count(RowCount, "row")}: {Wording.Quote(Set.Schema.Target)} from {Wording.List(InputNames)}",
+                $"{Text.Count(RowCount, "row")}: {Wording.Quote(Set.Schema.Target)} from {Wording.List(Set.Schema.Columns.Select(column => column.Name))}",
                 .. Notices,
             ]
         );
+
+    /// <summary>Sentences about inputs that the fit may not be able to count on.</summary>
+    internal IEnumerable<string> Warnings(FittedModel fit, FitOptions options) =>
+        Counters
+            .Warnings(counters.Except([options.Time ?? ""], StringComparer.OrdinalIgnoreCase), fit)
+            .Concat(
+                fit.Leaks.Length == 0
+                    ? []
+                    :
+                    [
+                        $"{Wording.List(fit.Leaks)} alone all but {(fit.Leaks.Length > 1 ? "give" : "gives")} {Wording.Quote(fit.TargetName)}. An input that is computed from the target, or known only after it, is a leak: leave it out with --exclude.",
+                    ]
+            );
 
     internal TrainingSet Held(Table test, List<string> notices)
     {
@@ -188,6 +240,19 @@ public sealed class Dataset
                 "FitOptions.Readings describes arrays. For a table, pass a Selection to Select.",
                 nameof(options)
             );
+
+    /// <summary>A flag with these columns as the command line reads them, or nothing if there are none.</summary>
+    private static string[] Flag(string name, IEnumerable<Column> columns) =>
+        columns
+            .Select(column =>
+                column.Name.AsSpan().ContainsAny(',', '"')
+                    ? $"\"{column.Name.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+                    : column.Name
+            )
+            .ToList()
+            is { Count: > 0 } names
+            ? [name, string.Join(',', names)]
+            : [];
 
     private static Input[] Choose(Table table, Column target, string? time, Column[] free, List<string> notices)
     {

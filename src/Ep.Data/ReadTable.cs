@@ -49,7 +49,7 @@ internal sealed record ReadTable(
         return rows;
     }
 
-    public TrainingSet Take(int[] rows, Schema schema) =>
+    public TrainingSet Take(int[] rows, Schema schema, int[]? batches = null) =>
         TrainingSet.Load(
             Encoder.Inputs(Inputs, rows),
             At(rows, Target!.Column.Values)!,
@@ -60,6 +60,7 @@ internal sealed record ReadTable(
                 Errors = At(rows, Errors?.Values),
                 Limits = At(rows, Target.Limits),
                 Exposures = At(rows, Exposures?.Values),
+                Batches = batches,
             }
         );
 
@@ -77,6 +78,10 @@ internal sealed record ReadTable(
         predictions = Errors is null ? predictions : predictions.WithErrors(Filled(Errors, model.TypicalError));
         return (rows, Exposures is null ? predictions : predictions.WithExposures(Filled(Exposures, 1)));
     }
+
+    /// <summary>The effects of the inputs at these rows. Those of any other row are NaN.</summary>
+    public Explanation Explain(FittedModel model, int[] rows, CancellationToken cancellationToken) =>
+        model.Explain(Encoder.Inputs(Inputs, rows), Count, rows, cancellationToken);
 
     /// <summary>Paths of the function through these rows.</summary>
     public double[][] Paths(FittedModel model, int[] rows, int count, int seed) =>

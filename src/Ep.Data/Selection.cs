@@ -24,6 +24,9 @@ public sealed record Selection
     /// <summary>The column of the time, area or population that each count was made over. It is not an input.</summary>
     public string? Exposure { get; init; }
 
+    /// <summary>The column of batches, patients or sites, which validation leaves out whole. It is no input unless it is named as one.</summary>
+    public string? Group { get; init; }
+
     /// <summary>The columns of latitude and longitude, in degrees.</summary>
     public (string Latitude, string Longitude)? Globe { get; init; }
 

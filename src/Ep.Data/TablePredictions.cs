@@ -23,6 +23,15 @@ public static class TablePredictions
         return new WithGaps(table.RowCount, rows, predictions);
     }
 
+    /// <summary>What each input adds to the average prediction at each row. The effects are NaN where there is no prediction.</summary>
+    /// <inheritdoc cref="Predict"/>
+    public static Explanation Explain(this FittedModel model, Table table)
+    {
+        var schema = NotNull(model).Provenance.Schema;
+        var read = new Matched(schema, NotNull(table)).Read([], withTarget: false);
+        return read.Explain(model, Encoder.Complete(read.Count, schema.Incomplete ? [] : read.Inputs), default);
+    }
+
     [TypeFormatterSource(typeof(NotebookFormatter))]
     private sealed class WithGaps(int count, int[] rows, Predictions predictions)
         : IReadOnlyList<Prediction?>,

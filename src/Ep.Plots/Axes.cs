@@ -18,6 +18,16 @@ internal static class Axes
             _ => "linear",
         };
 
+    public static bool IsYears(this Feature feature) =>
+        feature.Schema.Kind == ColumnKind.Number
+        && feature
+            .Values.Where((_, row) => !feature.IsMissing(row))
+            .All(value => value is >= 1600 and <= 2200 && double.IsInteger(value));
+
+    /// <summary>Whole years between ticks, so that a span has up to six.</summary>
+    public static int YearStep(double span) =>
+        Array.Find([1, 2, 5, 10, 20, 50, 100, int.MaxValue], step => span / step <= 5);
+
     public static string Title(this Feature feature) =>
         feature.Schema.Kind == ColumnKind.Time ? $"{feature.Name} (hours)" : feature.Name;
 

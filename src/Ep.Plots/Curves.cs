@@ -5,6 +5,7 @@ namespace Ep.Plots;
 /// <summary>A model's predictions along one input, with the others held at typical values.</summary>
 internal sealed class Curves
 {
+    private const int MostDots = 400;
     private readonly Feature feature;
     private readonly double[] grid;
     private readonly double[] means;
@@ -98,14 +99,21 @@ internal sealed class Curves
         return figure;
     }
 
-    /// <summary>A figure for each of the most important inputs, on one scale.</summary>
+    /// <summary>A figure for each of the most important inputs, on one scale, with a sample of the rows as partial residuals.</summary>
     public static IEnumerable<Figure> Effects(FittedModel fit, int most, string[] except)
     {
         var (shown, range) = Strongest(fit, most, 0.95, except);
+        var trusted = new Points(fit).Trusted;
+        int[] rows = [.. trusted.Where((_, place) => place % (1 + (trusted.Length / MostDots)) == 0)];
+        double[]? errors =
+            fit.Outcome == Outcome.Binary
+                ? null
+                : [.. Scores.LeftOutErrors(fit).Zip(fit.Exposures, (error, exposure) => error / exposure)];
         foreach (var curves in shown.OrderByDescending(curves => fit.Importance.GetValueOrDefault(curves.feature.Name)))
         {
             var figure = new Figure(curves.feature.Name);
             curves.Draw(figure, fit.Quantity(), range, null);
+            curves.DrawRows(figure, rows, errors, range);
             yield return figure;
         }
     }
@@ -157,12 +165,59 @@ internal sealed class Curves
         );
     }
 
+    /// <summary>The mean at a value, which is NaN off the grid.</summary>
+    private double MeanAt(double value)
+    {
+        if (feature.IsCategory)
+        {
+            return Array.IndexOf(grid, value) is >= 0 and var level ? means[level] : double.NaN;
+        }
+
+        var place = grid[^1] > grid[0] ? (value - grid[0]) / (grid[^1] - grid[0]) * (grid.Length - 1) : 0;
+        var below = (int)Math.Clamp(place, 0, grid.Length - 2);
+        return place < 0 || place > grid.Length - 1
+            ? double.NaN
+            : double.Lerp(means[below], means[below + 1], place - below);
+    }
+
+    /// <summary>Each row at the curve plus its error. With no errors, it is a tick at the foot.</summary>
+    private void DrawRows(Figure figure, int[] rows, double[]? errors, Interval range)
+    {
+        rows = Array.FindAll(rows, row => !feature.IsMissing(row) && !double.IsNaN(MeanAt(feature.Values[row])));
+        var foot = Extent.Around(range.Ends(), -0.02).Lower;
+        figure.Add(
+            "rows",
+            new
+            {
+                x = feature.Show(rows.Select(row => feature.Values[row])),
+                y = Array.ConvertAll(rows, row => errors is null ? foot : MeanAt(feature.Values[row]) + errors[row]),
+                mode = "markers",
+                hoverinfo = "skip",
+                marker = new
+                {
+                    color = Palette.Grey,
+                    size = errors is null ? 9 : 3,
+                    opacity = 0.45,
+                    symbol = errors is null ? "line-ns-open" : "circle",
+                },
+            }
+        );
+    }
+
     private void Draw(Figure figure, string target, Interval range, string? caption)
     {
         var x = feature.Show(grid);
-        object axis = feature.IsCategory
-            ? new { type = feature.AxisType() }
-            : new { type = feature.AxisType(), range = feature.Show(Extent.Around(grid, 0.015).Ends()) };
+        var ends = feature.IsCategory ? [] : feature.Show(Extent.Around(grid, 0.015).Ends());
+        object axis =
+            feature.IsCategory ? new { type = feature.AxisType() }
+            : feature.IsYears()
+                ? new
+                {
+                    range = ends,
+                    tickformat = "d",
+                    dtick = Axes.YearStep(grid[^1] - grid[0]),
+                }
+            : new { type = feature.AxisType(), range = ends };
         figure.Panel(feature.Title(), target, axis, new { range = range.Ends() }, caption);
         foreach (
             var (name, band, colour) in new[]

@@ -24,6 +24,7 @@ internal static class Choices
             "--average",
             AveragingOf(fit).ToString(),
             .. OfReadings(fit.Provenance.Schema),
+            .. fit.Provenance.Schema.Asked ?? [],
             .. fit.Structure is null && fit.Posterior.Optimum.Solution is Core.StateSpace.Solution
                 ? (string[])["--solver", "state-space"]
                 : [],
@@ -76,6 +77,7 @@ internal static class Choices
             .. schema.Error is { } error ? (string[])["--error", error.Name] : [],
             .. schema.Exposure is { } exposure ? (string[])["--exposure", exposure.Name] : [],
             .. schema.Globe is { } globe ? (string[])["--globe", string.Join(',', globe)] : [],
+            .. schema.Batch is { } batch ? (string[])["--group", batch] : [],
             .. schema.Incomplete ? (string[])["--incomplete", "use"] : [],
         ];
 
@@ -107,9 +109,9 @@ internal static class Choices
                     ? $"a warped scale for {string.Join(", ", bent)}"
                     : "warped scales for the inputs"
             ),
-            (Core.Traits.Turned, "axes turned to the data"),
-            (Core.Traits.Rough, "a rough term"),
-            (Core.Traits.Multiscale, "structure at a second scale"),
+            (Core.Traits.Turned, "effects along combinations of inputs"),
+            (Core.Traits.Rough, "fine, irregular detail"),
+            (Core.Traits.Multiscale, "both broad and local patterns"),
             (Core.Traits.Additive, "a separate effect of each input"),
         ];
         foreach (var term in Core.Parameters.terms(fit.Fitted))

@@ -28,16 +28,6 @@ internal static class Findings
     public static string Label(FittedModel fit, double value) =>
         fit.Provenance.Schema.TargetColumn?.Levels?[(int)value] ?? Text.Number(value);
 
-    /// <summary>The share of labels that the other rows predict rightly, and the mean negative log of their probabilities.</summary>
-    public static (double Accuracy, double LogLoss) OfLabels(FittedModel fit)
-    {
-        var chances = fit.Targets.Zip(fit.LeaveOneOut().Means, (label, yes) => label == 1 ? yes : 1 - yes).ToList();
-        return (
-            chances.Average(chance => chance > 0.5 ? 1.0 : 0),
-            chances.Average(chance => -Math.Log(Math.Max(1e-300, chance)))
-        );
-    }
-
     /// <summary>What a forecast rests on, and what its reader should check, as sentences.</summary>
     public static string[] Of(FittedModel fit) =>
         [

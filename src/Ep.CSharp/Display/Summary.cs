@@ -3,47 +3,33 @@ namespace Ep.Display;
 /// <summary>What a person wants to know about a fit.</summary>
 internal static class Summary
 {
-    private const int MostInputs = 12;
     private const int MostShears = 6;
 
-    public static Grid Of(FittedModel fit)
-    {
-        var verdict = Verdict.Of(fit);
-        return new(
+    /// <summary>With more inputs than this, a summary leaves out the parameters of each.</summary>
+    private const int FewInputs = 6;
+
+    public static Grid Of(FittedModel fit) =>
+        new(
             null,
             [
-                ["Verdict", verdict.Headline],
-                .. verdict.Points,
-                .. Importance(fit),
+                ["Verdict", Verdict.Headline(fit.Validation)],
+                .. Verdict.Points(fit.Validation),
+                .. Influence.Rows(fit),
                 ["", ""],
-                .. Details(fit).Rows,
+                .. Details(fit, isBrief: fit.Provenance.Schema.Columns.Length > FewInputs).Rows,
             ],
             []
         );
-    }
 
     /// <summary>How the model was fitted, and its parameters.</summary>
-    public static Grid Details(FittedModel fit) =>
-        new(null, [.. Overview(fit), .. fit.Series.Count > 0 ? [] : Parameters(fit)], []);
+    public static Grid Details(FittedModel fit, bool isBrief = false) =>
+        new(null, [.. Overview(fit), .. fit.Series.Count > 0 ? [] : Parameters(fit, isBrief)], []);
 
     public static Grid WithWarnings(FittedModel fit) => Of(fit) with { Notes = fit.Warnings };
 
     public static double TypicalNoise(FittedModel fit) => Core.Outliers.typicalSd(fit.Posterior);
 
     public static int Distrusted(FittedModel fit) => fit.OutlierProbabilities.Count(probability => probability > 0.5);
-
-    private static IEnumerable<string[]> Importance(FittedModel fit)
-    {
-        var shares = fit.Provenance.Schema.Columns.Length > 1 && fit.Series.Count == 0 ? fit.Importance.ToList() : [];
-        var rest = shares.Skip(MostInputs).ToList();
-        return Verdict.Listed(
-            "Importance",
-            shares
-                .Take(MostInputs)
-                .Concat(rest.Count > 0 ? [new(Text.Count(rest.Count, "other"), rest.Sum(entry => entry.Value))] : [])
-                .Select(entry => $"{Text.Fixed(100 * entry.Value, 0).PadLeft(3)}%  {entry.Key}")
-        );
-    }
 
     private static IEnumerable<string[]> Overview(FittedModel fit)
     {
@@ -89,7 +75,7 @@ internal static class Summary
         }
     }
 
-    private static IEnumerable<string[]> Parameters(FittedModel fit)
+    private static IEnumerable<string[]> Parameters(FittedModel fit, bool isBrief)
     {
         var (terms, all) = (
             Core.Parameters.terms(fit.Fitted),
@@ -118,6 +104,11 @@ internal static class Summary
         bool IsMinor(Core.Role role) =>
             role switch
             {
+                Core.Role.LengthScale
+                or Core.Role.Bend
+                or Core.Role.OwnVariance
+                or Core.Role.Part { part.IsEffect: true }
+                or Core.Role.Part { part.IsCurve: true } when isBrief => true,
                 Core.Role.LengthScale length => terms[length.term].Purpose.IsTable
                     && !Core.Table.isSmooth(terms[length.term])
                     && terms.Any(Core.Table.isSmooth),
@@ -136,7 +127,7 @@ internal static class Summary
                 && !(fit.Structure is not null && (entry.Role.IsVariance || entry.Role.IsMean || entry.Role.IsPeriod))
                 && !IsMinor(entry.Role)
                 && !(entry.Role.IsBend && entry.Value == 0)
-                && !(entry.Role.IsShear && shears > MostShears)
+                && !(entry.Role.IsShear && (shears > MostShears || isBrief))
                 && !(entry.Role.IsNoise && fit.Outcome == Outcome.Binary)
             )
         )
@@ -145,14 +136,14 @@ internal static class Summary
             yield return [$"  {name}", value == Core.Initial.Ignored ? "not used" : shown];
         }
 
-        if (shears > MostShears)
+        if (shears > (isBrief ? 0 : MostShears))
         {
             yield return ["  shears", $"{shears}, one for each pair of inputs"];
         }
 
         if (all.Count(entry => IsMinor(entry.Role)) is > 0 and var minor)
         {
-            yield return ["  others", $"{minor}, of slopes, steps and separate effects"];
+            yield return ["  others", $"{minor}, of single inputs; --json lists them"];
         }
 
         if (all.Where(entry => entry.Role.IsHeight).Select(entry => entry.Value).ToList() is { Count: > 0 } heights)

@@ -74,6 +74,10 @@ internal static class Text
 
     public static string Percent(double share) => $"{Fixed(100 * share, 1)}%";
 
+    /// <summary>Items with commas between them, and "and" before the last.</summary>
+    public static string List(IReadOnlyList<string> items) =>
+        items.Count > 1 ? $"{string.Join(", ", items.SkipLast(1))} and {items[^1]}" : string.Concat(items);
+
     public static string Count(long count, string noun) =>
         string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 

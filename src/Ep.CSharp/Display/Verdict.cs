@@ -1,53 +1,86 @@
 namespace Ep.Display;
 
-/// <summary>Whether a fit is any good, in plain words. Each row is judged by its prediction from the others.</summary>
-/// <param name="Headline">One sentence.</param>
-/// <param name="Points">The figures behind it, each with a label.</param>
-internal sealed record Verdict(string Headline, string[][] Points)
+/// <summary>Whether a fit is any good, in plain words.</summary>
+internal static class Verdict
 {
-    /// <summary>The rows that intervals are checked on. They fix a share of 95% to half a point.</summary>
-    private const int CheckedRows = 2000;
+    private const string Linear = Core.Baselines.LinearModel;
 
-    /// <summary>Fewer rows than this cannot tell a good fit from luck.</summary>
-    private const int LeastRows = 8;
-
-    public static Verdict Of(FittedModel fit)
+    /// <summary>One or two sentences.</summary>
+    public static string Headline(Validation own)
     {
-        var distrusted = Summary.Distrusted(fit);
-        var (skill, error) = fit.Outcome == Outcome.Binary ? OfLabels(fit) : OfNumbers(fit, distrusted);
-        var (honest, intervals) = fit.Outcome == Outcome.Binary ? (true, null) : OfIntervals(fit);
-        var gain =
-            fit.Outcome == Outcome.Binary
-                ? $"removes {Whole(skill)} of the doubt about {fit.TargetName}"
-                : $"explains {Whole(skill)} of the variation in {fit.TargetName}";
-        // A share of log loss is harder won than one of variance.
-        var (good, fair) = fit.Outcome == Outcome.Binary ? (0.5, 0.15) : (0.75, 0.3);
-        var headline =
-            fit.RowCount < LeastRows ? "There are too few rows to judge this fit."
-            : double.IsNaN(skill) ? $"{fit.TargetName} does not vary, so there is nothing to explain."
-            : skill < 0.05 ? $"No use: the inputs predict {fit.TargetName} hardly better than its average does."
-            : $"{(skill >= good ? "Good" : skill >= fair ? "Fair" : "Weak")}: on unseen rows it {gain}{(honest ? "" : ", but its intervals are too narrow")}.";
-        var choices = Choices.InWords(fit);
+        var (fit, baselines) = (own.Fit, own.Baselines);
+        if (own.Grade == Grade.Unknown)
+        {
+            return fit.RowCount < Core.Splits.Least || baselines.Count == 0
+                ? "There are too few rows to judge this fit."
+                : $"{fit.TargetName} does not vary, so there is nothing to explain.";
+        }
+
+        var (rival, least) = baselines.Where(entry => entry.Key != Linear).MinBy(entry => entry.Value);
+        var (ratio, isLabel) = (own.Error / least, fit.Outcome == Outcome.Binary);
+        var forecasts = $"its forecasts up to {Text.Count(own.Horizon, "step")} ahead";
+        var claim = (own.Grade, own.Holdout == Holdout.Future && !isLabel) switch
+        {
+            (Grade.NoUse, true) =>
+                $"No better than {Called(rival, fit)}{(ratio < 0.98 ? ", but for chance" : "")}: {forecasts} have {(least > 0 ? $"{Text.Fixed(ratio, 2)} times its error" : "no less error")}",
+            (Grade.NoUse, false) =>
+                $"No use: {Where(own)}, the inputs predict {fit.TargetName} hardly better than {(isLabel ? "its commonest label" : "its average")} does",
+            (_, true) => $"{own.Grade}: {forecasts} have {Whole(1 - ratio)} less error than {Called(rival, fit)}",
+            _ when isLabel =>
+                $"{own.Grade}: {Where(own)} it gets {Whole(own.Accuracy!.Value)} right, against {Whole(own.Inner.Right.Value.Item2)} for the commonest label",
+            _ =>
+                $"{own.Grade}: {Where(own)} it explains {Whole(1 - (ratio * ratio))} of the variation in {fit.TargetName}",
+        };
+        var linear = baselines.GetValueOrDefault(Linear, double.PositiveInfinity) / own.Error;
+        return $"{claim}{(Intervals(own) is { IsNarrow: true } ? ", but its intervals are too narrow" : "")}."
+            + (
+                fit.Leaks is [var leak, ..] ? $" Check {leak} for a leak."
+                : linear < 0.9 && baselines[Linear] < 0.9 * least ? " A linear model does better."
+                : linear < 1.05 && own.Grade != Grade.NoUse ? " A linear model does as well."
+                : ""
+            );
+    }
+
+    /// <summary>The figures behind it, each with a label.</summary>
+    public static string[][] Figures(Validation own)
+    {
+        var (fit, isLabel) = (own.Fit, own.Fit.Outcome == Outcome.Binary);
+        string Size(double error) => isLabel ? Text.Fixed(error, 3) : Text.Number(error);
+        var measure = isLabel ? "log loss" : "RMSE";
+        var against = own.Baselines.Select(entry => $"{Size(entry.Value)} for {Called(entry.Key, fit)}").ToList();
+        return
+        [
+            [
+                own.Holdout == Holdout.Future ? "Error of forecasts" : "Error on unseen rows",
+                $"{(isLabel ? $"accuracy {Text.Percent(own.Accuracy!.Value)} and " : "")}{measure} {Size(own.Error)}{(against.Count > 0 ? $", against {Text.List(against)}" : "")}",
+            ],
+            .. Listed(
+                "With distrusted rows",
+                own.ErrorOfAll > 1.05 * own.Error ? [$"RMSE {Size(own.ErrorOfAll)}"] : []
+            ),
+            .. Listed("95% intervals", Intervals(own) is { } held ? [held.Words] : []),
+            .. Listed("Error in filling gaps", own.GapError is { } gaps ? [$"{measure} {Size(gaps)}"] : []),
+            .. Listed("Judged by", Method(own) is { } method ? [method] : []),
+        ];
+    }
+
+    /// <summary>Those figures, and what the fit found.</summary>
+    public static string[][] Points(Validation own)
+    {
+        var fit = own.Fit;
+        var (distrusted, choices) = (Summary.Distrusted(fit), Choices.InWords(fit));
         var noun =
             fit.Outcome == Outcome.Binary
                 ? $"doubts {Text.Count(distrusted, "label")}"
                 : $"distrusts {Text.Count(distrusted, "row")}";
-        return new(
-            headline,
-            [
-                ["Error on unseen rows", error],
-                .. intervals is null
-                    ? (string[][])[]
-                    :
-                    [
-                        ["95% intervals", intervals],
-                    ],
-                .. Listed("Adapted with", choices.Length > 0 ? choices : ["nothing beyond its kernel"]),
-                ["Outliers", $"{noun} ({Text.Percent((double)distrusted / fit.RowCount)})"],
-                .. Listed("Faults in runs", Findings.Runs(fit)),
-                .. Listed("Shifts", Findings.Shifts(fit)),
-            ]
-        );
+        return
+        [
+            .. Figures(own),
+            .. Listed("Adapted with", choices.Length > 0 ? choices : ["nothing beyond its kernel"]),
+            ["Outliers", $"{noun} ({Text.Percent((double)distrusted / fit.RowCount)})"],
+            .. Listed("Faults in runs", Findings.Runs(fit)),
+            .. Listed("Shifts", Findings.Shifts(fit)),
+        ];
     }
 
     /// <summary>Rows of which only the first has the label.</summary>
@@ -57,53 +90,60 @@ internal sealed record Verdict(string Headline, string[][] Points)
     private static string Whole(double share) =>
         share is > 0.995 and < 1 ? "over 99%" : $"{Text.Fixed(100 * share, 0)}%";
 
-    private static (double Skill, string Words) OfLabels(FittedModel fit)
+    private static string Called(string baseline, FittedModel fit) =>
+        baseline switch
+        {
+            Core.Baselines.Mean => fit.Outcome == Outcome.Binary ? "the labels' plain shares" : "the plain mean",
+            Linear => "a linear model",
+            _ => $"the {baseline}",
+        };
+
+    private static string Batch(FittedModel fit) => fit.Provenance.Schema.Batch ?? "batch";
+
+    private static string Where(Validation own) =>
+        own.Holdout switch
+        {
+            Holdout.Replicates => "at unseen inputs",
+            Holdout.Batches => $"for an unseen {Batch(own.Fit)}",
+            Holdout.Future => "on later rows",
+            _ => "on unseen rows",
+        };
+
+    private static string? Method(Validation own)
     {
-        var (accuracy, logLoss) = Findings.OfLabels(fit);
-        var yes = fit.Targets.Average();
-        var plain = -((yes * Math.Log(yes)) + ((1 - yes) * Math.Log(1 - yes)));
-        return (
-            1 - (logLoss / plain),
-            $"accuracy {Text.Percent(accuracy)} and log loss {Text.Fixed(logLoss, 3)}, against {Text.Percent(Math.Max(yes, 1 - yes))} and {Text.Fixed(double.IsNaN(plain) ? 0 : plain, 3)} without the inputs"
-        );
+        var count = own.FoldCount;
+        var how = own.Holdout switch
+        {
+            Holdout.Replicates => "leaving out all rows with the same inputs together",
+            Holdout.Batches => $"leaving out each {Batch(own.Fit)} whole",
+            Holdout.Future => $"forecasts from {Text.Count(count, "origin")}",
+            _ => null,
+        };
+        return !own.IsRefitted ? how
+            : own.Holdout == Holdout.Future ? $"{how}, each trained on the rows before it"
+            : $"{count} folds, each trained anew{(how is null ? "" : $", {how}")}";
     }
 
-    /// <summary>One wild row would outweigh all others on both sides, so the distrusted are left out.</summary>
-    private static (double Skill, string Words) OfNumbers(FittedModel fit, int distrusted)
+    /// <summary>Coverage counts as right within 2.5 standard errors, and a point and a half more. Misses are rare, so too few of them are judged by their own chance.</summary>
+    private static (bool IsNarrow, string Words)? Intervals(Validation own)
     {
-        var (errors, targets, limits, exposures, doubts) = (
-            Scores.LeftOutErrors(fit),
-            fit.Targets,
-            fit.Limits,
-            fit.Exposures,
-            fit.OutlierProbabilities
-        );
-        int[] rows =
-        [
-            .. Enumerable.Range(0, fit.RowCount).Where(row => doubts[row] is not > 0.5 || distrusted == fit.RowCount),
-        ];
-        var mean = rows.Sum(row => targets[row]) / rows.Sum(row => exposures[row]);
-        double Plain(int row) =>
-            targets[row] - (mean * exposures[row]) is var error && (limits.Length == 0 || (int)limits[row] * error >= 0)
-                ? error
-                : 0;
-        double Size(Func<int, double> error) => Math.Sqrt(rows.Average(row => error(row) * error(row)));
-        var (own, plain) = (Size(row => errors[row]), Size(Plain));
-        return (
-            plain > 1e-12 * Math.Abs(mean) ? 1 - Math.Pow(own / plain, 2) : double.NaN,
-            $"RMSE {Text.Number(own)}, against {Text.Number(plain)} for the plain mean{(rows.Length < fit.RowCount ? ", without the distrusted rows" : "")}"
-        );
-    }
+        if (own.Inner.Inside?.Value is not var (held, count))
+        {
+            return null;
+        }
 
-    /// <summary>Coverage counts as right within 2.5 standard errors, and a point and a half more.</summary>
-    private static (bool Honest, string? Words) OfIntervals(FittedModel fit)
-    {
-        var scores = Scores.LeftOutAsNormal(fit, CheckedRows);
-        var held = scores.Average(score => Math.Abs(score) <= 1.959964 ? 1.0 : 0);
-        var slack = 0.015 + (2.5 * Math.Sqrt(0.95 * 0.05 / scores.Length));
+        var isNarrow = held < 0.935 - (2.5 * Math.Sqrt(0.95 * 0.05 / count));
+        var isWide =
+            held > 0.965
+            && MathNet.Numerics.Distributions.Binomial.CDF(0.05, (int)count, Math.Round((1 - held) * count)) < 0.05;
+        var meaning =
+            isNarrow ? "so they are too narrow"
+            : isWide ? "so they are wider than they need be"
+            : held is > 0.985 or < 0.9 ? "which is within chance for so few"
+            : "as they should";
         return (
-            held >= 0.95 - slack,
-            $"hold {Text.Percent(held)} of unseen rows, {(held < 0.95 - slack ? "so they are too narrow" : held > 0.95 + slack ? "so they are wider than they need be" : "as they should")}"
+            isNarrow,
+            $"hold {Text.Percent(held)} of {(own.Holdout == Holdout.Future ? "later" : "unseen")} rows, {meaning}"
         );
     }
 }

@@ -28,7 +28,8 @@ internal static class DataCodec
                         .Select(row => Core.DetailsModule.blur(details, row))
                         .ToArray()
                 )
-                : null
+                : null,
+            Some(details.Batches)
         );
     }
 
@@ -39,6 +40,7 @@ internal static class DataCodec
             Errors = part.Errors is { } errors ? Unpack<double>(errors) : null,
             Limits = part.Limits is { } limits ? Array.ConvertAll(Unpack<int>(limits), limit => (Limit)limit) : null,
             Exposures = part.Exposures is { } exposures ? Unpack<double>(exposures) : null,
+            Batches = part.Batches is { } batches ? Unpack<int>(batches) : null,
         };
         var names = schema.InputNames();
         Core.Check.that(

@@ -152,7 +152,13 @@ internal sealed record MixingPart(
     double[]? Heights = null
 );
 
-internal sealed record TrainingPart(double LogMarginalLikelihood, bool Converged, string[] Warnings, double[] History);
+internal sealed record TrainingPart(
+    double LogMarginalLikelihood,
+    bool Converged,
+    string[] Warnings,
+    double[] History,
+    double? Decided = null
+);
 
 internal sealed record DataPart(
     byte[][] Inputs,
@@ -163,7 +169,8 @@ internal sealed record DataPart(
     byte[]? Limits = null,
     byte[]? Exposures = null,
     byte[]? Gaps = null,
-    byte[]? Blur = null
+    byte[]? Blur = null,
+    byte[]? Batches = null
 );
 
 internal sealed record SitesPart(byte[] Means, byte[] Variances);

@@ -19,7 +19,13 @@ internal static class FitCodec
             provenance.ModelName,
             provenance.Schema,
             optimum.Parameters,
-            new(fit.LogMarginalLikelihood, provenance.Converged, provenance.Warnings, provenance.History),
+            new(
+                fit.LogMarginalLikelihood,
+                provenance.Converged,
+                provenance.Warnings,
+                provenance.History,
+                posterior.Decided
+            ),
             DataCodec.Write(posterior, provenance.RowNumbers),
             optimum.NoiseShape,
             optimum.Sites,
@@ -80,7 +86,7 @@ internal static class FitCodec
                     Read(document, own, Core.StateSpace.solver, engine)
                 )
             ),
-            Read(document, whole, solver, engine)
+            Core.Restore.withDecided(training.Decided ?? 0, Read(document, whole, solver, engine))
         );
         Core.Check.that(
             "schema",
@@ -193,6 +199,7 @@ internal static class FitCodec
             "Errors and exposures must be numbers.",
             (schema.Error ?? schema.Exposure) is null or { Kind: ColumnKind.Number }
         );
+        Core.Check.that("schema", "asked must be a list of texts.", schema.Asked?.Contains(null) is not true);
         foreach (var column in schema.Columns)
         {
             var sound =

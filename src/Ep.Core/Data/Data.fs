@@ -66,6 +66,15 @@ module Data =
             Data.Details.Exposures = Details.positives "exposures" (count data) exposures
         }
 
+    /// Gives each row the number of its batch, patient or site. Validation leaves those out whole, and training ignores
+    /// them. A row with a negative number is in none.
+    let withBatches (batches: int[]) (data: Data) : Data =
+        Check.length "batches" (count data) batches.Length
+
+        { data with
+            Data.Details.Batches = Array.copy batches
+        }
+
     let internal hasLimits (data: Data) : bool = data.Details.Limits.Length > 0
 
     /// The inputs with NaN where they were missing.

@@ -24,6 +24,8 @@ type internal Details =
         Gaps: int[][]
         /// The variance of the function over what those inputs could have been.
         Blur: float[]
+        /// The batch that a row is left out with in validation, or −1 for none.
+        Batches: int[]
     }
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
@@ -35,6 +37,7 @@ module internal Details =
             Exposures = [||]
             Gaps = [||]
             Blur = [||]
+            Batches = [||]
         }
 
     let inline private at (fallback: 'T) (values: 'T[]) (row: int) : 'T =
@@ -66,6 +69,7 @@ module internal Details =
             Exposures = some details.Exposures
             Gaps = some details.Gaps
             Blur = some details.Blur
+            Batches = some details.Batches
         }
 
     let append (first: Details, before: int) (second: Details, after: int) : Details =
@@ -81,6 +85,7 @@ module internal Details =
             Exposures = join 1.0 first.Exposures second.Exposures
             Gaps = join [||] first.Gaps second.Gaps
             Blur = join 0.0 first.Blur second.Blur
+            Batches = join -1 first.Batches second.Batches
         }
 
     /// A copy of one positive value for each row.

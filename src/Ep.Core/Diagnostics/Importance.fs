@@ -8,17 +8,26 @@ open Ep.Core.Numerics
 [<Literal>]
 let MostInputs = 500
 
-/// One member's function, in the target's units. Few neighbours give its variation as well as many.
-let private evaluate (posterior: Posterior) (own: Conditioned) (inputs: Inputs) : float[] =
+/// The feature of each column.
+let owners (features: int[][]) : int[] =
+    Scalars.scatter (
+        features
+        |> Array.mapi (fun feature columns -> columns, Array.create columns.Length feature)
+    )
+
+/// One member's function. Few neighbours give its variation as well as many.
+let private latent (posterior: Posterior) (own: Conditioned) (inputs: Inputs) : float[] =
     let placed = Parts.placed own.Model inputs
 
-    let values =
-        match own.Solution with
-        | :? Neighbours.Solution as near ->
-            (Kriging.predict posterior.Engine (min near.Count Tuning.FewNeighbours) near.Field placed).Means
-        | solution -> solution.Means(posterior.Engine, placed)
+    match own.Solution with
+    | :? Neighbours.Solution as near ->
+        (Kriging.predict posterior.Engine (min near.Count Tuning.FewNeighbours) near.Field placed).Means
+    | solution -> solution.Means(posterior.Engine, placed)
 
-    Array.map (Beliefs.restore (Beliefs.create own.Model (fun _ -> own.Scale) None (Moments.zero 0))) values
+/// The same in the target's units.
+let private evaluate (posterior: Posterior) (own: Conditioned) (inputs: Inputs) : float[] =
+    latent posterior own inputs
+    |> Array.map (Beliefs.restore (Beliefs.create own.Model (fun _ -> own.Scale) None (Moments.zero 0)))
 
 /// `features` lists the columns that change together, such as those of a category. The estimate is Goda's (2021): a walk from
 /// one random row to another, a feature at a time.
@@ -27,10 +36,7 @@ let shares (features: int[][]) (posterior: Posterior) : float[] =
 
     let walks = Tuning.importanceWalks count (Data.count data > 1000)
 
-    let owners, sums = Array.zeroCreate posterior.Width, Array.zeroCreate<float> count
-
-    features
-    |> Array.iteri (fun feature -> Array.iter (fun column -> owners[column] <- feature))
+    let owners, sums = owners features, Array.zeroCreate<float> count
 
     // Each feature's rows are spread evenly over its values.
     let rowsOf (columns: int[]) =
@@ -76,3 +82,40 @@ let shares (features: int[][]) (posterior: Posterior) : float[] =
 
     positive
     |> Array.map (fun own -> if total > 0.0 && total < infinity then own / total else 0.0)
+
+/// For each pair of these features, the share of the function's variance that neither has without the other (Liu and Owen
+/// 2006). It is measured before any log or link is undone, since that would make every pair interact.
+let interactions (features: int[][]) (posterior: Posterior) : (int * int * float)[] =
+    let data, random, count =
+        posterior.Data, Scalars.generator 0, Tuning.InteractionRows
+
+    let draw () =
+        Array.init count (fun _ -> random.Next(Data.count data))
+
+    let usual, others = draw (), features |> Array.map (fun _ -> draw ())
+
+    let changing (changed: int list) =
+        let sources = Array.create posterior.Width usual
+
+        for feature in changed do
+            for column in features[feature] do
+                sources[column] <- others[feature]
+
+        Inputs.init count posterior.Width (fun row column -> data.Inputs.Values[column, sources.[column].[row]])
+        |> latent posterior posterior.Optimum
+
+    let plain, singles =
+        changing [], Array.init features.Length (List.singleton >> changing)
+
+    let variance =
+        MathNet.Numerics.Statistics.ArrayStatistics.Variance(Array.concat singles)
+
+    [|
+        for one in 0 .. features.Length - 1 do
+            for other in one + 1 .. features.Length - 1 do
+                let mixed =
+                    changing [ one; other ]
+                    |> Array.mapi (fun row both -> both - singles.[one].[row] - singles.[other].[row] + plain[row])
+
+                one, other, min 1.0 (0.25 * Array.averageBy Scalars.square mixed / max 1e-300 variance)
+    |]

@@ -6,15 +6,6 @@ open System
 let private number (value: float) : string =
     value.ToString("g4", Globalization.CultureInfo.InvariantCulture)
 
-/// Whether this is the length scale of an input that can act without it, through a shear or a function of its own.
-let private isBypassed (layout: Layout) (role: Role) : bool =
-    match role with
-    | Role.LengthScale(term, _) ->
-        (Parameters.terms layout.Start).[term].Traits
-        &&& (Traits.Turned ||| Traits.Additive)
-        <> Traits.None
-    | _ -> false
-
 let private atBounds (data: Data) (fit: Fit) : string list =
     let layout = fit.Layout
     let values = Parameters.all (Layout.model layout fit.Position)
@@ -36,13 +27,12 @@ let private atBounds (data: Data) (fit: Fit) : string list =
                     || not (
                         coordinate.Role.IsHeight
                         || coordinate.Belief.IsSome
-                        || high && isBypassed layout coordinate.Role
+                        || high && coordinate.Role.IsLengthScale
                     ))
             then
                 let meaning =
                     match coordinate.Role with
                     | _ when parameter.Bounds.IsSome -> ""
-                    | Role.LengthScale _ when high -> ": that input has no visible effect"
                     | Role.LengthScale _ -> ": the target looks like noise along that input"
                     | Role.Noise when low -> ": the targets look noise-free, or noisy only by rounding"
                     | Role.Variance _ when low -> ": it explains nothing"
@@ -101,7 +91,8 @@ let private ofClusters (sizes: Standardisation) (posterior: Posterior) : string 
 let about (settings: Settings) (data: Data) (fit: Fit) (posterior: Posterior) : string list =
     let jitter, spreads = posterior.Optimum.Solution.Jitter, fit.Layout.Sizes.Deviations
 
-    let rows, distinct = Data.count data, Data.count posterior.Data
+    let rows, distinct, inputs =
+        Data.count data, Data.count posterior.Data, (Posterior.features posterior).Length
 
     [
         if distinct < 3 then
@@ -115,7 +106,7 @@ let about (settings: Settings) (data: Data) (fit: Fit) (posterior: Posterior) : 
                 && posterior.Draws.Length = 0
                 && not (Terms.hasPriors fit.Layout.Start.Prior.Kernel)
             then
-                $"There are {spreads.Length} inputs and only {distinct} rows, so the fit may be overconfident."
+                $"There are {inputs} inputs and only {distinct} rows, so the fit may be overconfident."
 
             for column, spread in Array.indexed spreads do
                 if

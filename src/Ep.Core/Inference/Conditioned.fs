@@ -71,6 +71,8 @@ type Posterior =
             /// The training rows and the posterior of each series, if they were fitted apart. The rest is then a fit of
             /// all rows as one series, which predicts any that has none of its own.
             Series: (int[] * Posterior)[]
+            /// About how many parameters the rows have decided.
+            Decided: float
             /// What missing inputs could have been.
             Imputer: Lazy<Imputer>
             Engine: Engine
@@ -100,6 +102,7 @@ type Posterior =
             Draws = [||]
             Runs = [||]
             Series = [||]
+            Decided = 0.0
             Imputer = lazy (Imputer.learn optimum.Model.Choices.Groups data.Names (Data.withGaps data))
             Engine = Engine.uncancelled engine
         }

@@ -132,10 +132,8 @@ module internal Future =
         let categories = List.map snd choices.Categories
 
         let others =
-            categories
-            @ [
-                for column in Array.except (Array.concat categories) [| 0 .. width - 1 |] -> [| column |]
-            ]
+            Posterior.features posterior
+            |> List.ofArray
             |> List.filter (fun columns -> columns[0] <> time)
 
         let next (rows: int[]) =

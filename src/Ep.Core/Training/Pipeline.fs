@@ -12,8 +12,6 @@ type Trained =
             Curve: float list
             /// Each warning, with the first row of each series that it is about, if there are several.
             Notes: (string * int[]) list
-            /// About how many parameters the rows have decided.
-            Decided: float
         }
 
     /// The trained model, conditioned on the data.
@@ -155,17 +153,21 @@ module internal Pipeline =
 
         {
             Fitted =
-                if aside.Length = 0 then
-                    posterior
-                else
-                    { Runs.restore aside filled posterior with
-                        Runs = runs
-                    }
+                { (if aside.Length = 0 then
+                       posterior
+                   else
+                       Runs.restore aside filled posterior) with
+                    Runs = runs
+                    Decided =
+                        if fit.Trace.IsEmpty then
+                            0.0
+                        else
+                            Layout.decided fit.Layout fit.Position
+                }
             Finished = fit.Settled
             Curve = fit.Trace |> List.rev |> List.map (~-)
             Notes =
                 [
                     for sentence in Warnings.about settings sound fit posterior -> sentence, [||]
                 ]
-            Decided = Layout.decided fit.Layout fit.Position
         }

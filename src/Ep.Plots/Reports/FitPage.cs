@@ -8,13 +8,18 @@ internal static class FitPage
 {
     private const int MostOutliers = 50;
     private const int MostInputs = 12;
+    private const int MostReasons = 5;
 
     public static Page Of(FittedModel fit, Forecast? forecast, string title, IEnumerable<string> notices)
     {
-        var (page, verdict) = (new Page(title), Verdict.Of(fit));
+        var (page, verdict) = (new Page(title), forecast is null ? fit.Validation : fit.Backtest(forecast.Steps));
         page.Add(
             Element("h1", title),
-            Box("verdict facts", Element("p", verdict.Headline), new Grid(null, verdict.Points, []).ToHtml())
+            Box(
+                "verdict facts",
+                Element("p", Verdict.Headline(verdict)),
+                new Grid(null, Verdict.Points(verdict), []).ToHtml()
+            )
         );
         forecast ??= Forecast.Usual(fit);
         if (forecast is not null)
@@ -58,6 +63,12 @@ internal static class FitPage
                             $"{Element("span", entry.Key)}<div class=\"bar\" style=\"width:{Text.Percent(entry.Value)}\"></div>{Element("span", $"{Text.Fixed(100 * entry.Value, 0)}%", "share")}"
                         )
                 )
+                    + string.Concat(
+                        Influence
+                            .Interactions(fit)
+                            .Concat(Influence.Twins(fit).Take(3).Select(names => $"{Influence.Overlap(names)}."))
+                            .Select(sentence => Element("p", sentence))
+                    )
             );
         }
     }
@@ -97,7 +108,7 @@ internal static class FitPage
         {
             page.Section(
                 "The effect of each input",
-                $"Each panel varies one input, with the others at typical values. {bands}",
+                $"Each panel varies one input, with the others at typical values. {bands} {(fit.Outcome == Outcome.Binary ? "The ticks show where the rows lie." : "Each dot is a row: the line at its input, plus its error.")}",
                 Box("panels effects", effects.Select(figure => page.Chart(figure.ToChart())))
             );
         }
@@ -149,8 +160,36 @@ internal static class FitPage
         page.Section(
             "Rows to check",
             "These disagree with what the other rows predict, most suspect first. A real extreme event looks the same as a fault.",
-            Box("rows scroll", table.ToHtml())
+            [
+                Box("rows scroll", table.ToHtml()),
+                .. Reasons(fit, [.. outliers.Where(row => !repeats.Contains(row.Index)).Take(MostReasons)], Observed),
+            ]
         );
+    }
+
+    /// <summary>For each of these rows, the inputs that most made the model expect something else.</summary>
+    private static IEnumerable<string> Reasons(FittedModel fit, Outlier[] rows, Func<Outlier, string> observed)
+    {
+        var features = Feature.Of(fit);
+        if (features.Length < 2 || fit.Importance.Count == 0)
+        {
+            return [];
+        }
+
+        var why = fit.ExplainTraining(Array.ConvertAll(rows, row => row.Index));
+        string Reason(Outlier row, int place)
+        {
+            double Effect(Feature feature) => why.Effects[feature.Name][place];
+            var strongest = features.OrderByDescending(feature => Math.Abs(Effect(feature))).Take(3).ToList();
+            var parts = strongest
+                .Where(feature => Math.Abs(Effect(feature)) >= 0.05 * Math.Abs(Effect(strongest[0])))
+                .Select(feature =>
+                    $"{(feature.IsMissing(row.Index) ? $"an empty {feature.Name}" : $"{feature.Name} = {Text.Value(feature.Schema, feature.Values[row.Index], 5)}")} {(Effect(feature) < 0 ? "takes off" : "adds")} {Text.Number(Math.Abs(Effect(feature)))}"
+                );
+            return $"Row {row.Row} has {observed(row)}. The average {fit.Quantity()} is {Text.Number(why.Base)}, and here {Text.List([.. parts])}.";
+        }
+
+        return rows.Select((row, place) => Element("p", Reason(row, place), "guide"));
     }
 
     private static void Checks(Page page, FittedModel fit)
@@ -201,7 +240,9 @@ internal static class FitPage
 
         page.Section(
             "Checks",
-            "Each row is predicted from all the others, as a new one would be.",
+            fit.Validation.Holdout == Holdout.Rows
+                ? "Each row is predicted from all the others, as a new one would be."
+                : "Each row is predicted from all the others. That is easier than the test behind the verdict, so these charts flatter the fit.",
             Box("panels", checks.Select(check => page.Chart(check.Figure.ToChart(), check.Caption)))
         );
     }

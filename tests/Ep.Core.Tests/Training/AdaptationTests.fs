@@ -201,7 +201,7 @@ let ``a choice that cannot be made is refused`` () =
             data)
 
 [<Theory; InlineData "plain"; InlineData "turned"; InlineData "additive">]
-let ``an input is called idle only if it is`` (form: string) =
+let ``an input has no importance only if it is idle, and that is no warning`` (form: string) =
     let kernel, (truth: float[] -> float) =
         match form with
         | "turned" -> Kernel.turned Kernel.matern52, fun row -> sin (4.0 * (row[0] + row[1]))
@@ -214,4 +214,5 @@ let ``an input is called idle only if it is`` (form: string) =
         Data.create (Inputs.ofRows x) (Array.map truth x)
         |> Training.fit Training.defaults (Model.withKernel kernel Model.gaussian)
 
-    Assert.Equal((form = "plain"), trained.Warnings |> Seq.exists _.Contains("no visible effect"))
+    Assert.Equal((form = "plain"), (Posterior.importance trained.Posterior).[1] < 0.005)
+    Assert.DoesNotContain(trained.Warnings, _.Contains("length scale"))

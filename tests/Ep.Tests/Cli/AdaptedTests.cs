@@ -15,7 +15,7 @@ public sealed class AdaptedTests : IDisposable
     [InlineData("skewed", "y")]
     [InlineData("uneven", "noise whose size varies")]
     [InlineData("forecast", "a season of a year")]
-    [InlineData("rotated", "axes turned")]
+    [InlineData("rotated", "combinations of inputs")]
     [InlineData("decades", "a warped scale for dose")]
     public void The_summary_names_the_choice_and_its_flags_repeat_it(string name, string words)
     {

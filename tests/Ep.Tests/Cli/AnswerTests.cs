@@ -19,7 +19,7 @@ public sealed class AnswerTests : IDisposable
     public void The_summary_opens_with_a_verdict()
     {
         Assert.Matches(
-            @"^Verdict +Good: on unseen rows it explains 9\d%.*\n.*RMSE 0\.(09|1)\d*, against 0\.7\d* for the plain mean.*\n.*as they should",
+            @"^Verdict +Good: on unseen rows it explains 9\d%.*\n.*RMSE 0\.(09|1)\d*, against 0\.7\d* for the plain mean.*\nWith distrusted rows .*\n.*as they should",
             Wave.Fit.ToString()
         );
         Assert.Contains("No use", Fit(Table("x,y", 90, row => $"{row},{Noise[row]}")).Output);

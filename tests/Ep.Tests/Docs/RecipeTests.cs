@@ -9,7 +9,7 @@ public sealed class RecipeTests : IDisposable
     private static readonly Dictionary<string, string> Expected = new()
     {
         ["Clean a sensor log"] = @"(?s)distrusts 1[67] rows.*rows 61 to 74 are frozen.*\n21,-999,.*\n151,",
-        ["Map a quantity"] = "Verdict +Good",
+        ["Map a quantity"] = "Verdict +Fair: on unseen rows it explains [67]",
         ["Forecast"] = @"(?s)q0.1,q0.9,trend,season_day\n2025-06-09 00:00,.*\n2025-06-09 23:00,",
         ["Build a surrogate"] = @"(?s)Verdict +Good.*\n1000,30,\d+,steel,[45]\.",
         ["Choose the next experiment"] = @"p_better\n(6[4-9]|7[0-2])",

@@ -131,7 +131,7 @@ let fit (settings: Settings) (model: Model) (data: Data) : Trained =
         (if series.Choices.By.IsEmpty then Pipeline.fit else Many.fit) own series data
 
     let worth (trained: Trained) =
-        Posterior.logMarginalLikelihood trained.Fitted - trained.Decided
+        Posterior.logMarginalLikelihood trained.Fitted - trained.Fitted.Decided
 
     match asSeries settings model data with
     | None -> Pipeline.fit settings model data

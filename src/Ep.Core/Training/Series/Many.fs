@@ -92,6 +92,7 @@ let fit (settings: Settings) (model: Model) (data: Data) : Trained =
         Fitted =
             { whole.Fitted with
                 Series = fits |> Array.map (fun (rows, own) -> rows, own.Fitted)
+                Decided = fits |> Array.sumBy (snd >> _.Fitted.Decided)
                 Runs =
                     [|
                         for rows, own in fits do
@@ -108,5 +109,4 @@ let fit (settings: Settings) (model: Model) (data: Data) : Trained =
                 for sentence, those in Array.groupBy fst notes |> Array.truncate 20 ->
                     sentence, Array.sort (Array.map snd those)
             ]
-        Decided = fits |> Array.sumBy (snd >> _.Decided)
     }

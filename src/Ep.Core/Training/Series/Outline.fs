@@ -47,11 +47,11 @@ let season (others: Season[]) (name: string) (period: float) : Season =
     }
 
 /// Days, weeks and years are so common that each starts in the model, if the rows can show it.
-let private calendarSeasons (structure: Structure) : Season[] =
+let calendarSeasons (choices: Choices) (structure: Structure) : Season[] =
     let span = Structure.clock structure structure.Last + 1.0
 
     named
-    |> Array.filter (fun (name, _) -> name <> "hour" && name <> "month")
+    |> Array.filter (fun (name, _) -> choices.Dates.IsSome && name <> "hour" && name <> "month")
     |> Array.fold
         (fun found (name, days) ->
             match season found name (stepsIn structure days) with
@@ -146,43 +146,44 @@ let withStructure (change: Structure -> Structure) (model: Model) : Model =
         Model.Prior.Kernel = Kernel.ofStructure (change (Parameters.structure model).Value) model.Prior.Kernel
     }
 
+/// The clock of these rows, and nothing else.
+let bare (choices: Choices) (data: Data) : Structure =
+    let times = Calendar.distinct (Inputs.column choices.Time.Value data.Inputs)
+    let step = Calendar.step times
+
+    {
+        Time = choices.Time.Value
+        First = times[0]
+        Last = Array.last times
+        Step = step
+        Months =
+            if choices.Dates.IsSome then
+                Calendar.monthsPerStep times step
+            else
+                0.0
+        Zone = defaultArg choices.Dates 0.0
+        Scale = 1.0
+        Reach = 1.0
+        Seasons = [||]
+        Effects = [||]
+        Holidays = None
+        Jumps = [||]
+        Closed = [||]
+    }
+
 /// The model with the first structure for these rows.
 let model (data: Data) (given: Model) : Model =
     let choices = given.Choices
+    let clock = bare choices data
 
-    let times = Calendar.distinct (Inputs.column choices.Time.Value data.Inputs)
-    let step, span = Calendar.step times, (times[0], Array.last times)
-
-    let bare =
-        {
-            Time = choices.Time.Value
-            First = fst span
-            Last = snd span
-            Step = step
-            Months =
-                if choices.Dates.IsSome then
-                    Calendar.monthsPerStep times step
-                else
-                    0.0
-            Zone = defaultArg choices.Dates 0.0
-            Scale = 1.0
-            Reach = 1.0
-            Seasons = [||]
+    let seasonal =
+        { clock with
+            Seasons = calendarSeasons choices clock
             Effects = effects choices data
             Holidays =
                 choices.Holidays
-                |> Option.map (fun country -> HolidayCalendar.between country span)
-            Jumps = [||]
-            Closed = [||]
+                |> Option.map (fun country -> HolidayCalendar.between country (clock.First, clock.Last))
         }
-
-    let seasonal =
-        if choices.Dates.IsSome then
-            { bare with
-                Seasons = calendarSeasons bare
-            }
-        else
-            bare
 
     let whole =
         if Parts.isMeasured given data && not given.Likelihood.IsConjugate then

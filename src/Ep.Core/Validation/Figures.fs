@@ -1,0 +1,280 @@
+namespace Ep.Core
+
+open Ep.Core.Numerics
+
+/// Which rows a prediction is not allowed to see.
+type Holdout =
+    /// Its own.
+    | Rows = 0
+    /// All that have its inputs.
+    | Replicates = 1
+    /// All of its batch.
+    | Batches = 2
+    /// All that come after the start of a forecast.
+    | Future = 3
+
+/// How good a fit is, beside its simple alternatives.
+type Grade =
+    /// There are too few rows to tell, or the target does not vary.
+    | Unknown = 0
+    /// It hardly beats one of them, or loses.
+    | NoUse = 1
+    /// It explains 5% of the variance or of the log loss.
+    | Weak = 2
+    /// It explains 30% of the variance or 15% of the log loss. A series beats every alternative.
+    | Fair = 3
+    /// It explains 75% of the variance or half of the log loss. A series clearly beats every alternative.
+    | Good = 4
+
+/// Some training rows, and their predictions from others.
+[<NoComparison; NoEquality>]
+type internal Attempt = { Rows: int[]; Predictive: Predictive }
+
+/// How a model does on rows that it has not seen. An error is the RMSE, or the log loss of labels.
+[<NoComparison; NoEquality>]
+type Validation =
+    internal
+        {
+            Kind: Holdout
+            Steps: int
+            Attempts: Attempt[]
+            Own: float
+            Whole: float
+            Others: (string * float) list
+            /// The share inside their intervals, and about how many independent rows that rests on.
+            Inside: (float * float) option
+            /// The shares of labels that the model and the commonest label get right.
+            Right: (float * float) option
+            Filling: float option
+            Mark: Grade
+        }
+
+    /// What was left out.
+    member this.Holdout: Holdout = this.Kind
+
+    /// The most steps that a forecast went ahead, or 0.
+    member this.Horizon: int = this.Steps
+
+    /// The error, without any measurements and counts that the model distrusts.
+    member this.Error: float = this.Own
+
+    /// The error with them.
+    member this.ErrorOfAll: float = this.Whole
+
+    /// The errors of "mean", "linear model", "last value" and "last season", where they apply, on the rows of `Error`.
+    member this.Baselines: (string * float) list = this.Others
+
+    /// The share of readings inside their 95% intervals. Labels have none.
+    member this.Coverage: float option = Option.map fst this.Inside
+
+    /// The share of labels that were predicted rightly.
+    member this.Accuracy: float option = Option.map fst this.Right
+
+    /// For a series, the error of a row when those before and after it are known.
+    member this.GapError: float option = this.Filling
+
+    /// The verdict.
+    member this.Grade: Grade = this.Mark
+
+    /// Each held-out row with its fold and its prediction. A row of a series can be in several forecasts.
+    member this.Predictions: (int * int * Prediction)[] =
+        [|
+            for fold, own in Array.indexed this.Attempts do
+                for place, row in Array.indexed own.Rows -> row, fold, Predictive.item place own.Predictive
+        |]
+
+/// A posterior's training rows, as they are judged.
+[<NoComparison; NoEquality>]
+type internal Subject =
+    {
+        Posterior: Posterior
+        Training: Data
+        IsTrusted: bool[]
+        Timeline: Timeline option
+    }
+
+    member this.IsLabel: bool = this.Posterior.Optimum.Model.Likelihood :? Labels
+
+/// From held-out predictions to the figures of a verdict.
+[<RequireQualifiedAccess>]
+module internal Figures =
+    /// The rows that intervals are checked on. They fix a share of 95% to half a point.
+    [<Literal>]
+    let private Checked = 2000
+
+    /// The squared error, or the log loss. For a limit, only the wrong side is an error.
+    let private loss (subject: Subject) (row: int) (expected: float) : float =
+        let target = subject.Training.Targets[row]
+
+        if subject.IsLabel then
+            -log(max 1e-15 (if target = 1.0 then expected else 1.0 - expected))
+        elif float (Details.limit subject.Training.Details row) * (target - expected) < 0.0 then
+            0.0
+        else
+            Scalars.square (target - expected)
+
+    /// The error over some of the places in `rows`. `flattery` is the share by which the mean square comes out too small.
+    let private error (subject: Subject) (flattery: float) (places: int[]) (losses: float[]) : float =
+        let mean = Array.averageBy (Array.get losses) places
+
+        if subject.IsLabel then
+            mean + 0.5 * log (1.0 + flattery) * min 1.0 (mean / log 2.0)
+        else
+            sqrt (mean * (1.0 + flattery))
+
+    let private sound (subject: Subject) (rows: int[]) : int[] =
+        match Scalars.where rows.Length (fun place -> subject.IsTrusted[rows[place]]) with
+        | [||] -> Array.init rows.Length id
+        | places -> places
+
+    /// The error of leaving out one row at a time.
+    let ofGaps (subject: Subject) : float =
+        Predictive.expected (Predictive.leaveOneOut subject.Posterior)
+        |> Array.mapi (loss subject)
+        |> error subject 0.0 (sound subject (Array.init subject.IsTrusted.Length id))
+
+    let private coverage (subject: Subject) (attempts: Attempt[]) : (float * float) option =
+        let faulty = set (subject.Posterior.Runs |> Array.collect _.Rows)
+
+        let scores =
+            attempts
+            |> Array.collect (fun own ->
+                let places =
+                    Scalars.subsample 0 (Checked / attempts.Length) own.Rows.Length
+                    |> Array.filter (fun place -> not (faulty.Contains own.Rows[place]))
+
+                let limits = subject.Training.Details.Limits
+
+                let sides =
+                    if limits.Length = 0 then
+                        limits
+                    else
+                        Scalars.take own.Rows limits
+
+                Scores.normalScores (Scalars.take own.Rows subject.Training.Targets, sides) places own.Predictive)
+
+        if scores.Length = 0 then
+            None
+        else
+            Some(
+                scores
+                |> Array.averageBy (fun score -> if abs score <= 1.959964 then 1.0 else 0.0),
+                float scores.Length
+            )
+
+    /// Whether the losses lie below the others by two standard errors, when each block of places counts as one.
+    let private isClear (blocks: int[][]) (own: float[]) (other: float[]) : bool =
+        let leads =
+            blocks
+            |> Array.map (fun places ->
+                let size (losses: float[]) =
+                    sqrt (Array.averageBy (Array.get losses) places)
+
+                (size other - size own) / max 1e-300 (size other + size own))
+
+        leads.Length > 1
+        && Array.average leads >
+            2.0 * MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation leads
+            / sqrt (float leads.Length)
+
+    /// `baselines` predict the rows of the attempts, one after another. `units` is how many independent things those are.
+    let create
+        (subject: Subject)
+        (kind: Holdout, steps: int, units: int)
+        (flattery: float)
+        (attempts: Attempt[])
+        (baselines: (string * float[])[])
+        : Validation =
+        let rows, targets = Array.collect _.Rows attempts, subject.Training.Targets
+        let expected = attempts |> Array.collect (_.Predictive >> Predictive.expected)
+        let places, losses = sound subject rows, Array.map2 (loss subject) rows expected
+        let own = error subject flattery places losses
+
+        let others =
+            baselines
+            |> Array.map (fun (name, all) -> name, Array.map2 (loss subject) rows all)
+            |> Array.groupBy fst
+            |> Array.map (fun (name, forms) ->
+                let best = forms |> Array.map snd |> Array.minBy (error subject 0.0 places)
+                name, error subject 0.0 places best, best)
+            |> Array.filter (fun (_, size, _) -> size < infinity)
+
+        let simplest =
+            others |> Array.filter (fun (name, _, _) -> name <> Baselines.LinearModel)
+
+        let least =
+            simplest |> Array.fold (fun least (_, size, _) -> min least size) infinity
+
+        let blocks () =
+            let seriesOf =
+                Scalars.scatter (
+                    subject.Timeline.Value.Series
+                    |> Array.mapi (fun k own -> own, Array.create own.Length k)
+                )
+
+            let folds =
+                attempts
+                |> Array.mapi (fun k own -> Array.create own.Rows.Length k)
+                |> Array.concat
+
+            places
+            |> Array.groupBy (fun place -> folds[place], seriesOf[rows[place]])
+            |> Array.map snd
+
+        let byShare (share: float) (good: float, fair: float) =
+            if share >= good then Grade.Good
+            elif share >= fair then Grade.Fair
+            elif share >= 0.05 then Grade.Weak
+            else Grade.NoUse
+
+        // A lead can be large, and it can be steady. A good forecast has both.
+        let ofForecasts () =
+            let units = blocks ()
+
+            match
+                own <= Tuning.GoodForecast * least,
+                simplest |> Array.forall (fun (_, _, other) -> isClear units losses other)
+            with
+            | _ when own >= Tuning.FairForecast * least -> Grade.NoUse
+            | true, true -> Grade.Good
+            | false, false -> Grade.NoUse
+            | _ -> Grade.Fair
+
+        let varies =
+            let values = Scalars.take (sound subject (Array.init targets.Length id)) targets
+            Array.min values < Array.max values
+
+        let right (chances: float[]) =
+            Array.map2 (fun row chance -> if (chance > 0.5) = (targets[row] = 1.0) then 1.0 else 0.0) rows chances
+            |> Array.average
+
+        {
+            Kind = kind
+            Steps = steps
+            Attempts = attempts
+            Own = own
+            Whole = error subject flattery (Array.init rows.Length id) losses
+            Others = [ for name, size, _ in others -> name, size ]
+            Inside =
+                if subject.IsLabel then
+                    None
+                else
+                    coverage subject attempts
+                    |> Option.map (fun (share, count) -> share, min count (float units))
+            Right =
+                if subject.IsLabel then
+                    let share = Array.averageBy (Array.get targets) rows
+                    Some(right expected, max share (1.0 - share))
+                else
+                    None
+            Filling = if kind = Holdout.Future then Some(ofGaps subject) else None
+            Mark =
+                if targets.Length < Splits.Least || others.Length = 0 || not varies then
+                    Grade.Unknown
+                elif subject.IsLabel then
+                    byShare (1.0 - own / least) (0.5, 0.15)
+                elif kind <> Holdout.Future then
+                    byShare (1.0 - Scalars.square (own / least)) (0.75, 0.3)
+                else
+                    ofForecasts ()
+        }

@@ -1,0 +1,171 @@
+namespace Ep.Core
+
+open Ep.Core.Numerics
+
+/// Judges a model as it will be used: a series by forecasts, batches and replicates as wholes, and other rows one by one.
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Validation =
+    let private subjectOf (posterior: Posterior) (doubts: float[]) : Subject =
+        let data = Posterior.trainingRows posterior
+
+        {
+            Posterior = posterior
+            Training = data
+            IsTrusted =
+                doubts
+                |> Array.map (fun doubt -> doubt <= 0.5 || posterior.Optimum.Model.Likelihood :? Labels)
+            Timeline =
+                if data.Details.Batches.Length > 0 then
+                    None
+                else
+                    Splits.timeline posterior data
+        }
+
+    /// How the rows are to be held out: the kind, the horizon, about how many independent things are held, and the splits.
+    let private plan
+        (seed: int)
+        (folds: int, origins: int)
+        (ahead: int option)
+        (subject: Subject)
+        : (Holdout * int * int) * Split[] * Subject =
+        let data, choices = subject.Training, subject.Posterior.Optimum.Model.Choices
+
+        let forecasts =
+            subject.Timeline
+            |> Option.map (fun own -> Splits.origins origins (defaultArg ahead (Splits.usualHorizon own)) own)
+
+        match forecasts with
+        | Some(horizon, splits) when splits.Length > 0 ->
+            // The errors of one forecast go together, so it counts as a few rows.
+            (Holdout.Future, horizon, min 4 horizon * splits.Length * subject.Timeline.Value.Series.Length),
+            splits,
+            subject
+        | _ ->
+            let units = Splits.units choices data
+            let count = (Array.distinct units).Length
+
+            let kind =
+                if data.Details.Batches.Length > 0 then Holdout.Batches
+                elif 100 * count < 99 * units.Length then Holdout.Replicates
+                else Holdout.Rows
+
+            (kind, 0, count),
+            Splits.folds seed folds units
+            |> Array.filter (fun split -> split.Known.Length > 0),
+            { subject with Timeline = None }
+
+    let private baselines (subject: Subject) : Split[] -> (string * float[])[] =
+        Baselines.predict (subject.Posterior, subject.Timeline) (subject.Training, subject.IsTrusted)
+
+    /// `doubts` are the posterior's outlier probabilities.
+    let internal quickly (ahead: int option) (doubts: float[]) (posterior: Posterior) : Validation =
+        let rows, solution = posterior.RowCount, posterior.Optimum.Solution
+
+        let ((kind, _, units) as how), splits, subject =
+            plan 0 (Tuning.validationSplits rows (solution :? StateSpace.Solution)) ahead (subjectOf posterior doubts)
+
+        // Early origins have fewer rows than a real forecast will, which makes up for what the parameters know.
+        let flattery =
+            match kind with
+            | Holdout.Future -> 0.0
+            | Holdout.Replicates -> Tuning.Flattery * posterior.Decided / float units
+            | _ -> Tuning.Flattery * posterior.Decided / float rows
+
+        if
+            splits.Length = 0
+            || kind = Holdout.Rows
+            || kind = Holdout.Replicates
+               && posterior.Series.Length = 0
+               && not (solution :? Inducing.Solution)
+        then
+            let held = Array.collect _.Held splits
+
+            let seen =
+                if kind = Holdout.Replicates then
+                    Withheld.together posterior
+                else
+                    posterior
+
+            (if splits.Length = 0 then [||] else baselines subject splits)
+            |> Array.map (fun (name, own) -> name, Scalars.scatter [| held, own |])
+            |> Figures.create
+                subject
+                how
+                flattery
+                [|
+                    {
+                        Rows = Array.init rows id
+                        Predictive = Predictive.leaveOneOut seen
+                    }
+                |]
+        else
+            // Each fold costs a solution, and a few thousand rows say enough.
+            let chosen =
+                splits
+                |> Array.truncate (
+                    if kind = Holdout.Future then
+                        splits.Length
+                    else
+                        1 + 2000 * splits.Length / rows
+                )
+
+            let given =
+                Posterior.givenInputs subject.Training posterior, subject.Training.Details
+
+            let attempt (split: Split) =
+                {
+                    Rows = split.Held
+                    Predictive = Withheld.knowing split.Known posterior |> Withheld.predict given split.Held
+                }
+
+            Figures.create subject how flattery (Array.map attempt chosen) (baselines subject chosen)
+
+    /// The figures with nothing trained again. The parameters have seen every row, so the error is raised to allow for that.
+    let ofPosterior (posterior: Posterior) : Validation =
+        quickly None (Posterior.outlierProbabilities posterior) posterior
+
+    /// `whole` is the fit of all rows, which says whether they are a series, and which of them are outliers.
+    let internal against
+        (settings: Settings)
+        (folds: int, ahead: int option)
+        (model: Model, data: Data)
+        (whole: Posterior)
+        : Validation =
+        let ((kind, _, _) as how), splits, subject =
+            plan settings.Seed (folds, folds) ahead (subjectOf whole (Posterior.outlierProbabilities whole))
+
+        (ahead.IsNone || kind = Holdout.Future)
+        |> Check.that
+            "ahead"
+            $"Only a series has steps ahead. It needs a time input with {Splits.Least} or more values, and no groups."
+
+        Check.that
+            "data"
+            "Validation needs two or more rows or groups, so that some can be left out."
+            (splits.Length > 0)
+
+        let attempt (fold: int) (split: Split) =
+            let stage =
+                Settings.stage (float fold / float splits.Length) (float (fold + 1) / float splits.Length) settings
+
+            let trained = Training.fit stage model (Data.take (Array.sort split.Known) data)
+
+            {
+                Rows = split.Held
+                Predictive = Withheld.predict (data.Inputs, data.Details) split.Held trained.Posterior
+            }
+
+        Figures.create subject how 0.0 (Array.mapi attempt splits) (baselines subject splits)
+
+    let internal check (folds: int, ahead: int option) : unit =
+        Check.that "folds" $"The number of folds must be from 2 to 1,000, but is {folds}." (folds >= 2 && folds <= 1000)
+        Option.iter (Check.atLeast "ahead" 1) ahead
+
+    /// Trains the model again for each fold, or for each of so many origins of a series. `ahead` is the horizon of its
+    /// forecasts, which is by default whole cycles of the shortest season.
+    let refit (settings: Settings) (folds: int) (ahead: int option) (model: Model) (data: Data) : Validation =
+        check (folds, ahead)
+        let share = 1.0 / float (folds + 1)
+
+        (Training.fit (Settings.stage 0.0 share settings) model data).Posterior
+        |> against (Settings.stage share 1.0 settings) (folds, ahead) (model, data)
