@@ -113,6 +113,14 @@ return new RootCommand("Ep's experiments and benchmarks.")
         sets
     ),
     Task(
+        "alarms",
+        "The watcher on a folder of labelled logs, on sound ones, and its speed up to --rows.",
+        given => Alarms.Print(given.GetRequiredValue(folder), given.GetValue(rows), given.GetValue(verbose)),
+        folder,
+        rows,
+        verbose
+    ),
+    Task(
         "series",
         "The default beside ETS, ARIMA and Theta, on a folder of real series.",
         given =>

@@ -247,6 +247,7 @@ public sealed class FittedModel : IDisplayed
     public OutlierList Outliers(bool all = false)
     {
         var (probabilities, residuals) = assessment.Value;
+        var faults = Core.Faults.given(probabilities, Posterior);
         var (observed, expected) = (Targets, Core.PredictiveModule.expected(LeaveOneOut().Inner));
         return new([
             .. Enumerable
@@ -254,7 +255,14 @@ public sealed class FittedModel : IDisplayed
                 .Where(row => all || probabilities[row] > 0.5)
                 .OrderByDescending(row => probabilities[row])
                 .ThenByDescending(row => Math.Abs(residuals[row]))
-                .Select(row => new Outlier(row, RowNumber(row), observed[row], expected[row], probabilities[row])),
+                .Select(row => new Outlier(
+                    row,
+                    RowNumber(row),
+                    observed[row],
+                    expected[row],
+                    probabilities[row],
+                    (Fault)faults[row]
+                )),
         ]);
     }
 

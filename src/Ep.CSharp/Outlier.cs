@@ -3,11 +3,30 @@ using Ep.Display;
 
 namespace Ep;
 
+/// <summary>Why a training row is distrusted.</summary>
+public enum Fault
+{
+    /// <summary>It is not.</summary>
+    None,
+
+    /// <summary>It disagrees with the rows around it.</summary>
+    Spike,
+
+    /// <summary>It is one of a run of equal readings.</summary>
+    Frozen,
+
+    /// <summary>Its value lies beyond all sound ones, and either recurs exactly or is all nines.</summary>
+    OutageCode,
+
+    /// <summary>It lies in a stretch that is offset from the rest.</summary>
+    Shifted,
+}
+
 /// <summary>How far one training row can be trusted.</summary>
 public sealed class Outlier
 {
-    internal Outlier(int index, int row, double observed, double expected, double probability) =>
-        (Index, Row, Observed, Expected, Probability) = (index, row, observed, expected, probability);
+    internal Outlier(int index, int row, double observed, double expected, double probability, Fault fault) =>
+        (Index, Row, Observed, Expected, Probability, Fault) = (index, row, observed, expected, probability, fault);
 
     /// <summary>The row's index in the training arrays, from 0.</summary>
     public int Index { get; }
@@ -23,6 +42,9 @@ public sealed class Outlier
 
     /// <summary>The probability that its noise exceeds 3.5 typical leave-one-out errors.</summary>
     public double Probability { get; }
+
+    /// <summary>The kind of fault, if that probability is above one half.</summary>
+    public Fault Fault { get; }
 
     /// <inheritdoc/>
     public override string ToString() =>

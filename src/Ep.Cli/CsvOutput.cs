@@ -9,6 +9,16 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
 {
     private readonly CsvWriter writer = CsvWriter.Create(stream, new() { NewLine = "\n" }, leaveOpen: true);
 
+    /// <summary>The input's names. The results keep theirs, so a column that has one of them gives way.</summary>
+    public static string[] Apart(string[] given, string[] results)
+    {
+        var taken = new HashSet<string>([.. given, .. results], StringComparer.OrdinalIgnoreCase);
+        string Free(string name) => taken.Add(name) ? name : Free($"input_{name}");
+        return Array.ConvertAll(given, name =>
+            results.Contains(name, StringComparer.OrdinalIgnoreCase) ? Free(name) : name
+        );
+    }
+
     /// <summary>Text from a user's file, which no spreadsheet runs as a formula, and no reader takes for a comment.</summary>
     public void Text(string text) =>
         writer.WriteField(

@@ -37,7 +37,13 @@ internal sealed class Help : SynchronousCommandLineAction
             "data.csv --target strength --group batch --out held-out.csv",
             "sales.csv --target units --ahead 12 --folds 8",
         ],
-        ["outliers"] = ["model.json"],
+        ["clean"] =
+        [
+            "log.csv --target temperature --out clean.csv --report clean.html",
+            "log.csv --target flow,level --by site",
+        ],
+        ["watch"] = ["log.csv --target temperature", "- --target temperature --state watch.json --json"],
+        ["outliers"] = ["model.json", "model.json --details"],
         ["report"] = ["model.json --out report.html"],
         ["compare"] = ["data.csv --target strength"],
         ["suggest"] = ["runs.csv --target yield --maximize --bounds heat=20..90,hours=1..48:log --count 4"],

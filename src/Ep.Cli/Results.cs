@@ -105,18 +105,7 @@ internal static class Results
         Terminal terminal
     )
     {
-        // The results keep their names, so an input column that has one of them gives way.
-        var taken = new HashSet<string>(
-            [.. given, .. results.Select(result => result.Name)],
-            StringComparer.OrdinalIgnoreCase
-        );
-        string Free(string name) => taken.Add(name) ? name : Free($"input_{name}");
-        string[] names =
-        [
-            .. given.Select(name =>
-                results.Any(result => result.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) ? Free(name) : name
-            ),
-        ];
+        var names = CsvOutput.Apart(given, Array.ConvertAll(results, result => result.Name));
         terminal.Tell(
             "note",
             given

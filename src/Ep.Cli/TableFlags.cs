@@ -15,10 +15,7 @@ internal sealed class TableFlags
         Description = "The decimal mark.",
         HelpName = "point|comma",
     };
-    private readonly Option<string> dateOrder = new Option<string>("--date-order")
-    {
-        Description = "The order of day, month and year in a date such as 01/02/03.",
-    }.AcceptOnlyFromAmong("dmy", "mdy", "ymd");
+    private readonly Option<string> dateOrder = DateOrder();
     private readonly Option<string> encoding = new("--encoding")
     {
         Description = "The text encoding, such as windows-1250.",
@@ -37,6 +34,12 @@ internal sealed class TableFlags
         new("DATA") { Description = "A CSV, text, Excel, JSON or Parquet file, or - for standard input." };
 
     public Option[] Options => [delimiter, decimalMark, dateOrder, encoding, headerLine, comment, sheet];
+
+    public static Option<string> DateOrder() =>
+        new Option<string>("--date-order")
+        {
+            Description = "The order of day, month and year in a date such as 01/02/03.",
+        }.AcceptOnlyFromAmong("dmy", "mdy", "ymd");
 
     public static Option<bool> Stack() =>
         new("--stack")

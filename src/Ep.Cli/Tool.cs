@@ -16,6 +16,8 @@ internal static class Tool
             PredictCommand.Create(terminal),
             ForecastCommand.Create(terminal),
             ValidateCommand.Create(terminal),
+            CleanCommand.Create(terminal),
+            WatchCommand.Create(terminal),
             OutliersCommand.Create(terminal),
             ReportCommand.Create(terminal),
             CompareCommand.Create(terminal),

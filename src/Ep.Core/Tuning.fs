@@ -580,3 +580,44 @@ let LeakShare = 0.005
 
 [<Literal>]
 let TwinShare = 0.15
+
+// The monitor: `alarms`
+
+/// For each of its filters, what the level's variance gains in a step and the variance of the memory, beside a noise of 1.
+let watchLevels: (float * float) list =
+    [ 1e-5, 0.05; 3e-3, 1.0; 0.3, 1.0; 20.0, 1.0 ]
+
+/// The readings that show the step, and those before the first alarm.
+[<Literal>]
+let WatchEarly = 8
+
+[<Literal>]
+let WatchSettling = 60.0
+
+/// The rows of a stretch that leaves one peak.
+[<Literal>]
+let WatchStretch = 50
+
+/// The wild readings on one side that are taken for a new level.
+[<Literal>]
+let WatchStreak = 4.0
+
+/// The margin on a record, and the standard deviations that an error must reach in any case.
+let watchLimits: float * float = 1.1, 4.5
+
+/// The peaks that are remembered, the multiple of the lowest that stands out, and what each loses in a stretch.
+[<Literal>]
+let WatchPeaks = 4
+
+[<Literal>]
+let WatchMultiple = 3.0
+
+[<Literal>]
+let WatchFading = 0.002
+
+/// The rows that the usual size of an error is averaged over, and the calm ones that end an incident.
+[<Literal>]
+let WatchMemory = 2000.0
+
+[<Literal>]
+let WatchCalm = 30.0

@@ -25,6 +25,14 @@ internal static class Findings
             );
     }
 
+    public static string Reason(Fault fault) =>
+        fault switch
+        {
+            Fault.None => "",
+            Fault.OutageCode => "outage code",
+            _ => $"{fault}".ToLowerInvariant(),
+        };
+
     public static string Label(FittedModel fit, double value) =>
         fit.Provenance.Schema.TargetColumn?.Levels?[(int)value] ?? Text.Number(value);
 

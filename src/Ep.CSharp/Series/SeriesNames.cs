@@ -14,6 +14,15 @@ internal static class SeriesNames
             Columns(schema, by).Select(column => Text.Value(column, schema.ValueOf(column, rows, row), 15))
         );
 
+    /// <summary>The columns that tell apart the series of some rows, whose time the options name.</summary>
+    public static string[] Find(TrainingSet set, FitOptions options) =>
+        options.ToModel(set.Schema).Choices is var choices
+            ? Array.ConvertAll(
+                Columns(set.Schema, Core.Keys.find(2, choices, choices.Time.Value, set.Data.Inputs)),
+                column => column.Name
+            )
+            : [];
+
     /// <summary>The series of a training row.</summary>
     public static string Of(FittedModel fit, int row) =>
         Of(

@@ -138,18 +138,37 @@ module internal Pipeline =
             let sound = without aside
             runs, aside, sound, run settings imputer expanded sound
 
+        let isSearched = closed.Length = 0 && Runs.areSought expanded
+
+        let found, _, _, (_, first) as usual =
+            attempt (if isSearched then Runs.find expanded filled else [||])
+
+        let kept = Runs.confirmed found filled first
+
+        let _, _, rest, (_, second) as settled =
+            if kept.Length = found.Length then usual else attempt kept
+
+        let places = lazy (Scalars.others (Data.count filled) (Runs.rowsOf kept))
+
         let runs, aside, sound, (fit, posterior) =
-            match
-                attempt (
-                    if closed.Length > 0 then
-                        [||]
-                    else
-                        Runs.find expanded filled
-                )
-            with
-            | found, _, _, (_, first) as result ->
-                let kept = Runs.confirmed found filled first
-                if kept.Length = found.Length then result else attempt kept
+            match (if isSearched then Runs.revealed rest second else [||]) with
+            | [||] -> settled
+            | more ->
+                let all =
+                    more
+                    |> Array.map (fun run ->
+                        { run with
+                            Rows = Scalars.take run.Rows places.Value
+                        })
+                    |> Array.append kept
+                    |> Array.sortBy _.Rows[0]
+
+                let _, _, _, (_, third) as fuller = attempt all
+
+                match Runs.confirmed all filled third with
+                | sure when sure.Length = all.Length -> fuller
+                | sure when sure.Length > kept.Length -> attempt sure
+                | _ -> settled
 
         {
             Fitted =

@@ -120,7 +120,7 @@ let ``the linear model is least squares on the other batches`` () =
 [<Fact>]
 let ``the linear model of labels has the log loss of their true chances`` () =
     let x = normals 9 1.0 3000
-    let chances = x |> Array.map (fun value -> 1.0 / (1.0 + exp (-2.0 * value)))
+    let chances = [| for value in x -> 1.0 / (1.0 + exp (-2.0 * value)) |]
 
     let y =
         Array.map2 (fun chance draw -> if draw < chance then 1.0 else 0.0) chances (uniforms 10 0.0 1.0 3000)

@@ -8,7 +8,7 @@ public sealed class RecipeTests : IDisposable
     ];
     private static readonly Dictionary<string, string> Expected = new()
     {
-        ["Clean a sensor log"] = @"(?s)distrusts 1[67] rows.*rows 61 to 74 are frozen.*\n21,-999,.*\n151,",
+        ["Clean a sensor log"] = @"(?s)outage code.*frozen, 14 rows.*spike.*,1,(frozen|spike|shift)\n.*,1,spike\n",
         ["Map a quantity"] = "Verdict +Fair: on unseen rows it explains [67]",
         ["Forecast"] = @"(?s)q0.1,q0.9,trend,season_day\n2025-06-09 00:00,.*\n2025-06-09 23:00,",
         ["Build a surrogate"] = @"(?s)Verdict +Good.*\n1000,30,\d+,steel,[45]\.",
@@ -33,7 +33,7 @@ public sealed class RecipeTests : IDisposable
             .Select(line => Folder.Run([.. line.Split(' ').Skip(1).Select(Placed)]))
             .ToList();
         Assert.All(results, result => Assert.True(result.Code == 0, result.Errors));
-        Assert.Matches(Expected[job], string.Concat(results.Select(result => result.Output)));
+        Assert.Matches(Expected[job], string.Concat(results.Select(result => result.Errors + result.Output)));
     }
 
     public void Dispose() => folder.Dispose();

@@ -43,7 +43,7 @@ module internal State =
             let first, size = shape.Starts[block], shape.Starts[block + 1] - shape.Starts[block]
 
             for i in 0 .. size - 1 do
-                Array.blit squares[block] (i * size) target ((first + i) * stride + first) size
+                System.Array.Copy(squares[block], i * size, target, (first + i) * stride + first, size)
 
         target
 

@@ -71,8 +71,7 @@ let private inSeries (time: int) (data: Data) (rows: int[]) : FaultyRun[] =
                 Shift = None
             })
 
-    let rest =
-        Array.filter (System.Collections.Generic.HashSet(rowsOf frozen).Contains >> not) rows
+    let rest = Array.except (rowsOf frozen) rows
 
     let gaps =
         Inputs.column time data.Inputs |> Scalars.take rest |> Scalars.differences
@@ -92,14 +91,14 @@ let private inSeries (time: int) (data: Data) (rows: int[]) : FaultyRun[] =
         else
             runs
 
+let areSought (model: Model) : bool =
+    model.Choices.Runs
+    && not model.Likelihood.IsConjugate
+    && (Parts.discrete model).IsNone
+
 let find (model: Model) (data: Data) : FaultyRun[] =
     match model.Choices.Time with
-    | Some time when
-        model.Choices.Runs
-        && not model.Likelihood.IsConjugate
-        && (Parts.discrete model).IsNone
-        ->
-        series time data |> Array.collect (inSeries time data) |> Array.sortBy _.Rows[0]
+    | Some time when areSought model -> series time data |> Array.collect (inSeries time data) |> Array.sortBy _.Rows[0]
     | _ -> [||]
 
 /// The shifted runs that a fit of the other rows of a series does not explain. One that it expects is no fault. Nor are two
@@ -170,3 +169,78 @@ let restore (faulty: int[]) (data: Data) (posterior: Posterior) : Posterior =
         Copies = Some sources
         Draws = Scalars.mapOnce add posterior.Draws
     }
+
+/// The most rows that are searched again without their seasons, which takes two more passes.
+[<Literal>]
+let private MostAdjusted = 50_000
+
+/// The shifted stretches that only a fit of a series shows: those that its seasons hid, and those between two of its shifts
+/// that cancel. `data` has the rows that it was fitted to.
+let revealed (data: Data) (posterior: Posterior) : FaultyRun[] =
+    let model, engine, count =
+        posterior.Optimum.Model, posterior.Engine, Data.count data
+
+    let hidden (own: Structure) =
+        let solution = StateSpace.ofSolution engine posterior.Optimum.Solution
+
+        let part (isKept: int -> bool) =
+            solution.Part(engine, data.Inputs, isKept).Means
+
+        let values, restore =
+            Parts.values model data, Option.foldBack BoxCox.inverse model.Transform
+
+        let adjusted =
+            Array.map3 (fun value whole trend -> value - whole + trend) values (part (fun _ -> true)) (part ((>) 2))
+
+        series own.Time data
+        |> Array.collect (inSeries own.Time { data with Targets = adjusted })
+        |> Array.choose (fun run ->
+            run.Shift
+            |> Option.map (fun size ->
+                { run with
+                    Shift =
+                        Some(
+                            run.Rows
+                            |> Array.averageBy (fun row -> restore values[row] - restore (values[row] - size))
+                        )
+                }))
+
+    let enclosed (own: Structure) =
+        let shifts, times = Forecast.shifts posterior, Inputs.column own.Time data.Inputs
+
+        [|
+            // Many shifts are states of the process.
+            for up, down in (if shifts.Length <= 4 then Array.pairwise shifts else [||]) do
+                let rows =
+                    Scalars.where count (fun row -> times[row] >= up.Time && times[row] < down.Time)
+
+                if
+                    abs (up.Size + down.Size) < 0.15 * abs (up.Size - down.Size)
+                    && rows.Length >= Tuning.LeastRun
+                    && float rows.Length <= Tuning.StateShare * float count
+                then
+                    {
+                        Rows = Array.sortBy (Array.get times) rows
+                        Shift = Some(0.5 * (up.Size - down.Size))
+                    }
+        |]
+
+    let isApart (kept: FaultyRun[]) (run: FaultyRun) =
+        (Array.except (rowsOf kept) run.Rows).Length = run.Rows.Length
+
+    match Parameters.structure model with
+    | Some own when count >= Tuning.LeastSeries ->
+        Array.append
+            (enclosed own)
+            (if own.Seasons.Length > 0 && count <= MostAdjusted then
+                 hidden own
+             else
+                 [||])
+        |> Array.fold
+            (fun kept run ->
+                if isApart kept run then
+                    Array.append kept [| run |]
+                else
+                    kept)
+            [||]
+    | _ -> [||]

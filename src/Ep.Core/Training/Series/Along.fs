@@ -36,7 +36,7 @@ let private suited (plan: Plan) (model: Model) : Model =
         && Parts.isMeasured model plan.Rows
     then
         let powers =
-            Array.append [| 0.0 |] (Array.init 12 (fun k -> ceil (5.0 * 1.5 ** float k)))
+            Array.append [| 0.0 |] [| for k in 0.0 .. 11.0 -> ceil (5.0 * 1.5 ** k) |]
 
         let weights =
             powers

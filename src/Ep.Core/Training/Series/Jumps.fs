@@ -120,8 +120,9 @@ let find (plan: Plan) (wild: bool[]) (fit: Fit) (conditioned: Conditioned) : Fou
             && timeAt (first + k) > timeAt (first + k - 1)
             && structure.Jumps |> Array.forall (fun jump -> jump.Onset <> timeAt (first + k)))
         |> stretches (fun before next -> next - before < Apart)
-        |> Array.map (Array.maxBy (gain pulls))
-        |> Array.map (fun k ->
+        |> Array.map (fun stretch ->
+            let k = Array.maxBy (gain pulls) stretch
+
             first + k,
             {
                 Jump =

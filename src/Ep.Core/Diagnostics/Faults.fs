@@ -1,0 +1,72 @@
+namespace Ep.Core
+
+/// Why a training row is distrusted.
+type Fault =
+    /// It is not.
+    | None = 0
+    /// It disagrees with the rows around it.
+    | Spike = 1
+    /// It is one of a run of equal readings.
+    | Frozen = 2
+    /// Its value lies beyond all sound ones, and either recurs exactly or is all nines.
+    | OutageCode = 3
+    /// It lies in a stretch that is offset from the rest.
+    | Shifted = 4
+
+/// Tells the kinds of distrusted row apart.
+[<RequireQualifiedAccess>]
+module Faults =
+    let private isNines (value: float) : bool =
+        let digits =
+            (abs value)
+                .ToString("R", System.Globalization.CultureInfo.InvariantCulture)
+                .Replace(".", "", System.StringComparison.Ordinal)
+
+        digits.Length >= 3 && Seq.forall ((=) '9') digits
+
+    let internal given (doubts: float[]) (posterior: Posterior) : Fault[] =
+        let targets = Predictive.perTrainingRow posterior posterior.Data.Targets
+
+        let kinds =
+            doubts
+            |> Array.map (fun doubt -> if doubt > 0.5 then Fault.Spike else Fault.None)
+
+        for run in posterior.Runs do
+            for row in run.Rows do
+                kinds[row] <- if run.Shift.IsSome then Fault.Shifted else Fault.Frozen
+
+        let series =
+            match posterior.Series with
+            | [||] -> [| Array.init targets.Length id |]
+            | all -> Array.map fst all
+
+        for rows in
+            (if (Parts.discrete posterior.Optimum.Model).IsNone then
+                 series
+             else
+                 [||]) do
+            let sound, odd = rows |> Array.partition (fun row -> kinds[row] = Fault.None)
+
+            let lowest, highest =
+                sound
+                |> Array.fold (fun (low, high) row -> min low targets[row], max high targets[row]) (infinity, -infinity)
+
+            // A sensor can also freeze at its highest reading, so a code lies well outside.
+            let margin = 0.1 * (highest - lowest)
+
+            for value, those in
+                odd
+                |> Array.filter (fun row -> kinds[row] <> Fault.Shifted)
+                |> Array.groupBy (Array.get targets) do
+                if
+                    (value < lowest - margin || value > highest + margin)
+                    && (those.Length > 2 || isNines value)
+                then
+                    for row in those do
+                        kinds[row] <- Fault.OutageCode
+
+        kinds
+
+    /// The fault of each training row.
+    let ofPosterior (posterior: Posterior) : Fault[] =
+        given (Posterior.outlierProbabilities posterior) posterior
