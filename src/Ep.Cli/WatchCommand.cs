@@ -10,7 +10,7 @@ namespace Ep.Cli;
 /// <summary><c>ep watch</c></summary>
 internal static class WatchCommand
 {
-    /// <summary>A longer line is cut, and so is a bad one.</summary>
+    /// <summary>A longer line is cut, so that input with no line breaks cannot fill the memory.</summary>
     private const int LongestLine = 1 << 20;
 
     public static Command Create(Terminal terminal)

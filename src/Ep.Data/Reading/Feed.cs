@@ -133,11 +133,15 @@ internal sealed partial class Feed(string target, string? time, DateOrder? order
     private FeedRow Parse(string[] cells)
     {
         var others = Enumerable.Range(0, cells.Length).Where(place => place != targetPlace);
-        var clock = timePlace ??= others
-            .Where(place => Date(cells[place]) is not null)
-            .Concat(others.Where(place => TimeName().IsMatch(Names![place])))
-            .FirstOrDefault(-1);
+        var clock = timePlace
+            ?? others
+                .Where(place => Date(cells[place]) is not null)
+                .Concat(others.Where(place => TimeName().IsMatch(Names![place])))
+                .FirstOrDefault(-1);
         var (value, (days, isDated)) = (Number(cells[targetPlace]), clock < 0 ? (0, false) : Moment(cells, clock));
+
+        // A row of units, say, does not show where the time is.
+        timePlace = double.IsNaN(value) ? timePlace : clock;
         return new(
             cells,
             clock < 0 ? null : days,

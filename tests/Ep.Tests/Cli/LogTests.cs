@@ -115,6 +115,16 @@ public sealed class LogTests : IDisposable
     }
 
     [Fact]
+    public void A_row_of_units_does_not_hide_the_time_and_offsets_count() =>
+        Assert.EndsWith(
+            ",the time repeats\n",
+            Folder
+                .Run(["watch", "-", "--target", "y"], "when,y\nUTC,kg\n2025-01-01T00:00Z,1\n2025-01-01T02:00+02:00,2")
+                .Output,
+            StringComparison.Ordinal
+        );
+
+    [Fact]
     public async Task Json_lines_and_the_library_give_the_same_alarm()
     {
         var readings = Enumerable
@@ -191,7 +201,10 @@ public sealed class LogTests : IDisposable
         var (watcher, then) = (Watcher.Load($"{path}.json"), Table.Load($"{path}.csv"));
         foreach (var (row, time) in then.Texts("time").Index())
         {
-            var answer = watcher.Add(DateTime.Parse(time, CultureInfo.InvariantCulture), then.Numbers("temperature")[row]);
+            var answer = watcher.Add(
+                DateTime.Parse(time, CultureInfo.InvariantCulture),
+                then.Numbers("temperature")[row]
+            );
             Assert.Equal(then.Numbers("expected")[row], answer.Expected, 1e-6);
             Assert.Equal(then.Numbers("score")[row], answer.Score, 1e-6);
         }
