@@ -92,10 +92,9 @@ let knowing (known: int[]) (posterior: Posterior) : Posterior =
             Engine.map posterior.Engine (Array.filter (fst >> (<=) 0) parts) (fun (series, own) ->
                 [||], alone (own |> Array.map (fun (struct (_, place)) -> place)) (snd posterior.Series[series]))
 
-        let sharedRows = Array.sortBy (fun row -> places[row] = struct (-1, 0)) known
-
-        { (if series.Length < parts.Length then
-               alone sharedRows posterior
+        // The fit of all rows together predicts any series that has none of its own left.
+        { (if series.Length < max parts.Length posterior.Series.Length then
+               alone known posterior
            else
                posterior) with
             Series = series

@@ -2,55 +2,6 @@ namespace Ep.Core
 
 open Ep.Core.Numerics
 
-/// What is odd about a reading.
-type Concern =
-    /// Nothing.
-    | None = 0
-    /// It is far from what was expected. The first reading of a shift looks the same.
-    | Spike = 1
-    /// Readings have stayed to one side, as after a change of level or in a missing peak.
-    | Shift = 2
-    /// The readings scatter much more, or much less, than they did.
-    | Spread = 3
-    /// The value has stayed exactly the same for too long.
-    | Frozen = 4
-    /// The time since the last reading is too long.
-    | Silence = 5
-    /// It has no usable value or time, and is ignored.
-    | Missing = 6
-    /// Its time is that of the last reading, and it is ignored.
-    | RepeatedTime = 7
-    /// Its time is before that, and it is ignored.
-    | EarlierTime = 8
-
-/// What a monitor makes of one reading.
-[<NoComparison>]
-type Answer =
-    internal
-        {
-            Centre: float
-            Reach: float
-            Size: float
-            IsNew: bool
-            Why: Concern
-        }
-
-    /// The forecast of this reading from the earlier ones. It is NaN at the very start, and for an ignored reading.
-    member this.Expected: float = this.Centre
-
-    /// The central 95% interval of that forecast.
-    member this.Interval: float * float =
-        this.Centre - this.Reach, this.Centre + this.Reach
-
-    /// How odd the log is here. An incident lies above 1.
-    member this.Score: float = this.Size
-
-    /// Whether an incident begins here.
-    member this.IsAlarm: bool = this.IsNew
-
-    /// What is odd, on every reading of an incident.
-    member this.Concern: Concern = this.Why
-
 /// The running statistics of a log.
 [<NoComparison; NoEquality>]
 type internal Tallies =
@@ -93,27 +44,6 @@ type Monitor =
 /// Follows a log one reading at a time, and raises an alarm where it is more surprising than it has been before.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Monitor =
-    /// The log of the factor by which errors must grow to count as a change. An incident lasts while they stay so large.
-    [<Literal>]
-    let private Lively = 0.55
-
-    /// What each gauge watches: its concern, the margin on its record, and its least limit, in its own standard deviations
-    /// and outright. The last two watch the value itself, upwards and downwards, and raise no alarm of their own.
-    let private watched: (Concern * float * float * float)[] =
-        let margin, sds = Tuning.watchLimits
-
-        [|
-            Concern.Spike, margin, sds, 0.0
-            Concern.Shift, margin, sds, 0.0
-            Concern.Shift, margin, sds, 0.0
-            Concern.Spread, margin, 0.0, Lively
-            Concern.Spread, 1.5, 0.0, 1.2
-            Concern.Frozen, 2.0, 0.0, 4.5
-            Concern.Silence, 2.0, 0.0, 4.5
-            Concern.None, 1.05, 0.0, 0.0
-            Concern.None, 1.05, 0.0, 0.0
-        |]
-
     /// A monitor that has seen nothing. With `isDated`, times are days since 1970, and it learns the calendar's seasons.
     /// The usual sensitivity is 1, and 2 halves every limit.
     let create (isDated: bool) (sensitivity: float) : Monitor =
@@ -125,7 +55,7 @@ module Monitor =
             Early = []
             Bank = None
             Followers = [||]
-            Gauges = Array.create watched.Length Gauge.empty
+            Gauges = Array.create Signs.all.Length Gauge.empty
             Running =
                 {
                     Count = 0.0
@@ -155,32 +85,6 @@ module Monitor =
         }
 
     let private towards (share: float) (value: float) (mean: float) : float = mean + share * (value - mean)
-
-    /// The limit of each gauge. A value beyond all earlier ones takes away the shelter of the errors' records.
-    let private limits (value: float) (monitor: Monitor) : float[] =
-        let past, gauges = monitor.Running, monitor.Gauges
-
-        let record (k: int) =
-            let _, margin, _, _ = watched[k] in Gauge.record margin gauges[k]
-
-        let isNovel = value - past.Mean > record 7 || past.Mean - value > record 8
-
-        watched
-        |> Array.mapi (fun k (_, _, sds, least) ->
-            let floor = max least (sds * sqrt gauges[k].Square)
-
-            // In a young log every peak may be that of an incident.
-            let most =
-                if sds = 0.0 then
-                    infinity
-                elif isNovel then
-                    floor
-                elif gauges[k].Peaks.Length < Tuning.WatchPeaks then
-                    2.0 * floor
-                else
-                    infinity
-
-            max (1e-12 * abs past.Origin + 1e-100) (Scalars.clamp floor most (record k)))
 
     /// The filters after a reading. A wild one has little say, unless it is one of a streak, which moves their levels. The
     /// slowest keeps its own, and so learns a step that comes every day as a season.
@@ -222,11 +126,15 @@ module Monitor =
         let best =
             Array.init followers.Length id |> Array.minBy (fun k -> followers[k].Loss)
 
-        let limit, isSettled = limits value monitor, count > Tuning.WatchSettling
+        let limit =
+            Signs.limits (1e-12 * abs past.Origin + 1e-100) (value - past.Mean) monitor.Gauges
+
+        let isSettled = count > Tuning.WatchSettling
 
         // The start says little of a log, so averages forget it faster than later rows.
         let share = max (1.0 / Tuning.WatchMemory) (min 1.0 (3.0 / count))
 
+        // After a gap, or before a season is learnt, an error counts for less.
         let sureness (k: int) =
             sqrt (min 1.0 (followers[k].Least / expected.Variances[k]))
 
@@ -235,11 +143,13 @@ module Monitor =
 
         let surprise = error * sureness best
 
+        // The largest error that is not wild.
         let allowed =
             if isSettled then
-                limit[0] / sureness best
+                limit[Signs.error] / sureness best
             elif count > 5.0 then
-                30.0 * max (limit[0] / snd Tuning.watchLimits) sd + 1e-3 * abs past.Origin
+                30.0 * max (limit[Signs.error] / snd Tuning.watchLimits) sd
+                + 1e-3 * abs past.Origin
             else
                 1e100
 
@@ -297,23 +207,26 @@ module Monitor =
             |]
 
         let scores =
-            Array.init 7 (fun k ->
+            Array.init Signs.byRank.Length (fun k ->
                 monitor.Sensitivity
-                * (if isSettled then sizes[k] / limit[k]
-                   elif k = 0 && count > 16.0 then abs error / allowed
-                   else 0.0))
+                * (if isSettled then
+                       sizes[k] / limit[k]
+                   elif k = Signs.error && count > 16.0 then
+                       abs error / allowed
+                   else
+                       0.0))
 
         let score = Array.max scores
 
         let concern =
-            match [ 6; 5; 0; 3; 1; 2; 4 ] |> List.tryFind (fun k -> scores[k] > 1.0) with
+            match Signs.byRank |> List.tryFind (fun k -> scores[k] > 1.0) with
             | None -> Concern.None
-            | Some 0 when abs streak > 1.0 -> Concern.Shift
-            | Some k -> let own, _, _, _ = watched[k] in own
+            | Some k when k = Signs.error && abs streak > 1.0 -> Concern.Shift
+            | Some k -> Signs.all[k].Concern
 
         // The errors of a frozen sensor, or of a wild reading at the start, say nothing of what is usual.
         let measured (k: int) (gauge: Gauge) =
-            if k < 5 && (concern = Concern.Frozen || not isSettled && side <> 0.0) then
+            if k <= Signs.fall && (concern = Concern.Frozen || not isSettled && side <> 0.0) then
                 gauge
             else
                 Gauge.add share (if isSettled then limit[k] else infinity) sizes[k] gauge
@@ -328,7 +241,10 @@ module Monitor =
             Running =
                 { now with
                     Calm =
-                        if score > 1.0 || past.Calm < Tuning.WatchCalm && spread > Lively then
+                        if
+                            score > 1.0
+                            || past.Calm < Tuning.WatchCalm && spread > Signs.all[Signs.rise].Least
+                        then
                             0.0
                         else
                             past.Calm + 1.0
@@ -351,9 +267,20 @@ module Monitor =
         else
             steps
 
-    /// Once the first readings show the step, the filters start, and go through them.
+    /// Once the first readings show the step, the filters start, and go through them. A wild one counts as their median.
     let private started (early: (float * float) list) (monitor: Monitor) : Monitor =
-        let times, values = Array.unzip (Array.ofList (List.rev early))
+        let times, given = Array.unzip (Array.ofList (List.rev early))
+        let middle = Scalars.median given
+        let usual = Scalars.percentile 0.75 [| for value in given -> abs (value - middle) |]
+
+        let values =
+            given
+            |> Array.map (fun value ->
+                if abs (value - middle) > 30.0 * usual then
+                    middle
+                else
+                    value)
+
         let bank = Bank.create monitor.IsDated (Scalars.median (Scalars.differences times))
 
         let first =
@@ -363,7 +290,7 @@ module Monitor =
                 Followers = Bank.start bank
                 Running =
                     { monitor.Running with
-                        Origin = Scalars.median values
+                        Origin = middle
                         Time = times[0] - bank.Step
                     }
             }

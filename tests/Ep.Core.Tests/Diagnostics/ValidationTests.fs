@@ -194,3 +194,24 @@ let ``steps ahead need a series, and folds two or more`` () =
     let data = line (grid 0.0 1.0 20) (normals 13 1.0 20)
     Expect.refused "Only a series" (fun () -> Validation.refit Training.defaults 2 (Some 3) known data)
     Expect.refused "from 2 to" (fun () -> Validation.refit Training.defaults 1 None known data)
+
+[<Fact>]
+let ``a series that is left out whole is predicted without its rows`` () =
+    let x = Array.init 120 (fun row -> [| float (row / 3); float (row % 3) |])
+
+    let y =
+        normals 14 1.0 120
+        |> Array.mapi (fun row noise -> noise + (if row % 3 = 2 then 30.0 else 10.0 * float (row % 3)))
+
+    let data =
+        Data.create (Inputs.ofRows x) y
+        |> Data.withBatches (Array.init 120 (fun row -> row % 3))
+
+    let model =
+        Model.gaussian
+        |> Model.withKernel Kernel.series
+        |> Model.withTime 0
+        |> Model.withSeries 1
+
+    for row, _, prediction in (Validation.ofPosterior (fit model data)).Predictions do
+        Expect.within 2.0 [| 20.0; 15.0; 5.0 |].[row % 3] prediction.Mean

@@ -65,7 +65,7 @@ let ``a wild reading spoils no forecast, and hides no later spike`` () =
     let all =
         answers (
             log 2 2500 (fun row noise ->
-                if row = 20 || row = 1500 then -1e9
+                if row = 2 || row = 20 || row = 1500 then -1e9
                 elif row = 2000 then sound row 12.0
                 else sound row noise)
         )
