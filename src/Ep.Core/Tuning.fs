@@ -446,6 +446,10 @@ let LargeError = 10.0
 [<Literal>]
 let Prominence = 3.0
 
+/// A trend has most of its power in slow waves, so a peak in its own periodogram must stand out this much.
+[<Literal>]
+let SwingProminence = 20.0
+
 /// The cycles that a series must span before it has the calendar's season.
 [<Literal>]
 let LeastCycles = 1.4

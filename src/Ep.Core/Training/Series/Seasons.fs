@@ -91,6 +91,30 @@ let private peaks (stage: Stage) (fit: Fit) : float[] =
     |> Array.truncate 2
     |> Array.map (_.Periods.Head >> snd)
 
+/// The period of a cycle that the trend has taken for its own. A slow one leaves no trace in the errors of one step.
+let private swing (stage: Stage) (fit: Fit) : float option =
+    let engine, own = stage.Plan.Settings.Engine, structure fit
+    let data, solution = Fit.solve engine stage.Plan.Rows stage.Rows fit
+    let steps = Inputs.column own.Time data.Inputs |> Array.map (Structure.clock own)
+    let range = Array.last steps - steps[0]
+
+    if range < 30.0 then
+        None
+    else
+        let places = steps |> Array.map (fun step -> (step - steps[0]) / range)
+
+        let trend =
+            ((StateSpace.ofSolution engine solution).Part(engine, data.Inputs, (>) 2)).Means
+
+        let struct (start, slope) = MathNet.Numerics.Fit.Line(places, trend)
+
+        Array.map2 (fun place value -> value - start - slope * place) places trend
+        |> Periods.along (own.Time, places, range) (int (min 100.0 (0.25 * range)))
+        |> Array.tryHead
+        |> Option.filter (fun peak -> peak.Prominence > Tuning.SwingProminence)
+        |> Option.map (_.Periods.Head >> snd)
+        |> Option.filter (fun period -> 3.0 * period < range)
+
 /// The fit with one more season, if one earns its price. A peak may be a harmonic, so its multiples are tried too.
 let private found (stage: Stage) (fit: Fit) : Fit option =
     let own = structure fit
@@ -143,21 +167,20 @@ let private found (stage: Stage) (fit: Fit) : Fit option =
         |> Array.minBy (fun (choice, bonus) -> lossOf choice + bonus)
         |> fst
 
-    match peaks stage fit with
-    | [||] -> None
-    | periods ->
-        let best =
-            Array.allPairs periods [| 1.0 .. 4.0 |]
-            |> Array.map (fun (period, times) -> times * period)
-            |> Array.minBy (plain >> lossOf)
-
-        // Untrained, a real season already wins back most of its price.
-        Some best
-        |> Option.filter (fun period -> lossOf (plain period) < stage.Glance fit)
-        |> Option.bind (fun period -> having (snapped (List.fold refine period [ 0.1; 0.03 ])))
+    let trained (period: float) =
+        having (snapped (List.fold refine period [ 0.1; 0.03 ]))
         |> Option.map stage.Train
         |> Option.filter (fun trial ->
             stage.Loss trial + Tuning.SeasonPrice + log (float stage.Rows.Length) < stage.Loss fit)
+
+    // Untrained, a season that the errors show already wins back most of its price.
+    Array.allPairs (peaks stage fit) [| 1.0 .. 4.0 |]
+    |> Array.map (fun (period, times) -> lossOf (plain (times * period)), times * period)
+    |> Array.sort
+    |> Array.tryHead
+    |> Option.filter (fun (loss, _) -> loss < stage.Glance fit)
+    |> Option.bind (snd >> trained)
+    |> Option.orElseWith (fun () -> Option.bind trained (swing stage fit))
 
 /// Adds up to so many seasons.
 let rec search (stage: Stage) (most: int) (fit: Fit) : Fit =
