@@ -23,6 +23,14 @@ public sealed class Folder : IDisposable
 
     public static string InRepository(string path) => System.IO.Path.Combine(Repository, path);
 
+    /// <summary>Runs the tool, and fails with its errors unless it succeeds.</summary>
+    public static Result Succeed(params string[] args)
+    {
+        var result = Run(args);
+        Assert.True(result.Code == 0, result.Errors);
+        return result;
+    }
+
     /// <summary>Runs the tool in this process.</summary>
     public static Result Run(
         string[] args,

@@ -15,13 +15,12 @@ internal static class SeriesNames
         );
 
     /// <summary>The columns that tell apart the series of some rows, whose time the options name.</summary>
-    public static string[] Find(TrainingSet set, FitOptions options) =>
-        options.ToModel(set.Schema).Choices is var choices
-            ? Array.ConvertAll(
-                Columns(set.Schema, Core.Keys.find(2, choices, choices.Time.Value, set.Data.Inputs)),
-                column => column.Name
-            )
-            : [];
+    public static string[] Find(TrainingSet set, FitOptions options)
+    {
+        var choices = options.ToModel(set.Schema).Choices;
+        var by = Core.Keys.find(2, choices, choices.Time.Value, set.Data.Inputs);
+        return Array.ConvertAll(Columns(set.Schema, by), column => column.Name);
+    }
 
     /// <summary>The series of a training row.</summary>
     public static string Of(FittedModel fit, int row) =>

@@ -120,7 +120,7 @@ module Explanation =
         : Explanation =
         let features = Posterior.features posterior
         let others = background (min most (Tuning.backgroundRows features.Length)) posterior
-        let sets, owners = design features.Length others.Count, Importance.owners features
+        let sets, owners = design features.Length others.Count, Scalars.owners features
 
         let own, usual =
             Predictive.means inputs posterior, Predictive.means others posterior

@@ -8,13 +8,6 @@ open Ep.Core.Numerics
 [<Literal>]
 let MostInputs = 500
 
-/// The feature of each column.
-let owners (features: int[][]) : int[] =
-    Scalars.scatter (
-        features
-        |> Array.mapi (fun feature columns -> columns, Array.create columns.Length feature)
-    )
-
 /// One member's function. Few neighbours give its variation as well as many.
 let private latent (posterior: Posterior) (own: Conditioned) (inputs: Inputs) : float[] =
     let placed = Parts.placed own.Model inputs
@@ -36,7 +29,7 @@ let shares (features: int[][]) (posterior: Posterior) : float[] =
 
     let walks = Tuning.importanceWalks count (Data.count data > 1000)
 
-    let owners, sums = owners features, Array.zeroCreate<float> count
+    let owners, sums = Scalars.owners features, Array.zeroCreate<float> count
 
     // Each feature's rows are spread evenly over its values.
     let rowsOf (columns: int[]) =

@@ -91,16 +91,17 @@ let private left (given: Ranked) (other: Ranked) : float =
 
 let private timeOf (posterior: Posterior) : int option =
     posterior.Optimum.Model.Choices.Time
-    |> Option.map (Array.get (Importance.owners (Posterior.features posterior)))
+    |> Option.map (Array.get (Scalars.owners (Posterior.features posterior)))
 
 /// The features that each all but give the target, among several. Time and the name of a series may.
 let leaks (posterior: Posterior) : int[] =
     let (target, inputs), features = sample posterior, Posterior.features posterior
+    let time = timeOf posterior
 
     inputs
     |> Array.filter (fun own ->
         features.Length > 1
-        && Some own.Feature <> timeOf posterior
+        && Some own.Feature <> time
         && not (List.contains features.[own.Feature].[0] posterior.Optimum.Model.Choices.By)
         && left own target <= Tuning.LeakShare)
     |> Array.map _.Feature
@@ -111,13 +112,12 @@ let twins (among: int[]) (posterior: Posterior) : int[][] =
         snd (sample posterior)
         |> Array.filter (fun own -> Array.contains own.Feature among)
 
-    let owners = Importance.owners (Posterior.features posterior)
+    let owners = Scalars.owners (Posterior.features posterior)
 
     let following =
         match timeOf posterior with
         | Some time when
-            Terms.isSeries posterior.Optimum.Model.Prior.Kernel
-            && among.Length > 1
+            among.Length > 1
             && (Parameters.structure posterior.Optimum.Model
                 |> Option.exists (fun own -> own.Last > own.First))
             && posterior.Series.Length = 0

@@ -22,6 +22,10 @@ let scatter (parts: (int[] * 'T[])[]) : 'T[] =
 
     all
 
+/// For each index, the place of the part that has it. The parts share out all the indices.
+let owners (parts: int[][]) : int[] =
+    scatter (parts |> Array.mapi (fun place own -> own, Array.create own.Length place))
+
 /// `Array.map`, in which an object that stands several times in a row is mapped once.
 let mapOnce (change: 'T -> 'U) (items: 'T[]) : 'U[] =
     let result = Array.zeroCreate items.Length

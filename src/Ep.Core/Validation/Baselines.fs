@@ -47,7 +47,7 @@ let predict
 
     let seriesOf =
         match timeline with
-        | Some own -> Scalars.scatter (own.Series |> Array.mapi (fun k rows -> rows, Array.create rows.Length k))
+        | Some own -> Scalars.owners own.Series
         | None -> Array.zeroCreate rates.Length
 
     // A rule takes the known rows of one series, which are in order of time.

@@ -206,11 +206,7 @@ module internal Figures =
             simplest |> Array.fold (fun least (_, size, _) -> min least size) infinity
 
         let blocks () =
-            let seriesOf =
-                Scalars.scatter (
-                    subject.Timeline.Value.Series
-                    |> Array.mapi (fun k own -> own, Array.create own.Length k)
-                )
+            let seriesOf = Scalars.owners subject.Timeline.Value.Series
 
             let folds =
                 attempts

@@ -33,9 +33,12 @@ public sealed class ForecastTests : IDisposable
     [Fact]
     public void A_day_of_an_outage_code_is_flagged_and_filled_in()
     {
-        Run("fit", Case("outage-code"), "--target", "T", "--out", folder["m.json"]);
-        Assert.Equal(24, Numbers(Run("outliers", folder["m.json"]), "observed").Count(value => value == -200));
-        var filled = Run("predict", folder["m.json"], Case("outage-code-test"));
+        Folder.Succeed("fit", Case("outage-code"), "--target", "T", "--out", folder["m.json"]);
+        Assert.Equal(
+            24,
+            Numbers(Folder.Succeed("outliers", folder["m.json"]), "observed").Count(value => value == -200)
+        );
+        var filled = Folder.Succeed("predict", folder["m.json"], Case("outage-code-test"));
         Assert.All(Numbers(filled, "mean").Zip(Numbers(filled, "truth")), row =>
             Assert.Equal(row.Second, row.First, 0.6)
         );
@@ -132,7 +135,7 @@ public sealed class ForecastTests : IDisposable
             "--report",
             folder["r.html"]
         );
-        Assert.Equal(direct.Output, Run("predict", folder["m.json"], "--ahead", "7", "--components").Output);
+        Assert.Equal(direct.Output, Folder.Succeed("predict", folder["m.json"], "--ahead", "7", "--components").Output);
         var (fit, loaded) = (
             Table.Load(Case(name)).Select("y").Fit(new() { MaxThreads = 1 }),
             FittedModel.Load(folder["m.json"])
@@ -186,10 +189,10 @@ public sealed class ForecastTests : IDisposable
     [Fact]
     public void A_grid_picks_a_series_and_a_new_one_is_wider()
     {
-        Run("fit", Case("many-series"), "--target", "y", "--out", folder["m.json"]);
+        Folder.Succeed("fit", Case("many-series"), "--target", "y", "--out", folder["m.json"]);
         var (all, picked) = (
-            Run("predict", folder["m.json"], "--ahead", "2"),
-            Run("predict", folder["m.json"], "--ahead", "2", "--grid", "store=S1|new")
+            Folder.Succeed("predict", folder["m.json"], "--ahead", "2"),
+            Folder.Succeed("predict", folder["m.json"], "--ahead", "2", "--grid", "store=S1|new")
         );
         Assert.Equal(all.Rows[3..5], picked.Rows[1..3]);
         Assert.InRange(Numbers(picked, "obs_upper")[2], Numbers(all, "mean")[6], double.MaxValue);
@@ -233,14 +236,7 @@ public sealed class ForecastTests : IDisposable
     private static string Case(string name) => Folder.InRepository($"tests/cases/{name}.csv");
 
     private static Result Forecast(string table, params string[] flags) =>
-        Run(["forecast", table, "--target", "y", .. flags]);
-
-    private static Result Run(params string[] args)
-    {
-        var result = Folder.Run(args);
-        Assert.True(result.Code == 0, result.Errors);
-        return result;
-    }
+        Folder.Succeed(["forecast", table, "--target", "y", .. flags]);
 
     private static string[] Texts(Result result, string column) =>
         [.. result.Rows.Skip(1).Select(row => row[Array.IndexOf(result.Rows[0], column)])];

@@ -22,7 +22,9 @@ public sealed class LogTests : IDisposable
         var source = Folder.InRepository($"tests/cases/{name}.csv");
         Assert.Matches(
             events,
-            Run("clean", source, "--target", target, "--out", folder["c.csv"], "--report", folder["c.html"]).Errors
+            Folder
+                .Succeed("clean", source, "--target", target, "--out", folder["c.csv"], "--report", folder["c.html"])
+                .Errors
         );
         Assert.Matches(events, File.ReadAllText(folder["c.html"]));
         var table = Table.Load(folder["c.csv"]);
@@ -42,7 +44,7 @@ public sealed class LogTests : IDisposable
     public void A_stretch_shifted_by_five_sds_is_put_back(int first, int count)
     {
         bool IsShifted(int row) => row >= first && row < first + count;
-        Run(
+        Folder.Succeed(
             "clean",
             Write("time,y", 600, row => $"{Truth(row) + Noise[row] + (IsShifted(row) ? 1.5 : 0):F2}"),
             "--target",
@@ -69,7 +71,7 @@ public sealed class LogTests : IDisposable
                 $"{"pq"[row % 2]},{(row == 101 ? 90 : Truth(row / 2) + Noise[row] + (50 * (row % 2))):F2},{(row == 200 ? "" : FormattableString.Invariant($"{Noise[row + 600] + (row < 400 ? 5 : 25):F1}"))}",
             perTime: 2
         );
-        var result = Run("clean", path, "--target", "a,b", "--by", "site", "--out", folder["c.csv"]);
+        var result = Folder.Succeed("clean", path, "--target", "a,b", "--by", "site", "--out", folder["c.csv"]);
         var table = Table.Load(folder["c.csv"]);
         Assert.Equal(["time", "site", "a", "b", "a_clean", "a_flag", "b_clean", "b_flag"], table.ColumnNames);
         Assert.Equal(("spike", "missing"), (table.Texts("a_flag")[101], table.Texts("b_flag")[200]));
@@ -83,10 +85,17 @@ public sealed class LogTests : IDisposable
     [Fact]
     public void The_list_of_outliers_can_have_reasons_and_inputs()
     {
-        Run("fit", Folder.InRepository("samples/sensor.csv"), "--target", "temperature", "--out", folder["m.json"]);
+        Folder.Succeed(
+            "fit",
+            Folder.InRepository("samples/sensor.csv"),
+            "--target",
+            "temperature",
+            "--out",
+            folder["m.json"]
+        );
         Assert.Matches(
             @"(?s)^row,observed,expected,probability,reason,time\n21,-999,[^\n]*,outage code,2025-06-01 20:00\n.*,frozen,",
-            Run("outliers", folder["m.json"], "--details").Output
+            Folder.Succeed("outliers", folder["m.json"], "--details").Output
         );
     }
 
@@ -211,13 +220,6 @@ public sealed class LogTests : IDisposable
     }
 
     private static double Truth(int row) => 15 + (4 * Math.Sin(Math.Tau * row / 24));
-
-    private static Result Run(params string[] args)
-    {
-        var result = Folder.Run(args);
-        Assert.True(result.Code == 0, result.Errors);
-        return result;
-    }
 
     private string Write(string header, int count, Func<int, FormattableString> cells, int perTime = 1) =>
         folder.Write(

@@ -19,8 +19,8 @@ public sealed class VerdictTests : IDisposable
     [InlineData("closed-sundays", "^Verdict +Good: its forecasts up to 14 steps ahead .* the last season")]
     public void A_case_gets_its_verdict_with_and_without_training_again(string name, string expected)
     {
-        Assert.Matches(expected, Run("fit", Case(name), "--target", "y").Output);
-        Assert.Matches(expected, Run("validate", Case(name), "--target", "y").Output);
+        Assert.Matches(expected, Folder.Succeed("fit", Case(name), "--target", "y").Output);
+        Assert.Matches(expected, Folder.Succeed("validate", Case(name), "--target", "y").Output);
     }
 
     [Fact]
@@ -31,8 +31,12 @@ public sealed class VerdictTests : IDisposable
         var path = Write("patient,height,y", 180, row =>
             [row / 6, patients[row / 6].Height + (0.001 * Noise()), patients[row / 6].Level + (0.3 * Noise())]
         );
-        Assert.Contains("add --group patient", Run("fit", path, "--target", "y").Errors, StringComparison.Ordinal);
-        var grouped = Run("fit", path, "--target", "y", "--group", "patient", "--out", folder["m.json"]);
+        Assert.Contains(
+            "add --group patient",
+            Folder.Succeed("fit", path, "--target", "y").Errors,
+            StringComparison.Ordinal
+        );
+        var grouped = Folder.Succeed("fit", path, "--target", "y", "--group", "patient", "--out", folder["m.json"]);
         Assert.Matches("^Verdict +No use: for an unseen patient", grouped.Output);
         Assert.Equal(
             grouped.Output.TrimEnd().ReplaceLineEndings(),
@@ -40,7 +44,7 @@ public sealed class VerdictTests : IDisposable
         );
 
         var json = Json(
-            Run(
+            Folder.Succeed(
                 "validate",
                 path,
                 "--target",
@@ -70,17 +74,19 @@ public sealed class VerdictTests : IDisposable
     public void A_leak_is_named_and_so_are_inputs_that_overlap()
     {
         var path = Write("a,fahrenheit,y", 80, _ => Noise() is var y ? [y + Noise(), 32 + (1.8 * y), y] : []);
-        var leaky = Run("fit", path, "--target", "y");
+        var leaky = Folder.Succeed("fit", path, "--target", "y");
         Assert.Contains("'fahrenheit' alone all but gives 'y'", leaky.Errors, StringComparison.Ordinal);
         Assert.Contains("Check fahrenheit for a leak", leaky.Output, StringComparison.Ordinal);
         Assert.Contains(
             "a and fahrenheit stand in",
-            Run(
-                "fit",
-                Write("a,fahrenheit,y", 80, _ => Noise() is var a ? [a, 32 + (1.8 * a), a + Noise()] : []),
-                "--target",
-                "y"
-            ).Output,
+            Folder
+                .Succeed(
+                    "fit",
+                    Write("a,fahrenheit,y", 80, _ => Noise() is var a ? [a, 32 + (1.8 * a), a + Noise()] : []),
+                    "--target",
+                    "y"
+                )
+                .Output,
             StringComparison.Ordinal
         );
     }
@@ -112,7 +118,7 @@ public sealed class VerdictTests : IDisposable
         );
         foreach (var model in new[] { "robust", "gaussian" })
         {
-            var result = Run("fit", path, "--target", "y", "--model", model);
+            var result = Folder.Succeed("fit", path, "--target", "y", "--model", model);
             Assert.Matches(
                 @"(?s)A linear model does as well.*Add little or nothing +x\d+, .* and 5 more\n",
                 result.Output
@@ -127,9 +133,11 @@ public sealed class VerdictTests : IDisposable
         var path = Write("\"a,b\",c,d,y", 60, row =>
             Noise() is var a ? [a, row % 3, Noise(), a + (row % 3) + Noise()] : []
         );
-        var first = Json(Run("fit", path, "--target", "y", "--inputs", "\"a,b\",c", "--categorical", "c", "--json"));
+        var first = Json(
+            Folder.Succeed("fit", path, "--target", "y", "--inputs", "\"a,b\",c", "--categorical", "c", "--json")
+        );
         var again = Json(
-            Run([
+            Folder.Succeed([
                 "fit",
                 path,
                 "--target",
@@ -162,9 +170,9 @@ public sealed class VerdictTests : IDisposable
     [InlineData("many-series")]
     public void Effects_add_up_to_the_mean(string name)
     {
-        Run("fit", Case(name), "--target", "y", "--out", folder["m.json"]);
+        Folder.Succeed("fit", Case(name), "--target", "y", "--out", folder["m.json"]);
         var rows = folder.Write("rows.csv", string.Join('\n', File.ReadLines(Case(name)).Take(13)));
-        Run("predict", folder["m.json"], rows, "--explain", "--out", folder["p.csv"]);
+        Folder.Succeed("predict", folder["m.json"], rows, "--explain", "--out", folder["p.csv"]);
         var found = Table.Load(folder["p.csv"]);
         var library = FittedModel.Load(folder["m.json"]).Explain(Table.Load(rows));
         Assert.Equal(Table.Load(rows).ColumnNames.Except(["y"]), library.Effects.Keys);
@@ -186,7 +194,7 @@ public sealed class VerdictTests : IDisposable
         );
         Assert.Contains(
             "With distrusted rows",
-            Run("fit", path, "--target", "y", "--report", folder["r.html"]).Output,
+            Folder.Succeed("fit", path, "--target", "y", "--report", folder["r.html"]).Output,
             StringComparison.Ordinal
         );
         Assert.Matches(
@@ -198,13 +206,6 @@ public sealed class VerdictTests : IDisposable
     private static string Case(string name) => Folder.InRepository($"tests/cases/{name}.csv");
 
     private static JsonElement Json(Result result) => JsonElement.Parse(result.Output);
-
-    private static Result Run(params string[] args)
-    {
-        var result = Folder.Run(args);
-        Assert.True(result.Code == 0, result.Errors);
-        return result;
-    }
 
     private double Noise() => MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1);
 
