@@ -66,7 +66,7 @@ public sealed class Comparison : IDisplayed
             $"Against the Gaussian process{(gaussian.Fit == results[0].Fit ? "" : " adapted in the same way")}, the robust model gains {Text.Fixed(gain, 3)} ± {Text.Fixed(error, 3)} in log density per row and {Text.Fixed(evidence, 1)} in log marginal likelihood";
         var noun = robust.Fit.Outcome == Outcome.Count ? "counts" : "labels";
         Verdict =
-            robust.Fit.Outcome != Outcome.Measurement
+            robust.Fit.Outcome is not (Outcome.Measurement or Outcome.Share)
                 ? $"{(SupportsGaussianNoise ? $"There is no clear sign of wrong {noun}" : $"Some {noun} look wrong, so use the robust model")}. {figures}."
             : SupportsGaussianNoise ? $"The data supports Gaussian noise. {figures}, which is no clear lead."
             : $"The data does not support Gaussian noise: its tails are heavier. {figures}. Use the robust model.";
@@ -135,7 +135,7 @@ public sealed class Comparison : IDisplayed
 
         // One shared scale has no meaning for counts, labels and limits.
         var models =
-            set.Schema.Outcome == Outcome.Measurement && set.Data.Details.Limits.Length == 0
+            set.Schema.Outcome is Outcome.Measurement or Outcome.Share && set.Data.Details.Limits.Length == 0
                 ? Model.Presets
                 : [Model.Gaussian(), Model.Robust()];
 

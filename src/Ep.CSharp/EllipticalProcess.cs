@@ -57,6 +57,26 @@ public static class EllipticalProcess
         return Fit(set with { Schema = dated }, options, progress, cancellationToken);
     }
 
+    /// <summary>Fits several targets together, so that a scarce one borrows from a plentiful one.</summary>
+    /// <param name="x">The inputs.</param>
+    /// <param name="targets">Each target's name and values, with NaN where a row lacks it.</param>
+    /// <param name="options">What to fit. Its readings hold for every target.</param>
+    /// <param name="progress">Hears of each step.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public static FittedTargets FitTargets(
+        double[][] x,
+        IReadOnlyList<(string Name, double[] Values)> targets,
+        FitOptions? options = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
+        FittedTargets.Fit(
+            [.. NotNull(targets).Select(target => TrainingSet.OfPresent(NotNull(x), target, options ?? new()))],
+            options ?? new(),
+            progress,
+            cancellationToken
+        );
+
     /// <summary>Fits the five models and ranks them by log predictive density: leave-one-out, or on test rows.</summary>
     /// <param name="x">The inputs.</param>
     /// <param name="y">One target per row.</param>
@@ -171,13 +191,15 @@ public static class EllipticalProcess
         FitOptions options,
         Action<FitProgress> report,
         CancellationToken cancellationToken
-    )
-    {
-        var trained = Core.Training.fit(
-            options.ToSettings(report, cancellationToken),
-            options.ToModel(set.Schema),
-            set.Data
+    ) =>
+        Wrap(
+            set,
+            options,
+            Core.Training.fit(options.ToSettings(report, cancellationToken), options.ToModel(set.Schema), set.Data)
         );
+
+    internal static FittedModel Wrap(TrainingSet set, FitOptions options, Core.Trained trained)
+    {
         string Name(int row) =>
             SeriesNames.Of(set.Schema, trained.Posterior.Optimum.Model.Choices.By, set.Data.Inputs, row);
         string[] asked =

@@ -158,7 +158,9 @@ public sealed record FitOptions
         model = schema.Bind(FindRuns ? model : Models.withRuns(false, model));
         model = schema.Outcome switch
         {
-            Outcome.Measurement => model,
+            Outcome.Measurement when schema.Period is { } period => Models.forAngles(period, model),
+            Outcome.Measurement or Outcome.Share => model,
+            Outcome.Class => Models.forClasses(schema.Classes().Length, model),
             Outcome.Count => Models.forCounts(model),
             Outcome.Binary => Models.forLabels(model),
             var other => throw new ArgumentException($"{other} is not an outcome."),

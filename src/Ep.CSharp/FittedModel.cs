@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Collections.ObjectModel;
 using Ep.Display;
 using Ep.Storage;
@@ -24,15 +25,14 @@ public sealed class FittedModel : IDisplayed
     private readonly Lazy<Predictions> leftOut;
     private readonly Lazy<IReadOnlyDictionary<string, double>> importance;
     private readonly Lazy<Shift[]> shifts;
-    private readonly Lazy<Validation> validation;
+    private readonly ConcurrentDictionary<int, Validation> backtests = new();
 
     internal FittedModel(Core.Posterior posterior, Provenance provenance)
     {
         (Posterior, Provenance) = (posterior, provenance);
         assessment = new(() => Core.Outliers.assess(posterior));
-        leftOut = new(() => new(Core.PredictiveModule.leaveOneOut(posterior), posterior));
+        leftOut = new(() => new(Core.PredictiveModule.leaveOneOut(posterior), this));
         importance = new(() => Feature.Importance(this));
-        validation = new(() => Backtest(null));
         shifts = new(() => Array.ConvertAll(Core.Forecast.shifts(posterior), shift => new Shift(this, shift)));
     }
 
@@ -57,6 +57,9 @@ public sealed class FittedModel : IDisplayed
 
     /// <summary>What kind of thing the target is.</summary>
     public Outcome Outcome => Provenance.Schema.Outcome;
+
+    /// <summary>The names of the classes, in the order of their codes, or none for any other target.</summary>
+    public IReadOnlyList<string> Classes => Array.AsReadOnly(Provenance.Schema.Classes());
 
     /// <summary>The name of the target.</summary>
     public string TargetName => Provenance.Schema.Target;
@@ -108,7 +111,7 @@ public sealed class FittedModel : IDisplayed
     public IReadOnlyList<double> OutlierProbabilities => Array.AsReadOnly(assessment.Value.Item1);
 
     /// <summary>The figures of the verdict: how the model does on rows that it has not seen. Nothing is trained again.</summary>
-    public Validation Validation => validation.Value;
+    public Validation Validation => Backtest(null);
 
     /// <summary>The lasting changes in the level of a series that training found.</summary>
     public IReadOnlyList<Shift> Shifts => Array.AsReadOnly(shifts.Value);
@@ -145,6 +148,31 @@ public sealed class FittedModel : IDisplayed
 
     /// <summary>Whether the kernel is that of a series.</summary>
     internal bool IsSeries => Structure is not null;
+
+    /// <summary>Whether the target is one of two labels, or of several classes.</summary>
+    internal bool IsLabel => Outcome is Outcome.Binary or Outcome.Class;
+
+    /// <summary>Whether the target follows from several functions, as a class or an angle does.</summary>
+    internal bool IsLinked => Posterior.Linked is not null;
+
+    /// <summary>The models of those functions.</summary>
+    internal FittedModel[] Functions =>
+        field ??= Array.ConvertAll(Posterior.Functions, own => new FittedModel(
+            own,
+            Provenance with
+            {
+                Schema = Provenance.Schema with
+                {
+                    Outcome = IsLabel ? Outcome.Binary : Outcome.Measurement,
+                    TargetColumn = null,
+                    Period = null,
+                },
+                Warnings = [],
+            }
+        ));
+
+    /// <summary>The other targets whose rows it learnt from.</summary>
+    internal string[] Lenders => [.. Fitted.Choices.Outputs.Skip(1)];
 
     /// <summary>The columns that tell the series apart.</summary>
     internal ColumnSchema[] Keys => field ??= SeriesNames.Columns(Provenance.Schema, Core.Keys.ofPosterior(Posterior));
@@ -185,19 +213,24 @@ public sealed class FittedModel : IDisplayed
             : [];
 
     /// <summary>Opens a model file.</summary>
-    /// <param name="path">The file that <see cref="Save"/> wrote.</param>
+    /// <param name="path">The file that <see cref="Save(string)"/> wrote.</param>
     /// <param name="maxThreads">The most threads for loading and predicting; all cores by default.</param>
     /// <exception cref="InvalidDataException">The file is damaged, is not a model, or comes from a newer version.</exception>
     public static FittedModel Load(string path, int? maxThreads = null) =>
-        ModelFile.Load(
-            NotNull(path),
-            new FitOptions { MaxThreads = maxThreads }
-                .ToSettings(null, default)
-                .Engine
-        );
+        ModelFile.Only(ModelFile.Load(NotNull(path), maxThreads), path);
+
+    /// <summary>Reads a model file to the end of a stream, which stays open.</summary>
+    /// <param name="stream">What <see cref="Save(Stream)"/> wrote.</param>
+    /// <param name="maxThreads">The most threads for loading and predicting; all cores by default.</param>
+    /// <exception cref="InvalidDataException">The data is damaged, is not a model, or comes from a newer version.</exception>
+    public static FittedModel Load(Stream stream, int? maxThreads = null) =>
+        ModelFile.Only(ModelFile.Read(NotNull(stream), ModelFile.Unnamed, maxThreads), ModelFile.Unnamed);
 
     /// <summary>Writes the model, with its training rows, as JSON. A failed write leaves an existing file as it was.</summary>
-    public void Save(string path) => ModelFile.Save(this, NotNull(path), default);
+    public void Save(string path) => ModelFile.Save([this], NotNull(path), default);
+
+    /// <summary>Writes that file to a stream, which stays open.</summary>
+    public void Save(Stream stream) => ModelFile.Write([this], NotNull(stream));
 
     /// <summary>The distributions of the function and of a new observation at each row.</summary>
     /// <exception cref="ArgumentException">A value is not finite, or the rows are not as wide as the training rows.</exception>
@@ -261,7 +294,8 @@ public sealed class FittedModel : IDisplayed
                     observed[row],
                     expected[row],
                     probabilities[row],
-                    (Fault)faults[row]
+                    (Fault)faults[row],
+                    Provenance.Schema.Classes()
                 )),
         ]);
     }
@@ -283,11 +317,11 @@ public sealed class FittedModel : IDisplayed
 
     /// <summary>The figures of the verdict, with a series' forecasts going so far ahead.</summary>
     internal Validation Backtest(int? steps) =>
-        new(
+        backtests.GetOrAdd(steps ?? 0, _ => new(
             this,
             Core.ValidationModule.quickly(steps.ToOption(), assessment.Value.Item1, Posterior),
             isRefitted: false
-        );
+        ));
 
     /// <summary>The explanation of <paramref name="count"/> rows, of which <paramref name="x"/> has these.</summary>
     internal Explanation Explain(InputRows x, int count, int[] rows, CancellationToken cancellationToken) =>
@@ -338,8 +372,12 @@ public sealed class FittedModel : IDisplayed
                 Allowed(x),
                 Posterior
             ),
-            Posterior
+            this
         );
+
+    /// <summary>An angle on the turn that has most of the rows, so that a chart does not cut through them. Any other value is itself.</summary>
+    internal double Turned(double value) =>
+        Posterior.Linked?.Value.Item1 is Core.Link.Angle angle ? Core.Circle.near(angle.period, Core.Circle.near(angle.period, 0.25 * angle.period, angle.origin), value) : value;
 
     /// <summary>A training row's number in its table, from 1.</summary>
     internal int RowNumber(int row) => Provenance.RowNumbers?[row] ?? row + 1;

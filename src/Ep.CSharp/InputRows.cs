@@ -10,5 +10,8 @@ internal sealed record InputRows(string Name, int Count, int Width, Func<int, in
     /// <summary>The largest size of an input or a target.</summary>
     public const double Largest = Core.Check.Largest;
 
+    /// <summary>The most classes of a target.</summary>
+    public const int MostClasses = Core.Tuning.MostClasses;
+
     internal Core.Source Inner => new(Name, Count, Width, Cell, true);
 }

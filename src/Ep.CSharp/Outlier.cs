@@ -25,8 +25,10 @@ public enum Fault
 /// <summary>How far one training row can be trusted.</summary>
 public sealed class Outlier
 {
-    internal Outlier(int index, int row, double observed, double expected, double probability, Fault fault) =>
-        (Index, Row, Observed, Expected, Probability, Fault) = (index, row, observed, expected, probability, fault);
+    private readonly string[] classes;
+
+    internal Outlier(int index, int row, double observed, double expected, double probability, Fault fault, string[] classes) =>
+        (Index, Row, Observed, Expected, Probability, Fault, this.classes) = (index, row, observed, expected, probability, fault, classes);
 
     /// <summary>The row's index in the training arrays, from 0.</summary>
     public int Index { get; }
@@ -37,7 +39,7 @@ public sealed class Outlier
     /// <summary>The row's target.</summary>
     public double Observed { get; }
 
-    /// <summary>The mean that the other rows predict for it.</summary>
+    /// <summary>The mean that the other rows predict for it, or the code of their likeliest class.</summary>
     public double Expected { get; }
 
     /// <summary>The probability that its noise exceeds 3.5 typical leave-one-out errors.</summary>
@@ -48,7 +50,10 @@ public sealed class Outlier
 
     /// <inheritdoc/>
     public override string ToString() =>
-        $"row {Row}: observed {Text.Number(Observed, Observed - Expected)}, expected {Text.Number(Expected, Observed - Expected)}, probability {Text.Fixed(Probability, 3)}";
+        $"row {Row}: observed {Show(Observed)}, expected {Show(Expected)}, probability {Text.Fixed(Probability, 3)}";
+
+    /// <summary>A class by its name, or a number with the digits that tell the two apart.</summary>
+    internal string Show(double value) => classes.Length > 0 ? classes[(int)value] : Text.Number(value, Observed - Expected);
 }
 
 /// <summary>Training rows, most suspect first.</summary>
@@ -82,8 +87,8 @@ public sealed class OutlierList : IReadOnlyList<Outlier>, IDisplayed
             row =>
                 [
                     $"{row.Row}",
-                    Text.Number(row.Observed, row.Observed - row.Expected),
-                    Text.Number(row.Expected, row.Observed - row.Expected),
+                    row.Show(row.Observed),
+                    row.Show(row.Expected),
                     Text.Fixed(row.Probability, 3),
                 ],
             most

@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Collections.ObjectModel;
 using Ep.Display;
 using Predictives = Ep.Core.PredictiveModule;
 
@@ -9,10 +10,18 @@ namespace Ep;
 public sealed class Prediction : IDisplayed
 {
     private readonly Core.Prediction inner;
+    private readonly string[] classes;
 
-    internal Prediction(Core.Prediction value) => inner = value;
+    internal Prediction(Core.Prediction value, string[]? classes = null) => (inner, this.classes) = (value, classes ?? []);
 
-    /// <summary>The mean of the function, or the centre of the prediction if it has no mean.</summary>
+    /// <summary>The likeliest class, or null for any other target.</summary>
+    public string? Label => classes.Length > 0 ? classes[(int)Mean] : null;
+
+    /// <summary>The probability of each class. It is empty for any other target.</summary>
+    public IReadOnlyDictionary<string, double> Probabilities =>
+        new ReadOnlyDictionary<string, double>(new OrderedDictionary<string, double>(classes.Zip(inner.Chances, KeyValuePair.Create)));
+
+    /// <summary>The mean of the function, or the centre of the prediction if it has no mean. For classes, the code of the likeliest.</summary>
     public double Mean => inner.Mean;
 
     /// <summary>The distribution of the underlying function.</summary>
@@ -25,19 +34,22 @@ public sealed class Prediction : IDisplayed
     public bool IsExtrapolation => inner.IsExtrapolation;
 
     /// <inheritdoc/>
-    public override string ToString() => Observation.ToString();
+    public override string ToString() =>
+        Label is { } label ? $"{label}, {Text.Percent(inner.Chances[(int)Mean])}" : Observation.ToString();
 
     Grid IDisplayed.ToGrid() => Predictions.Tabulate([this]);
+
+    /// <summary>The probability of the class with this code.</summary>
+    internal double Chance(int code) => inner.Chances[code];
 }
 
 /// <summary>Predictions for many rows. They are stored as arrays, so a million take little memory.</summary>
 [TypeFormatterSource(typeof(NotebookFormatter))]
 public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
 {
-    private readonly Core.Posterior posterior;
+    private readonly FittedModel fit;
 
-    internal Predictions(Core.Predictive value, Core.Posterior posterior) =>
-        (Inner, this.posterior) = (value, posterior);
+    internal Predictions(Core.Predictive value, FittedModel fit) => (Inner, this.fit) = (value, fit);
 
     /// <inheritdoc/>
     public int Count => Predictives.count(Inner);
@@ -62,7 +74,7 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
     /// <inheritdoc/>
     public Prediction this[int index] =>
         index >= 0 && index < Count
-            ? new(Predictives.item(index, Inner))
+            ? new(Predictives.item(index, Inner), fit.Provenance.Schema.Classes())
             : throw new ArgumentOutOfRangeException(
                 nameof(index),
                 $"There are {Count} predictions, so {index} is not one of them."
@@ -76,11 +88,11 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
 
     /// <summary>The predictions for readings that state these standard errors, in place of the training rows' median one.</summary>
     public Predictions WithErrors(double[] errors) =>
-        new(Predictives.withErrors(Interop.NotNull(errors), Inner), posterior);
+        new(Predictives.withErrors(Interop.NotNull(errors), Inner), fit);
 
     /// <summary>The predictions for counts over these exposures, in place of 1. The mean and the function are still the rate.</summary>
     public Predictions WithExposures(double[] exposures) =>
-        new(Predictives.withExposures(Interop.NotNull(exposures), Inner), posterior);
+        new(Predictives.withExposures(Interop.NotNull(exposures), Inner), fit);
 
     /// <inheritdoc/>
     public IEnumerator<Prediction> GetEnumerator() =>
@@ -94,7 +106,10 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
     Grid IDisplayed.ToGrid() => Tabulate(this);
 
     internal static Grid Tabulate(IReadOnlyList<Prediction?> predictions) =>
-        Grid.Head(["mean", "sd", "function, 95%", "observation, 95%"], predictions, row =>
+        predictions.FirstOrDefault(row => row is not null) is { Label: not null, Probabilities.Keys: var names }
+        ? Grid.Head(["label", .. names], predictions, row =>
+            row is null ? ["", .. names.Select(_ => "")] : [row.Label!, .. row.Probabilities.Values.Select(Text.Percent)])
+        : Grid.Head(["mean", "sd", "function, 95%", "observation, 95%"], predictions, row =>
             row is null
                 ? ["", "", "", ""]
                 :
@@ -108,6 +123,7 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
 
     private string Outside(int input, int rows)
     {
+        var posterior = fit.Posterior;
         var followed = Core
             .Parameters.terms(posterior.Optimum.Model)
             .Any(term => !term.Form.IsRadial && term.Columns.Value.Contains(input));

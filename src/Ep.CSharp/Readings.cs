@@ -1,3 +1,5 @@
+using System.Collections.ObjectModel;
+
 namespace Ep;
 
 /// <summary>What kind of thing the target is.</summary>
@@ -11,6 +13,12 @@ public enum Outcome
 
     /// <summary>Yes or no, as 1 or 0. The mean of a prediction is the probability of yes.</summary>
     Binary,
+
+    /// <summary>A proportion from 0 to 1, both included. Predictions and their intervals stay within those.</summary>
+    Share,
+
+    /// <summary>One of several classes, as a code from 0. A prediction has a label, and a probability for each.</summary>
+    Class,
 }
 
 /// <summary>Whether a target is a reading, or only a limit on one.</summary>
@@ -49,6 +57,9 @@ public sealed record Readings
 
     /// <summary>The inputs that are latitude and longitude, in degrees. They share a length scale in kilometres.</summary>
     public (string Latitude, string Longitude)? Globe { get; init; }
+
+    /// <summary>The period of each input, or of the target, that goes round: 360 for a direction, or 24 for an hour.</summary>
+    public IReadOnlyDictionary<string, double> Cyclic { get; init; } = ReadOnlyDictionary<string, double>.Empty;
 
     /// <summary>Whether NaN stands for a missing input, in training and in prediction.</summary>
     public bool Incomplete { get; init; }

@@ -59,6 +59,7 @@ internal sealed record TimePart(TimeUnit Unit, ColumnSchema Column);
 /// <param name="Largest">The size of the largest number.</param>
 /// <param name="Scaled">Whether a K or an M after a number was a thousand or a million.</param>
 /// <param name="Parts">The table's columns, if this is a time that was split over several.</param>
+/// <param name="Period">The period of an input that goes round.</param>
 internal sealed record ColumnSchema(
     string Name,
     ColumnKind Kind,
@@ -73,7 +74,8 @@ internal sealed record ColumnSchema(
     string? Symbol = null,
     double? Largest = null,
     bool? Scaled = null,
-    TimePart[]? Parts = null
+    TimePart[]? Parts = null,
+    double? Period = null
 )
 {
     /// <summary>The table's columns that it is read from.</summary>
@@ -95,6 +97,7 @@ internal sealed record ColumnSchema(
 /// <param name="Incomplete">Whether rows with missing inputs are used.</param>
 /// <param name="Batch">The column whose values validation leaves out whole.</param>
 /// <param name="Asked">The flags that shaped the fit, and that nothing else in it shows.</param>
+/// <param name="Period">The period of a target that goes round.</param>
 internal sealed record Schema(
     ColumnSchema[] Columns,
     string Target,
@@ -106,9 +109,46 @@ internal sealed record Schema(
     string[]? Globe = null,
     bool Incomplete = false,
     string? Batch = null,
-    string[]? Asked = null
+    string[]? Asked = null,
+    double? Period = null
 )
 {
+    /// <summary>The names of the classes, or none.</summary>
+    public string[] Classes() => Outcome == Outcome.Class ? TargetColumn!.Levels! : [];
+
+    /// <summary>The schema in which these inputs, or the target, go round.</summary>
+    public Schema WithCycles(IEnumerable<KeyValuePair<string, double>> cycles) =>
+        cycles.Aggregate(this, (schema, cycle) =>
+        {
+            var (name, period) = cycle;
+            if (period is not (> 0 and <= InputRows.Largest))
+            {
+                throw new ArgumentException($"The period of '{name}' must be positive, but is {Display.Text.Number(period)}.");
+            }
+
+            if (Target.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
+            {
+                return Outcome == Outcome.Measurement
+                    ? schema with { Period = period }
+                    : throw new ArgumentException($"'{name}' is no measurement, so it cannot be cyclic.");
+            }
+
+            var input = schema.Axis(name, "cyclic column");
+            var own = schema.ColumnOf(input);
+            return schema with
+            {
+                Columns = Array.ConvertAll(schema.Columns, column => ReferenceEquals(column, own) ? own with { Period = period } : column),
+            };
+        });
+
+    /// <summary>The schema of classes that have no names but their codes.</summary>
+    public Schema WithClasses(int count) =>
+        this with
+        {
+            Outcome = Outcome.Class,
+            TargetColumn = new(Target, ColumnKind.Category, [.. Enumerable.Range(0, count).Select(code => FormattableString.Invariant($"{code}"))]),
+        };
+
     public ColumnSchema TargetAsRead() => TargetColumn ?? new(Target, ColumnKind.Number, DecimalComma: DecimalComma);
 
     public ColumnSchema[] InputsAsRead() =>
@@ -129,7 +169,7 @@ internal sealed record Schema(
             options.Readings ?? new()
         );
         var groups = Interop.NotNull(readings.Groups).Select(name => plain.Find(name, "group input")).ToList();
-        return plain with
+        var schema = plain with
         {
             Columns = Array.ConvertAll(plain.Columns, column =>
                 groups.Contains(column) ? column with { Kind = ColumnKind.Group } : column
@@ -138,12 +178,13 @@ internal sealed record Schema(
             Globe = readings.Globe is var (latitude, longitude) ? [latitude, longitude] : null,
             Incomplete = readings.Incomplete,
         };
+        return schema.WithCycles(Interop.NotNull(readings.Cyclic));
     }
 
     public static Schema Of(Core.Posterior posterior)
     {
         var (model, names) = (posterior.Optimum.Model, posterior.Data.Names[..posterior.Width]);
-        return new(
+        var schema = new Schema(
             [
                 .. names.Select(
                     (name, input) =>
@@ -152,16 +193,20 @@ internal sealed record Schema(
                             model.Choices.Groups.Contains(input) ? ColumnKind.Group
                                 : model.Choices.Dates is not null && model.Choices.Time?.Value == input
                                     ? ColumnKind.Date
-                                : ColumnKind.Number
+                                : ColumnKind.Number,
+                            Period: model.Choices.Cycles.FirstOrDefault(cycle => cycle.Item1 == input)?.Item2
                         )
                 ),
             ],
             "y",
             Outcome: model.Likelihood is Core.Counts ? Outcome.Count
                 : model.Likelihood is Core.Labels ? Outcome.Binary
+                : model.Transform?.Value.IsFolded is true ? Outcome.Share
                 : Outcome.Measurement,
-            Globe: model.Choices.Globe?.Value is var (latitude, longitude) ? [names[latitude], names[longitude]] : null
+            Globe: model.Choices.Globe?.Value is var (latitude, longitude) ? [names[latitude], names[longitude]] : null,
+            Period: Core.Links.period(posterior) is > 0 and var period ? period : null
         );
+        return posterior.Linked?.Value.Item1.IsClasses is true ? schema.WithClasses(posterior.Functions.Length) : schema;
     }
 
     public string[] InputNames() => [.. Columns.SelectMany(column => column.InputNames())];
@@ -209,11 +254,11 @@ internal sealed record Schema(
 
     /// <summary>The place among the inputs of the one with this name or, with no name, of the first date.</summary>
     public int? TimeInput(string? name) =>
-        (name ?? Array.Find(Columns, column => column.Kind == ColumnKind.Date)?.Name) is { } known
+        (name ?? Array.Find(Columns, column => column is { Kind: ColumnKind.Date, Period: null })?.Name) is { } known
             ? Axis(known, "time input")
             : null;
 
-    /// <summary>The model, told which inputs are dates, categories, groups and the globe.</summary>
+    /// <summary>The model, told which inputs are dates, categories, groups, cycles and the globe.</summary>
     public Core.Model Bind(Core.Model model)
     {
         var time =
@@ -227,6 +272,10 @@ internal sealed record Schema(
         model = Columns
             .Where(column => column.Kind == ColumnKind.Category)
             .Aggregate(model, (own, column) => Core.ModelModule.withCategory(column.Name, [.. InputsOf(column)], own));
+        model = Columns
+            .Where(column => column.Period is not null)
+            .Aggregate(model, (own, column) => Core.ModelModule.withCycle(FirstInput(column), column.Period!.Value, own));
+        model = Outcome == Outcome.Share ? Core.ModelModule.forShares(model) : model;
         return Globe is [var latitude, var longitude]
             ? Core.ModelModule.withGlobe(Axis(latitude, "latitude"), Axis(longitude, "longitude"), model)
             : model;

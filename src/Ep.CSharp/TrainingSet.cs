@@ -20,9 +20,23 @@ internal sealed record TrainingSet(Core.Data Data, Schema Schema, int[]? RowNumb
             );
     }
 
+    /// <summary>The rows that have one of several targets.</summary>
+    public static TrainingSet OfPresent(double[][] x, (string Name, double[] Values) target, FitOptions options)
+    {
+        var (name, y) = (Interop.NotNull(target.Name), Interop.NotNull(target.Values));
+        Core.Check.length(name, x.Length, y.Length);
+        int[] rows = [.. Enumerable.Range(0, y.Length).Where(row => !double.IsNaN(y[row]))];
+        Core.Check.that("targets", $"No row has a value of {name}.", rows.Length > 0);
+        var all = Of(Interop.Source(x), Array.ConvertAll(y, value => double.IsNaN(value) ? 0 : value), options with { TargetName = name });
+        return new(Core.DataModule.take(rows, all.Data), all.Schema, Array.ConvertAll(rows, row => row + 1));
+    }
+
     public static TrainingSet Of(Core.Source x, double[] y, FitOptions options)
     {
         var rows = Core.InputsModule.load(x.Allowing(options.Readings?.Incomplete is true));
-        return Of(rows, y, Schema.Of(rows, options), null, options.Readings);
+        var set = Of(rows, y, Schema.Of(rows, options), null, options.Readings);
+        return set.Schema.Outcome == Outcome.Class
+            ? set with { Schema = set.Schema.WithClasses((int)Math.Clamp(y.Max() + 1, 2, 1000)) }
+            : set;
     }
 }

@@ -161,7 +161,7 @@ public sealed class Validation : IDisplayed
                     Fit.RowNumber(own.Item1),
                     own.Item2 + 1,
                     targets[own.Item1],
-                    new(own.Item3)
+                    new(own.Item3, Fit.Provenance.Schema.Classes())
                 )),
         ];
 }

@@ -18,7 +18,7 @@ internal static class CompareCommand
         command.SetAction(given =>
         {
             var options = flags.Options(given);
-            var data = flags.Select(given, terminal);
+            var data = flags.SelectOne(given, terminal);
             var notices = new List<string>();
             var held = given.GetValue(test) is { } path
                 ? data.Held(flags.Read(path, given, terminal).Table, notices)

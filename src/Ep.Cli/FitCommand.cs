@@ -36,25 +36,25 @@ internal static class FitCommand
 
             Paths.CheckOutputs([source], modelPath, reportPath);
             var data = flags.Select(given, terminal);
-            var fit = terminal.WithProgress("Fitting", progress => data.Fit(options, progress, terminal.Cancellation));
-            terminal.Tell("warning", fit.Warnings);
+            var fits = terminal.WithProgress("Fitting", progress => data.Fit(options, progress, terminal.Cancellation));
+            terminal.Tell("warning", About(fits, fit => fit.Warnings));
             if (modelPath is not null)
             {
-                ModelFile.Save(fit, modelPath, terminal.Cancellation);
+                ModelFile.Save(fits, modelPath, terminal.Cancellation);
             }
 
             if (reportPath is not null)
             {
-                ReportCommand.Save(fit, null, reportPath, source, data.Notices, terminal);
+                ReportCommand.Save(fits, null, reportPath, source, data.Notices, terminal);
             }
 
             if (given.GetValue(flags.Json))
             {
-                terminal.PrintJson(json => Describe(json, fit, data.Notices));
+                terminal.PrintJson(json => Describe(json, fits, data.Notices));
             }
             else
             {
-                terminal.Print(fit.ToString());
+                terminal.Print(fits is [var only] ? only.ToString() : fits.ToString());
             }
         });
         return command;
@@ -66,6 +66,32 @@ internal static class FitCommand
             Description = "robust, gaussian, student-t, elliptical or cauchy.",
             DefaultValueFactory = _ => "robust",
         };
+
+    /// <summary>Sentences about each target, which name it if there are several.</summary>
+    public static IEnumerable<string> About(FittedTargets fits, Func<FittedModel, IEnumerable<string>> sentences) =>
+        fits.SelectMany(fit => sentences(fit).Select(sentence => fits.Count > 1 ? $"{fit.TargetName}: {sentence}" : sentence));
+
+    private static void Describe(Utf8JsonWriter json, FittedTargets fits, IEnumerable<string> notices)
+    {
+        if (fits is [var only])
+        {
+            Describe(json, only, notices);
+            return;
+        }
+
+        json.WriteStartArray("targets");
+        foreach (var fit in fits)
+        {
+            json.WriteStartObject();
+            Describe(json, fit, []);
+            json.Strings("borrowsFrom", fit.Lenders);
+            json.Numbers("correlations", fits.Where(other => other != fit).Select(other => KeyValuePair.Create(other.TargetName, fits.Correlation(fit.TargetName, other.TargetName))));
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+        json.Strings("notices", notices);
+    }
 
     private static void Describe(Utf8JsonWriter json, FittedModel fit, IEnumerable<string> notices)
     {
@@ -96,6 +122,14 @@ internal static class FitCommand
         if (fit.Outcome == Outcome.Binary)
         {
             json.WriteString("positive", Findings.Label(fit, 1));
+        }
+        else if (fit.Outcome == Outcome.Class)
+        {
+            json.Strings("classes", fit.Classes);
+        }
+
+        if (fit.IsLabel)
+        {
             json.Number("accuracy", fit.Validation.Accuracy!.Value);
             json.Number("logLoss", fit.Validation.Error);
         }

@@ -44,28 +44,26 @@ internal static class ForecastCommand
 
             Paths.CheckOutputs([source], path == "-" ? null : path, reportPath, modelPath);
             var data = flags.Select(given, terminal);
-            options = AlongTime(data.Checked(options), data.Set.Schema) with
+            options = AlongTime(data.All[0].Checked(options), data.All[0].Set.Schema) with
             {
                 Kernel =
                     results.HasComponents && options.Kernel.ToString() == KernelText.Auto
                         ? Kernel.Series()
                         : options.Kernel,
             };
-            var fit = terminal.WithProgress("Fitting", progress => data.Fit(options, progress, terminal.Cancellation));
-            terminal.Tell("warning", fit.Warnings);
-            terminal.Tell("note", [.. Findings.Of(fit), Verdict.Headline(fit.Backtest(steps))]);
+            var fits = terminal.WithProgress("Fitting", progress => data.Fit(options, progress, terminal.Cancellation));
+            terminal.Tell("warning", FitCommand.About(fits, fit => fit.Warnings));
+            terminal.Tell("note", FitCommand.About(fits, fit => [.. Findings.Of(fit), Verdict.Headline(fit.Backtest(steps))]));
             if (modelPath is not null)
             {
-                ModelFile.Save(fit, modelPath, terminal.Cancellation);
+                ModelFile.Save(fits, modelPath, terminal.Cancellation);
             }
 
-            var (forecast, notices) = (fit.Forecast(steps), new List<string>());
-            var queries = Queries.Ahead(forecast, null, notices);
-            terminal.Tell("note", notices);
-            Results.Deliver(fit, queries, results, true, path, terminal);
+            var queries = Queries.Ahead(Queries.Forecast(fits, steps), null);
+            Results.Deliver(fits, _ => queries, results, true, path, terminal);
             if (reportPath is not null)
             {
-                ReportCommand.Save(fit, forecast, reportPath, source, [.. data.Notices, .. notices], terminal);
+                ReportCommand.Save(fits, steps, reportPath, source, [.. data.Notices, .. queries.Notices], terminal);
             }
         });
         return command;

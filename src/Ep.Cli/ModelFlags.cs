@@ -9,8 +9,8 @@ internal sealed class ModelFlags
 
     public Option<int?> Threads { get; } = TrainingFlags.Threads();
 
-    public FittedModel Load(ParseResult given) =>
+    public FittedTargets Load(ParseResult given) =>
         Paths.Read(given.GetRequiredValue(Path), () =>
-            FittedModel.Load(given.GetRequiredValue(Path), given.GetValue(Threads))
+            FittedTargets.Load(given.GetRequiredValue(Path), given.GetValue(Threads))
         );
 }

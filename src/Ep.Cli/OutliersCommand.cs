@@ -26,29 +26,49 @@ internal static class OutliersCommand
         };
         command.SetAction(given =>
         {
-            var (fit, isDetailed) = (model.Load(given), given.GetValue(details));
-            var features = isDetailed ? Feature.Of(fit) : [];
-            string[] own = ["row", "observed", "expected", "probability", .. isDetailed ? (string[])["reason"] : []];
+            var (fits, isDetailed) = (model.Load(given), given.GetValue(details));
+            string[] own =
+            [
+                .. fits.Count > 1 ? (string[])["target"] : [],
+                "row",
+                "observed",
+                "expected",
+                "probability",
+                .. isDetailed ? (string[])["reason"] : [],
+            ];
             using var csv = new CsvOutput(terminal.Output);
-            csv.Header([.. own, .. CsvOutput.Apart(Array.ConvertAll(features, feature => feature.Name), own)]);
-            foreach (var row in fit.Outliers(given.GetValue(all)))
+            csv.Header([.. own, .. CsvOutput.Apart(isDetailed ? Array.ConvertAll(fits[0].Provenance.Schema.Columns, column => column.Name) : [], own)]);
+            foreach (var fit in fits)
             {
-                Array.ForEach([row.Row, row.Observed, row.Expected, row.Probability], csv.Number);
-                if (isDetailed)
-                {
-                    csv.Text(Findings.Reason(row.Fault));
-                    Array.ForEach(features, feature =>
-                        csv.Text(
-                            feature.IsMissing(row.Index)
-                                ? ""
-                                : Text.Value(feature.Schema, feature.Values[row.Index], 15)
-                        )
-                    );
-                }
-
-                csv.EndRow();
+                Write(csv, fit, fit.Outliers(given.GetValue(all)), fits.Count > 1, isDetailed);
             }
         });
         return command;
+    }
+
+    private static void Write(CsvOutput csv, FittedModel fit, OutlierList rows, bool isNamed, bool isDetailed)
+    {
+        var features = isDetailed ? Feature.Of(fit) : [];
+        ResultColumn[] columns =
+        [
+            .. isNamed ? (ResultColumn[])[new("target", _ => 0, [fit.TargetName])] : [],
+            new("row", place => rows[place].Row),
+            ResultColumn.OfTarget("observed", fit.Classes, place => rows[place].Observed),
+            ResultColumn.OfTarget("expected", fit.Classes, place => rows[place].Expected),
+            new("probability", place => rows[place].Probability),
+        ];
+        foreach (var (place, row) in rows.Index())
+        {
+            Array.ForEach(columns, column => column.Write(csv, place));
+            if (isDetailed)
+            {
+                csv.Text(Findings.Reason(row.Fault));
+                Array.ForEach(features, feature =>
+                    csv.Text(feature.IsMissing(row.Index) ? "" : Text.Value(feature.Schema, feature.Values[row.Index], 15))
+                );
+            }
+
+            csv.EndRow();
+        }
     }
 }

@@ -43,7 +43,8 @@ internal static class PredictCommand
             }
 
             Paths.CheckOutputs([given.GetRequiredValue(model.Path), source ?? ""], path == "-" ? null : path);
-            var (fit, notices) = (model.Load(given), new List<string>());
+            var fits = model.Load(given);
+            var fit = fits[0];
             var table = source is null
                 ? null
                 : flags.Read(
@@ -56,15 +57,13 @@ internal static class PredictCommand
                 ? table
                 : table?.Stack(fit.TargetName) ?? throw new ArgumentException("--stack needs a DATA file.");
             terminal.Tell("note", table?.Notices ?? []);
-            var queries =
-                table is not null ? Queries.Of(fit, table, notices)
-                : given.GetValue(ahead) is { } steps
-                    ? Queries.Ahead(Queries.Forecast(fit, steps), given.GetValue(grid), notices)
-                : Queries.OnGrid(fit, given.GetValue(grid), notices);
-            terminal.Tell("note", notices);
+            var made =
+                table is not null ? null
+                : given.GetValue(ahead) is { } steps ? Queries.Ahead(Queries.Forecast(fits, steps), given.GetValue(grid))
+                : Queries.OnGrid(fit, given.GetValue(grid));
             Results.Deliver(
-                fit,
-                queries,
+                fits,
+                own => made ?? Queries.Of(own, table!),
                 results,
                 ReadingFlags.Uses(given, incomplete) ?? fit.Provenance.Schema.Incomplete,
                 path,

@@ -12,10 +12,13 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
     /// <summary>Whether the rows were asked for because they lie beyond the training times.</summary>
     public bool IsForecast { get; init; }
 
-    public static Queries Of(FittedModel fit, Table table, List<string> notices)
+    /// <summary>What was assumed in reading them.</summary>
+    public List<string> Notices { get; init; } = [];
+
+    public static Queries Of(FittedModel fit, Table table)
     {
-        var matched = new Matched(fit.Provenance.Schema, table);
-        return new(matched.Read(notices), table.ColumnNames, matched.Echoes());
+        var (matched, notices) = (new Matched(fit.Provenance.Schema, table), new List<string>());
+        return new(matched.Read(notices), table.ColumnNames, matched.Echoes()) { Notices = notices };
     }
 
     public static int Steps(int count) =>
@@ -23,16 +26,18 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
             ? count
             : throw new ArgumentException($"--ahead must be from 1 to 10 million, but is {count}.");
 
-    public static Forecast Forecast(FittedModel fit, int steps) =>
-        fit.TimeInput is null
+    /// <summary>The forecast of the target that goes on latest.</summary>
+    public static Forecast Forecast(IReadOnlyList<FittedModel> fits, int steps) =>
+        fits[0].TimeInput is not { } time
             ? throw new ArgumentException(
                 "--ahead needs a time input. Fit the model with a date column, or with --time."
             )
-            : fit.Forecast(Steps(steps));
+            : fits.MaxBy(fit => fit.InputColumn(time).Max())!.Forecast(Steps(steps));
 
     /// <summary>Every combination of the named inputs' values, with the last changing fastest. The others stay typical.</summary>
-    public static Queries OnGrid(FittedModel fit, string? grid, List<string> notices)
+    public static Queries OnGrid(FittedModel fit, string? grid)
     {
+        var notices = new List<string>();
         var axes = Axis.Parse(fit.Provenance.Schema, grid, notices);
         var held = Feature.Of(fit).Where(feature => !axes.Any(axis => axis.Column == feature.Schema)).ToList();
         notices.AddRange(
@@ -45,12 +50,13 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
         );
         return Combined(fit.Provenance.Schema, axes, 1, (column, _, _) =>
             held.First(feature => feature.Schema == column).Typical
-        );
+        ) with { Notices = notices };
     }
 
     /// <summary>The rows of a forecast, for every combination in the grid. One that names a series gets that series alone.</summary>
-    public static Queries Ahead(Forecast forecast, string? grid, List<string> notices)
+    public static Queries Ahead(Forecast forecast, string? grid)
     {
+        var notices = new List<string>();
         var (schema, steps) = (forecast.Fit.Provenance.Schema, forecast.Steps);
         var axes = Axis.Parse(schema, grid, notices);
         if (axes.Any(axis => axis.Column == forecast.TimeColumn))
@@ -86,6 +92,7 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
         ) with
         {
             IsForecast = true,
+            Notices = notices,
         };
     }
 

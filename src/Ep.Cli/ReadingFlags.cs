@@ -6,10 +6,17 @@ namespace Ep.Cli;
 /// <summary>The flags that say what the columns hold, besides plain numbers.</summary>
 internal sealed class ReadingFlags
 {
-    private readonly Option<string> outcome = new Option<string>("--outcome")
+    private readonly Option<string> outcome = new("--outcome")
     {
-        Description = "What the target is. By default, two words are binary and numbers are measurements.",
-    }.AcceptOnlyFromAmong("measurement", "count", "binary");
+        Description =
+            "What the target is, or a list with one for each. By default, two words are binary, more are classes, and numbers are measurements.",
+        HelpName = "measurement|count|share|binary|class",
+    };
+    private readonly Option<string[]> cyclic = new("--cyclic")
+    {
+        Description = "An input or a target that goes round, with its period. It may be repeated.",
+        HelpName = "NAME=360",
+    };
     private readonly Option<string> positive = new("--positive")
     {
         Description = "The label whose probability is predicted.",
@@ -40,7 +47,7 @@ internal sealed class ReadingFlags
         "Whether to use rows with empty inputs. The default is skip."
     );
 
-    public Option[] Options => [outcome, positive, error, exposure, group, globe, incomplete];
+    public Option[] Options => [outcome, positive, error, exposure, group, globe, cyclic, incomplete];
 
     public static Option<string> Incomplete(string description) =>
         new Option<string>("--incomplete") { Description = description }.AcceptOnlyFromAmong("skip", "use");
@@ -48,12 +55,42 @@ internal sealed class ReadingFlags
     public static bool? Uses(ParseResult given, Option<string> incomplete) =>
         given.GetValue(incomplete) is { } word ? word == "use" : null;
 
-    public Selection Select(ParseResult given, string target, string[] inputs) =>
+    /// <summary>A selection for each target.</summary>
+    public Selection[] Select(ParseResult given, string[] targets, string[] inputs)
+    {
+        var kinds = Array.ConvertAll(Arguments.Names(given.GetValue(outcome)), word =>
+            Enum.GetValues<Outcome>().Cast<Outcome?>().FirstOrDefault(kind => $"{kind}".Equals(word, StringComparison.OrdinalIgnoreCase))
+                ?? throw new ArgumentException($"--outcome takes measurement, count, share, binary or class, not '{word}'.")
+        );
+        if (kinds.Length > 1 && kinds.Length != targets.Length)
+        {
+            throw new ArgumentException($"--outcome has {kinds.Length} entries, for {Display.Text.Count(targets.Length, "target")}.");
+        }
+
+        return targets.Length > 1 && Array.Find([positive, error, exposure], flag => given.GetValue(flag) is not null) is { } single
+            ? throw new ArgumentException($"{single.Name} describes one target, and there are {targets.Length}. Fit that one alone.")
+            : [.. targets.Select((target, index) => Select(given, target, inputs) with { Outcome = kinds.Length == 0 ? null : kinds[index % kinds.Length] })];
+    }
+
+    private Dictionary<string, double> Cycles(ParseResult given)
+    {
+        var all = (given.GetValue(cyclic) ?? []).SelectMany(list => Bound.Parse(list, "--cyclic", "bearing=360")).ToList();
+        return all.CountBy(cycle => cycle.Name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(use => use.Value > 1).Key is { } twice
+            ? throw new ArgumentException($"--cyclic names '{twice}' twice.")
+            : all.ToDictionary(
+                cycle => cycle.Name,
+                cycle => cycle is { IsRange: false, Values: [var text] } && Bound.Number(text) is double period and > 0
+                    ? period
+                    : throw new ArgumentException($"In --cyclic, the period of '{cycle.Name}' must be one positive number, as in {cycle.Name}=360.")
+            );
+    }
+
+    private Selection Select(ParseResult given, string target, string[] inputs) =>
         new()
         {
             Target = target,
             Inputs = inputs,
-            Outcome = given.GetValue(outcome) is { } kind ? Enum.Parse<Outcome>(kind, ignoreCase: true) : null,
+            Cyclic = Cycles(given),
             Positive = given.GetValue(positive),
             Error = given.GetValue(error),
             Exposure = given.GetValue(exposure),

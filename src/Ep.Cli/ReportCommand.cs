@@ -31,18 +31,18 @@ internal static class ReportCommand
 
     /// <summary>A method of its own, so that the chart libraries are loaded only when they are needed.</summary>
     public static void Save(
-        FittedModel fit,
-        Forecast? forecast,
+        FittedTargets fits,
+        int? steps,
         string path,
         string source,
         IEnumerable<string> notices,
         Terminal terminal
     ) =>
         Plots.Report.Save(
-            fit,
-            forecast,
+            fits,
+            steps,
             path,
-            $"{(forecast is null ? "Fit" : "Forecast")} of {fit.TargetName} in {(source == "-" ? "standard input" : Path.GetFileName(source))}",
+            $"{(steps is null ? "Fit" : "Forecast")} of {Display.Text.List([.. fits.Select(fit => fit.TargetName)])} in {(source == "-" ? "standard input" : Path.GetFileName(source))}",
             notices,
             terminal.Cancellation
         );

@@ -3,9 +3,6 @@ using Ep.Data;
 
 namespace Ep.Cli;
 
-/// <summary>One column of results, by the index of a prediction.</summary>
-internal sealed record ResultColumn(string Name, Func<int, double> Value);
-
 /// <summary>The columns that were asked for.</summary>
 internal sealed record Wanted(
     double Level,
@@ -19,6 +16,7 @@ internal sealed record Wanted(
 )
 {
     public ResultColumn[] OfRows(FittedModel fit, ReadTable read, int[] rows, Predictions predictions) =>
+        fit.Outcome == Outcome.Class ? OfClasses(fit, read.Score(rows, predictions), predictions) :
         [
             .. Usual(predictions, predictions.FunctionIntervals(Level), predictions.ObservationIntervals(Level)),
             .. read.Score(rows, predictions) is { } scores
@@ -43,6 +41,15 @@ internal sealed record Wanted(
             ),
             .. Asked(sums),
         ];
+
+    private ResultColumn[] OfClasses(FittedModel fit, Scores? scores, Predictions predictions) =>
+        Shares.Count > 0 || Above is not null || Paths > 0
+            ? throw new ArgumentException($"--quantiles, --above and --samples need a target of numbers, and {fit.TargetName} has classes.")
+            :
+            [
+                .. ResultColumn.OfClasses(fit.Classes, row => predictions[row]),
+                .. scores is null ? (ResultColumn[])[] : [new("log_density", row => scores.LogDensities[row])],
+            ];
 
     private static ResultColumn[] Usual(
         IReadOnlyList<Prediction> predictions,

@@ -10,24 +10,51 @@ internal static class Results
     public static Option<string> Output() =>
         new("--out") { Description = "Write to this file, in place of standard output.", HelpName = "FILE.csv" };
 
+    /// <summary>With several targets, each result's name starts with its target's. <paramref name="ask"/> reads the same rows for each.</summary>
     public static void Deliver(
-        FittedModel fit,
-        Queries queries,
+        IReadOnlyList<FittedModel> fits,
+        Func<FittedModel, Queries> ask,
         Wanted wanted,
         bool incomplete,
         string? path,
         Terminal terminal
     )
     {
-        var (rows, predictions) = queries.Read.Predict(fit, incomplete, terminal.Cancellation);
-        terminal.Tell("warning", predictions.WarningsExcept(queries.IsForecast && fit.IsSeries ? fit.TimeInput : null));
+        var told = new HashSet<string>();
+        var all = fits.Select(fit => Of(fit, ask(fit), wanted, incomplete, (label, sentences) => terminal.Tell(label, sentences.Where(told.Add)), terminal.Cancellation)).ToList();
+        var sheet = all is [var only]
+            ? only
+            : all[0] with
+            {
+                Results = [.. all.Zip(fits).SelectMany(own => own.First.Results.Select(column => column with { Name = $"{own.Second.TargetName}_{column.Name}" }))],
+            };
+        if (all.Exists(own => own.Count != sheet.Count))
+        {
+            throw new ArgumentException("The targets have different series, so their totals cannot share rows. Fit them apart.");
+        }
+
+        terminal.Deliver(path, stream => Write(stream, sheet, terminal));
+    }
+
+    private static Sheet Of(
+        FittedModel fit,
+        Queries queries,
+        Wanted wanted,
+        bool incomplete,
+        Action<string, IEnumerable<string>> tell,
+        CancellationToken cancellationToken
+    )
+    {
+        tell("note", queries.Notices);
+        var (rows, predictions) = queries.Read.Predict(fit, incomplete, cancellationToken);
+        tell("warning", predictions.WarningsExcept(queries.IsForecast && fit.IsSeries ? fit.TimeInput : null));
         if (rows.Length < queries.Read.Count)
         {
             var lacking = Text.Count(queries.Read.Count - rows.Length, "row");
-            terminal.Tell(
+            tell(
                 "note",
                 wanted.Total is null
-                    ? $"The results of {lacking} are empty, because an input is missing. To predict them, add --incomplete use."
+                    ? [$"The results of {lacking} are empty, because an input is missing. To predict them, add --incomplete use."]
                     : throw new ArgumentException(
                         $"A total would lack {lacking}, because an input is missing. Fill those in, or leave them out."
                     )
@@ -35,7 +62,7 @@ internal static class Results
         }
 
         var inputs = Encoder.Inputs(queries.Read.Inputs, rows);
-        var why = wanted.HasEffects ? queries.Read.Explain(fit, rows, terminal.Cancellation) : null;
+        var why = wanted.HasEffects ? queries.Read.Explain(fit, rows, cancellationToken) : null;
         ResultColumn[] parts =
         [
             .. why is null
@@ -49,11 +76,7 @@ internal static class Results
         ];
         if (wanted.Total is not { } period)
         {
-            ResultColumn[] made = [.. wanted.OfRows(fit, queries.Read, rows, predictions), .. parts];
-            terminal.Deliver(path, stream =>
-                Write(stream, [.. queries.Names], queries.Echoes, queries.Read.Count, rows, made, terminal)
-            );
-            return;
+            return new([.. queries.Names], queries.Echoes, queries.Read.Count, rows, [.. wanted.OfRows(fit, queries.Read, rows, predictions), .. parts]);
         }
 
         var totals = queries.Read.Exposures is null
@@ -76,16 +99,12 @@ internal static class Results
             .. wanted.OfSums(Array.ConvertAll(totals, total => total.Sum)),
             .. parts.Select(part => part with { Value = total => totals[total].Rows.Sum(part.Value) }),
         ];
-        terminal.Deliver(path, stream =>
-            Write(
-                stream,
-                [.. keys.Select(key => key.Name), "from", "to"],
-                [.. keys.Select(Key), End(total => total.From), End(total => total.To)],
-                totals.Length,
-                [.. Enumerable.Range(0, totals.Length)],
-                sums,
-                terminal
-            )
+        return new(
+            [.. keys.Select(key => key.Name), "from", "to"],
+            [.. keys.Select(Key), End(total => total.From), End(total => total.To)],
+            totals.Length,
+            [.. Enumerable.Range(0, totals.Length)],
+            sums
         );
     }
 
@@ -94,17 +113,9 @@ internal static class Results
         : component.StartsWith("season", StringComparison.Ordinal) ? component.Replace(' ', '_')
         : $"season_{component}";
 
-    /// <summary>Of <paramref name="count"/> rows, only <paramref name="rows"/> have results.</summary>
-    private static void Write(
-        Stream stream,
-        string[] given,
-        Func<int, string>[] echoes,
-        int count,
-        int[] rows,
-        ResultColumn[] results,
-        Terminal terminal
-    )
+    private static void Write(Stream stream, Sheet sheet, Terminal terminal)
     {
+        var (given, echoes, count, rows, results) = sheet;
         var names = CsvOutput.Apart(given, Array.ConvertAll(results, result => result.Name));
         terminal.Tell(
             "note",
@@ -124,13 +135,23 @@ internal static class Results
             }
 
             var complete = next < rows.Length && rows[next] == row;
-            foreach (var (_, value) in results)
+            foreach (var result in results)
             {
-                csv.Number(complete ? value(next) : double.NaN);
+                if (complete)
+                {
+                    result.Write(csv, next);
+                }
+                else
+                {
+                    csv.Number(double.NaN);
+                }
             }
 
             next += complete ? 1 : 0;
             csv.EndRow();
         }
     }
+
+    /// <summary>The given columns of so many rows, and the results of those among them that have any.</summary>
+    private sealed record Sheet(string[] Given, Func<int, string>[] Echoes, int Count, int[] Rows, ResultColumn[] Results);
 }

@@ -78,7 +78,7 @@ internal sealed class TableFlags
             Comment = given.GetValue(comment),
             Sheet = given.GetValue(sheet),
             Categorical = categorical ?? [],
-            Expected = expected,
+            Expected = [expected.Trim(), .. expected.Contains(',', StringComparison.Ordinal) ? Arguments.Names(expected) : []],
         };
         return Paths.Read(path, () => path == "-" ? Table.Read(terminal.Input, options) : Table.Load(path, options));
     }

@@ -8,8 +8,8 @@ internal sealed class TrainingFlags
 {
     private readonly Option<string> target = new("--target")
     {
-        Description = "The column to predict.",
-        HelpName = "COL",
+        Description = "The column to predict, or several to fit together.",
+        HelpName = "COL[,COL]",
         Required = true,
     };
     private readonly Option<string> inputs = new("--inputs")
@@ -195,21 +195,27 @@ internal sealed class TrainingFlags
         return given.GetValue(stack) ? (table.Stack(name, own), [.. excluded.Except(own)]) : (table, excluded);
     }
 
-    public Dataset Select(ParseResult given, Terminal terminal)
+    public Datasets Select(ParseResult given, Terminal terminal)
     {
         var (table, excluded) = Read(given.GetRequiredValue(Table.Data), given, terminal);
         var named = Arguments.Names(given.GetValue(inputs), table);
         var keys = Arguments
             .Names(given.GetValue(by))
             .Where(key => named.Length > 0 && !named.Select(table.Locate).Contains(table.Locate(key)));
-        var data = table.Select(
-            readings.Select(given, given.GetRequiredValue(target), [.. named, .. keys]) with
-            {
-                Exclude = excluded,
-                Time = given.GetValue(time),
-            }
+        var data = table.SelectTargets(
+            readings
+                .Select(given, Arguments.Names(given.GetRequiredValue(target), table), [.. named, .. keys])
+                .Select(own => own with { Exclude = excluded, Time = given.GetValue(time) })
         );
         terminal.Tell("note", data.Notices);
         return data;
     }
+
+    /// <summary>The data of a command that takes one target.</summary>
+    public Dataset SelectOne(ParseResult given, Terminal terminal) =>
+        Select(given, terminal).All is [var only]
+            ? only
+            : throw new ArgumentException(
+                $"ep {given.CommandResult.Command.Name} takes one target at a time. Leave the others out with --exclude."
+            );
 }

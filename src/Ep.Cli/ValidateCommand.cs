@@ -38,7 +38,7 @@ internal static class ValidateCommand
             }
 
             Paths.CheckOutputs([given.GetRequiredValue(flags.Table.Data)], path);
-            var data = flags.Select(given, terminal);
+            var data = flags.SelectOne(given, terminal);
             options = data.Checked(options);
             options = given.GetValue(ahead) is null ? options : ForecastCommand.AlongTime(options, data.Set.Schema);
             var result = terminal.WithProgress("Validating", progress =>
@@ -90,11 +90,25 @@ internal static class ValidateCommand
     private static void Write(Stream stream, Validation result)
     {
         using var csv = new CsvOutput(stream);
-        csv.Header(["row", "fold", "observed", "mean", "obs_lower", "obs_upper"]);
-        foreach (var row in result.Rows)
+        var (rows, classes) = (result.Rows, result.Fit.Classes);
+        ResultColumn[] columns =
+        [
+            new("row", place => rows[place].Row),
+            new("fold", place => rows[place].Fold),
+            ResultColumn.OfTarget("observed", classes, place => rows[place].Observed),
+            .. classes.Count > 0
+                ? ResultColumn.OfClasses(classes, place => rows[place].Prediction)
+                :
+                [
+                    new("mean", place => rows[place].Prediction.Mean),
+                    new("obs_lower", place => rows[place].Prediction.Observation.Interval().Lower),
+                    new("obs_upper", place => rows[place].Prediction.Observation.Interval().Upper),
+                ],
+        ];
+        csv.Header(columns.Select(column => column.Name));
+        for (var place = 0; place < rows.Count; place++)
         {
-            var range = row.Prediction.Observation.Interval();
-            Array.ForEach([row.Row, row.Fold, row.Observed, row.Prediction.Mean, range.Lower, range.Upper], csv.Number);
+            Array.ForEach(columns, column => column.Write(csv, place));
             csv.EndRow();
         }
     }

@@ -125,6 +125,8 @@ type internal Traits =
     | Multiscale = 8
     /// Adds a rough function of each single input.
     | Additive = 16
+    /// Each value of a category has a factor on the function, which may be negative.
+    | Scaled = 32
 
 /// What a parameter means within a model. Terms count from the left of the kernel; columns are input columns.
 [<RequireQualifiedAccess>]
@@ -139,6 +141,8 @@ type internal Role =
     | Stretch of term: int * layer: Traits
     | OwnVariance of term: int * column: int
     | Reach of term: int
+    /// What a category's value adds to the factor on a term.
+    | Loading of term: int * column: int
     | Part of term: int * part: Part
     /// What the table terms' length scales share: those of one input, and those of one term.
     | Relevance of column: int
@@ -154,7 +158,7 @@ type internal Role =
 module internal Role =
     /// Whether a parameter may be negative. Gradients are in such a one itself, and in the log of any other.
     let isSigned (role: Role) : bool =
-        role.IsMean || role.IsBend || role.IsShear || role.IsNoiseWeight || role.IsPower
+        role.IsMean || role.IsBend || role.IsShear || role.IsLoading || role.IsNoiseWeight || role.IsPower
 
     /// The term that a parameter belongs to, and the role that it would have as the first term's.
     let inTerm (role: Role) : int option * Role =
@@ -169,6 +173,7 @@ module internal Role =
         | Role.Stretch(term, layer) -> Some term, Role.Stretch(0, layer)
         | Role.OwnVariance(term, column) -> Some term, Role.OwnVariance(0, column)
         | Role.Reach term -> Some term, Role.Reach 0
+        | Role.Loading(term, column) -> Some term, Role.Loading(0, column)
         | Role.Part(term, part) -> Some term, Role.Part(0, part)
         | Role.Breadth term -> Some term, Role.Breadth 0
         | _ -> None, role
@@ -181,4 +186,5 @@ module internal Role =
         || role.IsStretch
         || role.IsOwnVariance
         || role.IsReach
+        || role.IsLoading
         || role.IsPart

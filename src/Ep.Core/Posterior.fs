@@ -44,6 +44,7 @@ module Posterior =
     let joint (inputs: Inputs) (posterior: Posterior) : Elliptical =
         Predictive.requireInputs "inputs" inputs posterior
         requireJoint inputs
+        posterior.RequireOne "joint distribution"
         Joint.create inputs posterior
 
     /// `count` paths of the function through these rows.
@@ -68,7 +69,10 @@ module Posterior =
     /// The columns of each of the caller's inputs, in order. A category has several.
     let internal features (posterior: Posterior) : int[][] =
         let categories =
-            posterior.Optimum.Model.Choices.Categories |> List.map snd |> Array.ofList
+            posterior.Optimum.Model.Choices.Categories
+            |> List.map snd
+            |> List.filter (fun columns -> columns[0] < posterior.Width)
+            |> Array.ofList
 
         Array.except (Array.concat categories) [| 0 .. posterior.Width - 1 |]
         |> Array.map Array.singleton
@@ -78,9 +82,7 @@ module Posterior =
     let private joinCopies (first: Posterior) (second: int[]) : int[] =
         Array.append (copiesOf first) (second |> Array.map ((+) (Data.count first.Data)))
 
-    /// Conditions on more rows with the same parameters, at O(n²) each. This is exact if the noise is shared.
-    /// With independent noise, earlier rows keep their weights.
-    let rec add (data: Data) (posterior: Posterior) : Posterior =
+    let rec private addToOne (data: Data) (posterior: Posterior) : Posterior =
         Predictive.requireInputs "data" data.Inputs posterior
         let model = posterior.Optimum.Model
 
@@ -97,7 +99,7 @@ module Posterior =
             |> Array.map (fun (rows, own) ->
                 match routes |> Array.tryFind (fun (_, other) -> obj.ReferenceEquals(other, own)) with
                 | Some(more, _) ->
-                    Array.append rows (Array.map ((+) posterior.RowCount) more), add (Data.take more data) own
+                    Array.append rows (Array.map ((+) posterior.RowCount) more), addToOne (Data.take more data) own
                 | None -> rows, own)
 
         let data =
@@ -121,9 +123,22 @@ module Posterior =
                 |> Option.map (fun _ -> joinCopies posterior (Array.init (Data.count data) id))
         }
 
+    /// Conditions on more rows with the same parameters, at O(n²) each. This is exact if the noise is shared.
+    /// With independent noise, earlier rows keep their weights.
+    let add (data: Data) (posterior: Posterior) : Posterior =
+        match posterior.Linked with
+        | None -> addToOne data posterior
+        | Some(link, functions) ->
+            Links.check (if link.IsClasses then Outcome.Classes functions.Length else Outcome.Plain) data
+
+            functions
+            |> Array.mapi (Links.rowsOf link data >> addToOne)
+            |> Links.join link (Array.append (trainingRows posterior).Targets data.Targets)
+
     /// The posterior for the rows of two sparse posteriors that have the same parameters and inducing points.
     let merge (first: Posterior) (second: Posterior) : Posterior =
         let one, other = first.Optimum, second.Optimum
+        first.RequireOne "merging"
 
         (one.Model = other.Model)
         |> Check.that
@@ -169,8 +184,10 @@ module Posterior =
         posterior.Runs |> Array.map (_.Rows >> Array.copy)
 
     /// The log marginal likelihood. It is approximate with independent noise, and a lower bound if sparse.
-    let logMarginalLikelihood (posterior: Posterior) : float =
-        if posterior.Series.Length = 0 then
+    let rec logMarginalLikelihood (posterior: Posterior) : float =
+        if posterior.Linked.IsSome then
+            Array.sumBy logMarginalLikelihood posterior.Functions
+        elif posterior.Series.Length = 0 then
             posterior.Optimum.LogEvidence
         else
             posterior.Series |> Array.sumBy (fun (_, own) -> own.Optimum.LogEvidence)
@@ -200,4 +217,5 @@ module Posterior =
         { posterior with
             Posterior.Engine.Threads = threads
             Series = posterior.Series |> Array.map (fun (rows, own) -> rows, withThreads threads own)
+            Linked = posterior.Linked |> Option.map (fun (link, all) -> link, Array.map (withThreads threads) all)
         }

@@ -93,6 +93,36 @@ module Model =
                     model.NoiseVariance
         }
 
+    let private withOutcome (outcome: Outcome) (model: Model) : Model =
+        { model with Model.Choices.Outcome = outcome }
+
+    /// For proportions from 0 to 1, both included. Predictions and their intervals stay within those.
+    let forShares (model: Model) : Model = withOutcome Outcome.Share model
+
+    /// For classes, whose targets are the codes from 0 to `count` − 1. A robust model also discounts wrong labels.
+    let forClasses (count: int) (model: Model) : Model =
+        (count >= 2 && count <= Tuning.MostClasses)
+        |> Check.that "count" $"There must be from 2 to {Tuning.MostClasses} classes, but there are {count}."
+
+        forLabels model |> withOutcome (Outcome.Classes count)
+
+    let private checkPeriod (period: float) : unit =
+        Check.that "period" $"A period must be positive, but is {period}." (period > 0.0 && period <= Check.Largest)
+
+    /// For a target with a period, such as 360 for a direction. A mean lies from 0 to the period, and its intervals around it.
+    let forAngles (period: float) (model: Model) : Model =
+        checkPeriod period
+        withOutcome (Outcome.Angle period) model
+
+    /// Names an input column that has a period, such as 360 for a bearing or 24 for an hour.
+    let withCycle (column: int) (period: float) (model: Model) : Model =
+        Check.atLeast "column" 0 column
+        checkPeriod period
+
+        { model with
+            Model.Choices.Cycles = List.sort ((column, period) :: List.filter (fst >> (<>) column) model.Choices.Cycles)
+        }
+
     /// Sets the kernel.
     let withKernel (kernel: Kernel) (model: Model) : Model =
         { model with
@@ -226,6 +256,10 @@ module Model =
 
     let internal conditionBy (engine: Engine) (solver: ISolver) (rows: Data) (model: Model) : Posterior =
         Inputs.requireComplete "data" rows.Inputs
+
+        (model.Choices.Outcome.IsPlain || model.Choices.Outcome.IsShare)
+        |> Check.that "model" "Classes and angles have several functions, so they must be trained."
+
         let data = Parts.placedData model rows
         Posterior.Of(engine, data, Inference.condition engine solver (Initial.resolve data model) data)
 

@@ -157,6 +157,33 @@ let resolved (transform: BoxCox option) (field: NoiseField option) (flagged: int
             }
     }
 
+/// A model that has rows of these targets, beside so many inputs.
+let withOutputs (width: int) (names: string[]) (model: Model) : Model =
+    Check.that "outputs" "outputs must name two or more targets." (names.Length >= 2 && not (Array.exists isNull names))
+
+    { model with Model.Choices.Outputs = names }
+    |> Model.withCategory Parts.Output [| width .. width + names.Length - 1 |]
+
+/// The posterior of a class or an angle.
+let linked (link: Link) (targets: float[]) (functions: Posterior[]) : Posterior =
+    let isSound, outcome =
+        match link with
+        | Link.Classes sharpness -> sharpness > 0.0 && sharpness < 100.0 && functions.Length >= 2, Outcome.Classes functions.Length
+        | Link.Angle(period, origin) -> period > 0.0 && period + abs origin < infinity && functions.Length = 2, Outcome.Plain
+
+    (isSound
+     && functions
+        |> Array.forall (fun own ->
+            own.RowCount = targets.Length
+            && own.Linked.IsNone
+            && own.Width = functions[0].Width
+            && (own.Optimum.Model.Likelihood :? Labels) = link.IsClasses))
+    |> Check.that "link" "The functions do not match their link."
+
+    Array.iter (Check.finite "targets") targets
+    Links.check outcome { functions[0].Data with Targets = targets }
+    Links.join link targets functions
+
 let withDraws (draws: Conditioned[]) (posterior: Posterior) : Posterior = { posterior with Draws = draws }
 
 let withDecided (decided: float) (posterior: Posterior) : Posterior =
@@ -228,7 +255,7 @@ let withSeries (series: (int[] * Posterior)[]) (posterior: Posterior) : Posterio
     { posterior with Series = series }
 
 let withCopies (copies: int[]) (posterior: Posterior) : Posterior =
-    (copies.Length >= Data.count posterior.Data
+    (copies.Length >= (if posterior.Borrows then 1 else Data.count posterior.Data)
      && copies |> Array.forall (fun row -> row >= 0 && row < Data.count posterior.Data))
     |> Check.that "copies" "copies refers to rows that the model does not have."
 

@@ -625,3 +625,56 @@ let WatchMemory = 2000.0
 
 [<Literal>]
 let WatchCalm = 30.0
+
+/// The scale of the prior on a loading. Its tails let a fidelity be several times another, or its opposite.
+[<Literal>]
+let LoadingSpread = 0.7
+
+/// Loadings are tried for a category of at most so many values, from the values that have this many rows.
+[<Literal>]
+let MostScaled = 8
+
+[<Literal>]
+let LeastScaled = 3
+
+/// A scale that differs by less than this share is left to the category's length scales.
+[<Literal>]
+let LeastLoading = 0.15
+
+/// The standard errors by which a scale must differ from one, if so many categories could have.
+let scaledEvidence (categories: int) : float = 1.0 + 1.5 * log (float (max 1 categories))
+
+/// Each class costs a fit.
+[<Literal>]
+let MostClasses = 50
+
+/// A share starts between its logit and the root that suits a count of successes.
+[<Literal>]
+let SharePower = 0.25
+
+/// The centre and the spread of the prior on the power of the classes' chances.
+let sharpness: float * float = 1.1, 0.12
+
+/// The share of a label's training that each class gets.
+[<Literal>]
+let ClassEffort = 0.5
+
+/// The most targets that one borrows from. Each adds its rows to the fit.
+[<Literal>]
+let MostLenders = 3
+
+/// The standard errors by which a target must add to another's own fit, before a joint fit is tried. Few rows can show little,
+/// and have most to gain from many.
+let borrowingEvidence (rows: int) (lent: int) : float = if 2 * rows <= lent then 1.5 else 3.0
+
+/// The nats by which a joint fit must win on held-out rows.
+[<Literal>]
+let BorrowingLead = 1.0
+
+/// Functions that correlate this much are tried together, as long as the rows leave them uncertain.
+[<Literal>]
+let TwinCorrelation = 0.9
+
+/// A value has a trend of its own if that makes its scale this many times as certain.
+[<Literal>]
+let TiltGain = 2.0

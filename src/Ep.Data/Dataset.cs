@@ -25,7 +25,10 @@ public sealed class Dataset
             ? [table.Find(latitude), table.Find(longitude)]
             : [];
         Column[] inputs = [.. Interop.NotNull(selection.Inputs).Select(table.Find)];
-        Column[] others = [.. new[] { target, error, exposure }.OfType<Column>()];
+        Column[] others = [.. new[] { target, error, exposure }.OfType<Column>(), .. selection.Beside.Select(table.Find)];
+        var cycles = Interop.NotNull(selection.Cyclic).Select(cycle => KeyValuePair.Create(table.Find(cycle.Key), cycle.Value))
+            .Where(cycle => cycle.Key == target || !others.Contains(cycle.Key))
+            .ToList();
         if (
             inputs
                 .Concat(others)
@@ -55,7 +58,7 @@ public sealed class Dataset
         var excluded = DefaultInputs.Excluded(
             table,
             Interop.NotNull(selection.Exclude),
-            [.. inputs, .. others, .. globe]
+            [.. inputs, .. others, .. globe, .. cycles.Select(cycle => cycle.Key)]
         );
         var chosen =
             inputs.Length > 0
@@ -70,7 +73,7 @@ public sealed class Dataset
         chosen =
         [
             .. chosen,
-            .. globe.Except(chosen.SelectMany(input => input.Columns)).Select(column => new Input([column])),
+            .. globe.Concat(cycles.Select(cycle => cycle.Key).Where(column => column != target)).Except(chosen.SelectMany(input => input.Columns)).Select(column => new Input([column])),
         ];
         counters =
             inputs.Length > 0 || chosen.Length == 1
@@ -88,7 +91,7 @@ public sealed class Dataset
         inputs = Array.ConvertAll(chosen, input => input.Columns[0].Sound());
         time = Array.Find(inputs, column => column.Name == table.Origin.Time && !table.IsCategorical(column))?.Name;
         Column[] used = [.. inputs, .. others];
-        var y = TargetColumn.Learn(target, used, selection, notices);
+        var y = TargetColumn.Learn(target, used, cycles.Exists(cycle => cycle.Key == target) ? selection with { Outcome = selection.Outcome ?? Outcome.Measurement } : selection, notices);
         var read = new ReadTable(
             table.Source,
             table.RowCount,
@@ -100,7 +103,10 @@ public sealed class Dataset
         Roles.RequireGlobe(globe, Array.ConvertAll(globe, column => read.Inputs[Array.IndexOf(inputs, column)]));
         var rows = read.Usable(selection.Incomplete, Skipped);
         notices.AddRange(Skipped);
-        read = read with { Inputs = Array.ConvertAll(read.Inputs, column => Encoder.Seen(column, rows)) };
+
+        // Targets that are fitted together need the same inputs, whichever rows each has.
+        var seen = selection.Beside.Length == 0 ? rows : Encoder.Complete(read.Count, selection.Incomplete ? [] : read.Inputs);
+        read = read with { Inputs = Array.ConvertAll(read.Inputs, column => Encoder.Seen(column, seen)) };
         var columns = Array.ConvertAll(read.Inputs, column => column.Schema);
         notices.AddRange(
             columns
@@ -126,7 +132,7 @@ public sealed class Dataset
         );
         Set = read.Take(
             rows,
-            new(
+            new Schema(
                 columns,
                 target.Name,
                 null,
@@ -145,7 +151,7 @@ public sealed class Dataset
                         inputs.Where(column => table.IsCategorical(column) && !column.Field.IsKey)
                     ),
                 ]
-            ),
+            ).WithCycles(cycles.Select(cycle => KeyValuePair.Create(cycle.Key.Name, cycle.Value))),
             group is null ? null : Batches.Read(group, rows)
         );
         Notices = notices.AsReadOnly();

@@ -3,6 +3,9 @@ namespace Ep.Data;
 /// <summary>The sizes past which a table is refused. docs/tables.md lists them.</summary>
 internal static class Limits
 {
+    /// <summary>The most classes of a target.</summary>
+    public const int Classes = InputRows.MostClasses;
+
     public const int Bytes = 2_000_000_000;
     public const int LineBytes = 16_000_000;
     public const int Columns = 16_384;

@@ -1,9 +1,11 @@
+using System.Collections.ObjectModel;
+
 namespace Ep.Data;
 
 /// <summary>Which columns of a table to fit, and what they hold.</summary>
 public sealed record Selection
 {
-    /// <summary>The column to predict. Cells such as &lt;0.5 are limits, and two words are yes and no.</summary>
+    /// <summary>The column to predict. Cells such as &lt;0.5 are limits, two words are yes and no, and more are classes.</summary>
     public required string Target { get; init; }
 
     /// <summary>The inputs. The default is every other column, except identifiers, counters and free text, with a time that is split over several as one.</summary>
@@ -12,7 +14,7 @@ public sealed record Selection
     /// <summary>Columns to leave out of the default inputs.</summary>
     public IReadOnlyList<string> Exclude { get; init; } = [];
 
-    /// <summary>What kind of thing the target is. If null, two words are binary, and numbers are measurements.</summary>
+    /// <summary>What kind of thing the target is. If null, two words are binary, more are classes, and numbers are measurements.</summary>
     public Outcome? Outcome { get; init; }
 
     /// <summary>The label whose probability is predicted. The default is yes, true or 1, or else the rarer one.</summary>
@@ -30,9 +32,15 @@ public sealed record Selection
     /// <summary>The columns of latitude and longitude, in degrees.</summary>
     public (string Latitude, string Longitude)? Globe { get; init; }
 
+    /// <summary>The period of each input, or of the target, that goes round: 360 for a direction, or 24 for an hour.</summary>
+    public IReadOnlyDictionary<string, double> Cyclic { get; init; } = ReadOnlyDictionary<string, double>.Empty;
+
     /// <summary>Whether rows with missing inputs are used, in training and in prediction. By default they are skipped.</summary>
     public bool Incomplete { get; init; }
 
     /// <summary>The column that will be named as the time. It stays an input even if it counts the rows.</summary>
     internal string? Time { get; init; }
+
+    /// <summary>The targets that are fitted with this one. They are no inputs.</summary>
+    internal string[] Beside { get; init; } = [];
 }

@@ -129,6 +129,15 @@ public sealed class Table : IDisplayed
     /// <exception cref="ArgumentException">There is no such column, or two choices contradict each other.</exception>
     public Dataset Select(Selection selection) => new(this, NotNull(selection));
 
+    /// <summary>Chooses several targets to fit together, from every other column.</summary>
+    /// <exception cref="ArgumentException">There is no such column.</exception>
+    public Datasets SelectTargets(params string[] targets) =>
+        new(this, Array.ConvertAll(NotNull(targets), target => new Selection { Target = NotNull(target) }));
+
+    /// <summary>The same with a selection for each target. They must choose the same inputs.</summary>
+    /// <exception cref="ArgumentException">There is no such column, or two choices contradict each other.</exception>
+    public Datasets SelectTargets(IEnumerable<Selection> selections) => new(this, [.. NotNull(selections)]);
+
     /// <summary>The first rows.</summary>
     public override string ToString() => ((IDisplayed)this).ToGrid().ToText();
 

@@ -30,6 +30,6 @@ public sealed record TableOptions
     /// <summary>Columns to read as categories, whatever they hold. Their values may differ in case alone.</summary>
     public IReadOnlyList<string> Categorical { get; init; } = [];
 
-    /// <summary>A name that the header should have, which tells it from title rows.</summary>
-    internal string? Expected { get; init; }
+    /// <summary>Names of which the header should have one, which tells it from title rows.</summary>
+    internal string[] Expected { get; init; } = [];
 }

@@ -33,7 +33,8 @@ internal static class Axes
 
     /// <summary>What the function of a model is, for the other axis.</summary>
     public static string Quantity(this FittedModel fit) =>
-        fit.Outcome == Outcome.Binary ? $"probability of {Findings.Label(fit, 1)}"
+        fit.Outcome == Outcome.Class ? "probability of a class"
+        : fit.Outcome == Outcome.Binary ? $"probability of {Findings.Label(fit, 1)}"
         : fit.Provenance.Schema.Exposure is { } exposure ? $"{fit.TargetName} per unit of {exposure.Name}"
         : fit.TargetName;
 
@@ -87,4 +88,8 @@ internal static class Axes
         feature.Write(value, copy);
         return copy;
     }
+
+    /// <summary>Intervals of an angle, on the turn on which their means are drawn.</summary>
+    public static Interval[] Turned(this FittedModel fit, IEnumerable<Interval> bands, IEnumerable<double> means) =>
+        [.. bands.Zip(means, (band, mean) => new Interval(band.Lower + (fit.Turned(mean) - mean), band.Upper + (fit.Turned(mean) - mean)))];
 }

@@ -32,10 +32,11 @@ public static class Charts
 
     /// <summary>The prediction along each input, with the others at their median or commonest value.</summary>
     public static GenericChart Slices(FittedModel fit, double level = 0.95) =>
-        Curves.Slices(NotNull(fit), level).ToChart();
+        (NotNull(fit).Outcome == Outcome.Class ? Classes.Slices(fit) : Curves.Slices(fit, level)).ToChart();
 
-    /// <summary>Each training target against its leave-one-out prediction.</summary>
-    public static GenericChart LeaveOneOut(FittedModel fit) => Diagnostics.LeaveOneOut(NotNull(fit)).ToChart();
+    /// <summary>Each training target against its leave-one-out prediction, or the confusions of classes.</summary>
+    public static GenericChart LeaveOneOut(FittedModel fit) =>
+        (NotNull(fit).Outcome == Outcome.Class ? Classes.Confusions(fit) : Diagnostics.LeaveOneOut(fit)).ToChart();
 
     /// <summary>Whether the leave-one-out errors follow their predicted distributions.</summary>
     public static GenericChart QQ(FittedModel fit) => Diagnostics.QQ(NotNull(fit)).ToChart();
@@ -44,8 +45,9 @@ public static class Charts
     public static GenericChart QQ(double[] draws, params (string Name, Distribution Distribution)[] distributions) =>
         Diagnostics.QQ(Some(draws), Some(distributions)).ToChart();
 
-    /// <summary>The share of rows inside their leave-one-out interval, against its level.</summary>
-    public static GenericChart Calibration(FittedModel fit) => Diagnostics.Calibration(NotNull(fit)).ToChart();
+    /// <summary>The share of rows inside their leave-one-out interval, against its level, or how often classes come true.</summary>
+    public static GenericChart Calibration(FittedModel fit) =>
+        (NotNull(fit).Outcome == Outcome.Class ? Frequencies.Reliability(fit) : Diagnostics.Calibration(fit)).ToChart();
 
     /// <summary>A model's fitted mixing distribution.</summary>
     public static GenericChart Mixing(FittedModel fit) => Mixing(($"{NotNull(fit).ModelName} model", fit.Mixing));

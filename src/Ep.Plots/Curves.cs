@@ -32,11 +32,11 @@ internal sealed class Curves
             string.Create(CultureInfo.InvariantCulture, $"{100 * level:0.##}%")
         );
         (means, function, observation) = (
-            [.. predictions.Means],
-            predictions.FunctionIntervals(level),
+            [.. predictions.Means.Select(fit.Turned)],
+            fit.Turned(predictions.FunctionIntervals(level), predictions.Means),
             fit.Outcome == Outcome.Binary || fit.Provenance.Schema.Exposure is not null
                 ? []
-                : predictions.ObservationIntervals(level)
+                : fit.Turned(predictions.ObservationIntervals(level), predictions.Means)
         );
     }
 

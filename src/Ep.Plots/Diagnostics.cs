@@ -13,7 +13,7 @@ internal static class Diagnostics
     {
         var (points, means) = (
             new Points(fit, asCounted: true),
-            fit.LeaveOneOut().Means.Zip(fit.Exposures, (mean, exposure) => mean * exposure).ToArray()
+            fit.LeaveOneOut().Means.Zip(fit.Exposures, (mean, exposure) => fit.Turned(mean * exposure)).ToArray()
         );
         var range = points.Range([.. points.Trusted.Concat(points.Flagged).Select(row => means[row])], []);
         var figure = new Figure("Each row against its prediction from the others").Panel(

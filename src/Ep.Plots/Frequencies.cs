@@ -41,13 +41,22 @@ internal static class Frequencies
             );
     }
 
-    /// <summary>The share of yes among rows of like predicted probability.</summary>
+    /// <summary>The share of yes among rows of like predicted probability. Every class is a yes or a no of every row.</summary>
     public static Figure Reliability(FittedModel fit)
     {
-        var rows = fit.LeaveOneOut().Means.Zip(fit.Targets).OrderBy(row => row.First).ToList();
-        var bins = rows.Chunk(Math.Max(15, (rows.Count + 9) / 10)).ToList();
+        var isClass = fit.Outcome == Outcome.Class;
+        var rows = fit.LeaveOneOut()
+            .Zip(fit.Targets)
+            .SelectMany(row => isClass
+                ? fit.Classes.Select((_, code) => (First: row.First.Chance(code), Second: row.Second == code ? 1.0 : 0))
+                : [(First: row.First.Mean, row.Second)])
+            .OrderBy(row => row.First)
+            .ToList();
+        var bins = isClass
+            ? [.. rows.GroupBy(row => (int)(7.999 * row.First)).Select(bin => bin.ToArray()).Where(bin => bin.Length >= 5)]
+            : rows.Chunk(Math.Max(15, (rows.Count + 9) / 10)).ToList();
         return new Figure("Reliability")
-            .Panel($"predicted {fit.Quantity()}", $"share that was {Findings.Label(fit, 1)}")
+            .Panel($"predicted {fit.Quantity()}", $"share that was {(isClass ? "that class" : Findings.Label(fit, 1))}")
             .Diagonal("perfect calibration", 0, 1)
             .Add(
                 "groups of rows",

@@ -15,8 +15,8 @@ internal sealed class Points
     {
         (this.fit, limits) = (fit, fit.Limits);
         Targets = asCounted
-            ? fit.Targets
-            : [.. fit.Targets.Zip(fit.Exposures, (target, exposure) => target / exposure)];
+            ? Array.ConvertAll(fit.Targets, fit.Turned)
+            : [.. fit.Targets.Zip(fit.Exposures, (target, exposure) => fit.Turned(target / exposure))];
         int[] shown =
         [
             .. Combinatorics.GenerateVariation(fit.RowCount, Math.Min(Most, fit.RowCount), new Random(0)).Order(),

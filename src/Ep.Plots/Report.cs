@@ -8,11 +8,15 @@ public static class Report
 {
     /// <summary>A page with a model's verdict, its inputs' importance and effects, the rows that it distrusts, and checks.</summary>
     public static void Save(FittedModel fit, string path) =>
-        Save(NotNull(fit), null, NotNull(path), $"Fit of {fit.TargetName}", [], default);
+        Save(new([NotNull(fit)]), null, NotNull(path), $"Fit of {fit.TargetName}", [], default);
+
+    /// <summary>The same for each of several targets, after their correlations.</summary>
+    public static void SaveTargets(FittedTargets fits, string path) =>
+        Save(NotNull(fits), null, NotNull(path), $"Fit of {Display.Text.List([.. fits.Select(fit => fit.TargetName)])}", [], default);
 
     /// <summary>The same page with this forecast, its components, its seasons and the shifts of its level.</summary>
     public static void SaveForecast(Forecast forecast, string path) =>
-        Save(NotNull(forecast).Fit, forecast, NotNull(path), $"Forecast of {forecast.Fit.TargetName}", [], default);
+        Save(new([NotNull(forecast).Fit]), forecast.Steps, NotNull(path), $"Forecast of {forecast.Fit.TargetName}", [], default);
 
     /// <summary>A page with one chart.</summary>
     public static void Save(GenericChart chart, string path)
@@ -23,11 +27,11 @@ public static class Report
     }
 
     internal static void Save(
-        FittedModel fit,
-        Forecast? forecast,
+        FittedTargets fits,
+        int? steps,
         string path,
         string title,
         IEnumerable<string> notices,
         CancellationToken cancellationToken
-    ) => FitPage.Of(fit, forecast, title, notices).Save(path, cancellationToken);
+    ) => FitPage.Of(fits, steps, title, notices).Save(path, cancellationToken);
 }

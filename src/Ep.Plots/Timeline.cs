@@ -31,15 +31,15 @@ internal sealed class Timeline(Forecast forecast, SeriesView view)
         var (past, ahead, readings, exposures) = (view.Past, view.Ahead, Fit.Targets, Fit.Exposures);
         var (times, targets) = (
             past.Zip(view.Times).ToDictionary(),
-            past.ToDictionary(row => row, row => readings[row] / exposures[row])
+            past.ToDictionary(row => row, row => Fit.Turned(readings[row] / exposures[row]))
         );
         var isPlain = Fit.Outcome != Outcome.Binary && Fit.Provenance.Schema.Exposure is null;
         var predictions = Array.ConvertAll(ahead, row => forecast.Predictions[row]);
         Interval[] Band(double level) =>
-            Array.ConvertAll(predictions, own => (isPlain ? own.Observation : own.Function).Interval(level));
+            Fit.Turned(predictions.Select(own => (isPlain ? own.Observation : own.Function).Interval(level)), predictions.Select(own => own.Mean));
         var (outer, flagged) = (Band(0.95), past.ToLookup(row => Fit.OutlierProbabilities[row] > 0.5));
         var range = Extent.Around(
-            [.. flagged[false].Select(row => targets[row]), .. predictions.Select(own => own.Mean)],
+            [.. flagged[false].Select(row => targets[row]), .. predictions.Select(own => Fit.Turned(own.Mean))],
             [.. flagged[true].Select(row => targets[row]), .. outer.SelectMany(Extent.Ends)]
         );
         var (inside, what, x) = (
@@ -66,7 +66,7 @@ internal sealed class Timeline(Forecast forecast, SeriesView view)
             new
             {
                 x,
-                y = Array.ConvertAll(predictions, own => own.Mean),
+                y = Array.ConvertAll(predictions, own => Fit.Turned(own.Mean)),
                 mode = ahead.Length > 1 ? "lines" : "markers",
                 line = Palette.Line(0),
             }

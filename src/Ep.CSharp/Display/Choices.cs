@@ -4,14 +4,22 @@ namespace Ep.Display;
 internal static class Choices
 {
     public static string[] InWords(FittedModel fit) =>
-        fit.Series.Count > 0
-            ? SeriesChoices.OfMany(fit)
-            : [.. OfTarget(fit), .. SeriesChoices.OfOne(fit), .. OfKernel(fit), .. OfNoise(fit)];
+        fit.IsLinked ? [.. fit.Functions.SelectMany(InWords).DistinctBy(words => words[..Math.Min(12, words.Length)])]
+        : fit.Series.Count > 0 ? SeriesChoices.OfMany(fit)
+        : [.. OfTarget(fit), .. SeriesChoices.OfOne(fit), .. OfKernel(fit), .. OfNoise(fit)];
 
-    /// <summary>The flags that ask for the same model outright.</summary>
+    /// <summary>The flags that ask for the same model outright. No flag names the choices of several functions.</summary>
     public static string[] Flags(FittedModel fit) =>
         [
             .. fit.ModelName == Model.Robust().Name ? (string[])[] : ["--model", fit.ModelName],
+            .. fit.IsLinked || fit.Lenders.Length > 0 ? [] : OfFunction(fit),
+            .. OfReadings(fit.Provenance.Schema),
+            .. fit.Provenance.Schema.Asked ?? [],
+            .. fit.IsLinked || fit.Lenders.Length > 0 ? [] : OfSolver(fit),
+        ];
+
+    private static string[] OfFunction(FittedModel fit) =>
+        [
             "--kernel",
             fit.Kernel.ToString(),
             .. Core.Parameters.terms(fit.Fitted).Any(term => term.Tied) ? (string[])["--isotropic"] : [],
@@ -23,8 +31,10 @@ internal static class Choices
             fit.NoiseSize == NoiseSize.Varying ? "varying" : "constant",
             "--average",
             AveragingOf(fit).ToString(),
-            .. OfReadings(fit.Provenance.Schema),
-            .. fit.Provenance.Schema.Asked ?? [],
+        ];
+
+    private static string[] OfSolver(FittedModel fit) =>
+        [
             .. fit.Structure is null && fit.Posterior.Optimum.Solution is Core.StateSpace.Solution
                 ? (string[])["--solver", "state-space"]
                 : [],
@@ -61,7 +71,7 @@ internal static class Choices
             Flags(fit)
                 .Select(word =>
                     word.All(character =>
-                        char.IsLetterOrDigit(character) || "-_.:+,".Contains(character, StringComparison.Ordinal)
+                        char.IsLetterOrDigit(character) || "-_.:+,=".Contains(character, StringComparison.Ordinal)
                     )
                         ? word
                         : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'"
@@ -72,8 +82,11 @@ internal static class Choices
         [
             .. schema.Outcome == Outcome.Measurement
                 ? (string[])[]
-                : ["--outcome", schema.Outcome == Outcome.Count ? "count" : "binary"],
-            .. schema.TargetColumn?.Levels is [_, var yes] ? (string[])["--positive", yes] : [],
+                : ["--outcome", $"{schema.Outcome}".ToLowerInvariant()],
+            .. schema is { Outcome: Outcome.Binary, TargetColumn.Levels: [_, var yes] } ? (string[])["--positive", yes] : [],
+            .. schema.Columns.Select(column => (column.Name, column.Period)).Append((Name: schema.Target, schema.Period))
+                .Where(cycle => cycle.Period is not null)
+                .SelectMany(cycle => new[] { "--cyclic", FormattableString.Invariant($"{cycle.Name}={cycle.Period}") }),
             .. schema.Error is { } error ? (string[])["--error", error.Name] : [],
             .. schema.Exposure is { } exposure ? (string[])["--exposure", exposure.Name] : [],
             .. schema.Globe is { } globe ? (string[])["--globe", string.Join(',', globe)] : [],
@@ -83,7 +96,18 @@ internal static class Choices
 
     private static IEnumerable<string> OfTarget(FittedModel fit)
     {
-        if (fit.Fitted.Transform?.Value is { } transform)
+        if (fit.Lenders.Length > 0)
+        {
+            yield return $"the rows of {Text.List(fit.Lenders)} as well";
+        }
+
+        if (fit.Outcome == Outcome.Share)
+        {
+            yield return fit.Transform == Transform.Log ? $"the logit of {fit.TargetName}"
+            : fit.Transform == Transform.None ? "limits at 0 and 1"
+            : $"a scale that opens out towards 0 and 1, of power {fit.Transform}";
+        }
+        else if (fit.Fitted.Transform?.Value is { } transform)
         {
             var target = fit.TargetName + (transform.Shift > 0 ? $" + {Text.Number(transform.Shift)}" : "");
             yield return fit.Transform == Transform.None ? "a floor at zero"
@@ -114,6 +138,16 @@ internal static class Choices
             (Core.Traits.Multiscale, "both broad and local patterns"),
             (Core.Traits.Additive, "a separate effect of each input"),
         ];
+        var scaled = Core.Parameters.all(fit.Fitted)
+            .Where(slot => slot.Item1.IsLoading && !slot.Item2.Fixed)
+            .Select(slot => ((Core.Role.Loading)slot.Item1).column)
+            .Where(input => input < fit.Posterior.Width)
+            .Select(input => fit.Provenance.Schema.ColumnOf(input).Name);
+        foreach (var name in scaled.Distinct())
+        {
+            yield return $"a scale of its own for each {name}";
+        }
+
         foreach (var term in Core.Parameters.terms(fit.Fitted))
         {
             foreach (var (_, words) in traits.Where(entry => term.Traits.HasFlag(entry.Trait)))

@@ -15,7 +15,9 @@ internal static class Findings
                 Outcome.Count =>
                     $", a count; the mean is its rate{(schema.Exposure is { } exposure ? $" per unit of {exposure.Name}" : "")}",
                 Outcome.Binary => $"; the mean is the probability of {Label(fit, 1)}",
-                _ => "",
+                Outcome.Share => ", a share from 0 to 1",
+                Outcome.Class => $", one of {Text.List(schema.Classes())}",
+                _ => schema.Period is { } period ? $", with a period of {Text.Number(period)}" : "",
             }
             + (limits > 0 ? $", with {Text.Count(limits, "limit")}" : "")
             + (

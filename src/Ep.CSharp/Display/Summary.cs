@@ -23,7 +23,34 @@ internal static class Summary
 
     /// <summary>How the model was fitted, and its parameters.</summary>
     public static Grid Details(FittedModel fit, bool isBrief = false) =>
-        new(null, [.. Overview(fit), .. fit.Series.Count > 0 ? [] : Parameters(fit, isBrief)], []);
+        new(null, [.. Overview(fit), .. fit.Series.Count > 0 || fit.IsLinked ? [] : Parameters(fit, isBrief)], []);
+
+    /// <summary>Each target's verdict, and how the targets go together.</summary>
+    public static Grid OfTargets(FittedTargets fits) =>
+        new(
+            null,
+            [
+                .. fits.SelectMany<FittedModel, string[]>(fit =>
+                    [
+                        ["Target", $"{Findings.Target(fit)}, in {Text.Count(fit.RowCount, "row")}"],
+                        ["Verdict", Verdict.Headline(fit.Validation)],
+                        .. Verdict.Points(fit.Validation),
+                        .. Influence.Rows(fit),
+                        ["", ""],
+                    ]
+                ),
+                .. Verdict.Listed("Correlations", Correlations(fits).DefaultIfEmpty("none, since only numbers have them")),
+            ],
+            []
+        );
+
+    /// <summary>Those of the fitted means, strongest first.</summary>
+    public static IEnumerable<string> Correlations(FittedTargets fits) =>
+        fits.SelectMany((fit, index) => fits.Skip(index + 1).Select(other => (First: fit.TargetName, Second: other.TargetName)))
+            .Select(pair => (pair.First, pair.Second, Size: fits.Correlation(pair.First, pair.Second)))
+            .Where(pair => double.IsFinite(pair.Size))
+            .OrderByDescending(pair => Math.Abs(pair.Size))
+            .Select(pair => $"{Text.Fixed(pair.Size, 2),5}  {pair.First} and {pair.Second}");
 
     public static Grid WithWarnings(FittedModel fit) => Of(fit) with { Notes = fit.Warnings };
 
@@ -34,7 +61,9 @@ internal static class Summary
     private static IEnumerable<string[]> Overview(FittedModel fit)
     {
         var sparse = fit.InducingCount > 0;
-        yield return ["Model", $"{fit.ModelName}, kernel {fit.Kernel}"];
+        yield return ["Model", fit.IsLinked
+            ? $"{fit.ModelName}, with a function for {(fit.IsLabel ? "each class" : "the cosine and one for the sine")}"
+            : $"{fit.ModelName}, kernel {fit.Kernel}"];
         if (fit.IsRobust || Choices.InWords(fit).Length > 0)
         {
             yield return ["To repeat", Choices.CommandLine(fit)];
@@ -106,6 +135,7 @@ internal static class Summary
             {
                 Core.Role.LengthScale
                 or Core.Role.Bend
+                or Core.Role.Loading
                 or Core.Role.OwnVariance
                 or Core.Role.Part { part.IsEffect: true }
                 or Core.Role.Part { part.IsCurve: true } when isBrief => true,

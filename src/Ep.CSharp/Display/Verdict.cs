@@ -17,7 +17,7 @@ internal static class Verdict
         }
 
         var (rival, least) = baselines.Where(entry => entry.Key != Linear).MinBy(entry => entry.Value);
-        var (ratio, isLabel) = (own.Error / least, fit.Outcome == Outcome.Binary);
+        var (ratio, isLabel) = (own.Error / least, fit.IsLabel);
         var forecasts = $"its forecasts up to {Text.Count(own.Horizon, "step")} ahead";
         var claim = (own.Grade, own.Holdout == Holdout.Future && !isLabel) switch
         {
@@ -44,7 +44,7 @@ internal static class Verdict
     /// <summary>The figures behind it, each with a label.</summary>
     public static string[][] Figures(Validation own)
     {
-        var (fit, isLabel) = (own.Fit, own.Fit.Outcome == Outcome.Binary);
+        var (fit, isLabel) = (own.Fit, own.Fit.IsLabel);
         string Size(double error) => isLabel ? Text.Fixed(error, 3) : Text.Number(error);
         var measure = isLabel ? "log loss" : "RMSE";
         var against = own.Baselines.Select(entry => $"{Size(entry.Value)} for {Called(entry.Key, fit)}").ToList();
@@ -70,7 +70,7 @@ internal static class Verdict
         var fit = own.Fit;
         var (distrusted, choices) = (Summary.Distrusted(fit), Choices.InWords(fit));
         var noun =
-            fit.Outcome == Outcome.Binary
+            fit.IsLabel
                 ? $"doubts {Text.Count(distrusted, "label")}"
                 : $"distrusts {Text.Count(distrusted, "row")}";
         return
@@ -93,7 +93,7 @@ internal static class Verdict
     private static string Called(string baseline, FittedModel fit) =>
         baseline switch
         {
-            Core.Baselines.Mean => fit.Outcome == Outcome.Binary ? "the labels' plain shares" : "the plain mean",
+            Core.Baselines.Mean => fit.IsLabel ? "the labels' plain shares" : "the plain mean",
             Linear => "a linear model",
             _ => $"the {baseline}",
         };

@@ -19,8 +19,12 @@ internal sealed record Document(
     NeighboursPart? Neighbours = null,
     RunPart[]? Runs = null,
     bool? StateSpace = null,
-    SeriesPart[]? Series = null
+    SeriesPart[]? Series = null,
+    LinkPart? Link = null,
+    Document[]? Others = null
 );
+
+internal sealed record LinkPart(byte[] Targets, Document[] Functions, double? Sharpness = null, double? Origin = null);
 
 internal sealed record SeriesPart(
     byte[] Rows,
@@ -56,10 +60,11 @@ internal sealed record ModelPart(
     double? TypicalRate = null,
     double? LogCeiling = null,
     int[]? Flagged = null,
-    int[]? By = null
+    int[]? By = null,
+    string[]? Outputs = null
 );
 
-internal sealed record TransformPart(ParameterPart Power, double Shift, double Pivot, double Floor, double Ceiling);
+internal sealed record TransformPart(ParameterPart Power, double Shift, double Pivot, double Floor, double Ceiling, bool? Folded = null);
 
 internal sealed record NoiseFieldPart(byte[][] Knots, byte[][] Centres, double Width, byte[] Levels, byte[] Weights);
 

@@ -9,7 +9,56 @@ internal static class FitCodec
     /// <summary>Numbers per string of a sparse model's statistics, well below the longest string that JSON writers accept.</summary>
     private const int ChunkSize = 1 << 22;
 
+    /// <summary>A class or an angle is written as its first function, with the others in its link.</summary>
     public static Document Write(FittedModel fit, string format, int version)
+    {
+        if (fit.Posterior.Linked?.Value.Item1 is not { } link)
+        {
+            return WriteOne(fit, format, version);
+        }
+
+        var all = Array.ConvertAll(fit.Functions, own => WriteOne(own, format, version));
+        return all[0] with
+        {
+            Schema = fit.Provenance.Schema,
+            Training = all[0].Training with { Warnings = fit.Provenance.Warnings },
+            Link = new(Pack(fit.Targets), all[1..], (link as Core.Link.Classes)?.sharpness, (link as Core.Link.Angle)?.origin),
+        };
+    }
+
+    public static FittedModel Read(Document document, Core.Numerics.Engine engine)
+    {
+        var (schema, training) = (document.Schema, document.Training);
+        Check(schema);
+        var posterior = ReadOne(document, engine);
+        if (document.Link is { } link)
+        {
+            posterior = Core.Restore.linked(
+                schema.Period is { } period
+                    ? Core.Link.NewAngle(period, link.Origin ?? double.NaN)
+                    : Core.Link.NewClasses(link.Sharpness ?? double.NaN),
+                Unpack<double>(link.Targets),
+                [posterior, .. link.Functions.Select(own => ReadOne(Present(own, "function") with { Schema = schema }, engine))]
+            );
+        }
+
+        var found = Schema.Of(posterior);
+        Core.Check.that(
+            "schema",
+            "The outcome does not match the noise.",
+            (found.Outcome, found.Period, found.Classes().Length) == (schema.Outcome, schema.Period, schema.Classes().Length)
+        );
+        var rowNumbers = document.Data.RowNumbers is { } rows ? Unpack<int>(rows) : null;
+        var warnings = Array.ConvertAll(training.Warnings, warning => Present(warning, "warning"));
+        var fit = new FittedModel(
+            posterior,
+            new(document.Model, schema, rowNumbers, training.Converged, warnings, training.History)
+        );
+        Core.Check.length("rowNumbers", fit.RowCount, rowNumbers?.Length ?? fit.RowCount);
+        return fit;
+    }
+
+    private static Document WriteOne(FittedModel fit, string format, int version)
     {
         var (posterior, provenance) = (fit.Posterior, fit.Provenance);
         var optimum = Write(posterior.Optimum);
@@ -58,9 +107,8 @@ internal static class FitCodec
         );
     }
 
-    public static FittedModel Read(Document document, Core.Numerics.Engine engine)
+    private static Core.Posterior ReadOne(Document document, Core.Numerics.Engine engine)
     {
-        Check(document.Schema);
         var training = document.Training;
         var solver =
             document.Sparse is { } sparse
@@ -79,7 +127,7 @@ internal static class FitCodec
             document.Draws,
             document.Runs
         );
-        var posterior = Core.Restore.withSeries(
+        return Core.Restore.withSeries(
             Array.ConvertAll(document.Series ?? [], own =>
                 Tuple.Create(
                     Unpack<int>(Present(own, "series").Rows),
@@ -88,19 +136,6 @@ internal static class FitCodec
             ),
             Core.Restore.withDecided(training.Decided ?? 0, Read(document, whole, solver, engine))
         );
-        Core.Check.that(
-            "schema",
-            "The outcome does not match the noise.",
-            Schema.Of(posterior).Outcome == document.Schema.Outcome
-        );
-        var rowNumbers = document.Data.RowNumbers is { } rows ? Unpack<int>(rows) : null;
-        var warnings = Array.ConvertAll(training.Warnings, warning => Present(warning, "warning"));
-        var fit = new FittedModel(
-            posterior,
-            new(document.Model, document.Schema, rowNumbers, training.Converged, warnings, training.History)
-        );
-        Core.Check.length("rowNumbers", fit.RowCount, rowNumbers?.Length ?? fit.RowCount);
-        return fit;
     }
 
     private static Core.Posterior Read(
@@ -110,10 +145,16 @@ internal static class FitCodec
         Core.Numerics.Engine engine
     )
     {
-        Core.Model ModelOf(DrawPart draw) =>
-            document.Schema.Bind(
+        Core.Model ModelOf(DrawPart draw)
+        {
+            var model = document.Schema.Bind(
                 ModelCodec.Read(draw.Parameters, draw.NoiseShape is null ? null : ModelCodec.Read(draw.NoiseShape))
             );
+            return draw.Parameters.Outputs is { } outputs
+                ? Core.Restore.withOutputs(document.Schema.InputNames().Length, outputs, model)
+                : model;
+        }
+
         var data = DataCodec.Read(part.Data, document.Schema, ModelOf(part.Optimum));
         Core.Conditioned Restore(DrawPart draw)
         {
@@ -184,10 +225,10 @@ internal static class FitCodec
     {
         Core.Check.that(
             "schema",
-            "The target must be numbers, durations or two labels.",
-            schema.TargetAsRead()
-                is { Kind: ColumnKind.Number or ColumnKind.Time }
-                    or { Kind: ColumnKind.Category, Levels: [not null, not null] }
+            "The target must be numbers, durations or labels.",
+            schema.TargetAsRead() is { Kind: ColumnKind.Category, Levels: { } labels }
+                ? !labels.Contains(null) && (labels.Length == 2 || schema.Outcome == Outcome.Class)
+                : schema.TargetAsRead().Kind is ColumnKind.Number or ColumnKind.Time && schema.Outcome != Outcome.Class
         );
         Core.Check.that(
             "schema",

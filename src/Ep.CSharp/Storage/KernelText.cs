@@ -39,6 +39,7 @@ internal sealed class KernelText
         ("rough", Core.Traits.Rough),
         ("multiscale", Core.Traits.Multiscale),
         ("additive", Core.Traits.Additive),
+        ("scaled", Core.Traits.Scaled),
     ];
 
     private readonly string text;

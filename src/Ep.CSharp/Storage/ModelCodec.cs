@@ -48,7 +48,7 @@ internal static class ModelCodec
                 var known => new(Known: Write(((Core.Shape.Known)known).Item)),
             },
             model.Transform?.Value is { } transform
-                ? new(Write(transform.Power), transform.Shift, transform.Pivot, transform.Floor, transform.Ceiling)
+                ? new(Write(transform.Power), transform.Shift, transform.Pivot, transform.Floor, transform.Ceiling, transform.IsFolded ? true : null)
                 : null,
             model.NoiseField?.Value is { } field
                 ? new(
@@ -64,7 +64,8 @@ internal static class ModelCodec
             (model.Likelihood as Core.Counts)?.Typical,
             (model.Likelihood as Core.Counts)?.Ceiling,
             Core.Parts.flagged(model) is { IsEmpty: false } flagged ? [.. flagged] : null,
-            model.Choices.By.IsEmpty ? null : [.. model.Choices.By]
+            model.Choices.By.IsEmpty ? null : [.. model.Choices.By],
+            model.Choices.Outputs.Length == 0 ? null : model.Choices.Outputs
         );
 
     public static MixingPart Write(Core.Mixing mixing) =>
@@ -119,7 +120,7 @@ internal static class ModelCodec
         model = (part.By ?? []).Aggregate(model, (own, input) => Models.withSeries(input, own));
         model = Core.Restore.resolved(
             part.Transform is { } transform
-                ? new(new(Read(transform.Power), transform.Shift, transform.Pivot, transform.Floor, transform.Ceiling))
+                ? new(new(Read(transform.Power), transform.Shift, transform.Pivot, transform.Floor, transform.Ceiling, transform.Folded is true))
                 : null,
             part.NoiseField is { } field ? new(Read(field)) : null,
             part.Flagged ?? [],

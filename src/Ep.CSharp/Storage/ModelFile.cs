@@ -5,43 +5,49 @@ namespace Ep.Storage;
 /// <summary>Saves and opens model files, and explains those that cannot be opened.</summary>
 internal static class ModelFile
 {
+    /// <summary>What messages call a model that has no path.</summary>
+    public const string Unnamed = "The stream";
+
     private const string Format = "ep-model";
     private const int Version = 3;
     private const long MostBytes = 2_000_000_000;
 
-    public static void Save(FittedModel fit, string path, CancellationToken cancellationToken)
+    public static void Save(IReadOnlyList<FittedModel> fits, string path, CancellationToken cancellationToken)
     {
-        // Base64 takes 32 bytes for every three numbers. A file that could not be opened again must not be written.
-        var details = fit.Posterior.Data.Details;
-        var numbers =
-            (
-                fit.RowCount
-                * (fit.Posterior.Data.Names.Length + 4L + (2 * fit.Posterior.Draws.Distinct().Count()))
-                * (fit.Series.Count > 0 ? 2 : 1)
-            )
-            + ((long)fit.InducingCount * (fit.InducingCount + (2 * fit.InputNames.Count)) / 2)
-            + details.Errors.Length
-            + details.Exposures.Length
-            + details.Limits.Length
-            + details.Gaps.Sum(gaps => gaps.Length + 1L);
-        if (numbers * 32 / 3 > MostBytes - 10_000_000 || fit.RowCount > 15_000_000)
-        {
-            throw new IOException($"Cannot write {path}: a model file can hold at most 2 GB and 15 million rows.");
-        }
-
-        AtomicFile.Write(
-            path,
-            stream =>
-                JsonSerializer.Serialize(stream, FitCodec.Write(fit, Format, Version), DocumentJson.Default.Document),
-            cancellationToken
-        );
+        RequireRoom(fits, path);
+        AtomicFile.Write(path, stream => Write(fits, stream), cancellationToken);
     }
 
-    public static FittedModel Load(string path, Core.Numerics.Engine engine)
+    public static void Write(IReadOnlyList<FittedModel> fits, Stream stream)
     {
+        RequireRoom(fits, "the model");
+        Document[] all = [.. fits.Select(fit => FitCodec.Write(fit, Format, Version))];
+        JsonSerializer.Serialize(stream, all[0] with { Others = all.Length > 1 ? all[1..] : null }, DocumentJson.Default.Document);
+    }
+
+    public static FittedModel[] Load(string path, int? threads)
+    {
+        using var stream = Directory.Exists(path)
+            ? throw new IOException($"{path} is a folder, not a model file.")
+            : FilePath.OpenRead(path);
+        return Read(stream, path, threads);
+    }
+
+    public static FittedModel Only(FittedModel[] fits, string path) =>
+        fits is [var only]
+            ? only
+            : throw new InvalidDataException($"{path} has the models of {fits.Length} targets. Open it with FittedTargets.Load.");
+
+    /// <summary>The model of each target. Messages call the stream <paramref name="path"/>.</summary>
+    public static FittedModel[] Read(Stream stream, string path, int? threads)
+    {
+        var engine = new FitOptions { MaxThreads = threads }.ToSettings(null, default).Engine;
         try
         {
-            return FitCodec.Read(Parse(path), engine);
+            var first = Parse(stream, path);
+            FittedModel[] fits = [.. (first.Others ?? []).Prepend(first).Select(own => FitCodec.Read(ModelCodec.Present(own, "target"), engine))];
+            Core.Check.that("others", "The targets do not have the same inputs.", Array.TrueForAll(fits, fit => fit.InputNames.SequenceEqual(fits[0].InputNames)));
+            return fits;
         }
         catch (JsonException error)
         {
@@ -50,7 +56,7 @@ internal static class ModelFile
                 error
             );
         }
-        catch (ArgumentException error) when (error.ParamName != nameof(path))
+        catch (ArgumentException error)
         {
             throw new InvalidDataException($"{path} is not a usable model file. {error.Reason()}", error);
         }
@@ -65,11 +71,32 @@ internal static class ModelFile
                 : ""
         );
 
-    private static Document Parse(string path)
+    /// <summary>A file that could not be opened again must not be written. Base64 takes 32 bytes for every three numbers.</summary>
+    private static void RequireRoom(IReadOnlyList<FittedModel> fits, string path)
     {
-        using var stream = Directory.Exists(path)
-            ? throw new IOException($"{path} is a folder, not a model file.")
-            : FilePath.OpenRead(path);
+        static long Numbers(FittedModel fit)
+        {
+            var (data, details) = (fit.Posterior.Data, fit.Posterior.Data.Details);
+            return (
+                    Math.Max(fit.RowCount, data.Targets.Length)
+                    * (data.Names.Length + 4L + (2 * fit.Posterior.Draws.Distinct().Count()))
+                    * (fit.Series.Count > 0 ? 2 : 1)
+                )
+                + ((long)fit.InducingCount * (fit.InducingCount + (2 * fit.InputNames.Count)) / 2)
+                + details.Errors.Length
+                + details.Exposures.Length
+                + details.Limits.Length
+                + details.Gaps.Sum(gaps => gaps.Length + 1L);
+        }
+
+        if (fits.SelectMany(fit => fit.Functions).Sum(Numbers) * 32 / 3 > MostBytes - 10_000_000 || fits.Any(fit => fit.RowCount > 15_000_000))
+        {
+            throw new IOException($"Cannot write {path}: a model file can hold at most 2 GB and 15 million rows.");
+        }
+    }
+
+    private static Document Parse(Stream stream, string path)
+    {
         if (stream.CanSeek && stream.Length > MostBytes)
         {
             throw new InvalidDataException($"{path} is larger than 2 GB, the limit for a model file.");

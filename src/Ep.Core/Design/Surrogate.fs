@@ -55,6 +55,7 @@ module internal Surrogate =
                                 Pivot = middle - best + shift
                                 Floor = shift
                                 Ceiling = Array.max costs - best + shift
+                                IsFolded = false
                             }
                     else
                         None

@@ -118,6 +118,7 @@ module Explanation =
         (inputs: Inputs)
         (posterior: Posterior)
         : Explanation =
+        posterior.RequireOne "effects that add up"
         let features = Posterior.features posterior
         let others = background (min most (Tuning.backgroundRows features.Length)) posterior
         let sets, owners = design features.Length others.Count, Scalars.owners features

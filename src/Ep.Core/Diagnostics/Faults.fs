@@ -41,7 +41,7 @@ module Faults =
             | all -> Array.map fst all
 
         for rows in
-            (if (Parts.discrete posterior.Optimum.Model).IsNone then
+            (if (Parts.discrete posterior.Optimum.Model).IsNone && posterior.Linked.IsNone then
                  series
              else
                  [||]) do

@@ -24,7 +24,7 @@ let private evaluate (posterior: Posterior) (own: Conditioned) (inputs: Inputs) 
 
 /// `features` lists the columns that change together, such as those of a category. The estimate is Goda's (2021): a walk from
 /// one random row to another, a feature at a time.
-let shares (features: int[][]) (posterior: Posterior) : float[] =
+let private variances (features: int[][]) (posterior: Posterior) : float[] =
     let data, random, count = posterior.Data, Scalars.generator 0, features.Length
 
     let walks = Tuning.importanceWalks count (Data.count data > 1000)
@@ -70,7 +70,16 @@ let shares (features: int[][]) (posterior: Posterior) : float[] =
             |> Array.iteri (fun feature step ->
                 sums[feature] <- sums[feature] + (path[0] - path[count]) * (path[step] - path[step + 1]))
 
-    let positive = Array.map (max 0.0) sums
+    sums
+
+/// The functions of a class or an angle add their variances.
+let shares (features: int[][]) (posterior: Posterior) : float[] =
+    let positive =
+        posterior.Functions
+        |> Array.map (variances features)
+        |> Array.reduce (Array.map2 (+))
+        |> Array.map (max 0.0)
+
     let total = Array.sum positive
 
     positive

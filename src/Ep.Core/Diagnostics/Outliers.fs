@@ -1,6 +1,9 @@
 /// Which training rows a posterior distrusts.
 module internal Ep.Core.Outliers
 
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 open Ep.Core.Numerics
 
 /// An outlier is a row whose noise exceeds this many typical errors. The typical error is that of a leave-one-out
@@ -21,9 +24,14 @@ let noise (whole: Posterior) : Distribution =
         |> Array.tryItem (whole.Series.Length / 2)
         |> Option.defaultValue whole
 
-    posterior.Members
-    |> Array.map (fun own -> noiseOf (Parts.typicalNoise own.Model posterior.Data) own)
-    |> Mixture.create
+    if Links.period whole > 0.0 then
+        let beliefs = (Predictive.leaveOneOut whole).Members[0]
+        let variance = Scalars.median (Array.init whole.RowCount beliefs.NoiseAt)
+        noiseOf variance { whole.Optimum with Model = beliefs.Model }
+    else
+        posterior.Members
+        |> Array.map (fun own -> noiseOf (Parts.typicalNoise own.Model posterior.Data) own)
+        |> Mixture.create
 
 /// The standard deviation of the Gaussian that has the same quartiles.
 let private sdOf (distribution: Distribution) : float =
@@ -92,11 +100,49 @@ let private alone (posterior: Posterior) : float[] * float[] =
 
     probabilities, everyRow standardised
 
-/// Both measures for each training row.
-let assess (posterior: Posterior) : float[] * float[] =
-    if posterior.Series.Length = 0 then
-        alone posterior
-    else
+/// An angle is judged as a reading is, on the turn that lies nearest to its prediction.
+let private ofAngle (posterior: Posterior) : float[] * float[] =
+    let beliefs = (Predictive.leaveOneOut posterior).Members[0]
+    let cavities = beliefs.Moments
+
+    let readings =
+        Readings.plain
+            (Predictive.perTrainingRow posterior posterior.Data.Targets
+             |> Array.map2 (Circle.near beliefs.Period) cavities.Means)
+            (Array.init posterior.RowCount (fun row ->
+                max 1e-300 (beliefs.NoiseAt row + Scalars.square (beliefs.ErrorAt row))))
+
+    let exceedance, uncertainty =
+        beliefs.Model.Likelihood.Exceedance(readings, cavities), Scalars.median cavities.Variances
+
+    Array.init posterior.RowCount (fun row ->
+        let typical = beliefs.Ordinary * readings.Noise[row]
+
+        exceedance row (Threshold * sqrt (typical + uncertainty)),
+        (readings.Values[row] - cavities.Means[row]) / sqrt (cavities.Variances[row] + typical))
+    |> Array.unzip
+
+/// Both measures for each training row. A wrong class is a wrong yes for that class, and a wrong no for another.
+let rec assess (posterior: Posterior) : float[] * float[] =
+    match posterior.Linked with
+    | Some(Link.Classes _, functions) ->
+        let all, doubted = Array.map assess functions, Predictive.leaveOneOut posterior
+
+        posterior.Data.Targets
+        |> Array.mapi (fun row target ->
+            let probabilities, residuals = all[int target]
+            let rival = if doubted.Means[row] = target then 0.0 else (fst all[int doubted.Means[row]])[row]
+            max probabilities[row] (0.5 * (rival + probabilities[row])), residuals[row])
+        |> Array.unzip
+    | Some(Link.Angle _, _) ->
+        let probabilities, residuals = ofAngle posterior
+
+        for row in posterior.Runs |> Array.collect _.Rows do
+            probabilities[row] <- 1.0
+
+        probabilities, residuals
+    | None when posterior.Series.Length = 0 -> alone posterior
+    | None ->
         let all =
             Predictive.bySeries
                 alone

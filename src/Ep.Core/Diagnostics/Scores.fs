@@ -16,14 +16,18 @@ type internal Scores =
 
 [<RequireQualifiedAccess>]
 module internal Scores =
-    /// Each observation less its mean. For a limit, it is how far the mean lies on the wrong side. `limits` may be empty.
+    /// An observation less its mean, the short way round if it has a period. For a limit, it is how far the mean lies on the
+    /// wrong side.
+    let error (period: float) (observed: float, limit: Limit) (mean: float) : float =
+        let own = Circle.near period mean observed - mean
+        if float limit * own < 0.0 then 0.0 else own
+
+    /// The error of each row. `limits` may be empty.
     let errors (observed: float[], limits: Limit[]) (predictive: Predictive) : float[] =
-        Array.map2 (-) observed (Predictive.expected predictive)
-        |> Array.mapi (fun row error ->
-            if limits.Length > 0 && float limits[row] * error < 0.0 then
-                0.0
-            else
-                error)
+        let limit = Details.limit { Details.none with Limits = limits }
+
+        Predictive.expected predictive
+        |> Array.mapi (fun row -> error predictive.Members[0].Period (observed[row], limit row))
 
     /// An observation that is NaN is missing, and its scores are NaN. A limit is scored by its probability.
     let measure (observed: float[], limits: Limit[]) (predictive: Predictive) : Scores =
@@ -98,7 +102,8 @@ module internal Scores =
                 | Limit.Below -> struct (0.0, 1.0), own.Tails value
                 | Limit.Above -> own.Tails value, struct (1.0, 0.0)
                 | _ when value = own.Least -> struct (0.0, 1.0), own.Tails value
-                | _ -> own.Tails(if own.IsWhole then value - 1.0 else value), own.Tails value
+                | _ when own.IsWhole -> own.Tails(value - 1.0), own.Tails value
+                | _ -> own.Tails(System.Math.BitDecrement value), own.Tails value
 
             let below, above =
                 belowFirst + share * (belowLast - belowFirst), aboveFirst + share * (aboveLast - aboveFirst)

@@ -14,6 +14,8 @@ type internal BoxCox =
         Pivot: float
         Floor: float
         Ceiling: float
+        /// For a share y: half the transform of y less half that of 1 − y (Tukey's folded power), so that 0 gives the logit.
+        IsFolded: bool
     }
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
@@ -44,6 +46,20 @@ module internal BoxCox =
                 else
                     max (1e-3 * Array.min positive) (1e-30 * pivot)
             Ceiling = headroom * (Array.max positive + shift)
+            IsFolded = false
+        }
+
+    /// The transform for these shares. Exact zeros and ones shift them, as zeros do any target.
+    let folded (power: Parameter) (shares: float[]) : BoxCox =
+        let margins = shares |> Array.map (fun share -> min share (1.0 - share))
+
+        let own =
+            create (power, 1.0) true (if Array.max margins > 0.0 then margins else [| 0.0; 0.05 |])
+
+        { own with
+            Pivot = 0.5 + own.Shift
+            Ceiling = 1.0 + own.Shift
+            IsFolded = true
         }
 
     let power (transform: BoxCox) : float = Parameter.valueOr 1.0 transform.Power
@@ -54,7 +70,7 @@ module internal BoxCox =
         let inside = Scalars.clamp transform.Floor transform.Ceiling shifted
         struct (log (inside / transform.Pivot), shifted - inside)
 
-    let forward (transform: BoxCox) (target: float) : float =
+    let private raised (transform: BoxCox) (target: float) : float =
         let struct (ratio, beyond), p = split transform target, power transform
 
         let curve =
@@ -70,13 +86,24 @@ module internal BoxCox =
         else
             Scalars.clamp -1e140 1e140 (value + beyond * exp ((p - 1.0) * ratio))
 
-    /// The log of the slope of `forward`.
-    let logSlope (transform: BoxCox) (target: float) : float =
+    let forward (transform: BoxCox) (target: float) : float =
+        if transform.IsFolded then
+            0.5 * (1.0 + raised transform target - raised transform (1.0 - target))
+        else
+            raised transform target
+
+    let private raisedLogSlope (transform: BoxCox) (target: float) : float =
         let struct (ratio, _) = split transform target
         (power transform - 1.0) * ratio
 
-    /// The derivatives of `forward` and of `logSlope` in the power.
-    let inPower (transform: BoxCox) (target: float) : struct (float * float) =
+    /// The log of the slope of `forward`.
+    let logSlope (transform: BoxCox) (target: float) : float =
+        if transform.IsFolded then
+            log (0.5 * (exp (raisedLogSlope transform target) + exp (raisedLogSlope transform (1.0 - target))))
+        else
+            raisedLogSlope transform target
+
+    let private raisedInPower (transform: BoxCox) (target: float) : struct (float * float) =
         let struct (ratio, beyond), p = split transform target, power transform
         let t = p * ratio
 
@@ -88,8 +115,18 @@ module internal BoxCox =
 
         struct (transform.Pivot * ratio * ratio * curve + beyond * ratio * exp (t - ratio), ratio)
 
-    /// The target with this transformed value, or zero if that would be negative.
-    let inverse (transform: BoxCox) (value: float) : float =
+    /// The derivatives of `forward` and of `logSlope` in the power.
+    let inPower (transform: BoxCox) (target: float) : struct (float * float) =
+        let struct (value, ratio) = raisedInPower transform target
+
+        if transform.IsFolded then
+            let struct (other, otherRatio) = raisedInPower transform (1.0 - target)
+            let share = 0.5 * exp (raisedLogSlope transform target - logSlope transform target)
+            struct (0.5 * (value - other), share * ratio + (1.0 - share) * otherRatio)
+        else
+            struct (value, ratio)
+
+    let private lowered (transform: BoxCox) (value: float) : float =
         let p, curve = power transform, (value + transform.Shift) / transform.Pivot - 1.0
 
         let shifted =
@@ -105,7 +142,24 @@ module internal BoxCox =
         if shifted >= transform.Floor && shifted <= transform.Ceiling then
             max 0.0 edge
         else
-            max 0.0 (edge + (value - forward transform edge) * exp -(logSlope transform edge))
+            max 0.0 (edge + (value - raised transform edge) * exp -(raisedLogSlope transform edge))
+
+    /// The target with this transformed value, or the nearest that is possible. Below one half, a folded power is concave, and
+    /// undoing its first part alone gives too small a share. So Newton's steps rise to the root.
+    let inverse (transform: BoxCox) (value: float) : float =
+        let below (goal: float) =
+            let mutable share = lowered transform (2.0 * goal - 0.5)
+            let mutable step = infinity
+
+            while step > 1e-15 * share do
+                step <- (goal - forward transform share) * exp -(logSlope transform share)
+                share <- share + max 0.0 step
+
+            share
+
+        if not transform.IsFolded then lowered transform value
+        elif value <= 0.5 then below value
+        else 1.0 - below (1.0 - value)
 
     /// Gauss–Hermite nodes and weights. There are few, so that the far tail of a wide belief does not swamp a mean.
     let private nodes: (float * float)[] =
@@ -136,7 +190,7 @@ module internal BoxCox =
     /// The power 1 only keeps quantiles from going below zero. It leaves the mean where the readings put it.
     let mean (transform: BoxCox) (belief: float * float) : float =
         if power transform = 1.0 then
-            max 0.0 (fst belief)
+            Scalars.clamp 0.0 (if transform.IsFolded then 1.0 else infinity) (fst belief)
         else
             expect transform belief id
 
@@ -169,7 +223,10 @@ module internal BoxCox =
                     member _.LogDensity value =
                         own.LogDensity(forward transform value) + logSlope transform value
 
-                    member _.Tails value = own.Tails(forward transform value)
+                    member _.Tails value =
+                        if transform.IsFolded && value < 0.0 then struct (0.0, 1.0)
+                        elif transform.IsFolded && value >= 1.0 then struct (1.0, 0.0)
+                        else own.Tails(forward transform value)
 
                     member _.TailProbability value =
                         own.TailProbability(forward transform value)

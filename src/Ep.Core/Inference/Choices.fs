@@ -70,6 +70,14 @@ module Averaging =
 
         { Count = Some count }
 
+/// What the target is, where the likelihood does not say.
+[<RequireQualifiedAccess>]
+type internal Outcome =
+    | Plain
+    | Share
+    | Classes of count: int
+    | Angle of period: float
+
 /// What a model asks training to do, or to decide.
 [<NoComparison>]
 type internal Choices =
@@ -95,6 +103,11 @@ type internal Choices =
         Categories: (string * int[]) list
         /// The inputs that are often missing. Each has a further one that says whether it is.
         Flagged: int list
+        /// The inputs that have a period. Each is seen as its cosine and its sine.
+        Cycles: (int * float) list
+        /// The targets whose rows the model has, its own first, if it borrows from others. Each has an input of 0 and 1.
+        Outputs: string[]
+        Outcome: Outcome
     }
 
     /// Nothing is left to do or to decide.
@@ -112,9 +125,12 @@ type internal Choices =
             Globe = None
             Categories = []
             Flagged = []
+            Cycles = []
+            Outputs = [||]
+            Outcome = Outcome.Plain
         }
 
-    /// Only what the inputs mean.
+    /// Only what the columns mean.
     member this.Settled: Choices =
         { Choices.Made with
             Time = this.Time
@@ -124,12 +140,16 @@ type internal Choices =
             Globe = this.Globe
             Categories = this.Categories
             Flagged = this.Flagged
+            Cycles = this.Cycles
+            Outputs = this.Outputs
+            Outcome = this.Outcome
         }
 
     /// The inputs whose values are no coordinates.
     member this.Hidden: int list =
         [
             yield! List.distinct (this.Groups @ this.By)
+            yield! List.map fst this.Cycles
             for latitude, longitude in Option.toList this.Globe do
                 yield! [ latitude; longitude ]
         ]

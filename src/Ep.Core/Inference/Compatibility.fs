@@ -11,6 +11,11 @@ let likelihood (data: Data) (model: Model) : ILikelihood =
             "model"
             "Counts, labels and limits need the robust or the gaussian model, not one with a shared scale."
 
+    if model.Choices.Outcome.IsShare then
+        for row, target in Array.indexed data.Targets do
+            if target < 0.0 || target > 1.0 then
+                Check.fail "targets" $"The target is {target} at row {row}, but a share must be from 0 to 1."
+
     match Parts.discrete model with
     | Some own ->
         Check.that "limits" "A count or a label cannot be a limit." (not (Data.hasLimits data))

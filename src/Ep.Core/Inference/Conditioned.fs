@@ -55,13 +55,22 @@ type internal FaultyRun =
         Shift: float option
     }
 
+/// How a target follows from several functions.
+[<RequireQualifiedAccess>]
+type internal Link =
+    /// Each class has a function for its chance against the rest. Those chances, to this power, are in proportion to the classes'.
+    | Classes of sharpness: float
+    /// The functions are the cosine and the sine of the angle from the origin.
+    | Angle of period: float * origin: float
+
 /// A model conditioned on data. It is immutable and safe to share between threads.
 [<NoComparison; NoEquality>]
 type Posterior =
     internal
         {
             Data: Data
-            /// The row of `Data` that stands for each training row. Exact copies may share one.
+            /// The row of `Data` that stands for each training row. Exact copies may share one, and the rows that are borrowed
+            /// from other targets stand for none.
             Copies: int[] option
             /// The model at its best parameters.
             Optimum: Conditioned
@@ -71,6 +80,8 @@ type Posterior =
             /// The training rows and the posterior of each series, if they were fitted apart. The rest is then a fit of
             /// all rows as one series, which predicts any that has none of its own.
             Series: (int[] * Posterior)[]
+            /// The functions of a class or an angle. The rest is then the first of them, but with the target's own values.
+            Linked: (Link * Posterior[]) option
             /// About how many parameters the rows have decided.
             Decided: float
             /// What missing inputs could have been.
@@ -90,9 +101,17 @@ type Posterior =
 
     /// The number of the caller's inputs.
     member internal this.Width: int =
-        this.Data.Names.Length
-        - (Parts.flagged this.Optimum.Model).Length
-        - (this.Optimum.Model.Choices.GlobeAxes 0).Length
+        this.Data.Names.Length - Parts.added this.Optimum.Model
+
+    /// Those of a class or an angle, or else its own.
+    member internal this.Functions: Posterior[] = this.Linked |> Option.fold (fun _ -> snd) [| this |]
+
+    /// Refuses a class or an angle, where one function is needed.
+    member internal this.RequireOne(what: string) : unit =
+        if this.Linked.IsSome then
+            Check.fail "posterior" $"A target that is a class or an angle has no {what}."
+
+    member internal this.Borrows: bool = this.Optimum.Model.Choices.Outputs.Length > 0
 
     static member internal Of(engine: Engine, data: Data, optimum: Conditioned) : Posterior =
         {
@@ -102,6 +121,7 @@ type Posterior =
             Draws = [||]
             Runs = [||]
             Series = [||]
+            Linked = None
             Decided = 0.0
             Imputer = lazy (Imputer.learn optimum.Model.Choices.Groups data.Names (Data.withGaps data))
             Engine = Engine.uncancelled engine

@@ -141,6 +141,7 @@ module internal Parameters =
         | Role.OwnVariance(index, column) -> $"{term index}additive variance of {names[column]}"
         | Role.Part(_, part) -> Structure.nameOf (input 0) part
         | Role.Reach index -> $"{term index}additive reach"
+        | Role.Loading(index, column) -> $"{term index}loading of {names[column]}"
         | Role.NoiseWeight k when k < names.Length -> $"noise slope along {names[k]}"
         | Role.NoiseWeight k -> $"noise bump {k - names.Length + 1}"
         | Role.Power -> "transform power"
@@ -162,6 +163,7 @@ module internal Parameters =
                     ->
                     ()
                 | Role.LengthScale(_, column) when List.contains column axes && column <> axes.Head -> ()
+                | Role.Loading _ when parameter = Parameter.fixedAt 0.0 -> ()
                 | _ -> nameOf names model role, role, parameter.Value.Value
             for own in Option.toList (structure model) do
                 for season in own.Seasons do

@@ -88,14 +88,54 @@ let private marked (model: Model) (inputs: Inputs) : Inputs =
     else
         inputs
 
-/// The caller's inputs, with any flags and then the coordinates of the globe.
+let private widened (count: int) (value: int -> int -> float) (inputs: Inputs) : Inputs =
+    let width = Inputs.width inputs
+
+    if count = 0 then
+        inputs
+    else
+        Inputs.init inputs.Count (width + count) (fun row column ->
+            if column < width then
+                inputs.Values[column, row]
+            else
+                value row (column - width))
+
+let private withCycles (cycles: (int * float) list) (inputs: Inputs) : Inputs =
+    for column, _ in cycles do
+        if inputs.Count > 0 && column >= Inputs.width inputs then
+            Check.fail "cycle" $"The cyclic input is column {column}, but the inputs have columns 0 to {Inputs.width inputs - 1}."
+
+    inputs
+    |> widened (2 * cycles.Length) (fun row axis ->
+        let column, period = cycles[axis / 2]
+        let halves = 2.0 * (inputs.Values[column, row] % period) / period
+        if axis % 2 = 0 then System.Double.CosPi halves else System.Double.SinPi halves)
+
+/// The caller's inputs, and after them any that name the output, the flags, the circles of cycles and the coordinates of the
+/// globe.
 let placed (model: Model) (inputs: Inputs) : Inputs =
-    Option.foldBack Globe.place model.Choices.Globe (marked model inputs)
+    inputs
+    |> widened model.Choices.Outputs.Length (fun _ output -> if output = 0 then 1.0 else 0.0)
+    |> marked model
+    |> withCycles model.Choices.Cycles
+    |> Option.foldBack Globe.place model.Choices.Globe
+
+/// The number of inputs that `placed` adds.
+let added (model: Model) : int =
+    let choices = model.Choices
+    choices.Outputs.Length + (flagged model).Length + 2 * choices.Cycles.Length + (choices.GlobeAxes 0).Length
+
+/// What the category of outputs is called.
+[<Literal>]
+let Output = "target"
 
 let placedNames (model: Model) (names: string[]) : string[] =
     [|
         yield! names
+        for name in model.Choices.Outputs -> $"{Output}={name}"
         for column in flagged model -> $"{names[column]} being empty"
+        for column, _ in model.Choices.Cycles do
+            yield! [ $"cos {names[column]}"; $"sin {names[column]}" ]
         for latitude, longitude in Option.toList model.Choices.Globe do
             yield! Globe.names names[latitude] names[longitude]
     |]

@@ -11,9 +11,10 @@ type Prediction =
             Latent: Lazy<Distribution>
             Observed: Lazy<Distribution>
             Far: bool
+            Chances: float[]
         }
 
-    /// The mean of the function, or the centre of the prediction if it has no mean.
+    /// The mean of the function, or the centre of the prediction if it has no mean. For classes, the code of the likeliest.
     member this.Mean: float = this.Centre
 
     /// The distribution of the underlying function: the mean that many readings there would have, without outliers.
@@ -24,6 +25,9 @@ type Prediction =
 
     /// Whether an input lies far outside the training rows, so that the prediction rests on the kernel alone.
     member this.IsExtrapolation: bool = this.Far
+
+    /// The probability of each class. It is empty for any other target.
+    member this.Probabilities: float[] = Array.copy this.Chances
 
 /// What one set of parameters believes about some rows, before any transform is undone.
 [<NoComparison; NoEquality>]
@@ -42,6 +46,8 @@ type internal Beliefs =
         ScaleAt: int -> Mixing
         /// The variance of the noise that is no outlier, as a multiple of the noise variance.
         Ordinary: float
+        /// The period of an angle, or zero.
+        Period: float
     }
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
@@ -59,13 +65,14 @@ module internal Beliefs =
             IsClosed = fun _ -> false
             ScaleAt = scaleAt
             Ordinary = model.Likelihood.OrdinaryVariance 0.0
+            Period = 0.0
         }
 
     let noiseOf (model: Model) (inputs: Inputs) : float[] option =
         model.NoiseField |> Option.map (fun _ -> Parts.noise model inputs)
 
     /// The variance of the function, and of the function with ordinary noise.
-    let private variances (row: int) (beliefs: Beliefs) : float * float =
+    let variances (row: int) (beliefs: Beliefs) : float * float =
         let inflation, own =
             defaultArg (beliefs.ScaleAt row).Inflation.Value 1.0, beliefs.Moments.Variances[row]
 
@@ -127,7 +134,7 @@ module internal Beliefs =
     /// Whether the model is that of a series of mostly zeros: one with a floor, and noise of a fixed shape.
     let isSparse (beliefs: Beliefs) : bool =
         not (beliefs.Model.Likelihood.IsLearnt || beliefs.Model.Likelihood.IsConjugate)
-        && beliefs.Model.Transform |> Option.exists (BoxCox.power >> (=) 1.0)
+        && beliefs.Model.Transform |> Option.exists (fun own -> BoxCox.power own = 1.0 && not own.IsFolded)
 
     /// The reading of such a series, where its mean is small beside its spread.
     let private sparse (beliefs: Beliefs) (mean: float, variance: float) : Distribution option =
@@ -157,6 +164,9 @@ module internal Beliefs =
             |> Option.defaultWith (fun () -> BoxCox.distribution transform variance (symmetric observed row beliefs))
         | _, Some own when observed -> own.Observation(at row beliefs, beliefs.NoiseAt row, beliefs.ExposureAt row)
         | _, Some own -> own.Function(at row beliefs)
+        | _ when beliefs.Period > 0.0 ->
+            Symmetric.asDistribution (symmetric observed row beliefs)
+            |> Circle.wound beliefs.Period beliefs.Moments.Means[row]
         | _ -> Symmetric.asDistribution (symmetric observed row beliefs)
 
     /// Draws a reading at a row, given a value of the function on the scale of `symmetric`.
@@ -181,7 +191,7 @@ module internal Beliefs =
                          })
 
             match model.Transform with
-            | Some transform when BoxCox.power transform < 1.0 ->
+            | Some transform when BoxCox.power transform < 1.0 || transform.IsFolded ->
                 fun value -> BoxCox.inverse transform (value - latent.Location + noise ())
             | _ ->
                 fun value ->

@@ -15,6 +15,8 @@ type internal Predictive =
         Series: (int[] * Predictive)[]
         Places: struct (int * int)[]
         Means: float[]
+        /// For each row, the probability of each class. Empty for any other target.
+        Chances: float[][]
         /// For each row, an input that lies far outside the training rows, or −1. Empty if there is none.
         Outside: int[]
         Engine: Engine
@@ -27,6 +29,7 @@ module internal Predictive =
             Members = members
             Series = [||]
             Places = [||]
+            Chances = [||]
             Means =
                 match members with
                 | [| only |] when Parts.isDirect only.Model -> only.Moments.Means
@@ -48,6 +51,7 @@ module internal Predictive =
         {
             Members = (snd all[0]).Members
             Series = all
+            Chances = [||]
             Places = gather (fun k own -> Array.init own.Means.Length (fun place -> struct (k, place)))
             Means = gather (fun _ own -> own.Means)
             Outside =
@@ -58,6 +62,40 @@ module internal Predictive =
                         Array.create own.Means.Length -1)
             Engine = posterior.Engine
         }
+
+    /// The beliefs about a row, and its place in them.
+    let private beliefsAt (row: int) (predictive: Predictive) : struct (Beliefs[] * int) =
+        if predictive.Series.Length = 0 then
+            struct (predictive.Members, row)
+        else
+            let struct (series, place) = predictive.Places[row]
+            struct ((snd predictive.Series[series]).Members, place)
+
+    /// What `predict` gives, or for classes and angles what follows from that of each function.
+    let private linked (predict: Posterior -> Predictive) (posterior: Posterior) : Predictive =
+        match posterior.Linked with
+        | None -> predict posterior
+        | Some(link, functions) ->
+            let all = Array.map predict functions
+            let first = { all[0] with Series = [||] }
+
+            match link with
+            | Link.Classes sharpness ->
+                let chances =
+                    all |> Array.map _.Means |> Array.transpose |> Array.map (Links.chances sharpness)
+
+                { first with
+                    Chances = chances
+                    Means = chances |> Array.map (fun own -> float (System.Array.IndexOf(own, Array.max own)))
+                }
+            | Link.Angle(period, origin) ->
+                let beliefs =
+                    Links.ofAngle (period, origin) first.Means.Length (fun index row -> beliefsAt row all[index])
+
+                { first with
+                    Members = [| beliefs |]
+                    Means = beliefs.Moments.Means
+                }
 
     /// The rows of each series among some inputs, with the posterior that predicts them.
     let route (inputs: Inputs) (posterior: Posterior) : (int[] * Posterior)[] =
@@ -135,17 +173,20 @@ module internal Predictive =
             |> withClosures (Parts.closed own.Model filled))
         |> create posterior (outside posterior placed)
 
-    let at (engine: Engine) (inputs: Inputs) (posterior: Posterior) : Predictive =
-        match route inputs posterior with
-        | [| _, only |] -> alone engine inputs only
-        | all ->
-            Engine.map engine all (fun (rows, own) -> rows, alone (Engine.serial engine) (Inputs.take rows inputs) own)
-            |> ofSeries posterior
+    let at (engine: Engine) (inputs: Inputs) (whole: Posterior) : Predictive =
+        whole |> linked (fun posterior ->
+            match route inputs posterior with
+            | [| _, only |] -> alone engine inputs only
+            | all ->
+                Engine.map engine all (fun (rows, own) ->
+                    rows, alone (Engine.serial engine) (Inputs.take rows inputs) own)
+                |> ofSeries posterior)
 
     /// The means alone, which need no variances if the function is in the target's units.
     let means (inputs: Inputs) (posterior: Posterior) : float[] =
         if
             Inputs.hasGaps inputs
+            || posterior.Linked.IsSome
             || Terms.isSeries posterior.Optimum.Model.Prior.Kernel
             || not (Parts.isDirect posterior.Optimum.Model)
         then
@@ -187,12 +228,13 @@ module internal Predictive =
         members |> Array.map (ofNewRows posterior) |> create posterior far
 
     /// Like `at`. Only a series, whose rows are filtered in order of time, has them all copied at once.
-    let ofSource (engine: Engine) (source: Source) (posterior: Posterior) : Predictive =
-        if Terms.isSeries posterior.Optimum.Model.Prior.Kernel && source.Height > 0 then
-            Inputs.requireColumns source.Argument posterior.Width (source.Height, source.Width)
-            at engine (Inputs.load source) posterior
-        else
-            inTurn engine source posterior
+    let ofSource (engine: Engine) (source: Source) (whole: Posterior) : Predictive =
+        whole |> linked (fun posterior ->
+            if Terms.isSeries posterior.Optimum.Model.Prior.Kernel && source.Height > 0 then
+                Inputs.requireColumns source.Argument posterior.Width (source.Height, source.Width)
+                at engine (Inputs.load source) posterior
+            else
+                inTurn engine source posterior)
 
     let meansOf (source: Source) (posterior: Posterior) : float[] =
         let all = Array.zeroCreate<float> source.Height
@@ -277,7 +319,9 @@ module internal Predictive =
         }
 
     let rec leaveOneOut (posterior: Posterior) : Predictive =
-        if posterior.Series.Length > 0 then
+        if posterior.Linked.IsSome then
+            linked leaveOneOut posterior
+        elif posterior.Series.Length > 0 then
             bySeries leaveOneOut take posterior |> ofSeries posterior
         else
             posterior.Members
@@ -320,28 +364,25 @@ module internal Predictive =
             (fun at beliefs -> { beliefs with ExposureAt = at })
             (Details.positives "exposures" (count predictive) exposures)
 
-    /// The beliefs about a row, and its place in them.
-    let private beliefsAt (row: int) (predictive: Predictive) : struct (Beliefs[] * int) =
-        if predictive.Series.Length = 0 then
-            struct (predictive.Members, row)
-        else
-            let struct (series, place) = predictive.Places[row]
-            struct ((snd predictive.Series[series]).Members, place)
-
     /// The mean of each observation: that of the function, times any exposure.
     let expected (predictive: Predictive) : float[] =
         predictive.Means
         |> Array.mapi (fun row mean ->
             let struct (members, place) = beliefsAt row predictive
-            mean * members[0].ExposureAt place)
+            if predictive.Chances.Length > 0 then mean else mean * members[0].ExposureAt place)
 
     /// The distribution of a new observation, or else of the function.
     let distribution (observed: bool) (row: int) (predictive: Predictive) : Distribution =
         let struct (members, place) = beliefsAt row predictive
 
-        members
-        |> Scalars.mapOnce (Beliefs.distribution observed place)
-        |> Mixture.create
+        if predictive.Chances.Length > 0 then
+            {
+                Kind = Whole.ofChances predictive.Chances[row]
+            }
+        else
+            members
+            |> Scalars.mapOnce (Beliefs.distribution observed place)
+            |> Mixture.create
 
     let item (row: int) (predictive: Predictive) : Prediction =
         {
@@ -349,6 +390,7 @@ module internal Predictive =
             Latent = lazy (distribution false row predictive)
             Observed = lazy (distribution true row predictive)
             Far = predictive.Outside.Length > 0 && predictive.Outside[row] >= 0
+            Chances = if predictive.Chances.Length > 0 then predictive.Chances[row] else [||]
         }
 
     let toArray (predictive: Predictive) : Prediction[] =
@@ -372,6 +414,7 @@ module internal Predictive =
             rows > 1
             && (Parts.discrete only.Model).IsNone
             && not (Beliefs.isSparse only)
+            && only.Period = 0.0
             && obj.ReferenceEquals(only.ScaleAt 0, only.ScaleAt 1)
             ->
             let at (row: int) = Beliefs.symmetric observed row only

@@ -20,6 +20,7 @@ type internal Compiled =
     | Steps of Steps * stored: int
     | Slopes of Slopes * stored: int
     | Series of Markov * stored: int
+    | Loadings of Loadings * stored: int
 
 /// A kernel ready to be evaluated.
 [<NoComparison; NoEquality>]
@@ -84,7 +85,14 @@ module internal Gram =
                 let adapted = Adapted.compile term own
                 Compiled.WithTraits(adapted, reserve (Adapted.featureCount adapted))
 
-        let root = Tree.mapi compiled tree
+        let scaled (index: int) (term: Term) =
+            let own = Tree.Leaf(compiled index term)
+
+            match Loadings.compile term offsets[index + 1] with
+            | Some loadings -> Tree.Product(own, Tree.Leaf(Compiled.Loadings(loadings, reserve 1)))
+            | None -> own
+
+        let root = Tree.collecti scaled tree
 
         {
             Root = root
@@ -118,6 +126,7 @@ module internal Gram =
         | Tree.Leaf(Compiled.Steps(term, stored)) -> Steps.evaluate term (Pairs.from stored pairs) tile
         | Tree.Leaf(Compiled.Slopes(term, stored)) -> Slopes.evaluate term (Pairs.from stored pairs) tile
         | Tree.Leaf(Compiled.Series(form, stored)) -> ofSeries form (Pairs.from stored pairs) tile
+        | Tree.Leaf(Compiled.Loadings(_, stored)) -> Loadings.evaluate (Pairs.from stored pairs) tile
         | Tree.Sum(left, right) -> combine false left right pairs tile
         | Tree.Product(left, right) -> combine true left right pairs tile
 
@@ -148,6 +157,8 @@ module internal Gram =
             AdaptedGradient.contract term (Pairs.from stored pairs) weights gradient
         | Tree.Leaf(Compiled.Steps(term, stored)) -> Steps.contract term (Pairs.from stored pairs) weights gradient
         | Tree.Leaf(Compiled.Slopes(term, stored)) -> Slopes.contract term (Pairs.from stored pairs) weights gradient
+        | Tree.Leaf(Compiled.Loadings(term, stored)) ->
+            Loadings.contract term (pairs, Pairs.from stored pairs) weights gradient
         | Tree.Leaf(Compiled.Series _) -> invalidOp "A series is trained through the state-space solver."
         | Tree.Sum(left, right) ->
             contract left pairs weights gradient
@@ -204,6 +215,7 @@ module internal Gram =
                 | Compiled.WithTraits(own, stored) -> Adapted.features own source (values.Row(stored, panel))
                 | Compiled.Steps(own, stored) -> Steps.features own source (values.Row(stored, panel))
                 | Compiled.Slopes(own, stored) -> Slopes.features own source (values.Row(stored, panel))
+                | Compiled.Loadings(own, stored) -> Loadings.features own source (values.Row(stored, panel))
                 | Compiled.Series(form, stored) ->
                     for row in panel * Side .. (panel + 1) * Side - 1 do
                         Markov.features form (fun column -> values[column, row])
@@ -261,6 +273,7 @@ module internal Gram =
             | Tree.Leaf(Compiled.WithTraits(term, _)) -> term.Variance
             | Tree.Leaf(Compiled.Steps(term, _)) -> term.Leaf.Amplitude
             | Tree.Leaf(Compiled.Slopes(term, _)) -> Slopes.variance term inputs row
+            | Tree.Leaf(Compiled.Loadings(term, _)) -> Loadings.variance term inputs row
             | Tree.Leaf(Compiled.Series(form, _)) ->
                 let own = Markov.features form (fun column -> inputs.Values[column, row])
                 Markov.covariance form (Array.get own) (Array.get own)

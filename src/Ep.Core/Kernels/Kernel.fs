@@ -114,12 +114,20 @@ module Kernel =
 
     let internal withTraits (traits: Traits) (kernel: Kernel) : Kernel =
         let suits (term: Term) =
-            (term.Purpose.IsGeneral || term.Purpose.IsTable && term.Form.IsMatern52)
-            && term.Form.IsRadial
-            && not term.Form.IsRationalQuadratic
+            if traits = Traits.Scaled then
+                term.Purpose.IsTable
+            else
+                (term.Purpose.IsGeneral || term.Purpose.IsTable && term.Form.IsMatern52)
+                && term.Form.IsRadial
+                && not term.Form.IsRationalQuadratic
 
         (traits = Traits.None || Tree.leaves kernel.Tree |> Array.exists suits)
-        |> Check.that "kernel" "Only the Matérn and squared exponential kernels can have traits."
+        |> Check.that
+            "kernel"
+            (if traits = Traits.Scaled then
+                 "Only smooth, steps and slopes can be scaled."
+             else
+                 "Only the Matérn and squared exponential kernels can have traits.")
 
         kernel
         |> change (fun term ->

@@ -95,8 +95,8 @@ module internal Tree =
         | Tree.Sum(left, right)
         | Tree.Product(left, right) -> Array.append (leaves left) (leaves right)
 
-    /// Maps the leaves from left to right, with their index.
-    let mapi (change: int -> 'Leaf -> 'Other) (tree: Tree<'Leaf>) : Tree<'Other> =
+    /// Puts a tree in place of each leaf, from left to right, with its index.
+    let collecti (change: int -> 'Leaf -> Tree<'Other>) (tree: Tree<'Leaf>) : Tree<'Other> =
         let rec walk (next: int) (node: Tree<'Leaf>) : Tree<'Other> * int =
             let both (join: Tree<'Other> * Tree<'Other> -> Tree<'Other>) (left: Tree<'Leaf>) (right: Tree<'Leaf>) =
                 let first, middle = walk next left
@@ -104,11 +104,14 @@ module internal Tree =
                 join (first, second), last
 
             match node with
-            | Tree.Leaf leaf -> Tree.Leaf(change next leaf), next + 1
+            | Tree.Leaf leaf -> change next leaf, next + 1
             | Tree.Sum(left, right) -> both Tree.Sum left right
             | Tree.Product(left, right) -> both Tree.Product left right
 
         fst (walk 0 tree)
+
+    let mapi (change: int -> 'Leaf -> 'Other) (tree: Tree<'Leaf>) : Tree<'Other> =
+        collecti (fun index leaf -> Tree.Leaf(change index leaf)) tree
 
     let limited (tree: Tree<'Leaf>) : Tree<'Leaf> =
         Check.that "kernel" $"A kernel can have at most {MostTerms} terms." ((leaves tree).Length <= MostTerms)
@@ -164,6 +167,13 @@ module internal Terms =
         else
             [||]
 
+    /// The columns of 0 and 1 that have loadings.
+    let loaded (term: Term) : int[] =
+        if term.Traits.HasFlag Traits.Scaled then
+            term.Kinds.Categories |> Array.filter (fun columns -> columns.Length > 1) |> Array.concat
+        else
+            [||]
+
     let traitRoles (index: int) (term: Term) : Role[] =
         let columns, turned = numbers term, turned term
 
@@ -185,6 +195,8 @@ module internal Terms =
             for structure in Option.toList term.Kinds.Series do
                 for part in Structure.parts structure do
                     Role.Part(index, part)
+            for column in loaded term do
+                Role.Loading(index, column)
         |]
 
     let hasTable (kernel: Kernel) : bool =

@@ -85,6 +85,7 @@ module Forecast =
     /// transform, each is what it adds to those before it.
     let components (rows: Inputs) (posterior: Posterior) : (string * float[])[] =
         Predictive.requireInputs "rows" rows posterior
+        posterior.RequireOne "components"
 
         let all =
             Engine.map posterior.Engine (Predictive.route rows posterior) (fun (own, series) ->
@@ -149,7 +150,9 @@ module Forecast =
 
     /// The shifts of the level that training found, in order of time within each series.
     let shifts (posterior: Posterior) : Shift[] =
-        if posterior.Series.Length = 0 then
+        if posterior.Linked.IsSome then
+            [||]
+        elif posterior.Series.Length = 0 then
             shiftsOf posterior
         else
             [|
@@ -186,6 +189,7 @@ module Forecast =
     /// through all the rows, so they allow for errors that persist.
     let total (rows: Inputs) (posterior: Posterior) : Prediction =
         Predictive.requireInputs "rows" rows posterior
+        posterior.RequireOne "total"
 
         let routes, predictive =
             Predictive.route rows posterior, Predictive.at posterior.Engine rows posterior
@@ -209,6 +213,7 @@ module Forecast =
             Centre = mean
             Latent = lazy (Drawn.distribution (least, mean) (Array.map fst sums))
             Observed = lazy (Drawn.distribution (least, mean) (Array.map snd sums))
+            Chances = [||]
             Far = predictive.Outside |> Array.exists (fun column -> column >= 0)
         }
 

@@ -15,6 +15,7 @@ let ofParts (shears: int) (role: Role) : Spread =
     | Role.OwnVariance _ -> Some(0.0, 2.0)
     | Role.Stretch _ -> Some(0.0, 1.5)
     | Role.Reach _ -> Some(0.0, 1.0)
+    | Role.Loading _ -> Some(0.0, Tuning.LoadingSpread)
     | Role.NoiseWeight _ -> Some(0.0, 0.5)
     | Role.Part(_, part) -> Some(0.0, (if part.IsLength then snd else fst) Tuning.partSpreads)
     | _ -> None

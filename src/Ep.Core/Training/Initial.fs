@@ -160,7 +160,7 @@ let private checkRoles (data: Data) (choices: Choices) : unit =
 
     Check.that
         "inputs"
-        "An input can be only one of time, a group, a latitude and a longitude."
+        "An input can be only one of time, a group, a cycle, a latitude and a longitude."
         (List.distinct special = special)
 
     for column in choices.Groups do
@@ -208,6 +208,9 @@ let expand (data: Data) (given: Model) : Model =
                 model.NoiseField
         Transform =
             match model.Transform, model.Choices.Transform with
+            | None, OfPower power when model.Choices.Outcome.IsShare && power < 1.0 ->
+                Some(BoxCox.folded (Parameter.fixedAt power) data.Targets)
+            | None, _ when model.Choices.Outcome.IsShare -> Some(BoxCox.folded (Parameter.startAt Tuning.SharePower) data.Targets)
             | None, OfPower power when power < 1.0 -> Some(transform (Parameter.fixedAt power) data model)
             | known, _ -> known
     }

@@ -46,7 +46,8 @@ module internal Layout =
         | Role.Height _ -> 1e-6 * start, 1e6 * start
         | Role.Alpha _ -> 1e-3, 1e4
         | Role.Bend _ -> -20.0, 20.0
-        | Role.Shear _ -> -100.0, 100.0
+        | Role.Shear _
+        | Role.Loading _ -> -100.0, 100.0
         | Role.Stretch _ -> 1e-4, 1e4
         | Role.Reach _ -> 1e-2, 1e2
         | Role.Part(_, Part.Length _) -> 0.05 * start, 1e4 * start
@@ -85,7 +86,8 @@ module internal Layout =
         | Role.Period _ -> Tuning.PeriodUnit
         | Role.Bend _
         | Role.OwnVariance _ -> 2.0
-        | Role.Shear _ -> 0.3
+        | Role.Shear _
+        | Role.Loading _ -> 0.3
         | Role.Power -> 0.15
         | _ -> 1.0
 

@@ -47,6 +47,7 @@ module internal Plan =
             // Few inputs pin their scales along narrow ridges, which Adam follows poorly.
             Tuning.wholeSteps (
                 work model rows
+                / settings.Effort
                 / (if Inputs.width data.Inputs <= Tuning.FewInputs then
                        4.0
                    else
@@ -68,7 +69,7 @@ module internal Plan =
             Budget =
                 {
                     Batch = min rows Tuning.BatchRows
-                    Steps = min settings.MostSteps (Tuning.batchSteps rows)
+                    Steps = min settings.MostSteps (int (settings.Effort * float (Tuning.batchSteps rows)))
                     WholeSteps = wholeSteps settings model data
                 }
         }

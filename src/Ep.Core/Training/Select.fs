@@ -9,11 +9,18 @@ let private onKernel (change: Kernel -> Kernel) (model: Model) : Model =
         Model.Prior.Kernel = change model.Prior.Kernel
     }
 
-let private onSmooth (change: Term -> Term) : Model -> Model =
-    onKernel (fun kernel ->
-        kernel
-        |> Terms.map (fun _ term -> if Table.isSmooth term then change term else term)
-        |> Terms.expand System.Int32.MaxValue)
+/// Changes the traits of some terms. The parameters that they keep stay as they were given.
+let private onTerms (test: Term -> bool) (change: Term -> Term) : Model -> Model =
+    let changed (term: Term) =
+        let own, known = change term, readOnlyDict (Array.zip (Terms.traitRoles 0 term) term.Adaptive)
+
+        { own with
+            Adaptive =
+                Terms.traitRoles 0 own
+                |> Array.map (fun role -> if known.ContainsKey role then known[role] else Parameter.auto)
+        }
+
+    onKernel (Terms.map (fun _ term -> if test term then changed term else term))
 
 /// A period that the data does not span twice is no season. Nor is one so near another that they only beat.
 let private hasSoundSeasons (fit: Fit) : bool =
@@ -108,7 +115,7 @@ let private withTurns (plan: Plan) (fit: Fit) : Model -> Model =
         |> Array.truncate (min 32 (int (sqrt (float (Data.count plan.Rows) / Tuning.RowsPerShear))))
         |> Array.map fst
 
-    onSmooth (fun term ->
+    onTerms Table.isSmooth (fun term ->
         if turned.Length < 2 then
             term
         else
@@ -118,10 +125,10 @@ let private withTurns (plan: Plan) (fit: Fit) : Model -> Model =
                 Term.Kinds.Turned = Some turned.Length
             })
 
-/// Turned axes would have misled the first stage, so they join the second.
+/// Turned axes and loadings would have misled the first stage, so they join the second.
 let private widen (plan: Plan) (fit: Fit) : Fit =
     if plan.Asked.Prior.Kernel.Automatic then
-        Fit.changed (withTurns plan fit) fit
+        Fit.changed (withTurns plan fit) fit |> Scaling.withLoadings plan
     else
         fit
 
@@ -159,11 +166,16 @@ let private optional (plan: Plan) (fit: Fit) : (float * (Model -> Model)) list =
         Scalars.median (Array.map2 (/) cavities.Variances (Parts.rowNoise (Fit.model fit) part)) < 0.05
 
     let withoutTrait (traits: Traits) =
-        onSmooth (fun term ->
+        onTerms _.Purpose.IsTable (fun term ->
             { term with
                 Traits = term.Traits &&& ~~~traits
                 Term.Kinds.Turned = if traits = Traits.Turned then None else term.Kinds.Turned
             })
+
+    // A scarce output cannot show that it lacks a part, and its intervals must allow for one.
+    let unlessScaled (change: Kernel -> Kernel) =
+        onKernel (fun kernel ->
+            if Tree.leaves kernel.Tree |> Array.exists _.Traits.HasFlag(Traits.Scaled) then kernel else change kernel)
 
     [
         if asked.NoiseField.IsNone then
@@ -173,6 +185,7 @@ let private optional (plan: Plan) (fit: Fit) : (float * (Model -> Model)) list =
         if asked.Prior.Kernel.Automatic then
             // Steps on every row can fit shears to the noise. Those on batches do not get so far.
             (if plan.Budget.WholeSteps > 0 then 2.0 else 0.5), withoutTrait Traits.Turned
+            0.5, withoutTrait Traits.Scaled
         if
             asked.Prior.Kernel.Automatic
             && (plan.Budget.WholeSteps > 0 || Starts.areFew layout && isNoisy ())
@@ -182,8 +195,8 @@ let private optional (plan: Plan) (fit: Fit) : (float * (Model -> Model)) list =
             0.0, withoutTrait Traits.Additive
             0.0, withoutTrait Traits.Rough
             0.0, withoutTrait Traits.Multiscale
-            0.0, onKernel (Table.without Table.isSteps)
-            0.0, onKernel (Table.without Table.isSlopes)
+            0.0, unlessScaled (Table.without Table.isSteps)
+            0.0, unlessScaled (Table.without Table.isSlopes)
     ]
 
 let private price (each: float) (parameters: int) : float = 1.0 + each * float parameters
@@ -217,7 +230,7 @@ let fixPower (fit: Fit) : Fit =
         |> Fit.changed (fun model ->
             { model with
                 Transform =
-                    if power < 1.0 then
+                    if power < 1.0 || transform.IsFolded then
                         Some
                             { transform with
                                 Power = Parameter.fixedAt power

@@ -40,6 +40,8 @@ type Settings =
             Adam: AdamSettings option
             MostSteps: int
             MostStarts: int
+            /// The share of the usual steps that the default kernel takes.
+            Effort: float
             Seed: int
             Solver: SolverKind
             Inducing: int option
@@ -56,6 +58,7 @@ module Settings =
             Adam = None
             MostSteps = 1000
             MostStarts = 12
+            Effort = 1.0
             Seed = 0
             Solver = SolverKind.Auto
             Inducing = None

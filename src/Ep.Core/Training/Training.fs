@@ -17,7 +17,13 @@ module Training =
             reached.Value <- max reached.Value progress.Done
             settings.Report { progress with Done = reached.Value }
 
-        let trained = Contest.fit { settings with Report = report } model data
+        let train =
+            if model.Choices.Outcome.IsClasses || model.Choices.Outcome.IsAngle then
+                Linked.fit Contest.fit
+            else
+                Contest.fit
+
+        let trained = train { settings with Report = report } model data
 
         report
             {

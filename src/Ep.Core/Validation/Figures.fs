@@ -94,6 +94,7 @@ type internal Subject =
     }
 
     member this.IsLabel: bool = this.Posterior.Optimum.Model.Likelihood :? Labels
+    member this.IsClass: bool = this.IsLabel && this.Posterior.Linked.IsSome
 
 /// From held-out predictions to the figures of a verdict.
 [<RequireQualifiedAccess>]
@@ -102,16 +103,22 @@ module internal Figures =
     [<Literal>]
     let private Checked = 2000
 
-    /// The squared error, or the log loss. For a limit, only the wrong side is an error.
+    /// What a loss is measured from: each row's mean, or the chance of its own class.
+    let private expectations (subject: Subject) (own: Attempt) : float[] =
+        if subject.IsClass then
+            own.Rows |> Array.mapi (fun place row -> own.Predictive.Chances.[place].[int subject.Training.Targets[row]])
+        else
+            Predictive.expected own.Predictive
+
+    /// The squared error, or the log loss.
     let private loss (subject: Subject) (row: int) (expected: float) : float =
         let target = subject.Training.Targets[row]
 
         if subject.IsLabel then
-            -log(max 1e-15 (if target = 1.0 then expected else 1.0 - expected))
-        elif float (Details.limit subject.Training.Details row) * (target - expected) < 0.0 then
-            0.0
+            -log(max 1e-15 (if subject.IsClass || target = 1.0 then expected else 1.0 - expected))
         else
-            Scalars.square (target - expected)
+            Scores.error (Links.period subject.Posterior) (target, Details.limit subject.Training.Details row) expected
+            |> Scalars.square
 
     /// The error over some of the places in `rows`. `flattery` is the share by which the mean square comes out too small.
     let private error (subject: Subject) (flattery: float) (places: int[]) (losses: float[]) : float =
@@ -129,7 +136,11 @@ module internal Figures =
 
     /// The error of leaving out one row at a time.
     let ofGaps (subject: Subject) : float =
-        Predictive.expected (Predictive.leaveOneOut subject.Posterior)
+        {
+            Rows = Array.init subject.IsTrusted.Length id
+            Predictive = Predictive.leaveOneOut subject.Posterior
+        }
+        |> expectations subject
         |> Array.mapi (loss subject)
         |> error subject 0.0 (sound subject (Array.init subject.IsTrusted.Length id))
 
@@ -186,7 +197,7 @@ module internal Figures =
         (baselines: (string * float[])[])
         : Validation =
         let rows, targets = Array.collect _.Rows attempts, subject.Training.Targets
-        let expected = attempts |> Array.collect (_.Predictive >> Predictive.expected)
+        let expected = Array.collect (expectations subject) attempts
         let places, losses = sound subject rows, Array.map2 (loss subject) rows expected
         let own = error subject flattery places losses
 
@@ -240,8 +251,10 @@ module internal Figures =
             let values = Scalars.take (sound subject (Array.init targets.Length id)) targets
             Array.min values < Array.max values
 
-        let right (chances: float[]) =
-            Array.map2 (fun row chance -> if (chance > 0.5) = (targets[row] = 1.0) then 1.0 else 0.0) rows chances
+        let right () =
+            attempts
+            |> Array.collect _.Predictive.Means
+            |> Array.map2 (fun row mean -> if round mean = targets[row] then 1.0 else 0.0) rows
             |> Array.average
 
         {
@@ -259,8 +272,8 @@ module internal Figures =
                     |> Option.map (fun (share, count) -> share, min count (float units))
             Right =
                 if subject.IsLabel then
-                    let share = Array.averageBy (Array.get targets) rows
-                    Some(right expected, max share (1.0 - share))
+                    let most = rows |> Array.countBy (Array.get targets) |> Array.map snd |> Array.max
+                    Some(right (), float most / float rows.Length)
                 else
                     None
             Filling = if kind = Holdout.Future then Some(ofGaps subject) else None

@@ -54,8 +54,24 @@ module Validation =
             |> Array.filter (fun split -> split.Known.Length > 0),
             { subject with Timeline = None }
 
-    let private baselines (subject: Subject) : Split[] -> (string * float[])[] =
-        Baselines.predict (subject.Posterior, subject.Timeline) (subject.Training, subject.IsTrusted)
+    /// For classes, a baseline gives each row the chance of its own class.
+    let private baselines (subject: Subject) (splits: Split[]) : (string * float[])[] =
+        let predict (posterior: Posterior) (data: Data) =
+            Baselines.predict (posterior, subject.Timeline) (data, subject.IsTrusted) splits
+
+        match subject.Posterior.Linked with
+        | None -> predict subject.Posterior subject.Training
+        | Some(link, functions) ->
+            let combine (row: int) (own: float[]) =
+                match link with
+                | Link.Classes _ -> (Links.chances 1.0 own)[int subject.Training.Targets[row]]
+                | Link.Angle(period, origin) -> Links.angle (period, origin) own[0] own[1]
+
+            functions
+            |> Array.mapi (fun index own -> predict own (Links.rowsOf link subject.Training index))
+            |> Array.transpose
+            |> Array.map (fun forms ->
+                fst forms[0], Array.map2 combine (Array.collect _.Held splits) (Array.transpose (Array.map snd forms)))
 
     /// `doubts` are the posterior's outlier probabilities.
     let internal quickly (ahead: int option) (doubts: float[]) (posterior: Posterior) : Validation =
@@ -68,14 +84,16 @@ module Validation =
         let flattery =
             match kind with
             | Holdout.Future -> 0.0
+            | _ when posterior.Borrows -> Tuning.Flattery * posterior.Decided / float (Data.count posterior.Data)
             | Holdout.Replicates -> Tuning.Flattery * posterior.Decided / float units
             | _ -> Tuning.Flattery * posterior.Decided / float rows
 
         if
             splits.Length = 0
-            || kind = Holdout.Rows
+            || kind = Holdout.Rows && not posterior.Borrows
             || kind = Holdout.Replicates
-               && posterior.Series.Length = 0
+               && not posterior.Borrows
+               && posterior.Functions |> Array.forall (fun own -> own.Series.Length = 0)
                && not (solution :? Inducing.Solution)
         then
             let held = Array.collect _.Held splits

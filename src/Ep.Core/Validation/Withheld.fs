@@ -1,6 +1,9 @@
 /// A posterior without some of its rows, and with its parameters and its trust in the others as they are.
 module internal Ep.Core.Withheld
 
+// Recursion here is shallow, so it needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 open Ep.Core.Numerics
 
 /// The newest rows that a forecast is made from.
@@ -33,6 +36,20 @@ let private unaware (data: Data) (model: Model) : Model =
                 })
     }
 
+/// The rows of other targets, but for those at the inputs of an unknown row: a new row comes with no target at all.
+let private borrowed (known: int[]) (posterior: Posterior) : int[] =
+    let own, firsts =
+        posterior.Copies.Value, Inputs.firsts (Posterior.givenInputs posterior.Data posterior)
+
+    let hidden = Scalars.others own.Length known |> Array.map (fun row -> firsts[own[row]]) |> set
+
+    Scalars.others firsts.Length own |> Array.filter (fun row -> not (hidden.Contains firsts[row]))
+
+let private each (change: Posterior -> Posterior) (posterior: Posterior) : Posterior =
+    { posterior with
+        Linked = posterior.Linked |> Option.map (fun (link, all) -> link, Array.map change all)
+    }
+
 let private alone (known: int[]) (posterior: Posterior) : Posterior =
     let model, engine = posterior.Optimum.Model, posterior.Engine
 
@@ -43,6 +60,7 @@ let private alone (known: int[]) (posterior: Posterior) : Posterior =
 
     let rows =
         Array.distinct (Scalars.take known[(if isSeries then max 0 (known.Length - Remembered) else 0) ..] sources)
+        |> Array.append (if posterior.Borrows then borrowed known posterior else [||])
 
     let data = Data.take rows posterior.Data
 
@@ -76,8 +94,10 @@ let private alone (known: int[]) (posterior: Posterior) : Posterior =
     }
 
 /// The posterior that knows only these training rows. Those of a series come in order of time. It is fit only to predict.
-let knowing (known: int[]) (posterior: Posterior) : Posterior =
-    if posterior.Series.Length = 0 then
+let rec knowing (known: int[]) (posterior: Posterior) : Posterior =
+    if posterior.Linked.IsSome then
+        each (knowing known) posterior
+    elif posterior.Series.Length = 0 then
         alone known posterior
     else
         let places = Array.create posterior.RowCount (struct (-1, 0))
@@ -102,7 +122,7 @@ let knowing (known: int[]) (posterior: Posterior) : Posterior =
 
 /// The posterior whose cavities leave out all rows at one input together. These share one value of the function, so their
 /// sites can be divided out of each other's cavities.
-let together (posterior: Posterior) : Posterior =
+let rec together (posterior: Posterior) : Posterior =
     let firsts = Inputs.firsts posterior.Data.Inputs
 
     let wider (own: Conditioned) =
@@ -133,10 +153,11 @@ let together (posterior: Posterior) : Posterior =
 
     let members = Scalars.mapOnce wider posterior.Members
 
-    { posterior with
-        Optimum = members[0]
-        Draws = members
-    }
+    each together
+        { posterior with
+            Optimum = members[0]
+            Draws = members
+        }
 
 /// The predictions of some rows as their readings were made, with their stated errors and exposures.
 let predict (inputs: Inputs, details: Details) (rows: int[]) (posterior: Posterior) : Predictive =

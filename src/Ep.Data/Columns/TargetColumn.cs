@@ -5,7 +5,7 @@ namespace Ep.Data.Columns;
 /// <summary>A target as numbers, with its kind, and which rows are limits if any are.</summary>
 internal sealed record Target(Encoded Column, Outcome Outcome, Limit[]? Limits = null);
 
-/// <summary>Reads a target: measurements, which may be limits or durations; counts; or two labels.</summary>
+/// <summary>Reads a target: measurements, which may be limits or durations; counts; shares; two labels; or classes.</summary>
 internal static class TargetColumn
 {
     private static readonly string[] Yes = ["yes", "true", "y", "t", "1"];
@@ -19,10 +19,18 @@ internal static class TargetColumn
             && !HasLimits(column)
             && !column.Texts.All(text => Missing.Is(text) || LimitText.LacksLimit(text));
         var outcome = selection.Outcome
-            ?? (worded || selection.Positive is not null ? Outcome.Binary : Outcome.Measurement);
+            ?? (selection.Positive is not null ? Outcome.Binary
+                : !worded ? Outcome.Measurement
+                : HasClasses(column) ? Outcome.Class
+                : Outcome.Binary);
         if (selection.Positive is not null && outcome != Outcome.Binary)
         {
             throw new ArgumentException("--positive names a label, so it needs a binary outcome.");
+        }
+
+        if (outcome == Outcome.Class)
+        {
+            return new(Classes(column, notices), outcome);
         }
 
         if (
@@ -85,7 +93,14 @@ internal static class TargetColumn
             ? Enumerable.Range(0, column.Count).Select(row => Side(column, row)).ToArray()
             : null;
         var read = NumberColumn.Read(limits is null ? column : column.WithoutLimits(), used, trained);
-        if (outcome != Outcome.Measurement)
+        if (outcome == Outcome.Share)
+        {
+            column.Require(
+                row => read.Values[row] is double.NaN or (>= 0 and <= 1),
+                "is not a share, which is from 0 to 1. Write a percentage with its sign, as in 45%."
+            );
+        }
+        else if (outcome != Outcome.Measurement)
         {
             column.Require(
                 row => limits?[row] is null or Limit.None,
@@ -107,17 +122,43 @@ internal static class TargetColumn
         return new(read, outcome, limits);
     }
 
-    private static Encoded Labels(Column column, string? positive, List<string> notices)
-    {
-        var read = CategoryColumn.Read(
+    /// <summary>Each value as the index of its level. Those beyond the first <paramref name="most"/> or so are infinite.</summary>
+    private static Encoded Levels(Column column, int most) =>
+        CategoryColumn.Read(
             column,
             new(
                 column.Name,
                 ColumnKind.Category,
-                Array.ConvertAll(CategoryColumn.Survey(column, 2).Levels, spellings => spellings[0])
+                Array.ConvertAll(CategoryColumn.Survey(column, most).Levels, spellings => spellings[0])
             ),
             _ => double.PositiveInfinity
         );
+
+    /// <summary>Whether three or more words repeat. A third that comes once is more likely a slip than a class.</summary>
+    private static bool HasClasses(Column column) =>
+        Levels(column, Limits.Classes).Values.Where(double.IsFinite).CountBy(level => level).Count(level => level.Value > 1) >= 3;
+
+    private static Encoded Classes(Column column, List<string> notices)
+    {
+        var (read, name) = (Levels(column, Limits.Classes), Wording.Quote(column.Name));
+        var classes = read.Schema.Levels!;
+        if (classes.Length is < 2 or > Limits.Classes)
+        {
+            throw new InvalidDataException(
+                $"{column.Table.Source}, column {name}: it has {(classes.Length < 2 ? "fewer than two" : $"more than {Limits.Classes}")} different values, so it is no set of classes."
+            );
+        }
+
+        var lone = read.Values.Where(double.IsFinite).CountBy(level => level).Where(level => level.Value == 1).Select(level => classes[(int)level.Key]).ToList();
+        notices.Add(
+            $"{name} has {classes.Length} classes, so a prediction is a probability for each.{(lone.Count > 0 ? $" Check the spelling of {Wording.List(lone)}, which only one row has." : "")}"
+        );
+        return read;
+    }
+
+    private static Encoded Labels(Column column, string? positive, List<string> notices)
+    {
+        var read = Levels(column, 2);
         var commonest = read
             .Values.Where(double.IsFinite)
             .CountBy(level => level)
@@ -128,7 +169,7 @@ internal static class TargetColumn
         var labels = commonest.ConvertAll(level => read.Schema.Levels![(int)level]);
         column.Require(
             row => double.IsNaN(read.Values[row]) || commonest.Contains(read.Values[row]),
-            $"is a third label, beside {string.Join(" and ", labels.Select(Wording.Quote))}, and is not a number. A target is numbers, or two words."
+            $"is a third label, beside {string.Join(" and ", labels.Select(Wording.Quote))}, and is not a number. For classes of which some are rare, use --outcome class."
         );
         if (labels is not [var common, var rare])
         {
@@ -152,7 +193,7 @@ internal static class TargetColumn
         return CategoryColumn.Read(column, read.Schema with { Levels = [yes == common ? rare : common, yes] });
     }
 
-    /// <summary>What was taken for limits, and a hint for a target that looks like counts or labels.</summary>
+    /// <summary>What was taken for limits, and a hint for a target that looks like counts, labels or shares.</summary>
     private static IEnumerable<string> Remarks(Target target)
     {
         var (name, values) = (
@@ -177,6 +218,10 @@ internal static class TargetColumn
             {
                 yield return $"{name} looks like counts. If it is, use --outcome count.";
             }
+        }
+        else if (values.Length >= 20 && (values.Min(), values.Max()) is ( >= 0 and < 0.1, > 0.5 and <= 1) or ( >= 0, > 0.9 and <= 1) && values.Min() < values.Max())
+        {
+            yield return $"{name} looks like a share. To keep its predictions within 0 and 1, use --outcome share.";
         }
     }
 }

@@ -190,12 +190,11 @@ internal sealed partial class Layout
         used.All(column => column == 0 || record.At(column).Length > 0)
         && record.Cells.Skip(Width).All(cell => cell.Length == 0);
 
-    private Record? Choose(List<Row> before, string? expected)
+    private Record? Choose(List<Row> before, string[] expected)
     {
         bool Names(Row row) =>
-            expected is not null
-            && Fills(row.Record)
-            && row.Record.Cells.Contains(expected.Trim(), StringComparer.OrdinalIgnoreCase);
+            Fills(row.Record)
+            && row.Record.Cells.Intersect(expected, StringComparer.OrdinalIgnoreCase).Any();
         var full = before.FindAll(row => Fills(row.Record));
         var wordy = full.FindAll(row => !row.HasValue && row.Kinds.Contains(Kind.Word) && !row.IsBracketed);
         if (

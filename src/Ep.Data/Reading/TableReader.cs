@@ -55,9 +55,9 @@ internal static class TableReader
 
         var (chosen, layout) = candidates.MaxBy(candidate =>
             (
-                candidate.Layout.Header?.Cells.Contains(options.Expected?.Trim(), StringComparer.OrdinalIgnoreCase)
+                candidate.Layout.Header?.Cells.Intersect(options.Expected, StringComparer.OrdinalIgnoreCase).Any()
                     is true
-                    && candidate.Layout.Width > (options.Expected is null ? 1 : 0),
+                    && candidate.Layout.Width > (options.Expected.Length == 0 ? 1 : 0),
                 candidate.Layout.Header is not null && candidate.Layout.DataLines.Count() > 1
             )
         );

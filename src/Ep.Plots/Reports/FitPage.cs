@@ -10,18 +10,47 @@ internal static class FitPage
     private const int MostInputs = 12;
     private const int MostReasons = 5;
 
-    public static Page Of(FittedModel fit, Forecast? forecast, string title, IEnumerable<string> notices)
+    public static Page Of(FittedTargets fits, int? steps, string title, IEnumerable<string> notices)
     {
-        var (page, verdict) = (new Page(title), forecast is null ? fit.Validation : fit.Backtest(forecast.Steps));
+        var page = new Page(title);
+        page.Add(Element("h1", title));
+        if (fits.Count > 1)
+        {
+            page.Add(
+                Box(
+                    "verdict facts",
+                    new Grid(
+                        null,
+                        [
+                            .. fits.Select(fit => new[] { fit.TargetName, Verdict.Headline(fit.Backtest(steps)) }),
+                            .. Verdict.Listed("Correlations", Summary.Correlations(fits)),
+                        ],
+                        []
+                    ).ToHtml()
+                )
+            );
+        }
+
+        foreach (var fit in fits)
+        {
+            page.Add(fits.Count > 1 ? [Element("h1", fit.TargetName)] : []);
+            Add(page, fit, steps, fit == fits[^1] ? notices : []);
+        }
+
+        return page;
+    }
+
+    private static void Add(Page page, FittedModel fit, int? steps, IEnumerable<string> notices)
+    {
+        var verdict = fit.Backtest(steps);
         page.Add(
-            Element("h1", title),
             Box(
                 "verdict facts",
                 Element("p", Verdict.Headline(verdict)),
                 new Grid(null, Verdict.Points(verdict), []).ToHtml()
             )
         );
-        forecast ??= Forecast.Usual(fit);
+        var forecast = fit.Outcome == Outcome.Class ? null : steps is { } ahead ? fit.Forecast(ahead) : Forecast.Usual(fit);
         if (forecast is not null)
         {
             SeriesSections.Add(page, forecast);
@@ -30,7 +59,18 @@ internal static class FitPage
         if (fit.Series.Count == 0)
         {
             Importance(page, fit);
-            Effects(page, fit, forecast is not null);
+            if (fit.Outcome == Outcome.Class)
+            {
+                page.Section(
+                    "The effect of each input",
+                    "Each panel varies one input, with the others at typical values. A line is the probability of a class.",
+                    Box("panels", Classes.Effects(fit, MostInputs).Select(figure => page.Chart(figure.ToChart())))
+                );
+            }
+            else
+            {
+                Effects(page, fit, forecast is not null);
+            }
         }
 
         Distrusted(page, fit);
@@ -46,7 +86,6 @@ internal static class FitPage
                 .. fit.Warnings.Select(warning => Element("p", warning, "warning")),
             ]
         );
-        return page;
     }
 
     private static void Importance(Page page, FittedModel fit)
@@ -133,7 +172,7 @@ internal static class FitPage
             .Take(8)
             .ToList();
         string Observed(Outlier row) =>
-            fit.Outcome == Outcome.Binary
+            fit.IsLabel
                 ? Findings.Label(fit, row.Observed)
                 : $"{limits.ElementAtOrDefault(row.Index) switch { Limit.Below => "<", Limit.Above => ">", _ => "" }}{Text.Number(row.Observed, row.Observed - row.Expected)}";
         var table = Grid.Head(
@@ -149,7 +188,7 @@ internal static class FitPage
                 [
                     $"{row.Row}{(Array.Find(fit.RunRows, run => run[0] == row.Index) is { } own ? $" to {fit.RowNumber(own[^1])}" : "")}",
                     Observed(row),
-                    Text.Number(row.Expected, row.Observed - row.Expected),
+                    row.Show(row.Expected),
                     $"{Text.Fixed(100 * row.Probability, 0)}%",
                     .. features.Select(feature =>
                         feature.IsMissing(row.Index) ? "" : Text.Value(feature.Schema, feature.Values[row.Index], 5)
@@ -171,7 +210,7 @@ internal static class FitPage
     private static IEnumerable<string> Reasons(FittedModel fit, Outlier[] rows, Func<Outlier, string> observed)
     {
         var features = Feature.Of(fit);
-        if (features.Length < 2 || fit.Importance.Count == 0)
+        if (features.Length < 2 || fit.Importance.Count == 0 || fit.IsLinked)
         {
             return [];
         }
@@ -195,7 +234,12 @@ internal static class FitPage
     private static void Checks(Page page, FittedModel fit)
     {
         List<(Figure Figure, string Caption)> checks =
-            fit.Outcome == Outcome.Binary
+            fit.Outcome == Outcome.Class ?
+                [
+                    (Classes.Confusions(fit), "Each row of the square is a true class. Numbers off the diagonal are confusions."),
+                    (Frequencies.Reliability(fit), "The probabilities are honest if the curve follows the diagonal."),
+                ]
+            : fit.Outcome == Outcome.Binary
                 ?
                 [
                     (
@@ -228,7 +272,7 @@ internal static class FitPage
                 )
             );
         }
-        else if (fit.Outcome == Outcome.Measurement)
+        else if (!fit.IsLabel)
         {
             checks.Add(
                 (

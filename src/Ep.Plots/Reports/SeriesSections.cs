@@ -20,7 +20,7 @@ internal static class SeriesSections
                 + string.Concat(forecast.Notes.Select(note => $" {note}")),
             Panels(count > 1 ? "panels effects" : "whole", shown.Select(own => own.Draw(new(own.Name))))
         );
-        if (!fit.IsSeries)
+        if (!fit.IsSeries || fit.IsLinked)
         {
             return;
         }

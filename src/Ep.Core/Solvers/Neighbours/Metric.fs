@@ -47,7 +47,8 @@ let coordinates (covariance: Covariance) (inputs: Inputs) : float[][] =
         | Compiled.Plain leaf -> leaf.Amplitude
         | Compiled.WithTraits(own, _) -> own.Layers |> Array.sumBy (fun layer -> layer.Profile.Amplitude * layer.Factor)
         | Compiled.Steps(own, _) -> StepWeight * own.Leaf.Amplitude
-        | Compiled.Slopes _ -> 0.0
+        | Compiled.Slopes _
+        | Compiled.Loadings _ -> 0.0
         | Compiled.Series _ -> 1.0
 
     let top = max 1e-300 (Array.max (Array.map strength terms))
@@ -86,7 +87,8 @@ let coordinates (covariance: Covariance) (inputs: Inputs) : float[][] =
 
             for k, column in Array.indexed term.Leaf.Axes do
                 parts.Add((column, stored + k, (*) (weight / sqrt (max 1e-9 term.Leaf.InverseLengths[k]))))
-        | Compiled.Slopes _ -> ()
+        | Compiled.Slopes _
+        | Compiled.Loadings _ -> ()
         | Compiled.Series(_, stored) -> own (stored, id)
         | Compiled.Plain leaf ->
             for k, column in Array.indexed leaf.Axes do

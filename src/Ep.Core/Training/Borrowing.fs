@@ -1,0 +1,151 @@
+/// Lets a target learn from the rows of others. Those join its own as further values of a category, so the kernel's loadings
+/// are the covariance between the targets, as they are between fidelities.
+module internal Ep.Core.Borrowing
+
+open Ep.Core.Numerics
+
+/// A target that was fitted alone.
+[<NoComparison; NoEquality>]
+type Alone = { Name: string; Rows: Data; Trained: Trained }
+
+/// Only measurements share a likelihood, and only the default kernel of a table has loadings.
+let private suits (own: Alone) : bool =
+    let posterior, model = own.Trained.Fitted, own.Trained.Fitted.Optimum.Model
+
+    Terms.hasTable model.Prior.Kernel
+    && posterior.Linked.IsNone
+    && posterior.Runs.Length = 0
+    && (Parts.discrete model).IsNone
+
+/// The function at some rows, before any transform is undone.
+let private latent (inputs: Inputs) (posterior: Posterior) : float[] =
+    (Predictive.at posterior.Engine inputs posterior).Members
+    |> Array.map _.Moments.Means
+    |> Array.transpose
+    |> Array.map Array.average
+
+/// The rows of `lender` in the units of `own`, if its function explains some of what the other rows of `own` leave, with the
+/// standard errors by which it does. At a row that both have, the lender's reading is left out, since the two may share noise.
+let private offer (own: Alone) (lender: Alone) : (Data * float) option =
+    let posterior, other = own.Trained.Fitted, lender.Trained.Fitted
+    let model, doubts = posterior.Optimum.Model, Posterior.outlierProbabilities posterior
+
+    let sample =
+        Scalars.subsample 0 Tuning.NoiseRows doubts.Length |> Array.filter (fun row -> doubts[row] <= 0.5)
+
+    let leftOut (fitted: Posterior) =
+        Predictive.perTrainingRow fitted fitted.Optimum.Cavities.Value.Means
+
+    let inputs, count, theirs = Inputs.take sample own.Rows.Inputs, Data.count lender.Rows, leftOut other
+    let firsts = Inputs.firsts (Inputs.append lender.Rows.Inputs inputs)
+
+    let guide =
+        latent inputs other
+        |> Array.mapi (fun k mean -> if firsts[count + k] < count then theirs[firsts[count + k]] else mean)
+
+    let values, expected =
+        Scalars.take sample (Parts.values model own.Rows), Scalars.take sample (leftOut posterior)
+
+    if sample.Length <= Tuning.LeastScaled then
+        None
+    else
+        let slope, error = Scaling.regressBeyond expected guide values
+        let scale, level, centre = fst (Scaling.regress guide values), Array.average values, Array.average guide
+
+        // A target whose link to another shows only beyond its own fit is still put on a like scale.
+        let factor =
+            let sd (all: float[]) = MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation all
+            let like = sd values / max 1e-300 (sd guide)
+            if abs scale > 0.5 * like then scale else System.Math.CopySign(like, slope)
+
+        let targets =
+            Parts.values other.Optimum.Model lender.Rows
+            |> Array.map (fun value -> Option.foldBack BoxCox.inverse model.Transform (level + factor * (value - centre)))
+
+        let sound = Scalars.where count (fun row -> Details.limit lender.Rows.Details row = Limit.None)
+
+        // A second noisy look at the same function adds little to any one row, and yet to all together.
+        let isTwin =
+            abs (MathNet.Numerics.Statistics.Correlation.Pearson(guide, expected)) > Tuning.TwinCorrelation
+            && Scalars.median posterior.Optimum.Cavities.Value.Variances > 0.1 * Parameters.noise model
+
+        Some(Data.take sound { lender.Rows with Targets = targets; Details = Details.none }, abs slope / max 1e-300 error)
+        |> Option.filter (fun (_, sds) ->
+            (isTwin || sds > Tuning.borrowingEvidence (Data.count own.Rows) count) && factor <> 0.0 && abs factor < 1e50)
+
+let private together (settings: Settings) (model: Model) (own: Alone) (lent: (string * Data)[]) : Trained =
+    let all, width = Array.insertAt 0 (own.Name, own.Rows) lent, own.Rows.Names.Length
+    let outputs = Array.map fst all
+
+    let marked (index: int) (_: string, data: Data) =
+        { data with
+            Inputs =
+                Inputs.init (Data.count data) (width + all.Length) (fun row column ->
+                    if column < width then data.Inputs.Values[column, row]
+                    elif column = width + index then 1.0
+                    else 0.0)
+            Names = Array.append own.Rows.Names (outputs |> Array.map (fun name -> $"{Parts.Output}={name}"))
+        }
+
+    let joint =
+        { model with
+            Transform = own.Trained.Fitted.Optimum.Model.Transform
+            Model.Choices.Transform = Transform.none
+        }
+        |> Model.withRuns false
+        |> Model.withCategory Parts.Output [| width .. width + all.Length - 1 |]
+
+    let trained = Pipeline.fit settings joint (Array.mapi marked all |> Array.reduce Data.append)
+    let posterior = trained.Fitted
+
+    let named (one: Conditioned) =
+        { one with
+            Conditioned.Model.Choices.Outputs = outputs
+        }
+
+    { trained with
+        Fitted =
+            { posterior with
+                Optimum = named posterior.Optimum
+                Draws = Scalars.mapOnce named posterior.Draws
+                Copies =
+                    Predictive.perTrainingRow posterior (Array.init (Data.count posterior.Data) id)
+                    |> Array.take (Data.count own.Rows)
+                    |> Some
+            }
+    }
+
+/// The log density of rows that are held out in folds. No one row counts for much.
+let private worth (rows: Data) (posterior: Posterior) : float[] =
+    Splits.folds 0 5 (Splits.units posterior.Optimum.Model.Choices rows)
+    |> Array.truncate (1 + 2000 / Data.count rows)
+    |> Array.collect (fun split ->
+        let held = Data.take split.Held rows
+
+        (Withheld.knowing split.Known posterior
+         |> Withheld.predict (rows.Inputs, rows.Details) split.Held
+         |> Scores.measure (held.Targets, held.Details.Limits))
+            .LogDensities)
+
+/// The fit of one target with those that can tell it most, if that predicts held-out rows better than its fit alone.
+let improve (settings: Settings) (model: Model) (own: Alone) (others: Alone[]) : Trained =
+    let offers =
+        (if suits own && model.Prior.Kernel.Automatic && own.Rows.Details.Errors.Length = 0 then
+             Array.filter suits others
+         else
+             [||])
+        |> Array.choose (fun other -> offer own other |> Option.map (fun (rows, sds) -> other.Name, rows, sds))
+        |> Array.sortByDescending (fun (_, _, sds) -> sds)
+        |> Array.truncate Tuning.MostLenders
+
+    if offers.Length = 0 then
+        own.Trained
+    else
+        let joint = together settings model own (offers |> Array.map (fun (name, rows, _) -> name, rows))
+
+        let lead =
+            (worth own.Rows joint.Fitted, worth own.Rows own.Trained.Fitted)
+            ||> Array.map2 (fun one other -> Scalars.clamp -3.0 3.0 (one - other))
+            |> Array.sum
+
+        if lead > Tuning.BorrowingLead then joint else own.Trained
