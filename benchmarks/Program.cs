@@ -13,7 +13,7 @@ var kernel = new Option<string>("--kernel")
 var python = new Option<string>("--python")
 {
     Description =
-        "A Python that has the peers: CatBoost and pandas, statsforecast, or scikit-learn, SciPy, PyTorch and Optuna.",
+        "A Python that has the peers: CatBoost and pandas, statsforecast, BoTorch, or scikit-learn, SciPy and PyTorch.",
     DefaultValueFactory = _ => "/usr/bin/python3",
 };
 var rows = new Option<int>("--rows") { Description = "The number of rows.", DefaultValueFactory = _ => 2000 };
@@ -156,12 +156,13 @@ return new RootCommand("Ep's experiments and benchmarks.")
     ),
     Task(
         "suggest",
-        "The search beside Optuna's and a random one.",
+        "The search beside BoTorch's.",
         given =>
-            new Searches(given.GetRequiredValue(python), given.GetValue(seeds), given.GetValue(seed)).Print(
+            new Searches(given.GetResult(python) is { Implicit: false } ? given.GetValue(python) : null, given.GetValue(cache), given.GetValue(seeds), given.GetValue(seed)).Print(
                 given.GetValue(sets) ?? []
             ),
         python,
+        cache,
         sets,
         seeds,
         seed

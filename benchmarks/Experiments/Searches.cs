@@ -1,157 +1,134 @@
 using System.Diagnostics;
+using System.Text.Json;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Random;
 using MathNet.Numerics.Statistics;
 
 namespace Ep.Benchmarks;
 
-/// <summary>Ep's search beside Optuna's and a random one, from the same starting points and with the same errors.</summary>
-internal sealed class Searches(string python, int runs, int firstSeed)
+/// <summary>Ep's search beside BoTorch's, from the same starting points and with the same errors.</summary>
+/// <param name="python">A Python that has BoTorch, or null to run Ep alone.</param>
+/// <param name="cache">A folder that keeps BoTorch's results from one run to the next.</param>
+/// <param name="runs">The runs of each problem.</param>
+/// <param name="firstSeed">The first run's seed.</param>
+internal sealed class Searches(string? python, DirectoryInfo? cache, int runs, int firstSeed)
 {
     private const int Starts = 10;
 
     public void Print(string[] names)
     {
-        var functions = Array.FindAll(TestFunction.All, function => names.Length == 0 || names.Contains(function.Name));
-        Markdown.Header("Exact readings", "Inputs", "Trials", "Ep", "Optuna", "Random");
-        foreach (var function in functions)
+        Markdown.Header("Problem", "Inputs", "Trials", "Exact: Ep", "BoTorch", "Wild: Ep", "BoTorch", "Seconds: Ep", "BoTorch");
+        var ratios = new List<double[]>();
+        foreach (var problem in Problem.All.Where(own => names.Length == 0 || names.Contains(own.Name)))
         {
-            Markdown.Row([
-                function.Name,
-                $"{function.Inputs}",
-                $"{function.Trials}",
-                .. Regrets(function, false, run => Own(run, true), Optuna, AtRandom).Select(regret => $"{regret:G3}"),
-            ]);
+            Outcome[] Both(bool wild) => Array.ConvertAll<Func<Run, Outcome>, Outcome>([Own, Peer], method => Average(problem, wild, method));
+            var (exact, wild) = (Both(false), Both(true));
+            double[] figures = [.. exact.Concat(wild).Select(own => own.Regret), .. exact.Zip(wild, (one, other) => (one.Seconds + other.Seconds) / 2)];
+            Markdown.Row([problem.Name, $"{problem.Inputs}", $"{problem.Trials}", .. figures.Select(figure => $"{figure:G3}")]);
+            ratios.Add([.. figures.Chunk(2).Select(pair => pair[0] / pair[1])]);
         }
 
-        Markdown.Header(
-            "One reading in eight wild",
-            "Ep",
-            "Ep, Gaussian",
-            "Optuna",
-            "Random",
-            "Ep / Gaussian",
-            "Ep / Optuna"
-        );
-        foreach (var function in functions)
-        {
-            var found = Regrets(function, true, run => Own(run, true), run => Own(run, false), Optuna, AtRandom);
-            Markdown.Row([
-                function.Name,
-                .. found.Select(regret => $"{regret:G3}"),
-                $"{found[0] / found[1]:F2}",
-                $"{found[0] / found[2]:F2}",
-            ]);
-        }
-
-        Markdown.Header("50 wild readings", "One suggestion / a default fit");
-        foreach (var function in functions)
-        {
-            var run = Run.Draw(function with { Trials = 50 }, true, firstSeed);
-            var y = run.Points.Select(run.Read).ToArray();
-            var search = Over(function, true, 0, null);
-            Markdown.Row(
-                function.Name,
-                $"{Seconds(() => search.Suggest(Goal.Minimize, run.Points.Zip(y, (x, result) => new Ep.Trial(x, result)))) / Seconds(() => EllipticalProcess.Fit(run.Points, y)):F2}"
-            );
-        }
+        Markdown.Row(["Ep / BoTorch, geometric mean", "", "", .. Enumerable.Range(0, 3).SelectMany(kind => new[] { $"{ratios.Select(own => own[kind]).GeometricMean():F2}", "" })]);
     }
 
-    private static double Seconds(Action work) =>
-        Enumerable
-            .Range(0, 3)
-            .Min(_ =>
-            {
-                var clock = Stopwatch.StartNew();
-                work();
-                return clock.Elapsed.TotalSeconds;
-            });
-
-    private static Search Over(TestFunction function, bool robust, int seed, int? threads) =>
-        new([.. Enumerable.Range(0, function.Inputs).Select(axis => Factor.Range($"x{axis}", 0, 1))])
+    private static Outcome Own(Run run)
+    {
+        var (problem, trial) = (run.Problem, Starts);
+        string[] factors = [.. Enumerable.Range(0, problem.Inputs).Select(axis => $"x{axis}")];
+        string[] results = [.. run.Spreads.Select((_, place) => $"y{place}")];
+        var search = new Search([.. factors.Select(name => Factor.Range(name, 0, 1))])
         {
-            Robust = robust,
-            Seed = seed,
-            MaxThreads = threads,
+            Conditions = problem.Total is { } total ? [$"{string.Join('+', factors)}{(problem.IsExact ? "=" : "<=")}{total}"] : [],
+            Results = results,
+            Requirements = problem.Reference is [] ? [.. results.Skip(1).Select(name => $"{name}<=0")] : [.. results.Zip(problem.Reference, (name, end) => $"{name}<={end}")],
+            Seed = run.Seed,
+            MaxThreads = 1,
         };
-
-    private static double[] Own(Run run, bool robust)
-    {
-        var trial = Starts;
-        var earlier = run.Points[..Starts].Select((x, index) => new Ep.Trial(x, run.Read(x, index)));
-        return
-        [
-            .. Over(run.Function, robust, run.Seed, 1)
-                .Minimize(x => run.Read(x, trial++), run.Function.Trials - Starts, earlier)
-                .Best!.Setting,
-        ];
+        var earlier = run.Points.Select(run.Read).Zip(run.Points, (read, x) => new Ep.Trial(x, read[0]) { Others = [.. read.Skip(1).Cast<double?>()] });
+        var clock = Stopwatch.StartNew();
+        var advice = search.Run(new Goal[Math.Max(1, problem.Reference.Length)], x => run.Read(x, trial++), problem.Trials - Starts, earlier);
+        return new(
+            problem.Regret([.. advice.TradeOff.Select(index => advice.Trials[index].Setting.ToArray())], run.Spreads),
+            clock.Elapsed.TotalSeconds / (problem.Trials - Starts)
+        );
     }
 
-    private static double[] AtRandom(Run run) =>
-        run.Points.Index().MinBy(point => run.Read(point.Item, point.Index)).Item;
-
-    /// <summary>The geometric mean of the true regret at the trial that each method names as its best.</summary>
-    private double[] Regrets(TestFunction function, bool wild, params Func<Run, double[]>[] methods) =>
-        Array.ConvertAll(methods, method =>
-            Math.Exp(
-                Enumerable
-                    .Range(firstSeed, runs)
-                    .AsParallel()
-                    .Average(seed => Math.Log(Math.Max(1e-9, function.Regret(method(Run.Draw(function, wild, seed))))))
-            )
-        );
-
-    /// <summary>The script asks for a reading with each line that it prints, and its last line is its best setting.</summary>
-    private double[] Optuna(Run run)
+    /// <summary>The geometric mean of the true regret at the trials that a method names as its best, and its mean time.</summary>
+    private Outcome Average(Problem problem, bool wild, Func<Run, Outcome> method)
     {
+        var all = Enumerable.Range(firstSeed, runs).Select(seed => method(Run.Draw(problem, wild, seed))).ToList();
+        return new(all.Select(own => Math.Max(1e-9, own.Regret)).GeometricMean(), all.Average(own => own.Seconds));
+    }
+
+    private Outcome Peer(Run run)
+    {
+        var path = cache is null ? null : Path.Combine(cache.FullName, $"{run.Problem.Name}.{run.IsWild}.{run.Seed}.json");
+        if (File.Exists(path))
+        {
+            return JsonSerializer.Deserialize<Outcome>(File.ReadAllText(path))!;
+        }
+
+        var found = python is null ? new(double.NaN, double.NaN) : BoTorch(python, run);
+        if (path is not null && python is not null)
+        {
+            cache!.Create();
+            File.WriteAllText(path, JsonSerializer.Serialize(found));
+        }
+
+        return found;
+    }
+
+    /// <summary>The script asks for a reading with each line that it prints.</summary>
+    private static Outcome BoTorch(string python, Run run)
+    {
+        var problem = run.Problem;
         string[] arguments =
         [
-            Path.Combine(AppContext.BaseDirectory, "Experiments/search.py"),
-            $"{run.Seed}",
-            $"{run.Function.Trials}",
-            .. run.Points[..Starts].Select(x => string.Join(' ', x)),
+            "-Wignore",
+            Path.Combine(AppContext.BaseDirectory, "Experiments/bayes.py"),
+            JsonSerializer.Serialize(new { seed = run.Seed, trials = problem.Trials, starts = run.Points, total = problem.Total, exact = problem.IsExact, reference = problem.Reference }),
         ];
         using var process = Process.Start(
             new ProcessStartInfo(python, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true }
         )!;
         double[] Next() =>
-            Array.ConvertAll(
-                (process.StandardOutput.ReadLine() ?? throw new InvalidOperationException("Optuna stopped.")).Split(
-                    ' '
-                ),
-                double.Parse
-            );
-        for (var trial = 0; trial < run.Function.Trials; trial++)
+            Array.ConvertAll((process.StandardOutput.ReadLine() ?? throw new InvalidOperationException("BoTorch stopped.")).Split(' '), double.Parse);
+        var tried = new List<double[]>();
+        for (var trial = 0; trial < problem.Trials; trial++)
         {
-            process.StandardInput.WriteLine(run.Read(Next(), trial));
+            tried.Add(Next());
+            process.StandardInput.WriteLine(string.Join(' ', run.Read(tried[^1], trial)));
         }
 
-        return Next();
+        var last = Next();
+        return new(problem.Regret([.. last.Skip(1).Select(index => tried[(int)index])], run.Spreads), last[0]);
     }
 
-    /// <summary>Random settings, of which the first are the starts, and the error of each reading in turn.</summary>
-    private sealed record Run(TestFunction Function, int Seed, double[][] Points, double[] Errors)
+    private sealed record Outcome(double Regret, double Seconds);
+
+    /// <summary>The starts, each result's spread, and the errors of each trial in turn.</summary>
+    private sealed record Run(Problem Problem, bool IsWild, int Seed, double[][] Points, double[] Spreads, double[][] Errors)
     {
-        /// <summary>Noise is a hundredth of the function's spread, and a wild error three to nine times it.</summary>
-        public static Run Draw(TestFunction function, bool wild, int seed)
+        /// <summary>Noise is a hundredth of a result's spread, and a wild error three to nine times it.</summary>
+        public static Run Draw(Problem problem, bool wild, int seed)
         {
             var (random, fixedRandom) = (new MersenneTwister(seed), new MersenneTwister(0));
-            var spread = Enumerable
-                .Range(0, 2000)
-                .Select(_ => function.Regret(fixedRandom.NextDoubles(function.Inputs)))
-                .StandardDeviation();
+            var sample = Enumerable.Range(0, 2000).Select(_ => problem.Results(problem.Draw(fixedRandom))).ToList();
+            double[] spreads = [.. sample[0].Select((_, place) => sample.Select(own => own[place]).StandardDeviation())];
             double Error() =>
                 random.Next(8) == 0
                     ? ((2 * random.Next(2)) - 1) * (3 + (6 * random.NextDouble()))
                     : Normal.Sample(random, 0, 0.01);
             return new(
-                function,
+                problem,
+                wild,
                 seed,
-                [.. Enumerable.Range(0, function.Trials).Select(_ => random.NextDoubles(function.Inputs))],
-                [.. Enumerable.Range(0, function.Trials).Select(_ => wild ? spread * Error() : 0)]
+                [.. Enumerable.Range(0, Starts).Select(_ => problem.Draw(random))],
+                spreads,
+                [.. Enumerable.Range(0, problem.Trials).Select(_ => Array.ConvertAll(spreads, spread => wild ? spread * Error() : 0))]
             );
         }
 
-        public double Read(double[] x, int trial) => Function.Regret(x) + Errors[trial];
+        public double[] Read(double[] x, int trial) => [.. Problem.Results(x).Zip(Errors[trial], (result, error) => result + error)];
     }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Ep.Data;
 using Ep.Data.Columns;
 using Ep.Display;
@@ -7,9 +8,6 @@ namespace Ep.Cli;
 /// <summary>A table of experiments, and perhaps one of candidates, as the factors and trials of a search.</summary>
 internal sealed class Experiments
 {
-    /// <summary>The columns that suggestions add. Pasted back with their rows, they are no inputs.</summary>
-    public static readonly string[] Results = ["mean", "lower", "upper", "p_better"];
-
     private const string HoldsTimes = "it holds dates or times";
 
     private readonly Table table;
@@ -19,19 +17,31 @@ internal sealed class Experiments
     public Experiments(
         Table table,
         Table? list,
-        string target,
+        (string[] Targets, string[] Requirements) wanted,
         (string[] Inputs, string[] Excluded) names,
         Bound[] bounds,
         List<string> notices
     )
     {
         (this.table, this.list) = (table, list);
-        var result = table.Find(target);
+        Column[] measured =
+        [
+            .. wanted
+                .Targets.Select(table.Find)
+                .Concat(wanted.Requirements.SelectMany(text => Relation.Limits(text, table.ColumnNames)).Select(limit => table.Columns[limit.Name].Sound()))
+                .Distinct(),
+        ];
+        if (wanted.Targets.Select(table.Find).Distinct().Count() < wanted.Targets.Length)
+        {
+            throw new ArgumentException("--target names a column twice.");
+        }
+
+        Results = Array.ConvertAll(measured, column => column.Name);
         var bounded = bounds.ToDictionary(bound => table.Find(bound.Name));
         Column[] named = [.. names.Inputs.Select(table.Find).Union(bounded.Keys)];
-        var excluded = DefaultInputs.Excluded(table, names.Excluded, [.. named, result]);
+        var excluded = DefaultInputs.Excluded(table, names.Excluded, [.. named, .. measured]);
         var (found, objections) = DefaultInputs.Among(
-            names.Inputs.Length > 0 ? [] : [.. table.Columns.Except([.. named, result, .. excluded])],
+            names.Inputs.Length > 0 ? [] : [.. table.Columns.Except([.. named, .. measured, .. excluded])],
             Objection
         );
         foreach (var part in found.Where(input => input.Time is not null).SelectMany(input => input.Columns))
@@ -48,19 +58,19 @@ internal sealed class Experiments
                 .Select(column => column.Sound())
                 .OrderBy(column => column.Index),
         ];
-        if (columns.Length == 0 || columns.Contains(result))
+        if (columns.Length == 0 || columns.Intersect(measured).Any())
         {
             throw new ArgumentException(
                 columns.Length == 0
                     ? $"{table.Source} has no input to vary."
-                    : $"The target {Wording.Quote(result.Name)} cannot be an input too."
+                    : $"The {(measured.Length > 1 ? "result" : "target")} {Wording.Quote(columns.Intersect(measured).First().Name)} cannot be an input too.{(wanted.Requirements.Length > 0 ? " A limit on a setting belongs in --where." : "")}"
             );
         }
 
         var read = Array.ConvertAll(columns, column =>
-            Read(column, [.. columns, result], bounded.GetValueOrDefault(column), notices)
+            Read(column, [.. columns, .. measured], bounded.GetValueOrDefault(column), notices)
         );
-        var results = ReadResults(result, columns);
+        var results = Array.ConvertAll(measured, column => ReadResults(column, columns));
         int[] Whole(int count, Func<Setting, double[]> values) =>
             [
                 .. Enumerable
@@ -70,15 +80,18 @@ internal sealed class Experiments
         (Rows, Factors) = (Whole(table.RowCount, input => input.Tried), Array.ConvertAll(read, input => input.Factor));
         Trials = Array.ConvertAll(Rows, row => new Trial(
             Array.ConvertAll(read, input => input.Tried[row]),
-            results[row]
-        ));
+            results.Take(wanted.Targets.Length).Any(own => own[row] is double.NaN) ? double.NaN : results[0][row]
+        )
+        {
+            Others = [.. results.Skip(1).Select(own => own[row] is double.NaN ? null : own[row])],
+        });
         listed = Whole(list?.RowCount ?? 0, input => input.Listed);
         Labels =
         [
             .. list?.Columns.Where(column =>
-                    table.TryLocate(column.Name) is not { } own || (own != result && !columns.Contains(own))
+                    table.TryLocate(column.Name) is not { } own || (!measured.Contains(own) && !columns.Contains(own))
                 )
-                .Where(column => !Results.Contains(column.Name))
+                .Where(column => !IsSuggested(column.Name))
                 ?? [],
         ];
         Candidates = list is null
@@ -90,7 +103,13 @@ internal sealed class Experiments
         }
     }
 
+    /// <summary>What a suggestion says of each result.</summary>
+    public static string[] Ratings { get; } = ["mean", "lower", "upper"];
+
     public Factor[] Factors { get; }
+
+    /// <summary>The targets, and then the columns that are only required.</summary>
+    public string[] Results { get; }
 
     public Trial[] Trials { get; }
 
@@ -105,6 +124,26 @@ internal sealed class Experiments
     /// <summary>Their cells for the candidate with this setting.</summary>
     public IEnumerable<string> LabelsOf(IReadOnlyList<double> setting) =>
         Labels.Select(column => column.Text(listed[Array.FindIndex(Candidates!, setting.SequenceEqual)]));
+
+    /// <summary>The fewest settings that have one sum in every row, as a condition, if any have.</summary>
+    public string? CommonSum()
+    {
+        int[] varied = [.. Enumerable.Range(0, Factors.Length).Where(place => Factors[place].Values.Count == 0 && Trials.DistinctBy(trial => trial.Setting[place]).Count() > 2)];
+        var rows = Trials.Take(200).ToList();
+        var sets = varied.Length > 12
+            ? [varied]
+            : Enumerable.Range(1, (1 << varied.Length) - 1).Select(mask => varied.Where((_, bit) => ((mask >> bit) & 1) == 1).ToArray());
+        return sets.Where(set => set.Length > 1 && rows.Count >= 4)
+            .OrderBy(set => set.Length)
+            .Select(set => (
+                Set: set,
+                Sums: rows.ConvertAll(row => set.Sum(place => row.Setting[place])),
+                Least: set.Min(place => rows.Max(row => row.Setting[place]) - rows.Min(row => row.Setting[place]))
+            ))
+            .Where(own => own.Sums.Max() - own.Sums.Min() <= 0.03 * own.Least)
+            .Select(own => $"{string.Join('+', own.Set.Select(place => Factors[place].Name))}={Factors[own.Set[0]].Show(double.Parse(own.Sums.Order().ElementAt(rows.Count / 2).ToString("G10", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture))}")
+            .FirstOrDefault();
+    }
 
     /// <summary>An empty cell is a trial under way.</summary>
     private static double?[] ReadResults(Column column, Column[] used)
@@ -152,8 +191,13 @@ internal sealed class Experiments
             : NumberColumn.Read(column, [column], tried, settings: notices).Values;
     }
 
+    /// <summary>Whether suggestions add such a column. Pasted back with their rows, those are no inputs.</summary>
+    private bool IsSuggested(string name) =>
+        name is "p_better" or "p_feasible"
+        || Ratings.Any(rating => name == rating || (Results.Length > 1 && Results.Any(result => name == $"{result}_{rating}")));
+
     private string? Objection(Column column) =>
-        Results.Contains(column.Name) ? "it came from an earlier suggestion"
+        IsSuggested(column.Name) ? "it came from an earlier suggestion"
         : Encoder.IsDates(column) || column.Census.IsMostlyDates ? HoldsTimes
         : list is not null && list.TryFind(column.Name) is null ? $"{list.Source} does not have it"
         : new[] { column, list?.Find(column.Name) }

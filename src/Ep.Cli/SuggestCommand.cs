@@ -14,7 +14,7 @@ internal static class SuggestCommand
         var target = new Option<string>("--target")
         {
             Description =
-                "The column of results. An empty cell is an experiment under way, and 'failed' is one that failed.",
+                "The column of results, or several with --goals. An empty cell is an experiment under way, and 'failed' is one that failed.",
             HelpName = "COL",
             Required = true,
         };
@@ -24,6 +24,18 @@ internal static class SuggestCommand
             new("--maximize") { Description = "Seek the highest result." },
             new("--explore") { Description = "Learn the whole function." },
         ];
+        var several = new Option<string>("--goals") { Description = "Seek the trade-off between several targets.", HelpName = "max,min" };
+        var where = new Option<string[]>("--where")
+        {
+            Description = "A linear condition on the settings, such as \"a+b+c=100\" or \"a+2*b<=10\". It may be repeated.",
+            HelpName = "CONDITION",
+        };
+        var require = new Option<string[]>("--require")
+        {
+            Description = "A limit on a measured column, such as \"impurity<=1\". It may be repeated.",
+            HelpName = "LIMIT",
+        };
+        var report = new Option<string>("--report") { Description = "Write an offline page with charts.", HelpName = "PAGE.html" };
         var bounds = new Option<string>("--bounds")
         {
             Description = $"What each input may be, as in '{Example}'. The default is the data's range.",
@@ -51,14 +63,24 @@ internal static class SuggestCommand
         );
         var command = new Command("suggest", "Suggest the next experiments, as CSV.") { flags.Data };
         Array.ForEach(
-            [target, .. goals, bounds, count, candidates, inputs, exclude, model, seed, threads, .. flags.Options],
+            [target, .. goals, several, bounds, where, require, count, candidates, report, inputs, exclude, model, seed, threads, .. flags.Options],
             command.Options.Add
         );
         command.SetAction(given =>
         {
-            var goal = Array.FindAll(goals, given.GetValue) is [var only]
-                ? (Goal)Array.IndexOf(goals, only)
-                : throw new ArgumentException("Give exactly one of --minimize, --maximize and --explore.");
+            Goal[] aims = (Array.FindAll(goals, given.GetValue), given.GetValue(several)) switch
+            {
+                ([var only], null) => [(Goal)Array.IndexOf(goals, only)],
+                ([], { } words) => Array.ConvertAll(Arguments.Names(words), word => word.ToUpperInvariant() switch
+                {
+                    "MIN" or "MINIMIZE" => Goal.Minimize,
+                    "MAX" or "MAXIMIZE" => Goal.Maximize,
+                    _ => throw new ArgumentException($"--goals takes max or min for each target, not '{word}'."),
+                }),
+                _ => throw new ArgumentException("Give exactly one of --minimize, --maximize and --explore, or else --goals."),
+            };
+            var (source, page) = (given.GetRequiredValue(flags.Data), given.GetValue(report));
+            Paths.CheckOutputs([source, given.GetValue(candidates) ?? ""], page == "-" ? throw new ArgumentException("--report needs a file name.") : page);
             var wanted = given.GetValue(count) ?? 1;
             if (wanted is < 1 or > 1000)
             {
@@ -66,29 +88,47 @@ internal static class SuggestCommand
             }
 
             var limits = Bound.Parse(given.GetValue(bounds), "--bounds", Example);
-            var table = flags.Read(given.GetRequiredValue(flags.Data), given, terminal, given.GetRequiredValue(target));
+            var table = flags.Read(source, given, terminal, given.GetRequiredValue(target));
             var list = given.GetValue(candidates) is { } path
                 ? flags.Read(path, given, terminal, table.ColumnNames[0])
                 : null;
             List<string> notices = [.. table.Notices, .. list?.Notices ?? []];
+            var (targets, conditions, requirements) = (Arguments.Names(given.GetRequiredValue(target), table), given.GetValue(where) ?? [], given.GetValue(require) ?? []);
+            if (targets.Length != aims.Length)
+            {
+                throw new ArgumentException($"There {(targets.Length == 1 ? "is" : "are")} {Text.Count(targets.Length, "target")} and {Text.Count(aims.Length, "goal")}. Give a goal for each, as in --goals max,min.");
+            }
+
             var known = new Experiments(
                 table,
                 list,
-                given.GetRequiredValue(target),
+                (targets, requirements),
                 (Arguments.Names(given.GetValue(inputs), table), Arguments.Names(given.GetValue(exclude), table)),
                 limits,
                 notices
+            );
+            notices.AddRange(
+                conditions.Length == 0 && list is null && known.CommonSum() is { } sum
+                    ? [$"Every row has {sum}. If the suggestions must too, add --where \"{sum}\"."]
+                    : []
             );
             terminal.Tell("note", notices);
             var advice = new Search(known.Factors)
             {
                 Candidates = known.Candidates,
+                Conditions = conditions,
+                Results = known.Results,
+                Requirements = requirements,
                 Robust = given.GetValue(model) != "gaussian",
                 Seed = given.GetValue(seed) ?? 0,
                 MaxThreads = given.GetValue(threads),
-            }.Suggest(goal, known.Trials, wanted, terminal.Cancellation);
+            }.Suggest(aims, known.Trials, wanted, terminal.Cancellation);
             terminal.Tell("note", Remarks(known, advice, wanted));
             Write(terminal.Output, known, advice);
+            if (page is not null)
+            {
+                Save(advice, known, page, [.. notices, .. Remarks(known, advice, wanted)], terminal);
+            }
         });
         return command;
     }
@@ -97,15 +137,25 @@ internal static class SuggestCommand
     {
         string Row(int trial) =>
             $"row {known.Rows[trial] + 1} ({string.Join(", ", known.Factors.Zip(known.Trials[trial].Setting, (factor, value) => $"{factor.Name}={factor.Show(value)}"))})";
-        if (advice is { BestIndex: { } best, Best: { Interval: { } interval } rated })
+        string Expected(Suggestion rated) =>
+            Text.List([.. known.Results.Zip(rated.Means, rated.Intervals).Select(own => $"{own.First} {Text.Number(own.Second, own.Third.Upper - own.Third.Lower)}")]);
+        foreach (var (trial, rated) in advice.Leaders)
         {
-            yield return $"The best so far is {Row(best)}. The model expects {Text.Number(rated.Mean, interval.Upper - interval.Lower)} there, 95% in {interval}.";
+            yield return advice.Goals.Length > 1 ? $"On the trade-off is {Row(trial)}. The model expects {Expected(rated)} there."
+                : known.Results.Length > 1 ? $"The best so far within the limits is {Row(trial)}. The model expects {Expected(rated)} there."
+                : $"The best so far is {Row(trial)}. The model expects {Text.Number(rated.Mean, rated.Intervals[0].Upper - rated.Intervals[0].Lower)} there, 95% in {rated.Interval}.";
         }
 
-        foreach (var trial in advice.Distrusted)
+        if (advice is { Leaders: [], Suggestions: [{ Chance: not null }, ..] })
         {
-            var repeated = advice.Suggestions.Any(next => next.Setting.SequenceEqual(known.Trials[trial].Setting));
-            yield return $"The result {Text.Number(known.Trials[trial].Result)} of {Row(trial)} is distrusted{(repeated ? ". It would be the best if it were true, so a repeat is suggested" : ", and worth repeating")}.";
+            yield return "No row so far clearly meets every limit and condition, so these settings seek one that does.";
+        }
+
+        foreach (var (trial, result) in advice.Doubts)
+        {
+            var own = known.Trials[trial];
+            var repeated = advice.Suggestions.Any(next => next.Setting.SequenceEqual(own.Setting));
+            yield return $"The {(known.Results.Length > 1 ? known.Results[result] : "result")} {Text.Number(result == 0 ? own.Result : own.Others[result - 1])} of {Row(trial)} is distrusted{(repeated ? ". It would be the best if it were true, so a repeat is suggested" : ", and worth repeating")}.";
         }
 
         if (advice.Suggestions is [{ Mean: null }, ..])
@@ -119,13 +169,23 @@ internal static class SuggestCommand
         }
     }
 
+    /// <summary>A method of its own, so that the chart libraries are loaded only when they are needed.</summary>
+    private static void Save(Advice advice, Experiments known, string path, string[] notes, Terminal terminal) =>
+        Plots.SearchPage.Of(advice, Array.ConvertAll(known.Rows, row => row + 1), notes).Save(path, terminal.Cancellation);
+
     private static void Write(Stream stream, Experiments known, Advice advice)
     {
-        var factors = known.Factors;
+        var (factors, isLimited) = (known.Factors, advice.Search.Requirements.Count > 0);
+        string[] results =
+        [
+            .. known.Results.SelectMany((result, place) => Experiments.Ratings.Select(rating => place == 0 && advice.Goals.Length == 1 ? rating : $"{result}_{rating}")),
+            "p_better",
+            .. isLimited ? (string[])["p_feasible"] : [],
+        ];
         using var csv = new CsvOutput(stream);
         csv.Header([
             .. factors.Select(factor => factor.Name),
-            .. Experiments.Results.Select(name =>
+            .. results.Select(name =>
                 Array.Exists(factors, factor => factor.Name == name) ? $"predicted_{name}" : name
             ),
             .. known.Labels.Select(column => column.Name),
@@ -137,9 +197,13 @@ internal static class SuggestCommand
                 csv.Text(factor.Show(value));
             }
 
-            Array.ForEach([next.Mean, next.Interval?.Lower, next.Interval?.Upper, next.Chance], value =>
-                csv.Number(value ?? double.NaN)
-            );
+            double?[] values =
+            [
+                .. next.Mean is null ? new double?[3 * known.Results.Length] : next.Means.Zip(next.Intervals).SelectMany(own => new double?[] { own.First, own.Second.Lower, own.Second.Upper }),
+                next.Chance,
+                .. isLimited ? (double?[])[next.Feasibility] : [],
+            ];
+            Array.ForEach(values, value => csv.Number(value ?? double.NaN));
             known.LabelsOf(next.Setting).ToList().ForEach(csv.Text);
             csv.EndRow();
         }

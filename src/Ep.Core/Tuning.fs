@@ -678,3 +678,19 @@ let TwinCorrelation = 0.9
 /// A value has a trend of its own if that makes its scale this many times as certain.
 [<Literal>]
 let TiltGain = 2.0
+
+/// The share of its range by which the sum of a past trial may be off, as rounding leaves it.
+[<Literal>]
+let RoundedSum = 2e-3
+
+/// The probability from which a trial counts as meeting the requirements.
+[<Literal>]
+let Feasible = 0.8
+
+/// The share of a goal's range by which a trade-off is sought beyond its ends.
+[<Literal>]
+let FrontMargin = 0.1
+
+/// About the most boxes that the gain on a trade-off is summed over.
+[<Literal>]
+let MostBoxes = 1000.0

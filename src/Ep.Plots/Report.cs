@@ -18,6 +18,10 @@ public static class Report
     public static void SaveForecast(Forecast forecast, string path) =>
         Save(new([NotNull(forecast).Fit]), forecast.Steps, NotNull(path), $"Forecast of {forecast.Fit.TargetName}", [], default);
 
+    /// <summary>A page with a search's progress, its trade-off, and its model round the best setting. Trials count from 1.</summary>
+    public static void SaveSearch(Advice advice, string path) =>
+        SearchPage.Of(NotNull(advice), [.. Enumerable.Range(1, advice.Trials.Count)], []).Save(NotNull(path), default);
+
     /// <summary>A page with one chart.</summary>
     public static void Save(GenericChart chart, string path)
     {

@@ -49,6 +49,16 @@ public sealed class Factor
     internal static Factor Category(string name, string[] values, int allowed) =>
         new(name, () => Dimensions.first(allowed, Dimensions.category(values.Length)), [.. values]);
 
+    /// <summary>Its bounds, as the command line spells them.</summary>
+    internal string Bounds() => Steps(2) is [var lower, .., var upper] ? $"{Name}={Show(lower)}..{Show(upper)}" : $"{Name}={Show(Steps(2)[0])}";
+
+    /// <summary>Up to so many of the values that it may have, in order.</summary>
+    internal double[] Steps(int count) =>
+        [.. Enumerable.Range(0, count).Select(step => Dimensions.at(Inner, step / (count - 1.0))).Distinct()];
+
+    /// <summary>Whether it is searched on a log scale.</summary>
+    internal bool IsLogarithmic => Inner.Domain is Core.Domain.Range { logarithmic: true };
+
     /// <summary>A value as a table spells it.</summary>
     internal string Show(double value) =>
         Values.Count > 0 ? Values[(int)value] : value.ToString(System.Globalization.CultureInfo.InvariantCulture);

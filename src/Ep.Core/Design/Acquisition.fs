@@ -22,6 +22,7 @@ let logImprovement (best: float) (mean: float) (variance: float) : float =
 [<NoComparison; NoEquality>]
 type private Climber =
     {
+        Setting: float[]
         Shares: float[]
         Score: float
         Step: float
@@ -46,29 +47,29 @@ let maximise (random: System.Random) (space: Space) (leads: float[][]) (score: f
     let draws, kept = Tuning.searchEffort
 
     let rate (step: float) (points: float[][]) =
-        Array.map2
-            (fun shares own ->
-                {
-                    Shares = shares
-                    Score = own
-                    Step = step
-                })
+        let shares, settings =
             points
-            (score (Array.map (Space.at space) points))
+            |> Array.choose (fun own ->
+                Space.at space own
+                |> Option.map (fun setting -> (if space.Conditions.Length = 0 then own else Space.shares space setting), setting))
+            |> Array.unzip
+
+        (if settings.Length = 0 then [||] else score settings)
+        |> Array.mapi (fun k own ->
+            {
+                Setting = settings[k]
+                Shares = shares[k]
+                Score = own
+                Step = step
+            })
 
     let best (count: int) (climbers: Climber[]) =
         climbers |> Array.sortByDescending _.Score |> Array.truncate count
 
     let climb (own: Climber) (_: int) =
-        let trial =
-            Array.init 24 (fun _ -> nudge random space own.Step own.Shares)
-            |> rate own.Step
-            |> Array.maxBy _.Score
-
-        if trial.Score > own.Score then
-            trial
-        else
-            { own with Step = 0.4 * own.Step }
+        match Array.init 24 (fun _ -> nudge random space own.Step own.Shares) |> rate own.Step |> best 1 with
+        | [| trial |] when trial.Score > own.Score -> trial
+        | _ -> { own with Step = 0.4 * own.Step }
 
     match space.Candidates with
     | Some all -> Array.zip all (score all) |> Array.maxBy snd
@@ -86,12 +87,10 @@ let maximise (random: System.Random) (space: Space) (leads: float[][]) (score: f
                 |> rate step
                 |> best 1)
 
-        let winner =
-            Array.append near (best kept far)
-            |> Array.map (fun own -> Seq.fold climb own (seq { 1..20 }))
-            |> Array.maxBy _.Score
-
-        Space.at space winner.Shares, winner.Score
+        Array.append near (best kept far)
+        |> Array.map (fun own -> Seq.fold climb own (seq { 1..20 }))
+        |> best 1
+        |> Array.fold (fun _ winner -> Space.rounded space winner.Setting, winner.Score) ([||], -infinity)
 
 /// The places in `pool` whose trials would most reduce the function's variance over all of it, one after another (Cohn 1996).
 let mostTelling

@@ -68,7 +68,27 @@ module Dimension =
             }
         | _ -> dimension
 
-    /// The value at a share of the way through the dimension. Six digits of its range are all that anyone can set.
+    let internal isWhole (dimension: Dimension) : bool =
+        match dimension.Domain with
+        | Domain.Range(_, _, whole, _) -> whole
+        | _ -> false
+
+    /// The values that can be set on either side of this one, the nearer first. Six digits of a range are all that anyone can set.
+    let internal neighbours (dimension: Dimension) (value: float) : float list =
+        match dimension.Domain with
+        | Domain.Range(lower, upper, whole, logarithmic) ->
+            let size = if logarithmic then min value (upper - lower) else upper - lower
+            let digits = if whole then 0.0 else 6.0 - floor (log10 size)
+
+            (if digits >= 0.0 && digits <= 22.0 then
+                 let scaled = value * 10.0 ** digits
+                 [ round scaled; floor scaled + ceil scaled - round scaled ] |> List.map (fun own -> own / 10.0 ** digits)
+             else
+                 [ value ])
+            |> List.map (fun own -> Scalars.clamp lower upper own + 0.0)
+        | _ -> [ value ]
+
+    /// The value at a share of the way through the dimension.
     let internal at (dimension: Dimension) (share: float) : float =
         match dimension.Domain with
         | Domain.Held value -> value
@@ -76,22 +96,12 @@ module Dimension =
         | Domain.Range(lower, upper, whole, logarithmic) ->
             let low, high = if whole then lower - 0.499, upper + 0.499 else lower, upper
 
-            let value =
-                if logarithmic then
-                    low * (high / low) ** share
-                else
-                    low + share * (high - low)
-
-            let size = if logarithmic then min value (high - low) else high - low
-            let digits = if whole then 0.0 else 6.0 - floor (log10 size)
-
-            let rounded =
-                if digits >= 0.0 && digits <= 22.0 then
-                    round (value * 10.0 ** digits) / 10.0 ** digits
-                else
-                    value
-
-            Scalars.clamp lower upper rounded + 0.0
+            (if logarithmic then
+                 low * (high / low) ** share
+             else
+                 low + share * (high - low))
+            |> neighbours dimension
+            |> List.head
 
     /// Where a value lies in the dimension: from 0 to 1 within its bounds.
     let internal share (dimension: Dimension) (value: float) : float =

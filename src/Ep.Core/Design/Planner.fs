@@ -3,40 +3,6 @@ module internal Ep.Core.Planner
 
 open Ep.Core.Numerics
 
-/// Trials, sorted by what became of them.
-[<NoComparison; NoEquality>]
-type History =
-    {
-        Space: Space
-        /// The index, the setting and the cost of each finished trial.
-        Indices: int[]
-        Finished: float[][]
-        Costs: float[]
-        Pending: float[][]
-        Failed: float[][]
-    }
-
-    member this.Tried: float[][] =
-        Array.concat [ this.Finished; this.Pending; this.Failed ]
-
-let history (space: Space) (sign: float) (trials: Trial[]) : History =
-    let having (test: float option -> bool) =
-        Scalars.where trials.Length (fun k -> test trials[k].Result)
-
-    let settings (indices: int[]) =
-        indices |> Array.map (fun k -> trials[k].Setting)
-
-    let finished = having (Option.exists System.Double.IsFinite)
-
-    {
-        Space = space
-        Indices = finished
-        Finished = settings finished
-        Costs = finished |> Array.map (fun k -> sign * trials[k].Result.Value)
-        Pending = settings (having Option.isNone)
-        Failed = settings (having (Option.exists (System.Double.IsFinite >> not)))
-    }
-
 /// The probability that a trial at each of some rows would not fail.
 let private success (settings: Settings) (known: History) : Inputs -> float[] =
     if known.Failed.Length = 0 then
@@ -86,64 +52,68 @@ let private believing
             }
         )
 
-/// The trusted rows from the best to the worst, with the function there. Those within the bounds come first.
-let ranking (known: History) (surrogate: Surrogate) : (int * float)[] =
-    let posterior = surrogate.Posterior
-
-    Array.zip surrogate.Trusted (posterior.Optimum.Solution.Means(posterior.Engine, posterior.Data.Inputs))
-    |> Array.sortBy (fun (row, mean) -> not (Space.allows known.Space known.Finished[row]), mean)
-
-/// Distrusted results that would be the best if they were true, and that no repeat has settled.
-let private unsettled (known: History) (surrogate: Surrogate) : float[][] =
-    let best, space =
-        Array.min (Scalars.take surrogate.Trusted known.Costs), known.Space
+/// Distrusted results that would be a gain if they were true, and that no repeat has settled.
+let private unsettled (engine: Engine) (known: Knowledge) : float[][] =
+    let history, space, goals = known.History, known.History.Space, known.Results[.. known.Goals - 1]
+    let read (row: int) = goals |> Array.map _.Costs[row]
 
     let beside (setting: float[]) (others: float[][]) =
         Space.nearest (Array.map (Space.coordinates space) others) (Space.coordinates space setting)
 
-    Array.init known.Costs.Length id
-    |> Array.except surrogate.Trusted
-    |> Array.filter (fun row -> known.Costs[row] < best)
-    |> Array.sortBy (Array.get known.Costs)
-    |> Array.map (Array.get known.Finished)
+    let isFeasible (row: int) =
+        let own = Knowledge.beliefs engine (Knowledge.solutions known.Results) (Space.inputs space [| history.Finished[row] |])
+        Knowledge.feasibility known.Results[known.Goals ..] own.[0].[known.Goals ..] >= 0.5
+
+    let trusted = Array.map fst known.Ranked
+    let rivals = trusted |> Array.filter (fun row -> known.Goals = known.Results.Length || isFeasible row) |> Array.map read
+
+    Array.distinct (Array.collect _.Doubted goals)
+    |> Array.filter (fun row ->
+        not (Array.exists System.Double.IsNaN (read row) || rivals |> Array.exists (fun other -> Array.forall2 (<=) other (read row)))
+        && goals |> Array.exists (fun own -> own.Costs[row] < Array.min (Scalars.take own.Trusted own.Costs))
+        && isFeasible row)
+    |> Array.sortBy read
+    |> Array.map (Array.get history.Finished)
     |> Array.filter (fun setting ->
         space.Candidates
-        |> Option.fold (fun _ -> Array.contains setting) (Space.allows space setting)
-        && beside setting (Array.concat [ Scalars.take surrogate.Trusted known.Finished; known.Pending; known.Failed ]) >
-            0.01
-        && (known.Finished |> Array.filter ((=) setting)).Length < 3)
+        |> Option.fold (fun _ -> Array.contains setting) (Space.allows space setting && Space.meets space setting)
+        && beside setting (Array.concat [ Scalars.take trusted history.Finished; history.Pending; history.Failed ]) > 0.01
+        && (history.Finished |> Array.filter ((=) setting)).Length < 3)
     |> Array.distinct
 
-/// Each choice maximises the expected improvement, and is then believed while the next is made (Ginsbourger et al. 2010).
-let improving
-    (settings: Settings)
-    (random: System.Random)
-    (known: History)
-    (surrogate: Surrogate)
-    (count: int)
-    : float[][] =
-    let engine, space, ranked = settings.Engine, known.Space, ranking known surrogate
+/// Each choice maximises the expected gain times the chance of meeting the requirements (Gardner et al. 2014), and is then believed
+/// while the next is made (Ginsbourger et al. 2010). Until a trial meets them, that chance alone counts.
+let improving (settings: Settings) (random: System.Random) (known: Knowledge) (count: int) : float[][] =
+    let engine, history, space, goals = settings.Engine, known.History, known.History.Space, known.Goals
 
-    let leads, succeeds =
-        ranked |> Array.truncate 4 |> Array.map (fst >> Array.get known.Finished), success settings known
+    let leads =
+        Array.append (if goals > 1 then Array.randomShuffleWith random known.Leaders else [||]) known.Ranked
+        |> Array.truncate 4
+        |> Array.map (fst >> Array.get history.Finished)
 
-    let tried = Set known.Tried
-    let repeats = Array.truncate count (unsettled known surrogate)
+    let succeeds, tried = success settings history, Set history.Tried
+    let repeats = Array.truncate count (unsettled engine known)
 
-    let next (solution: ISolution, waiting: float[][], left: int) =
+    // The reference already holds a goal to its upper limit.
+    let required =
+        known.Results
+        |> Array.mapi (fun result own -> if result < goals && known.Leaders.Length > 0 then { own with Allowed = fst own.Allowed, infinity } else own)
+
+    let next (solutions: ISolution[], waiting: float[][], left: int) =
         let places = Array.map (Space.coordinates space) waiting
 
-        let best =
-            (if waiting.Length = 0 then
-                 [||]
-             else
-                 solution.Means(engine, Space.inputs space waiting))
-            |> Array.fold min (snd ranked[0])
+        let hoped =
+            (if waiting.Length = 0 then [||] else Knowledge.beliefs engine solutions (Space.inputs space waiting))
+            |> Array.filter (fun own -> Knowledge.feasibility known.Results own >= 0.5)
+            |> Array.map (fun own -> Array.map fst own[.. goals - 1])
+
+        let front = Knowledge.front hoped known
+        let isHopeful = known.Leaders.Length + hoped.Length > 0 || required |> Array.forall (fun own -> own.Allowed = (-infinity, infinity))
 
         let score (batch: float[][]) =
             let own = Array.map (Space.coordinates space) batch
             let inputs = Inputs.ofRows own
-            let beliefs, chances = solution.Predict(engine, inputs), succeeds inputs
+            let beliefs, chances = Knowledge.beliefs engine solutions inputs, succeeds inputs
 
             batch
             |> Array.mapi (fun k setting ->
@@ -154,49 +124,41 @@ let improving
                 else
                     max
                         -1e9
-                        (Acquisition.logImprovement best beliefs.Means[k] beliefs.Variances[k]
+                        ((if isHopeful then Front.logGain beliefs[k] front else 0.0)
+                         + Array.sum (Array.map2 Knowledge.logMeets required beliefs[k])
                          + 2.0 * log (max 1e-9 chances[k]))
                     - 1e10 * (max 0.0 (0.5 - chances[k]) + max 0.0 (Tuning.BatchSpacing - gap)))
 
-        match
-            (if left > 0 then
-                 Acquisition.maximise random space leads score
-             else
-                 [||], -infinity)
-        with
+        match (if left > 0 then Acquisition.maximise random space leads score else [||], -infinity) with
         | chosen, own when own > -infinity ->
             Some(
                 chosen,
-                (believing engine space -infinity [| chosen |] solution, Array.append waiting [| chosen |], left - 1)
+                (solutions |> Array.map (believing engine space -infinity [| chosen |]), Array.append waiting [| chosen |], left - 1)
             )
         | _ -> None
 
+    // A failure is no gain on any leader.
+    let failing (result: int) =
+        if result < goals then known.Leaders |> Array.fold (fun most (_, costs) -> max most costs[result]) -infinity else -infinity
+
     let first =
-        surrogate.Posterior.Optimum.Solution
-        |> believing engine space (snd ranked[0]) known.Failed
-        |> believing engine space -infinity known.Pending
+        Knowledge.solutions known.Results
+        |> Array.mapi (fun result -> believing engine space (failing result) history.Failed >> believing engine space -infinity history.Pending)
 
-    Array.append repeats (Array.unfold next (first, Array.append known.Pending repeats, count - repeats.Length))
+    Array.append repeats (Array.unfold next (first, Array.append history.Pending repeats, count - repeats.Length))
 
-let exploring
-    (settings: Settings)
-    (random: System.Random)
-    (known: History)
-    (surrogate: Surrogate)
-    (count: int)
-    : float[][] =
-    let space, fitted = known.Space, surrogate.Posterior.Optimum
+let exploring (settings: Settings) (random: System.Random) (known: Knowledge) (count: int) : float[][] =
+    let history, space, fitted = known.History, known.History.Space, known.Results[0].Surrogate.Posterior.Optimum
     let pool = Space.sample random (max 1000 (2 * count)) space
-
-    let inputs, tried = Space.inputs space pool, Set known.Tried
+    let inputs, tried = Space.inputs space pool, Set history.Tried
 
     let solution =
-        believing settings.Engine space -infinity (Array.append known.Pending known.Failed) fitted.Solution
+        believing settings.Engine space -infinity (Array.append history.Pending history.Failed) fitted.Solution
 
     let merit =
-        success settings known inputs
-        |> Array.mapi (fun k chance -> if tried.Contains pool[k] then 0.0 else chance ** 4.0)
+        (success settings history inputs, Knowledge.beliefs settings.Engine (Knowledge.solutions known.Results) inputs)
+        ||> Array.mapi2 (fun k chance own ->
+            if tried.Contains pool[k] then 0.0 else (chance * max 1e-30 (Knowledge.feasibility known.Results own)) ** 4.0)
 
-    Scalars.take
-        (Acquisition.mostTelling settings.Engine (solution, Parameters.noise fitted.Model) inputs merit count)
-        pool
+    Scalars.take (Acquisition.mostTelling settings.Engine (solution, Parameters.noise fitted.Model) inputs merit count) pool
+    |> Array.map (Space.rounded space)

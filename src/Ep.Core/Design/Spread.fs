@@ -26,7 +26,7 @@ let design (random: System.Random) (space: Space) (tried: float[][]) (count: int
 
         places
         |> Array.mapi (fun k place -> min (Space.nearest taken place) (Space.nearest places[.. k - 1] place))
-        |> Array.min
+        |> Array.fold min (if settings.Length = count then infinity else 0.0)
 
     let hypercube =
         if space.Candidates.IsSome then
