@@ -190,6 +190,13 @@ return new RootCommand("Ep's experiments and benchmarks.")
         seed
     ),
     Task(
+        "pieces",
+        "Piecewise constant against piecewise linear mixing densities.",
+        given => Pieces.Print(given.GetValue(seeds), given.GetValue(seed)),
+        seeds,
+        seed
+    ),
+    Task(
         "speed",
         "Ep beside scikit-learn, PyTorch, OpenBLAS and MathNet.",
         given => new Peers(given.GetRequiredValue(python)).Print(),

@@ -40,7 +40,7 @@ internal sealed class Tables(DirectoryInfo folder, string python)
                 Figure(own.Loss),
                 Figure(peer[0]),
                 $"{own.Loss / peer[0]:F3}",
-                kind == "label" ? "" : $"{100 * own.Holds:F1}%",
+                double.IsNaN(own.Holds) ? "" : $"{100 * own.Holds:F1}%",
                 $"{own.Seconds:F1}",
                 $"{peer[1]:F1}",
                 $"{own.PeakBytes >> 20}"
@@ -117,7 +117,7 @@ internal sealed class Tables(DirectoryInfo folder, string python)
             fit.CpuSeconds + predict.CpuSeconds,
             Math.Max(fit.PeakBytes, predict.PeakBytes)
         );
-        if (kind == "label")
+        if (kind is "label" or "class")
         {
             return new(-cells.Numbers("log_density").Average(), double.NaN, seconds, peak);
         }
@@ -133,12 +133,13 @@ internal sealed class Tables(DirectoryInfo folder, string python)
         );
     }
 
+    /// <summary>The tables that are named, or else all but those of classes.</summary>
     public IEnumerable<(string Name, string Kind)> Index(string[] sets) =>
         File.ReadLines(Path.Combine(folder.FullName, "index.txt"))
             .Select(line => line.Split(','))
             .Select(row => (Name: row[0], Kind: row[1]))
             .Where(entry =>
-                entry.Kind is "number" or "count" or "label" && (sets.Length == 0 || sets.Contains(entry.Name))
+                sets.Length == 0 ? entry.Kind is "number" or "count" or "label" : sets.Contains(entry.Name)
             );
 
     public (string Train, string Test) Split(string name, Scratch scratch)

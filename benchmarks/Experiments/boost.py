@@ -1,6 +1,6 @@
 """CatBoost with its defaults, on one thread. Prints its loss and CPU seconds.
 
-Usage: boost.py TRAIN.csv TEST.csv number|count|label
+Usage: boost.py TRAIN.csv TEST.csv number|count|label|class
 """
 
 import sys
@@ -30,12 +30,13 @@ def read(paths: list[str]) -> tuple[pd.DataFrame, list[str], int]:
 def main(train: str, test: str, kind: str) -> None:
     table, categories, rows = read([train, test])
     x, y = table.drop(columns="y"), table["y"].to_numpy()
-    model = (CatBoostClassifier if kind == "label" else CatBoostRegressor)(
+    is_label = kind in ("label", "class")
+    model = (CatBoostClassifier if is_label else CatBoostRegressor)(
         cat_features=categories, thread_count=1, verbose=0, allow_writing_files=False
     )
     start = time.process_time()
     model.fit(x[:rows], y[:rows])
-    if kind == "label":
+    if is_label:
         chances = model.predict_proba(x[rows:])
         loss = -np.log(chances[y[rows:, None] == model.classes_]).mean()
     else:

@@ -46,6 +46,9 @@ public sealed class Mixing
     public static Mixing Pieces(double[] edges, double[] heights) =>
         new(Mixings.pieces(NotNull(edges), NotNull(heights)));
 
+    /// <summary>A piecewise linear density. The heights are its relative values at the increasing edges.</summary>
+    public static Mixing Lines(double[] edges, double[] heights) => new(Mixings.lines(NotNull(edges), NotNull(heights)));
+
     /// <summary>Pieces whose masses are proportional to those of a density, which need not be normalised.</summary>
     public static Mixing Approximate(Func<double, double> density, double[] edges) =>
         new(Mixings.approximate(FuncConvert.FromFunc(NotNull(density)), NotNull(edges)));

@@ -36,6 +36,18 @@ public sealed class Model
             )
         );
 
+    /// <summary>The same with a piecewise linear density, which has a height at each edge.</summary>
+    /// <inheritdoc cref="Elliptical(double[], Parameter[], double?)"/>
+    public static Model EllipticalLines(double[]? edges = null, Parameter[]? heights = null, double? smoothness = 1) =>
+        Shared(
+            "elliptical",
+            Core.FamilyModule.lines(
+                edges ?? Core.MixingModule.paperEdges,
+                Parameter.Unwrap(heights ?? [Parameter.Auto], nameof(heights)),
+                smoothness.ToOption()
+            )
+        );
+
     /// <summary>An elliptical process with any fixed mixing distribution.</summary>
     public static Model Elliptical(Mixing mixing) =>
         Shared("elliptical", Core.FamilyModule.known(NotNull(mixing).Inner));
@@ -47,6 +59,9 @@ public sealed class Model
     /// <param name="noise">The mixing distribution of the noise. By default it is learnt from the data.</param>
     public static Model Robust(Mixing? noise = null) =>
         new("robust", noise is null ? Models.robust : Models.withIndependentNoise(noise.Inner, Models.gaussian));
+
+    /// <summary>The robust model with noise of a piecewise constant or linear density, whose heights are learnt from those that it has.</summary>
+    public static Model RobustPiecewise(Mixing start) => new("robust", Models.withLearntNoise(NotNull(start).Inner, Models.robust));
 
     /// <summary>The model called gaussian, student-t, elliptical, cauchy or robust.</summary>
     /// <exception cref="ArgumentException">There is no such model.</exception>

@@ -11,14 +11,14 @@ internal static class FitCommand
     public static Command Create(Terminal terminal)
     {
         var flags = new TrainingFlags();
-        var model = ModelFlag();
+        var model = new ModelChoice();
         var output = new Option<string>("--out") { Description = "Save the model.", HelpName = "MODEL.json" };
         var report = new Option<string>("--report")
         {
             Description = "Write an offline page with charts.",
             HelpName = "PAGE.html",
         };
-        var command = flags.Command("fit", "Fit a model and print a summary.", model, output, report, flags.Json);
+        var command = flags.Command("fit", "Fit a model and print a summary.", [.. model.Options, output, report, flags.Json]);
         command.SetAction(given =>
         {
             var (source, modelPath, reportPath) = (
@@ -26,7 +26,7 @@ internal static class FitCommand
                 given.GetValue(output),
                 given.GetValue(report)
             );
-            var options = flags.Options(given) with { Model = Model.Parse(given.GetRequiredValue(model)) };
+            var options = flags.Options(given) with { Model = model.Parse(given) };
             if (modelPath == "-" || reportPath == "-")
             {
                 throw new ArgumentException(
@@ -59,13 +59,6 @@ internal static class FitCommand
         });
         return command;
     }
-
-    public static Option<string> ModelFlag() =>
-        new("--model")
-        {
-            Description = "robust, gaussian, student-t, elliptical or cauchy.",
-            DefaultValueFactory = _ => "robust",
-        };
 
     /// <summary>Sentences about each target, which name it if there are several.</summary>
     public static IEnumerable<string> About(FittedTargets fits, Func<FittedModel, IEnumerable<string>> sentences) =>

@@ -139,10 +139,13 @@ internal static class SuggestCommand
             $"row {known.Rows[trial] + 1} ({string.Join(", ", known.Factors.Zip(known.Trials[trial].Setting, (factor, value) => $"{factor.Name}={factor.Show(value)}"))})";
         string Expected(Suggestion rated) =>
             Text.List([.. known.Results.Zip(rated.Means, rated.Intervals).Select(own => $"{own.First} {Text.Number(own.Second, own.Third.Upper - own.Third.Lower)}")]);
-        foreach (var (trial, rated) in advice.Leaders)
+        if (advice is { Goals.Length: > 1, Leaders: [_, ..] })
         {
-            yield return advice.Goals.Length > 1 ? $"On the trade-off is {Row(trial)}. The model expects {Expected(rated)} there."
-                : known.Results.Length > 1 ? $"The best so far within the limits is {Row(trial)}. The model expects {Expected(rated)} there."
+            yield return $"On the trade-off, from the best {known.Results[0]} on: {Text.List([.. advice.Leaders.Select(own => $"row {known.Rows[own.Trial] + 1} ({Expected(own.Rating)})")])}.";
+        }
+        else if (advice.Leaders is [var (trial, rated)])
+        {
+            yield return known.Results.Length > 1 ? $"The best so far within the limits is {Row(trial)}. The model expects {Expected(rated)} there."
                 : $"The best so far is {Row(trial)}. The model expects {Text.Number(rated.Mean, rated.Intervals[0].Upper - rated.Intervals[0].Lower)} there, 95% in {rated.Interval}.";
         }
 
@@ -151,11 +154,11 @@ internal static class SuggestCommand
             yield return "No row so far clearly meets every limit and condition, so these settings seek one that does.";
         }
 
-        foreach (var (trial, result) in advice.Doubts)
+        foreach (var (doubted, result) in advice.Doubts)
         {
-            var own = known.Trials[trial];
+            var own = known.Trials[doubted];
             var repeated = advice.Suggestions.Any(next => next.Setting.SequenceEqual(own.Setting));
-            yield return $"The {(known.Results.Length > 1 ? known.Results[result] : "result")} {Text.Number(result == 0 ? own.Result : own.Others[result - 1])} of {Row(trial)} is distrusted{(repeated ? ". It would be the best if it were true, so a repeat is suggested" : ", and worth repeating")}.";
+            yield return $"The {(known.Results.Length > 1 ? known.Results[result] : "result")} {Text.Number(result == 0 ? own.Result : own.Others[result - 1])} of {Row(doubted)} is distrusted{(repeated ? ". It would be the best if it were true, so a repeat is suggested" : ", and worth repeating")}.";
         }
 
         if (advice.Suggestions is [{ Mean: null }, ..])

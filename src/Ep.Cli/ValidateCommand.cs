@@ -16,21 +16,17 @@ internal static class ValidateCommand
             "The steps that a series is forecast from each origin. The default is a season or more."
         );
         var (model, output) = (
-            FitCommand.ModelFlag(),
+            new ModelChoice(),
             new Option<string>("--out") { Description = "Write the held-out predictions.", HelpName = "FILE.csv" }
         );
         var command = flags.Command(
             "validate",
             "Train again without each part of the rows, and judge the fit on that part.",
-            folds,
-            ahead,
-            model,
-            output,
-            flags.Json
+            [folds, ahead, .. model.Options, output, flags.Json]
         );
         command.SetAction(given =>
         {
-            var options = flags.Options(given) with { Model = Model.Parse(given.GetRequiredValue(model)) };
+            var options = flags.Options(given) with { Model = model.Parse(given) };
             var path = given.GetValue(output);
             if (path == "-")
             {

@@ -64,6 +64,14 @@ module Model =
             Likelihood = { Precision = mixing; Learnt = false }
         }
 
+    /// The same for a piecewise constant or linear density, whose heights are learnt from those that it has.
+    let withLearntNoise (start: Mixing) (model: Model) : Model =
+        start.Density.IsPieces |> Check.that "start" "Only the heights of a piecewise density can be learnt."
+
+        { model with
+            Likelihood = { Precision = start; Learnt = true }
+        }
+
     let internal withLikelihood (likelihood: ILikelihood) (model: Model) : Model =
         { model with Likelihood = likelihood }
 

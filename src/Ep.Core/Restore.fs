@@ -278,4 +278,4 @@ let misfit (errors: Mixing) : ILikelihood =
 /// Pieces tilted by ξ^power exp(−rate · ξ).
 let pieces (edges: float[]) (heights: float[]) (power: float) (rate: float) : Mixing =
     Check.that "power" "power must be from 0 to 1e9." (power >= 0.0 && power <= 1e9)
-    Mixing.pieces edges heights |> Mixing.condition (int (2.0 * power)) (2.0 * rate)
+    (if heights.Length = edges.Length then Mixing.lines else Mixing.pieces) edges heights |> Mixing.condition (int (2.0 * power)) (2.0 * rate)

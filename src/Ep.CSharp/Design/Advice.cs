@@ -95,7 +95,8 @@ public sealed class Advice : IDisplayed
             [
                 label,
                 .. factors.Zip(row.Setting, (factor, value) => factor.Show(value)),
-                .. results.SelectMany((_, result) => row.Mean is null ? ["", ""] : new[] { Text.Number(row.Means[result]), $"{row.Intervals[result]}" }),
+                .. results.Select((_, result) => row.Mean is null ? "" : Text.Number(row.Means[result])),
+                .. results.Length > 1 ? [] : (string[])[$"{row.Interval}"],
                 .. isLimited ? (string[])[Percent(row.Feasibility)] : [],
                 Percent(chance),
             ];
@@ -103,9 +104,9 @@ public sealed class Advice : IDisplayed
             [
                 "",
                 .. factors.Select(factor => factor.Name),
-                .. results.SelectMany(name => new[] { results.Length > 1 ? name : "mean", "95% interval" }),
-                .. isLimited ? (string[])["chance within limits"] : [],
-                Goals.Length > 1 ? "chance of a gain" : "chance of a new best",
+                .. results.Length > 1 ? results : ["mean", "95% interval"],
+                .. isLimited ? (string[])["within limits"] : [],
+                results.Length > 1 ? "chance of a gain" : "chance of a new best",
             ],
             [
                 .. Leaders.Select(own => Row(Goals.Length > 1 ? "on the trade-off" : "best so far", own.Rating, null)),

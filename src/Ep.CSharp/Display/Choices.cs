@@ -12,6 +12,9 @@ internal static class Choices
     public static string[] Flags(FittedModel fit) =>
         [
             .. fit.ModelName == Model.Robust().Name ? (string[])[] : ["--model", fit.ModelName],
+            .. fit.Mixing.Inner.Density is Core.MixingDensity.Pieces pieces && (pieces.heights.Length == pieces.edges.Length || fit.Fitted.Likelihood.IsLearnt)
+                ? (string[])["--mixing", pieces.heights.Length == pieces.edges.Length ? "linear" : "constant"]
+                : [],
             .. fit.IsLinked || fit.Lenders.Length > 0 ? [] : OfFunction(fit),
             .. OfReadings(fit.Provenance.Schema),
             .. fit.Provenance.Schema.Asked ?? [],

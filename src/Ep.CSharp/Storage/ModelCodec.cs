@@ -110,6 +110,11 @@ internal static class ModelCodec
         {
             { Known: { } known } => Core.FamilyModule.known(Read(known)),
             { DegreesOfFreedom: { } freedom } => Core.FamilyModule.studentT(Read(freedom)),
+            { Edges: { } edges, Heights: { } heights } when edges.Length == heights.Length => Core.FamilyModule.lines(
+                edges,
+                Positive(heights, "heights"),
+                part.Process.Smoothness.ToOption()
+            ),
             var pieces => Core.FamilyModule.pieces(
                 Present(pieces.Edges, "edges"),
                 Positive(Present(pieces.Heights, "heights"), "heights"),

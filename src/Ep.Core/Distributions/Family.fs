@@ -25,23 +25,28 @@ module Family =
             Shape = Shape.StudentT(Parameter.positive "degreesOfFreedom" degreesOfFreedom)
         }
 
-    /// A piecewise constant density, with one height per piece or a single parameter repeated for each. The penalty
-    /// is `smoothness` · Σ (hₖ − hₖ₋₁)² on the normalised heights; None chooses its weight by cross-validation.
-    let pieces (edges: float[]) (heights: Parameter[]) (smoothness: float option) : Family =
-        let count = max 0 (edges.Length - 1)
-
+    let private ofHeights (create: float[] -> float[] -> Mixing, count: int) (edges: float[]) (heights: Parameter[]) (smoothness: float option) : Family =
         let heights =
             if heights.Length = 1 then
                 Array.create count heights[0]
             else
                 heights
 
-        Mixing.pieces edges (heights |> Array.map (Parameter.valueOr 1.0)) |> ignore
+        create edges (heights |> Array.map (Parameter.valueOr 1.0)) |> ignore
         Option.iter (Check.nonNegative "smoothness") smoothness
 
         {
             Shape = Shape.Pieces(Array.copy edges, Array.map (Parameter.positive "heights") heights, smoothness)
         }
+
+    /// A piecewise constant density, with one height per piece or a single parameter repeated for each. The penalty
+    /// is `smoothness` · Σ (hₖ − hₖ₋₁)² on the normalised heights; None chooses its weight by cross-validation.
+    let pieces (edges: float[]) (heights: Parameter[]) (smoothness: float option) : Family =
+        ofHeights (Mixing.pieces, max 0 (edges.Length - 1)) edges heights smoothness
+
+    /// The same for a piecewise linear density, which has a height at each edge.
+    let lines (edges: float[]) (heights: Parameter[]) (smoothness: float option) : Family =
+        ofHeights (Mixing.lines, edges.Length) edges heights smoothness
 
     [<Literal>]
     let internal StartingFreedom = 5.0
@@ -66,7 +71,16 @@ module Family =
             }
 
     let private masses (edges: float[]) (heights: float[]) : float[] =
-        heights |> Array.mapi (fun k height -> height * (edges[k + 1] - edges[k]))
+        heights
+        |> Array.mapi (fun k height ->
+            if heights.Length < edges.Length then
+                height * (edges[k + 1] - edges[k])
+            else
+                0.5 * height * (edges[min (k + 1) (edges.Length - 1)] - edges[max 0 (k - 1)]))
+
+    /// For each of so many heights, the density that has only that one.
+    let internal bases (edges: float[]) (count: int) : MixingDensity[] =
+        Array.init count (fun k -> MixingDensity.Pieces(edges, Array.init count (fun other -> if other = k then 1.0 else 0.0), 0.0, 0.0))
 
     /// log Z(count, distance) and its gradient in the logs of the parameters, for any member of the same family.
     /// The integrals over pieces do not depend on the heights, so they are done once.
@@ -91,10 +105,9 @@ module Family =
                 MixingDensity.logExpectation power rate density, [| half * slope |]
         | Shape.Pieces(edges, heights, _) ->
             let integrals =
-                MixingDensity.logParts
-                    power
-                    rate
-                    (MixingDensity.Pieces(edges, Array.create heights.Length 1.0, 0.0, 0.0))
+                bases edges heights.Length
+                |> Array.map (fun own ->
+                    Scalars.logSumExp (MixingDensity.logParts power rate own) - rate * (MixingDensity.lowest own - edges[0]))
 
             fun current ->
                 let heights =

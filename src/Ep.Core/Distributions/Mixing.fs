@@ -50,8 +50,7 @@ module Mixing =
         Check.positive "scale" scale
         atoms [| 1.0; 1.0 / (scale * scale) |] [| 1.0 - fraction; fraction |]
 
-    /// A piecewise constant density. `heights` are relative densities, one fewer than the increasing `edges`.
-    let pieces (edges: float[]) (heights: float[]) : Mixing =
+    let private ofHeights (count: int) (edges: float[]) (heights: float[]) : Mixing =
         Check.that "edges" "edges needs at least two values." (edges.Length >= 2)
         Array.iter (Check.nonNegative "edges") edges
 
@@ -59,8 +58,14 @@ module Mixing =
         |> Array.forall (fun (lower, upper) -> lower < upper)
         |> Check.that "edges" "edges must increase strictly."
 
-        checkWeights "heights" (edges.Length - 1) heights
+        checkWeights "heights" count heights
         MixingDensity.toMixing (MixingDensity.Pieces(Array.copy edges, Array.copy heights, 0.0, 0.0))
+
+    /// A piecewise constant density. `heights` are relative densities, one fewer than the increasing `edges`.
+    let pieces (edges: float[]) (heights: float[]) : Mixing = ofHeights (edges.Length - 1) edges heights
+
+    /// A piecewise linear density. `heights` are its relative values at the increasing `edges`.
+    let lines (edges: float[]) (heights: float[]) : Mixing = ofHeights edges.Length edges heights
 
     /// The edges of `count` pieces of equal width.
     let equalEdges (start: float) (width: float) (count: int) : float[] =
@@ -105,12 +110,14 @@ module Mixing =
             |> Array.sum
         | MixingDensity.Pieces(edges, heights, power, rate) ->
             match edges |> Array.tryFindIndex (fun edge -> edge > value) with
-            | Some next when next > 0 && heights[next - 1] > 0.0 ->
+            | Some next when next > 0 && (MixingDensity.ends edges heights)[next - 1] <> (0.0, 0.0) ->
+                let first, last = (MixingDensity.ends edges heights)[next - 1]
+
                 let tilt =
                     (if power = 0.0 then 0.0 else power * log value)
                     - rate * (value - MixingDensity.lowest mixing.Density)
 
-                heights[next - 1]
+                (first + (last - first) * (value - edges[next - 1]) / (edges[next] - edges[next - 1]))
                 * exp (tilt - Scalars.logSumExp (MixingDensity.logParts 0.0 0.0 mixing.Density))
             | _ -> 0.0
 

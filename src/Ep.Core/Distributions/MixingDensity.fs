@@ -9,7 +9,8 @@ type internal MixingDensity =
     | Gamma of shape: float * rate: float
     /// Log weights sum to one after exponentiation. One atom is a point mass.
     | Atoms of values: float[] * logWeights: float[]
-    /// A density proportional to heights[k] · ξ^power · exp(−rate · ξ) between edges k and k + 1.
+    /// A density proportional to heights[k] · ξ^power · exp(−rate · ξ) between edges k and k + 1. With a height for each
+    /// edge, the height runs straight from one to the next.
     | Pieces of edges: float[] * heights: float[] * power: float * rate: float
 
 /// Values of ξ and log weights that stand for a mixing distribution in an integral.
@@ -43,12 +44,19 @@ type Mixing =
 /// The integrals of each density. Z(n, u) = ∫ ξ^(n/2) exp(−uξ/2) p(ξ) dξ gives densities, moments and gradients.
 [<RequireQualifiedAccess>]
 module internal MixingDensity =
+    /// The heights at the two ends of each piece.
+    let ends (edges: float[]) (heights: float[]) : (float * float)[] =
+        if heights.Length = edges.Length then
+            Array.pairwise heights
+        else
+            Array.zip heights heights
+
     /// The lowest value with any mass.
     let lowest (density: MixingDensity) : float =
         match density with
         | MixingDensity.Gamma _ -> 0.0
         | MixingDensity.Atoms(values, _) -> Array.min values
-        | MixingDensity.Pieces(edges, heights, _, _) -> edges[heights |> Array.findIndex (fun height -> height > 0.0)]
+        | MixingDensity.Pieces(edges, heights, _, _) -> edges[ends edges heights |> Array.findIndex ((<>) (0.0, 0.0))]
 
     /// Each atom's or piece's part of ∫ ξ^power exp(−rate · (ξ − lowest)) p(ξ) dξ, as logs and up to one constant.
     /// A gamma distribution has one part.
@@ -60,13 +68,13 @@ module internal MixingDensity =
         | MixingDensity.Atoms(values, logWeights) ->
             Array.map2 (fun value weight -> weight + power * log value - rate * (value - shift)) values logWeights
         | MixingDensity.Pieces(edges, heights, ownPower, ownRate) ->
-            heights
-            |> Array.mapi (fun k height ->
-                if height = 0.0 then
-                    -infinity
-                else
+            ends edges heights
+            |> Array.mapi (fun k (first, last) ->
+                match max first last with
+                | 0.0 -> -infinity
+                | height ->
                     log height
-                    + GammaIntegral.logValue (1.0 + ownPower + power) (ownRate + rate) shift (edges[k], edges[k + 1]))
+                    + GammaIntegral.logValue (1.0 + ownPower + power) (ownRate + rate) shift (first / height, last / height) (edges[k], edges[k + 1]))
 
     /// log E[ξ^power exp(−rate · ξ)].
     let logExpectation (power: float) (rate: float) (density: MixingDensity) : float =
@@ -99,14 +107,14 @@ module internal MixingDensity =
             match density with
             | MixingDensity.Atoms(values, logWeights) -> values, logWeights
             | MixingDensity.Gamma(shape, rate) -> GammaIntegral.wholeRule depth shape rate |> Array.unzip
-            | MixingDensity.Pieces(edges, _, power, rate) ->
-                let parts = logParts 0.0 0.0 density
+            | MixingDensity.Pieces(edges, heights, power, rate) ->
+                let parts, sides = logParts 0.0 0.0 density, ends edges heights
                 let total = Scalars.logSumExp parts
 
                 [|
                     for k, part in Array.indexed parts do
                         if part - total > -depth then
-                            for value, weight in GammaIntegral.rule depth (1.0 + power) rate (edges[k], edges[k + 1]) do
+                            for value, weight in GammaIntegral.rule depth (1.0 + power) rate sides[k] (edges[k], edges[k + 1]) do
                                 value, weight + part - total
                 |]
                 |> Array.unzip
@@ -125,16 +133,19 @@ module internal MixingDensity =
         }
 
     /// One draw of ξ from a tilted piece, by inverting its distribution function.
-    let private drawPiece (uniform: float) (shape: float) (rate: float) (lower: float, upper: float) : float =
-        if shape = 1.0 && rate = 0.0 then
+    let private drawPiece (uniform: float) (shape: float) (rate: float) (first: float, last: float) (lower: float, upper: float) : float =
+        if shape = 1.0 && rate = 0.0 && first = last then
             lower + uniform * (upper - lower)
         else
-            let goal = GammaIntegral.logValue shape rate lower (lower, upper) + log uniform
+            let below (value: float) =
+                GammaIntegral.logValue shape rate lower (first, first + (last - first) * (value - lower) / (upper - lower)) (lower, value)
+
+            let goal = below upper + log uniform
 
             let halve (low: float, high: float) (_: int) =
                 let middle = sqrt low * sqrt high
 
-                if GammaIntegral.logValue shape rate lower (lower, middle) < goal then
+                if below middle < goal then
                     middle, high
                 else
                     low, middle
@@ -147,7 +158,9 @@ module internal MixingDensity =
         match density with
         | MixingDensity.Gamma(shape, rate) -> fun () -> max 1e-300 (Gamma.Sample(random, shape, rate))
         | MixingDensity.Atoms(values, _) -> fun () -> values[part.Value.Sample()]
-        | MixingDensity.Pieces(edges, _, power, rate) ->
+        | MixingDensity.Pieces(edges, heights, power, rate) ->
+            let sides = ends edges heights
+
             fun () ->
                 let k = part.Value.Sample()
-                drawPiece (1.0 - random.NextDouble()) (1.0 + power) rate (edges[k], edges[k + 1])
+                drawPiece (1.0 - random.NextDouble()) (1.0 + power) rate sides[k] (edges[k], edges[k + 1])

@@ -12,8 +12,11 @@ type internal EllipticalNoise =
         Learnt: bool
     }
 
-    member private this.IfLearnt(change: unit -> Mixing) : ILikelihood =
-        if this.Learnt then
+    /// Whether the shape is the default one, of learnt atoms.
+    member private this.HasGrid: bool = this.Learnt && this.Precision.Density.IsAtoms
+
+    member private this.OnGrid(change: unit -> Mixing) : ILikelihood =
+        if this.HasGrid then
             { this with Precision = change () }
         else
             this
@@ -81,21 +84,26 @@ type internal EllipticalNoise =
             NoiseShape.ordinaryVariance uncertainty this.Precision
 
         member this.Start(readings, guess) =
-            this.IfLearnt(fun () -> NoiseShape.heavyTailed (Readings.standardise guess readings).Means)
+            this.OnGrid(fun () -> NoiseShape.heavyTailed (Readings.standardise guess readings).Means)
 
         member this.Learn(readings, cavities, copies) =
-            this.IfLearnt(fun () ->
-                let errors = Readings.standardise cavities readings
-                NoiseShape.learn copies (Details.limit readings.Details) errors.Means errors.Variances this.Precision)
+            let limits, errors = Details.limit readings.Details, Readings.standardise cavities readings
+
+            match this.Precision.Density with
+            | MixingDensity.Pieces(edges, heights, _, _) when this.Learnt ->
+                { this with
+                    Precision = NoiseShape.learnHeights copies limits (errors.Means, errors.Variances) (edges, heights)
+                }
+            | _ -> this.OnGrid(fun () -> NoiseShape.learn copies limits errors.Means errors.Variances this.Precision)
 
         member this.LogPrior rows =
-            if this.Learnt then
+            if this.HasGrid then
                 NoiseShape.logPrior rows this.Precision
             else
                 0.0
 
         member this.Finish() =
-            this.IfLearnt(fun () -> NoiseShape.withTail this.Precision)
+            this.OnGrid(fun () -> NoiseShape.withTail this.Precision)
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal EllipticalNoise =

@@ -158,3 +158,33 @@ let withTail (shape: Mixing) : Mixing =
     Mixing.ofLogWeights
         (Array.append known.Values (powers |> Array.map (fun power -> 0.25 ** power)))
         (Array.append known.LogWeights (powers |> Array.map priorLogWeight))
+
+/// The same for the heights of a piecewise density, each of which has the prior weight of half a row.
+let learnHeights
+    (copies: float)
+    (limits: int -> Limit)
+    (residuals: float[], variances: float[])
+    (edges: float[], heights: float[])
+    : Mixing =
+    let bases = Family.bases edges heights.Length
+    let areas = bases |> Array.map (MixingDensity.logParts 0.0 0.0 >> Scalars.logSumExp >> exp)
+
+    let logs =
+        bases
+        |> Array.map (fun own ->
+            let rule = MixingDensity.rule 12.0 own
+            let shares = Array.zeroCreate rule.Values.Length
+
+            residuals
+            |> Array.mapi (fun row residual -> Censoring.responsibilities rule (limits row) residual variances[row] (shares.AsSpan())))
+        |> Array.transpose
+
+    let improve (masses: float[]) (_: int) =
+        let own = Array.map log masses
+
+        logs
+        |> Array.map (Array.map2 (+) own >> Scalars.softmax)
+        |> Array.fold (Array.map2 (fun sum share -> sum + copies * share)) (Array.create masses.Length 0.5)
+
+    let masses = Seq.fold improve (Array.map2 (*) heights areas) (seq { 1..3 })
+    MixingDensity.toMixing (MixingDensity.Pieces(edges, Array.map2 (/) masses areas, 0.0, 0.0))

@@ -46,8 +46,24 @@ let inline private march
 
         covered <- if width < step then infinity else covered + width
 
-/// The log of the integral, plus rate · shift. A shift near the peak keeps ratios exact when the rate is huge.
-let logValue (shape: float) (rate: float) (shift: float) (lower: float, upper: float) : float =
+/// The straight line with these values at the ends of the interval, at ξ = top · exp t. It keeps its digits near an end.
+let inline private line (first: float, last: float) (lower: float, upper: float) (top: float) (t: float) : float =
+    if first = last then
+        first
+    else
+        let step = top * Special.expMinusOne t
+        let rise = if lower = 0.0 then top * exp t else top - lower + step
+        max 0.0 ((first * (upper - top - step) + last * rise) / (upper - lower))
+
+/// The log of the integral times a straight line that has these values at the ends, plus rate · shift. A shift near the peak keeps
+/// ratios exact when the rate is huge.
+let logValue (shape: float) (rate: float) (shift: float) (ends: float * float) (lower: float, upper: float) : float =
+    // A line through the origin is one more power of ξ.
+    let shape, ends =
+        match ends with
+        | 0.0, last when lower = 0.0 -> shape + 1.0, (last / upper, last / upper)
+        | _ -> shape, ends
+
     if lower = 0.0 && shape <= 0.0 then
         infinity
     else
@@ -55,17 +71,19 @@ let logValue (shape: float) (rate: float) (shift: float) (lower: float, upper: f
         let sum = ref 0.0
 
         for edge in [| lower; upper |] do
-            march (Depth, shape, rate, top) edge (fun _ width fall -> sum.Value <- sum.Value + width * exp fall)
+            march (Depth, shape, rate, top) edge (fun t width fall ->
+                sum.Value <- sum.Value + width * exp fall * line ends (lower, upper) top t)
 
         shape * log top - rate * (top - shift) + log sum.Value
 
-/// Nodes ξ and log weights that integrate against the integrand, normalised to one, down to `depth` below its peak.
-let rule (depth: float) (shape: float) (rate: float) (lower: float, upper: float) : (float * float)[] =
+/// Nodes ξ and log weights that integrate against that integrand, normalised to one, down to `depth` below its peak.
+let rule (depth: float) (shape: float) (rate: float) (ends: float * float) (lower: float, upper: float) : (float * float)[] =
     let top = peak shape rate (lower, upper)
     let found = ResizeArray()
 
     for edge in [| lower; upper |] do
-        march (depth, shape, rate, top) edge (fun t width fall -> found.Add(top * exp t, log width + fall))
+        march (depth, shape, rate, top) edge (fun t width fall ->
+            found.Add(top * exp t, log (width * max 1e-300 (line ends (lower, upper) top t)) + fall))
 
     let total = found.ToArray() |> Array.map snd |> Scalars.logSumExp
     [| for node, weight in found -> node, weight - total |]

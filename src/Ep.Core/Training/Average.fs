@@ -24,11 +24,11 @@ let count (plan: Plan) (fit: Fit) : int =
     | Some asked -> asked
     | None when
         not (Terms.isSeries model.Prior.Kernel)
-        && Plan.work model rows <= Tuning.SampledWork
+        && Plan.work model rows <= plan.Settings.Effort * Tuning.SampledWork
         && Settings.solver plan.Settings <= SolverKind.Dense
         && (model.Choices.Time.IsSome || rows < 25 * fit.Layout.Parameters.Length)
         ->
-        Tuning.Draws
+        int (plan.Settings.Effort * plan.Settings.Effort * float Tuning.Draws)
     | None -> 0
 
 /// Parameters that were fitted to the rows flatter them, by Akaike's final prediction error. Where no draws allow for

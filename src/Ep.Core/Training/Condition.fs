@@ -37,7 +37,12 @@ let private inPasses (plan: Plan) (fit: Fit) (solver: ISolver) (model: Model, si
 let private forNeighbours (plan: Plan) (fit: Fit) : Model =
     let model = Fit.model fit
 
-    if model.Likelihood.IsLearnt && Parts.isMeasured model plan.Rows then
+    let isPiecewise =
+        match model.Likelihood with
+        | :? EllipticalNoise as own -> own.Precision.Density.IsPieces
+        | _ -> false
+
+    if model.Likelihood.IsLearnt && Parts.isMeasured model plan.Rows && not isPiecewise then
         { model with
             Likelihood = MisfitNoise.Initial
         }

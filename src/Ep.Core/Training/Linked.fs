@@ -45,8 +45,6 @@ let fit (train: Settings -> Model -> Data -> Trained) (settings: Settings) (mode
                 { model.Choices with
                     Outcome = Outcome.Plain
                     Transform = if link.IsAngle then Transform.none else model.Choices.Transform
-                    // The classes' chances already temper each other.
-                    Averaging = if link.IsClasses && model.Choices.Averaging = Averaging.auto then Averaging.off else model.Choices.Averaging
                 }
         }
 

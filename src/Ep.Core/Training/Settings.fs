@@ -40,7 +40,7 @@ type Settings =
             Adam: AdamSettings option
             MostSteps: int
             MostStarts: int
-            /// The share of the usual steps that the default kernel takes.
+            /// The share of the usual steps and draws that the default kernel takes.
             Effort: float
             Seed: int
             Solver: SolverKind

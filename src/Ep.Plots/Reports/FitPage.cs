@@ -77,7 +77,8 @@ internal static class FitPage
         Checks(page, fit);
         page.Section(
             "How it was fitted",
-            !fit.IsSeries
+            fit.IsLinked ? "Each function has parameters of its own."
+            : !fit.IsSeries
                 ? "A long length scale means that an input has a weak or nearly straight effect."
                 : "Those of the level, the slope and the drift are variances for one step, and a season's change is for one cycle.",
             [
