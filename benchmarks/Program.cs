@@ -221,6 +221,7 @@ return new RootCommand("Ep's experiments and benchmarks.")
         given => Scale.PrintThreshold(Math.Max(3000, given.GetValue(rows))),
         rows
     ),
+    Task("serve", "One row beside a row of a batch, for models of 300, 2000 and 100000 rows.", given => Serving.Print(given.GetValue(sets) ?? []), sets),
     Task("predict", "Predictions of a million rows.", _ => Scale.PrintPrediction()),
 }
     .Parse(args)

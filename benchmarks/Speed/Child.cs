@@ -11,8 +11,9 @@ internal sealed record Child(string Output, double Seconds, double CpuSeconds, l
 
     public double[] Numbers => Array.ConvertAll(Output.Split(' ', StringSplitOptions.TrimEntries), double.Parse);
 
-    public static Child Ep(params string[] arguments) =>
-        Run("dotnet", [Path.Combine(Root, "src/Ep.Cli/bin/Release/net10.0/ep.dll"), .. arguments]);
+    public static string Tool { get; } = Path.Combine(Root, "src/Ep.Cli/bin/Release/net10.0/ep.dll");
+
+    public static Child Ep(params string[] arguments) => Run("dotnet", [Tool, .. arguments]);
 
     /// <summary>Runs a program. A variable with a null value is removed from its environment.</summary>
     public static Child Run(string program, string[] arguments, params (string Name, string? Value)[] variables)

@@ -33,6 +33,12 @@ public sealed class Distribution
     /// <summary>The standard deviation, or null if it does not exist. With fat tails, prefer <see cref="Interval"/>.</summary>
     public double? StandardDeviation => Variance is { } variance ? Math.Sqrt(variance) : null;
 
+    /// <summary>The lower end of the central 95% interval. With <see cref="Upper"/>, it puts that in a prediction's JSON.</summary>
+    public double Lower => Quantile(0.025);
+
+    /// <summary>The upper end of the central 95% interval.</summary>
+    public double Upper => Quantile(0.975);
+
     internal Core.Distribution Inner { get; }
 
     /// <summary>The log of the density at a value.</summary>

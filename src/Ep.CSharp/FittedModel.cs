@@ -29,7 +29,7 @@ public sealed class FittedModel : IDisplayed
 
     internal FittedModel(Core.Posterior posterior, Provenance provenance)
     {
-        (Posterior, Provenance) = (posterior, provenance);
+        (Posterior, Provenance, Width) = (posterior, provenance, posterior.Width);
         assessment = new(() => Core.Outliers.assess(posterior));
         leftOut = new(() => new(Core.PredictiveModule.leaveOneOut(posterior), this));
         importance = new(() => Feature.Importance(this));
@@ -142,6 +142,9 @@ public sealed class FittedModel : IDisplayed
         );
 
     internal Core.Posterior Posterior { get; }
+
+    /// <summary>The number of inputs.</summary>
+    internal int Width { get; }
 
     /// <summary>What the kernel is made of, if it is that of a series.</summary>
     internal Core.Structure? Structure => Core.Parameters.structure(Fitted)?.Value;
@@ -309,6 +312,13 @@ public sealed class FittedModel : IDisplayed
     /// <summary>The same for rows with errors, limits or exposures. The rest of <paramref name="readings"/> is the model's own.</summary>
     public FittedModel Add(double[][] x, double[] y, Readings readings) => Add(Source(x), y, NotNull(readings));
 
+    /// <summary>A model that has forgotten all but the last rows that it was given, as a sliding window does. Its parameters stay.</summary>
+    public FittedModel Latest(int count) =>
+        count >= RowCount ? this : new(
+            Core.Window.latest(count, Posterior),
+            Provenance with { RowNumbers = [.. Enumerable.Range(RowCount - count, count).Select(RowNumber)] }
+        );
+
     /// <summary>The model for the rows of two sparse models that have the same parameters and inducing points.</summary>
     public FittedModel Merge(FittedModel other) => Grown(Posteriors.merge(Posterior, NotNull(other).Posterior));
 
@@ -336,6 +346,11 @@ public sealed class FittedModel : IDisplayed
             8,
             default
         );
+
+    internal FittedModel Add(TrainingSet rows) => Grown(Posteriors.add(rows.Data, Posterior));
+
+    /// <summary>One row of inputs, in which NaN is a missing one.</summary>
+    internal Prediction PredictRow(double[] row) => Predict(new("record", 1, row.Length, (_, input) => row[input], true), default)[0];
 
     internal FittedModel WithWarnings(IEnumerable<string> further) =>
         further.ToList() is { Count: > 0 } all

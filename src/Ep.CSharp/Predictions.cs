@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Collections.ObjectModel;
+using System.Text.Json.Serialization;
 using Ep.Display;
 using Predictives = Ep.Core.PredictiveModule;
 
@@ -15,6 +16,7 @@ public sealed class Prediction : IDisplayed
     internal Prediction(Core.Prediction value, string[]? classes = null) => (inner, this.classes) = (value, classes ?? []);
 
     /// <summary>The likeliest class, or null for any other target.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Label => classes.Length > 0 ? classes[(int)Mean] : null;
 
     /// <summary>The probability of each class. It is empty for any other target.</summary>

@@ -21,7 +21,7 @@ internal static class CompareCommand
             var data = flags.SelectOne(given, terminal);
             var notices = new List<string>();
             var held = given.GetValue(test) is { } path
-                ? data.Held(flags.Read(path, given, terminal).Table, notices)
+                ? Data.Matched.Rows(data.Set.Schema, flags.Read(path, given, terminal).Table, notices)
                 : null;
             terminal.Tell("note on the test rows", notices);
             var comparison = terminal.WithProgress("Fitting five models", progress =>

@@ -20,6 +20,8 @@ internal static class PredictCommand
             "Whether to predict rows with empty inputs. The default is what training did."
         );
         var stack = TableFlags.Stack();
+        var stream = new Option<bool>("--stream") { Description = "Answer each line of CSV as it arrives. A bad one gets an error, and the rest go on." };
+        var json = new Option<bool>("--json") { Description = "Stream JSON Lines, in and out." };
         flags.Data.Arity = ArgumentArity.ZeroOrOne;
         var command = new Command("predict", "Predict each row of a table, a grid or a forecast, as CSV.")
         {
@@ -27,7 +29,7 @@ internal static class PredictCommand
             flags.Data,
         };
         Array.ForEach(
-            [output, grid, ahead, .. columns.Options, seed, incomplete, model.Threads, stack, .. flags.Options],
+            [output, grid, ahead, stream, json, .. columns.Options, seed, incomplete, model.Threads, stack, .. flags.Options],
             command.Options.Add
         );
         command.SetAction(given =>
@@ -45,6 +47,19 @@ internal static class PredictCommand
             Paths.CheckOutputs([given.GetRequiredValue(model.Path), source ?? ""], path == "-" ? null : path);
             var fits = model.Load(given);
             var fit = fits[0];
+            var usesGaps = ReadingFlags.Uses(given, incomplete) ?? fit.Provenance.Schema.Incomplete;
+            if (given.GetValue(stream) || given.GetValue(json))
+            {
+                if (source is null || path is not (null or "-") || given.GetValue(stack) || results.Total is not null)
+                {
+                    throw new ArgumentException("A stream answers the lines of DATA on standard output, so it takes no --grid, --ahead, --out, --stack or --total.");
+                }
+
+                using var file = source == "-" ? null : Paths.Read(source, () => Storage.FilePath.OpenRead(source));
+                new Streaming(fits, results, usesGaps, flags.Parse(given), terminal).Follow(file ?? terminal.Input, given.GetValue(json));
+                return;
+            }
+
             var table = source is null
                 ? null
                 : flags.Read(
@@ -65,7 +80,7 @@ internal static class PredictCommand
                 fits,
                 own => made ?? Queries.Of(own, table!),
                 results,
-                ReadingFlags.Uses(given, incomplete) ?? fit.Provenance.Schema.Incomplete,
+                usesGaps,
                 path,
                 terminal
             );

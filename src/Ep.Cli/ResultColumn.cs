@@ -13,6 +13,18 @@ internal sealed record ResultColumn(string Name, Func<int, double> Value, IReadO
             .. classes.Select((name, code) => new ResultColumn($"p_{name}", row => at(row).Chance(code))),
         ];
 
+    public void Write(System.Text.Json.Utf8JsonWriter json, int row)
+    {
+        if (Names is null)
+        {
+            json.Number(Name, Value(row));
+        }
+        else
+        {
+            json.WriteString(Name, Names[(int)Value(row)]);
+        }
+    }
+
     public void Write(CsvOutput csv, int row)
     {
         if (Names is null)

@@ -10,7 +10,6 @@ internal static class Results
     public static Option<string> Output() =>
         new("--out") { Description = "Write to this file, in place of standard output.", HelpName = "FILE.csv" };
 
-    /// <summary>With several targets, each result's name starts with its target's. <paramref name="ask"/> reads the same rows for each.</summary>
     public static void Deliver(
         IReadOnlyList<FittedModel> fits,
         Func<FittedModel, Queries> ask,
@@ -21,19 +20,30 @@ internal static class Results
     )
     {
         var told = new HashSet<string>();
-        var all = fits.Select(fit => Of(fit, ask(fit), wanted, incomplete, (label, sentences) => terminal.Tell(label, sentences.Where(told.Add)), terminal.Cancellation)).ToList();
+        var sheet = Of(fits, ask, wanted, incomplete, (label, sentences) => terminal.Tell(label, sentences.Where(told.Add)), terminal.Cancellation);
+        terminal.Deliver(path, stream => Write(stream, sheet, terminal));
+    }
+
+    /// <summary>With several targets, each result's name starts with its target's. <paramref name="ask"/> reads the same rows for each.</summary>
+    public static Sheet Of(
+        IReadOnlyList<FittedModel> fits,
+        Func<FittedModel, Queries> ask,
+        Wanted wanted,
+        bool incomplete,
+        Action<string, IEnumerable<string>> tell,
+        CancellationToken cancellationToken
+    )
+    {
+        var all = fits.Select(fit => Of(fit, ask(fit), wanted, incomplete, tell, cancellationToken)).ToList();
         var sheet = all is [var only]
             ? only
             : all[0] with
             {
                 Results = [.. all.Zip(fits).SelectMany(own => own.First.Results.Select(column => column with { Name = $"{own.Second.TargetName}_{column.Name}" }))],
             };
-        if (all.Exists(own => own.Count != sheet.Count))
-        {
-            throw new ArgumentException("The targets have different series, so their totals cannot share rows. Fit them apart.");
-        }
-
-        terminal.Deliver(path, stream => Write(stream, sheet, terminal));
+        return all.TrueForAll(own => own.Count == sheet.Count)
+            ? sheet
+            : throw new ArgumentException("The targets have different series, so their totals cannot share rows. Fit them apart.");
     }
 
     private static Sheet Of(
@@ -153,5 +163,5 @@ internal static class Results
     }
 
     /// <summary>The given columns of so many rows, and the results of those among them that have any.</summary>
-    private sealed record Sheet(string[] Given, Func<int, string>[] Echoes, int Count, int[] Rows, ResultColumn[] Results);
+    public sealed record Sheet(string[] Given, Func<int, string>[] Echoes, int Count, int[] Rows, ResultColumn[] Results);
 }

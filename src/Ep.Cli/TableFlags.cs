@@ -50,7 +50,16 @@ internal sealed class TableFlags
 
     public Table Read(string path, ParseResult given, Terminal terminal, string expected, string[]? categorical = null)
     {
-        var options = new TableOptions
+        var options = Parse(given) with
+        {
+            Categorical = categorical ?? [],
+            Expected = [expected.Trim(), .. expected.Contains(',', StringComparison.Ordinal) ? Arguments.Names(expected) : []],
+        };
+        return Paths.Read(path, () => path == "-" ? Table.Read(terminal.Input, options) : Table.Load(path, options));
+    }
+
+    public TableOptions Parse(ParseResult given) =>
+        new()
         {
             Delimiter = given.GetValue(delimiter) switch
             {
@@ -77,9 +86,5 @@ internal sealed class TableFlags
             HeaderLine = given.GetValue(headerLine),
             Comment = given.GetValue(comment),
             Sheet = given.GetValue(sheet),
-            Categorical = categorical ?? [],
-            Expected = [expected.Trim(), .. expected.Contains(',', StringComparison.Ordinal) ? Arguments.Names(expected) : []],
         };
-        return Paths.Read(path, () => path == "-" ? Table.Read(terminal.Input, options) : Table.Load(path, options));
-    }
 }

@@ -1,6 +1,4 @@
-using System.Buffers;
 using System.CommandLine;
-using System.Text;
 using Ep.Data.Columns;
 using Ep.Data.Reading;
 using Ep.Storage;
@@ -10,9 +8,6 @@ namespace Ep.Cli;
 /// <summary><c>ep watch</c></summary>
 internal static class WatchCommand
 {
-    /// <summary>A longer line is cut, so that input with no line breaks cannot fill the memory.</summary>
-    private const int LongestLine = 1 << 20;
-
     public static Command Create(Terminal terminal)
     {
         var data = new Argument<string>("DATA") { Description = "A CSV or JSON Lines file, or - for standard input." };
@@ -99,7 +94,7 @@ internal static class WatchCommand
         Terminal terminal
     )
     {
-        foreach (var lines in Arrivals(input))
+        foreach (var lines in Lines.Arrivals(input))
         {
             terminal.Cancellation.ThrowIfCancellationRequested();
             var (before, buffer) = (watcher.Inner, new MemoryStream());
@@ -125,30 +120,4 @@ internal static class WatchCommand
         : watcher.IsDated == !row.IsDated
             ? (row with { Fault = "bad line: its time is of another kind than the earlier ones" }, null)
         : (row, row.Time is { } time ? watcher.Add(time, row.Value, row.IsDated) : watcher.AddNext(row.Value));
-
-    /// <summary>The whole lines that have come, each time before reading could wait for more.</summary>
-    private static IEnumerable<List<string>> Arrivals(Stream input)
-    {
-        var (chunk, line) = (new byte[1 << 16], new ArrayBufferWriter<byte>());
-        string Finished()
-        {
-            var text = Encoding.UTF8.GetString(line.WrittenSpan);
-            line.ResetWrittenCount();
-            return text;
-        }
-
-        for (var count = input.Read(chunk); count > 0; count = input.Read(chunk))
-        {
-            var lines = new List<string>();
-            foreach (var piece in chunk.AsSpan(0, count).SplitAny("\r\n"u8))
-            {
-                line.Write(line.WrittenCount < LongestLine ? chunk.AsSpan(piece) : []);
-                lines.AddRange(piece.End.Value < count ? [Finished()] : []);
-            }
-
-            yield return lines;
-        }
-
-        yield return [Finished()];
-    }
 }

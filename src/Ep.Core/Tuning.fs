@@ -694,3 +694,20 @@ let FrontMargin = 0.1
 /// About the most boxes that the gain on a trade-off is summed over.
 [<Literal>]
 let MostBoxes = 1000.0
+
+// Progress: times of fits of Friedman's function and of hourly series, on one thread
+
+/// The shares of a table's training: exploring, choosing the parts, finishing, and noise that varies on large data.
+let trainingTimes (takesWholeSteps: bool, isLarge: bool) : float list =
+    [ 0.2; 0.45; (if takesWholeSteps then 0.1 else 0.35); (if isLarge then 0.15 else 0.0) ]
+
+/// Averaging, as a multiple of training.
+[<Literal>]
+let AveragingTime = 2.0
+
+/// Conditioning on so many rows of a table, as a multiple of training.
+let largeConditioning (rows: float) : float = (rows / 5000.0) ** 0.4
+
+/// The rows of a series whose conditioning takes as long as its training.
+[<Literal>]
+let FilteredRows = 80_000.0

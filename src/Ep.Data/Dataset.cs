@@ -203,7 +203,7 @@ public sealed class Dataset
         Table? test = null,
         IProgress<FitProgress>? progress = null,
         CancellationToken cancellationToken = default
-    ) => Comparison.Run(Set, test is null ? null : Held(test, []), Checked(options), progress, cancellationToken);
+    ) => Comparison.Run(Set, test is null ? null : Matched.Rows(Set.Schema, test, []), Checked(options), progress, cancellationToken);
 
     /// <summary>The size of the data, and the notices.</summary>
     public override string ToString() =>
@@ -227,14 +227,6 @@ public sealed class Dataset
                         $"{Wording.List(fit.Leaks)} alone all but {(fit.Leaks.Length > 1 ? "give" : "gives")} {Wording.Quote(fit.TargetName)}. An input that is computed from the target, or known only after it, is a leak: leave it out with --exclude.",
                     ]
             );
-
-    internal TrainingSet Held(Table test, List<string> notices)
-    {
-        notices.AddRange(test.Notices);
-        test.Find(Set.Schema.Target);
-        var read = new Matched(Set.Schema, test).Read(notices);
-        return read.Take(read.Usable(Set.Schema.Incomplete, notices), Set.Schema);
-    }
 
     internal FitOptions Checked(FitOptions? options) =>
         options?.Readings is null

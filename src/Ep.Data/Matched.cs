@@ -32,6 +32,15 @@ internal sealed class Matched
 
     private Column[] Used => [.. known.Keys];
 
+    /// <summary>The rows of a table that can be trained on or scored.</summary>
+    public static TrainingSet Rows(Schema schema, Table table, List<string> notices)
+    {
+        notices.AddRange(table.Notices);
+        table.Find(schema.Target);
+        var read = new Matched(schema, table).Read(notices);
+        return read.Take(read.Usable(schema.Incomplete, notices), schema);
+    }
+
     /// <param name="notices">Hears of what the table lacks.</param>
     /// <param name="withTarget">Whether to read the target too, if the table has it.</param>
     public ReadTable Read(List<string> notices, bool withTarget = true)

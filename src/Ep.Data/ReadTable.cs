@@ -49,6 +49,15 @@ internal sealed record ReadTable(
         return rows;
     }
 
+    /// <summary>Refuses a lone row that cannot be predicted.</summary>
+    public void RequireInputs(bool incomplete)
+    {
+        if (!incomplete && Array.FindAll(Inputs, column => double.IsNaN(column.Values[0])) is { Length: > 0 } lacking)
+        {
+            throw new ArgumentException($"There is no value for {Wording.List(lacking.Select(column => column.Schema.Name))}, and the model does not use incomplete rows.");
+        }
+    }
+
     public TrainingSet Take(int[] rows, Schema schema, int[]? batches = null) =>
         TrainingSet.Load(
             Encoder.Inputs(Inputs, rows),

@@ -1,11 +1,13 @@
 using System.Collections;
+using System.Diagnostics.CodeAnalysis;
 using Ep.Data.Columns;
+using Ep.Data.Reading;
 using Ep.Display;
 using static Ep.Interop;
 
 namespace Ep.Data;
 
-/// <summary>Predicts from tables.</summary>
+/// <summary>Predicts from tables and records, and adds them to a model.</summary>
 public static class TablePredictions
 {
     /// <summary>
@@ -23,8 +25,41 @@ public static class TablePredictions
         return new WithGaps(table.RowCount, rows, predictions);
     }
 
+    /// <summary>The prediction for one object or dictionary, whose members are matched to the model's columns by name.</summary>
+    /// <exception cref="ArgumentException">The record lacks one of the model's columns, or a value that the model needs.</exception>
+    /// <exception cref="InvalidDataException">A value cannot be read.</exception>
+    public static Prediction Predict<[DynamicallyAccessedMembers(Records.Members)] T>(this FittedModel model, T record)
+        where T : notnull
+    {
+        var (schema, boxed) = (NotNull(model).Provenance.Schema, NotNull<object>(record, nameof(record)));
+        if (RecordReader<T>.Read(schema, model.Width, boxed) is { } inputs)
+        {
+            return model.PredictRow(inputs);
+        }
+
+        if (boxed is IList)
+        {
+            throw new ArgumentException($"A {Wording.Type(boxed.GetType())} is a list, and no record. Predict each item, or Table.FromRecords(list).", nameof(record));
+        }
+
+        var read = new Matched(schema, Table.FromRecords([record])).Read([], withTarget: false);
+        read.RequireInputs(schema.Incomplete);
+        return read.Predict(model, schema.Incomplete, default).Predictions[0];
+    }
+
+    /// <summary>A model that has also seen the rows of a table, read as its own were. Its parameters are not trained again.</summary>
+    /// <exception cref="ArgumentException">The table lacks the target, or one of the model's columns.</exception>
+    /// <exception cref="InvalidDataException">A cell cannot be read, or no row is complete.</exception>
+    public static FittedModel Add(this FittedModel model, Table table) =>
+        NotNull(table).RowCount == 0 ? NotNull(model) : NotNull(model).Add(Matched.Rows(model.Provenance.Schema, table, []));
+
+    /// <summary>The same for objects or dictionaries. Follow it with <see cref="FittedModel.Latest"/> for a sliding window.</summary>
+    /// <inheritdoc cref="Add(FittedModel, Table)"/>
+    public static FittedModel Add<[DynamicallyAccessedMembers(Records.Members)] T>(this FittedModel model, IEnumerable<T> records) =>
+        NotNull(records).ToList() is { Count: > 0 } all ? model.Add(Table.FromRecords(all)) : NotNull(model);
+
     /// <summary>What each input adds to the average prediction at each row. The effects are NaN where there is no prediction.</summary>
-    /// <inheritdoc cref="Predict"/>
+    /// <inheritdoc cref="Predict(FittedModel, Table)"/>
     public static Explanation Explain(this FittedModel model, Table table)
     {
         var schema = NotNull(model).Provenance.Schema;

@@ -9,6 +9,22 @@ internal static class Wording
 
     public static string Quote(string text) => $"'{Text.Plain(text.Length > 60 ? $"{text[..57]}..." : text)}'";
 
+    /// <summary>A type as its source spells it.</summary>
+    public static string Type(Type type) =>
+        type.Name.Contains("AnonymousType", StringComparison.Ordinal) ? "anonymous object"
+        : Nullable.GetUnderlyingType(type) is { } own ? $"{Type(own)}?"
+        : type.IsArray ? $"{Type(type.GetElementType()!)}[]"
+        : type.IsGenericType ? $"{type.Name.Split('`')[0]}<{string.Join(", ", type.GenericTypeArguments.Select(Type))}>"
+        : type.Name switch
+        {
+            "Int32" => "int",
+            "Int64" => "long",
+            "Single" => "float",
+            "Boolean" => "bool",
+            "Double" or "String" or "Object" or "Decimal" or "Byte" or "Char" => type.Name.ToLowerInvariant(),
+            var name => name,
+        };
+
     public static string List(IEnumerable<string> items)
     {
         var all = items.ToList();

@@ -25,6 +25,8 @@ public sealed class EpTransformer(FittedModel model, params string[] inputs)
     /// <summary>The first input column, whose slots permutation importance shuffles.</summary>
     public string FeatureColumnName => OrFeatures(inputs)[0];
 
+    internal string[] Inputs => inputs;
+
     DataViewType ISingleFeaturePredictionTransformer<FittedModel>.FeatureColumnType =>
         new VectorDataViewType(NumberDataViewType.Single, Model.Provenance.Schema.Columns.Length);
 
@@ -40,7 +42,7 @@ public sealed class EpTransformer(FittedModel model, params string[] inputs)
 
     void ICanSaveModel.Save(ModelSaveContext ctx) =>
         throw new NotSupportedException(
-            "ML.NET's files can hold only its own transformers. Call Model.Save, and later new EpTransformer(FittedModel.Load(path))."
+            "ML.NET's files can hold only its own transformers. Call Model.SaveWithEp and Model.LoadWithEp in place of Save and Load."
         );
 
     internal static double Checked(double level) =>

@@ -1,5 +1,6 @@
 namespace Ep.Core
 
+open System
 open System.Collections.Generic
 open MathNet.Numerics.LinearAlgebra
 open Ep.Core.Numerics
@@ -34,11 +35,17 @@ module Inputs =
     let private fill (values: Panels) (rows: int) (value: int -> int -> float) : Inputs =
         for row in 0 .. values.Count * Tile.Side - 1 do
             for column in 0 .. values.Height - 1 do
-                values[column, row] <- value (min row (rows - 1)) column
+                values[column, row] <- if row < rows then value row column else values[column, rows - 1]
 
         let extent (column: int) =
-            let all = Array.init rows (fun row -> values[column, row])
-            Array.fold min infinity all, Array.fold max -infinity all
+            let mutable lowest = infinity
+            let mutable highest = -infinity
+
+            for row in 0 .. rows - 1 do
+                lowest <- min lowest values[column, row]
+                highest <- max highest values[column, row]
+
+            lowest, highest
 
         {
             Values = values
@@ -61,9 +68,20 @@ module Inputs =
         Check.that source.Argument $"{source.Argument} has no columns." (source.Width > 0 || source.Height = 0)
         init source.Height source.Width (fun row column -> read source row column)
 
+    /// The same for inputs that are used at once and not kept. A single row then borrows its thread's panel.
+    let internal glance (source: Source) : Inputs =
+        if source.Height = 1 && source.Width > 0 then
+            fill (Scratch.Panel(Use.Query, source.Width)) 1 (fun row column -> read source row column)
+        else
+            load source
+
+    /// The rows of one part of a large source.
+    [<Literal>]
+    let internal PartRows = 96_000
+
     /// Calls `visit firstRow inputs` on successive parts of the source, which share one buffer.
     let internal inParts (source: Source) (visit: int -> Inputs -> unit) : unit =
-        let size = 96_000
+        let size = PartRows
         let buffer = lazy Panels(source.Width, size)
 
         for first in 0..size .. source.Height - 1 do
@@ -124,7 +142,10 @@ module Inputs =
         }
 
     let internal hasGaps (inputs: Inputs) : bool =
-        inputs.Extent.Value |> Array.exists (fst >> System.Double.IsNaN)
+        if inputs.Count = 1 then
+            inputs.Values.Rows(0, 0, width inputs).Contains nan
+        else
+            inputs.Extent.Value |> Array.exists (fst >> System.Double.IsNaN)
 
     let internal requireComplete (argument: string) (inputs: Inputs) : unit =
         Check.that

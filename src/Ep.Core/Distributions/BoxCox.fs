@@ -183,57 +183,58 @@ module internal BoxCox =
         ([<InlineIfLambda>] measure: float -> float)
         : float =
         let sd = sqrt variance
+        let mutable sum = 0.0
 
-        nodes
-        |> Array.sumBy (fun (node, weight) -> weight * measure (inverse transform (mean + sd * node)))
+        for node, weight in nodes do
+            sum <- sum + weight * measure (inverse transform (mean + sd * node))
+
+        sum
 
     /// The power 1 only keeps quantiles from going below zero. It leaves the mean where the readings put it.
-    let mean (transform: BoxCox) (belief: float * float) : float =
+    let mean (transform: BoxCox) (location: float, variance: float) : float =
         if power transform = 1.0 then
-            Scalars.clamp 0.0 (if transform.IsFolded then 1.0 else infinity) (fst belief)
+            Scalars.clamp 0.0 (if transform.IsFolded then 1.0 else infinity) location
         else
-            expect transform belief id
+            expect transform (location, variance) id
 
     /// Where a belief of this variance must be centred to have the mean that a wider one has.
     let recentre (transform: BoxCox) (location: float, wider: float) (variance: float) : float =
         let goal = forward transform (mean transform (location, wider))
 
-        let improve (centre: float) (_: int) =
+        let improve (centre: float) =
             centre + goal - forward transform (mean transform (centre, variance))
 
-        Seq.fold improve location (seq { 1..4 })
+        improve (improve (improve (improve location)))
 
     /// The distribution of a target whose transform has the distribution `inner`. Its mean and variance are those that
     /// Gaussian errors of the variance `ordinary` would give, since fat tails under a log have neither.
     let distribution (transform: BoxCox) (ordinary: float) (inner: Symmetric) : Distribution =
-        let belief, own = (inner.Location, ordinary), (Symmetric.asDistribution inner).Kind
-
         {
             Kind =
                 { new IUnivariate with
-                    member _.Mean = Some(mean transform belief)
+                    member _.Mean = Some(mean transform (inner.Location, ordinary))
 
                     member _.Variance =
-                        let centre = mean transform belief
-                        Some(expect transform belief (fun value -> Scalars.square (value - centre)))
+                        let centre = mean transform (inner.Location, ordinary)
+                        Some(expect transform (inner.Location, ordinary) (fun value -> Scalars.square (value - centre)))
 
                     member _.Least = 0.0
                     member _.IsWhole = false
 
                     member _.LogDensity value =
-                        own.LogDensity(forward transform value) + logSlope transform value
+                        Symmetric.logDensity (forward transform value) inner + logSlope transform value
 
                     member _.Tails value =
                         if transform.IsFolded && value < 0.0 then struct (0.0, 1.0)
                         elif transform.IsFolded && value >= 1.0 then struct (1.0, 0.0)
-                        else own.Tails(forward transform value)
+                        else Symmetric.tails (forward transform value) inner
 
                     member _.TailProbability value =
-                        own.TailProbability(forward transform value)
+                        Symmetric.tailProbability (forward transform value) inner
 
                     member _.Quantile(tail, upper) =
-                        inverse transform (own.Quantile(tail, upper))
+                        inverse transform (Symmetric.quantile (tail, upper) inner)
 
-                    member _.Sampler random = own.Sampler random >> inverse transform
+                    member _.Sampler random = Symmetric.sampler random inner >> inverse transform
                 }
         }

@@ -9,7 +9,7 @@ open MathNet.Numerics.Interpolation
 open Ep.Core.Numerics
 
 /// Location + √(Steady + Scale/ξ) · Z, with Z standard normal and ξ from Mixing.
-[<NoEquality; NoComparison>]
+[<Struct; NoEquality; NoComparison>]
 type internal Symmetric =
     {
         Location: float
@@ -238,6 +238,12 @@ module internal Symmetric =
             Mixing = mixing
         }
 
+    let tailProbability (value: float) (distribution: Symmetric) : float = 2.0 * beyond value distribution
+
+    /// The value that has the probability `tail` above it, or else below it.
+    let quantile (tail: float, upper: bool) (distribution: Symmetric) : float =
+        distribution.Location + (if upper then 1.0 else -1.0) * offsetOf tail distribution
+
     let asDistribution (distribution: Symmetric) : Distribution =
         {
             Kind =
@@ -248,12 +254,8 @@ module internal Symmetric =
                     member _.IsWhole = false
                     member _.LogDensity value = logDensity value distribution
                     member _.Tails value = tails value distribution
-                    member _.TailProbability value = 2.0 * beyond value distribution
-
-                    member _.Quantile(tail, upper) =
-                        distribution.Location
-                        + (if upper then 1.0 else -1.0) * offsetOf tail distribution
-
+                    member _.TailProbability value = tailProbability value distribution
+                    member _.Quantile(tail, upper) = quantile (tail, upper) distribution
                     member _.Sampler random = sampler random distribution
                 }
         }

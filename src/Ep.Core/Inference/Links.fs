@@ -71,7 +71,7 @@ let ofAngle (period: float, origin: float) (count: int) (at: int -> int -> struc
     let pooled (index: int) (row: int) =
         let struct (members, place) = at index row
         let mean = members |> Array.averageBy _.Moments.Means[place]
-        let own, noisy = members |> Array.map (Beliefs.variances place) |> Array.unzip
+        let own, noisy = members |> Array.map (fun one -> (Beliefs.variances place one).ToTuple()) |> Array.unzip
 
         mean,
         Array.average own

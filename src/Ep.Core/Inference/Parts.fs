@@ -14,8 +14,9 @@ let private withClosures (model: Model) : Structure option =
 
 /// For each row, whether the target is always zero at such a time. None if it never is.
 let closed (model: Model) (inputs: Inputs) : bool[] option =
-    withClosures model
-    |> Option.map (fun own -> Inputs.column own.Time inputs |> Array.map (Structure.isClosed own))
+    match withClosures model with
+    | Some own -> Some(Inputs.column own.Time inputs |> Array.map (Structure.isClosed own))
+    | None -> None
 
 /// Whether the function is in the target's own units.
 let isDirect (model: Model) : bool =

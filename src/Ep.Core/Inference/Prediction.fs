@@ -72,7 +72,7 @@ module internal Beliefs =
         model.NoiseField |> Option.map (fun _ -> Parts.noise model inputs)
 
     /// The variance of the function, and of the function with ordinary noise.
-    let variances (row: int) (beliefs: Beliefs) : float * float =
+    let variances (row: int) (beliefs: Beliefs) : struct (float * float) =
         let inflation, own =
             defaultArg (beliefs.ScaleAt row).Inflation.Value 1.0, beliefs.Moments.Variances[row]
 
@@ -90,7 +90,7 @@ module internal Beliefs =
             else
                 noise
 
-        inflation * own, inflation * own + inflation * beliefs.Ordinary * counted
+        struct (inflation * own, inflation * own + inflation * beliefs.Ordinary * counted)
 
     let private at (row: int) (beliefs: Beliefs) : float * float =
         beliefs.Moments.Means[row], beliefs.Moments.Variances[row]
@@ -98,7 +98,9 @@ module internal Beliefs =
     let mean (row: int) (beliefs: Beliefs) : float =
         match beliefs.Model.Transform, Parts.discrete beliefs.Model with
         | _ when beliefs.IsClosed row -> 0.0
-        | Some transform, _ -> BoxCox.mean transform (beliefs.Moments.Means[row], snd (variances row beliefs))
+        | Some transform, _ ->
+            let struct (_, noisy) = variances row beliefs
+            BoxCox.mean transform (beliefs.Moments.Means[row], noisy)
         | _, Some own -> own.Mean(at row beliefs)
         | _ -> beliefs.Moments.Means[row]
 
@@ -124,7 +126,7 @@ module internal Beliefs =
 
             beliefs.Model.Likelihood.Observe(beliefs.NoiseAt row + stated, latent)
         | Some transform ->
-            let own, noisy = variances row beliefs
+            let struct (own, noisy) = variances row beliefs
 
             { latent with
                 Location = BoxCox.recentre transform (latent.Location, noisy) own
@@ -155,13 +157,11 @@ module internal Beliefs =
         match beliefs.Model.Transform, Parts.discrete beliefs.Model with
         | _ when beliefs.IsClosed row -> zero
         | Some transform, _ ->
-            let variance = variances row beliefs |> if observed then snd else fst
+            let struct (own, noisy) = variances row beliefs
 
-            (if observed then
-                 sparse beliefs (beliefs.Moments.Means[row], variance)
-             else
-                 None)
-            |> Option.defaultWith (fun () -> BoxCox.distribution transform variance (symmetric observed row beliefs))
+            match (if observed then sparse beliefs (beliefs.Moments.Means[row], noisy) else None) with
+            | Some found -> found
+            | None -> BoxCox.distribution transform (if observed then noisy else own) (symmetric observed row beliefs)
         | _, Some own when observed -> own.Observation(at row beliefs, beliefs.NoiseAt row, beliefs.ExposureAt row)
         | _, Some own -> own.Function(at row beliefs)
         | _ when beliefs.Period > 0.0 ->

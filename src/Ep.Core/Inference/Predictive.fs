@@ -123,11 +123,15 @@ module internal Predictive =
 
         let choices = posterior.Optimum.Model.Choices
 
-        for column, (lowest, highest) in Array.rev (Array.indexed posterior.Data.Inputs.Extent.Value) do
+        let extent, hidden = posterior.Data.Inputs.Extent.Value, choices.Hidden
+
+        for column in extent.Length - 1 .. -1 .. 0 do
+            let lowest, highest = extent[column]
+
             let slack =
                 if
-                    List.contains column choices.Hidden
-                    || choices.Categories |> List.exists (snd >> Array.contains column)
+                    List.contains column hidden
+                    || not choices.Categories.IsEmpty && choices.Categories |> List.exists (fun (_, own) -> Array.contains column own)
                 then
                     infinity
                 else
@@ -149,27 +153,28 @@ module internal Predictive =
         found
 
     /// Beliefs about new rows, whose readings state the typical error.
-    let private ofNewRows (posterior: Posterior) (own: Conditioned, moments: Moments, noise: float[] option) : Beliefs =
-        let error = Details.typicalError posterior.Data.Details
-
-        { Beliefs.create own.Model (fun _ -> own.Scale) noise moments with
-            ErrorAt = fun _ -> error
-        }
+    let private ofNewRows (error: float) (own: Conditioned) (moments: Moments) (noise: float[] option) : Beliefs =
+        let beliefs = Beliefs.create own.Model (fun _ -> own.Scale) noise moments
+        if error = 0.0 then beliefs else { beliefs with ErrorAt = fun _ -> error }
 
     let private moments (engine: Engine) (posterior: Posterior) (placed: Inputs) (own: Conditioned) : Moments =
-        Gaps.over posterior.Imputer (fun rows -> own.Solution.Predict(engine, rows)) placed
+        if Inputs.hasGaps placed then
+            Gaps.over posterior.Imputer (fun rows -> own.Solution.Predict(engine, rows)) placed
+        else
+            own.Solution.Predict(engine, placed)
 
     let private withClosures (closed: bool[] option) (beliefs: Beliefs) : Beliefs =
-        closed
-        |> Option.fold (fun own all -> { own with IsClosed = Array.get all }) beliefs
+        match closed with
+        | Some all -> { beliefs with IsClosed = Array.get all }
+        | None -> beliefs
 
     let private alone (engine: Engine) (inputs: Inputs) (posterior: Posterior) : Predictive =
         let placed = Parts.placed posterior.Optimum.Model inputs
-        let filled = Gaps.fill posterior.Imputer placed
+        let filled, error = Gaps.fill posterior.Imputer placed, Details.typicalError posterior.Data.Details
 
         posterior.Members
         |> Scalars.mapOnce (fun own ->
-            ofNewRows posterior (own, moments engine posterior placed own, Beliefs.noiseOf own.Model filled)
+            ofNewRows error own (moments engine posterior placed own) (Beliefs.noiseOf own.Model filled)
             |> withClosures (Parts.closed own.Model filled))
         |> create posterior (outside posterior placed)
 
@@ -225,14 +230,14 @@ module internal Predictive =
                 noise
                 |> Option.iter (fun (all: float[]) -> (Parts.noise own.Model filled.Value).CopyTo(all, first)))
 
-        members |> Array.map (ofNewRows posterior) |> create posterior far
+        members |> Array.map (fun (own, whole, noise) -> ofNewRows (Details.typicalError posterior.Data.Details) own whole noise) |> create posterior far
 
-    /// Like `at`. Only a series, whose rows are filtered in order of time, has them all copied at once.
+    /// Like `at`, and many rows are copied a part at a time. Those of a series are filtered in order of time, so all at once.
     let ofSource (engine: Engine) (source: Source) (whole: Posterior) : Predictive =
         whole |> linked (fun posterior ->
-            if Terms.isSeries posterior.Optimum.Model.Prior.Kernel && source.Height > 0 then
+            if source.Height > 0 && (source.Height <= Inputs.PartRows || Terms.isSeries posterior.Optimum.Model.Prior.Kernel) then
                 Inputs.requireColumns source.Argument posterior.Width (source.Height, source.Width)
-                at engine (Inputs.load source) posterior
+                at engine (Inputs.glance source) posterior
             else
                 inTurn engine source posterior)
 

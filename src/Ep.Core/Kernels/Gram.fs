@@ -227,6 +227,22 @@ module internal Gram =
             storeFeatures left values
             storeFeatures right values
 
+    /// Writes k(first row of `query`, points) to `target`, which is padded with zeros. The points hold their features.
+    [<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
+    let ofRow (covariance: Covariance) (query: Inputs) (points: Inputs) (target: nativeptr<float>) : unit =
+        let own, tile =
+            Scratch.Panel(Use.Features, covariance.Height), aligned (NativePtr.stackalloc<float>(2 * Side + 8))
+
+        query.Values.Rows(0, 0, Inputs.width query).CopyTo(own.Rows(0, 0, Inputs.width query))
+        storeFeatures covariance.Root own
+
+        for panel in 0 .. points.Values.Count - 1 do
+            evaluate covariance.Root { Left = own.Row(0, 0); Right = points.Values.Row(0, panel); Rows = 1 } tile
+            (span tile Side).CopyTo(span (NativePtr.add target (panel * Side)) Side)
+
+        (span (NativePtr.add target points.Count) (points.Values.Count * Side - points.Count)).Clear()
+        GC.KeepAlive points
+
     /// Fills `target` with the inputs from the panel `first` on, as far as either goes, and with their features.
     let copyWithFeatures (covariance: Covariance) (inputs: Inputs, first: int) (target: Panels) : Inputs =
         let width = Inputs.width inputs

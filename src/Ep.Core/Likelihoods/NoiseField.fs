@@ -59,19 +59,25 @@ module internal NoiseField =
                     ((ranks.Length + k) * Side + offset)
                     (Decay.exp (sum * (0.5 / (field.Width * field.Width)))))
 
+    /// Each field's weights and ranks, for as long as it is in use.
+    let private compiled: ConditionalWeakTable<NoiseField, float[] * Ranks[]> = ConditionalWeakTable()
+
+    let private compile (field: NoiseField) : float[] * Ranks[] =
+        field.Weights |> Array.map (Parameter.valueOr 0.0), Array.map Ranks.ofKnots field.Knots
+
     /// Calls `visit firstRow features shares` for each panel. A share is the log of a row's noise variance over its reach.
     let private overPanels (field: NoiseField) (inputs: Inputs) (visit: int -> Panels -> float[] -> unit) : unit =
-        let weights, ranks =
-            field.Weights |> Array.map (Parameter.valueOr 0.0), Array.map Ranks.ofKnots field.Knots
+        let weights, ranks = compiled.GetValue(field, compile)
 
-        let features, sums, level =
-            Panels(weights.Length, Side), Array.zeroCreate Side, Strips.dot weights field.Levels
+        // The sums go in a row after the features.
+        let features, last, level =
+            Scratch.Panel(Use.Noise, weights.Length + 1), weights.Length, Strips.dot weights field.Levels
 
         for panel in 0 .. inputs.Values.Count - 1 do
             write (field, ranks) (inputs.Values.Row(0, panel)) (features.Row(0, 0))
-            Strips.weightedSums features 0 weights.Length weights (sums.AsSpan())
+            Strips.weightedSums features 0 weights.Length weights (features.Rows(last, 0, 1))
 
-            Array.init (min Side (inputs.Count - panel * Side)) (fun k -> tanh ((sums[k] - level) / Tuning.NoiseReach))
+            Array.init (min Side (inputs.Count - panel * Side)) (fun k -> tanh ((features[last, k] - level) / Tuning.NoiseReach))
             |> visit (panel * Side) features
 
         GC.KeepAlive inputs

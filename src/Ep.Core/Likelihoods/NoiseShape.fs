@@ -135,12 +135,15 @@ let logPrior (rows: int) (shape: Mixing) : float =
 let ordinaryVariance (uncertainty: float) (shape: Mixing) : float =
     let rule = shape.Quadrature.Value
 
-    let near =
-        Array.zip rule.Values rule.Weights
-        |> Array.filter (fun (value, _) -> 1.0 / value <= Tuning.TailVariance * (1.0 + uncertainty))
+    let mutable variance = 0.0
+    let mutable mass = 0.0
 
-    (near |> Array.sumBy (fun (value, weight) -> weight / value))
-    / Array.sumBy snd near
+    for k in 0 .. rule.Values.Length - 1 do
+        if 1.0 / rule.Values[k] <= Tuning.TailVariance * (1.0 + uncertainty) then
+            variance <- variance + rule.Weights[k] / rule.Values[k]
+            mass <- mass + rule.Weights[k]
+
+    variance / mass
 
 /// Adds ever wider atoms at their prior weights, so that a new row is discounted however wild it is.
 let withTail (shape: Mixing) : Mixing =

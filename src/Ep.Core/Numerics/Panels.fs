@@ -91,3 +91,28 @@ type internal Panels(height: int, columns: int) =
     member _.Item
         with get (row: int, column: int): float = data[index row column]
         and set (row: int, column: int) (value: float) = data[index row column] <- value
+
+/// What a thread's own panel is kept for. No use calls another of its kind while it needs the values.
+type internal Use =
+    | Query = 0
+    | Features = 1
+    | Links = 2
+    | Noise = 3
+
+/// One panel for each thread and use, so that a single row allocates none. Its contents are whatever the last use left.
+[<Sealed; AbstractClass>]
+type internal Scratch =
+    [<ThreadStatic; DefaultValue>]
+    static val mutable private kept: Panels[]
+
+    /// A panel of at least this height. That of a query has just that height, which is its number of inputs.
+    static member Panel(purpose: Use, height: int) : Panels =
+        if isNull Scratch.kept then
+            Scratch.kept <- Array.init 4 (fun _ -> Panels(0, Tile.Side))
+
+        let known = Scratch.kept[int purpose].Height
+
+        if known < height || purpose = Use.Query && known > height then
+            Scratch.kept[int purpose] <- Panels(height, Tile.Side)
+
+        Scratch.kept[int purpose]

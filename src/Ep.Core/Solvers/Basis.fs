@@ -1,5 +1,7 @@
 namespace Ep.Core
 
+#nowarn "9"
+
 open System
 open MathNet.Numerics.LinearAlgebra
 open Ep.Core.Numerics
@@ -85,7 +87,27 @@ module internal Basis =
                 first
                 (min (panels * Side) (inputs.Count - first)))
 
-    let means (engine: Engine) (basis: Basis) (inputs: Inputs) : float[] =
+    /// The mean at one row, and its variance if that is wanted. A block would do the work of a whole panel of rows.
+    let private atRow (withVariance: bool) (basis: Basis) (query: Inputs) : struct (float * float) =
+        let size, covariance = basis.U.Height, basis.Process.Covariance
+        let links = Scratch.Panel(Use.Links, basis.U.Count).Row(0, 0)
+        Gram.ofRow covariance query (Gram.withFeatures covariance basis.Points) links
+
+        let mean =
+            basis.Process.Level
+            + total size (fun offset -> Tile.load links offset * System.Numerics.Vector<float>(basis.Weights, offset))
+
+        let inline whitened (factor: Panels) =
+            Strips.forwardInPlace factor links
+            total size (fun offset -> Tile.load links offset * Tile.load links offset)
+
+        if withVariance then
+            let missed = max 0.0 (Gram.variance covariance query 0 - whitened basis.U)
+            struct (mean, (if basis.V.IsSome then missed + whitened basis.V.Value else missed))
+        else
+            struct (mean, 0.0)
+
+    let private meansInBlocks (engine: Engine) (basis: Basis) (inputs: Inputs) : float[] =
         let result = Array.zeroCreate inputs.Count
 
         overBlocks engine basis inputs (fun block used first rows ->
@@ -95,6 +117,13 @@ module internal Basis =
                 result[first + row] <- basis.Process.Level + found[row])
 
         result
+
+    let means (engine: Engine) (basis: Basis) (inputs: Inputs) : float[] =
+        if inputs.Count = 1 then
+            let struct (mean, _) = atRow false basis inputs
+            [| mean |]
+        else
+            meansInBlocks engine basis inputs
 
     /// Calls `visit row mean missed kept` for each row. The variance is `missed`, which the basis does not explain,
     /// plus `kept`, which a sparse posterior leaves in the basis.
@@ -124,9 +153,14 @@ module internal Basis =
     let moments (engine: Engine) (basis: Basis) (inputs: Inputs) : Moments =
         let result = Moments.zero inputs.Count
 
-        iterate engine basis inputs (fun row mean missed kept ->
-            result.Means[row] <- mean
-            result.Variances[row] <- missed + kept)
+        if inputs.Count = 1 then
+            let struct (mean, variance) = atRow true basis inputs
+            result.Means[0] <- mean
+            result.Variances[0] <- variance
+        else
+            iterate engine basis inputs (fun row mean missed kept ->
+                result.Means[row] <- mean
+                result.Variances[row] <- missed + kept)
 
         result
 

@@ -53,13 +53,15 @@ type Solution(regression: Regression, u: Panels, jitter: float, diagonal: float[
     let alpha, evidence = weights regression u
 
     let basis =
-        {
-            Process = regression.Process
-            Points = regression.Inputs
-            Weights = alpha
-            U = u
-            V = None
-        }
+        lazy
+            (Basis.ready
+                {
+                    Process = regression.Process
+                    Points = regression.Inputs
+                    Weights = alpha
+                    U = u
+                    V = None
+                })
 
     interface ISolution with
         member _.Regression = regression
@@ -72,11 +74,11 @@ type Solution(regression: Regression, u: Panels, jitter: float, diagonal: float[
             |> cavities regression.Sites alpha
 
         member _.Variational _ = None
-        member _.Means(engine, inputs) = Basis.means engine basis inputs
-        member _.Predict(engine, inputs) = Basis.moments engine basis inputs
+        member _.Means(engine, inputs) = Basis.means engine basis.Value inputs
+        member _.Predict(engine, inputs) = Basis.moments engine basis.Value inputs
 
         member _.Covariance(engine, inputs, variances) =
-            Basis.covariance engine basis inputs variances
+            Basis.covariance engine basis.Value inputs variances
 
         // The factor is extended, at O(n²) for each new row.
         member _.Add(engine, inputs, sites) =

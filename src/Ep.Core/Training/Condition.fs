@@ -125,8 +125,14 @@ let private heldOut (plan: Plan) : int[] = Plan.sample Tuning.HeldOutRows plan
 /// Neighbours, if they predict held-out rows better than chance would have it. Otherwise inducing points, which use every row.
 let private byContest (plan: Plan) (fit: Fit) : Conditioned * bool =
     let settings, model, data = plan.Settings, Fit.model fit, plan.Rows
-    let field, solver, held = indexed plan fit, inducing plan model, heldOut plan
-    let count, near = neighbours plan model field held
+
+    let reaching (share: float) result =
+        settings.Report { Done = share; Value = -(defaultArg (List.tryHead fit.Trace) 0.0) }
+        result
+
+    let field, held, last = reaching 0.1 (indexed plan fit), heldOut plan, Plan.stage 0.5 1.0 plan
+    let solver = reaching 0.25 (inducing plan model)
+    let count, near = reaching 0.4 (neighbours plan model field held)
 
     let sample =
         Array.except held (Scalars.subsample (settings.Seed + 1) Tuning.TrialRows (Data.count data))
@@ -147,9 +153,9 @@ let private byContest (plan: Plan) (fit: Fit) : Conditioned * bool =
         )
 
     if lead < min error Tuning.NeighbourGain then
-        inPasses plan fit solver (model, field.Sites)
+        inPasses last fit solver (model, field.Sites)
     else
-        byNeighbours plan fit count field
+        byNeighbours last fit count field
 
 /// The posterior through the solver that was asked for or that suits the rows, and whether its sites settled.
 let best (plan: Plan) (fit: Fit) : Conditioned * bool =

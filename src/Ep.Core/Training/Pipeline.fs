@@ -44,49 +44,55 @@ type Trained =
 
 /// The stages that train one model on one set of rows.
 module internal Pipeline =
+    /// Conditioning, and then averaging, as multiples of the time that training takes.
+    let private laterTimes (plan: Plan) : float list =
+        let rows = float (Data.count plan.Rows)
+
+        [
+            if Terms.isSeries plan.Asked.Prior.Kernel then 0.05 + rows / Tuning.FilteredRows
+            elif Plan.isLarge plan then Tuning.largeConditioning rows
+            else 0.4 * (rows / float Tuning.DenseRows) ** 3.0
+            if Average.isLikely plan then Tuning.AveragingTime else 0.0
+        ]
+
     let private ofTable
-        (first: Plan)
+        (training: Plan, conditioning: Plan)
         (allowForGaps: Fit -> Prepared)
         : Prepared * Fit * (Conditioned * bool) * Conditioned[] =
-        let explored = Select.explore (Plan.stage 0.0 0.25 first) first.Asked
-        let selected = Select.parts (Plan.stage 0.25 0.5 first) explored
+        let stages = Plan.stages (Tuning.trainingTimes (training.Budget.WholeSteps > 0, Plan.isLarge training)) training
+        let selected = Select.explore stages[0] training.Asked |> Select.parts stages[1]
         let rows = allowForGaps selected
-        let plan = Plan.withRows rows.Distinct first
+        let plan = Plan.withRows rows.Distinct
 
         let fit =
-            Optimise.finish (Plan.stage 0.5 0.65 plan) selected
-            |> Select.lateNoise (Plan.stage 0.65 0.7 plan)
-            |> Average.widened plan
+            Optimise.finish (plan stages[2]) selected
+            |> Select.lateNoise (plan stages[3])
+            |> Average.widened (plan training)
 
-        rows,
-        fit,
-        Condition.best (Plan.stage 0.7 0.85 (Plan.withRows rows.Used plan)) (Prepare.withCopies rows fit),
-        [||]
+        rows, fit, Condition.best (Plan.withRows rows.Used conditioning) (Prepare.withCopies rows fit), [||]
 
     /// A series is conditioned on its distinct rows: one that is given twice is not measured twice.
     let private ofSeries
-        (first: Plan)
+        (training: Plan, conditioning: Plan)
         (allowForGaps: Fit -> Prepared)
         : Prepared * Fit * (Conditioned * bool) * Conditioned[] =
-        let trained, stage = Along.train (Plan.stage 0.0 0.6 first) first.Asked
+        let trained, stage = Along.train training training.Asked
         let rows = allowForGaps trained
-
-        let fit, optimum, draws =
-            Along.condition (Plan.stage 0.6 0.85 (Plan.withRows rows.Distinct first)) stage trained
-
+        let fit, optimum, draws = Along.condition (Plan.withRows rows.Distinct conditioning) stage trained
         { rows with Used = rows.Distinct }, fit, optimum, draws
 
     /// Trains on rows that have no gaps left and none to be set aside.
     let private run (settings: Settings) (imputer: Lazy<Imputer>) (model: Model) (data: Data) : Fit * Posterior =
         let prepared = Duplicates.prepare model data
         let first = Plan.create settings model prepared.Distinct
+        let stages = Plan.stages (1.0 :: laterTimes first) first
 
         let rows, fit, (optimum, settled), draws =
             (if Terms.isSeries model.Prior.Kernel then
                  ofSeries
              else
                  ofTable)
-                first
+                (stages[0], stages[1])
                 (fun fit -> Prepare.allowForGaps settings imputer fit prepared)
 
         { fit with
@@ -97,7 +103,7 @@ module internal Pipeline =
                 if draws.Length > 0 then
                     draws
                 else
-                    Average.draws (Plan.stage 0.85 1.0 (Plan.withRows rows.Distinct first)) fit (rows.Used, optimum)
+                    Average.draws (Plan.withRows rows.Distinct stages[2]) fit (rows.Used, optimum)
             Copies =
                 if Data.count rows.Used < Data.count data then
                     Some rows.Sources

@@ -84,6 +84,13 @@ module internal Plan =
             Settings = Settings.stage first last plan.Settings
         }
 
+    /// A plan for each of some stages, which share the progress by the time that each is expected to take.
+    let stages (times: float list) (plan: Plan) : Plan[] =
+        List.scan (+) 0.0 times
+        |> List.pairwise
+        |> List.map (fun (first, last) -> stage (first / List.sum times) (last / List.sum times) plan)
+        |> Array.ofList
+
     /// The plan for rows that differ in their details, or by having copies.
     let withRows (data: Data) (plan: Plan) : Plan =
         if Data.count data = Data.count plan.Rows then

@@ -10,13 +10,6 @@ open Ep.Core.Numerics
 [<Literal>]
 let private Remembered = 30_000
 
-let private solverOf (solution: ISolution) : ISolver =
-    match solution with
-    | :? Inducing.Solution as sparse -> Inducing.solver sparse.Points
-    | :? Neighbours.Solution as near -> Neighbours.solver near.Count
-    | :? StateSpace.Solution -> StateSpace.solver
-    | _ -> Dense.solver
-
 /// A series knows nothing of the shifts that its later rows showed.
 let private unaware (data: Data) (model: Model) : Model =
     let cut (own: Structure) =
@@ -67,8 +60,7 @@ let private alone (known: int[]) (posterior: Posterior) : Posterior =
     let again (own: Conditioned) =
         let model = unaware data own.Model
 
-        Parts.regression model data.Inputs (Moments.take rows (Conditioned.sites own))
-        |> Solver.solve engine (solverOf own.Solution)
+        Window.solveAgain engine (model, data) rows own
         |> fun solution ->
             { own with
                 Model = model

@@ -30,8 +30,8 @@ internal sealed partial class Feed(string target, string? time, DateOrder? order
 
         if (Names is null && text[0] != '{')
         {
-            delimiter = ",;\t|".MaxBy(mark => text.AsSpan().Count(mark));
-            Name(Split(text));
+            delimiter = Lines.DelimiterOf(text);
+            Name(Lines.Split(text, delimiter.Value));
             return null;
         }
 
@@ -45,7 +45,7 @@ internal sealed partial class Feed(string target, string? time, DateOrder? order
             ? members is null
                 ? []
                 : Array.ConvertAll(Names!, name => members.GetValueOrDefault(name, ""))
-            : Split(line.TrimStart('\uFEFF'));
+            : Lines.Split(line.TrimStart('\uFEFF'), delimiter.Value);
         if (cells.Length != Names?.Length)
         {
             return new(
@@ -86,27 +86,6 @@ internal sealed partial class Feed(string target, string? time, DateOrder? order
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex TimeName();
-
-    /// <summary>A delimiter in double quotes belongs to its cell.</summary>
-    private string[] Split(string line)
-    {
-        var cells = new List<string>();
-        foreach (var piece in line.Split(delimiter!.Value))
-        {
-            var isOpen = cells is [.., ['"', ..] last] && last.AsSpan().Count('"') % 2 == 1;
-            cells.Add(isOpen ? $"{cells[^1]}{delimiter}{piece}" : piece.Trim());
-            cells.RemoveRange(Math.Max(0, cells.Count - 2), isOpen ? 1 : 0);
-        }
-
-        return
-        [
-            .. cells.Select(cell =>
-                cell.TrimEnd() is ['"', .. var inner, '"']
-                    ? inner.Replace("\"\"", "\"", StringComparison.Ordinal)
-                    : cell
-            ),
-        ];
-    }
 
     private void Name(string[] names)
     {

@@ -137,7 +137,7 @@ let train (plan: Plan) (given: Model) : Fit * (Seasons.Stage * bool[]) =
         Prepare.first plan wild (Outline.withStructure (Outline.scaled values) model)
 
     let rows = sample plan structure order
-    let robust = stage (Plan.stage 0.5 1.0 plan) rows id
+    let robust = stage (Plan.stage 0.85 1.0 plan) rows id
 
     if isMeasured then
         Fit.store
@@ -171,7 +171,7 @@ let train (plan: Plan) (given: Model) : Fit * (Seasons.Stage * bool[]) =
     if Optimise.isIdle plan first then
         first
     elif isMeasured && not first.Likelihood.IsConjugate then
-        { Fit.changed id (select (stage (Plan.stage 0.0 0.5 plan) (sound rows) gaussian) first) with
+        { Fit.changed id (select (stage plan (sound rows) gaussian) first) with
             Likelihood = first.Likelihood
         }
         |> fun fit ->
@@ -183,7 +183,7 @@ let train (plan: Plan) (given: Model) : Fit * (Seasons.Stage * bool[]) =
                 }
         |> fun fit -> if distrusts fit then Seasons.search robust 1 fit else fit
     else
-        select robust first
+        select (stage plan rows id) first
     |> Select.withSmoothness plan,
     (robust, wild)
 

@@ -12,10 +12,7 @@ internal static class Records
 
     public static Table Read<[DynamicallyAccessedMembers(Members)] T>(IEnumerable<T> rows, TableOptions? options)
     {
-        if (
-            typeof(T) == typeof(object)
-            || (typeof(T) != typeof(string) && typeof(T).IsAssignableTo(typeof(IEnumerable)))
-        )
+        if (HasNoMembers(typeof(T)))
         {
             return TypedTable.OfNamed(
                 "the records",
@@ -25,7 +22,7 @@ internal static class Records
                             row is IEnumerable entries and not string
                                 ? Entries(entries, "").ToArray()
                                 : throw new ArgumentException(
-                                    $"rows has {(row is null ? "null" : $"a {row.GetType().Name}")} at row {index}. Rows must be dictionaries, or objects of the type that the list declares.",
+                                    $"rows has {(row is null ? "null" : $"a value of type {Wording.Type(row.GetType())}")} at row {index}. Rows must be dictionaries, or objects of the type that the list declares.",
                                     nameof(rows)
                                 )
                     ),
@@ -34,27 +31,15 @@ internal static class Records
             );
         }
 
-        const BindingFlags Public = BindingFlags.Public | BindingFlags.Instance;
-        var members = typeof(T)
-            .GetProperties(Public)
-            .Where(property => property.GetMethod is { IsPublic: true } && property.GetIndexParameters().Length == 0)
-            .Select(property =>
-                (property.Name, Type: property.PropertyType, Get: (Func<object, object?>)property.GetValue)
-            )
-            .Concat(
-                typeof(T)
-                    .GetFields(Public)
-                    .Select(field => (field.Name, Type: field.FieldType, Get: (Func<object, object?>)field.GetValue))
-            )
-            .ToLookup(member => CellText.Suits(member.Type));
+        var members = MembersOf<T>().ToLookup(member => CellText.Suits(member.Type));
         var columns = members[true].ToArray();
         return columns.Length == 0
             ? throw new ArgumentException(
-                $"{typeof(T).Name} has no public property or field that is a number, a text or a date.",
+                $"The type {Wording.Type(typeof(T))} has no public property or field that is a number, a text or a date.",
                 nameof(rows)
             )
             : TypedTable.Of(
-                $"the {typeof(T).Name} records",
+                $"the {Wording.Type(typeof(T))} records",
                 Array.ConvertAll(columns, column => new Field(column.Name)),
                 rows.Select(
                     (row, index) =>
@@ -67,9 +52,26 @@ internal static class Records
             );
     }
 
+    /// <summary>Whether rows of a type name their own cells, or are lists.</summary>
+    public static bool HasNoMembers(Type type) =>
+        type == typeof(object) || (type != typeof(string) && type.IsAssignableTo(typeof(IEnumerable)));
+
+    public static IEnumerable<(string Name, Type Type, Func<object, object?> Get)> MembersOf<[DynamicallyAccessedMembers(Members)] T>()
+    {
+        const BindingFlags Public = BindingFlags.Public | BindingFlags.Instance;
+        return typeof(T)
+            .GetProperties(Public)
+            .Where(property => property.GetMethod is { IsPublic: true } && property.GetIndexParameters().Length == 0)
+            .Select(property => (property.Name, property.PropertyType, (Func<object, object?>)property.GetValue))
+            .Concat(typeof(T).GetFields(Public).Select(field => (field.Name, field.FieldType, (Func<object, object?>)field.GetValue)));
+    }
+
     /// <summary>Dictionaries share no interface whatever the type of their values, but all are lists of pairs.</summary>
     private static IEnumerable<(string Name, string? Cell)> Entries(IEnumerable row, string prefix)
     {
+        [DynamicDependency(DynamicallyAccessedMemberTypes.PublicProperties, typeof(KeyValuePair<,>))]
+        [DynamicDependency(DynamicallyAccessedMemberTypes.PublicProperties, typeof(DictionaryEntry))]
+        [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "The two types' properties are kept.")]
         static (object? Key, object? Value)? Pair(object? entry) =>
             entry?.GetType() is { } type
             && (
