@@ -16,6 +16,7 @@ internal sealed class Help : SynchronousCommandLineAction
             "data.csv --target strength",
             "data.csv --target strength --out model.json --report report.html",
             "log.xlsx --target level --inputs date,flow",
+            "data.csv --target strength,hardness --cyclic bearing=360",
         ],
         ["predict"] =
         [
@@ -24,6 +25,7 @@ internal sealed class Help : SynchronousCommandLineAction
             "model.json --grid age=1..90:90,water=180",
             "model.json new.csv --explain",
             "model.json --ahead 12",
+            "model.json - --stream --json",
         ],
         ["forecast"] =
         [
@@ -46,7 +48,7 @@ internal sealed class Help : SynchronousCommandLineAction
         ["outliers"] = ["model.json", "model.json --details"],
         ["report"] = ["model.json --out report.html"],
         ["compare"] = ["data.csv --target strength"],
-        ["suggest"] = ["runs.csv --target yield --maximize --bounds heat=20..90,hours=1..48:log --count 4"],
+        ["suggest"] = ["runs.csv --target yield --maximize --bounds heat=20..90,hours=1..48:log --count 4", "mix.csv --target gain --maximize --where \"a+b+c=100\" --require \"impurity<=1\"", "runs.csv --target gain,cost --goals max,min --report search.html"],
     };
 
     /// <summary>A flag that is in none of these is an everyday one.</summary>
@@ -54,9 +56,9 @@ internal sealed class Help : SynchronousCommandLineAction
     [
         (
             "Kinds of reading",
-            ["outcome", "positive", "error", "exposure", "globe", "incomplete", "runs", "categorical"]
+            ["outcome", "positive", "error", "exposure", "globe", "cyclic", "incomplete", "runs", "categorical"]
         ),
-        ("The model, if you would rather choose", ["model", "kernel", "transform", "noise", "average", "isotropic"]),
+        ("The model, if you would rather choose", ["model", "mixing", "kernel", "transform", "noise", "average", "isotropic"]),
         ("Computation", ["optimizer", "solver", "inducing", "neighbours", "seed", "threads"]),
         (
             "Reading the table, if a guess is wrong",

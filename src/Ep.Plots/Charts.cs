@@ -20,6 +20,10 @@ public static class Charts
     /// <summary>A forecast after the rows that lead up to it, with a panel for each of the 12 largest series.</summary>
     public static GenericChart Forecast(Forecast forecast) => Timeline.Forecasts(NotNull(forecast)).ToChart();
 
+    /// <summary>The trend, the seasons and the other parts of a forecast's largest series, with a panel for each.</summary>
+    /// <exception cref="ArgumentException">The model's kernel is not that of a series.</exception>
+    public static GenericChart Components(Forecast forecast) => Timeline.Of(NotNull(forecast))[0].ComponentsTogether().ToChart();
+
     /// <summary>The first result of each trial of a search, or with several results the first two against each other. Trials count from 1.</summary>
     public static GenericChart Search(Advice advice) =>
         (new Experiments(NotNull(advice), [.. Enumerable.Range(1, advice.Trials.Count)]) is var charts && charts.Results.Length > 1 ? charts.TradeOff(0, 1) : charts.Progress(0)).ToChart();

@@ -110,25 +110,26 @@ internal sealed class Timeline(Forecast forecast, SeriesView view)
     }
 
     /// <summary>A figure for each component, through the rows and the forecast.</summary>
-    public IEnumerable<Figure> Components()
+    public IEnumerable<Figure> Components() => view.Components().Select(part => DrawPart(new(part.Key), part));
+
+    /// <summary>The same as the panels of one figure.</summary>
+    public Figure ComponentsTogether()
     {
-        var (x, past) = (Show(view.Times), view.Past);
-        return view.Components()
-            .Select(part =>
-                new Figure(part.Key)
-                    .Panel(column.Name, part.Key, new { type = column.AxisType() })
-                    .Line(
-                        "so far",
-                        x[..past.Length],
-                        [.. part.Value.Take(past.Length)],
-                        new { color = Palette.Grey, width = 1.5 }
-                    )
-                    .Line("forecast", x[(past.Length - 1)..], [.. part.Value.Skip(past.Length - 1)], Palette.Line(0))
-            );
+        var parts = view.Components();
+        return parts.Aggregate(new Figure($"Components of {Fit.Quantity()}", parts.Count), DrawPart);
     }
 
     /// <summary>A figure of the next cycle of each season.</summary>
     public IEnumerable<Figure> Profiles() => view.Cycles().Select(cycle => Profile.Of(cycle, column, Fit.Quantity()));
+
+    private Figure DrawPart(Figure figure, KeyValuePair<string, IReadOnlyList<double>> part)
+    {
+        var (x, past) = (Show(view.Times), view.Past.Length);
+        return figure
+            .Panel(column.Name, part.Key, new { type = column.AxisType() })
+            .Line("so far", x[..past], [.. part.Value.Take(past)], new { color = Palette.Grey, width = 1.5 })
+            .Line("forecast", x[(past - 1)..], [.. part.Value.Skip(past - 1)], Palette.Line(0));
+    }
 
     private object[] Show(IEnumerable<double> times) => column.Show(times);
 }

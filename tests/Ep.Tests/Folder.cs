@@ -9,6 +9,10 @@ public sealed record Result(int Code, string Output, string Errors)
     /// <summary>The output as CSV cells, for tables with no quoted commas.</summary>
     public string[][] Rows =>
         [.. Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.TrimEnd('\r').Split(','))];
+
+    public string[] Texts(string column) => Wave.Read(Output).Texts(column);
+
+    public double[] Numbers(string column) => Array.ConvertAll(Texts(column), Wave.Number);
 }
 
 /// <summary>A temporary folder, and ways to run programs on what it holds.</summary>
@@ -22,6 +26,8 @@ public sealed class Folder : IDisposable
     public string this[string name] => System.IO.Path.Combine(Path, name);
 
     public static string InRepository(string path) => System.IO.Path.Combine(Repository, path);
+
+    public static string Case(string name) => InRepository($"tests/cases/{name}.csv");
 
     /// <summary>Runs the tool, and fails with its errors unless it succeeds.</summary>
     public static Result Succeed(params string[] args)

@@ -96,3 +96,23 @@ let ``Adam's first two steps match a calculation by hand`` () =
     Expect.allClose 1e-12 [ 0.9; 1.1 ] (snd first)
     let mean, square = (0.9 * 0.2 + 0.1) / 0.19, (0.999 * 0.004 + 0.001) / 0.001999
     Expect.allClose 1e-12 [ 0.9 - 0.1 * mean / sqrt square; 1.2 ] (snd (Adam.step settings [| 1.0; -0.5 |] first))
+
+[<Property(MaxTest = 20)>]
+let ``so do the gradients of a share's power`` (case: Case) =
+    { case.Data with
+        Targets = case.Y |> Array.map (fun value -> max 0.0 (min 1.0 (0.5 + 0.4 * value)))
+    }
+    |> matchesDifferences (Model.forShares case.Model)
+
+[<Fact>]
+let ``so do the gradients of loadings`` () =
+    let x = uniforms 1 0.0 3.0 40
+
+    Data.create
+        (x |> Array.mapi (fun row own -> Array.init 3 (fun level -> if row % 3 = level then 1.0 else 0.0) |> Array.insertAt 0 own) |> Inputs.ofRows)
+        (x |> Array.mapi (fun row own -> float (row % 3 - 1) * sin own))
+    |> matchesDifferences (
+        Model.gaussian
+        |> Model.withKernel (Kernel.withTraits Traits.Scaled (Kernel.warped Kernel.smooth + Kernel.steps + Kernel.slopes))
+        |> Model.withCategory "level" [| 1; 2; 3 |]
+    )

@@ -34,7 +34,7 @@ public sealed class AdaptedTests : IDisposable
     public void An_odd_row_gets_no_absurd_count()
     {
         Fit("far-counts", "--outcome", "count", "--out", folder["m.json"]);
-        var found = Folder.Run(["predict", folder["m.json"], Case("far-counts-test")]);
+        var found = Folder.Run(["predict", folder["m.json"], Folder.Case("far-counts-test")]);
 
         // The largest training count is 39.
         Assert.All(Numbers(found, "mean")[^3..], mean => Assert.InRange(mean, 10, 2 * 39));
@@ -45,7 +45,7 @@ public sealed class AdaptedTests : IDisposable
     public void A_new_value_of_a_category_gets_a_wider_interval_and_a_note()
     {
         Fit("new-category", "--out", folder["m.json"]);
-        var found = Folder.Run(["predict", folder["m.json"], Case("new-category-test")]);
+        var found = Folder.Run(["predict", folder["m.json"], Folder.Case("new-category-test")]);
         Assert.Contains("'supplier' was not seen in training", found.Errors, StringComparison.Ordinal);
         Assert.InRange(Numbers(found, "sd")[^1], 3 * Numbers(found, "sd")[..^1].Max(), 3);
         Assert.InRange(Numbers(found, "truth")[^1], Numbers(found, "lower")[^1], Numbers(found, "upper")[^1]);
@@ -55,7 +55,7 @@ public sealed class AdaptedTests : IDisposable
     public void Intervals_keep_their_order_at_a_huge_offset()
     {
         Fit("offset", "--out", folder["m.json"]);
-        var found = Folder.Run(["predict", folder["m.json"], Case("offset")]);
+        var found = Folder.Run(["predict", folder["m.json"], Folder.Case("offset")]);
         var columns = Array.ConvertAll(["obs_lower", "lower", "mean", "upper", "obs_upper"], name =>
             Numbers(found, name)
         );
@@ -72,7 +72,7 @@ public sealed class AdaptedTests : IDisposable
         if (OperatingSystem.IsLinux())
         {
             var loaded = folder.Bash(
-                $"export LD_DEBUG=libs; $ep fit '{Case("gaps")}' --target y --incomplete use --out m.json --report r.html && $ep predict m.json '{Case("gaps-test")}' --samples 2"
+                $"export LD_DEBUG=libs; $ep fit '{Folder.Case("gaps")}' --target y --incomplete use --out m.json --report r.html && $ep predict m.json '{Folder.Case("gaps-test")}' --samples 2"
             );
             Assert.Equal(0, loaded.Code);
             Assert.Contains("libcoreclr", loaded.Errors, StringComparison.Ordinal);
@@ -84,7 +84,7 @@ public sealed class AdaptedTests : IDisposable
     public void A_date_is_forecast_with_a_warning_that_it_lies_ahead()
     {
         Fit("forecast", "--out", folder["m.json"]);
-        var ahead = Folder.Run(["predict", folder["m.json"], Case("forecast-test")]);
+        var ahead = Folder.Run(["predict", folder["m.json"], Folder.Case("forecast-test")]);
         double[] Column(string name) => Numbers(ahead, name);
         Assert.InRange(
             Math.Sqrt(Column("mean").Zip(Column("truth"), (mean, truth) => Math.Pow(mean - truth, 2)).Average()),
@@ -95,7 +95,7 @@ public sealed class AdaptedTests : IDisposable
         Assert.Contains("date lies far outside the training rows", ahead.Errors, StringComparison.Ordinal);
         Assert.DoesNotContain(
             "outside",
-            Folder.Run(["predict", folder["m.json"], Case("forecast")]).Errors,
+            Folder.Run(["predict", folder["m.json"], Folder.Case("forecast")]).Errors,
             StringComparison.Ordinal
         );
     }
@@ -109,12 +109,12 @@ public sealed class AdaptedTests : IDisposable
     [Trait("Size", "Large")]
     public void An_adapted_model_is_saved_whole_and_can_be_drawn(string name, Solver solver = Solver.Auto)
     {
-        var fit = Table.Load(Case(name)).Select("y").Fit(new() { Solver = solver });
+        var fit = Table.Load(Folder.Case(name)).Select("y").Fit(new() { Solver = solver });
         fit.Save(folder["m.json"]);
         var loaded = FittedModel.Load(folder["m.json"]);
         double[] Figures(FittedModel own) =>
             [
-                .. own.Predict(Table.Load(Case($"{name}-test")))
+                .. own.Predict(Table.Load(Folder.Case($"{name}-test")))
                     .Take(20)
                     .SelectMany(row => new[] { row!.Mean, row.Observation.Quantile(0.9) }),
                 .. own.OutlierProbabilities,
@@ -138,7 +138,7 @@ public sealed class AdaptedTests : IDisposable
     public void Uneven_Gaussian_noise_is_not_called_fat_tailed() =>
         Assert.Contains(
             "The data supports Gaussian noise",
-            Folder.Run(["compare", Case("uneven"), "--target", "y"]).Output,
+            Folder.Run(["compare", Folder.Case("uneven"), "--target", "y"]).Output,
             StringComparison.Ordinal
         );
 
@@ -155,12 +155,10 @@ public sealed class AdaptedTests : IDisposable
     [InlineData("--kernel periodic:rough", "can have traits")]
     public void A_bad_choice_is_refused(string flags, string cause)
     {
-        var outcome = Folder.Run(["fit", Case("uneven"), "--target", "y", .. flags.Split(' ')]);
+        var outcome = Folder.Run(["fit", Folder.Case("uneven"), "--target", "y", .. flags.Split(' ')]);
         Assert.Equal(2, outcome.Code);
         Assert.Contains(cause, outcome.Errors, StringComparison.Ordinal);
     }
-
-    private static string Case(string name) => Folder.InRepository($"tests/cases/{name}.csv");
 
     private static double[] Numbers(Result found, string name) =>
         [.. found.Rows[1..].Select(row => Wave.Number(row[Array.IndexOf(found.Rows[0], name)]))];
@@ -169,5 +167,5 @@ public sealed class AdaptedTests : IDisposable
         [.. json.GetProperty(name).EnumerateArray().Select(item => item.GetString()!)];
 
     private static JsonElement Fit(string name, params string[] flags) =>
-        JsonDocument.Parse(Folder.Run(["fit", Case(name), "--target", "y", "--json", .. flags]).Output).RootElement;
+        JsonDocument.Parse(Folder.Run(["fit", Folder.Case(name), "--target", "y", "--json", .. flags]).Output).RootElement;
 }

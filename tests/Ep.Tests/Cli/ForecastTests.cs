@@ -19,8 +19,8 @@ public sealed class ForecastTests : IDisposable
     [InlineData("intermittent", 0.3, "a floor at zero")]
     public void A_case_is_forecast_within_a_share_of_its_truth(string name, double share, string said)
     {
-        var test = Table.Load(Case($"{name}-test"));
-        var found = Forecast(Case(name), "--ahead", $"{test.Texts(test.ColumnNames[0]).Distinct().Count()}");
+        var test = Table.Load(Folder.Case($"{name}-test"));
+        var found = Forecast(Folder.Case(name), "--ahead", $"{test.Texts(test.ColumnNames[0]).Distinct().Count()}");
         Assert.Contains(said, found.Errors, StringComparison.Ordinal);
         Assert.Equal(test.Texts(test.ColumnNames[0]), Texts(found, test.ColumnNames[0]));
         Assert.All(Numbers(found, "mean").Zip(test.Numbers("truth")), row =>
@@ -33,12 +33,12 @@ public sealed class ForecastTests : IDisposable
     [Fact]
     public void A_day_of_an_outage_code_is_flagged_and_filled_in()
     {
-        Folder.Succeed("fit", Case("outage-code"), "--target", "T", "--out", folder["m.json"]);
+        Folder.Succeed("fit", Folder.Case("outage-code"), "--target", "T", "--out", folder["m.json"]);
         Assert.Equal(
             24,
             Numbers(Folder.Succeed("outliers", folder["m.json"]), "observed").Count(value => value == -200)
         );
-        var filled = Folder.Succeed("predict", folder["m.json"], Case("outage-code-test"));
+        var filled = Folder.Succeed("predict", folder["m.json"], Folder.Case("outage-code-test"));
         Assert.All(Numbers(filled, "mean").Zip(Numbers(filled, "truth")), row =>
             Assert.Equal(row.Second, row.First, 0.6)
         );
@@ -51,7 +51,7 @@ public sealed class ForecastTests : IDisposable
     [InlineData("twice-a-month", "2024-01-01|2024-01-15|2024-02-01")]
     [InlineData("milliseconds", "1700000000020|1700000000021|1700000000022")]
     public void The_steps_keep_to_the_calendar(string name, string expected) =>
-        Assert.Equal(expected.Split('|'), Texts(Forecast(Case($"forms/{name}"), "--ahead", "3"), "t"));
+        Assert.Equal(expected.Split('|'), Texts(Forecast(Folder.Case($"forms/{name}"), "--ahead", "3"), "t"));
 
     [Fact]
     public void Steps_under_a_millisecond_stay_apart()
@@ -67,9 +67,9 @@ public sealed class ForecastTests : IDisposable
     public void A_total_allows_for_the_noise_of_every_day()
     {
         // Fourteen days of noise with sd 10 give ±73, and the level is uncertain too.
-        var total = Forecast(Case("totals"), "--ahead", "14", "--total", "all");
+        var total = Forecast(Folder.Case("totals"), "--ahead", "14", "--total", "all");
         Assert.Equal(["2022-05-23", "2022-06-05", "14"], total.Rows[1][..3]);
-        Assert.Equal(Table.Load(Case("totals-test")).Numbers("truth").Sum(), Numbers(total, "mean")[0], 25.0);
+        Assert.Equal(Table.Load(Folder.Case("totals-test")).Numbers("truth").Sum(), Numbers(total, "mean")[0], 25.0);
         Assert.InRange((Numbers(total, "obs_upper")[0] - Numbers(total, "obs_lower")[0]) / 2, 70, 95);
     }
 
@@ -77,8 +77,8 @@ public sealed class ForecastTests : IDisposable
     public void Totals_and_components_add_up_to_the_rows_of_each_series()
     {
         var (rows, totals) = (
-            Forecast(Case("many-series"), "--ahead", "14", "--components"),
-            Forecast(Case("many-series"), "--ahead", "14", "--total", "month")
+            Forecast(Folder.Case("many-series"), "--ahead", "14", "--components"),
+            Forecast(Folder.Case("many-series"), "--ahead", "14", "--total", "month")
         );
         var means = Numbers(rows, "mean");
         Assert.All(means.Zip(Numbers(rows, "trend"), Numbers(rows, "season_week")), row =>
@@ -126,7 +126,7 @@ public sealed class ForecastTests : IDisposable
     public void The_tool_the_library_and_the_file_agree(string name)
     {
         var direct = Forecast(
-            Case(name),
+            Folder.Case(name),
             "--ahead",
             "7",
             "--components",
@@ -137,7 +137,7 @@ public sealed class ForecastTests : IDisposable
         );
         Assert.Equal(direct.Output, Folder.Succeed("predict", folder["m.json"], "--ahead", "7", "--components").Output);
         var (fit, loaded) = (
-            Table.Load(Case(name)).Select("y").Fit(new() { MaxThreads = 1 }),
+            Table.Load(Folder.Case(name)).Select("y").Fit(new() { MaxThreads = 1 }),
             FittedModel.Load(folder["m.json"])
         );
         Assert.Equal(Numbers(direct, "mean"), fit.Forecast(7).Select(row => row.Prediction.Mean));
@@ -189,7 +189,7 @@ public sealed class ForecastTests : IDisposable
     [Fact]
     public void A_grid_picks_a_series_and_a_new_one_is_wider()
     {
-        Folder.Succeed("fit", Case("many-series"), "--target", "y", "--out", folder["m.json"]);
+        Folder.Succeed("fit", Folder.Case("many-series"), "--target", "y", "--out", folder["m.json"]);
         var (all, picked) = (
             Folder.Succeed("predict", folder["m.json"], "--ahead", "2"),
             Folder.Succeed("predict", folder["m.json"], "--ahead", "2", "--grid", "store=S1|new")
@@ -232,8 +232,6 @@ public sealed class ForecastTests : IDisposable
         || new DateTime[] { new(2021, 4, 4), new(2022, 4, 17), new(2023, 4, 9) }.Any(easter =>
             (day - easter).Days is -2 or 1 or 39 or 50
         );
-
-    private static string Case(string name) => Folder.InRepository($"tests/cases/{name}.csv");
 
     private static Result Forecast(string table, params string[] flags) =>
         Folder.Succeed(["forecast", table, "--target", "y", .. flags]);

@@ -19,8 +19,8 @@ public sealed class VerdictTests : IDisposable
     [InlineData("closed-sundays", "^Verdict +Good: its forecasts up to 14 steps ahead .* the last season")]
     public void A_case_gets_its_verdict_with_and_without_training_again(string name, string expected)
     {
-        Assert.Matches(expected, Folder.Succeed("fit", Case(name), "--target", "y").Output);
-        Assert.Matches(expected, Folder.Succeed("validate", Case(name), "--target", "y").Output);
+        Assert.Matches(expected, Folder.Succeed("fit", Folder.Case(name), "--target", "y").Output);
+        Assert.Matches(expected, Folder.Succeed("validate", Folder.Case(name), "--target", "y").Output);
     }
 
     [Fact]
@@ -170,8 +170,8 @@ public sealed class VerdictTests : IDisposable
     [InlineData("many-series")]
     public void Effects_add_up_to_the_mean(string name)
     {
-        Folder.Succeed("fit", Case(name), "--target", "y", "--out", folder["m.json"]);
-        var rows = folder.Write("rows.csv", string.Join('\n', File.ReadLines(Case(name)).Take(13)));
+        Folder.Succeed("fit", Folder.Case(name), "--target", "y", "--out", folder["m.json"]);
+        var rows = folder.Write("rows.csv", string.Join('\n', File.ReadLines(Folder.Case(name)).Take(13)));
         Folder.Succeed("predict", folder["m.json"], rows, "--explain", "--out", folder["p.csv"]);
         var found = Table.Load(folder["p.csv"]);
         var library = FittedModel.Load(folder["m.json"]).Explain(Table.Load(rows));
@@ -202,8 +202,6 @@ public sealed class VerdictTests : IDisposable
             File.ReadAllText(folder["r.html"])
         );
     }
-
-    private static string Case(string name) => Folder.InRepository($"tests/cases/{name}.csv");
 
     private static JsonElement Json(Result result) => JsonElement.Parse(result.Output);
 
