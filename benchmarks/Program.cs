@@ -158,9 +158,12 @@ return new RootCommand("Ep's experiments and benchmarks.")
         "suggest",
         "The search beside BoTorch's.",
         given =>
-            new Searches(given.GetResult(python) is { Implicit: false } ? given.GetValue(python) : null, given.GetValue(cache), given.GetValue(seeds), given.GetValue(seed)).Print(
-                given.GetValue(sets) ?? []
-            ),
+            new Searches(
+                given.GetResult(python) is { Implicit: false } ? given.GetValue(python) : null,
+                given.GetValue(cache),
+                given.GetValue(seeds),
+                given.GetValue(seed)
+            ).Print(given.GetValue(sets) ?? []),
         python,
         cache,
         sets,
@@ -221,7 +224,12 @@ return new RootCommand("Ep's experiments and benchmarks.")
         given => Scale.PrintThreshold(Math.Max(3000, given.GetValue(rows))),
         rows
     ),
-    Task("serve", "One row beside a row of a batch, for models of 300, 2000 and 100000 rows.", given => Serving.Print(given.GetValue(sets) ?? []), sets),
+    Task(
+        "serve",
+        "One row beside a row of a batch, for models of 300, 2000 and 100000 rows.",
+        given => Serving.Print(given.GetValue(sets) ?? []),
+        sets
+    ),
     Task("predict", "Predictions of a million rows.", _ => Scale.PrintPrediction()),
 }
     .Parse(args)

@@ -13,7 +13,11 @@ var work = Directory.CreateTempSubdirectory("ep-notebooks-").FullName;
 var plotly = typeof(Plotly.NET.GenericChart).Assembly;
 using (var script = File.Create(Path.Combine(work, "plotly.js")))
 {
-    plotly.GetManifestResourceStream(plotly.GetManifestResourceNames().Single(name => name.EndsWith(".min.js", StringComparison.Ordinal)))!.CopyTo(script);
+    plotly
+        .GetManifestResourceStream(
+            plotly.GetManifestResourceNames().Single(name => name.EndsWith(".min.js", StringComparison.Ordinal))
+        )!
+        .CopyTo(script);
 }
 
 foreach (var path in args)
@@ -21,15 +25,32 @@ foreach (var path in args)
     var ran = Path.Combine(work, "ran.ipynb");
     Run("dotnet", "repl", "--run", path, "--exit-after-run", "--output-path", ran);
     var notebook = JsonNode.Parse(File.ReadAllText(path))!;
-    foreach (var (number, (cell, result)) in CodeOf(notebook).Zip(CodeOf(JsonNode.Parse(File.ReadAllText(ran))!)).Index())
+    foreach (
+        var (number, (cell, result)) in CodeOf(notebook).Zip(CodeOf(JsonNode.Parse(File.ReadAllText(ran))!)).Index()
+    )
     {
         // Loading packages prints paths of this machine.
-        var isSetup = Joined(cell["source"]).Contains("setup.dib", StringComparison.Ordinal) || Joined(cell["source"]).Contains("#r ", StringComparison.Ordinal);
+        var isSetup =
+            Joined(cell["source"]).Contains("setup.dib", StringComparison.Ordinal)
+            || Joined(cell["source"]).Contains("#r ", StringComparison.Ordinal);
         cell["execution_count"] = number + 1;
-        cell["outputs"] = new JsonArray([.. (isSetup ? [] : result["outputs"]!.AsArray()).Select(output => Stored(output!))]);
+        cell["outputs"] = new JsonArray([
+            .. (isSetup ? [] : result["outputs"]!.AsArray()).Select(output => Stored(output!)),
+        ]);
     }
 
-    File.WriteAllText(path, notebook.ToJsonString(new JsonSerializerOptions { WriteIndented = true, IndentSize = 1, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }) + "\n");
+    File.WriteAllText(
+        path,
+        notebook.ToJsonString(
+            new JsonSerializerOptions
+            {
+                WriteIndented = true,
+                IndentSize = 1,
+                NewLine = "\n",
+                Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+            }
+        ) + "\n"
+    );
 }
 
 Directory.Delete(work, recursive: true);
@@ -41,7 +62,14 @@ static string Joined(JsonNode? lines) => lines is JsonArray all ? string.Concat(
 
 static void Run(string program, params string[] arguments)
 {
-    using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true })!;
+    using var process = Process.Start(
+        new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        }
+    )!;
     process.StandardInput.Close();
     var (errors, output) = (process.StandardError.ReadToEndAsync(), process.StandardOutput.ReadToEnd());
     process.WaitForExit();
@@ -60,7 +88,11 @@ JsonNode Stored(JsonNode output)
         return output.DeepClone();
     }
 
-    var (page, picture, layout) = (Path.Combine(work, "chart.html"), Path.Combine(work, "chart.png"), JsonNode.Parse(Part("layout"))!);
+    var (page, picture, layout) = (
+        Path.Combine(work, "chart.html"),
+        Path.Combine(work, "chart.png"),
+        JsonNode.Parse(Part("layout"))!
+    );
     File.WriteAllText(
         page,
         $"<meta charset=utf-8><body style=margin:0><div id=c></div><script src=plotly.js></script><script>Plotly.newPlot('c', {Part("data")}, {Part("layout")}, {{ staticPlot: true }})</script>"

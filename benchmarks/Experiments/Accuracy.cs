@@ -93,7 +93,7 @@ internal sealed class Accuracy(Kernel? kernel, int runs, int seed)
 
     private void PrintOutliers(Protocol[] protocols)
     {
-        Markdown.Header("Outliers", "Rows flagged", "Planted ones found", "Precision");
+        Markdown.Header("Outliers", "Rows distrusted", "Planted ones found", "Precision");
         foreach (var protocol in protocols)
         {
             var trials = Trials(protocol, Model.Robust());

@@ -10,11 +10,15 @@ internal sealed record Problem(string Name, int Inputs, int Trials, Func<double[
     public static Problem[] All { get; } =
     [
         .. TestFunction.All.Select(Plain),
-
         // The best value on the edge is from SciPy's SLSQP.
         new("Branin, sum at most 0.6", 2, 30, u => [Named("Branin").Regret(u) - 1.988071322]) { Total = 0.6 },
-        Plain(Named("Ackley")) with { Name = "Ackley, fixed sum", Trials = 40, Total = 2.35, IsExact = true },
-
+        Plain(Named("Ackley")) with
+        {
+            Name = "Ackley, fixed sum",
+            Trials = 40,
+            Total = 2.35,
+            IsExact = true,
+        },
         // Gramacy et al. 2016, and Letham et al. 2019.
         new("Gramacy, two limits", 2, 30, u =>
             [
@@ -24,7 +28,6 @@ internal sealed record Problem(string Name, int Inputs, int Trials, Func<double[
             ]
         ),
         new("Hartmann6, one limit", 6, 45, u => [Named("Hartmann6").Regret(u), Math.Sqrt(u.Sum(own => own * own)) - 1]),
-
         // The references and the largest hypervolumes are those of BoTorch's own test problems.
         new("Branin and Currin", 2, 30, u => [Named("Branin").Regret(u) + 0.39788735772973816, Currin(u[0], u[1])])
         {
@@ -35,11 +38,7 @@ internal sealed record Problem(string Name, int Inputs, int Trials, Func<double[
         {
             var radius = 1 + u.Skip(1).Sum(own => (own - 0.5) * (own - 0.5));
             return [radius * double.CosPi(u[0] / 2), radius * double.SinPi(u[0] / 2)];
-        })
-        {
-            Reference = [1.1, 1.1],
-            Largest = 1.21 - (Math.PI / 4),
-        },
+        }) { Reference = [1.1, 1.1], Largest = 1.21 - (Math.PI / 4) },
     ];
 
     /// <summary>The most that the settings may sum to.</summary>
@@ -77,7 +76,8 @@ internal sealed record Problem(string Name, int Inputs, int Trials, Func<double[
         if (Reference is not [var right, var top])
         {
             return results is [var best]
-                ? Math.Max(0, best[0]) + best.Zip(spreads).Skip(1).Sum(own => 5 * Math.Max(0, own.First) * spreads[0] / own.Second)
+                ? Math.Max(0, best[0])
+                    + best.Zip(spreads).Skip(1).Sum(own => 5 * Math.Max(0, own.First) * spreads[0] / own.Second)
                 : spreads[0];
         }
 

@@ -17,18 +17,45 @@ internal sealed class Searches(string? python, DirectoryInfo? cache, int runs, i
 
     public void Print(string[] names)
     {
-        Markdown.Header("Problem", "Inputs", "Trials", "Exact: Ep", "BoTorch", "Wild: Ep", "BoTorch", "Seconds: Ep", "BoTorch");
+        Markdown.Header(
+            "Problem",
+            "Inputs",
+            "Trials",
+            "Exact: Ep",
+            "BoTorch",
+            "Wild: Ep",
+            "BoTorch",
+            "Seconds: Ep",
+            "BoTorch"
+        );
         var ratios = new List<double[]>();
         foreach (var problem in Problem.All.Where(own => names.Length == 0 || names.Contains(own.Name)))
         {
-            Outcome[] Both(bool wild) => Array.ConvertAll<Func<Run, Outcome>, Outcome>([Own, Peer], method => Average(problem, wild, method));
+            Outcome[] Both(bool wild) =>
+                Array.ConvertAll<Func<Run, Outcome>, Outcome>([Own, Peer], method => Average(problem, wild, method));
             var (exact, wild) = (Both(false), Both(true));
-            double[] figures = [.. exact.Concat(wild).Select(own => own.Regret), .. exact.Zip(wild, (one, other) => (one.Seconds + other.Seconds) / 2)];
-            Markdown.Row([problem.Name, $"{problem.Inputs}", $"{problem.Trials}", .. figures.Select(figure => $"{figure:G3}")]);
+            double[] figures =
+            [
+                .. exact.Concat(wild).Select(own => own.Regret),
+                .. exact.Zip(wild, (one, other) => (one.Seconds + other.Seconds) / 2),
+            ];
+            Markdown.Row([
+                problem.Name,
+                $"{problem.Inputs}",
+                $"{problem.Trials}",
+                .. figures.Select(figure => $"{figure:G3}"),
+            ]);
             ratios.Add([.. figures.Chunk(2).Select(pair => pair[0] / pair[1])]);
         }
 
-        Markdown.Row(["Ep / BoTorch, geometric mean", "", "", .. Enumerable.Range(0, 3).SelectMany(kind => new[] { $"{ratios.Select(own => own[kind]).GeometricMean():F2}", "" })]);
+        Markdown.Row([
+            "Ep / BoTorch, geometric mean",
+            "",
+            "",
+            .. Enumerable
+                .Range(0, 3)
+                .SelectMany(kind => new[] { $"{ratios.Select(own => own[kind]).GeometricMean():F2}", "" }),
+        ]);
     }
 
     private static Outcome Own(Run run)
@@ -38,15 +65,26 @@ internal sealed class Searches(string? python, DirectoryInfo? cache, int runs, i
         string[] results = [.. run.Spreads.Select((_, place) => $"y{place}")];
         var search = new Search([.. factors.Select(name => Factor.Range(name, 0, 1))])
         {
-            Conditions = problem.Total is { } total ? [$"{string.Join('+', factors)}{(problem.IsExact ? "=" : "<=")}{total}"] : [],
+            Conditions = problem.Total is { } total
+                ? [$"{string.Join('+', factors)}{(problem.IsExact ? "=" : "<=")}{total}"]
+                : [],
             Results = results,
-            Requirements = problem.Reference is [] ? [.. results.Skip(1).Select(name => $"{name}<=0")] : [.. results.Zip(problem.Reference, (name, end) => $"{name}<={end}")],
+            Requirements = problem.Reference is []
+                ? [.. results.Skip(1).Select(name => $"{name}<=0")]
+                : [.. results.Zip(problem.Reference, (name, end) => $"{name}<={end}")],
             Seed = run.Seed,
             MaxThreads = 1,
         };
-        var earlier = run.Points.Select(run.Read).Zip(run.Points, (read, x) => new Ep.Trial(x, read[0]) { Others = [.. read.Skip(1).Cast<double?>()] });
+        var earlier = run
+            .Points.Select(run.Read)
+            .Zip(run.Points, (read, x) => new Ep.Trial(x, read[0]) { Others = [.. read.Skip(1).Cast<double?>()] });
         var clock = Stopwatch.StartNew();
-        var advice = search.Run(new Goal[Math.Max(1, problem.Reference.Length)], x => run.Read(x, trial++), problem.Trials - Starts, earlier);
+        var advice = search.Run(
+            new Goal[Math.Max(1, problem.Reference.Length)],
+            x => run.Read(x, trial++),
+            problem.Trials - Starts,
+            earlier
+        );
         return new(
             problem.Regret([.. advice.TradeOff.Select(index => advice.Trials[index].Setting.ToArray())], run.Spreads),
             clock.Elapsed.TotalSeconds / (problem.Trials - Starts)
@@ -62,7 +100,9 @@ internal sealed class Searches(string? python, DirectoryInfo? cache, int runs, i
 
     private Outcome Peer(Run run)
     {
-        var path = cache is null ? null : Path.Combine(cache.FullName, $"{run.Problem.Name}.{run.IsWild}.{run.Seed}.json");
+        var path = cache is null
+            ? null
+            : Path.Combine(cache.FullName, $"{run.Problem.Name}.{run.IsWild}.{run.Seed}.json");
         if (File.Exists(path))
         {
             return JsonSerializer.Deserialize<Outcome>(File.ReadAllText(path))!;
@@ -86,13 +126,28 @@ internal sealed class Searches(string? python, DirectoryInfo? cache, int runs, i
         [
             "-Wignore",
             Path.Combine(AppContext.BaseDirectory, "Experiments/bayes.py"),
-            JsonSerializer.Serialize(new { seed = run.Seed, trials = problem.Trials, starts = run.Points, total = problem.Total, exact = problem.IsExact, reference = problem.Reference }),
+            JsonSerializer.Serialize(
+                new
+                {
+                    seed = run.Seed,
+                    trials = problem.Trials,
+                    starts = run.Points,
+                    total = problem.Total,
+                    exact = problem.IsExact,
+                    reference = problem.Reference,
+                }
+            ),
         ];
         using var process = Process.Start(
             new ProcessStartInfo(python, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true }
         )!;
         double[] Next() =>
-            Array.ConvertAll((process.StandardOutput.ReadLine() ?? throw new InvalidOperationException("BoTorch stopped.")).Split(' '), double.Parse);
+            Array.ConvertAll(
+                (process.StandardOutput.ReadLine() ?? throw new InvalidOperationException("BoTorch stopped.")).Split(
+                    ' '
+                ),
+                double.Parse
+            );
         var tried = new List<double[]>();
         for (var trial = 0; trial < problem.Trials; trial++)
         {
@@ -107,14 +162,24 @@ internal sealed class Searches(string? python, DirectoryInfo? cache, int runs, i
     private sealed record Outcome(double Regret, double Seconds);
 
     /// <summary>The starts, each result's spread, and the errors of each trial in turn.</summary>
-    private sealed record Run(Problem Problem, bool IsWild, int Seed, double[][] Points, double[] Spreads, double[][] Errors)
+    private sealed record Run(
+        Problem Problem,
+        bool IsWild,
+        int Seed,
+        double[][] Points,
+        double[] Spreads,
+        double[][] Errors
+    )
     {
         /// <summary>Noise is a hundredth of a result's spread, and a wild error three to nine times it.</summary>
         public static Run Draw(Problem problem, bool wild, int seed)
         {
             var (random, fixedRandom) = (new MersenneTwister(seed), new MersenneTwister(0));
             var sample = Enumerable.Range(0, 2000).Select(_ => problem.Results(problem.Draw(fixedRandom))).ToList();
-            double[] spreads = [.. sample[0].Select((_, place) => sample.Select(own => own[place]).StandardDeviation())];
+            double[] spreads =
+            [
+                .. sample[0].Select((_, place) => sample.Select(own => own[place]).StandardDeviation()),
+            ];
             double Error() =>
                 random.Next(8) == 0
                     ? ((2 * random.Next(2)) - 1) * (3 + (6 * random.NextDouble()))
@@ -125,10 +190,15 @@ internal sealed class Searches(string? python, DirectoryInfo? cache, int runs, i
                 seed,
                 [.. Enumerable.Range(0, Starts).Select(_ => problem.Draw(random))],
                 spreads,
-                [.. Enumerable.Range(0, problem.Trials).Select(_ => Array.ConvertAll(spreads, spread => wild ? spread * Error() : 0))]
+                [
+                    .. Enumerable
+                        .Range(0, problem.Trials)
+                        .Select(_ => Array.ConvertAll(spreads, spread => wild ? spread * Error() : 0)),
+                ]
             );
         }
 
-        public double[] Read(double[] x, int trial) => [.. Problem.Results(x).Zip(Errors[trial], (result, error) => result + error)];
+        public double[] Read(double[] x, int trial) =>
+            [.. Problem.Results(x).Zip(Errors[trial], (result, error) => result + error)];
     }
 }

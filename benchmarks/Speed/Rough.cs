@@ -16,8 +16,8 @@ internal static class Rough
             "Peak memory (GB)",
             "Ratio",
             "RMSE",
-            "Wild rows",
-            "Rows flagged"
+            "Outliers",
+            "Rows distrusted"
         );
         Child? before = null;
         for (var rows = 100_000; rows <= most; rows *= 10)

@@ -33,17 +33,30 @@ public class Serving
         BenchmarkRunner.Run<Serving>(
             ManualConfig
                 .CreateMinimumViable()
-                .AddFilter(new BenchmarkDotNet.Filters.SimpleFilter(own => sizes.Length == 0 || sizes.Contains($"{own.Parameters[nameof(Rows)]}")))
+                .AddFilter(
+                    new BenchmarkDotNet.Filters.SimpleFilter(own =>
+                        sizes.Length == 0 || sizes.Contains($"{own.Parameters[nameof(Rows)]}")
+                    )
+                )
                 .WithOptions(ConfigOptions.DisableLogFile | ConfigOptions.DisableOptimizationsValidator)
                 .WithArtifactsPath(Path.Combine(Path.GetTempPath(), "ep-serving"))
-                .AddJob(Job.ShortRun.WithIterationCount(6).WithIterationTime(Perfolizer.Horology.TimeInterval.FromMilliseconds(250)).WithToolchain(InProcessEmitToolchain.Instance))
+                .AddJob(
+                    Job.ShortRun.WithIterationCount(6)
+                        .WithIterationTime(Perfolizer.Horology.TimeInterval.FromMilliseconds(250))
+                        .WithToolchain(InProcessEmitToolchain.Instance)
+                )
         );
-        Console.WriteLine($"The median round trip of ep predict --json is {RoundTrip(Fitted(300, false)):F2} ms, with {Fitted(300, false).DrawCount} draws.");
+        Console.WriteLine(
+            $"The median round trip of ep predict --json is {RoundTrip(Fitted(300, false)):F2} ms, with {Fitted(300, false).DrawCount} draws."
+        );
     }
 
     [GlobalSetup]
     public void Prepare() =>
-        (fit, rows) = (Fitted(Rows, Skewed), Array.ConvertAll(runs, run => new[] { run.A, run.B, run.C, run.D, run.E }));
+        (fit, rows) = (
+            Fitted(Rows, Skewed),
+            Array.ConvertAll(runs, run => new[] { run.A, run.B, run.C, run.D, run.E })
+        );
 
     [Benchmark(Baseline = true, OperationsPerInvoke = Batch)]
     public double InABatch()
@@ -71,12 +84,25 @@ public class Serving
         var random = new Random(seed);
         return
         [
-            .. Enumerable.Range(0, count).Select(_ =>
-            {
-                var (a, b, c, d, e) = (random.NextDouble(), random.NextDouble(), random.NextDouble(), random.NextDouble(), random.NextDouble());
-                var y = (10 * double.SinPi(a * b)) + (20 * (c - 0.5) * (c - 0.5)) + (10 * d) + (5 * e) + Normal.Sample(random, 0, 1);
-                return new Run(a, b, c, d, e, skewed ? Math.Exp(y / 5) : y);
-            }),
+            .. Enumerable
+                .Range(0, count)
+                .Select(_ =>
+                {
+                    var (a, b, c, d, e) = (
+                        random.NextDouble(),
+                        random.NextDouble(),
+                        random.NextDouble(),
+                        random.NextDouble(),
+                        random.NextDouble()
+                    );
+                    var y =
+                        (10 * double.SinPi(a * b))
+                        + (20 * (c - 0.5) * (c - 0.5))
+                        + (10 * d)
+                        + (5 * e)
+                        + Normal.Sample(random, 0, 1);
+                    return new Run(a, b, c, d, e, skewed ? Math.Exp(y / 5) : y);
+                }),
         ];
     }
 
@@ -85,17 +111,33 @@ public class Serving
         using var scratch = new Scratch();
         fit.Save(scratch.PathOf("model.json"));
         using var tool = Process.Start(
-            new ProcessStartInfo("dotnet", [Child.Tool, "predict", scratch.PathOf("model.json"), "-", "--json"]) { RedirectStandardInput = true, RedirectStandardOutput = true }
-        )!;
-        var times = Draw(6000, false, 2).Select(run =>
-        {
-            var line = System.Text.Json.JsonSerializer.Serialize(new { run.A, run.B, run.C, run.D, run.E });
-            return 1000 * Step.Seconds(() =>
+            new ProcessStartInfo("dotnet", [Child.Tool, "predict", scratch.PathOf("model.json"), "-", "--json"])
             {
-                tool.StandardInput.WriteLine(line);
-                tool.StandardOutput.ReadLine();
-            });
-        }).ToList();
+                RedirectStandardInput = true,
+                RedirectStandardOutput = true,
+            }
+        )!;
+        var times = Draw(6000, false, 2)
+            .Select(run =>
+            {
+                var line = System.Text.Json.JsonSerializer.Serialize(
+                    new
+                    {
+                        run.A,
+                        run.B,
+                        run.C,
+                        run.D,
+                        run.E,
+                    }
+                );
+                return 1000
+                    * Step.Seconds(() =>
+                    {
+                        tool.StandardInput.WriteLine(line);
+                        tool.StandardOutput.ReadLine();
+                    });
+            })
+            .ToList();
         tool.StandardInput.Close();
         return times.Median();
     }

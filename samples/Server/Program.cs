@@ -6,24 +6,26 @@ using Ep.Data;
 
 var builder = WebApplication.CreateSlimBuilder(args);
 builder.Logging.AddFilter("Microsoft.AspNetCore", LogLevel.Warning);
-builder.WebHost.ConfigureKestrel(server => server.Listen(IPAddress.Loopback, builder.Configuration.GetValue("port", 5080)));
+builder.WebHost.ConfigureKestrel(server =>
+    server.Listen(IPAddress.Loopback, builder.Configuration.GetValue("port", 5080))
+);
 
 // A model is immutable, so all requests share it. They already run side by side, so each takes one thread.
-var model = FittedModel.Load(builder.Configuration["model"] ?? throw new ArgumentException("Name a model file with --model."), maxThreads: 1);
+var model = FittedModel.Load(
+    builder.Configuration["model"] ?? throw new ArgumentException("Name a model file with --model."),
+    maxThreads: 1
+);
 
 var app = builder.Build();
-app.MapPost(
-    "/predict",
-    (Dictionary<string, JsonElement> row) =>
+app.MapPost("/predict", (Dictionary<string, JsonElement> row) =>
+{
+    try
     {
-        try
-        {
-            return Results.Ok(model.Predict(row));
-        }
-        catch (Exception error) when (error is ArgumentException or InvalidDataException)
-        {
-            return Results.BadRequest(new { error = error.Message });
-        }
+        return Results.Ok(model.Predict(row));
     }
-);
+    catch (Exception error) when (error is ArgumentException or InvalidDataException)
+    {
+        return Results.BadRequest(new { error = error.Message });
+    }
+});
 app.Run();

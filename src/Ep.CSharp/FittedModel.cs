@@ -279,7 +279,7 @@ public sealed class FittedModel : IDisplayed
     /// <summary>For each training row, the prediction from all the others. Nothing is refitted.</summary>
     public Predictions LeaveOneOut() => leftOut.Value;
 
-    /// <summary>The training rows whose outlier probability is above one half, or all of them, most suspect first.</summary>
+    /// <summary>The training rows whose outlier probability is above one half, or all of them, most distrusted first.</summary>
     public OutlierList Outliers(bool all = false)
     {
         var (probabilities, residuals) = assessment.Value;
@@ -314,10 +314,15 @@ public sealed class FittedModel : IDisplayed
 
     /// <summary>A model that has forgotten all but the last rows that it was given, as a sliding window does. Its parameters stay.</summary>
     public FittedModel Latest(int count) =>
-        count >= RowCount ? this : new(
-            Core.Window.latest(count, Posterior),
-            Provenance with { RowNumbers = [.. Enumerable.Range(RowCount - count, count).Select(RowNumber)] }
-        );
+        count >= RowCount
+            ? this
+            : new(
+                Core.Window.latest(count, Posterior),
+                Provenance with
+                {
+                    RowNumbers = [.. Enumerable.Range(RowCount - count, count).Select(RowNumber)],
+                }
+            );
 
     /// <summary>The model for the rows of two sparse models that have the same parameters and inducing points.</summary>
     public FittedModel Merge(FittedModel other) => Grown(Posteriors.merge(Posterior, NotNull(other).Posterior));
@@ -327,11 +332,13 @@ public sealed class FittedModel : IDisplayed
 
     /// <summary>The figures of the verdict, with a series' forecasts going so far ahead.</summary>
     internal Validation Backtest(int? steps) =>
-        backtests.GetOrAdd(steps ?? 0, _ => new(
-            this,
-            Core.ValidationModule.quickly(steps.ToOption(), assessment.Value.Item1, Posterior),
-            isRefitted: false
-        ));
+        backtests.GetOrAdd(steps ?? 0, _ =>
+            new(
+                this,
+                Core.ValidationModule.quickly(steps.ToOption(), assessment.Value.Item1, Posterior),
+                isRefitted: false
+            )
+        );
 
     /// <summary>The explanation of <paramref name="count"/> rows, of which <paramref name="x"/> has these.</summary>
     internal Explanation Explain(InputRows x, int count, int[] rows, CancellationToken cancellationToken) =>
@@ -350,7 +357,8 @@ public sealed class FittedModel : IDisplayed
     internal FittedModel Add(TrainingSet rows) => Grown(Posteriors.add(rows.Data, Posterior));
 
     /// <summary>One row of inputs, in which NaN is a missing one.</summary>
-    internal Prediction PredictRow(double[] row) => Predict(new("record", 1, row.Length, (_, input) => row[input], true), default)[0];
+    internal Prediction PredictRow(double[] row) =>
+        Predict(new("record", 1, row.Length, (_, input) => row[input], true), default)[0];
 
     internal FittedModel WithWarnings(IEnumerable<string> further) =>
         further.ToList() is { Count: > 0 } all
@@ -392,7 +400,9 @@ public sealed class FittedModel : IDisplayed
 
     /// <summary>An angle on the turn that has most of the rows, so that a chart does not cut through them. Any other value is itself.</summary>
     internal double Turned(double value) =>
-        Posterior.Linked?.Value.Item1 is Core.Link.Angle angle ? Core.Circle.near(angle.period, Core.Circle.near(angle.period, 0.25 * angle.period, angle.origin), value) : value;
+        Posterior.Linked?.Value.Item1 is Core.Link.Angle angle
+            ? Core.Circle.near(angle.period, Core.Circle.near(angle.period, 0.25 * angle.period, angle.origin), value)
+            : value;
 
     /// <summary>A training row's number in its table, from 1.</summary>
     internal int RowNumber(int row) => Provenance.RowNumbers?[row] ?? row + 1;

@@ -68,14 +68,19 @@ public sealed class FittedTargets : IReadOnlyList<FittedModel>, IDisplayed
             .. Core
                 .Targets.fit(
                     options.ToSettings(step => progress?.Report(step), cancellationToken),
-                    ListModule.OfSeq(sets.Select(set => Tuple.Create(set.Schema.Target, options.ToModel(set.Schema), set.Data)))
+                    ListModule.OfSeq(
+                        sets.Select(set => Tuple.Create(set.Schema.Target, options.ToModel(set.Schema), set.Data))
+                    )
                 )
                 .Zip(sets, (trained, set) => EllipticalProcess.Wrap(set, options, trained)),
         ]);
 
     private int Place(string target) =>
-        (Array.Find(fits, fit => fit.TargetName == NotNull(target))
-            ?? Array.Find(fits, fit => fit.TargetName.Equals(target.Trim(), StringComparison.OrdinalIgnoreCase))) is { } found
+        (
+            Array.Find(fits, fit => fit.TargetName == NotNull(target))
+            ?? Array.Find(fits, fit => fit.TargetName.Equals(target.Trim(), StringComparison.OrdinalIgnoreCase))
+        )
+            is { } found
             ? Array.IndexOf(fits, found)
             : throw new ArgumentException(
                 $"There is no target '{target}'. The targets are {Text.List([.. fits.Select(fit => fit.TargetName)])}.",

@@ -47,7 +47,8 @@ public sealed class Mixing
         new(Mixings.pieces(NotNull(edges), NotNull(heights)));
 
     /// <summary>A piecewise linear density. The heights are its relative values at the increasing edges.</summary>
-    public static Mixing Lines(double[] edges, double[] heights) => new(Mixings.lines(NotNull(edges), NotNull(heights)));
+    public static Mixing Lines(double[] edges, double[] heights) =>
+        new(Mixings.lines(NotNull(edges), NotNull(heights)));
 
     /// <summary>Pieces whose masses are proportional to those of a density, which need not be normalised.</summary>
     public static Mixing Approximate(Func<double, double> density, double[] edges) =>

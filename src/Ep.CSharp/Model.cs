@@ -61,7 +61,8 @@ public sealed class Model
         new("robust", noise is null ? Models.robust : Models.withIndependentNoise(noise.Inner, Models.gaussian));
 
     /// <summary>The robust model with noise of a piecewise constant or linear density, whose heights are learnt from those that it has.</summary>
-    public static Model RobustPiecewise(Mixing start) => new("robust", Models.withLearntNoise(NotNull(start).Inner, Models.robust));
+    public static Model RobustPiecewise(Mixing start) =>
+        new("robust", Models.withLearntNoise(NotNull(start).Inner, Models.robust));
 
     /// <summary>The model called gaussian, student-t, elliptical, cauchy or robust.</summary>
     /// <exception cref="ArgumentException">There is no such model.</exception>

@@ -27,8 +27,24 @@ public sealed class Outlier
 {
     private readonly string[] classes;
 
-    internal Outlier(int index, int row, double observed, double expected, double probability, Fault fault, string[] classes) =>
-        (Index, Row, Observed, Expected, Probability, Fault, this.classes) = (index, row, observed, expected, probability, fault, classes);
+    internal Outlier(
+        int index,
+        int row,
+        double observed,
+        double expected,
+        double probability,
+        Fault fault,
+        string[] classes
+    ) =>
+        (Index, Row, Observed, Expected, Probability, Fault, this.classes) = (
+            index,
+            row,
+            observed,
+            expected,
+            probability,
+            fault,
+            classes
+        );
 
     /// <summary>The row's index in the training arrays, from 0.</summary>
     public int Index { get; }
@@ -53,10 +69,11 @@ public sealed class Outlier
         $"row {Row}: observed {Show(Observed)}, expected {Show(Expected)}, probability {Text.Fixed(Probability, 3)}";
 
     /// <summary>A class by its name, or a number with the digits that tell the two apart.</summary>
-    internal string Show(double value) => classes.Length > 0 ? classes[(int)value] : Text.Number(value, Observed - Expected);
+    internal string Show(double value) =>
+        classes.Length > 0 ? classes[(int)value] : Text.Number(value, Observed - Expected);
 }
 
-/// <summary>Training rows, most suspect first.</summary>
+/// <summary>Training rows, most distrusted first.</summary>
 [TypeFormatterSource(typeof(NotebookFormatter))]
 public sealed class OutlierList : IReadOnlyList<Outlier>, IDisplayed
 {
@@ -84,13 +101,7 @@ public sealed class OutlierList : IReadOnlyList<Outlier>, IDisplayed
         Grid.Head(
             ["row", "observed", "expected", "probability"],
             rows,
-            row =>
-                [
-                    $"{row.Row}",
-                    row.Show(row.Observed),
-                    row.Show(row.Expected),
-                    Text.Fixed(row.Probability, 3),
-                ],
+            row => [$"{row.Row}", row.Show(row.Observed), row.Show(row.Expected), Text.Fixed(row.Probability, 3)],
             most
         );
 }

@@ -13,7 +13,8 @@ public sealed class Prediction : IDisplayed
     private readonly Core.Prediction inner;
     private readonly string[] classes;
 
-    internal Prediction(Core.Prediction value, string[]? classes = null) => (inner, this.classes) = (value, classes ?? []);
+    internal Prediction(Core.Prediction value, string[]? classes = null) =>
+        (inner, this.classes) = (value, classes ?? []);
 
     /// <summary>The likeliest class, or null for any other target.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
@@ -21,7 +22,9 @@ public sealed class Prediction : IDisplayed
 
     /// <summary>The probability of each class. It is empty for any other target.</summary>
     public IReadOnlyDictionary<string, double> Probabilities =>
-        new ReadOnlyDictionary<string, double>(new OrderedDictionary<string, double>(classes.Zip(inner.Chances, KeyValuePair.Create)));
+        new ReadOnlyDictionary<string, double>(
+            new OrderedDictionary<string, double>(classes.Zip(inner.Chances, KeyValuePair.Create))
+        );
 
     /// <summary>The mean of the function, or the centre of the prediction if it has no mean. For classes, the code of the likeliest.</summary>
     public double Mean => inner.Mean;
@@ -89,8 +92,7 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
     public Interval[] ObservationIntervals(double level = 0.95) => Intervals(level, observed: true);
 
     /// <summary>The predictions for readings that state these standard errors, in place of the training rows' median one.</summary>
-    public Predictions WithErrors(double[] errors) =>
-        new(Predictives.withErrors(Interop.NotNull(errors), Inner), fit);
+    public Predictions WithErrors(double[] errors) => new(Predictives.withErrors(Interop.NotNull(errors), Inner), fit);
 
     /// <summary>The predictions for counts over these exposures, in place of 1. The mean and the function are still the rate.</summary>
     public Predictions WithExposures(double[] exposures) =>
@@ -109,19 +111,22 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
 
     internal static Grid Tabulate(IReadOnlyList<Prediction?> predictions) =>
         predictions.FirstOrDefault(row => row is not null) is { Label: not null, Probabilities.Keys: var names }
-        ? Grid.Head(["label", .. names], predictions, row =>
-            row is null ? ["", .. names.Select(_ => "")] : [row.Label!, .. row.Probabilities.Values.Select(Text.Percent)])
-        : Grid.Head(["mean", "sd", "function, 95%", "observation, 95%"], predictions, row =>
-            row is null
-                ? ["", "", "", ""]
-                :
-                [
-                    Text.Number(row.Mean, row.Function.StandardDeviation ?? 0),
-                    Text.Number(row.Function.StandardDeviation),
-                    $"{row.Function.Interval()}",
-                    $"{row.Observation.Interval()}",
-                ]
-        );
+            ? Grid.Head(["label", .. names], predictions, row =>
+                row is null
+                    ? ["", .. names.Select(_ => "")]
+                    : [row.Label!, .. row.Probabilities.Values.Select(Text.Percent)]
+            )
+            : Grid.Head(["mean", "sd", "function, 95%", "observation, 95%"], predictions, row =>
+                row is null
+                    ? ["", "", "", ""]
+                    :
+                    [
+                        Text.Number(row.Mean, row.Function.StandardDeviation ?? 0),
+                        Text.Number(row.Function.StandardDeviation),
+                        $"{row.Function.Interval()}",
+                        $"{row.Observation.Interval()}",
+                    ]
+            );
 
     private string Outside(int input, int rows)
     {

@@ -123,13 +123,18 @@ internal sealed record Schema(
             var (name, period) = cycle;
             if (period is not (> 0 and <= InputRows.Largest))
             {
-                throw new ArgumentException($"The period of '{name}' must be positive, but is {Display.Text.Number(period)}.");
+                throw new ArgumentException(
+                    $"The period of '{name}' must be positive, but is {Display.Text.Number(period)}."
+                );
             }
 
             if (Target.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
             {
                 return Outcome == Outcome.Measurement
-                    ? schema with { Period = period }
+                    ? schema with
+                    {
+                        Period = period,
+                    }
                     : throw new ArgumentException($"'{name}' is no measurement, so it cannot be cyclic.");
             }
 
@@ -137,7 +142,9 @@ internal sealed record Schema(
             var own = schema.ColumnOf(input);
             return schema with
             {
-                Columns = Array.ConvertAll(schema.Columns, column => ReferenceEquals(column, own) ? own with { Period = period } : column),
+                Columns = Array.ConvertAll(schema.Columns, column =>
+                    ReferenceEquals(column, own) ? own with { Period = period } : column
+                ),
             };
         });
 
@@ -146,7 +153,11 @@ internal sealed record Schema(
         this with
         {
             Outcome = Outcome.Class,
-            TargetColumn = new(Target, ColumnKind.Category, [.. Enumerable.Range(0, count).Select(code => FormattableString.Invariant($"{code}"))]),
+            TargetColumn = new(
+                Target,
+                ColumnKind.Category,
+                [.. Enumerable.Range(0, count).Select(code => FormattableString.Invariant($"{code}"))]
+            ),
         };
 
     public ColumnSchema TargetAsRead() => TargetColumn ?? new(Target, ColumnKind.Number, DecimalComma: DecimalComma);
@@ -206,7 +217,9 @@ internal sealed record Schema(
             Globe: model.Choices.Globe?.Value is var (latitude, longitude) ? [names[latitude], names[longitude]] : null,
             Period: Core.Links.period(posterior) is > 0 and var period ? period : null
         );
-        return posterior.Linked?.Value.Item1.IsClasses is true ? schema.WithClasses(posterior.Functions.Length) : schema;
+        return posterior.Linked?.Value.Item1.IsClasses is true
+            ? schema.WithClasses(posterior.Functions.Length)
+            : schema;
     }
 
     public string[] InputNames() => [.. Columns.SelectMany(column => column.InputNames())];
@@ -274,7 +287,9 @@ internal sealed record Schema(
             .Aggregate(model, (own, column) => Core.ModelModule.withCategory(column.Name, [.. InputsOf(column)], own));
         model = Columns
             .Where(column => column.Period is not null)
-            .Aggregate(model, (own, column) => Core.ModelModule.withCycle(FirstInput(column), column.Period!.Value, own));
+            .Aggregate(model, (own, column) =>
+                Core.ModelModule.withCycle(FirstInput(column), column.Period!.Value, own)
+            );
         model = Outcome == Outcome.Share ? Core.ModelModule.forShares(model) : model;
         return Globe is [var latitude, var longitude]
             ? Core.ModelModule.withGlobe(Axis(latitude, "latitude"), Axis(longitude, "longitude"), model)

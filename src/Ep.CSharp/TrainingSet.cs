@@ -27,7 +27,14 @@ internal sealed record TrainingSet(Core.Data Data, Schema Schema, int[]? RowNumb
         Core.Check.length(name, x.Length, y.Length);
         int[] rows = [.. Enumerable.Range(0, y.Length).Where(row => !double.IsNaN(y[row]))];
         Core.Check.that("targets", $"No row has a value of {name}.", rows.Length > 0);
-        var all = Of(Interop.Source(x), Array.ConvertAll(y, value => double.IsNaN(value) ? 0 : value), options with { TargetName = name });
+        var all = Of(
+            Interop.Source(x),
+            Array.ConvertAll(y, value => double.IsNaN(value) ? 0 : value),
+            options with
+            {
+                TargetName = name,
+            }
+        );
         return new(Core.DataModule.take(rows, all.Data), all.Schema, Array.ConvertAll(rows, row => row + 1));
     }
 
@@ -36,7 +43,10 @@ internal sealed record TrainingSet(Core.Data Data, Schema Schema, int[]? RowNumb
         var rows = Core.InputsModule.load(x.Allowing(options.Readings?.Incomplete is true));
         var set = Of(rows, y, Schema.Of(rows, options), null, options.Readings);
         return set.Schema.Outcome == Outcome.Class
-            ? set with { Schema = set.Schema.WithClasses((int)Math.Clamp(y.Max() + 1, 2, 1000)) }
+            ? set with
+            {
+                Schema = set.Schema.WithClasses((int)Math.Clamp(y.Max() + 1, 2, 1000)),
+            }
             : set;
     }
 }

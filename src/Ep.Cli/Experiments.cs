@@ -28,7 +28,11 @@ internal sealed class Experiments
         [
             .. wanted
                 .Targets.Select(table.Find)
-                .Concat(wanted.Requirements.SelectMany(text => Relation.Limits(text, table.ColumnNames)).Select(limit => table.Columns[limit.Name].Sound()))
+                .Concat(
+                    wanted
+                        .Requirements.SelectMany(text => Relation.Limits(text, table.ColumnNames))
+                        .Select(limit => table.Columns[limit.Name].Sound())
+                )
                 .Distinct(),
         ];
         if (wanted.Targets.Select(table.Find).Distinct().Count() < wanted.Targets.Length)
@@ -128,20 +132,34 @@ internal sealed class Experiments
     /// <summary>The fewest settings that have one sum in every row, as a condition, if any have.</summary>
     public string? CommonSum()
     {
-        int[] varied = [.. Enumerable.Range(0, Factors.Length).Where(place => Factors[place].Values.Count == 0 && Trials.DistinctBy(trial => trial.Setting[place]).Count() > 2)];
+        int[] varied =
+        [
+            .. Enumerable
+                .Range(0, Factors.Length)
+                .Where(place =>
+                    Factors[place].Values.Count == 0 && Trials.DistinctBy(trial => trial.Setting[place]).Count() > 2
+                ),
+        ];
         var rows = Trials.Take(200).ToList();
-        var sets = varied.Length > 12
-            ? [varied]
-            : Enumerable.Range(1, (1 << varied.Length) - 1).Select(mask => varied.Where((_, bit) => ((mask >> bit) & 1) == 1).ToArray());
+        var sets =
+            varied.Length > 12
+                ? [varied]
+                : Enumerable
+                    .Range(1, (1 << varied.Length) - 1)
+                    .Select(mask => varied.Where((_, bit) => ((mask >> bit) & 1) == 1).ToArray());
         return sets.Where(set => set.Length > 1 && rows.Count >= 4)
             .OrderBy(set => set.Length)
-            .Select(set => (
-                Set: set,
-                Sums: rows.ConvertAll(row => set.Sum(place => row.Setting[place])),
-                Least: set.Min(place => rows.Max(row => row.Setting[place]) - rows.Min(row => row.Setting[place]))
-            ))
+            .Select(set =>
+                (
+                    Set: set,
+                    Sums: rows.ConvertAll(row => set.Sum(place => row.Setting[place])),
+                    Least: set.Min(place => rows.Max(row => row.Setting[place]) - rows.Min(row => row.Setting[place]))
+                )
+            )
             .Where(own => own.Sums.Max() - own.Sums.Min() <= 0.03 * own.Least)
-            .Select(own => $"{string.Join('+', own.Set.Select(place => Factors[place].Name))}={Factors[own.Set[0]].Show(double.Parse(own.Sums.Order().ElementAt(rows.Count / 2).ToString("G10", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture))}")
+            .Select(own =>
+                $"{string.Join('+', own.Set.Select(place => Factors[place].Name))}={Factors[own.Set[0]].Show(double.Parse(own.Sums.Order().ElementAt(rows.Count / 2).ToString("G10", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture))}"
+            )
             .FirstOrDefault();
     }
 
@@ -194,7 +212,9 @@ internal sealed class Experiments
     /// <summary>Whether suggestions add such a column. Pasted back with their rows, those are no inputs.</summary>
     private bool IsSuggested(string name) =>
         name is "p_better" or "p_feasible"
-        || Ratings.Any(rating => name == rating || (Results.Length > 1 && Results.Any(result => name == $"{result}_{rating}")));
+        || Ratings.Any(rating =>
+            name == rating || (Results.Length > 1 && Results.Any(result => name == $"{result}_{rating}"))
+        );
 
     private string? Objection(Column column) =>
         IsSuggested(column.Name) ? "it came from an earlier suggestion"

@@ -18,7 +18,11 @@ internal static class FitCommand
             Description = "Write an offline page with charts.",
             HelpName = "PAGE.html",
         };
-        var command = flags.Command("fit", "Fit a model and print a summary.", [.. model.Options, output, report, flags.Json]);
+        var command = flags.Command(
+            "fit",
+            "Fit a model and print a summary.",
+            [.. model.Options, output, report, flags.Json]
+        );
         command.SetAction(given =>
         {
             var (source, modelPath, reportPath) = (
@@ -62,7 +66,9 @@ internal static class FitCommand
 
     /// <summary>Sentences about each target, which name it if there are several.</summary>
     public static IEnumerable<string> About(FittedTargets fits, Func<FittedModel, IEnumerable<string>> sentences) =>
-        fits.SelectMany(fit => sentences(fit).Select(sentence => fits.Count > 1 ? $"{fit.TargetName}: {sentence}" : sentence));
+        fits.SelectMany(fit =>
+            sentences(fit).Select(sentence => fits.Count > 1 ? $"{fit.TargetName}: {sentence}" : sentence)
+        );
 
     private static void Describe(Utf8JsonWriter json, FittedTargets fits, IEnumerable<string> notices)
     {
@@ -78,7 +84,13 @@ internal static class FitCommand
             json.WriteStartObject();
             Describe(json, fit, []);
             json.Strings("borrowsFrom", fit.Lenders);
-            json.Numbers("correlations", fits.Where(other => other != fit).Select(other => KeyValuePair.Create(other.TargetName, fits.Correlation(fit.TargetName, other.TargetName))));
+            json.Numbers(
+                "correlations",
+                fits.Where(other => other != fit)
+                    .Select(other =>
+                        KeyValuePair.Create(other.TargetName, fits.Correlation(fit.TargetName, other.TargetName))
+                    )
+            );
             json.WriteEndObject();
         }
 

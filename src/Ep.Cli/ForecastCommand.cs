@@ -53,7 +53,10 @@ internal static class ForecastCommand
             };
             var fits = terminal.WithProgress("Fitting", progress => data.Fit(options, progress, terminal.Cancellation));
             terminal.Tell("warning", FitCommand.About(fits, fit => fit.Warnings));
-            terminal.Tell("note", FitCommand.About(fits, fit => [.. Findings.Of(fit), Verdict.Headline(fit.Backtest(steps))]));
+            terminal.Tell(
+                "note",
+                FitCommand.About(fits, fit => [.. Findings.Of(fit), Verdict.Headline(fit.Backtest(steps))])
+            );
             if (modelPath is not null)
             {
                 ModelFile.Save(fits, modelPath, terminal.Cancellation);

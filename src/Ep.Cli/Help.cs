@@ -48,7 +48,12 @@ internal sealed class Help : SynchronousCommandLineAction
         ["outliers"] = ["model.json", "model.json --details"],
         ["report"] = ["model.json --out report.html"],
         ["compare"] = ["data.csv --target strength"],
-        ["suggest"] = ["runs.csv --target yield --maximize --bounds heat=20..90,hours=1..48:log --count 4", "mix.csv --target gain --maximize --where \"a+b+c=100\" --require \"impurity<=1\"", "runs.csv --target gain,cost --goals max,min --report search.html"],
+        ["suggest"] =
+        [
+            "runs.csv --target yield --maximize --bounds heat=20..90,hours=1..48:log --count 4",
+            "mix.csv --target gain --maximize --where \"a+b+c=100\" --require \"impurity<=1\"",
+            "runs.csv --target gain,cost --goals max,min --report search.html",
+        ],
     };
 
     /// <summary>A flag that is in none of these is an everyday one.</summary>
@@ -58,7 +63,10 @@ internal sealed class Help : SynchronousCommandLineAction
             "Kinds of reading",
             ["outcome", "positive", "error", "exposure", "globe", "cyclic", "incomplete", "runs", "categorical"]
         ),
-        ("The model, if you would rather choose", ["model", "mixing", "kernel", "transform", "noise", "average", "isotropic"]),
+        (
+            "The model, if you would rather choose",
+            ["model", "mixing", "kernel", "transform", "noise", "average", "isotropic"]
+        ),
         ("Computation", ["optimizer", "solver", "inducing", "neighbours", "seed", "threads"]),
         (
             "Reading the table, if a guess is wrong",

@@ -15,7 +15,8 @@ internal sealed class ModelChoice
     };
     private readonly Option<string> mixing = new Option<string>("--mixing")
     {
-        Description = "Learn a piecewise density: of the elliptical model's shared scale, or of the robust model's noise.",
+        Description =
+            "Learn a piecewise density: of the elliptical model's shared scale, or of the robust model's noise.",
     }.AcceptOnlyFromAmong("constant", "linear");
 
     public Option[] Options => [model, mixing];
@@ -25,8 +26,12 @@ internal sealed class ModelChoice
         {
             (var named, null) => named,
             ({ Name: "elliptical" }, var form) => form == "linear" ? Model.EllipticalLines() : Model.Elliptical(),
-            ({ Name: "robust" }, "linear") => Model.RobustPiecewise(Mixing.Lines(NoiseEdges, [30, 3, 0.3, 0.1, 0.1, 3])),
+            ({ Name: "robust" }, "linear") => Model.RobustPiecewise(
+                Mixing.Lines(NoiseEdges, [30, 3, 0.3, 0.1, 0.1, 3])
+            ),
             ({ Name: "robust" }, _) => Model.RobustPiecewise(Mixing.Pieces(NoiseEdges, [30, 3, 0.3, 0.1, 1.7])),
-            (var other, _) => throw new ArgumentException($"--mixing needs the robust or the elliptical model, and not {other}."),
+            (var other, _) => throw new ArgumentException(
+                $"--mixing needs the robust or the elliptical model, and not {other}."
+            ),
         };
 }

@@ -14,10 +14,7 @@ internal static class OutliersCommand
             Description = "List every row, not only those with a probability above one half.",
         };
         var details = new Option<bool>("--details") { Description = "Add the reason for each row, and its inputs." };
-        var command = new Command(
-            "outliers",
-            "List the training rows that a model distrusts, most suspect first, as CSV."
-        )
+        var command = new Command("outliers", "List the training rows that a model distrusts, worst first, as CSV.")
         {
             model.Path,
             all,
@@ -37,7 +34,13 @@ internal static class OutliersCommand
                 .. isDetailed ? (string[])["reason"] : [],
             ];
             using var csv = new CsvOutput(terminal.Output);
-            csv.Header([.. own, .. CsvOutput.Apart(isDetailed ? Array.ConvertAll(fits[0].Provenance.Schema.Columns, column => column.Name) : [], own)]);
+            csv.Header([
+                .. own,
+                .. CsvOutput.Apart(
+                    isDetailed ? Array.ConvertAll(fits[0].Provenance.Schema.Columns, column => column.Name) : [],
+                    own
+                ),
+            ]);
             foreach (var fit in fits)
             {
                 Write(csv, fit, fit.Outliers(given.GetValue(all)), fits.Count > 1, isDetailed);
@@ -64,7 +67,9 @@ internal static class OutliersCommand
             {
                 csv.Text(Findings.Reason(row.Fault));
                 Array.ForEach(features, feature =>
-                    csv.Text(feature.IsMissing(row.Index) ? "" : Text.Value(feature.Schema, feature.Values[row.Index], 15))
+                    csv.Text(
+                        feature.IsMissing(row.Index) ? "" : Text.Value(feature.Schema, feature.Values[row.Index], 15)
+                    )
                 );
             }
 

@@ -20,7 +20,10 @@ internal static class PredictCommand
             "Whether to predict rows with empty inputs. The default is what training did."
         );
         var stack = TableFlags.Stack();
-        var stream = new Option<bool>("--stream") { Description = "Answer each line of CSV as it arrives. A bad one gets an error, and the rest go on." };
+        var stream = new Option<bool>("--stream")
+        {
+            Description = "Answer each line of CSV as it arrives. A bad one gets an error, and the rest go on.",
+        };
         var json = new Option<bool>("--json") { Description = "Stream JSON Lines, in and out." };
         flags.Data.Arity = ArgumentArity.ZeroOrOne;
         var command = new Command("predict", "Predict each row of a table, a grid or a forecast, as CSV.")
@@ -29,7 +32,19 @@ internal static class PredictCommand
             flags.Data,
         };
         Array.ForEach(
-            [output, grid, ahead, stream, json, .. columns.Options, seed, incomplete, model.Threads, stack, .. flags.Options],
+            [
+                output,
+                grid,
+                ahead,
+                stream,
+                json,
+                .. columns.Options,
+                seed,
+                incomplete,
+                model.Threads,
+                stack,
+                .. flags.Options,
+            ],
             command.Options.Add
         );
         command.SetAction(given =>
@@ -52,11 +67,16 @@ internal static class PredictCommand
             {
                 if (source is null || path is not (null or "-") || given.GetValue(stack) || results.Total is not null)
                 {
-                    throw new ArgumentException("A stream answers the lines of DATA on standard output, so it takes no --grid, --ahead, --out, --stack or --total.");
+                    throw new ArgumentException(
+                        "A stream answers the lines of DATA on standard output, so it takes no --grid, --ahead, --out, --stack or --total."
+                    );
                 }
 
                 using var file = source == "-" ? null : Paths.Read(source, () => Storage.FilePath.OpenRead(source));
-                new Streaming(fits, results, usesGaps, flags.Parse(given), terminal).Follow(file ?? terminal.Input, given.GetValue(json));
+                new Streaming(fits, results, usesGaps, flags.Parse(given), terminal).Follow(
+                    file ?? terminal.Input,
+                    given.GetValue(json)
+                );
                 return;
             }
 
@@ -74,16 +94,10 @@ internal static class PredictCommand
             terminal.Tell("note", table?.Notices ?? []);
             var made =
                 table is not null ? null
-                : given.GetValue(ahead) is { } steps ? Queries.Ahead(Queries.Forecast(fits, steps), given.GetValue(grid))
+                : given.GetValue(ahead) is { } steps
+                    ? Queries.Ahead(Queries.Forecast(fits, steps), given.GetValue(grid))
                 : Queries.OnGrid(fit, given.GetValue(grid));
-            Results.Deliver(
-                fits,
-                own => made ?? Queries.Of(own, table!),
-                results,
-                usesGaps,
-                path,
-                terminal
-            );
+            Results.Deliver(fits, own => made ?? Queries.Of(own, table!), results, usesGaps, path, terminal);
         });
         return command;
     }

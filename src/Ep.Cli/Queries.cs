@@ -50,7 +50,10 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
         );
         return Combined(fit.Provenance.Schema, axes, 1, (column, _, _) =>
             held.First(feature => feature.Schema == column).Typical
-        ) with { Notices = notices };
+        ) with
+        {
+            Notices = notices,
+        };
     }
 
     /// <summary>The rows of a forecast, for every combination in the grid. One that names a series gets that series alone.</summary>

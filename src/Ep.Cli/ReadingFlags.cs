@@ -59,29 +59,53 @@ internal sealed class ReadingFlags
     public Selection[] Select(ParseResult given, string[] targets, string[] inputs)
     {
         var kinds = Array.ConvertAll(Arguments.Names(given.GetValue(outcome)), word =>
-            Enum.GetValues<Outcome>().Cast<Outcome?>().FirstOrDefault(kind => $"{kind}".Equals(word, StringComparison.OrdinalIgnoreCase))
-                ?? throw new ArgumentException($"--outcome takes measurement, count, share, binary or class, not '{word}'.")
+            Enum.GetValues<Outcome>()
+                .Cast<Outcome?>()
+                .FirstOrDefault(kind => $"{kind}".Equals(word, StringComparison.OrdinalIgnoreCase))
+            ?? throw new ArgumentException($"--outcome takes measurement, count, share, binary or class, not '{word}'.")
         );
         if (kinds.Length > 1 && kinds.Length != targets.Length)
         {
-            throw new ArgumentException($"--outcome has {kinds.Length} entries, for {Display.Text.Count(targets.Length, "target")}.");
+            throw new ArgumentException(
+                $"--outcome has {kinds.Length} entries, for {Display.Text.Count(targets.Length, "target")}."
+            );
         }
 
-        return targets.Length > 1 && Array.Find([positive, error, exposure], flag => given.GetValue(flag) is not null) is { } single
-            ? throw new ArgumentException($"{single.Name} describes one target, and there are {targets.Length}. Fit that one alone.")
-            : [.. targets.Select((target, index) => Select(given, target, inputs) with { Outcome = kinds.Length == 0 ? null : kinds[index % kinds.Length] })];
+        return
+            targets.Length > 1
+            && Array.Find([positive, error, exposure], flag => given.GetValue(flag) is not null) is { } single
+            ? throw new ArgumentException(
+                $"{single.Name} describes one target, and there are {targets.Length}. Fit that one alone."
+            )
+            :
+            [
+                .. targets.Select(
+                    (target, index) =>
+                        Select(given, target, inputs) with
+                        {
+                            Outcome = kinds.Length == 0 ? null : kinds[index % kinds.Length],
+                        }
+                ),
+            ];
     }
 
     private Dictionary<string, double> Cycles(ParseResult given)
     {
-        var all = (given.GetValue(cyclic) ?? []).SelectMany(list => Bound.Parse(list, "--cyclic", "bearing=360")).ToList();
-        return all.CountBy(cycle => cycle.Name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(use => use.Value > 1).Key is { } twice
+        var all = (given.GetValue(cyclic) ?? [])
+            .SelectMany(list => Bound.Parse(list, "--cyclic", "bearing=360"))
+            .ToList();
+        return
+            all.CountBy(cycle => cycle.Name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(use => use.Value > 1).Key
+                is { } twice
             ? throw new ArgumentException($"--cyclic names '{twice}' twice.")
             : all.ToDictionary(
                 cycle => cycle.Name,
-                cycle => cycle is { IsRange: false, Values: [var text] } && Bound.Number(text) is double period and > 0
-                    ? period
-                    : throw new ArgumentException($"In --cyclic, the period of '{cycle.Name}' must be one positive number, as in {cycle.Name}=360.")
+                cycle =>
+                    cycle is { IsRange: false, Values: [var text] } && Bound.Number(text) is double period and > 0
+                        ? period
+                        : throw new ArgumentException(
+                            $"In --cyclic, the period of '{cycle.Name}' must be one positive number, as in {cycle.Name}=360."
+                        )
             );
     }
 

@@ -16,21 +16,23 @@ internal sealed record Wanted(
 )
 {
     public ResultColumn[] OfRows(FittedModel fit, ReadTable read, int[] rows, Predictions predictions) =>
-        fit.Outcome == Outcome.Class ? OfClasses(fit, read.Score(rows, predictions), predictions) :
-        [
-            .. Usual(predictions, predictions.FunctionIntervals(Level), predictions.ObservationIntervals(Level)),
-            .. read.Score(rows, predictions) is { } scores
-                ? (ResultColumn[])
-                    [
-                        new("log_density", row => scores.LogDensities[row]),
-                        new("tail_probability", row => scores.Tails[row]),
-                    ]
-                : [],
-            .. Asked(predictions),
-            .. (Paths > 0 ? read.Paths(fit, rows, Paths, Seed) : []).Select(
-                (path, index) => new ResultColumn($"sample{index + 1}", row => path[row])
-            ),
-        ];
+        fit.Outcome == Outcome.Class
+            ? OfClasses(fit, read.Score(rows, predictions), predictions)
+            :
+            [
+                .. Usual(predictions, predictions.FunctionIntervals(Level), predictions.ObservationIntervals(Level)),
+                .. read.Score(rows, predictions) is { } scores
+                    ? (ResultColumn[])
+                        [
+                            new("log_density", row => scores.LogDensities[row]),
+                            new("tail_probability", row => scores.Tails[row]),
+                        ]
+                    : [],
+                .. Asked(predictions),
+                .. (Paths > 0 ? read.Paths(fit, rows, Paths, Seed) : []).Select(
+                    (path, index) => new ResultColumn($"sample{index + 1}", row => path[row])
+                ),
+            ];
 
     public ResultColumn[] OfSums(Prediction[] sums) =>
         [
@@ -44,7 +46,9 @@ internal sealed record Wanted(
 
     private ResultColumn[] OfClasses(FittedModel fit, Scores? scores, Predictions predictions) =>
         Shares.Count > 0 || Above is not null || Paths > 0
-            ? throw new ArgumentException($"--quantiles, --above and --samples need a target of numbers, and {fit.TargetName} has classes.")
+            ? throw new ArgumentException(
+                $"--quantiles, --above and --samples need a target of numbers, and {fit.TargetName} has classes."
+            )
             :
             [
                 .. ResultColumn.OfClasses(fit.Classes, row => predictions[row]),

@@ -20,7 +20,14 @@ internal static class Results
     )
     {
         var told = new HashSet<string>();
-        var sheet = Of(fits, ask, wanted, incomplete, (label, sentences) => terminal.Tell(label, sentences.Where(told.Add)), terminal.Cancellation);
+        var sheet = Of(
+            fits,
+            ask,
+            wanted,
+            incomplete,
+            (label, sentences) => terminal.Tell(label, sentences.Where(told.Add)),
+            terminal.Cancellation
+        );
         terminal.Deliver(path, stream => Write(stream, sheet, terminal));
     }
 
@@ -39,11 +46,24 @@ internal static class Results
             ? only
             : all[0] with
             {
-                Results = [.. all.Zip(fits).SelectMany(own => own.First.Results.Select(column => column with { Name = $"{own.Second.TargetName}_{column.Name}" }))],
+                Results =
+                [
+                    .. all.Zip(fits)
+                        .SelectMany(own =>
+                            own.First.Results.Select(column =>
+                                column with
+                                {
+                                    Name = $"{own.Second.TargetName}_{column.Name}",
+                                }
+                            )
+                        ),
+                ],
             };
         return all.TrueForAll(own => own.Count == sheet.Count)
             ? sheet
-            : throw new ArgumentException("The targets have different series, so their totals cannot share rows. Fit them apart.");
+            : throw new ArgumentException(
+                "The targets have different series, so their totals cannot share rows. Fit them apart."
+            );
     }
 
     private static Sheet Of(
@@ -64,7 +84,10 @@ internal static class Results
             tell(
                 "note",
                 wanted.Total is null
-                    ? [$"The results of {lacking} are empty, because an input is missing. To predict them, add --incomplete use."]
+                    ?
+                    [
+                        $"The results of {lacking} are empty, because an input is missing. To predict them, add --incomplete use.",
+                    ]
                     : throw new ArgumentException(
                         $"A total would lack {lacking}, because an input is missing. Fill those in, or leave them out."
                     )
@@ -86,7 +109,13 @@ internal static class Results
         ];
         if (wanted.Total is not { } period)
         {
-            return new([.. queries.Names], queries.Echoes, queries.Read.Count, rows, [.. wanted.OfRows(fit, queries.Read, rows, predictions), .. parts]);
+            return new(
+                [.. queries.Names],
+                queries.Echoes,
+                queries.Read.Count,
+                rows,
+                [.. wanted.OfRows(fit, queries.Read, rows, predictions), .. parts]
+            );
         }
 
         var totals = queries.Read.Exposures is null
@@ -163,5 +192,11 @@ internal static class Results
     }
 
     /// <summary>The given columns of so many rows, and the results of those among them that have any.</summary>
-    public sealed record Sheet(string[] Given, Func<int, string>[] Echoes, int Count, int[] Rows, ResultColumn[] Results);
+    public sealed record Sheet(
+        string[] Given,
+        Func<int, string>[] Echoes,
+        int Count,
+        int[] Rows,
+        ResultColumn[] Results
+    );
 }

@@ -8,12 +8,21 @@ using Record = Ep.Data.Reading.Record;
 namespace Ep.Cli;
 
 /// <summary>Answers each line of CSV or JSON Lines as it arrives. A bad line gets an error, and the rest go on.</summary>
-internal sealed class Streaming(FittedTargets fits, Wanted wanted, bool incomplete, TableOptions options, Terminal terminal)
+internal sealed class Streaming(
+    FittedTargets fits,
+    Wanted wanted,
+    bool incomplete,
+    TableOptions options,
+    Terminal terminal
+)
 {
     private const string Error = "error";
     private static readonly JsonWriterOptions Plain = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
-    private readonly string[] inputs = [.. fits[0].Provenance.Schema.Columns.SelectMany(column => column.Sources()).Select(column => column.Name)];
+    private readonly string[] inputs =
+    [
+        .. fits[0].Provenance.Schema.Columns.SelectMany(column => column.Sources()).Select(column => column.Name),
+    ];
     private readonly HashSet<string> told = [];
     private (Field[] Fields, char Delimiter, int Results)? header;
     private int number;
@@ -25,7 +34,9 @@ internal sealed class Streaming(FittedTargets fits, Wanted wanted, bool incomple
         {
             terminal.Cancellation.ThrowIfCancellationRequested();
             buffer.SetLength(0);
-            foreach (var line in lines.Select(own => own.TrimStart('\uFEFF')).Where(own => !own.AsSpan().IsWhiteSpace()))
+            foreach (
+                var line in lines.Select(own => own.TrimStart('\uFEFF')).Where(own => !own.AsSpan().IsWhiteSpace())
+            )
             {
                 number++;
                 (isJson ? (Action<Stream, string>)AnswerJson : AnswerCsv)(buffer, line);
@@ -37,7 +48,14 @@ internal sealed class Streaming(FittedTargets fits, Wanted wanted, bool incomple
     }
 
     private Table TableOf(Field[] fields, string[]? cells, Origin origin) =>
-        new("the input", fields, new(fields.Length, cells is null ? [] : [new Record(number, cells)]), origin, options, []);
+        new(
+            "the input",
+            fields,
+            new(fields.Length, cells is null ? [] : [new Record(number, cells)]),
+            origin,
+            options,
+            []
+        );
 
     private ResultColumn[] ResultsOf(Table table) =>
         Results
@@ -65,12 +83,15 @@ internal sealed class Streaming(FittedTargets fits, Wanted wanted, bool incomple
         }
         catch (Exception error) when (error is ArgumentException or InvalidDataException or JsonException)
         {
-            return ([], error switch
-            {
-                ArgumentException argument => argument.Reason(),
-                JsonException => "The line is not JSON.",
-                _ => error.Message,
-            });
+            return (
+                [],
+                error switch
+                {
+                    ArgumentException argument => argument.Reason(),
+                    JsonException => "The line is not JSON.",
+                    _ => error.Message,
+                }
+            );
         }
     }
 
@@ -84,7 +105,11 @@ internal sealed class Streaming(FittedTargets fits, Wanted wanted, bool incomple
                 : options.Delimiter ?? Lines.DelimiterOf(line);
             var names = Lines.Split(line, delimiter);
             fields = Array.ConvertAll(names, name => new Field(name));
-            string[] made = [.. ResultsOf(TableOf(fields, null, new(delimiter, ""))).Select(column => column.Name), Error];
+            string[] made =
+            [
+                .. ResultsOf(TableOf(fields, null, new(delimiter, ""))).Select(column => column.Name),
+                Error,
+            ];
             csv.Header([.. CsvOutput.Apart(names, made), .. made]);
             header = (fields, delimiter, made.Length - 1);
             return;
@@ -94,7 +119,9 @@ internal sealed class Streaming(FittedTargets fits, Wanted wanted, bool incomple
         var (results, fault) = Attempt(() =>
             cells.Length == fields.Length
                 ? TableOf(fields, cells, new(delimiter, ""))
-                : throw new InvalidDataException($"The line has {Display.Text.Count(cells.Length, "cell")}, not {fields.Length}.")
+                : throw new InvalidDataException(
+                    $"The line has {Display.Text.Count(cells.Length, "cell")}, not {fields.Length}."
+                )
         );
         for (var place = 0; place < fields.Length; place++)
         {
@@ -116,14 +143,30 @@ internal sealed class Streaming(FittedTargets fits, Wanted wanted, bool incomple
             members = JsonElement.Parse(line) is { ValueKind: JsonValueKind.Object } row
                 ? [.. row.EnumerateObject()]
                 : throw new InvalidDataException("The line is no JSON object.");
-            List<(string Name, string? Cell)> cells = [.. members.SelectMany(member => JsonRecords.Flat(member.Name, member.Value))];
-            cells.AddRange(inputs.Where(name => !cells.Exists(cell => Spelling.Key(cell.Name) == Spelling.Key(name))).Select(name => (name, (string?)"")).ToList());
-            return TableOf([.. cells.Select(cell => new Field(cell.Name))], [.. cells.Select(cell => cell.Cell ?? "")], new(',', "", IsTyped: true));
+            List<(string Name, string? Cell)> cells =
+            [
+                .. members.SelectMany(member => JsonRecords.Flat(member.Name, member.Value)),
+            ];
+            cells.AddRange(
+                inputs
+                    .Where(name => !cells.Exists(cell => Spelling.Key(cell.Name) == Spelling.Key(name)))
+                    .Select(name => (name, (string?)""))
+                    .ToList()
+            );
+            return TableOf(
+                [.. cells.Select(cell => new Field(cell.Name))],
+                [.. cells.Select(cell => cell.Cell ?? "")],
+                new(',', "", IsTyped: true)
+            );
         });
         using (var json = new Utf8JsonWriter(output, Plain))
         {
             json.WriteStartObject();
-            foreach (var member in members.Where(own => !own.NameEquals(Error) && !Array.Exists(results, result => own.NameEquals(result.Name))))
+            foreach (
+                var member in members.Where(own =>
+                    !own.NameEquals(Error) && !Array.Exists(results, result => own.NameEquals(result.Name))
+                )
+            )
             {
                 member.WriteTo(json);
             }

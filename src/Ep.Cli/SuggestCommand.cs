@@ -24,10 +24,15 @@ internal static class SuggestCommand
             new("--maximize") { Description = "Seek the highest result." },
             new("--explore") { Description = "Learn the whole function." },
         ];
-        var several = new Option<string>("--goals") { Description = "Seek the trade-off between several targets.", HelpName = "max,min" };
+        var several = new Option<string>("--goals")
+        {
+            Description = "Seek the trade-off between several targets.",
+            HelpName = "max,min",
+        };
         var where = new Option<string[]>("--where")
         {
-            Description = "A linear condition on the settings, such as \"a+b+c=100\" or \"a+2*b<=10\". It may be repeated.",
+            Description =
+                "A linear condition on the settings, such as \"a+b+c=100\" or \"a+2*b<=10\". It may be repeated.",
             HelpName = "CONDITION",
         };
         var require = new Option<string[]>("--require")
@@ -35,7 +40,11 @@ internal static class SuggestCommand
             Description = "A limit on a measured column, such as \"impurity<=1\". It may be repeated.",
             HelpName = "LIMIT",
         };
-        var report = new Option<string>("--report") { Description = "Write an offline page with charts.", HelpName = "PAGE.html" };
+        var report = new Option<string>("--report")
+        {
+            Description = "Write an offline page with charts.",
+            HelpName = "PAGE.html",
+        };
         var bounds = new Option<string>("--bounds")
         {
             Description = $"What each input may be, as in '{Example}'. The default is the data's range.",
@@ -63,7 +72,23 @@ internal static class SuggestCommand
         );
         var command = new Command("suggest", "Suggest the next experiments, as CSV.") { flags.Data };
         Array.ForEach(
-            [target, .. goals, several, bounds, where, require, count, candidates, report, inputs, exclude, model, seed, threads, .. flags.Options],
+            [
+                target,
+                .. goals,
+                several,
+                bounds,
+                where,
+                require,
+                count,
+                candidates,
+                report,
+                inputs,
+                exclude,
+                model,
+                seed,
+                threads,
+                .. flags.Options,
+            ],
             command.Options.Add
         );
         command.SetAction(given =>
@@ -72,15 +97,20 @@ internal static class SuggestCommand
             {
                 ([var only], null) => [(Goal)Array.IndexOf(goals, only)],
                 ([], { } words) => Array.ConvertAll(Arguments.Names(words), word => word.ToUpperInvariant() switch
-                {
-                    "MIN" or "MINIMIZE" => Goal.Minimize,
-                    "MAX" or "MAXIMIZE" => Goal.Maximize,
-                    _ => throw new ArgumentException($"--goals takes max or min for each target, not '{word}'."),
-                }),
-                _ => throw new ArgumentException("Give exactly one of --minimize, --maximize and --explore, or else --goals."),
+                    {
+                        "MIN" or "MINIMIZE" => Goal.Minimize,
+                        "MAX" or "MAXIMIZE" => Goal.Maximize,
+                        _ => throw new ArgumentException($"--goals takes max or min for each target, not '{word}'."),
+                    }),
+                _ => throw new ArgumentException(
+                    "Give exactly one of --minimize, --maximize and --explore, or else --goals."
+                ),
             };
             var (source, page) = (given.GetRequiredValue(flags.Data), given.GetValue(report));
-            Paths.CheckOutputs([source, given.GetValue(candidates) ?? ""], page == "-" ? throw new ArgumentException("--report needs a file name.") : page);
+            Paths.CheckOutputs(
+                [source, given.GetValue(candidates) ?? ""],
+                page == "-" ? throw new ArgumentException("--report needs a file name.") : page
+            );
             var wanted = given.GetValue(count) ?? 1;
             if (wanted is < 1 or > 1000)
             {
@@ -93,10 +123,16 @@ internal static class SuggestCommand
                 ? flags.Read(path, given, terminal, table.ColumnNames[0])
                 : null;
             List<string> notices = [.. table.Notices, .. list?.Notices ?? []];
-            var (targets, conditions, requirements) = (Arguments.Names(given.GetRequiredValue(target), table), given.GetValue(where) ?? [], given.GetValue(require) ?? []);
+            var (targets, conditions, requirements) = (
+                Arguments.Names(given.GetRequiredValue(target), table),
+                given.GetValue(where) ?? [],
+                given.GetValue(require) ?? []
+            );
             if (targets.Length != aims.Length)
             {
-                throw new ArgumentException($"There {(targets.Length == 1 ? "is" : "are")} {Text.Count(targets.Length, "target")} and {Text.Count(aims.Length, "goal")}. Give a goal for each, as in --goals max,min.");
+                throw new ArgumentException(
+                    $"There {(targets.Length == 1 ? "is" : "are")} {Text.Count(targets.Length, "target")} and {Text.Count(aims.Length, "goal")}. Give a goal for each, as in --goals max,min."
+                );
             }
 
             var known = new Experiments(
@@ -138,14 +174,19 @@ internal static class SuggestCommand
         string Row(int trial) =>
             $"row {known.Rows[trial] + 1} ({string.Join(", ", known.Factors.Zip(known.Trials[trial].Setting, (factor, value) => $"{factor.Name}={factor.Show(value)}"))})";
         string Expected(Suggestion rated) =>
-            Text.List([.. known.Results.Zip(rated.Means, rated.Intervals).Select(own => $"{own.First} {Text.Number(own.Second, own.Third.Upper - own.Third.Lower)}")]);
+            Text.List([
+                .. known
+                    .Results.Zip(rated.Means, rated.Intervals)
+                    .Select(own => $"{own.First} {Text.Number(own.Second, own.Third.Upper - own.Third.Lower)}"),
+            ]);
         if (advice is { Goals.Length: > 1, Leaders: [_, ..] })
         {
             yield return $"On the trade-off, from the best {known.Results[0]} on: {Text.List([.. advice.Leaders.Select(own => $"row {known.Rows[own.Trial] + 1} ({Expected(own.Rating)})")])}.";
         }
         else if (advice.Leaders is [var (trial, rated)])
         {
-            yield return known.Results.Length > 1 ? $"The best so far within the limits is {Row(trial)}. The model expects {Expected(rated)} there."
+            yield return known.Results.Length > 1
+                ? $"The best so far within the limits is {Row(trial)}. The model expects {Expected(rated)} there."
                 : $"The best so far is {Row(trial)}. The model expects {Text.Number(rated.Mean, rated.Intervals[0].Upper - rated.Intervals[0].Lower)} there, 95% in {rated.Interval}.";
         }
 
@@ -174,14 +215,21 @@ internal static class SuggestCommand
 
     /// <summary>A method of its own, so that the chart libraries are loaded only when they are needed.</summary>
     private static void Save(Advice advice, Experiments known, string path, string[] notes, Terminal terminal) =>
-        Plots.SearchPage.Of(advice, Array.ConvertAll(known.Rows, row => row + 1), notes).Save(path, terminal.Cancellation);
+        Plots
+            .SearchPage.Of(advice, Array.ConvertAll(known.Rows, row => row + 1), notes)
+            .Save(path, terminal.Cancellation);
 
     private static void Write(Stream stream, Experiments known, Advice advice)
     {
         var (factors, isLimited) = (known.Factors, advice.Search.Requirements.Count > 0);
         string[] results =
         [
-            .. known.Results.SelectMany((result, place) => Experiments.Ratings.Select(rating => place == 0 && advice.Goals.Length == 1 ? rating : $"{result}_{rating}")),
+            .. known.Results.SelectMany(
+                (result, place) =>
+                    Experiments.Ratings.Select(rating =>
+                        place == 0 && advice.Goals.Length == 1 ? rating : $"{result}_{rating}"
+                    )
+            ),
             "p_better",
             .. isLimited ? (string[])["p_feasible"] : [],
         ];
@@ -202,7 +250,11 @@ internal static class SuggestCommand
 
             double?[] values =
             [
-                .. next.Mean is null ? new double?[3 * known.Results.Length] : next.Means.Zip(next.Intervals).SelectMany(own => new double?[] { own.First, own.Second.Lower, own.Second.Upper }),
+                .. next.Mean is null
+                    ? new double?[3 * known.Results.Length]
+                    : next
+                        .Means.Zip(next.Intervals)
+                        .SelectMany(own => new double?[] { own.First, own.Second.Lower, own.Second.Upper }),
                 next.Chance,
                 .. isLimited ? (double?[])[next.Feasibility] : [],
             ];

@@ -53,7 +53,11 @@ internal sealed class TableFlags
         var options = Parse(given) with
         {
             Categorical = categorical ?? [],
-            Expected = [expected.Trim(), .. expected.Contains(',', StringComparison.Ordinal) ? Arguments.Names(expected) : []],
+            Expected =
+            [
+                expected.Trim(),
+                .. expected.Contains(',', StringComparison.Ordinal) ? Arguments.Names(expected) : [],
+            ],
         };
         return Paths.Read(path, () => path == "-" ? Table.Read(terminal.Input, options) : Table.Load(path, options));
     }

@@ -158,7 +158,12 @@ type internal Role =
 module internal Role =
     /// Whether a parameter may be negative. Gradients are in such a one itself, and in the log of any other.
     let isSigned (role: Role) : bool =
-        role.IsMean || role.IsBend || role.IsShear || role.IsLoading || role.IsNoiseWeight || role.IsPower
+        role.IsMean
+        || role.IsBend
+        || role.IsShear
+        || role.IsLoading
+        || role.IsNoiseWeight
+        || role.IsPower
 
     /// The term that a parameter belongs to, and the role that it would have as the first term's.
     let inTerm (role: Role) : int option * Role =

@@ -129,7 +129,12 @@ module Posterior =
         match posterior.Linked with
         | None -> addToOne data posterior
         | Some(link, functions) ->
-            Links.check (if link.IsClasses then Outcome.Classes functions.Length else Outcome.Plain) data
+            Links.check
+                (if link.IsClasses then
+                     Outcome.Classes functions.Length
+                 else
+                     Outcome.Plain)
+                data
 
             functions
             |> Array.mapi (Links.rowsOf link data >> addToOne)
@@ -217,5 +222,7 @@ module Posterior =
         { posterior with
             Posterior.Engine.Threads = threads
             Series = posterior.Series |> Array.map (fun (rows, own) -> rows, withThreads threads own)
-            Linked = posterior.Linked |> Option.map (fun (link, all) -> link, Array.map (withThreads threads) all)
+            Linked =
+                posterior.Linked
+                |> Option.map (fun (link, all) -> link, Array.map (withThreads threads) all)
         }

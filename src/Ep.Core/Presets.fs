@@ -66,7 +66,8 @@ module Model =
 
     /// The same for a piecewise constant or linear density, whose heights are learnt from those that it has.
     let withLearntNoise (start: Mixing) (model: Model) : Model =
-        start.Density.IsPieces |> Check.that "start" "Only the heights of a piecewise density can be learnt."
+        start.Density.IsPieces
+        |> Check.that "start" "Only the heights of a piecewise density can be learnt."
 
         { model with
             Likelihood = { Precision = start; Learnt = true }
@@ -102,7 +103,9 @@ module Model =
         }
 
     let private withOutcome (outcome: Outcome) (model: Model) : Model =
-        { model with Model.Choices.Outcome = outcome }
+        { model with
+            Model.Choices.Outcome = outcome
+        }
 
     /// For proportions from 0 to 1, both included. Predictions and their intervals stay within those.
     let forShares (model: Model) : Model = withOutcome Outcome.Share model
@@ -221,10 +224,17 @@ module Model =
             Model.Choices.Groups = List.distinct (model.Choices.Groups @ [ column ])
         }
 
-    /// Says that these input columns, of 0 and 1, are the values of one category.
-    let internal withCategory (name: string) (columns: int[]) (model: Model) : Model =
+    /// Says that these input columns, of 0 and 1, are the values of one category. Each value may then shift and scale the function.
+    let withCategory (name: string) (columns: int[]) (model: Model) : Model =
+        let all =
+            List.collect (snd >> List.ofArray) model.Choices.Categories
+            @ List.ofArray columns
+
+        (columns.Length > 0 && List.min all >= 0 && List.distinct all = all)
+        |> Check.that "columns" "A category needs columns of its own, counted from 0."
+
         { model with
-            Model.Choices.Categories = model.Choices.Categories @ [ name, columns ]
+            Model.Choices.Categories = model.Choices.Categories @ [ name, Array.copy columns ]
         }
 
     /// Names the input columns of latitude and longitude, in degrees. They share one length scale, in kilometres.

@@ -161,15 +161,19 @@ let resolved (transform: BoxCox option) (field: NoiseField option) (flagged: int
 let withOutputs (width: int) (names: string[]) (model: Model) : Model =
     Check.that "outputs" "outputs must name two or more targets." (names.Length >= 2 && not (Array.exists isNull names))
 
-    { model with Model.Choices.Outputs = names }
+    { model with
+        Model.Choices.Outputs = names
+    }
     |> Model.withCategory Parts.Output [| width .. width + names.Length - 1 |]
 
 /// The posterior of a class or an angle.
 let linked (link: Link) (targets: float[]) (functions: Posterior[]) : Posterior =
     let isSound, outcome =
         match link with
-        | Link.Classes sharpness -> sharpness > 0.0 && sharpness < 100.0 && functions.Length >= 2, Outcome.Classes functions.Length
-        | Link.Angle(period, origin) -> period > 0.0 && period + abs origin < infinity && functions.Length = 2, Outcome.Plain
+        | Link.Classes sharpness ->
+            sharpness > 0.0 && sharpness < 100.0 && functions.Length >= 2, Outcome.Classes functions.Length
+        | Link.Angle(period, origin) ->
+            period > 0.0 && period + abs origin < infinity && functions.Length = 2, Outcome.Plain
 
     (isSound
      && functions
@@ -181,7 +185,13 @@ let linked (link: Link) (targets: float[]) (functions: Posterior[]) : Posterior 
     |> Check.that "link" "The functions do not match their link."
 
     Array.iter (Check.finite "targets") targets
-    Links.check outcome { functions[0].Data with Targets = targets }
+
+    Links.check
+        outcome
+        { functions[0].Data with
+            Targets = targets
+        }
+
     Links.join link targets functions
 
 let withDraws (draws: Conditioned[]) (posterior: Posterior) : Posterior = { posterior with Draws = draws }
@@ -278,4 +288,11 @@ let misfit (errors: Mixing) : ILikelihood =
 /// Pieces tilted by ξ^power exp(−rate · ξ).
 let pieces (edges: float[]) (heights: float[]) (power: float) (rate: float) : Mixing =
     Check.that "power" "power must be from 0 to 1e9." (power >= 0.0 && power <= 1e9)
-    (if heights.Length = edges.Length then Mixing.lines else Mixing.pieces) edges heights |> Mixing.condition (int (2.0 * power)) (2.0 * rate)
+
+    (if heights.Length = edges.Length then
+         Mixing.lines
+     else
+         Mixing.pieces)
+        edges
+        heights
+    |> Mixing.condition (int (2.0 * power)) (2.0 * rate)

@@ -17,7 +17,9 @@ module Targets =
             Inputs.requireWidth "targets" rows[0].Names.Length data.Inputs
 
         let stage (first: float) (length: float) (index: int) =
-            let at (place: int) = first + length * float place / float all.Length
+            let at (place: int) =
+                first + length * float place / float all.Length
+
             Settings.stage (at index) (at (index + 1)) settings
 
         let alone: Borrowing.Alone[] =
@@ -57,8 +59,15 @@ module Targets =
         let all = List.reduce Inputs.append rows
 
         let means =
-            [| for own in posteriors -> if own.Linked.IsSome then Array.create all.Count nan else Posterior.means all own |]
+            [|
+                for own in posteriors ->
+                    if own.Linked.IsSome then
+                        Array.create all.Count nan
+                    else
+                        Posterior.means all own
+            |]
 
         means
         |> Array.map (fun one ->
-            means |> Array.map (fun other -> MathNet.Numerics.Statistics.Correlation.Pearson(one, other)))
+            means
+            |> Array.map (fun other -> MathNet.Numerics.Statistics.Correlation.Pearson(one, other)))

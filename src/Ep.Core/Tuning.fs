@@ -642,7 +642,8 @@ let LeastScaled = 3
 let LeastLoading = 0.15
 
 /// The standard errors by which a scale must differ from one, if so many categories could have.
-let scaledEvidence (categories: int) : float = 1.0 + 1.5 * log (float (max 1 categories))
+let scaledEvidence (categories: int) : float =
+    1.0 + 1.5 * log (float (max 1 categories))
 
 /// Each class costs a fit.
 [<Literal>]
@@ -699,7 +700,12 @@ let MostBoxes = 1000.0
 
 /// The shares of a table's training: exploring, choosing the parts, finishing, and noise that varies on large data.
 let trainingTimes (takesWholeSteps: bool, isLarge: bool) : float list =
-    [ 0.2; 0.45; (if takesWholeSteps then 0.1 else 0.35); (if isLarge then 0.15 else 0.0) ]
+    [
+        0.2
+        0.45
+        (if takesWholeSteps then 0.1 else 0.35)
+        (if isLarge then 0.15 else 0.0)
+    ]
 
 /// Averaging, as a multiple of training.
 [<Literal>]

@@ -25,8 +25,14 @@ public sealed class Dataset
             ? [table.Find(latitude), table.Find(longitude)]
             : [];
         Column[] inputs = [.. Interop.NotNull(selection.Inputs).Select(table.Find)];
-        Column[] others = [.. new[] { target, error, exposure }.OfType<Column>(), .. selection.Beside.Select(table.Find)];
-        var cycles = Interop.NotNull(selection.Cyclic).Select(cycle => KeyValuePair.Create(table.Find(cycle.Key), cycle.Value))
+        Column[] others =
+        [
+            .. new[] { target, error, exposure }.OfType<Column>(),
+            .. selection.Beside.Select(table.Find),
+        ];
+        var cycles = Interop
+            .NotNull(selection.Cyclic)
+            .Select(cycle => KeyValuePair.Create(table.Find(cycle.Key), cycle.Value))
             .Where(cycle => cycle.Key == target || !others.Contains(cycle.Key))
             .ToList();
         if (
@@ -73,7 +79,10 @@ public sealed class Dataset
         chosen =
         [
             .. chosen,
-            .. globe.Concat(cycles.Select(cycle => cycle.Key).Where(column => column != target)).Except(chosen.SelectMany(input => input.Columns)).Select(column => new Input([column])),
+            .. globe
+                .Concat(cycles.Select(cycle => cycle.Key).Where(column => column != target))
+                .Except(chosen.SelectMany(input => input.Columns))
+                .Select(column => new Input([column])),
         ];
         counters =
             inputs.Length > 0 || chosen.Length == 1
@@ -91,7 +100,17 @@ public sealed class Dataset
         inputs = Array.ConvertAll(chosen, input => input.Columns[0].Sound());
         time = Array.Find(inputs, column => column.Name == table.Origin.Time && !table.IsCategorical(column))?.Name;
         Column[] used = [.. inputs, .. others];
-        var y = TargetColumn.Learn(target, used, cycles.Exists(cycle => cycle.Key == target) ? selection with { Outcome = selection.Outcome ?? Outcome.Measurement } : selection, notices);
+        var y = TargetColumn.Learn(
+            target,
+            used,
+            cycles.Exists(cycle => cycle.Key == target)
+                ? selection with
+                {
+                    Outcome = selection.Outcome ?? Outcome.Measurement,
+                }
+                : selection,
+            notices
+        );
         var read = new ReadTable(
             table.Source,
             table.RowCount,
@@ -105,7 +124,8 @@ public sealed class Dataset
         notices.AddRange(Skipped);
 
         // Targets that are fitted together need the same inputs, whichever rows each has.
-        var seen = selection.Beside.Length == 0 ? rows : Encoder.Complete(read.Count, selection.Incomplete ? [] : read.Inputs);
+        var seen =
+            selection.Beside.Length == 0 ? rows : Encoder.Complete(read.Count, selection.Incomplete ? [] : read.Inputs);
         read = read with { Inputs = Array.ConvertAll(read.Inputs, column => Encoder.Seen(column, seen)) };
         var columns = Array.ConvertAll(read.Inputs, column => column.Schema);
         notices.AddRange(
@@ -203,7 +223,14 @@ public sealed class Dataset
         Table? test = null,
         IProgress<FitProgress>? progress = null,
         CancellationToken cancellationToken = default
-    ) => Comparison.Run(Set, test is null ? null : Matched.Rows(Set.Schema, test, []), Checked(options), progress, cancellationToken);
+    ) =>
+        Comparison.Run(
+            Set,
+            test is null ? null : Matched.Rows(Set.Schema, test, []),
+            Checked(options),
+            progress,
+            cancellationToken
+        );
 
     /// <summary>The size of the data, and the notices.</summary>
     public override string ToString() =>

@@ -8,12 +8,18 @@ public sealed class Datasets
         var targets = Array.ConvertAll(selections, own => table.Find(Interop.NotNull(own, nameof(selections)).Target));
         if (targets.Length == 0 || targets.Distinct().Count() < targets.Length)
         {
-            throw new ArgumentException(targets.Length == 0 ? "There is no target." : "A target is named twice.", nameof(selections));
+            throw new ArgumentException(
+                targets.Length == 0 ? "There is no target." : "A target is named twice.",
+                nameof(selections)
+            );
         }
 
         All = Array.ConvertAll(selections, own => new Dataset(
             table,
-            own with { Beside = [.. selections.Where(other => !ReferenceEquals(other, own)).Select(other => other.Target)] }
+            own with
+            {
+                Beside = [.. selections.Where(other => !ReferenceEquals(other, own)).Select(other => other.Target)],
+            }
         ));
         if (Array.Find(All, own => !own.InputNames.SequenceEqual(All[0].InputNames)) is { } odd)
         {
@@ -40,8 +46,12 @@ public sealed class Datasets
         return new(
             All is [var only]
                 ? [only.Fit(options, progress, cancellationToken)]
-                : [.. FittedTargets.Fit(Array.ConvertAll(All, data => data.Set), own, progress, cancellationToken)
-                    .Zip(All, (fit, data) => fit.WithWarnings(data.Warnings(fit, own)))]
+                :
+                [
+                    .. FittedTargets
+                        .Fit(Array.ConvertAll(All, data => data.Set), own, progress, cancellationToken)
+                        .Zip(All, (fit, data) => fit.WithWarnings(data.Warnings(fit, own))),
+                ]
         );
     }
 

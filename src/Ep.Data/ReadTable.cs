@@ -54,7 +54,9 @@ internal sealed record ReadTable(
     {
         if (!incomplete && Array.FindAll(Inputs, column => double.IsNaN(column.Values[0])) is { Length: > 0 } lacking)
         {
-            throw new ArgumentException($"There is no value for {Wording.List(lacking.Select(column => column.Schema.Name))}, and the model does not use incomplete rows.");
+            throw new ArgumentException(
+                $"There is no value for {Wording.List(lacking.Select(column => column.Schema.Name))}, and the model does not use incomplete rows."
+            );
         }
     }
 

@@ -25,9 +25,16 @@ internal static class RecordReader<[DynamicallyAccessedMembers(Records.Members)]
                 (ColumnKind.Number, long own) => own,
 
                 // A table has the shortest digits of these.
-                (ColumnKind.Number, float or decimal) => double.Parse(Convert.ToString(value, CultureInfo.InvariantCulture)!, CultureInfo.InvariantCulture),
-                (ColumnKind.Date, DateTime { Kind: DateTimeKind.Unspecified } time) when column.Zones is null => (time - DateTime.UnixEpoch).TotalDays,
-                (ColumnKind.Category or ColumnKind.Group, string or bool or Enum) when column.Levels is { } levels && Array.IndexOf(levels, CellText.Of(value)) is >= 0 and var level => level,
+                (ColumnKind.Number, float or decimal) => double.Parse(
+                    Convert.ToString(value, CultureInfo.InvariantCulture)!,
+                    CultureInfo.InvariantCulture
+                ),
+                (ColumnKind.Date, DateTime { Kind: DateTimeKind.Unspecified } time) when column.Zones is null => (
+                    time - DateTime.UnixEpoch
+                ).TotalDays,
+                (ColumnKind.Category or ColumnKind.Group, string or bool or Enum)
+                    when column.Levels is { } levels
+                        && Array.IndexOf(levels, CellText.Of(value)) is >= 0 and var level => level,
                 _ => double.NaN,
             };
             if (Math.Abs(number) is not <= InputRows.Largest)
@@ -46,10 +53,15 @@ internal static class RecordReader<[DynamicallyAccessedMembers(Records.Members)]
     /// <summary>The member for each column, or none unless each has just one.</summary>
     private static Func<object, object?>[] Find(Schema schema)
     {
-        var members = Records.MembersOf<T>().ToLookup(member => member.Name, member => member.Get, StringComparer.OrdinalIgnoreCase);
-        return !Records.HasNoMembers(typeof(T))
+        var members = Records
+            .MembersOf<T>()
+            .ToLookup(member => member.Name, member => member.Get, StringComparer.OrdinalIgnoreCase);
+        return
+            !Records.HasNoMembers(typeof(T))
             && schema is { Error: null, Exposure: null, Globe: null }
-            && Array.TrueForAll(schema.Columns, column => column is { Parts: null, Symbol: null } && members[column.Name].Count() == 1)
+            && Array.TrueForAll(schema.Columns, column =>
+                column is { Parts: null, Symbol: null } && members[column.Name].Count() == 1
+            )
             ? Array.ConvertAll(schema.Columns, column => members[column.Name].Single())
             : [];
     }

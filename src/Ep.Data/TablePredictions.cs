@@ -39,7 +39,10 @@ public static class TablePredictions
 
         if (boxed is IList)
         {
-            throw new ArgumentException($"A {Wording.Type(boxed.GetType())} is a list, and no record. Predict each item, or Table.FromRecords(list).", nameof(record));
+            throw new ArgumentException(
+                $"A {Wording.Type(boxed.GetType())} is a list, and no record. Predict each item, or Table.FromRecords(list).",
+                nameof(record)
+            );
         }
 
         var read = new Matched(schema, Table.FromRecords([record])).Read([], withTarget: false);
@@ -51,12 +54,16 @@ public static class TablePredictions
     /// <exception cref="ArgumentException">The table lacks the target, or one of the model's columns.</exception>
     /// <exception cref="InvalidDataException">A cell cannot be read, or no row is complete.</exception>
     public static FittedModel Add(this FittedModel model, Table table) =>
-        NotNull(table).RowCount == 0 ? NotNull(model) : NotNull(model).Add(Matched.Rows(model.Provenance.Schema, table, []));
+        NotNull(table).RowCount == 0
+            ? NotNull(model)
+            : NotNull(model).Add(Matched.Rows(model.Provenance.Schema, table, []));
 
     /// <summary>The same for objects or dictionaries. Follow it with <see cref="FittedModel.Latest"/> for a sliding window.</summary>
     /// <inheritdoc cref="Add(FittedModel, Table)"/>
-    public static FittedModel Add<[DynamicallyAccessedMembers(Records.Members)] T>(this FittedModel model, IEnumerable<T> records) =>
-        NotNull(records).ToList() is { Count: > 0 } all ? model.Add(Table.FromRecords(all)) : NotNull(model);
+    public static FittedModel Add<[DynamicallyAccessedMembers(Records.Members)] T>(
+        this FittedModel model,
+        IEnumerable<T> records
+    ) => NotNull(records).ToList() is { Count: > 0 } all ? model.Add(Table.FromRecords(all)) : NotNull(model);
 
     /// <summary>What each input adds to the average prediction at each row. The effects are NaN where there is no prediction.</summary>
     /// <inheritdoc cref="Predict(FittedModel, Table)"/>

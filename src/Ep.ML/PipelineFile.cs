@@ -15,11 +15,20 @@ public static class PipelineFile
     private const int Version = 1;
 
     /// <summary>Writes the pipeline as a zip file. A failed write leaves an existing file as it was.</summary>
-    public static void SaveWithEp(this ModelOperationsCatalog catalog, ITransformer model, DataViewSchema? inputSchema, string path) =>
-        AtomicFile.Write(NotNull(path), stream => catalog.SaveWithEp(model, inputSchema, stream), default);
+    public static void SaveWithEp(
+        this ModelOperationsCatalog catalog,
+        ITransformer model,
+        DataViewSchema? inputSchema,
+        string path
+    ) => AtomicFile.Write(NotNull(path), stream => catalog.SaveWithEp(model, inputSchema, stream), default);
 
     /// <summary>Writes that file to a stream, which stays open.</summary>
-    public static void SaveWithEp(this ModelOperationsCatalog catalog, ITransformer model, DataViewSchema? inputSchema, Stream stream)
+    public static void SaveWithEp(
+        this ModelOperationsCatalog catalog,
+        ITransformer model,
+        DataViewSchema? inputSchema,
+        Stream stream
+    )
     {
         using var zip = new ZipArchive(NotNull(stream), ZipArchiveMode.Create, leaveOpen: true);
         var steps = new JsonArray();
@@ -40,7 +49,10 @@ public static class PipelineFile
             if (step is EpTransformer ep)
             {
                 Add(name, ep.Model.Save);
-                (own["level"], own["inputs"]) = (ep.Level, new JsonArray([.. ep.Inputs.Select(input => JsonValue.Create(input))]));
+                (own["level"], own["inputs"]) = (
+                    ep.Level,
+                    new JsonArray([.. ep.Inputs.Select(input => JsonValue.Create(input))])
+                );
             }
             else
             {
@@ -50,19 +62,29 @@ public static class PipelineFile
             steps.Add(own);
         }
 
-        Add(Contents, entry => JsonSerializer.Serialize(entry, new JsonObject { ["version"] = Version, ["steps"] = steps }));
+        Add(Contents, entry =>
+            JsonSerializer.Serialize(entry, new JsonObject { ["version"] = Version, ["steps"] = steps })
+        );
     }
 
     /// <summary>Opens what <c>SaveWithEp</c> wrote, or a file of ML.NET's own.</summary>
     /// <exception cref="InvalidDataException">The file is damaged, or comes from a newer version.</exception>
-    public static ITransformer LoadWithEp(this ModelOperationsCatalog catalog, string path, out DataViewSchema? inputSchema)
+    public static ITransformer LoadWithEp(
+        this ModelOperationsCatalog catalog,
+        string path,
+        out DataViewSchema? inputSchema
+    )
     {
         using var stream = FilePath.OpenRead(NotNull(path));
         return catalog.LoadWithEp(stream, out inputSchema);
     }
 
     /// <inheritdoc cref="LoadWithEp(ModelOperationsCatalog, string, out DataViewSchema?)"/>
-    public static ITransformer LoadWithEp(this ModelOperationsCatalog catalog, Stream stream, out DataViewSchema? inputSchema)
+    public static ITransformer LoadWithEp(
+        this ModelOperationsCatalog catalog,
+        Stream stream,
+        out DataViewSchema? inputSchema
+    )
     {
         using var whole = Copy(NotNull(stream));
         using var zip = new ZipArchive(whole, ZipArchiveMode.Read, leaveOpen: true);
@@ -74,7 +96,8 @@ public static class PipelineFile
 
         MemoryStream Open(string name)
         {
-            using var entry = zip.GetEntry(name)?.Open() ?? throw new InvalidDataException($"The pipeline's file is damaged: it lacks {name}.");
+            using var entry = zip.GetEntry(name)?.Open()
+                ?? throw new InvalidDataException($"The pipeline's file is damaged: it lacks {name}.");
             return Copy(entry);
         }
 
@@ -86,15 +109,36 @@ public static class PipelineFile
                 throw new InvalidDataException("The pipeline was saved by a newer Ep. Upgrade Ep to open it.");
             }
 
-            var steps = contents.GetProperty("steps").EnumerateArray().Select(step => (Step: step, File: Open($"{step.GetProperty("file")}"))).ToList();
+            var steps = contents
+                .GetProperty("steps")
+                .EnumerateArray()
+                .Select(step => (Step: step, File: Open($"{step.GetProperty("file")}")))
+                .ToList();
             NotNull(catalog).Load(steps[0].File, out inputSchema);
             return new TransformerChain<ITransformer>([
-                .. steps.Skip(1).Select(own => own.Step.TryGetProperty("level", out var level)
-                    ? new EpTransformer(FittedModel.Load(own.File), [.. own.Step.GetProperty("inputs").EnumerateArray().Select(input => $"{input}")]) { Level = level.GetDouble() }
-                    : catalog.Load(own.File, out _)),
+                .. steps
+                    .Skip(1)
+                    .Select(own =>
+                        own.Step.TryGetProperty("level", out var level)
+                            ? new EpTransformer(
+                                FittedModel.Load(own.File),
+                                [.. own.Step.GetProperty("inputs").EnumerateArray().Select(input => $"{input}")]
+                            )
+                            {
+                                Level = level.GetDouble(),
+                            }
+                            : catalog.Load(own.File, out _)
+                    ),
             ]);
         }
-        catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException or ArgumentException)
+        catch (Exception error)
+            when (error
+                    is JsonException
+                        or KeyNotFoundException
+                        or InvalidOperationException
+                        or FormatException
+                        or ArgumentException
+            )
         {
             throw new InvalidDataException($"The pipeline's file is damaged. {error.Message}", error);
         }

@@ -91,5 +91,9 @@ internal static class Axes
 
     /// <summary>Intervals of an angle, on the turn on which their means are drawn.</summary>
     public static Interval[] Turned(this FittedModel fit, IEnumerable<Interval> bands, IEnumerable<double> means) =>
-        [.. bands.Zip(means, (band, mean) => new Interval(band.Lower + (fit.Turned(mean) - mean), band.Upper + (fit.Turned(mean) - mean)))];
+        [
+            .. bands.Zip(means, (band, mean) =>
+                new Interval(band.Lower + (fit.Turned(mean) - mean), band.Upper + (fit.Turned(mean) - mean))
+            ),
+        ];
 }

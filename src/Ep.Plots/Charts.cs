@@ -22,11 +22,17 @@ public static class Charts
 
     /// <summary>The trend, the seasons and the other parts of a forecast's largest series, with a panel for each.</summary>
     /// <exception cref="ArgumentException">The model's kernel is not that of a series.</exception>
-    public static GenericChart Components(Forecast forecast) => Timeline.Of(NotNull(forecast))[0].ComponentsTogether().ToChart();
+    public static GenericChart Components(Forecast forecast) =>
+        Timeline.Of(NotNull(forecast))[0].ComponentsTogether().ToChart();
 
     /// <summary>The first result of each trial of a search, or with several results the first two against each other. Trials count from 1.</summary>
     public static GenericChart Search(Advice advice) =>
-        (new Experiments(NotNull(advice), [.. Enumerable.Range(1, advice.Trials.Count)]) is var charts && charts.Results.Length > 1 ? charts.TradeOff(0, 1) : charts.Progress(0)).ToChart();
+        (
+            new Experiments(NotNull(advice), [.. Enumerable.Range(1, advice.Trials.Count)]) is var charts
+            && charts.Results.Length > 1
+                ? charts.TradeOff(0, 1)
+                : charts.Progress(0)
+        ).ToChart();
 
     /// <summary>The fits of several models with one input, side by side on the same scale.</summary>
     public static GenericChart Fits(params FittedModel[] fits) => Curves.Fits(Some(fits), 0.95, null, null).ToChart();

@@ -12,7 +12,10 @@ internal static class Classes
     {
         var features = Strongest(fit, 24);
         return features.Aggregate(
-            new Figure($"{fit.TargetName} along each input, with the others at their median or commonest value", features.Length),
+            new Figure(
+                $"{fit.TargetName} along each input, with the others at their median or commonest value",
+                features.Length
+            ),
             (figure, feature) => Draw(figure, fit, feature)
         );
     }
@@ -28,14 +31,21 @@ internal static class Classes
 
         string[] names = [.. fit.Classes.Select(Figure.Escape)];
         return new Figure("Confusions")
-            .Panel($"predicted {fit.TargetName}", $"observed {fit.TargetName}", new { type = "category" }, new { type = "category", autorange = "reversed" })
+            .Panel(
+                $"predicted {fit.TargetName}",
+                $"observed {fit.TargetName}",
+                new { type = "category" },
+                new { type = "category", autorange = "reversed" }
+            )
             .Add(
                 "",
                 new
                 {
                     x = names,
                     y = names,
-                    z = Array.ConvertAll(counts, row => Array.ConvertAll(row, count => count / Math.Max(1.0, row.Sum()))),
+                    z = Array.ConvertAll(counts, row =>
+                        Array.ConvertAll(row, count => count / Math.Max(1.0, row.Sum()))
+                    ),
                     text = counts,
                     texttemplate = "%{text}",
                     hoverinfo = "x+y+text",
@@ -55,7 +65,12 @@ internal static class Classes
     {
         var (typical, grid) = (fit.TypicalRow(Feature.Of(fit)), feature.Grid(80));
         var predictions = fit.Predict(Array.ConvertAll(grid, value => typical.With(feature, value)));
-        figure.Panel(feature.Title(), "probability", new { type = feature.AxisType() }, new { range = new Interval(-0.02, 1.02).Ends() });
+        figure.Panel(
+            feature.Title(),
+            "probability",
+            new { type = feature.AxisType() },
+            new { range = new Interval(-0.02, 1.02).Ends() }
+        );
         foreach (var (code, name) in fit.Classes.Index())
         {
             figure.Add(

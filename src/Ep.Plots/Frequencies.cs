@@ -47,13 +47,22 @@ internal static class Frequencies
         var isClass = fit.Outcome == Outcome.Class;
         var rows = fit.LeaveOneOut()
             .Zip(fit.Targets)
-            .SelectMany(row => isClass
-                ? fit.Classes.Select((_, code) => (First: row.First.Chance(code), Second: row.Second == code ? 1.0 : 0))
-                : [(First: row.First.Mean, row.Second)])
+            .SelectMany(row =>
+                isClass
+                    ? fit.Classes.Select(
+                        (_, code) => (First: row.First.Chance(code), Second: row.Second == code ? 1.0 : 0)
+                    )
+                    : [(First: row.First.Mean, row.Second)]
+            )
             .OrderBy(row => row.First)
             .ToList();
         var bins = isClass
-            ? [.. rows.GroupBy(row => (int)(7.999 * row.First)).Select(bin => bin.ToArray()).Where(bin => bin.Length >= 5)]
+            ?
+            [
+                .. rows.GroupBy(row => (int)(7.999 * row.First))
+                    .Select(bin => bin.ToArray())
+                    .Where(bin => bin.Length >= 5),
+            ]
             : rows.Chunk(Math.Max(15, (rows.Count + 9) / 10)).ToList();
         return new Figure("Reliability")
             .Panel($"predicted {fit.Quantity()}", $"share that was {(isClass ? "that class" : Findings.Label(fit, 1))}")

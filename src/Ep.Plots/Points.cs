@@ -102,7 +102,7 @@ internal sealed class Points
         }
 
         Add(
-            "flagged",
+            "distrusted",
             Array.FindAll(Flagged, row => !offScale(row)),
             new
             {

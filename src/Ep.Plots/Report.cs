@@ -12,11 +12,25 @@ public static class Report
 
     /// <summary>The same for each of several targets, after their correlations.</summary>
     public static void SaveTargets(FittedTargets fits, string path) =>
-        Save(NotNull(fits), null, NotNull(path), $"Fit of {Display.Text.List([.. fits.Select(fit => fit.TargetName)])}", [], default);
+        Save(
+            NotNull(fits),
+            null,
+            NotNull(path),
+            $"Fit of {Display.Text.List([.. fits.Select(fit => fit.TargetName)])}",
+            [],
+            default
+        );
 
     /// <summary>The same page with this forecast, its components, its seasons and the shifts of its level.</summary>
     public static void SaveForecast(Forecast forecast, string path) =>
-        Save(new([NotNull(forecast).Fit]), forecast.Steps, NotNull(path), $"Forecast of {forecast.Fit.TargetName}", [], default);
+        Save(
+            new([NotNull(forecast).Fit]),
+            forecast.Steps,
+            NotNull(path),
+            $"Forecast of {forecast.Fit.TargetName}",
+            [],
+            default
+        );
 
     /// <summary>A page with a search's progress, its trade-off, and its model round the best setting. Trials count from 1.</summary>
     public static void SaveSearch(Advice advice, string path) =>

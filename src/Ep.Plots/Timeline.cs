@@ -36,7 +36,10 @@ internal sealed class Timeline(Forecast forecast, SeriesView view)
         var isPlain = Fit.Outcome != Outcome.Binary && Fit.Provenance.Schema.Exposure is null;
         var predictions = Array.ConvertAll(ahead, row => forecast.Predictions[row]);
         Interval[] Band(double level) =>
-            Fit.Turned(predictions.Select(own => (isPlain ? own.Observation : own.Function).Interval(level)), predictions.Select(own => own.Mean));
+            Fit.Turned(
+                predictions.Select(own => (isPlain ? own.Observation : own.Function).Interval(level)),
+                predictions.Select(own => own.Mean)
+            );
         var (outer, flagged) = (Band(0.95), past.ToLookup(row => Fit.OutlierProbabilities[row] > 0.5));
         var range = Extent.Around(
             [.. flagged[false].Select(row => targets[row]), .. predictions.Select(own => Fit.Turned(own.Mean))],
@@ -89,7 +92,7 @@ internal sealed class Timeline(Forecast forecast, SeriesView view)
         return !flagged[true].Any()
             ? figure
             : figure.Add(
-                "flagged",
+                "distrusted",
                 new
                 {
                     x = Show(flagged[true].Select(row => times[row])),

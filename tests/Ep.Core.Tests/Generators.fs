@@ -34,7 +34,10 @@ let private mixing =
             Gen.map2 Mixing.atoms (Gen.arrayOfLength 3 (positive 0.02 5.0)) (Gen.arrayOfLength 3 (positive 0.05 1.0))
             gen {
                 let! edges = edges
-                let! create, size = Gen.elements [ Mixing.pieces, edges.Length - 1; Mixing.lines, edges.Length ]
+
+                let! create, size =
+                    Gen.elements [ Mixing.pieces, edges.Length - 1; Mixing.lines, edges.Length ]
+
                 let! heights = Gen.arrayOfLength size (positive 0.05 5.0)
                 let! count = Gen.elements [ 0; 0; 3 ]
                 return create edges heights |> Mixing.condition count (float count)
@@ -48,7 +51,10 @@ let private family =
             Gen.map Family.studentT (started 2.5 30.0)
             gen {
                 let! edges = edges
-                let! create, size = Gen.elements [ Family.pieces, edges.Length - 1; Family.lines, edges.Length ]
+
+                let! create, size =
+                    Gen.elements [ Family.pieces, edges.Length - 1; Family.lines, edges.Length ]
+
                 let! heights = Gen.arrayOfLength size (started 0.2 5.0)
                 let! smoothness = between 0.0 3.0
                 return create edges heights (Some smoothness)

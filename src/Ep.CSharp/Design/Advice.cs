@@ -85,11 +85,16 @@ public sealed class Advice : IDisplayed
     public override string ToString() => ((IDisplayed)this).ToGrid().ToText();
 
     /// <summary>What the model expects of any settings.</summary>
-    internal Suggestion[] Rate(double[][] settings) => Array.ConvertAll(inner.Rate.Invoke(settings), own => new Suggestion(own));
+    internal Suggestion[] Rate(double[][] settings) =>
+        Array.ConvertAll(inner.Rate.Invoke(settings), own => new Suggestion(own));
 
     Grid IDisplayed.ToGrid()
     {
-        var (factors, results, isLimited) = (Search.Factors, Search.NamesOf(Goals.Length), Search.Requirements.Count > 0);
+        var (factors, results, isLimited) = (
+            Search.Factors,
+            Search.NamesOf(Goals.Length),
+            Search.Requirements.Count > 0
+        );
         string Percent(double? chance) => chance is { } known ? Text.Percent(known) : "";
         string[] Row(string label, Suggestion row, double? chance) =>
             [

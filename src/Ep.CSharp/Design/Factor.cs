@@ -50,7 +50,8 @@ public sealed class Factor
         new(name, () => Dimensions.first(allowed, Dimensions.category(values.Length)), [.. values]);
 
     /// <summary>Its bounds, as the command line spells them.</summary>
-    internal string Bounds() => Steps(2) is [var lower, .., var upper] ? $"{Name}={Show(lower)}..{Show(upper)}" : $"{Name}={Show(Steps(2)[0])}";
+    internal string Bounds() =>
+        Steps(2) is [var lower, .., var upper] ? $"{Name}={Show(lower)}..{Show(upper)}" : $"{Name}={Show(Steps(2)[0])}";
 
     /// <summary>Up to so many of the values that it may have, in order.</summary>
     internal double[] Steps(int count) =>

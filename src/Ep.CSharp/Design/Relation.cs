@@ -31,7 +31,9 @@ internal sealed partial record Relation(double[] Weights, double Lower, double U
                     && text.AsSpan(place).StartsWith(names[own], StringComparison.OrdinalIgnoreCase)
                     && !Word().IsMatch(text, place + names[own].Length)
                 )
-                .OrderByDescending(own => (names[own].Length, text.AsSpan(place).StartsWith(names[own], StringComparison.Ordinal)))
+                .OrderByDescending(own =>
+                    (names[own].Length, text.AsSpan(place).StartsWith(names[own], StringComparison.Ordinal))
+                )
                 .FirstOrDefault(-1);
             place += index < 0 ? 0 : names[index].Length;
             return index;
@@ -45,14 +47,22 @@ internal sealed partial record Relation(double[] Weights, double Lower, double U
             {
                 if (Name() is >= 0 and var found)
                 {
-                    name = name < 0 && sign == "*" ? found : throw Unreadable("names can only be added, each times a number");
+                    name =
+                        name < 0 && sign == "*"
+                            ? found
+                            : throw Unreadable("names can only be added, each times a number");
                     sign = Take(Times()).Groups[1].Value;
                 }
                 else if (Take(Number()) is { Success: true } number)
                 {
-                    var value = double.Parse(number.Groups[1].Value, CultureInfo.InvariantCulture) / (number.Groups[2].Success ? 100 : 1);
+                    var value =
+                        double.Parse(number.Groups[1].Value, CultureInfo.InvariantCulture)
+                        / (number.Groups[2].Success ? 100 : 1);
                     size = sign == "*" ? size * value : size / value;
-                    sign = Take(Times()) is { Success: true } times ? times.Groups[1].Value : Word().IsMatch(text, place) ? "*" : "";
+                    sign =
+                        Take(Times()) is { Success: true } times ? times.Groups[1].Value
+                        : Word().IsMatch(text, place) ? "*"
+                        : "";
                 }
                 else
                 {
@@ -82,13 +92,25 @@ internal sealed partial record Relation(double[] Weights, double Lower, double U
 
         return text.AsSpan(place).Trim().Length > 0 ? throw Unreadable($"'{text[place..].Trim()}' is not part of a sum")
             : sides.Count < 2 ? throw Unreadable("it needs =, <= or >=")
-            : [.. sides.Zip(sides.Skip(1), signs).Select(link =>
-                {
-                    var (weights, limit) = (link.First.Weights.Zip(link.Second.Weights, (left, right) => left - right).ToArray(), link.Second.Constant - link.First.Constant);
-                    return Array.TrueForAll(weights, weight => weight == 0)
-                        ? throw Unreadable("it compares only numbers")
-                        : new Relation(weights, link.Third[0] is '<' or '≤' ? double.NegativeInfinity : limit, link.Third[0] is '>' or '≥' ? double.PositiveInfinity : limit);
-                })];
+            :
+            [
+                .. sides
+                    .Zip(sides.Skip(1), signs)
+                    .Select(link =>
+                    {
+                        var (weights, limit) = (
+                            link.First.Weights.Zip(link.Second.Weights, (left, right) => left - right).ToArray(),
+                            link.Second.Constant - link.First.Constant
+                        );
+                        return Array.TrueForAll(weights, weight => weight == 0)
+                            ? throw Unreadable("it compares only numbers")
+                            : new Relation(
+                                weights,
+                                link.Third[0] is '<' or '≤' ? double.NegativeInfinity : limit,
+                                link.Third[0] is '>' or '≥' ? double.PositiveInfinity : limit
+                            );
+                    }),
+            ];
     }
 
     /// <summary>The limits that a text puts on single names.</summary>
@@ -99,7 +121,9 @@ internal sealed partial record Relation(double[] Weights, double Lower, double U
             var (one, other) = (own.Lower / own.Weights[name], own.Upper / own.Weights[name]);
             return name == Array.FindLastIndex(own.Weights, weight => weight != 0) && one != other
                 ? (name, new Interval(Math.Min(one, other), Math.Max(one, other)))
-                : throw new ArgumentException($"Cannot require '{text}'. A requirement is a limit on one result, as in {names[name]}<=1.");
+                : throw new ArgumentException(
+                    $"Cannot require '{text}'. A requirement is a limit on one result, as in {names[name]}<=1."
+                );
         });
 
     [GeneratedRegex(@"\G\s*")]

@@ -53,7 +53,12 @@ public sealed class Search
         [.. NotNull(Requirements).SelectMany(text => Relation.Limits(NotNull(text, nameof(Requirements)), NamesOf(1)))];
 
     internal Relation[] Relations =>
-        [.. NotNull(Conditions).SelectMany(text => Relation.Parse(NotNull(text, nameof(Conditions)), Array.ConvertAll(Factors, factor => factor.Name)))];
+        [
+            .. NotNull(Conditions)
+                .SelectMany(text =>
+                    Relation.Parse(NotNull(text, nameof(Conditions)), Array.ConvertAll(Factors, factor => factor.Name))
+                ),
+        ];
 
     /// <summary>The next settings after these trials. A batch is spread out, and so is a first design.</summary>
     /// <exception cref="ArgumentException">A setting does not suit the factors.</exception>
@@ -71,7 +76,12 @@ public sealed class Search
         IEnumerable<Trial> trials,
         int count = 1,
         CancellationToken cancellationToken = default
-    ) => Advise(goals, search => Searches.suggestFromAll(count, Unwrap(NotNull(trials), goals.Count), search), cancellationToken);
+    ) =>
+        Advise(
+            goals,
+            search => Searches.suggestFromAll(count, Unwrap(NotNull(trials), goals.Count), search),
+            cancellationToken
+        );
 
     /// <summary>Runs trials, each at the setting that is suggested next. One that throws or gives NaN has failed, and the search steers away from it.</summary>
     /// <param name="experiment">The result of a setting.</param>
@@ -107,24 +117,37 @@ public sealed class Search
     ) =>
         Advise(
             goals,
-            search => Searches.runAll(
-                count,
-                FuncConvert.FromAction<Tuple<double[], double[]>>(trial => progress?.Report(Wrap(trial.Item1, trial.Item2))),
-                FuncConvert.FromFunc(NotNull(experiment)),
-                Unwrap(earlier ?? [], goals.Count),
-                search
-            ),
+            search =>
+                Searches.runAll(
+                    count,
+                    FuncConvert.FromAction<Tuple<double[], double[]>>(trial =>
+                        progress?.Report(Wrap(trial.Item1, trial.Item2))
+                    ),
+                    FuncConvert.FromFunc(NotNull(experiment)),
+                    Unwrap(earlier ?? [], goals.Count),
+                    search
+                ),
             cancellationToken
         );
 
     /// <summary>The nearest setting that meets the conditions with one factor as it is, if there is one.</summary>
     internal double[]? Nearest(double[] setting, int held) =>
-        Relations is [] ? setting
-        : Core.Conditions.nearest(
-            [.. Factors.Select((factor, place) => place == held && factor.Values.Count == 0 ? Core.DimensionModule.heldAt(setting[held]) : factor.Inner)],
-            Array.ConvertAll(Relations, sum => new Core.LinearCondition(sum.Weights, sum.Lower, sum.Upper)),
-            setting
-        )?.Value;
+        Relations is []
+            ? setting
+            : Core
+                .Conditions.nearest(
+                    [
+                        .. Factors.Select(
+                            (factor, place) =>
+                                place == held && factor.Values.Count == 0
+                                    ? Core.DimensionModule.heldAt(setting[held])
+                                    : factor.Inner
+                        ),
+                    ],
+                    Array.ConvertAll(Relations, sum => new Core.LinearCondition(sum.Weights, sum.Lower, sum.Upper)),
+                    setting
+                )
+                ?.Value;
 
     internal static Trial Wrap(double[] setting, double[]? results) =>
         results is not [_, _, ..] ? new([.. setting], results?[0])
@@ -140,24 +163,32 @@ public sealed class Search
         : goals == 1 ? ["result"]
         : [.. Enumerable.Range(1, goals).Select(number => $"result{number}")];
 
-    private static Func<double[], double[]> Single(Func<double[], double> experiment) => setting => [experiment(setting)];
+    private static Func<double[], double[]> Single(Func<double[], double> experiment) =>
+        setting => [experiment(setting)];
 
     private FSharpList<Tuple<double[], FSharpOption<double[]>?>> Unwrap(IEnumerable<Trial> trials, int goals)
     {
         var count = NamesOf(goals).Length;
         double[]? ResultsOf(Trial trial) =>
             trial.Result is null && NotNull(trial.Others).All(other => other is null) ? null
-            : trial.Result is { } first && !double.IsFinite(first) ? [first, .. Enumerable.Repeat(double.NaN, count - 1)]
+            : trial.Result is { } first && !double.IsFinite(first)
+                ? [first, .. Enumerable.Repeat(double.NaN, count - 1)]
             : [trial.Result ?? double.NaN, .. NotNull(trial.Others).Select(other => other ?? double.NaN)];
         return ListModule.OfSeq(
-            trials.Select(trial => Tuple.Create<double[], FSharpOption<double[]>?>(
-                [.. NotNull(NotNull(trial, nameof(trials)).Setting, nameof(trials))],
-                ResultsOf(trial) is { } results ? new(results) : null
-            ))
+            trials.Select(trial =>
+                Tuple.Create<double[], FSharpOption<double[]>?>(
+                    [.. NotNull(NotNull(trial, nameof(trials)).Setting, nameof(trials))],
+                    ResultsOf(trial) is { } results ? new(results) : null
+                )
+            )
         );
     }
 
-    private Advice Advise(IReadOnlyList<Goal> goals, Func<Core.Search, Core.Advice> work, CancellationToken cancellationToken)
+    private Advice Advise(
+        IReadOnlyList<Goal> goals,
+        Func<Core.Search, Core.Advice> work,
+        CancellationToken cancellationToken
+    )
     {
         var names = NamesOf(NotNull(goals).Count);
         if (goals.Count == 0 || goals.Count > names.Length)
@@ -170,20 +201,30 @@ public sealed class Search
             Searches.create((Core.Goal)goals[0], ListModule.OfSeq(Factors.Select(factor => factor.Inner)))
         );
         search = goals.Skip(1).Aggregate(search, (own, goal) => Searches.withGoal((Core.Goal)goal, own));
-        search = Relations.Aggregate(search, (own, sum) => Searches.withCondition(sum.Weights, sum.Lower, sum.Upper, own));
+        search = Relations.Aggregate(search, (own, sum) =>
+            Searches.withCondition(sum.Weights, sum.Lower, sum.Upper, own)
+        );
         search = Limits
             .Append((Name: names.Length - 1, Allowed: new(double.NegativeInfinity, double.PositiveInfinity)))
-            .Aggregate(search, (own, limit) => Searches.withRequirement(limit.Name, limit.Allowed.Lower, limit.Allowed.Upper, own));
+            .Aggregate(search, (own, limit) =>
+                Searches.withRequirement(limit.Name, limit.Allowed.Lower, limit.Allowed.Upper, own)
+            );
         search = Candidates is null
             ? search
-            : Searches.withCandidates([.. Candidates.Select(row => NotNull(row, nameof(Candidates)).ToArray())], search);
+            : Searches.withCandidates(
+                [.. Candidates.Select(row => NotNull(row, nameof(Candidates)).ToArray())],
+                search
+            );
         try
         {
             return new(work(Robust ? search : Searches.trusting(search)), this, [.. goals]);
         }
         catch (ArgumentException error) when (error.ParamName == "conditions")
         {
-            throw new ArgumentException($"{error.Reason()} They are {Display.Text.List([.. Conditions])}, with {Display.Text.List([.. Factors.Where((_, place) => Relations.Any(sum => sum.Weights[place] != 0)).Select(factor => factor.Bounds())])}.", error);
+            throw new ArgumentException(
+                $"{error.Reason()} They are {Display.Text.List([.. Conditions])}, with {Display.Text.List([.. Factors.Where((_, place) => Relations.Any(sum => sum.Weights[place] != 0)).Select(factor => factor.Bounds())])}.",
+                error
+            );
         }
     }
 }

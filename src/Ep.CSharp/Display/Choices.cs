@@ -12,7 +12,8 @@ internal static class Choices
     public static string[] Flags(FittedModel fit) =>
         [
             .. fit.ModelName == Model.Robust().Name ? (string[])[] : ["--model", fit.ModelName],
-            .. fit.Mixing.Inner.Density is Core.MixingDensity.Pieces pieces && (pieces.heights.Length == pieces.edges.Length || fit.Fitted.Likelihood.IsLearnt)
+            .. fit.Mixing.Inner.Density is Core.MixingDensity.Pieces pieces
+            && (pieces.heights.Length == pieces.edges.Length || fit.Fitted.Likelihood.IsLearnt)
                 ? (string[])["--mixing", pieces.heights.Length == pieces.edges.Length ? "linear" : "constant"]
                 : [],
             .. fit.IsLinked || fit.Lenders.Length > 0 ? [] : OfFunction(fit),
@@ -86,8 +87,12 @@ internal static class Choices
             .. schema.Outcome == Outcome.Measurement
                 ? (string[])[]
                 : ["--outcome", $"{schema.Outcome}".ToLowerInvariant()],
-            .. schema is { Outcome: Outcome.Binary, TargetColumn.Levels: [_, var yes] } ? (string[])["--positive", yes] : [],
-            .. schema.Columns.Select(column => (column.Name, column.Period)).Append((Name: schema.Target, schema.Period))
+            .. schema is { Outcome: Outcome.Binary, TargetColumn.Levels: [_, var yes] }
+                ? (string[])["--positive", yes]
+                : [],
+            .. schema
+                .Columns.Select(column => (column.Name, column.Period))
+                .Append((Name: schema.Target, schema.Period))
                 .Where(cycle => cycle.Period is not null)
                 .SelectMany(cycle => new[] { "--cyclic", FormattableString.Invariant($"{cycle.Name}={cycle.Period}") }),
             .. schema.Error is { } error ? (string[])["--error", error.Name] : [],
@@ -141,7 +146,8 @@ internal static class Choices
             (Core.Traits.Multiscale, "both broad and local patterns"),
             (Core.Traits.Additive, "a separate effect of each input"),
         ];
-        var scaled = Core.Parameters.all(fit.Fitted)
+        var scaled = Core
+            .Parameters.all(fit.Fitted)
             .Where(slot => slot.Item1.IsLoading && !slot.Item2.Fixed)
             .Select(slot => ((Core.Role.Loading)slot.Item1).column)
             .Where(input => input < fit.Posterior.Width)

@@ -39,18 +39,23 @@ internal static class Summary
                         ["", ""],
                     ]
                 ),
-                .. Verdict.Listed("Correlations", Correlations(fits).DefaultIfEmpty("none, since only numbers have them")),
+                .. Verdict.Listed(
+                    "Correlations",
+                    Correlations(fits).DefaultIfEmpty("none, since only numbers have them")
+                ),
             ],
             []
         );
 
     /// <summary>Those of the fitted means, strongest first.</summary>
     public static IEnumerable<string> Correlations(FittedTargets fits) =>
-        fits.SelectMany((fit, index) => fits.Skip(index + 1).Select(other => (First: fit.TargetName, Second: other.TargetName)))
+        fits.SelectMany(
+                (fit, index) => fits.Skip(index + 1).Select(other => (First: fit.TargetName, Second: other.TargetName))
+            )
             .Select(pair => (pair.First, pair.Second, Size: fits.Correlation(pair.First, pair.Second)))
             .Where(pair => double.IsFinite(pair.Size))
             .OrderByDescending(pair => Math.Abs(pair.Size))
-            .Select(pair => $"{Text.Fixed(pair.Size, 2),5}  {pair.First} and {pair.Second}");
+            .Select(pair => $"{Text.Fixed(pair.Size, 2), 5}  {pair.First} and {pair.Second}");
 
     public static Grid WithWarnings(FittedModel fit) => Of(fit) with { Notes = fit.Warnings };
 
@@ -61,9 +66,13 @@ internal static class Summary
     private static IEnumerable<string[]> Overview(FittedModel fit)
     {
         var sparse = fit.InducingCount > 0;
-        yield return ["Model", fit.IsLinked
-            ? $"{fit.ModelName}, with a function for {(fit.IsLabel ? "each class" : "the cosine and one for the sine")}"
-            : $"{fit.ModelName}, kernel {fit.Kernel}"];
+        yield return
+        [
+            "Model",
+            fit.IsLinked
+                ? $"{fit.ModelName}, with a function for {(fit.IsLabel ? "each class" : "the cosine and one for the sine")}"
+                : $"{fit.ModelName}, kernel {fit.Kernel}",
+        ];
         if (fit.IsRobust || Choices.InWords(fit).Length > 0)
         {
             yield return ["To repeat", Choices.CommandLine(fit)];

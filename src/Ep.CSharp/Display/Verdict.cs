@@ -69,15 +69,14 @@ internal static class Verdict
     {
         var fit = own.Fit;
         var (distrusted, choices) = (Summary.Distrusted(fit), Choices.InWords(fit));
-        var noun =
-            fit.IsLabel
-                ? $"doubts {Text.Count(distrusted, "label")}"
-                : $"distrusts {Text.Count(distrusted, "row")}";
         return
         [
             .. Figures(own),
             .. Listed("Adapted with", choices.Length > 0 ? choices : ["nothing beyond its kernel"]),
-            ["Outliers", $"{noun} ({Text.Percent((double)distrusted / fit.RowCount)})"],
+            [
+                "Outliers",
+                $"distrusts {Text.Count(distrusted, fit.IsLabel ? "label" : "row")} ({Text.Percent((double)distrusted / fit.RowCount)})",
+            ],
             .. Listed("Faults in runs", Findings.Runs(fit)),
             .. Listed("Shifts", Findings.Shifts(fit)),
         ];

@@ -64,7 +64,14 @@ internal sealed record ModelPart(
     string[]? Outputs = null
 );
 
-internal sealed record TransformPart(ParameterPart Power, double Shift, double Pivot, double Floor, double Ceiling, bool? Folded = null);
+internal sealed record TransformPart(
+    ParameterPart Power,
+    double Shift,
+    double Pivot,
+    double Floor,
+    double Ceiling,
+    bool? Folded = null
+);
 
 internal sealed record NoiseFieldPart(byte[][] Knots, byte[][] Centres, double Width, byte[] Levels, byte[] Weights);
 

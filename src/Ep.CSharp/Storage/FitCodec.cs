@@ -22,7 +22,12 @@ internal static class FitCodec
         {
             Schema = fit.Provenance.Schema,
             Training = all[0].Training with { Warnings = fit.Provenance.Warnings },
-            Link = new(Pack(fit.Targets), all[1..], (link as Core.Link.Classes)?.sharpness, (link as Core.Link.Angle)?.origin),
+            Link = new(
+                Pack(fit.Targets),
+                all[1..],
+                (link as Core.Link.Classes)?.sharpness,
+                (link as Core.Link.Angle)?.origin
+            ),
         };
     }
 
@@ -38,7 +43,10 @@ internal static class FitCodec
                     ? Core.Link.NewAngle(period, link.Origin ?? double.NaN)
                     : Core.Link.NewClasses(link.Sharpness ?? double.NaN),
                 Unpack<double>(link.Targets),
-                [posterior, .. link.Functions.Select(own => ReadOne(Present(own, "function") with { Schema = schema }, engine))]
+                [
+                    posterior,
+                    .. link.Functions.Select(own => ReadOne(Present(own, "function") with { Schema = schema }, engine)),
+                ]
             );
         }
 
@@ -46,7 +54,8 @@ internal static class FitCodec
         Core.Check.that(
             "schema",
             "The outcome does not match the noise.",
-            (found.Outcome, found.Period, found.Classes().Length) == (schema.Outcome, schema.Period, schema.Classes().Length)
+            (found.Outcome, found.Period, found.Classes().Length)
+                == (schema.Outcome, schema.Period, schema.Classes().Length)
         );
         var rowNumbers = document.Data.RowNumbers is { } rows ? Unpack<int>(rows) : null;
         var warnings = Array.ConvertAll(training.Warnings, warning => Present(warning, "warning"));

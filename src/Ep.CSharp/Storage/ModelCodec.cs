@@ -48,7 +48,14 @@ internal static class ModelCodec
                 var known => new(Known: Write(((Core.Shape.Known)known).Item)),
             },
             model.Transform?.Value is { } transform
-                ? new(Write(transform.Power), transform.Shift, transform.Pivot, transform.Floor, transform.Ceiling, transform.IsFolded ? true : null)
+                ? new(
+                    Write(transform.Power),
+                    transform.Shift,
+                    transform.Pivot,
+                    transform.Floor,
+                    transform.Ceiling,
+                    transform.IsFolded ? true : null
+                )
                 : null,
             model.NoiseField?.Value is { } field
                 ? new(
@@ -125,7 +132,16 @@ internal static class ModelCodec
         model = (part.By ?? []).Aggregate(model, (own, input) => Models.withSeries(input, own));
         model = Core.Restore.resolved(
             part.Transform is { } transform
-                ? new(new(Read(transform.Power), transform.Shift, transform.Pivot, transform.Floor, transform.Ceiling, transform.Folded is true))
+                ? new(
+                    new(
+                        Read(transform.Power),
+                        transform.Shift,
+                        transform.Pivot,
+                        transform.Floor,
+                        transform.Ceiling,
+                        transform.Folded is true
+                    )
+                )
                 : null,
             part.NoiseField is { } field ? new(Read(field)) : null,
             part.Flagged ?? [],

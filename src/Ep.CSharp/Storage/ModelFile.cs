@@ -22,7 +22,14 @@ internal static class ModelFile
     {
         RequireRoom(fits, "the model");
         Document[] all = [.. fits.Select(fit => FitCodec.Write(fit, Format, Version))];
-        JsonSerializer.Serialize(stream, all[0] with { Others = all.Length > 1 ? all[1..] : null }, DocumentJson.Default.Document);
+        JsonSerializer.Serialize(
+            stream,
+            all[0] with
+            {
+                Others = all.Length > 1 ? all[1..] : null,
+            },
+            DocumentJson.Default.Document
+        );
     }
 
     public static FittedModel[] Load(string path, int? threads)
@@ -36,17 +43,30 @@ internal static class ModelFile
     public static FittedModel Only(FittedModel[] fits, string path) =>
         fits is [var only]
             ? only
-            : throw new InvalidDataException($"{path} has the models of {fits.Length} targets. Open it with FittedTargets.Load.");
+            : throw new InvalidDataException(
+                $"{path} has the models of {fits.Length} targets. Open it with FittedTargets.Load."
+            );
 
     /// <summary>The model of each target. Messages call the stream <paramref name="path"/>.</summary>
     public static FittedModel[] Read(Stream stream, string path, int? threads)
     {
-        var engine = new FitOptions { MaxThreads = threads }.ToSettings(null, default).Engine;
+        var engine = new FitOptions { MaxThreads = threads }
+            .ToSettings(null, default)
+            .Engine;
         try
         {
             var first = Parse(stream, path);
-            FittedModel[] fits = [.. (first.Others ?? []).Prepend(first).Select(own => FitCodec.Read(ModelCodec.Present(own, "target"), engine))];
-            Core.Check.that("others", "The targets do not have the same inputs.", Array.TrueForAll(fits, fit => fit.InputNames.SequenceEqual(fits[0].InputNames)));
+            FittedModel[] fits =
+            [
+                .. (first.Others ?? [])
+                    .Prepend(first)
+                    .Select(own => FitCodec.Read(ModelCodec.Present(own, "target"), engine)),
+            ];
+            Core.Check.that(
+                "others",
+                "The targets do not have the same inputs.",
+                Array.TrueForAll(fits, fit => fit.InputNames.SequenceEqual(fits[0].InputNames))
+            );
             return fits;
         }
         catch (JsonException error)
@@ -89,7 +109,10 @@ internal static class ModelFile
                 + details.Gaps.Sum(gaps => gaps.Length + 1L);
         }
 
-        if (fits.SelectMany(fit => fit.Functions).Sum(Numbers) * 32 / 3 > MostBytes - 10_000_000 || fits.Any(fit => fit.RowCount > 15_000_000))
+        if (
+            fits.SelectMany(fit => fit.Functions).Sum(Numbers) * 32 / 3 > MostBytes - 10_000_000
+            || fits.Any(fit => fit.RowCount > 15_000_000)
+        )
         {
             throw new IOException($"Cannot write {path}: a model file can hold at most 2 GB and 15 million rows.");
         }

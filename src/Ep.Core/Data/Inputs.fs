@@ -35,7 +35,11 @@ module Inputs =
     let private fill (values: Panels) (rows: int) (value: int -> int -> float) : Inputs =
         for row in 0 .. values.Count * Tile.Side - 1 do
             for column in 0 .. values.Height - 1 do
-                values[column, row] <- if row < rows then value row column else values[column, rows - 1]
+                values[column, row] <-
+                    if row < rows then
+                        value row column
+                    else
+                        values[column, rows - 1]
 
         let extent (column: int) =
             let mutable lowest = infinity

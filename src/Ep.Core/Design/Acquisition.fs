@@ -51,7 +51,12 @@ let maximise (random: System.Random) (space: Space) (leads: float[][]) (score: f
             points
             |> Array.choose (fun own ->
                 Space.at space own
-                |> Option.map (fun setting -> (if space.Conditions.Length = 0 then own else Space.shares space setting), setting))
+                |> Option.map (fun setting ->
+                    (if space.Conditions.Length = 0 then
+                         own
+                     else
+                         Space.shares space setting),
+                    setting))
             |> Array.unzip
 
         (if settings.Length = 0 then [||] else score settings)
@@ -67,7 +72,11 @@ let maximise (random: System.Random) (space: Space) (leads: float[][]) (score: f
         climbers |> Array.sortByDescending _.Score |> Array.truncate count
 
     let climb (own: Climber) (_: int) =
-        match Array.init 24 (fun _ -> nudge random space own.Step own.Shares) |> rate own.Step |> best 1 with
+        match
+            Array.init 24 (fun _ -> nudge random space own.Step own.Shares)
+            |> rate own.Step
+            |> best 1
+        with
         | [| trial |] when trial.Score > own.Score -> trial
         | _ -> { own with Step = 0.4 * own.Step }
 

@@ -4,7 +4,12 @@ open Ep.Core.Numerics
 
 /// Lower ≤ Σ weight · setting ≤ Upper.
 [<NoComparison>]
-type internal LinearCondition = { Weights: float[]; Lower: float; Upper: float }
+type internal LinearCondition =
+    {
+        Weights: float[]
+        Lower: float
+        Upper: float
+    }
 
 /// The settings that meet linear conditions within their bounds.
 [<RequireQualifiedAccess>]
@@ -33,7 +38,8 @@ module internal Conditions =
     let areMet (slack: float) (dimensions: Dimension[]) (conditions: LinearCondition[]) (setting: float[]) : bool =
         conditions
         |> Array.forall (fun own ->
-            miss (Array.map boundsOf dimensions) setting own <= (if own.Lower = own.Upper then max slack 1e-10 else 1e-10))
+            miss (Array.map boundsOf dimensions) setting own
+            <= (if own.Lower = own.Upper then max slack 1e-10 else 1e-10))
 
     /// The nearest setting within the bounds that meets the conditions, with distances as shares of `ranges`. Each condition in
     /// turn gets the exact multiplier that the others leave it (Hildreth 1957).
@@ -48,7 +54,8 @@ module internal Conditions =
         let moved (own: LinearCondition) (multiplier: float) (k: int) =
             free[k] - multiplier * own.Weights[k] * ranges[k] * ranges[k]
 
-        let held (k: int) (value: float) = Scalars.clamp (fst bounds[k]) (snd bounds[k]) value
+        let held (k: int) (value: float) =
+            Scalars.clamp (fst bounds[k]) (snd bounds[k]) value
 
         let solve (own: LinearCondition) =
             let sumAt (multiplier: float) =
@@ -75,9 +82,14 @@ module internal Conditions =
                 |> Array.filter ((<) 0.0)
                 |> Array.sort
 
-            match corners |> Array.tryFindIndex (fun size -> sign * (sumAt (sign * size) - goal) <= 0.0) with
+            match
+                corners
+                |> Array.tryFindIndex (fun size -> sign * (sumAt (sign * size) - goal) <= 0.0)
+            with
             | Some next ->
-                let near, far = (if next = 0 then 0.0 else sign * corners[next - 1]), sign * corners[next]
+                let near, far =
+                    (if next = 0 then 0.0 else sign * corners[next - 1]), sign * corners[next]
+
                 near + (far - near) * (sumAt near - goal) / (sumAt near - sumAt far)
             | None -> sign * defaultArg (Array.tryLast corners) 0.0
 
@@ -104,9 +116,16 @@ module internal Conditions =
 
     /// A near setting that meets the conditions, with its whole numbers whole and, if `isFinal`, the others rounded too. Each in
     /// turn is fixed, and the rest make up for it.
-    let settle (isFinal: bool) (dimensions: Dimension[]) (conditions: LinearCondition[]) (setting: float[]) : float[] option =
+    let settle
+        (isFinal: bool)
+        (dimensions: Dimension[])
+        (conditions: LinearCondition[])
+        (setting: float[])
+        : float[] option =
         let ranges, bounds = spans dimensions
-        let near (own: (float * float)[]) = project (if isFinal then 5000 else 200) (ranges, own) conditions
+
+        let near (own: (float * float)[]) =
+            project (if isFinal then 5000 else 200) (ranges, own) conditions
 
         let fix (state: (float[] * (float * float)[]) option) (column: int) =
             state
@@ -118,7 +137,8 @@ module internal Conditions =
                 |> Option.orElse (if Dimension.isWhole dimensions[column] then None else state))
 
         let whole, others =
-            Scalars.where setting.Length (fun k -> conditions |> Array.exists (fun own -> own.Weights[k] <> 0.0) && ranges[k] > 0.0)
+            Scalars.where setting.Length (fun k ->
+                conditions |> Array.exists (fun own -> own.Weights[k] <> 0.0) && ranges[k] > 0.0)
             |> Array.partition (fun k -> Dimension.isWhole dimensions[k])
 
         (if isFinal then Array.append whole others else whole)
@@ -126,9 +146,19 @@ module internal Conditions =
         |> Option.map fst
 
     /// Moves a setting evenly along a line through it, as far as the bounds and the inequalities allow (Smith 1984).
-    let wander (random: System.Random) (dimensions: Dimension[]) (conditions: LinearCondition[]) (way: float[]) (setting: float[]) : float[] =
+    let wander
+        (random: System.Random)
+        (dimensions: Dimension[])
+        (conditions: LinearCondition[])
+        (way: float[])
+        (setting: float[])
+        : float[] =
         let within (least: float, most: float) (value: float, slope: float, (lower: float, upper: float)) =
-            if abs slope <= 1e-9 * (upper - lower) && upper - lower < infinity || slope = 0.0 || lower = upper then
+            if
+                abs slope <= 1e-9 * (upper - lower) && upper - lower < infinity
+                || slope = 0.0
+                || lower = upper
+            then
                 least, most
             else
                 let one, other = (lower - value) / slope, (upper - value) / slope
@@ -140,5 +170,10 @@ module internal Conditions =
             |> Array.append (Array.zip3 setting way (Array.map boundsOf dimensions))
             |> Array.fold within (-1e3, 1e3)
 
-        let step = if least < most then least + random.NextDouble() * (most - least) else 0.0
+        let step =
+            if least < most then
+                least + random.NextDouble() * (most - least)
+            else
+                0.0
+
         Array.map2 (fun value slope -> value + step * slope) setting way

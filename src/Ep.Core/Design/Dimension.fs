@@ -77,12 +77,19 @@ module Dimension =
     let internal neighbours (dimension: Dimension) (value: float) : float list =
         match dimension.Domain with
         | Domain.Range(lower, upper, whole, logarithmic) ->
-            let size = if logarithmic then min value (upper - lower) else upper - lower
+            let size =
+                if logarithmic then
+                    min value (upper - lower)
+                else
+                    upper - lower
+
             let digits = if whole then 0.0 else 6.0 - floor (log10 size)
 
             (if digits >= 0.0 && digits <= 22.0 then
                  let scaled = value * 10.0 ** digits
-                 [ round scaled; floor scaled + ceil scaled - round scaled ] |> List.map (fun own -> own / 10.0 ** digits)
+
+                 [ round scaled; floor scaled + ceil scaled - round scaled ]
+                 |> List.map (fun own -> own / 10.0 ** digits)
              else
                  [ value ])
             |> List.map (fun own -> Scalars.clamp lower upper own + 0.0)

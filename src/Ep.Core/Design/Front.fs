@@ -18,7 +18,8 @@ type internal Front =
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Front =
     /// Whether some costs are nowhere higher than others, and somewhere lower.
-    let beats (one: float[]) (other: float[]) : bool = Array.forall2 (<=) one other && one <> other
+    let beats (one: float[]) (other: float[]) : bool =
+        Array.forall2 (<=) one other && one <> other
 
     /// The places of the costs that none beats.
     let unbeaten (costs: float[][]) : int[] =
@@ -27,11 +28,19 @@ module internal Front =
     /// Slices along each goal in turn. The boxes grow as a power of the trials, so many are thinned.
     let create (reference: float[]) (costs: float[][]) : Front =
         let inside = costs |> Array.filter (fun own -> Array.forall2 (<) own reference)
-        let all = Scalars.take (unbeaten inside) inside |> Array.distinct |> Array.sortBy Array.head
+
+        let all =
+            Scalars.take (unbeaten inside) inside
+            |> Array.distinct
+            |> Array.sortBy Array.head
+
         let most = int (Tuning.MostBoxes ** (1.0 / float (max 1 (reference.Length - 1))))
 
         let points =
-            if all.Length <= most then all else Array.init most (fun k -> all[k * (all.Length - 1) / (most - 1)])
+            if all.Length <= most then
+                all
+            else
+                Array.init most (fun k -> all[k * (all.Length - 1) / (most - 1)])
 
         let rec boxes (goal: int) (own: float[][]) : (float * float) list list =
             let values = own |> Array.map (Array.item goal)
@@ -40,7 +49,8 @@ module internal Front =
                 [ [ -infinity, Array.fold min reference[goal] values ] ]
             else
                 [
-                    for lower, upper in Array.pairwise [| -infinity; yield! Array.sort (Array.distinct values); reference[goal] |] do
+                    for lower, upper in
+                        Array.pairwise [| -infinity; yield! Array.sort (Array.distinct values); reference[goal] |] do
                         for rest in boxes (goal + 1) (own |> Array.filter (fun point -> point[goal] <= lower)) ->
                             (lower, upper) :: rest
                 ]
@@ -49,7 +59,11 @@ module internal Front =
 
         let edges =
             Array.transpose found
-            |> Array.map (Array.collect (fun (lower, upper) -> [| lower; upper |]) >> Array.distinct >> Array.sort)
+            |> Array.map (
+                Array.collect (fun (lower, upper) -> [| lower; upper |])
+                >> Array.distinct
+                >> Array.sort
+            )
 
         {
             Edges = edges
@@ -57,7 +71,8 @@ module internal Front =
                 found
                 |> Array.map (
                     Array.mapi (fun goal (lower, upper) ->
-                        struct (System.Array.BinarySearch(edges[goal], lower), System.Array.BinarySearch(edges[goal], upper)))
+                        struct (System.Array.BinarySearch(edges[goal], lower),
+                                System.Array.BinarySearch(edges[goal], upper)))
                 )
         }
 
@@ -67,7 +82,10 @@ module internal Front =
             front.Edges
             |> Array.mapi (fun goal -> Array.map (fun edge -> if edge = -infinity then edge else logOf goal edge))
 
-        let scaled = logs |> Array.map (fun own -> own |> Array.map (fun value -> exp (value - Array.last own)))
+        let scaled =
+            logs
+            |> Array.map (fun own -> own |> Array.map (fun value -> exp (value - Array.last own)))
+
         let mutable sum = 0.0
 
         for box in front.Boxes do
@@ -90,7 +108,11 @@ module internal Front =
     let chance (beliefs: (float * float)[]) (front: Front) : float =
         front
         |> overBoxes (fun goal edge ->
-            let struct (own, _) = Scalars.logNormalCdf (Scalars.clamp -1e6 1e6 ((edge - fst beliefs[goal]) / sqrt (max 1e-300 (snd beliefs[goal]))))
+            let struct (own, _) =
+                Scalars.logNormalCdf (
+                    Scalars.clamp -1e6 1e6 ((edge - fst beliefs[goal]) / sqrt (max 1e-300 (snd beliefs[goal])))
+                )
+
             own)
         |> exp
         |> min 1.0

@@ -15,7 +15,8 @@ type internal History =
         Failed: float[][]
     }
 
-    member this.Tried: float[][] = Array.concat [ this.Finished; this.Pending; this.Failed ]
+    member this.Tried: float[][] =
+        Array.concat [ this.Finished; this.Pending; this.Failed ]
 
 /// The model of one result. Its costs are on the model's scale, where lower is better.
 [<NoComparison; NoEquality>]
@@ -52,14 +53,22 @@ module internal Knowledge =
         let having (test: float[] option -> bool) =
             Scalars.where trials.Length (fun k -> test (snd trials[k]))
 
-        let settings (indices: int[]) = Scalars.take indices trials |> Array.map fst
+        let settings (indices: int[]) =
+            Scalars.take indices trials |> Array.map fst
+
         let finished = having (Option.exists (Array.exists System.Double.IsFinite))
 
         {
             Space = space
             Indices = finished
             Finished = settings finished
-            Results = Scalars.take finished trials |> Array.map (snd >> Option.get >> Array.map (fun own -> if abs own < infinity then own else nan))
+            Results =
+                Scalars.take finished trials
+                |> Array.map (
+                    snd
+                    >> Option.get
+                    >> Array.map (fun own -> if abs own < infinity then own else nan)
+                )
             Pending = settings (having Option.isNone)
             Failed = settings (having (Option.exists (Array.exists System.Double.IsFinite >> not)))
         }
@@ -73,21 +82,27 @@ module internal Knowledge =
         |> Array.indexed
         |> Array.forall (fun (result, values) ->
             if result < goals then
-                values.Length >= Tuning.leastTrials known.Space.Dimensions.Length && Array.min values < Array.max values
+                values.Length >= Tuning.leastTrials known.Space.Dimensions.Length
+                && Array.min values < Array.max values
             else
                 values.Length >= 2)
 
     /// The log probability that a belief meets a result's requirements.
     let logMeets (own: Modelled) (mean: float, variance: float) : float =
         let below (gap: float) =
-            let struct (found, _) = Scalars.logNormalCdf (Scalars.clamp -1e6 40.0 (gap / sqrt (max 1e-300 variance)))
+            let struct (found, _) =
+                Scalars.logNormalCdf (Scalars.clamp -1e6 40.0 (gap / sqrt (max 1e-300 variance)))
+
             found
 
         match own.Allowed with
         | lower, upper when lower = -infinity && upper = infinity -> 0.0
         | lower, upper when mean > 0.5 * (lower + upper) ->
-            below (upper - mean) + log (max 1e-16 (1.0 - exp (below (lower - mean) - below (upper - mean))))
-        | lower, upper -> below (mean - lower) + log (max 1e-16 (1.0 - exp (below (mean - upper) - below (mean - lower))))
+            below (upper - mean)
+            + log (max 1e-16 (1.0 - exp (below (lower - mean) - below (upper - mean))))
+        | lower, upper ->
+            below (mean - lower)
+            + log (max 1e-16 (1.0 - exp (below (mean - upper) - below (mean - lower))))
 
     /// For each setting, the mean and the variance of each result's cost.
     let beliefs (engine: Engine) (solutions: ISolution[]) (inputs: Inputs) : (float * float)[][] =
@@ -101,8 +116,16 @@ module internal Knowledge =
     let feasibility (results: Modelled[]) (own: (float * float)[]) : float =
         exp (Array.sum (Array.map2 logMeets results own))
 
-    let private model (settings: Settings) (robust: bool) (known: History) (result: int) (goal: Goal option, (lower: float, upper: float)) : Modelled =
-        let rows, sign = measured known result, (if goal = Some Goal.Maximize then -1.0 else 1.0)
+    let private model
+        (settings: Settings)
+        (robust: bool)
+        (known: History)
+        (result: int)
+        (goal: Goal option, (lower: float, upper: float))
+        : Modelled =
+        let rows, sign =
+            measured known result, (if goal = Some Goal.Maximize then -1.0 else 1.0)
+
         let costs = known.Results |> Array.map (fun own -> sign * own[result])
 
         let surrogate =
@@ -128,22 +151,41 @@ module internal Knowledge =
         }
 
     /// `limits` has the values that each result may take.
-    let create (settings: Settings) (robust: bool) (goals: Goal[], limits: (float * float)[]) (known: History) : Knowledge =
+    let create
+        (settings: Settings)
+        (robust: bool)
+        (goals: Goal[], limits: (float * float)[])
+        (known: History)
+        : Knowledge =
         let results =
-            limits |> Array.mapi (fun result own -> model settings robust known result (Array.tryItem result goals, own))
+            limits
+            |> Array.mapi (fun result own -> model settings robust known result (Array.tryItem result goals, own))
 
-        let all = beliefs settings.Engine (solutions results) (Space.inputs known.Space known.Finished)
-        let costsOf (row: int) = Array.map fst all.[row].[.. goals.Length - 1]
+        let all =
+            beliefs settings.Engine (solutions results) (Space.inputs known.Space known.Finished)
+
+        let costsOf (row: int) =
+            Array.map fst all.[row].[.. goals.Length - 1]
 
         let trusted =
             Array.init all.Length id
-            |> Array.filter (fun row -> results[.. goals.Length - 1] |> Array.forall (fun own -> Array.contains row own.Trusted))
+            |> Array.filter (fun row ->
+                results[.. goals.Length - 1]
+                |> Array.forall (fun own -> Array.contains row own.Trusted))
             |> Array.sortBy (fun row ->
-                not (Space.allows known.Space known.Finished[row]), feasibility results all[row] < Tuning.Feasible, costsOf row)
+                not (Space.allows known.Space known.Finished[row]),
+                feasibility results all[row] < Tuning.Feasible,
+                costsOf row)
 
         let eligible =
-            match trusted |> Array.filter (fun row -> feasibility results all[row] >= Tuning.Feasible) with
-            | rows when known.Space.Conditions.Length > 0 || rows |> Array.exists (fun row -> Space.allows known.Space known.Finished[row]) ->
+            match
+                trusted
+                |> Array.filter (fun row -> feasibility results all[row] >= Tuning.Feasible)
+            with
+            | rows when
+                known.Space.Conditions.Length > 0
+                || rows |> Array.exists (fun row -> Space.allows known.Space known.Finished[row])
+                ->
                 rows |> Array.filter (fun row -> Space.allows known.Space known.Finished[row])
             | rows -> rows
 
@@ -151,12 +193,16 @@ module internal Knowledge =
 
         // Without a requirement, a trade-off is sought a little beyond the ends that it has so far.
         let reference (goal: int) =
-            let own, seen = leaders |> Array.map (fun row -> costsOf(row).[goal]), all |> Array.map (fun one -> fst one[goal])
+            let own, seen =
+                leaders |> Array.map (fun row -> costsOf(row).[goal]), all |> Array.map (fun one -> fst one[goal])
 
             match snd results[goal].Allowed with
             | limit when limit < infinity -> limit
             | _ when own.Length = 0 -> Array.max seen
-            | _ -> Array.max own + Tuning.FrontMargin * max (Array.max own - Array.min own) (Array.max seen - Array.min seen)
+            | _ ->
+                Array.max own
+                + Tuning.FrontMargin
+                  * max (Array.max own - Array.min own) (Array.max seen - Array.min seen)
 
         {
             History = known

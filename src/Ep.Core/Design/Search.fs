@@ -90,10 +90,18 @@ module Search =
         Array.iter (Check.finite "weights") weights
         checkRange lower upper
 
-        Array.forall2 (fun weight (own: Dimension) -> weight = 0.0 || not own.Domain.IsCategory) weights search.Dimensions
+        Array.forall2
+            (fun weight (own: Dimension) -> weight = 0.0 || not own.Domain.IsCategory)
+            weights
+            search.Dimensions
         |> Check.that "weights" "A category cannot be part of a sum."
 
-        let condition: LinearCondition = { Weights = Array.copy weights; Lower = lower; Upper = upper }
+        let condition: LinearCondition =
+            {
+                Weights = Array.copy weights
+                Lower = lower
+                Upper = upper
+            }
 
         { search with
             Conditions = Array.append search.Conditions [| condition |]
@@ -122,12 +130,24 @@ module Search =
 
     /// The values that each result may take.
     let private limits (search: Search) : (float * float)[] =
-        Array.init (search.Requirements |> List.fold (fun count (result, _) -> max count (result + 1)) search.Goals.Length) (fun result ->
-            let lowers, uppers = search.Requirements |> List.filter (fst >> (=) result) |> List.map snd |> List.unzip
-            let lower, upper = List.fold max -infinity lowers, List.fold min infinity uppers
+        Array.init
+            (search.Requirements
+             |> List.fold (fun count (result, _) -> max count (result + 1)) search.Goals.Length)
+            (fun result ->
+                let lowers, uppers =
+                    search.Requirements
+                    |> List.filter (fst >> (=) result)
+                    |> List.map snd
+                    |> List.unzip
 
-            Check.that "requirements" $"A result cannot be required to lie from {lower} to {upper}. A measurement needs some room." (lower < upper)
-            lower, upper)
+                let lower, upper = List.fold max -infinity lowers, List.fold min infinity uppers
+
+                Check.that
+                    "requirements"
+                    $"A result cannot be required to lie from {lower} to {upper}. A measurement needs some room."
+                    (lower < upper)
+
+                lower, upper)
 
     let private unrated (results: int) (setting: float[]) : Suggestion =
         {
@@ -138,25 +158,36 @@ module Search =
         }
 
     let private rate (engine: Engine) (known: Knowledge, explores: bool) (settings: float[][]) : Suggestion[] =
-        let inputs, front = Space.inputs known.History.Space settings, Knowledge.front [||] known
+        let inputs, front =
+            Space.inputs known.History.Space settings, Knowledge.front [||] known
 
         let rated (own: Modelled) =
             let predictive = Predictive.at engine inputs own.Surrogate.Posterior
-            let restore (target: float) = own.Sign * (target - own.Surrogate.Offset)
+
+            let restore (target: float) =
+                own.Sign * (target - own.Surrogate.Offset)
 
             Array.init inputs.Count (fun row ->
-                let lower, upper = Distribution.interval 0.95 (Predictive.distribution false row predictive)
-                restore predictive.Means[row], (min (restore lower) (restore upper), max (restore lower) (restore upper)))
+                let lower, upper =
+                    Distribution.interval 0.95 (Predictive.distribution false row predictive)
+
+                restore predictive.Means[row],
+                (min (restore lower) (restore upper), max (restore lower) (restore upper)))
 
         let suggestion (setting: float[]) (results: (float * (float * float))[]) (beliefs: (float * float)[]) =
-            let others = Knowledge.feasibility known.Results[known.Goals ..] beliefs[known.Goals ..]
+            let others =
+                Knowledge.feasibility known.Results[known.Goals ..] beliefs[known.Goals ..]
+
             let meets = Knowledge.feasibility known.Results beliefs
 
             {
                 At = setting
                 Rated = results
                 Meets = meets
-                Beats = if explores then nan elif known.Leaders.Length = 0 then meets else min meets (others * Front.chance beliefs front)
+                Beats =
+                    if explores then nan
+                    elif known.Leaders.Length = 0 then meets
+                    else min meets (others * Front.chance beliefs front)
             }
 
         if settings.Length = 0 then
@@ -179,13 +210,21 @@ module Search =
         for row, (_, results) in Array.indexed all do
             for own in Option.toList results do
                 Check.length $"The results of row {row}" limits.Length own.Length
-                own |> Array.filter System.Double.IsFinite |> Array.iter (Check.measurement "trials" (fun () -> $"the result of row {row}"))
 
-        let space = Space.create (search.Dimensions, search.Conditions) search.Candidates (Array.map fst all)
-        let history, random = Knowledge.history space all, Scalars.generator (settings.Seed * 7919 + all.Length)
+                own
+                |> Array.filter System.Double.IsFinite
+                |> Array.iter (Check.measurement "trials" (fun () -> $"the result of row {row}"))
+
+        let space =
+            Space.create (search.Dimensions, search.Conditions) search.Candidates (Array.map fst all)
+
+        let history, random =
+            Knowledge.history space all, Scalars.generator (settings.Seed * 7919 + all.Length)
+
         let explores = search.Goals[0] = Goal.Explore
 
-        (search.Conditions.Length = 0 || (Space.sample (Scalars.generator 0) 500 space).Length > 0)
+        (search.Conditions.Length = 0
+         || (Space.sample (Scalars.generator 0) 500 space).Length > 0)
         |> Check.that "conditions" "No setting with whole numbers could be found that meets the conditions."
 
         if Knowledge.suffices (search.Goals.Length, limits.Length) history then
@@ -193,11 +232,21 @@ module Search =
             let rated = rate settings.Engine (known, explores)
 
             let leaders =
-                Array.map fst known.Leaders |> Array.truncate (if explores then 0 elif known.Goals = 1 then 1 else all.Length)
+                Array.map fst known.Leaders
+                |> Array.truncate (
+                    if explores then 0
+                    elif known.Goals = 1 then 1
+                    else all.Length
+                )
 
             {
-                Next = (if explores then Planner.exploring else Planner.improving) settings random known count |> rated |> List.ofArray
-                Leaders = Array.zip (Scalars.take leaders history.Indices) (rated (Scalars.take leaders history.Finished)) |> List.ofArray
+                Next =
+                    (if explores then Planner.exploring else Planner.improving) settings random known count
+                    |> rated
+                    |> List.ofArray
+                Leaders =
+                    Array.zip (Scalars.take leaders history.Indices) (rated (Scalars.take leaders history.Finished))
+                    |> List.ofArray
                 Goals = known.Goals
                 Doubted =
                     List.sort
@@ -212,7 +261,11 @@ module Search =
             {
                 Next =
                     [
-                        for setting in (if count = 0 then [||] else Spread.design random space history.Tried count) ->
+                        for setting in
+                            (if count = 0 then
+                                 [||]
+                             else
+                                 Spread.design random space history.Tried count) ->
                             unrated limits.Length (Space.rounded space setting)
                     ]
                 Leaders = []
@@ -242,7 +295,8 @@ module Search =
 
         let attempt (setting: float[]) =
             try
-                experiment setting |> Array.map (fun result -> if abs result <= Check.Largest then result else nan)
+                experiment setting
+                |> Array.map (fun result -> if abs result <= Check.Largest then result else nan)
             with _ ->
                 cancellation.ThrowIfCancellationRequested()
                 Array.create (limits search).Length nan
@@ -270,7 +324,11 @@ module Search =
         (search: Search)
         : Advice =
         let tell (setting: float[], results: float[]) =
-            report { Setting = setting; Result = Some results[0] }
+            report
+                {
+                    Setting = setting
+                    Result = Some results[0]
+                }
 
         runAll count tell (experiment >> Array.singleton) (List.map withAll earlier) search
 

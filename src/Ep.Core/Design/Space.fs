@@ -31,8 +31,12 @@ module internal Space =
         let random = Scalars.generator 0
 
         let found =
-            Seq.init (if conditions.Length = 0 then 0 else 20 + 4 * dimensions.Length) (fun _ ->
-                dimensions |> Array.map (fun own -> Dimension.at own (random.NextDouble())))
+            Seq.init
+                (if conditions.Length = 0 then
+                     0
+                 else
+                     20 + 4 * dimensions.Length)
+                (fun _ -> dimensions |> Array.map (fun own -> Dimension.at own (random.NextDouble())))
             |> Seq.choose (Conditions.nearest dimensions conditions)
             |> Array.ofSeq
 
@@ -41,9 +45,14 @@ module internal Space =
 
         found
 
-    let create (dimensions: Dimension[], conditions: LinearCondition[]) (candidates: float[][] option) (tried: float[][]) : Space =
+    let create
+        (dimensions: Dimension[], conditions: LinearCondition[])
+        (candidates: float[][] option)
+        (tried: float[][])
+        : Space =
         let isAllowed (setting: float[]) =
-            Array.forall2 Dimension.allows dimensions setting && Conditions.areMet 1e-7 dimensions conditions setting
+            Array.forall2 Dimension.allows dimensions setting
+            && Conditions.areMet 1e-7 dimensions conditions setting
 
         (conditions.Length = 0 || Option.forall (Array.exists isAllowed) candidates)
         |> Check.that "conditions" "No candidate meets the conditions."
@@ -103,7 +112,10 @@ module internal Space =
 
     /// A setting as it is suggested, with no more digits than can be set.
     let rounded (space: Space) (setting: float[]) : float[] =
-        if space.Candidates.IsSome then setting else defaultArg (settled true space setting) setting
+        if space.Candidates.IsSome then
+            setting
+        else
+            defaultArg (settled true space setting) setting
 
     let shares (space: Space) (setting: float[]) : float[] =
         Array.map2 Dimension.share space.Dimensions setting
@@ -118,15 +130,22 @@ module internal Space =
         let middle = Array.transpose space.Anchors |> Array.map Array.average
 
         let step (setting: float[]) (_: int) =
-            let one, other = Array.randomChoiceWith random space.Anchors, Array.randomChoiceWith random space.Anchors
-            let way = Array.mapi2 (fun column a b -> if isBound column then a - b else 0.0) one other
+            let one, other =
+                Array.randomChoiceWith random space.Anchors, Array.randomChoiceWith random space.Anchors
+
+            let way =
+                Array.mapi2 (fun column a b -> if isBound column then a - b else 0.0) one other
+
             Conditions.wander random space.Dimensions space.Conditions way setting
 
         let inside (setting: float[]) =
             if space.Conditions.Length = 0 then
                 Some setting
             else
-                let start = setting |> Array.mapi (fun column own -> if isBound column then middle[column] else own)
+                let start =
+                    setting
+                    |> Array.mapi (fun column own -> if isBound column then middle[column] else own)
+
                 settled false space (Seq.fold step start (seq { 1 .. 4 * setting.Length }))
 
         space.Dimensions

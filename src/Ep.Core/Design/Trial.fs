@@ -69,7 +69,8 @@ type Advice =
 
     /// The index of the trusted trial that the model rates best among those that meet the requirements, with its rating. None
     /// when exploring, with several goals, or without a model.
-    member this.Best: (int * Suggestion) option = if this.Goals = 1 then List.tryHead this.Leaders else None
+    member this.Best: (int * Suggestion) option =
+        if this.Goals = 1 then List.tryHead this.Leaders else None
 
     /// Those that no other beats in every goal, from the best in the first.
     member this.TradeOff: (int * Suggestion) list = this.Leaders
@@ -88,4 +89,5 @@ type Advice =
         ]
 
     /// Every result of each of those.
-    member this.Results: float[] option list = this.Seen |> List.map (snd >> Option.map Array.copy)
+    member this.Results: float[] option list =
+        this.Seen |> List.map (snd >> Option.map Array.copy)

@@ -27,7 +27,12 @@ let noise (whole: Posterior) : Distribution =
     if Links.period whole > 0.0 then
         let beliefs = (Predictive.leaveOneOut whole).Members[0]
         let variance = Scalars.median (Array.init whole.RowCount beliefs.NoiseAt)
-        noiseOf variance { whole.Optimum with Model = beliefs.Model }
+
+        noiseOf
+            variance
+            { whole.Optimum with
+                Model = beliefs.Model
+            }
     else
         posterior.Members
         |> Array.map (fun own -> noiseOf (Parts.typicalNoise own.Model posterior.Data) own)
@@ -119,7 +124,8 @@ let private ofAngle (posterior: Posterior) : float[] * float[] =
         let typical = beliefs.Ordinary * readings.Noise[row]
 
         exceedance row (Threshold * sqrt (typical + uncertainty)),
-        (readings.Values[row] - cavities.Means[row]) / sqrt (cavities.Variances[row] + typical))
+        (readings.Values[row] - cavities.Means[row])
+        / sqrt (cavities.Variances[row] + typical))
     |> Array.unzip
 
 /// Both measures for each training row. A wrong class is a wrong yes for that class, and a wrong no for another.
@@ -131,7 +137,13 @@ let rec assess (posterior: Posterior) : float[] * float[] =
         posterior.Data.Targets
         |> Array.mapi (fun row target ->
             let probabilities, residuals = all[int target]
-            let rival = if doubted.Means[row] = target then 0.0 else (fst all[int doubted.Means[row]])[row]
+
+            let rival =
+                if doubted.Means[row] = target then
+                    0.0
+                else
+                    (fst all[int doubted.Means[row]])[row]
+
             max probabilities[row] (0.5 * (rival + probabilities[row])), residuals[row])
         |> Array.unzip
     | Some(Link.Angle _, _) ->

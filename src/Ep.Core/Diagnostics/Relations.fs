@@ -28,7 +28,14 @@ let private ranked (feature: int, isCategory: bool) (values: float[]) : Ranked =
 
 /// The targets and the inputs of up to 1,000 rows that differ in their inputs, in random order.
 let private sample (posterior: Posterior) : Ranked * Ranked[] =
-    let some = Data.subsample 0 1000 (if posterior.Borrows then Posterior.trainingRows posterior else posterior.Data)
+    let some =
+        Data.subsample
+            0
+            1000
+            (if posterior.Borrows then
+                 Posterior.trainingRows posterior
+             else
+                 posterior.Data)
 
     let rows =
         Array.distinct (Inputs.firsts some.Inputs)

@@ -99,7 +99,11 @@ module internal BoxCox =
     /// The log of the slope of `forward`.
     let logSlope (transform: BoxCox) (target: float) : float =
         if transform.IsFolded then
-            log (0.5 * (exp (raisedLogSlope transform target) + exp (raisedLogSlope transform (1.0 - target))))
+            log (
+                0.5
+                * (exp (raisedLogSlope transform target)
+                   + exp (raisedLogSlope transform (1.0 - target)))
+            )
         else
             raisedLogSlope transform target
 
@@ -225,9 +229,12 @@ module internal BoxCox =
                         Symmetric.logDensity (forward transform value) inner + logSlope transform value
 
                     member _.Tails value =
-                        if transform.IsFolded && value < 0.0 then struct (0.0, 1.0)
-                        elif transform.IsFolded && value >= 1.0 then struct (1.0, 0.0)
-                        else Symmetric.tails (forward transform value) inner
+                        if transform.IsFolded && value < 0.0 then
+                            struct (0.0, 1.0)
+                        elif transform.IsFolded && value >= 1.0 then
+                            struct (1.0, 0.0)
+                        else
+                            Symmetric.tails (forward transform value) inner
 
                     member _.TailProbability value =
                         Symmetric.tailProbability (forward transform value) inner
@@ -235,6 +242,7 @@ module internal BoxCox =
                     member _.Quantile(tail, upper) =
                         inverse transform (Symmetric.quantile (tail, upper) inner)
 
-                    member _.Sampler random = Symmetric.sampler random inner >> inverse transform
+                    member _.Sampler random =
+                        Symmetric.sampler random inner >> inverse transform
                 }
         }

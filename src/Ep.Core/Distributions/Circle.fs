@@ -57,7 +57,11 @@ let wound (period: float) (centre: float) (inner: Distribution) : Distribution =
                     let size = abs (offset value)
 
                     Scalars.logSumExp
-                        [| own.LogDensity(centre + size); own.LogDensity(centre + period - size); log (rest.Value / period) |]
+                        [|
+                            own.LogDensity(centre + size)
+                            own.LogDensity(centre + period - size)
+                            log (rest.Value / period)
+                        |]
 
                 member _.Tails value =
                     let tail = max 0.0 (beyond (min half (abs (offset value))))
@@ -73,6 +77,7 @@ let wound (period: float) (centre: float) (inner: Distribution) : Distribution =
                 member _.Quantile(tail, upper) =
                     centre + (if upper then 1.0 else -1.0) * offsetOf tail
 
-                member _.Sampler random = own.Sampler random >> near period centre
+                member _.Sampler random =
+                    own.Sampler random >> near period centre
             }
     }

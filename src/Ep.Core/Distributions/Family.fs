@@ -25,7 +25,12 @@ module Family =
             Shape = Shape.StudentT(Parameter.positive "degreesOfFreedom" degreesOfFreedom)
         }
 
-    let private ofHeights (create: float[] -> float[] -> Mixing, count: int) (edges: float[]) (heights: Parameter[]) (smoothness: float option) : Family =
+    let private ofHeights
+        (create: float[] -> float[] -> Mixing, count: int)
+        (edges: float[])
+        (heights: Parameter[])
+        (smoothness: float option)
+        : Family =
         let heights =
             if heights.Length = 1 then
                 Array.create count heights[0]
@@ -80,7 +85,8 @@ module Family =
 
     /// For each of so many heights, the density that has only that one.
     let internal bases (edges: float[]) (count: int) : MixingDensity[] =
-        Array.init count (fun k -> MixingDensity.Pieces(edges, Array.init count (fun other -> if other = k then 1.0 else 0.0), 0.0, 0.0))
+        Array.init count (fun k ->
+            MixingDensity.Pieces(edges, Array.init count (fun other -> if other = k then 1.0 else 0.0), 0.0, 0.0))
 
     /// log Z(count, distance) and its gradient in the logs of the parameters, for any member of the same family.
     /// The integrals over pieces do not depend on the heights, so they are done once.
@@ -107,7 +113,8 @@ module Family =
             let integrals =
                 bases edges heights.Length
                 |> Array.map (fun own ->
-                    Scalars.logSumExp (MixingDensity.logParts power rate own) - rate * (MixingDensity.lowest own - edges[0]))
+                    Scalars.logSumExp (MixingDensity.logParts power rate own)
+                    - rate * (MixingDensity.lowest own - edges[0]))
 
             fun current ->
                 let heights =

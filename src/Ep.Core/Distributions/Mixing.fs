@@ -62,7 +62,8 @@ module Mixing =
         MixingDensity.toMixing (MixingDensity.Pieces(Array.copy edges, Array.copy heights, 0.0, 0.0))
 
     /// A piecewise constant density. `heights` are relative densities, one fewer than the increasing `edges`.
-    let pieces (edges: float[]) (heights: float[]) : Mixing = ofHeights (edges.Length - 1) edges heights
+    let pieces (edges: float[]) (heights: float[]) : Mixing =
+        ofHeights (edges.Length - 1) edges heights
 
     /// A piecewise linear density. `heights` are its relative values at the increasing `edges`.
     let lines (edges: float[]) (heights: float[]) : Mixing = ofHeights edges.Length edges heights
@@ -117,7 +118,8 @@ module Mixing =
                     (if power = 0.0 then 0.0 else power * log value)
                     - rate * (value - MixingDensity.lowest mixing.Density)
 
-                (first + (last - first) * (value - edges[next - 1]) / (edges[next] - edges[next - 1]))
+                (first
+                 + (last - first) * (value - edges[next - 1]) / (edges[next] - edges[next - 1]))
                 * exp (tilt - Scalars.logSumExp (MixingDensity.logParts 0.0 0.0 mixing.Density))
             | _ -> 0.0
 

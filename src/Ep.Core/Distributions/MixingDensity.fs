@@ -74,7 +74,12 @@ module internal MixingDensity =
                 | 0.0 -> -infinity
                 | height ->
                     log height
-                    + GammaIntegral.logValue (1.0 + ownPower + power) (ownRate + rate) shift (first / height, last / height) (edges[k], edges[k + 1]))
+                    + GammaIntegral.logValue
+                        (1.0 + ownPower + power)
+                        (ownRate + rate)
+                        shift
+                        (first / height, last / height)
+                        (edges[k], edges[k + 1]))
 
     /// log E[ξ^power exp(−rate · ξ)].
     let logExpectation (power: float) (rate: float) (density: MixingDensity) : float =
@@ -114,7 +119,8 @@ module internal MixingDensity =
                 [|
                     for k, part in Array.indexed parts do
                         if part - total > -depth then
-                            for value, weight in GammaIntegral.rule depth (1.0 + power) rate sides[k] (edges[k], edges[k + 1]) do
+                            for value, weight in
+                                GammaIntegral.rule depth (1.0 + power) rate sides[k] (edges[k], edges[k + 1]) do
                                 value, weight + part - total
                 |]
                 |> Array.unzip
@@ -133,22 +139,30 @@ module internal MixingDensity =
         }
 
     /// One draw of ξ from a tilted piece, by inverting its distribution function.
-    let private drawPiece (uniform: float) (shape: float) (rate: float) (first: float, last: float) (lower: float, upper: float) : float =
+    let private drawPiece
+        (uniform: float)
+        (shape: float)
+        (rate: float)
+        (first: float, last: float)
+        (lower: float, upper: float)
+        : float =
         if shape = 1.0 && rate = 0.0 && first = last then
             lower + uniform * (upper - lower)
         else
             let below (value: float) =
-                GammaIntegral.logValue shape rate lower (first, first + (last - first) * (value - lower) / (upper - lower)) (lower, value)
+                GammaIntegral.logValue
+                    shape
+                    rate
+                    lower
+                    (first, first + (last - first) * (value - lower) / (upper - lower))
+                    (lower, value)
 
             let goal = below upper + log uniform
 
             let halve (low: float, high: float) (_: int) =
                 let middle = sqrt low * sqrt high
 
-                if below middle < goal then
-                    middle, high
-                else
-                    low, middle
+                if below middle < goal then middle, high else low, middle
 
             Seq.fold halve (max lower 1e-300, upper) (seq { 1..48 }) |> snd
 

@@ -67,10 +67,14 @@ let private quantile (parts: IUnivariate[]) (tail: float, upper: bool) : float =
     let first, last =
         parts[0].Quantile(tail, upper), (Array.last parts).Quantile(tail, upper)
 
-    let found = root excess (0.5 * (first + last)) (max (abs (first - last)) (1e-15 * abs first + 1e-150))
+    let found =
+        root excess (0.5 * (first + last)) (max (abs (first - last)) (1e-15 * abs first + 1e-150))
 
     // A share has mass at exactly one, which the search can only approach.
-    if abs (found - 1.0) < 1e-13 && max first last = 1.0 then 1.0 else found
+    if abs (found - 1.0) < 1e-13 && max first last = 1.0 then
+        1.0
+    else
+        found
 
 let private ofParts (parts: IUnivariate[]) : IUnivariate =
     let averaged (measure: IUnivariate -> float option) =

@@ -242,7 +242,8 @@ module internal Symmetric =
 
     /// The value that has the probability `tail` above it, or else below it.
     let quantile (tail: float, upper: bool) (distribution: Symmetric) : float =
-        distribution.Location + (if upper then 1.0 else -1.0) * offsetOf tail distribution
+        distribution.Location
+        + (if upper then 1.0 else -1.0) * offsetOf tail distribution
 
     let asDistribution (distribution: Symmetric) : Distribution =
         {

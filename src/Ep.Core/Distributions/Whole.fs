@@ -60,13 +60,21 @@ let create
 /// The distribution of a code, from the chance of each.
 let ofChances (chances: float[]) : IUnivariate =
     let moment (measure: float -> float) =
-        chances |> Array.mapi (fun code chance -> chance * measure (float code)) |> Array.sum
+        chances
+        |> Array.mapi (fun code chance -> chance * measure (float code))
+        |> Array.sum
 
     let mean = moment id
 
     create
         (Some mean, Some(moment (fun code -> (code - mean) * (code - mean))))
-        (fun code -> if code < float chances.Length then log chances[int code] else -infinity)
         (fun code ->
-            let below, above = Array.splitAt (int (min (code + 1.0) (float chances.Length))) chances
+            if code < float chances.Length then
+                log chances[int code]
+            else
+                -infinity)
+        (fun code ->
+            let below, above =
+                Array.splitAt (int (min (code + 1.0) (float chances.Length))) chances
+
             struct ((if above.Length = 0 then 1.0 else Array.sum below), Array.sum above))

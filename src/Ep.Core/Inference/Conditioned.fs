@@ -104,7 +104,8 @@ type Posterior =
         this.Data.Names.Length - Parts.added this.Optimum.Model
 
     /// Those of a class or an angle, or else its own.
-    member internal this.Functions: Posterior[] = this.Linked |> Option.fold (fun _ -> snd) [| this |]
+    member internal this.Functions: Posterior[] =
+        this.Linked |> Option.fold (fun _ -> snd) [| this |]
 
     /// Refuses a class or an angle, where one function is needed.
     member internal this.RequireOne(what: string) : unit =

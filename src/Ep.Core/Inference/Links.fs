@@ -10,7 +10,11 @@ let split (link: Link) (index: int) (target: float) : float =
     | Link.Classes _ -> if target = float index then 1.0 else 0.0
     | Link.Angle(period, origin) ->
         let halves = 2.0 * Circle.wrap period (target - origin) / period
-        if index = 0 then Double.CosPi halves else Double.SinPi halves
+
+        if index = 0 then
+            Double.CosPi halves
+        else
+            Double.SinPi halves
 
 /// The rows of one of the functions. An angle's errors are shared between its two.
 let rowsOf (link: Link) (data: Data) (index: int) : Data =
@@ -60,7 +64,9 @@ let period (posterior: Posterior) : float =
 
 /// The probability of each class, from its chance against the rest.
 let chances (sharpness: float) (own: float[]) : float[] =
-    own |> Array.map (fun chance -> sharpness * log (max 1e-300 chance)) |> Scalars.softmax
+    own
+    |> Array.map (fun chance -> sharpness * log (max 1e-300 chance))
+    |> Scalars.softmax
 
 let angle (period: float, origin: float) (cosine: float) (sine: float) : float =
     Circle.wrap period (origin + period * atan2 sine cosine / Math.Tau)
@@ -71,16 +77,23 @@ let ofAngle (period: float, origin: float) (count: int) (at: int -> int -> struc
     let pooled (index: int) (row: int) =
         let struct (members, place) = at index row
         let mean = members |> Array.averageBy _.Moments.Means[place]
-        let own, noisy = members |> Array.map (fun one -> (Beliefs.variances place one).ToTuple()) |> Array.unzip
+
+        let own, noisy =
+            members
+            |> Array.map (fun one -> (Beliefs.variances place one).ToTuple())
+            |> Array.unzip
 
         mean,
         Array.average own
-        + (members |> Array.averageBy (fun one -> Scalars.square (one.Moments.Means[place] - mean))),
+        + (members
+           |> Array.averageBy (fun one -> Scalars.square (one.Moments.Means[place] - mean))),
         Array.average noisy - Array.average own
 
     let means, variances, noise =
         Array.init count (fun row ->
-            let (cosine, first, firstNoise), (sine, second, secondNoise) = pooled 0 row, pooled 1 row
+            let (cosine, first, firstNoise), (sine, second, secondNoise) =
+                pooled 0 row, pooled 1 row
+
             let total = max 1e-300 (first + second + firstNoise + secondNoise)
 
             let scale =
@@ -93,7 +106,14 @@ let ofAngle (period: float, origin: float) (count: int) (at: int -> int -> struc
 
     let struct (members, place) = at 1 0
     let sine = members[0]
-    let inflation = defaultArg (if count = 0 then None else (sine.ScaleAt place).Inflation.Value) 1.0
+
+    let inflation =
+        defaultArg
+            (if count = 0 then
+                 None
+             else
+                 (sine.ScaleAt place).Inflation.Value)
+            1.0
 
     { sine with
         Moments =

@@ -104,13 +104,19 @@ let private widened (count: int) (value: int -> int -> float) (inputs: Inputs) :
 let private withCycles (cycles: (int * float) list) (inputs: Inputs) : Inputs =
     for column, _ in cycles do
         if inputs.Count > 0 && column >= Inputs.width inputs then
-            Check.fail "cycle" $"The cyclic input is column {column}, but the inputs have columns 0 to {Inputs.width inputs - 1}."
+            Check.fail
+                "cycle"
+                $"The cyclic input is column {column}, but the inputs have columns 0 to {Inputs.width inputs - 1}."
 
     inputs
     |> widened (2 * cycles.Length) (fun row axis ->
         let column, period = cycles[axis / 2]
         let halves = 2.0 * (inputs.Values[column, row] % period) / period
-        if axis % 2 = 0 then System.Double.CosPi halves else System.Double.SinPi halves)
+
+        if axis % 2 = 0 then
+            System.Double.CosPi halves
+        else
+            System.Double.SinPi halves)
 
 /// The caller's inputs, and after them any that name the output, the flags, the circles of cycles and the coordinates of the
 /// globe.
@@ -124,7 +130,11 @@ let placed (model: Model) (inputs: Inputs) : Inputs =
 /// The number of inputs that `placed` adds.
 let added (model: Model) : int =
     let choices = model.Choices
-    choices.Outputs.Length + (flagged model).Length + 2 * choices.Cycles.Length + (choices.GlobeAxes 0).Length
+
+    choices.Outputs.Length
+    + (flagged model).Length
+    + 2 * choices.Cycles.Length
+    + (choices.GlobeAxes 0).Length
 
 /// What the category of outputs is called.
 [<Literal>]

@@ -136,7 +136,8 @@ module internal Beliefs =
     /// Whether the model is that of a series of mostly zeros: one with a floor, and noise of a fixed shape.
     let isSparse (beliefs: Beliefs) : bool =
         not (beliefs.Model.Likelihood.IsLearnt || beliefs.Model.Likelihood.IsConjugate)
-        && beliefs.Model.Transform |> Option.exists (fun own -> BoxCox.power own = 1.0 && not own.IsFolded)
+        && beliefs.Model.Transform
+           |> Option.exists (fun own -> BoxCox.power own = 1.0 && not own.IsFolded)
 
     /// The reading of such a series, where its mean is small beside its spread.
     let private sparse (beliefs: Beliefs) (mean: float, variance: float) : Distribution option =
@@ -159,7 +160,12 @@ module internal Beliefs =
         | Some transform, _ ->
             let struct (own, noisy) = variances row beliefs
 
-            match (if observed then sparse beliefs (beliefs.Moments.Means[row], noisy) else None) with
+            match
+                (if observed then
+                     sparse beliefs (beliefs.Moments.Means[row], noisy)
+                 else
+                     None)
+            with
             | Some found -> found
             | None -> BoxCox.distribution transform (if observed then noisy else own) (symmetric observed row beliefs)
         | _, Some own when observed -> own.Observation(at row beliefs, beliefs.NoiseAt row, beliefs.ExposureAt row)

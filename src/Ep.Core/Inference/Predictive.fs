@@ -82,11 +82,16 @@ module internal Predictive =
             match link with
             | Link.Classes sharpness ->
                 let chances =
-                    all |> Array.map _.Means |> Array.transpose |> Array.map (Links.chances sharpness)
+                    all
+                    |> Array.map _.Means
+                    |> Array.transpose
+                    |> Array.map (Links.chances sharpness)
 
                 { first with
                     Chances = chances
-                    Means = chances |> Array.map (fun own -> float (System.Array.IndexOf(own, Array.max own)))
+                    Means =
+                        chances
+                        |> Array.map (fun own -> float (System.Array.IndexOf(own, Array.max own)))
                 }
             | Link.Angle(period, origin) ->
                 let beliefs =
@@ -131,7 +136,8 @@ module internal Predictive =
             let slack =
                 if
                     List.contains column hidden
-                    || not choices.Categories.IsEmpty && choices.Categories |> List.exists (fun (_, own) -> Array.contains column own)
+                    || not choices.Categories.IsEmpty
+                       && choices.Categories |> List.exists (fun (_, own) -> Array.contains column own)
                 then
                     infinity
                 else
@@ -155,7 +161,13 @@ module internal Predictive =
     /// Beliefs about new rows, whose readings state the typical error.
     let private ofNewRows (error: float) (own: Conditioned) (moments: Moments) (noise: float[] option) : Beliefs =
         let beliefs = Beliefs.create own.Model (fun _ -> own.Scale) noise moments
-        if error = 0.0 then beliefs else { beliefs with ErrorAt = fun _ -> error }
+
+        if error = 0.0 then
+            beliefs
+        else
+            { beliefs with
+                ErrorAt = fun _ -> error
+            }
 
     let private moments (engine: Engine) (posterior: Posterior) (placed: Inputs) (own: Conditioned) : Moments =
         if Inputs.hasGaps placed then
@@ -165,12 +177,17 @@ module internal Predictive =
 
     let private withClosures (closed: bool[] option) (beliefs: Beliefs) : Beliefs =
         match closed with
-        | Some all -> { beliefs with IsClosed = Array.get all }
+        | Some all ->
+            { beliefs with
+                IsClosed = Array.get all
+            }
         | None -> beliefs
 
     let private alone (engine: Engine) (inputs: Inputs) (posterior: Posterior) : Predictive =
         let placed = Parts.placed posterior.Optimum.Model inputs
-        let filled, error = Gaps.fill posterior.Imputer placed, Details.typicalError posterior.Data.Details
+
+        let filled, error =
+            Gaps.fill posterior.Imputer placed, Details.typicalError posterior.Data.Details
 
         posterior.Members
         |> Scalars.mapOnce (fun own ->
@@ -179,7 +196,8 @@ module internal Predictive =
         |> create posterior (outside posterior placed)
 
     let at (engine: Engine) (inputs: Inputs) (whole: Posterior) : Predictive =
-        whole |> linked (fun posterior ->
+        whole
+        |> linked (fun posterior ->
             match route inputs posterior with
             | [| _, only |] -> alone engine inputs only
             | all ->
@@ -230,12 +248,20 @@ module internal Predictive =
                 noise
                 |> Option.iter (fun (all: float[]) -> (Parts.noise own.Model filled.Value).CopyTo(all, first)))
 
-        members |> Array.map (fun (own, whole, noise) -> ofNewRows (Details.typicalError posterior.Data.Details) own whole noise) |> create posterior far
+        members
+        |> Array.map (fun (own, whole, noise) ->
+            ofNewRows (Details.typicalError posterior.Data.Details) own whole noise)
+        |> create posterior far
 
     /// Like `at`, and many rows are copied a part at a time. Those of a series are filtered in order of time, so all at once.
     let ofSource (engine: Engine) (source: Source) (whole: Posterior) : Predictive =
-        whole |> linked (fun posterior ->
-            if source.Height > 0 && (source.Height <= Inputs.PartRows || Terms.isSeries posterior.Optimum.Model.Prior.Kernel) then
+        whole
+        |> linked (fun posterior ->
+            if
+                source.Height > 0
+                && (source.Height <= Inputs.PartRows
+                    || Terms.isSeries posterior.Optimum.Model.Prior.Kernel)
+            then
                 Inputs.requireColumns source.Argument posterior.Width (source.Height, source.Width)
                 at engine (Inputs.glance source) posterior
             else
@@ -374,7 +400,11 @@ module internal Predictive =
         predictive.Means
         |> Array.mapi (fun row mean ->
             let struct (members, place) = beliefsAt row predictive
-            if predictive.Chances.Length > 0 then mean else mean * members[0].ExposureAt place)
+
+            if predictive.Chances.Length > 0 then
+                mean
+            else
+                mean * members[0].ExposureAt place)
 
     /// The distribution of a new observation, or else of the function.
     let distribution (observed: bool) (row: int) (predictive: Predictive) : Distribution =
@@ -395,7 +425,11 @@ module internal Predictive =
             Latent = lazy (distribution false row predictive)
             Observed = lazy (distribution true row predictive)
             Far = predictive.Outside.Length > 0 && predictive.Outside[row] >= 0
-            Chances = if predictive.Chances.Length > 0 then predictive.Chances[row] else [||]
+            Chances =
+                if predictive.Chances.Length > 0 then
+                    predictive.Chances[row]
+                else
+                    [||]
         }
 
     let toArray (predictive: Predictive) : Prediction[] =

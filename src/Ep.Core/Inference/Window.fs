@@ -24,8 +24,12 @@ module Window =
     let rec private without (dropped: int) (posterior: Posterior) : Posterior =
         let engine, count = posterior.Engine, Data.count posterior.Data
         let sources = Predictive.perTrainingRow posterior (Array.init count id)
-        let rows = Array.append sources[dropped..] (Scalars.others count sources) |> Array.distinct
-        let data, places = Data.take rows posterior.Data, readOnlyDict (Array.mapi (fun place row -> row, place) rows)
+
+        let rows =
+            Array.append sources[dropped..] (Scalars.others count sources) |> Array.distinct
+
+        let data, places =
+            Data.take rows posterior.Data, readOnlyDict (Array.mapi (fun place row -> row, place) rows)
 
         let later (own: int[]) =
             own |> Array.filter ((<=) dropped) |> Array.map (fun row -> row - dropped)
@@ -46,7 +50,9 @@ module Window =
 
         { Posterior.Of(engine, data, again posterior.Optimum) with
             Draws = Scalars.mapOnce again posterior.Draws
-            Copies = posterior.Copies |> Option.map (fun all -> Array.map places.get_Item all[dropped..])
+            Copies =
+                posterior.Copies
+                |> Option.map (fun all -> Array.map places.get_Item all[dropped..])
             Decided = posterior.Decided
             Runs =
                 posterior.Runs

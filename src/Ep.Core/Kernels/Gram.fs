@@ -237,7 +237,15 @@ module internal Gram =
         storeFeatures covariance.Root own
 
         for panel in 0 .. points.Values.Count - 1 do
-            evaluate covariance.Root { Left = own.Row(0, 0); Right = points.Values.Row(0, panel); Rows = 1 } tile
+            evaluate
+                covariance.Root
+                {
+                    Left = own.Row(0, 0)
+                    Right = points.Values.Row(0, panel)
+                    Rows = 1
+                }
+                tile
+
             (span tile Side).CopyTo(span (NativePtr.add target (panel * Side)) Side)
 
         (span (NativePtr.add target points.Count) (points.Values.Count * Side - points.Count)).Clear()

@@ -69,7 +69,12 @@ module internal Loadings =
 
     /// Adds Σ weights[i, j] · ∂k(i, j)/∂w to `gradient`, for each weight w.
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
-    let contract (term: Loadings) (pairs: Pairs, factors: Pairs) (weights: nativeptr<float>) (gradient: float[]) : unit =
+    let contract
+        (term: Loadings)
+        (pairs: Pairs, factors: Pairs)
+        (weights: nativeptr<float>)
+        (gradient: float[])
+        : unit =
         for k in 0 .. term.Columns.Length - 1 do
             let column = term.Columns[k]
 

@@ -170,7 +170,9 @@ module internal Terms =
     /// The columns of 0 and 1 that have loadings.
     let loaded (term: Term) : int[] =
         if term.Traits.HasFlag Traits.Scaled then
-            term.Kinds.Categories |> Array.filter (fun columns -> columns.Length > 1) |> Array.concat
+            term.Kinds.Categories
+            |> Array.filter (fun columns -> columns.Length > 1)
+            |> Array.concat
         else
             [||]
 

@@ -87,7 +87,8 @@ type internal EllipticalNoise =
             this.OnGrid(fun () -> NoiseShape.heavyTailed (Readings.standardise guess readings).Means)
 
         member this.Learn(readings, cavities, copies) =
-            let limits, errors = Details.limit readings.Details, Readings.standardise cavities readings
+            let limits, errors =
+                Details.limit readings.Details, Readings.standardise cavities readings
 
             match this.Precision.Density with
             | MixingDensity.Pieces(edges, heights, _, _) when this.Learnt ->

@@ -60,7 +60,8 @@ module internal NoiseField =
                     (Decay.exp (sum * (0.5 / (field.Width * field.Width)))))
 
     /// Each field's weights and ranks, for as long as it is in use.
-    let private compiled: ConditionalWeakTable<NoiseField, float[] * Ranks[]> = ConditionalWeakTable()
+    let private compiled: ConditionalWeakTable<NoiseField, float[] * Ranks[]> =
+        ConditionalWeakTable()
 
     let private compile (field: NoiseField) : float[] * Ranks[] =
         field.Weights |> Array.map (Parameter.valueOr 0.0), Array.map Ranks.ofKnots field.Knots
@@ -77,7 +78,8 @@ module internal NoiseField =
             write (field, ranks) (inputs.Values.Row(0, panel)) (features.Row(0, 0))
             Strips.weightedSums features 0 weights.Length weights (features.Rows(last, 0, 1))
 
-            Array.init (min Side (inputs.Count - panel * Side)) (fun k -> tanh ((features[last, k] - level) / Tuning.NoiseReach))
+            Array.init (min Side (inputs.Count - panel * Side)) (fun k ->
+                tanh ((features[last, k] - level) / Tuning.NoiseReach))
             |> visit (panel * Side) features
 
         GC.KeepAlive inputs

@@ -170,7 +170,9 @@ let learnHeights
     (edges: float[], heights: float[])
     : Mixing =
     let bases = Family.bases edges heights.Length
-    let areas = bases |> Array.map (MixingDensity.logParts 0.0 0.0 >> Scalars.logSumExp >> exp)
+
+    let areas =
+        bases |> Array.map (MixingDensity.logParts 0.0 0.0 >> Scalars.logSumExp >> exp)
 
     let logs =
         bases
@@ -179,7 +181,8 @@ let learnHeights
             let shares = Array.zeroCreate rule.Values.Length
 
             residuals
-            |> Array.mapi (fun row residual -> Censoring.responsibilities rule (limits row) residual variances[row] (shares.AsSpan())))
+            |> Array.mapi (fun row residual ->
+                Censoring.responsibilities rule (limits row) residual variances[row] (shares.AsSpan())))
         |> Array.transpose
 
     let improve (masses: float[]) (_: int) =

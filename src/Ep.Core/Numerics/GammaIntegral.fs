@@ -77,7 +77,13 @@ let logValue (shape: float) (rate: float) (shift: float) (ends: float * float) (
         shape * log top - rate * (top - shift) + log sum.Value
 
 /// Nodes ξ and log weights that integrate against that integrand, normalised to one, down to `depth` below its peak.
-let rule (depth: float) (shape: float) (rate: float) (ends: float * float) (lower: float, upper: float) : (float * float)[] =
+let rule
+    (depth: float)
+    (shape: float)
+    (rate: float)
+    (ends: float * float)
+    (lower: float, upper: float)
+    : (float * float)[] =
     let top = peak shape rate (lower, upper)
     let found = ResizeArray()
 

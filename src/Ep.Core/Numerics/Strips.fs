@@ -71,17 +71,24 @@ let forwardInPlace (u: Panels) (z: nativeptr<float>) : unit =
             let inline add (row: int) (offset: int) (sum: Vector<float>) =
                 fma (splat (NativePtr.get known row)) (load rows (row * Side + offset)) sum
 
-            sweep Side (fun offset -> store sums offset (load sums offset |> add 0 offset |> add 1 offset |> add 2 offset |> add 3 offset))
+            sweep Side (fun offset ->
+                store sums offset (load sums offset |> add 0 offset |> add 1 offset |> add 2 offset |> add 3 offset))
 
         for i in 0 .. Side - 1 do
             // The reciprocal does not wait for the sums, as a division would.
-            let solved = (NativePtr.get own i - NativePtr.get sums i) * (1.0 / NativePtr.get tile (i * Side + i))
+            let solved =
+                (NativePtr.get own i - NativePtr.get sums i)
+                * (1.0 / NativePtr.get tile (i * Side + i))
+
             let first = i - i % Vector<float>.Count
             NativePtr.set own i solved
 
             // Only the sums after this one are still needed, so what lies below the diagonal does no harm.
             sweep (Side - first) (fun offset ->
-                store sums (first + offset) (fma (splat solved) (load tile (i * Side + first + offset)) (load sums (first + offset))))
+                store
+                    sums
+                    (first + offset)
+                    (fma (splat solved) (load tile (i * Side + first + offset)) (load sums (first + offset))))
 
     GC.KeepAlive u
 

@@ -89,7 +89,11 @@ module internal Race =
                 Taken = run.Taken + 1
             }
 
-        let typical = if schedule.Adam.IsSome then 200.0 else min 25.0 (float schedule.MostSteps / 6.0)
+        let typical =
+            if schedule.Adam.IsSome then
+                200.0
+            else
+                min 25.0 (float schedule.MostSteps / 6.0)
 
         schedule.Hear (1.0 - exp (-float run.Taken / typical)) point.Loss
 

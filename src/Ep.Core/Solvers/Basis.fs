@@ -103,7 +103,12 @@ module internal Basis =
 
         if withVariance then
             let missed = max 0.0 (Gram.variance covariance query 0 - whitened basis.U)
-            struct (mean, (if basis.V.IsSome then missed + whitened basis.V.Value else missed))
+
+            struct (mean,
+                    (if basis.V.IsSome then
+                         missed + whitened basis.V.Value
+                     else
+                         missed))
         else
             struct (mean, 0.0)
 

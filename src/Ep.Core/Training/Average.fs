@@ -16,12 +16,14 @@ type private Walk =
 
 let private isAffordable (plan: Plan) (model: Model) : bool =
     not (Terms.isSeries model.Prior.Kernel)
-    && Plan.work model (Data.count plan.Rows) <= plan.Settings.Effort * Tuning.SampledWork
+    && Plan.work model (Data.count plan.Rows)
+       <= plan.Settings.Effort * Tuning.SampledWork
     && Settings.solver plan.Settings <= SolverKind.Dense
 
 /// Whether there will be draws, as far as that shows before training.
 let isLikely (plan: Plan) : bool =
-    plan.Asked.Choices.Averaging.Count |> Option.fold (fun _ count -> count > 0) (isAffordable plan plan.Asked)
+    plan.Asked.Choices.Averaging.Count
+    |> Option.fold (fun _ count -> count > 0) (isAffordable plan plan.Asked)
 
 /// The draws that a model asks for. By default it has some if the rows are too few to pin its parameters, and so few that
 /// the chains take little time. A stationary kernel's forecast rests on the slowest changes, which one series never pins.

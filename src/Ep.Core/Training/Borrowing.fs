@@ -6,7 +6,12 @@ open Ep.Core.Numerics
 
 /// A target that was fitted alone.
 [<NoComparison; NoEquality>]
-type Alone = { Name: string; Rows: Data; Trained: Trained }
+type Alone =
+    {
+        Name: string
+        Rows: Data
+        Trained: Trained
+    }
 
 /// Only measurements share a likelihood, and only the default kernel of a table has loadings.
 let private suits (own: Alone) : bool =
@@ -28,20 +33,29 @@ let private latent (inputs: Inputs) (posterior: Posterior) : float[] =
 /// standard errors by which it does. At a row that both have, the lender's reading is left out, since the two may share noise.
 let private offer (own: Alone) (lender: Alone) : (Data * float) option =
     let posterior, other = own.Trained.Fitted, lender.Trained.Fitted
-    let model, doubts = posterior.Optimum.Model, Posterior.outlierProbabilities posterior
+
+    let model, doubts =
+        posterior.Optimum.Model, Posterior.outlierProbabilities posterior
 
     let sample =
-        Scalars.subsample 0 Tuning.NoiseRows doubts.Length |> Array.filter (fun row -> doubts[row] <= 0.5)
+        Scalars.subsample 0 Tuning.NoiseRows doubts.Length
+        |> Array.filter (fun row -> doubts[row] <= 0.5)
 
     let leftOut (fitted: Posterior) =
         Predictive.perTrainingRow fitted fitted.Optimum.Cavities.Value.Means
 
-    let inputs, count, theirs = Inputs.take sample own.Rows.Inputs, Data.count lender.Rows, leftOut other
+    let inputs, count, theirs =
+        Inputs.take sample own.Rows.Inputs, Data.count lender.Rows, leftOut other
+
     let firsts = Inputs.firsts (Inputs.append lender.Rows.Inputs inputs)
 
     let guide =
         latent inputs other
-        |> Array.mapi (fun k mean -> if firsts[count + k] < count then theirs[firsts[count + k]] else mean)
+        |> Array.mapi (fun k mean ->
+            if firsts[count + k] < count then
+                theirs[firsts[count + k]]
+            else
+                mean)
 
     let values, expected =
         Scalars.take sample (Parts.values model own.Rows), Scalars.take sample (leftOut posterior)
@@ -50,28 +64,48 @@ let private offer (own: Alone) (lender: Alone) : (Data * float) option =
         None
     else
         let slope, error = Scaling.regressBeyond expected guide values
-        let scale, level, centre = fst (Scaling.regress guide values), Array.average values, Array.average guide
+
+        let scale, level, centre =
+            fst (Scaling.regress guide values), Array.average values, Array.average guide
 
         // A target whose link to another shows only beyond its own fit is still put on a like scale.
         let factor =
-            let sd (all: float[]) = MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation all
+            let sd (all: float[]) =
+                MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation all
+
             let like = sd values / max 1e-300 (sd guide)
-            if abs scale > 0.5 * like then scale else System.Math.CopySign(like, slope)
+
+            if abs scale > 0.5 * like then
+                scale
+            else
+                System.Math.CopySign(like, slope)
 
         let targets =
             Parts.values other.Optimum.Model lender.Rows
-            |> Array.map (fun value -> Option.foldBack BoxCox.inverse model.Transform (level + factor * (value - centre)))
+            |> Array.map (fun value ->
+                Option.foldBack BoxCox.inverse model.Transform (level + factor * (value - centre)))
 
-        let sound = Scalars.where count (fun row -> Details.limit lender.Rows.Details row = Limit.None)
+        let sound =
+            Scalars.where count (fun row -> Details.limit lender.Rows.Details row = Limit.None)
 
         // A second noisy look at the same function adds little to any one row, and yet to all together.
         let isTwin =
             abs (MathNet.Numerics.Statistics.Correlation.Pearson(guide, expected)) > Tuning.TwinCorrelation
             && Scalars.median posterior.Optimum.Cavities.Value.Variances > 0.1 * Parameters.noise model
 
-        Some(Data.take sound { lender.Rows with Targets = targets; Details = Details.none }, abs slope / max 1e-300 error)
+        Some(
+            Data.take
+                sound
+                { lender.Rows with
+                    Targets = targets
+                    Details = Details.none
+                },
+            abs slope / max 1e-300 error
+        )
         |> Option.filter (fun (_, sds) ->
-            (isTwin || sds > Tuning.borrowingEvidence (Data.count own.Rows) count) && factor <> 0.0 && abs factor < 1e50)
+            (isTwin || sds > Tuning.borrowingEvidence (Data.count own.Rows) count)
+            && factor <> 0.0
+            && abs factor < 1e50)
 
 let private together (settings: Settings) (model: Model) (own: Alone) (lent: (string * Data)[]) : Trained =
     let all, width = Array.insertAt 0 (own.Name, own.Rows) lent, own.Rows.Names.Length
@@ -95,7 +129,9 @@ let private together (settings: Settings) (model: Model) (own: Alone) (lent: (st
         |> Model.withRuns false
         |> Model.withCategory Parts.Output [| width .. width + all.Length - 1 |]
 
-    let trained = Pipeline.fit settings joint (Array.mapi marked all |> Array.reduce Data.append)
+    let trained =
+        Pipeline.fit settings joint (Array.mapi marked all |> Array.reduce Data.append)
+
     let posterior = trained.Fitted
 
     let named (one: Conditioned) =
@@ -141,7 +177,8 @@ let improve (settings: Settings) (model: Model) (own: Alone) (others: Alone[]) :
     if offers.Length = 0 then
         own.Trained
     else
-        let joint = together settings model own (offers |> Array.map (fun (name, rows, _) -> name, rows))
+        let joint =
+            together settings model own (offers |> Array.map (fun (name, rows, _) -> name, rows))
 
         let lead =
             (worth own.Rows joint.Fitted, worth own.Rows own.Trained.Fitted)

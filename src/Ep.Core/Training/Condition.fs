@@ -127,10 +127,17 @@ let private byContest (plan: Plan) (fit: Fit) : Conditioned * bool =
     let settings, model, data = plan.Settings, Fit.model fit, plan.Rows
 
     let reaching (share: float) result =
-        settings.Report { Done = share; Value = -(defaultArg (List.tryHead fit.Trace) 0.0) }
+        settings.Report
+            {
+                Done = share
+                Value = -(defaultArg (List.tryHead fit.Trace) 0.0)
+            }
+
         result
 
-    let field, held, last = reaching 0.1 (indexed plan fit), heldOut plan, Plan.stage 0.5 1.0 plan
+    let field, held, last =
+        reaching 0.1 (indexed plan fit), heldOut plan, Plan.stage 0.5 1.0 plan
+
     let solver = reaching 0.25 (inducing plan model)
     let count, near = reaching 0.4 (neighbours plan model field held)
 

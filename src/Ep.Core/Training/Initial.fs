@@ -210,7 +210,8 @@ let expand (data: Data) (given: Model) : Model =
             match model.Transform, model.Choices.Transform with
             | None, OfPower power when model.Choices.Outcome.IsShare && power < 1.0 ->
                 Some(BoxCox.folded (Parameter.fixedAt power) data.Targets)
-            | None, _ when model.Choices.Outcome.IsShare -> Some(BoxCox.folded (Parameter.startAt Tuning.SharePower) data.Targets)
+            | None, _ when model.Choices.Outcome.IsShare ->
+                Some(BoxCox.folded (Parameter.startAt Tuning.SharePower) data.Targets)
             | None, OfPower power when power < 1.0 -> Some(transform (Parameter.fixedAt power) data model)
             | known, _ -> known
     }

@@ -28,9 +28,11 @@ let fit (train: Settings -> Model -> Data -> Trained) (settings: Settings) (mode
         match outcome with
         | Outcome.Classes count -> count, Link.Classes 1.0
         | Outcome.Angle period ->
-            (Parts.discrete model).IsNone |> Check.that "model" "A count or a label cannot be an angle."
+            (Parts.discrete model).IsNone
+            |> Check.that "model" "A count or a label cannot be an angle."
 
-            (model.Choices.Transform = Transform.auto || model.Choices.Transform = Transform.none)
+            (model.Choices.Transform = Transform.auto
+             || model.Choices.Transform = Transform.none)
             |> Check.that "transform" "An angle cannot be transformed."
 
             let sum (index: int) =
@@ -44,25 +46,40 @@ let fit (train: Settings -> Model -> Data -> Trained) (settings: Settings) (mode
             Choices =
                 { model.Choices with
                     Outcome = Outcome.Plain
-                    Transform = if link.IsAngle then Transform.none else model.Choices.Transform
+                    Transform =
+                        if link.IsAngle then
+                            Transform.none
+                        else
+                            model.Choices.Transform
                 }
         }
 
     let own =
         if link.IsClasses then
-            { settings with Effort = Tuning.ClassEffort }
+            { settings with
+                Effort = Tuning.ClassEffort
+            }
         else
             settings
 
     let all =
         Array.init count (fun index ->
-            train (Settings.stage (float index / float count) (float (index + 1) / float count) own) plain (Links.rowsOf link data index))
+            train
+                (Settings.stage (float index / float count) (float (index + 1) / float count) own)
+                plain
+                (Links.rowsOf link data index))
 
     let functions = all |> Array.map _.Fitted
 
     {
         Fitted =
-            Links.join (if link.IsClasses then Link.Classes(sharpness data.Targets functions) else link) data.Targets functions
+            Links.join
+                (if link.IsClasses then
+                     Link.Classes(sharpness data.Targets functions)
+                 else
+                     link)
+                data.Targets
+                functions
         Finished = all |> Array.forall _.Finished
         Curve = all[0].Curve
         Notes = all |> List.ofArray |> List.collect _.Notes |> List.distinct

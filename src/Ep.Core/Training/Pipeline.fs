@@ -49,9 +49,12 @@ module internal Pipeline =
         let rows = float (Data.count plan.Rows)
 
         [
-            if Terms.isSeries plan.Asked.Prior.Kernel then 0.05 + rows / Tuning.FilteredRows
-            elif Plan.isLarge plan then Tuning.largeConditioning rows
-            else 0.4 * (rows / float Tuning.DenseRows) ** 3.0
+            if Terms.isSeries plan.Asked.Prior.Kernel then
+                0.05 + rows / Tuning.FilteredRows
+            elif Plan.isLarge plan then
+                Tuning.largeConditioning rows
+            else
+                0.4 * (rows / float Tuning.DenseRows) ** 3.0
             if Average.isLikely plan then Tuning.AveragingTime else 0.0
         ]
 
@@ -59,7 +62,9 @@ module internal Pipeline =
         (training: Plan, conditioning: Plan)
         (allowForGaps: Fit -> Prepared)
         : Prepared * Fit * (Conditioned * bool) * Conditioned[] =
-        let stages = Plan.stages (Tuning.trainingTimes (training.Budget.WholeSteps > 0, Plan.isLarge training)) training
+        let stages =
+            Plan.stages (Tuning.trainingTimes (training.Budget.WholeSteps > 0, Plan.isLarge training)) training
+
         let selected = Select.explore stages[0] training.Asked |> Select.parts stages[1]
         let rows = allowForGaps selected
         let plan = Plan.withRows rows.Distinct
@@ -78,7 +83,10 @@ module internal Pipeline =
         : Prepared * Fit * (Conditioned * bool) * Conditioned[] =
         let trained, stage = Along.train training training.Asked
         let rows = allowForGaps trained
-        let fit, optimum, draws = Along.condition (Plan.withRows rows.Distinct conditioning) stage trained
+
+        let fit, optimum, draws =
+            Along.condition (Plan.withRows rows.Distinct conditioning) stage trained
+
         { rows with Used = rows.Distinct }, fit, optimum, draws
 
     /// Trains on rows that have no gaps left and none to be set aside.

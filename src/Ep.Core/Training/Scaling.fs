@@ -6,13 +6,18 @@ open Ep.Core.Numerics
 
 /// The slope of `values` on `guide`, and its standard error.
 let regress (guide: float[]) (values: float[]) : float * float =
-    let centred (all: float[]) = Array.map ((+) -(Array.average all)) all
+    let centred (all: float[]) =
+        Array.map ((+) -(Array.average all)) all
+
     let x, y = centred guide, centred values
     let size = max 1e-300 (Strips.dot x x)
     let slope = Strips.dot x y / size
 
     slope,
-    sqrt (max 0.0 (Strips.dot y y - slope * slope * size) / (size * float (max 1 (x.Length - 2))))
+    sqrt (
+        max 0.0 (Strips.dot y y - slope * slope * size)
+        / (size * float (max 1 (x.Length - 2)))
+    )
 
 /// The same after both have lost what `known` explains.
 let regressBeyond (known: float[]) (guide: float[]) (values: float[]) : float * float =
@@ -60,7 +65,12 @@ let private departures (engine: Engine) (part: Data, solution: ISolution) (colum
             | sound, odd -> Array.append sound odd
 
         let own, values = Scalars.take rows guide, Scalars.take rows sites.Means
-        let plain = if rows.Length < Tuning.LeastScaled then 1.0, 1.0 else regress own values
+
+        let plain =
+            if rows.Length < Tuning.LeastScaled then
+                1.0, 1.0
+            else
+                regress own values
 
         let slope, error =
             [|
@@ -98,14 +108,33 @@ let withLoadings (plan: Plan) (fit: Fit) : Fit =
 
             found,
             found
-            |> Array.fold (fun most own -> if own.IsTilted then infinity elif abs own.Change > Tuning.LeastLoading then max most own.Sds else most) 0.0)
+            |> Array.fold
+                (fun most own ->
+                    if own.IsTilted then
+                        infinity
+                    elif abs own.Change > Tuning.LeastLoading then
+                        max most own.Sds
+                    else
+                        most)
+                0.0)
         |> List.maxBy snd
 
-    match (if categories.IsEmpty || (Parts.discrete plan.Asked).IsSome then [||], 0.0 else clearest ()) with
+    match
+        (if categories.IsEmpty || (Parts.discrete plan.Asked).IsSome then
+             [||], 0.0
+         else
+             clearest ())
+    with
     | found, sds when sds > Tuning.scaledEvidence categories.Length ->
         let loading (term: Term) (column: int) =
             match found |> Array.tryFind (fun own -> own.Column = column) with
-            | Some own -> Parameter.startAt (if own.IsTilted && Table.isSlopes term then own.Change - 2.0 else own.Change)
+            | Some own ->
+                Parameter.startAt (
+                    if own.IsTilted && Table.isSlopes term then
+                        own.Change - 2.0
+                    else
+                        own.Change
+                )
             | None -> Parameter.fixedAt 0.0
 
         let scaled (term: Term) =

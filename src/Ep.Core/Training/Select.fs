@@ -12,12 +12,17 @@ let private onKernel (change: Kernel -> Kernel) (model: Model) : Model =
 /// Changes the traits of some terms. The parameters that they keep stay as they were given.
 let private onTerms (test: Term -> bool) (change: Term -> Term) : Model -> Model =
     let changed (term: Term) =
-        let own, known = change term, readOnlyDict (Array.zip (Terms.traitRoles 0 term) term.Adaptive)
+        let own, known =
+            change term, readOnlyDict (Array.zip (Terms.traitRoles 0 term) term.Adaptive)
 
         { own with
             Adaptive =
                 Terms.traitRoles 0 own
-                |> Array.map (fun role -> if known.ContainsKey role then known[role] else Parameter.auto)
+                |> Array.map (fun role ->
+                    if known.ContainsKey role then
+                        known[role]
+                    else
+                        Parameter.auto)
         }
 
     onKernel (Terms.map (fun _ term -> if test term then changed term else term))
@@ -175,7 +180,10 @@ let private optional (plan: Plan) (fit: Fit) : (float * (Model -> Model)) list =
     // A scarce output cannot show that it lacks a part, and its intervals must allow for one.
     let unlessScaled (change: Kernel -> Kernel) =
         onKernel (fun kernel ->
-            if Tree.leaves kernel.Tree |> Array.exists _.Traits.HasFlag(Traits.Scaled) then kernel else change kernel)
+            if Tree.leaves kernel.Tree |> Array.exists _.Traits.HasFlag(Traits.Scaled) then
+                kernel
+            else
+                change kernel)
 
     [
         if asked.NoiseField.IsNone then

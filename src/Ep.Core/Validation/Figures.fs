@@ -106,7 +106,8 @@ module internal Figures =
     /// What a loss is measured from: each row's mean, or the chance of its own class.
     let private expectations (subject: Subject) (own: Attempt) : float[] =
         if subject.IsClass then
-            own.Rows |> Array.mapi (fun place row -> own.Predictive.Chances.[place].[int subject.Training.Targets[row]])
+            own.Rows
+            |> Array.mapi (fun place row -> own.Predictive.Chances.[place].[int subject.Training.Targets[row]])
         else
             Predictive.expected own.Predictive
 
@@ -115,7 +116,12 @@ module internal Figures =
         let target = subject.Training.Targets[row]
 
         if subject.IsLabel then
-            -log(max 1e-15 (if subject.IsClass || target = 1.0 then expected else 1.0 - expected))
+            -log(max
+                1e-15
+                (if subject.IsClass || target = 1.0 then
+                     expected
+                 else
+                     1.0 - expected))
         else
             Scores.error (Links.period subject.Posterior) (target, Details.limit subject.Training.Details row) expected
             |> Scalars.square

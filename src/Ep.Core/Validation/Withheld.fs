@@ -34,9 +34,13 @@ let private borrowed (known: int[]) (posterior: Posterior) : int[] =
     let own, firsts =
         posterior.Copies.Value, Inputs.firsts (Posterior.givenInputs posterior.Data posterior)
 
-    let hidden = Scalars.others own.Length known |> Array.map (fun row -> firsts[own[row]]) |> set
+    let hidden =
+        Scalars.others own.Length known
+        |> Array.map (fun row -> firsts[own[row]])
+        |> set
 
-    Scalars.others firsts.Length own |> Array.filter (fun row -> not (hidden.Contains firsts[row]))
+    Scalars.others firsts.Length own
+    |> Array.filter (fun row -> not (hidden.Contains firsts[row]))
 
 let private each (change: Posterior -> Posterior) (posterior: Posterior) : Posterior =
     { posterior with
@@ -145,7 +149,8 @@ let rec together (posterior: Posterior) : Posterior =
 
     let members = Scalars.mapOnce wider posterior.Members
 
-    each together
+    each
+        together
         { posterior with
             Optimum = members[0]
             Draws = members

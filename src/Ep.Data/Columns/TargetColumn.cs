@@ -19,10 +19,12 @@ internal static class TargetColumn
             && !HasLimits(column)
             && !column.Texts.All(text => Missing.Is(text) || LimitText.LacksLimit(text));
         var outcome = selection.Outcome
-            ?? (selection.Positive is not null ? Outcome.Binary
+            ?? (
+                selection.Positive is not null ? Outcome.Binary
                 : !worded ? Outcome.Measurement
                 : HasClasses(column) ? Outcome.Class
-                : Outcome.Binary);
+                : Outcome.Binary
+            );
         if (selection.Positive is not null && outcome != Outcome.Binary)
         {
             throw new ArgumentException("--positive names a label, so it needs a binary outcome.");
@@ -136,7 +138,10 @@ internal static class TargetColumn
 
     /// <summary>Whether three or more words repeat. A third that comes once is more likely a slip than a class.</summary>
     private static bool HasClasses(Column column) =>
-        Levels(column, Limits.Classes).Values.Where(double.IsFinite).CountBy(level => level).Count(level => level.Value > 1) >= 3;
+        Levels(column, Limits.Classes)
+            .Values.Where(double.IsFinite)
+            .CountBy(level => level)
+            .Count(level => level.Value > 1) >= 3;
 
     private static Encoded Classes(Column column, List<string> notices)
     {
@@ -149,7 +154,12 @@ internal static class TargetColumn
             );
         }
 
-        var lone = read.Values.Where(double.IsFinite).CountBy(level => level).Where(level => level.Value == 1).Select(level => classes[(int)level.Key]).ToList();
+        var lone = read
+            .Values.Where(double.IsFinite)
+            .CountBy(level => level)
+            .Where(level => level.Value == 1)
+            .Select(level => classes[(int)level.Key])
+            .ToList();
         notices.Add(
             $"{name} has {classes.Length} classes, so a prediction is a probability for each.{(lone.Count > 0 ? $" Check the spelling of {Wording.List(lone)}, which only one row has." : "")}"
         );
@@ -219,7 +229,11 @@ internal static class TargetColumn
                 yield return $"{name} looks like counts. If it is, use --outcome count.";
             }
         }
-        else if (values.Length >= 20 && (values.Min(), values.Max()) is ( >= 0 and < 0.1, > 0.5 and <= 1) or ( >= 0, > 0.9 and <= 1) && values.Min() < values.Max())
+        else if (
+            values.Length >= 20
+            && (values.Min(), values.Max()) is (>= 0 and < 0.1, > 0.5 and <= 1) or (>= 0, > 0.9 and <= 1)
+            && values.Min() < values.Max()
+        )
         {
             yield return $"{name} looks like a share. To keep its predictions within 0 and 1, use --outcome share.";
         }

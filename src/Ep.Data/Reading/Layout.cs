@@ -193,8 +193,7 @@ internal sealed partial class Layout
     private Record? Choose(List<Row> before, string[] expected)
     {
         bool Names(Row row) =>
-            Fills(row.Record)
-            && row.Record.Cells.Intersect(expected, StringComparer.OrdinalIgnoreCase).Any();
+            Fills(row.Record) && row.Record.Cells.Intersect(expected, StringComparer.OrdinalIgnoreCase).Any();
         var full = before.FindAll(row => Fills(row.Record));
         var wordy = full.FindAll(row => !row.HasValue && row.Kinds.Contains(Kind.Word) && !row.IsBracketed);
         if (

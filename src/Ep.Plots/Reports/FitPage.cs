@@ -50,7 +50,10 @@ internal static class FitPage
                 new Grid(null, Verdict.Points(verdict), []).ToHtml()
             )
         );
-        var forecast = fit.Outcome == Outcome.Class ? null : steps is { } ahead ? fit.Forecast(ahead) : Forecast.Usual(fit);
+        var forecast =
+            fit.Outcome == Outcome.Class ? null
+            : steps is { } ahead ? fit.Forecast(ahead)
+            : Forecast.Usual(fit);
         if (forecast is not null)
         {
             SeriesSections.Add(page, forecast);
@@ -78,8 +81,7 @@ internal static class FitPage
         page.Section(
             "How it was fitted",
             fit.IsLinked ? "Each function has parameters of its own."
-            : !fit.IsSeries
-                ? "A long length scale means that an input has a weak or nearly straight effect."
+                : !fit.IsSeries ? "A long length scale means that an input has a weak or nearly straight effect."
                 : "Those of the level, the slope and the drift are variances for one step, and a season's change is for one cycle.",
             [
                 Box("facts scroll", Summary.Details(fit).ToHtml()),
@@ -181,7 +183,7 @@ internal static class FitPage
                 "row",
                 "observed",
                 fit.Outcome == Outcome.Binary ? fit.Quantity() : "expected",
-                "doubt",
+                "chance of a fault",
                 .. features.Select(feature => feature.Name),
             ],
             [.. outliers.Where(row => !repeats.Contains(row.Index))],
@@ -199,7 +201,7 @@ internal static class FitPage
         );
         page.Section(
             "Rows to check",
-            "These disagree with what the other rows predict, most suspect first. A real extreme event looks the same as a fault.",
+            "These disagree with what the other rows predict, most distrusted first. A real extreme event looks the same as a fault.",
             [
                 Box("rows scroll", table.ToHtml()),
                 .. Reasons(fit, [.. outliers.Where(row => !repeats.Contains(row.Index)).Take(MostReasons)], Observed),
@@ -235,9 +237,13 @@ internal static class FitPage
     private static void Checks(Page page, FittedModel fit)
     {
         List<(Figure Figure, string Caption)> checks =
-            fit.Outcome == Outcome.Class ?
+            fit.Outcome == Outcome.Class
+                ?
                 [
-                    (Classes.Confusions(fit), "Each row of the square is a true class. Numbers off the diagonal are confusions."),
+                    (
+                        Classes.Confusions(fit),
+                        "Each row of the square is a true class. Numbers off the diagonal are confusions."
+                    ),
                     (Frequencies.Reliability(fit), "The probabilities are honest if the curve follows the diagonal."),
                 ]
             : fit.Outcome == Outcome.Binary
@@ -249,21 +255,18 @@ internal static class FitPage
                     ),
                     (Frequencies.Reliability(fit), "The probabilities are honest if the curve follows the diagonal."),
                 ]
-                :
-                [
-                    (
-                        Diagnostics.LeaveOneOut(fit),
-                        "The nearer the rows lie to the diagonal, the better the predictions."
-                    ),
-                    (
-                        Diagnostics.Calibration(fit),
-                        "Intervals are honest if the curve follows the diagonal, and too narrow if it lies below."
-                    ),
-                    (
-                        Diagnostics.QQ(fit),
-                        "Rows that leave the diagonal at either end are larger errors than the model expects."
-                    ),
-                ];
+            :
+            [
+                (Diagnostics.LeaveOneOut(fit), "The nearer the rows lie to the diagonal, the better the predictions."),
+                (
+                    Diagnostics.Calibration(fit),
+                    "Intervals are honest if the curve follows the diagonal, and too narrow if it lies below."
+                ),
+                (
+                    Diagnostics.QQ(fit),
+                    "Rows that leave the diagonal at either end are larger errors than the model expects."
+                ),
+            ];
         if (fit.Outcome == Outcome.Count)
         {
             checks.Add(

@@ -9,10 +9,17 @@ internal static class SearchPage
     public static Page Of(Advice advice, int[] numbers, IEnumerable<string> notes)
     {
         var charts = new Experiments(advice, numbers);
-        var (title, results) = ($"Search for {Text.List(charts.Results[..advice.Goals.Length])}", Enumerable.Range(0, charts.Results.Length).ToList());
+        var (title, results) = (
+            $"Search for {Text.List(charts.Results[..advice.Goals.Length])}",
+            Enumerable.Range(0, charts.Results.Length).ToList()
+        );
         var page = new Page(title);
-        string Panels(string style, IEnumerable<Figure> figures) => Box(style, figures.Select(figure => page.Chart(figure.ToChart())));
-        page.Add(Element("h1", title), Box("rows scroll", (((IDisplayed)advice).ToGrid() with { Notes = [] }).ToHtml()));
+        string Panels(string style, IEnumerable<Figure> figures) =>
+            Box(style, figures.Select(figure => page.Chart(figure.ToChart())));
+        page.Add(
+            Element("h1", title),
+            Box("rows scroll", (((IDisplayed)advice).ToGrid() with { Notes = [] }).ToHtml())
+        );
         page.Add(notes.Select(note => Element("p", note, "guide")));
         if (advice.Trials.Any(trial => trial.Result is { } result && double.IsFinite(result)))
         {
@@ -25,14 +32,24 @@ internal static class SearchPage
             {
                 page.Section(
                     "The trade-off",
-                    advice.Goals.Length > 1 ? "No other trial beats a blue one in every goal. Stars are what is expected of the suggestions." : "This shows what a limit costs. Stars are what is expected of the suggestions.",
-                    Panels(results.Count > 2 ? "panels" : "whole", results.Take(advice.Goals.Length).SelectMany(one => results.Skip(one + 1).Select(other => charts.TradeOff(one, other))))
+                    advice.Goals.Length > 1
+                        ? "No other trial beats a blue one in every goal. Stars are what is expected of the suggestions."
+                        : "This shows what a limit costs. Stars are what is expected of the suggestions.",
+                    Panels(
+                        results.Count > 2 ? "panels" : "whole",
+                        results
+                            .Take(advice.Goals.Length)
+                            .SelectMany(one => results.Skip(one + 1).Select(other => charts.TradeOff(one, other)))
+                    )
                 );
             }
         }
 
         // The middle of a trade-off stands for it.
-        var centre = advice.Leaders.Length > 0 ? advice.Leaders[advice.Leaders.Length / 2].Rating : advice.Suggestions.FirstOrDefault(next => next.Mean is not null);
+        var centre =
+            advice.Leaders.Length > 0
+                ? advice.Leaders[advice.Leaders.Length / 2].Rating
+                : advice.Suggestions.FirstOrDefault(next => next.Mean is not null);
         foreach (var result in centre is null ? [] : results)
         {
             page.Section(

@@ -12,11 +12,19 @@ open Ep.Core.Tests.Samples
 [<Property(MaxTest = 15)>]
 let ``every suggestion meets the conditions, with a model and without`` (NonNegativeInt seed) =
     let inside = [| (uniforms seed 1.0 9.0 1)[0]; 4.0; 0.5; 300.0 |]
-    let sum (weights: float[]) (setting: float[]) = Array.map2 (*) weights setting |> Array.sum
+
+    let sum (weights: float[]) (setting: float[]) =
+        Array.map2 (*) weights setting |> Array.sum
+
     let equation, bound = uniforms (seed + 1) -2.0 2.0 4, uniforms (seed + 2) -2.0 2.0 4
 
     let search =
-        [ Dimension.range 0.0 10.0; Dimension.whole 0.0 9.0; Dimension.logarithmic (Dimension.range 0.01 1.0); Dimension.range 295.0 305.0 ]
+        [
+            Dimension.range 0.0 10.0
+            Dimension.whole 0.0 9.0
+            Dimension.logarithmic (Dimension.range 0.01 1.0)
+            Dimension.range 295.0 305.0
+        ]
         |> Search.create Goal.Minimize
         |> Search.withCondition equation (sum equation inside) (sum equation inside)
         |> Search.withCondition bound -infinity (sum bound inside + 1.0)
@@ -24,7 +32,16 @@ let ``every suggestion meets the conditions, with a model and without`` (NonNega
     let first = (Search.suggest 7 [] search).Suggestions |> List.map _.Setting
 
     let next =
-        (Search.suggest 2 [ for setting in first -> { Setting = setting; Result = Some(sin setting[0] + setting[2]) } ] search)
+        (Search.suggest
+            2
+            [
+                for setting in first ->
+                    {
+                        Setting = setting
+                        Result = Some(sin setting[0] + setting[2])
+                    }
+            ]
+            search)
             .Suggestions
         |> List.map _.Setting
 
@@ -38,7 +55,17 @@ let ``every suggestion meets the conditions, with a model and without`` (NonNega
 [<Fact>]
 let ``mixtures are drawn evenly from the simplex`` () =
     let space =
-        Space.create (Array.create 4 (Dimension.range 0.0 1.0), [| { Weights = Array.create 4 1.0; Lower = 1.0; Upper = 1.0 } |]) None [||]
+        Space.create
+            (Array.create 4 (Dimension.range 0.0 1.0),
+             [|
+                 {
+                     Weights = Array.create 4 1.0
+                     Lower = 1.0
+                     Upper = 1.0
+                 }
+             |])
+            None
+            [||]
 
     // A share of four is over one half with probability (1/2)³.
     Space.sample (System.Random 1) 3000 space
@@ -54,13 +81,21 @@ let ``the expected gain is that of the hypervolume`` (goals: int) =
     let axis = List.init steps (fun k -> (float k + 0.5) / float steps)
 
     let expected =
-        List.fold (fun cells _ -> [ for cell in cells do for value in axis -> value :: cell ]) [ [] ] [ 1..goals ]
+        List.fold
+            (fun cells _ ->
+                [
+                    for cell in cells do
+                        for value in axis -> value :: cell
+                ])
+            [ [] ]
+            [ 1..goals ]
         |> List.map Array.ofList
         |> List.averageBy (fun cell ->
             if points |> Array.exists (fun point -> Array.forall2 (<=) point cell) then
                 0.0
             else
-                Array.map2 (fun (mean, variance) value -> Normal.CDF(mean, sqrt variance, value)) beliefs cell |> Array.reduce (*))
+                Array.map2 (fun (mean, variance) value -> Normal.CDF(mean, sqrt variance, value)) beliefs cell
+                |> Array.reduce (*))
 
     Expect.relative 0.1 expected (exp (Front.logGain beliefs (Front.create (Array.create goals 1.0) points)))
 

@@ -8,7 +8,8 @@ open MathNet.Numerics
 open Ep.Core
 open Ep.Core.Tests
 
-let private integral (f: float -> float) lower upper = Integrate.GaussLegendre(f, lower, upper, 128)
+let private integral (f: float -> float) lower upper =
+    Integrate.GaussLegendre(f, lower, upper, 128)
 
 [<Fact>]
 let ``a triangle has its textbook density, moments and draws`` () =
@@ -23,9 +24,17 @@ let ``a triangle has its textbook density, moments and draws`` () =
 
 [<Theory; InlineData 0.0; InlineData 1.5; InlineData 6.0>]
 let ``a linear density gives the integral over its Gaussians`` (value: float) =
-    let height xi = if xi < 1.0 then 2.0 - 1.25 * (xi - 0.2) else 1.0 + 2.0 * (xi - 1.0)
+    let height xi =
+        if xi < 1.0 then
+            2.0 - 1.25 * (xi - 0.2)
+        else
+            1.0 + 2.0 * (xi - 1.0)
+
     let over f = integral f 0.2 1.0 + integral f 1.0 2.0
-    let expected = over (fun xi -> height xi * Distributions.Normal.PDF(0.0, xi ** -0.5, value)) / over height
+
+    let expected =
+        over (fun xi -> height xi * Distributions.Normal.PDF(0.0, xi ** -0.5, value))
+        / over height
 
     Distribution.create 0.0 1.0 (Mixing.lines [| 0.2; 1.0; 2.0 |] [| 2.0; 1.0; 3.0 |])
     |> Distribution.logDensity value
@@ -34,13 +43,19 @@ let ``a linear density gives the integral over its Gaussians`` (value: float) =
 [<Fact>]
 let ``level lines are constant pieces`` () =
     let edges = [| 0.1; 0.7; 2.0 |]
-    let tail mixing = Distribution.create 0.0 1.0 (Mixing.condition 5 900.0 mixing) |> Distribution.quantile 0.999
+
+    let tail mixing =
+        Distribution.create 0.0 1.0 (Mixing.condition 5 900.0 mixing)
+        |> Distribution.quantile 0.999
+
     Expect.close 1e-10 (tail (Mixing.pieces edges [| 1.0; 1.0 |])) (tail (Mixing.lines edges [| 1.0; 1.0; 1.0 |]))
 
 [<Property>]
 let ``a share's transform is undone exactly`` (NonNegativeInt step) (NonNegativeInt place) (withEnds: bool) =
     let transform =
-        BoxCox.folded (Parameter.fixedAt (float (step % 5) / 4.0)) [| (if withEnds then 0.0 else 0.001); 0.02; 0.5; 0.9 |]
+        BoxCox.folded
+            (Parameter.fixedAt (float (step % 5) / 4.0))
+            [| (if withEnds then 0.0 else 0.001); 0.02; 0.5; 0.9 |]
 
     let share = float (place % 21) / 20.0
     Expect.within 1e-12 share (BoxCox.inverse transform (BoxCox.forward transform share))

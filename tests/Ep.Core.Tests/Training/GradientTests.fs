@@ -109,10 +109,16 @@ let ``so do the gradients of loadings`` () =
     let x = uniforms 1 0.0 3.0 40
 
     Data.create
-        (x |> Array.mapi (fun row own -> Array.init 3 (fun level -> if row % 3 = level then 1.0 else 0.0) |> Array.insertAt 0 own) |> Inputs.ofRows)
+        (x
+         |> Array.mapi (fun row own ->
+             Array.init 3 (fun level -> if row % 3 = level then 1.0 else 0.0)
+             |> Array.insertAt 0 own)
+         |> Inputs.ofRows)
         (x |> Array.mapi (fun row own -> float (row % 3 - 1) * sin own))
     |> matchesDifferences (
         Model.gaussian
-        |> Model.withKernel (Kernel.withTraits Traits.Scaled (Kernel.warped Kernel.smooth + Kernel.steps + Kernel.slopes))
+        |> Model.withKernel (
+            Kernel.withTraits Traits.Scaled (Kernel.warped Kernel.smooth + Kernel.steps + Kernel.slopes)
+        )
         |> Model.withCategory "level" [| 1; 2; 3 |]
     )

@@ -167,5 +167,7 @@ public sealed class AdaptedTests : IDisposable
         [.. json.GetProperty(name).EnumerateArray().Select(item => item.GetString()!)];
 
     private static JsonElement Fit(string name, params string[] flags) =>
-        JsonDocument.Parse(Folder.Run(["fit", Folder.Case(name), "--target", "y", "--json", .. flags]).Output).RootElement;
+        JsonDocument
+            .Parse(Folder.Run(["fit", Folder.Case(name), "--target", "y", "--json", .. flags]).Output)
+            .RootElement;
 }

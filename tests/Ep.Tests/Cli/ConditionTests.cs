@@ -10,7 +10,15 @@ public sealed class ConditionTests : IDisposable
     {
         string[] command = ["suggest", Folder.Case("mixture"), "--target", "y", "--maximize", "--count", "3"];
         Assert.Contains("--where \"a+b+c+d=100\"", Folder.Succeed(command).Errors);
-        var found = Folder.Succeed([.. command, "--where", "a+b+c+d=100", "--where", "a + 2b <= 105", "--report", folder["page.html"]]);
+        var found = Folder.Succeed([
+            .. command,
+            "--where",
+            "a+b+c+d=100",
+            "--where",
+            "a + 2b <= 105",
+            "--report",
+            folder["page.html"],
+        ]);
         Assert.Equal(3, found.Rows.Length - 1);
         Assert.All(found.Rows[1..].Select(row => Array.ConvertAll(row[..4], Wave.Number)), row =>
         {
@@ -28,23 +36,53 @@ public sealed class ConditionTests : IDisposable
     {
         string[] flags = ["--target", "gain", "--maximize", "--require", "impurity<=1"];
         var found = Folder.Succeed(["suggest", Folder.Case("limited-outcome"), .. flags]);
-        Assert.Equal("a,b,mean,lower,upper,impurity_mean,impurity_lower,impurity_upper,p_better,p_feasible", string.Join(',', found.Rows[0]));
+        Assert.Equal(
+            "a,b,mean,lower,upper,impurity_mean,impurity_lower,impurity_upper,p_better,p_feasible",
+            string.Join(',', found.Rows[0])
+        );
 
         // The impurity is a + b, and the best within the limit is at 0.55 and 0.45.
-        Assert.Equal([0.55, 0.45], [found.Numbers("a")[0], found.Numbers("b")[0]], (one, other) => Math.Abs(one - other) < 0.05);
+        Assert.Equal([0.55, 0.45], [found.Numbers("a")[0], found.Numbers("b")[0]], (one, other) =>
+            Math.Abs(one - other) < 0.05
+        );
         Assert.InRange(found.Numbers("p_feasible")[0], 0.5, 1);
         Assert.Contains("within the limits is row 3 ", found.Errors);
         var lines = File.ReadAllLines(Folder.Case("limited-outcome"));
-        var pasted = folder.Write("t.csv", string.Join('\n', lines.Select((line, row) => line + (row == 0 ? ",impurity_mean,p_feasible" : $",0.{row * 7},0.{row * 3}"))));
+        var pasted = folder.Write(
+            "t.csv",
+            string.Join(
+                '\n',
+                lines.Select(
+                    (line, row) => line + (row == 0 ? ",impurity_mean,p_feasible" : $",0.{row * 7},0.{row * 3}")
+                )
+            )
+        );
         Assert.Equal(found.Output, Folder.Succeed(["suggest", pasted, .. flags]).Output);
     }
 
     [Fact]
     public void The_trade_off_names_the_rows_that_none_beats()
     {
-        var found = Folder.Succeed("suggest", Folder.Case("limited-outcome"), "--target", "gain,impurity", "--goals", "max,min", "--report", folder["page.html"]);
-        var rows = File.ReadLines(Folder.Case("limited-outcome")).Skip(1).Select(line => Array.ConvertAll(line.Split(','), Wave.Number)).ToList();
-        Assert.All(rows.Index(), row => Assert.Equal(!rows.Exists(other => other[2] > row.Item[2] && other[3] < row.Item[3]), found.Errors.Contains($"row {row.Index + 1} (")));
+        var found = Folder.Succeed(
+            "suggest",
+            Folder.Case("limited-outcome"),
+            "--target",
+            "gain,impurity",
+            "--goals",
+            "max,min",
+            "--report",
+            folder["page.html"]
+        );
+        var rows = File.ReadLines(Folder.Case("limited-outcome"))
+            .Skip(1)
+            .Select(line => Array.ConvertAll(line.Split(','), Wave.Number))
+            .ToList();
+        Assert.All(rows.Index(), row =>
+            Assert.Equal(
+                !rows.Exists(other => other[2] > row.Item[2] && other[3] < row.Item[3]),
+                found.Errors.Contains($"row {row.Index + 1} (")
+            )
+        );
         Assert.Contains("gain_mean", found.Rows[0]);
     }
 
@@ -63,7 +101,9 @@ public sealed class ConditionTests : IDisposable
         {
             foreach (var x in Advise(count).Suggestions.Select(next => next.Setting))
             {
-                trials.Add(new(x, Math.Sqrt(x[0] + 0.1) - (trials.Count == 4 ? 9 : 0)) { Others = [x[0] + x[1], x[2]] });
+                trials.Add(
+                    new(x, Math.Sqrt(x[0] + 0.1) - (trials.Count == 4 ? 9 : 0)) { Others = [x[0] + x[1], x[2]] }
+                );
             }
         }
 
@@ -71,7 +111,9 @@ public sealed class ConditionTests : IDisposable
         Assert.All(trials, trial => Assert.Equal(1, trial.Setting.Sum(), 1e-9));
         Assert.Equal([4], Advise(0).Distrusted);
         Assert.InRange(Advise(0).TradeOff.Count, 3, 18);
-        Assert.All(Advise(0).TradeOff.Select(index => trials[index].Setting), x => Assert.True(x[1] < 0.1 && x[2] < 0.301, string.Join(' ', x)));
+        Assert.All(Advise(0).TradeOff.Select(index => trials[index].Setting), x =>
+            Assert.True(x[1] < 0.1 && x[2] < 0.301, string.Join(' ', x))
+        );
     }
 
     [Theory]
@@ -88,7 +130,17 @@ public sealed class ConditionTests : IDisposable
     [InlineData("--goals max --minimize", "exactly one of")]
     public void What_cannot_be_met_or_read_is_refused(string flags, string cause)
     {
-        var result = Folder.Run(["suggest", folder.Write("t.csv", "a,b,n,w,y\n"), "--target", "y", "--bounds", "a=0..9,b=0..9,n=0..9:int", "--inputs", "a", .. flags.Split(' ')]);
+        var result = Folder.Run([
+            "suggest",
+            folder.Write("t.csv", "a,b,n,w,y\n"),
+            "--target",
+            "y",
+            "--bounds",
+            "a=0..9,b=0..9,n=0..9:int",
+            "--inputs",
+            "a",
+            .. flags.Split(' '),
+        ]);
         Assert.Equal(2, result.Code);
         Assert.Contains(cause, result.Errors);
     }
@@ -99,7 +151,9 @@ public sealed class ConditionTests : IDisposable
     [InlineData("100% <= -x-ray*5e-1 + flow rate <= 1")]
     public void A_condition_may_be_spelt_in_many_ways(string text) =>
         Assert.All(
-            new Search(Factor.Range("flow rate", 0, 9), Factor.Range("x-ray", 0, 9)) { Conditions = [text] }.Suggest(Goal.Minimize, [], 3).Suggestions,
+            new Search(Factor.Range("flow rate", 0, 9), Factor.Range("x-ray", 0, 9)) { Conditions = [text] }
+                .Suggest(Goal.Minimize, [], 3)
+                .Suggestions,
             next => Assert.Equal(1, next.Setting[0] - (0.5 * next.Setting[1]), 1e-9)
         );
 

@@ -35,6 +35,7 @@ public sealed class SampleTests : IDisposable
     [Theory]
     [InlineData("README.md", "row 13")]
     [InlineData("docs/csharp.md", "Gaussian noise")]
+    [InlineData("docs/serving.md", "40 rows are kept.")]
     public void The_CSharp_samples_run(string page, string printed)
     {
         folder.Write("Program.cs", Blocks(page, "csharp"));

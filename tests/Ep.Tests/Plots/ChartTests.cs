@@ -22,7 +22,7 @@ public class ChartTests
                 (string?)figure["layout"]!["yaxis"]!["title"]!["text"]
             )
         );
-        Assert.Equal([Wave.X[20], 3], [.. Values(figure, "flagged", "x"), .. Values(figure, "flagged", "y")]);
+        Assert.Equal([Wave.X[20], 3], [.. Values(figure, "distrusted", "x"), .. Values(figure, "distrusted", "y")]);
         Assert.Equal(Values(figure, "mean", "x").Select(Math.Sin), Values(figure, "mean", "y"), (a, b) =>
             Math.Abs(a - b) < 0.15
         );

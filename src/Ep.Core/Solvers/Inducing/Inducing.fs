@@ -60,9 +60,11 @@ type Solution(engine: Engine, regression: Regression, prior: Basis, jitter: floa
 
         let white = Strips.forward v statistics.Projected
 
-        Basis.ready { prior with
-                        Weights = Strips.backward prior.U (Strips.backward v white)
-                        V = Some v },
+        Basis.ready
+            { prior with
+                Weights = Strips.backward prior.U (Strips.backward v white)
+                V = Some v
+            },
         {
             Mahalanobis = max 0.0 (statistics.Squares - Strips.dot white white)
             LogDeterminant = Strips.logDeterminant v + statistics.Missed - 2.0 * statistics.Constant

@@ -56,14 +56,20 @@ internal static class Records
     public static bool HasNoMembers(Type type) =>
         type == typeof(object) || (type != typeof(string) && type.IsAssignableTo(typeof(IEnumerable)));
 
-    public static IEnumerable<(string Name, Type Type, Func<object, object?> Get)> MembersOf<[DynamicallyAccessedMembers(Members)] T>()
+    public static IEnumerable<(string Name, Type Type, Func<object, object?> Get)> MembersOf<
+        [DynamicallyAccessedMembers(Members)] T
+    >()
     {
         const BindingFlags Public = BindingFlags.Public | BindingFlags.Instance;
         return typeof(T)
             .GetProperties(Public)
             .Where(property => property.GetMethod is { IsPublic: true } && property.GetIndexParameters().Length == 0)
             .Select(property => (property.Name, property.PropertyType, (Func<object, object?>)property.GetValue))
-            .Concat(typeof(T).GetFields(Public).Select(field => (field.Name, field.FieldType, (Func<object, object?>)field.GetValue)));
+            .Concat(
+                typeof(T)
+                    .GetFields(Public)
+                    .Select(field => (field.Name, field.FieldType, (Func<object, object?>)field.GetValue))
+            );
     }
 
     /// <summary>Dictionaries share no interface whatever the type of their values, but all are lists of pairs.</summary>
