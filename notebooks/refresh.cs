@@ -1,7 +1,8 @@
-#:project ../src/Ep.Plots/Ep.Plots.csproj
+#:package Plotly.NET@6.0.0
 #:property PublishAot=false
 
-// Runs notebooks, and stores their results in them with each chart as a picture. It needs Chromium. From this folder:
+// Runs notebooks, and stores their results in them with each chart as a picture. It needs Chromium and a Release
+// build. From this folder:
 // dotnet run -c Release refresh.cs -- *.ipynb
 using System.Diagnostics;
 using System.Text.Encodings.Web;
@@ -75,7 +76,7 @@ static void Run(string program, params string[] arguments)
     process.WaitForExit();
     if (process.ExitCode != 0)
     {
-        throw new InvalidOperationException($"{program} failed: {output}{errors.Result}");
+        throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} failed: {output}{errors.Result}");
     }
 }
 

@@ -50,7 +50,8 @@ internal sealed class Tables(DirectoryInfo folder, string python)
         var holds = results.Select(row => row.Own.Holds).Where(double.IsFinite).Mean();
         var (seconds, theirs) = (results.Sum(row => row.Own.Seconds), results.Sum(row => row.Seconds));
         Console.WriteLine(
-            $"\nThe median ratio is {results.Select(row => row.Ratio).Median():F3}, and Ep is ahead on {results.Count(row => row.Ratio < 1)} of {results.Count}. Its 95% intervals hold {100 * holds:F1}%."
+            $"\nThe median ratio is {results.Select(row => row.Ratio).Median():F3}, and Ep is ahead on {results.Count(row => row.Ratio < 1)} of {results.Count}."
+                + (double.IsNaN(holds) ? "" : $" Its 95% intervals hold {100 * holds:F1}%.")
         );
         Console.WriteLine(
             $"It takes {seconds:F0} CPU seconds, against {theirs:F0}: {seconds / theirs:F2} of CatBoost's time."

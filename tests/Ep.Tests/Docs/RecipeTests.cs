@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace Ep.Tests.Docs;
 
 /// <summary>Runs the commands under each heading of the recipes, with every file in a temporary folder or the repository.</summary>
@@ -23,10 +25,6 @@ public sealed class RecipeTests : IDisposable
     [MemberData(nameof(Jobs))]
     public void A_recipe_works(string job)
     {
-        string Placed(string word) =>
-            word.Contains('/') ? Folder.InRepository(word)
-            : Path.GetExtension(word) is ".json" or ".html" or ".csv" ? folder[word]
-            : word;
         var results = Sections
             .Single(section => section.StartsWith(job, StringComparison.Ordinal))
             .Split('\n')
@@ -37,5 +35,23 @@ public sealed class RecipeTests : IDisposable
         Assert.Matches(Expected[job], string.Concat(results.Select(result => result.Errors + result.Output)));
     }
 
+    [Fact]
+    public void The_first_page_has_jobs_that_run_and_a_real_summary()
+    {
+        var page = File.ReadAllText(Folder.InRepository("README.md")).ReplaceLineEndings("\n");
+        var jobs = Regex.Matches(page, @"\| `ep (?!predict)(.*)` \|").Select(job => job.Groups[1].Value).ToList();
+        Assert.NotEmpty(jobs);
+        Assert.All(jobs, job => Assert.Equal(0, Folder.Run([.. job.Split(' ').Select(Placed)]).Code));
+
+        static string Words(string text) => Regex.Replace(text.ReplaceLineEndings("\n"), @"\d+\.\d+", "#");
+        var shown = Regex.Match(page, "(?s)Release -- (.*?)\n.*```text\n(.*?)```").Groups;
+        Assert.StartsWith(Words(shown[2].Value), Words(Folder.Run([.. shown[1].Value.Split(' ').Select(Placed)]).Output));
+    }
+
     public void Dispose() => folder.Dispose();
+
+    private string Placed(string word) =>
+        word.Contains('/') ? Folder.InRepository(word)
+        : Path.GetExtension(word) is ".json" or ".html" or ".csv" ? folder[word]
+        : word;
 }
