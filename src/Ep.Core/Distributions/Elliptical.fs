@@ -74,7 +74,7 @@ module Elliptical =
     let private whiten (values: float[]) (distribution: Elliptical) : float[] =
         Check.length "values" distribution.Centre.Length values.Length
         Array.iter (Check.finite "values") values
-        Strips.forward distribution.Factor.Value (Array.map2 (-) values distribution.Centre)
+        Blocked.forward distribution.Factor.Value (Array.map2 (-) values distribution.Centre)
 
     /// log Z(n, u) − (n/2) log 2π − ½ log det Σ, where u is the squared Mahalanobis distance of `values`.
     let logDensity (values: float[]) (distribution: Elliptical) : float =
@@ -111,7 +111,7 @@ module Elliptical =
         let links =
             rest
             |> Array.map (fun j ->
-                Strips.forward known.Factor.Value (indices |> Array.map (fun i -> distribution.Shape.At(i, j))))
+                Blocked.forward known.Factor.Value (indices |> Array.map (fun i -> distribution.Shape.At(i, j))))
 
         let entry (i: int) (j: int) =
             distribution.Shape.At(rest[i], rest[j]) - Strips.dot links[i] links[j]

@@ -8,6 +8,7 @@ module internal Ep.Core.Numerics.Blocked
 open System
 open System.Numerics
 open System.Runtime.CompilerServices
+open System.Runtime.Intrinsics.X86
 open System.Threading
 open Microsoft.FSharp.NativeInterop
 open Ep.Core.Numerics.Tile
@@ -31,12 +32,15 @@ let private Depth = 8
 
 let range (first: int) (last: int) : Range = { First = first; Last = last }
 
-/// Splits panels into blocks: wide ones reuse the cache, and narrow ones share a small matrix among threads.
+/// Wide blocks reuse the cache, and narrow ones share a small matrix among threads.
+let private blockSize (panels: int) : int =
+    if panels > 64 then 4
+    elif panels > 20 then 2
+    else 1
+
+/// Splits panels into blocks.
 let blocks (first: int) (last: int) : Range[] =
-    let size =
-        if last > 64 then 4
-        elif last > 20 then 2
-        else 1
+    let size = blockSize last
 
     Array.init ((last - first + size - 1) / size) (fun block ->
         range (first + block * size) (min last (first + (block + 1) * size)))
@@ -160,6 +164,63 @@ let private solveBlock (width: Width) (skip: Skip) (u: Panels) (x: Panels) (rows
 let solvePanels (width: Width) (u: Panels) (x: Panels) (columns: Range) : unit =
     for rows in blocks 0 u.Count do
         solveBlock width Skip.Nothing u x rows columns
+
+/// z ← U⁻ᵀz for a vector that is padded like the matrix. It adds in the order of `solvePanels`, so it gives the same bits.
+[<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
+let solveVector (u: Panels) (z: nativeptr<float>) : unit =
+    let sums = NativePtr.stackalloc<float> Side
+
+    for panel in 0 .. u.Count - 1 do
+        let tile, own = u.Tile(panel, panel), NativePtr.add z (panel * Side)
+        let edge = panel - panel % blockSize u.Count
+        let mutable start = 0
+
+        while start < panel do
+            let stop = min (start + Depth) (if start < edge then edge else panel)
+            (span sums Side).Clear()
+
+            for four in start * Side / 4 .. stop * Side / 4 - 1 do
+                let rows, known = u.Row(4 * four, panel), NativePtr.add z (4 * four)
+
+                // The factor is read once, so the loop waits on memory unless that is asked for early.
+                if Sse.IsSupported then
+                    for line in 0 .. 4 * Side / 8 - 1 do
+                        Sse.Prefetch0(NativePtr.toVoidPtr (NativePtr.add rows (Area + 8 * line)))
+
+                let inline add (row: int) (offset: int) (sum: Vector<float>) =
+                    fma (splat (NativePtr.get known row)) (load rows (row * Side + offset)) sum
+
+                sweep Side (fun offset ->
+                    store
+                        sums
+                        offset
+                        (load sums offset |> add 0 offset |> add 1 offset |> add 2 offset |> add 3 offset))
+
+            sweep Side (fun offset -> store own offset (load own offset - load sums offset))
+            start <- stop
+
+        (span own Side).CopyTo(span sums Side)
+
+        for i in 0 .. Side - 1 do
+            let solved = NativePtr.get sums i * (1.0 / NativePtr.get tile (i * Side + i))
+            let first = i - i % Vector<float>.Count
+            NativePtr.set own i solved
+
+            // Only the entries after this one are still needed, so what lies below the diagonal does no harm.
+            sweep (Side - first) (fun offset ->
+                store
+                    sums
+                    (first + offset)
+                    (fma (splat -solved) (load tile (i * Side + first + offset)) (load sums (first + offset))))
+
+    GC.KeepAlive u
+
+/// U⁻ᵀb.
+let forward (u: Panels) (b: float[]) : float[] =
+    let z = Array.init u.Height (fun row -> if row < b.Length then b[row] else 0.0)
+    use start = fixed z
+    solveVector u start
+    z
 
 /// Factors the diagonal block `own`, once the rows above it are done.
 let private factorBlock (width: Width) (floor: float) (size: int) (a: Panels) (own: Range) : bool =

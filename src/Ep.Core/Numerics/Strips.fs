@@ -6,7 +6,6 @@ module internal Ep.Core.Numerics.Strips
 open System
 open System.Numerics
 open System.Runtime.CompilerServices
-open System.Runtime.Intrinsics.X86
 open Microsoft.FSharp.NativeInterop
 open Ep.Core.Numerics.Tile
 
@@ -49,55 +48,6 @@ let squaredNorms (matrix: Panels) (panel: int) (first: int) (result: Span<float>
 let weightedSums (matrix: Panels) (panel: int) (rows: int) (weights: float[]) (result: Span<float>) : unit =
     use target = fixed result
     foldRows (matrix, panel, 0, rows) target (fun row value sum -> fma (splat weights[row]) value sum)
-
-/// Overwrites b, which is padded like the matrix, with U⁻ᵀb.
-[<MethodImpl(MethodImplOptions.AggressiveOptimization); SkipLocalsInit>]
-let forwardInPlace (u: Panels) (z: nativeptr<float>) : unit =
-    let sums = NativePtr.stackalloc<float> Side
-
-    for panel in 0 .. u.Count - 1 do
-        let start = panel * Side
-        let tile, own = u.Row(start, panel), NativePtr.add z start
-        (span sums Side).Clear()
-
-        for block in 0 .. start / 4 - 1 do
-            let rows, known = u.Row(4 * block, panel), NativePtr.add z (4 * block)
-
-            // The factor is read once, so the loop waits on memory unless that is asked for early.
-            if Sse.IsSupported then
-                for line in 0 .. 4 * Side / 8 - 1 do
-                    Sse.Prefetch0(NativePtr.toVoidPtr (NativePtr.add rows (Area + 8 * line)))
-
-            let inline add (row: int) (offset: int) (sum: Vector<float>) =
-                fma (splat (NativePtr.get known row)) (load rows (row * Side + offset)) sum
-
-            sweep Side (fun offset ->
-                store sums offset (load sums offset |> add 0 offset |> add 1 offset |> add 2 offset |> add 3 offset))
-
-        for i in 0 .. Side - 1 do
-            // The reciprocal does not wait for the sums, as a division would.
-            let solved =
-                (NativePtr.get own i - NativePtr.get sums i)
-                * (1.0 / NativePtr.get tile (i * Side + i))
-
-            let first = i - i % Vector<float>.Count
-            NativePtr.set own i solved
-
-            // Only the sums after this one are still needed, so what lies below the diagonal does no harm.
-            sweep (Side - first) (fun offset ->
-                store
-                    sums
-                    (first + offset)
-                    (fma (splat solved) (load tile (i * Side + first + offset)) (load sums (first + offset))))
-
-    GC.KeepAlive u
-
-/// U⁻ᵀb.
-let forward (u: Panels) (b: float[]) : float[] =
-    let z = Array.init u.Height (fun row -> if row < b.Length then b[row] else 0.0)
-    use start = fixed z
-    forwardInPlace u start
-    z
 
 /// U⁻¹z.
 [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]

@@ -4,6 +4,7 @@ namespace Ep.Core
 
 open System
 open MathNet.Numerics.LinearAlgebra
+open Microsoft.FSharp.NativeInterop
 open Ep.Core.Numerics
 open Ep.Core.Numerics.Tile
 
@@ -87,19 +88,26 @@ module internal Basis =
                 first
                 (min (panels * Side) (inputs.Count - first)))
 
-    /// The mean at one row, and its variance if that is wanted. A block would do the work of a whole panel of rows.
+    /// The mean at one row, and its variance if that is wanted, with the bits that a block gives. A block would do the work of a whole panel of rows.
     let private atRow (withVariance: bool) (basis: Basis) (query: Inputs) : struct (float * float) =
         let size, covariance = basis.U.Height, basis.Process.Covariance
         let links = Scratch.Panel(Use.Links, basis.U.Count).Row(0, 0)
         Gram.ofRow covariance query (Gram.withFeatures covariance basis.Points) links
 
+        let inline weighted (count: int) (weight: int -> float) =
+            let mutable sum = 0.0
+
+            for k in 0 .. count - 1 do
+                sum <- Double.MultiplyAddEstimate(weight k, NativePtr.get links k, sum)
+
+            sum
+
         let mean =
-            basis.Process.Level
-            + total size (fun offset -> Tile.load links offset * System.Numerics.Vector<float>(basis.Weights, offset))
+            basis.Process.Level + weighted basis.Points.Count (fun k -> basis.Weights[k])
 
         let inline whitened (factor: Panels) =
-            Strips.forwardInPlace factor links
-            total size (fun offset -> Tile.load links offset * Tile.load links offset)
+            Blocked.solveVector factor links
+            weighted size (fun k -> NativePtr.get links k)
 
         if withVariance then
             let missed = max 0.0 (Gram.variance covariance query 0 - whitened basis.U)

@@ -27,7 +27,7 @@ let private factor (engine: Engine) (regression: Regression) (matrix: Panels) : 
 
 let private weights (regression: Regression) (u: Panels) : float[] * Evidence =
     let white =
-        Strips.forward
+        Blocked.forward
             u
             (regression.Sites.Means
              |> Array.map (fun value -> value - regression.Process.Level))

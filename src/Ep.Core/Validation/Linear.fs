@@ -80,7 +80,7 @@ let predict
 
             known
             |> Array.mapi (fun k own -> Strips.dot own errors - shrink k * slopes[k])
-            |> Strips.forward factor
+            |> Blocked.forward factor
             |> Strips.backward factor
             |> Array.truncate slopes.Length
             |> Array.map2 (+) slopes

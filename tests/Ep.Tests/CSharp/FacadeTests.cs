@@ -131,6 +131,33 @@ public class FacadeTests
         }
     }
 
+    [Theory]
+    [InlineData(60, 0)]
+    [InlineData(650, 0)]
+    [InlineData(650, 100)]
+    public void A_row_of_a_table_has_the_same_bits_alone_as_among_others(int rows, int inducing)
+    {
+        var random = new Random(1);
+        double[][] x =
+        [
+            .. Enumerable
+                .Range(0, rows + 30)
+                .Select(_ => new[] { random.NextDouble(), random.NextDouble(), random.NextDouble() }),
+        ];
+        double[] y =
+        [
+            .. x[30..]
+                .Select(row =>
+                    Math.Sin(9 * row[0] * row[1]) + (3 * row[2]) + (row[1] > 0.5 ? 1 : 0) + (random.NextDouble() / 9)
+                ),
+        ];
+        var fit = EllipticalProcess.Fit(x[30..], y, new() { Inducing = inducing });
+        Assert.Equal(
+            fit.Predict(x[..30]).Select(own => (own.Mean, own.Function.Variance)),
+            x[..30].Select(row => fit.Predict([row])[0]).Select(own => (own.Mean, own.Function.Variance))
+        );
+    }
+
     [Fact]
     public void Many_rows_give_what_each_gives_alone()
     {

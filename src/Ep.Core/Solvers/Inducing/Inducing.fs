@@ -58,7 +58,7 @@ type Solution(engine: Engine, regression: Regression, prior: Basis, jitter: floa
                 if i = j then 1.0 + outer[i, j] else outer[i, j])
             |> Option.defaultWith Solver.overflow
 
-        let white = Strips.forward v statistics.Projected
+        let white = Blocked.forward v statistics.Projected
 
         Basis.ready
             { prior with

@@ -107,7 +107,7 @@ type internal Local(width: Width, atlas: Atlas, most: int) =
             else
                 jitter <- 100.0 * jitter
 
-        let white = Strips.forward matrix residuals
+        let white = Blocked.forward matrix residuals
         link <- Array.zeroCreate size
 
         for slot in 0 .. count - 1 do
