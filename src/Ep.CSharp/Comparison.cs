@@ -25,18 +25,21 @@ public sealed class ModelScore
     /// <summary>The standard error of <see cref="Difference"/>, from its row-by-row values.</summary>
     public double StandardError { get; }
 
-    /// <summary>The root mean squared error.</summary>
-    public double Rmse => scores.Rmse;
+    /// <summary>The root mean squared error, or NaN for classes.</summary>
+    public double Rmse => Sized(scores.Rmse);
 
-    /// <summary>The mean absolute error.</summary>
-    public double Mae => scores.Mae;
+    /// <summary>The mean absolute error, or NaN for classes.</summary>
+    public double Mae => Sized(scores.Mae);
 
-    /// <summary>The share of observations inside their central interval of this level.</summary>
+    /// <summary>The share of readings inside their central interval of this level, or NaN for classes.</summary>
     public double Coverage(double level = 0.95)
     {
         Core.Check.probability(nameof(level), level);
-        return scores.Coverage(level);
+        return Sized(scores.Coverage(level));
     }
+
+    /// <summary>Classes have no order, so their errors have no size.</summary>
+    private double Sized(double figure) => Fit.Outcome == Outcome.Class ? double.NaN : figure;
 }
 
 /// <summary>The five models, ranked on the same rows.</summary>
@@ -94,12 +97,7 @@ public sealed class Comparison : IDisplayed
                 LeaveOneOut ? "LOO log density" : "test log density",
                 "difference",
                 "std error",
-                "RMSE",
-                "MAE",
-                "in 50%",
-                "in 90%",
-                "in 95%",
-                "in 99%",
+                .. WithSizes(["RMSE", "MAE", "in 50%", "in 90%", "in 95%", "in 99%"]),
             ],
             [
                 .. Ranking.Select(score =>
@@ -109,14 +107,18 @@ public sealed class Comparison : IDisplayed
                             Text.Fixed(score.LogDensity, 3),
                             Text.Fixed(score.Difference, 3),
                             Text.Fixed(score.StandardError, 3),
-                            Text.Number(score.Rmse),
-                            Text.Number(score.Mae),
-                            .. Levels.Select(level => Text.Percent(score.Coverage(level))),
+                            .. WithSizes([
+                                Text.Number(score.Rmse),
+                                Text.Number(score.Mae),
+                                .. Levels.Select(level => Text.Percent(score.Coverage(level))),
+                            ]),
                         ]
                 ),
             ],
             [Verdict]
         );
+
+    private string[] WithSizes(string[] cells) => Ranking[0].Fit.Outcome == Outcome.Class ? [] : cells;
 
     internal static double[] Levels => [0.5, 0.9, 0.95, 0.99];
 

@@ -104,7 +104,7 @@ public sealed class FittedModel : IDisplayed
     /// <summary>The fitted mixing distribution: of the noise for the robust model, and of the whole process for the others.</summary>
     public Mixing Mixing => new(ModelCodec.NoiseShape(Fitted) ?? Core.ModelModule.mixing(Fitted));
 
-    /// <summary>The distribution of the noise of a new observation at a typical row. For counts and labels it is on the function's scale.</summary>
+    /// <summary>The distribution of the noise of a new reading at a typical row. For counts and labels it is on the function's scale.</summary>
     public Distribution Noise => new(Posteriors.noise(Posterior));
 
     /// <summary>For each training row, the probability that its noise exceeds 3.5 typical leave-one-out errors, or that its count or label is wrong.</summary>
@@ -235,7 +235,7 @@ public sealed class FittedModel : IDisplayed
     /// <summary>Writes that file to a stream, which stays open.</summary>
     public void Save(Stream stream) => ModelFile.Write([this], NotNull(stream));
 
-    /// <summary>The distributions of the function and of a new observation at each row.</summary>
+    /// <summary>The distributions of the function and of a new reading at each row.</summary>
     /// <exception cref="ArgumentException">A value is not finite, or the rows are not as wide as the training rows.</exception>
     public Predictions Predict(double[][] x) => Predict(Source(x), default);
 

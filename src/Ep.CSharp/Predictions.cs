@@ -32,7 +32,7 @@ public sealed class Prediction : IDisplayed
     /// <summary>The distribution of the underlying function.</summary>
     public Distribution Function => new(inner.Function);
 
-    /// <summary>The distribution of a new observation: the function plus noise.</summary>
+    /// <summary>The distribution of a new reading: the function plus noise.</summary>
     public Distribution Observation => new(inner.Observation);
 
     /// <summary>Whether an input lies far outside the training rows, so that the prediction rests on the kernel alone.</summary>
@@ -88,7 +88,7 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
     /// <summary>The central interval of the function at each row. This is much faster than asking row by row.</summary>
     public Interval[] FunctionIntervals(double level = 0.95) => Intervals(level, observed: false);
 
-    /// <summary>The central interval of a new observation at each row. This is much faster than asking row by row.</summary>
+    /// <summary>The central interval of a new reading at each row. This is much faster than asking row by row.</summary>
     public Interval[] ObservationIntervals(double level = 0.95) => Intervals(level, observed: true);
 
     /// <summary>The predictions for readings that state these standard errors, in place of the training rows' median one.</summary>

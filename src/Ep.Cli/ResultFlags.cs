@@ -92,12 +92,12 @@ internal sealed class ResultFlags(Option<int?> seed)
     };
     private readonly Option<string> quantiles = new("--quantiles")
     {
-        Description = "Add these quantiles of a new observation, as q0.1 and so on.",
+        Description = "Add these quantiles of a new reading, as q0.1 and so on.",
         HelpName = "P,Q",
     };
     private readonly Option<string> above = new("--above")
     {
-        Description = "Add p_above, the chance that a new observation exceeds this value.",
+        Description = "Add p_above, the chance that a new reading exceeds this value.",
         HelpName = "V",
     };
     private readonly Option<int?> samples = Arguments.Whole(

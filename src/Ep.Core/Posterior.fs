@@ -8,7 +8,7 @@ open Ep.Core.Numerics
 /// Predicts from a posterior, whatever inference made it.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Posterior =
-    /// The distributions of the function and of a new observation at each row.
+    /// The distributions of the function and of a new reading at each row.
     let predict (inputs: Inputs) (posterior: Posterior) : Prediction[] =
         Predictive.requireInputs "inputs" inputs posterior
         Predictive.at posterior.Engine inputs posterior |> Predictive.toArray
@@ -208,7 +208,7 @@ module Posterior =
     /// The distribution of the process's ξ given the data.
     let mixing (posterior: Posterior) : Mixing = posterior.Optimum.Scale
 
-    /// The distribution of the noise of a new observation at a typical row. For counts and labels it is on the
+    /// The distribution of the noise of a new reading at a typical row. For counts and labels it is on the
     /// function's scale.
     let noise (posterior: Posterior) : Distribution = Outliers.noise posterior
 

@@ -60,7 +60,7 @@ internal sealed class Matched
             var column = trained is null ? null : table.TryFind(trained.Name);
             notices.AddRange(
                 trained is not null && column is null
-                    ? [$"There is no column {Wording.Quote(trained.Name)}, so a new observation has {otherwise}."]
+                    ? [$"There is no column {Wording.Quote(trained.Name)}, so a new reading has {otherwise}."]
                     : []
             );
             return column is null ? null : Roles.Positive(column, Used, trained, noun);

@@ -12,7 +12,7 @@ public sealed class EpEstimator(string label = "Label", params string[] inputs) 
     /// <summary>What to fit.</summary>
     public FitOptions Options { get; init; } = new();
 
-    /// <summary>The probability that a new observation lies between Lower and Upper.</summary>
+    /// <summary>The probability that a new reading lies between Lower and Upper.</summary>
     public double Level { get; init; } = 0.95;
 
     /// <summary>Learns a model. Rows with a missing cell are skipped, and the model's warnings say so.</summary>

@@ -6,7 +6,7 @@ using static Ep.Interop;
 
 namespace Ep.ML;
 
-/// <summary>A fitted model in an ML.NET pipeline. Score is its mean, and Lower and Upper the interval of a new observation. They are NaN where an input is missing.</summary>
+/// <summary>A fitted model in an ML.NET pipeline. Score is its mean, and Lower and Upper the interval of a new reading. They are NaN where an input is missing.</summary>
 /// <param name="model">The model, from <see cref="EpEstimator"/> or from its file.</param>
 /// <param name="inputs">The input columns. The default is Features.</param>
 public sealed class EpTransformer(FittedModel model, params string[] inputs)
@@ -15,7 +15,7 @@ public sealed class EpTransformer(FittedModel model, params string[] inputs)
     /// <summary>The model, with its outliers and its summary.</summary>
     public FittedModel Model { get; } = NotNull(model);
 
-    /// <summary>The probability that a new observation lies between Lower and Upper.</summary>
+    /// <summary>The probability that a new reading lies between Lower and Upper.</summary>
     public double Level
     {
         get;

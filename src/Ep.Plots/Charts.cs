@@ -40,7 +40,7 @@ public static class Charts
     /// <summary>Maps of the mean and its uncertainty, for a model with the globe or with two numeric inputs.</summary>
     public static GenericChart Map(FittedModel fit) => Maps.MeanAndUncertainty(NotNull(fit)).ToChart();
 
-    /// <summary>A map of the chance that a new observation exceeds a threshold, for a model with two inputs.</summary>
+    /// <summary>A map of the chance that a new reading exceeds a threshold, for a model with two inputs.</summary>
     public static GenericChart Exceedance(FittedModel fit, double threshold) =>
         Maps.Exceedance(NotNull(fit), threshold).ToChart();
 

@@ -222,7 +222,7 @@ internal sealed class Curves
         foreach (
             var (name, band, colour) in new[]
             {
-                ($"{level} of observations", observation, Palette.OuterBand),
+                ($"{level} of readings", observation, Palette.OuterBand),
                 ($"{level} for the function", function, Palette.InnerBand),
             }.Where(entry => entry.Item2.Length > 0)
         )

@@ -47,7 +47,7 @@ internal static class Maps
     public static Figure Exceedance(FittedModel fit, double threshold) =>
         Draw(
             fit,
-            $"Chance that a new observation of {fit.TargetName} exceeds {Text.Number(threshold)}",
+            $"Chance that a new reading of {fit.TargetName} exceeds {Text.Number(threshold)}",
             Predict(fit),
             new Layer("probability", "Viridis", predictions =>
                 [.. predictions.Select(row => row.Observation.Exceedance(threshold))]

@@ -31,7 +31,9 @@ internal static class SeriesChoices
 
         if (structure.Effects.Length > 0)
         {
-            yield return $"added effects of {string.Join(", ", structure.Effects.Select(effect => schema.ColumnOf(effect.Columns[0]).Name))}";
+            string Name(int input) =>
+                input < fit.Posterior.Width ? schema.ColumnOf(input).Name : fit.Posterior.Data.Names[input];
+            yield return $"added effects of {string.Join(", ", structure.Effects.Select(effect => Name(effect.Columns[0])))}";
         }
     }
 

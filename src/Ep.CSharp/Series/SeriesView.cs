@@ -76,7 +76,10 @@ internal sealed class SeriesView
     public IReadOnlyDictionary<string, IReadOnlyList<double>> Components() =>
         forecast.Fit.Components(
             Core.InputsModule.append(
-                Core.InputsModule.take(sources, forecast.Fit.Posterior.Data.Inputs),
+                Core.InputsModule.leading(
+                    forecast.Fit.Posterior.Width,
+                    Core.InputsModule.take(sources, forecast.Fit.Posterior.Data.Inputs)
+                ),
                 Core.InputsModule.take(Ahead, forecast.Future.Rows)
             )
         );

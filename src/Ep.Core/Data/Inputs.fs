@@ -211,6 +211,10 @@ module Inputs =
     let internal requireWidth (argument: string) (expected: int) (inputs: Inputs) : unit =
         requireColumns argument expected (inputs.Count, width inputs)
 
+    /// The first columns.
+    let internal leading (count: int) (inputs: Inputs) : Inputs =
+        init inputs.Count count (fun row column -> inputs.Values[column, row])
+
     let internal append (first: Inputs) (second: Inputs) : Inputs =
         init (first.Count + second.Count) (width first) (fun row column ->
             if row < first.Count then

@@ -15,7 +15,7 @@ let private noiseOf (variance: float) (own: Conditioned) : Distribution =
     own.Model.Likelihood.Observe(variance, Symmetric.latent 0.0 0.0 own.Scale)
     |> Symmetric.asDistribution
 
-/// The distribution of the noise of a new observation at a typical row, of the series with the median noise.
+/// The distribution of the noise of a new reading at a typical row, of the series with the median noise.
 let noise (whole: Posterior) : Distribution =
     let posterior =
         whole.Series

@@ -20,7 +20,7 @@ type Prediction =
     /// The distribution of the underlying function: the mean that many readings there would have, without outliers.
     member this.Function: Distribution = this.Latent.Value
 
-    /// The distribution of a new observation: the function plus noise.
+    /// The distribution of a new reading: the function plus noise.
     member this.Observation: Distribution = this.Observed.Value
 
     /// Whether an input lies far outside the training rows, so that the prediction rests on the kernel alone.
@@ -111,7 +111,7 @@ module internal Beliefs =
         | _, Some own -> own.Link value
         | _ -> value
 
-    /// A new observation or else the function, before any transform is undone. Noise raises the mean of a transformed
+    /// A new reading or else the function, before any transform is undone. Noise raises the mean of a transformed
     /// target, so the function is moved to match.
     let symmetric (observed: bool) (row: int) (beliefs: Beliefs) : Symmetric =
         let latent =

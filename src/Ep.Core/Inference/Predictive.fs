@@ -406,7 +406,7 @@ module internal Predictive =
             else
                 mean * members[0].ExposureAt place)
 
-    /// The distribution of a new observation, or else of the function.
+    /// The distribution of a new reading, or else of the function.
     let distribution (observed: bool) (row: int) (predictive: Predictive) : Distribution =
         let struct (members, place) = beliefsAt row predictive
 
@@ -435,7 +435,7 @@ module internal Predictive =
     let toArray (predictive: Predictive) : Prediction[] =
         Array.init (count predictive) (fun row -> item row predictive)
 
-    /// The central interval at every row: of a new observation, or else of the function.
+    /// The central interval at every row: of a new reading, or else of the function.
     let rec intervals (level: float) (observed: bool) (predictive: Predictive) : float[] * float[] =
         Check.probability "level" level
         let engine, rows = predictive.Engine, count predictive

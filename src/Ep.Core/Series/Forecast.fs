@@ -66,7 +66,9 @@ module Forecast =
             Array.init rows.Count (fun row -> Beliefs.mean row partial))
 
     let private componentsOf (rows: Inputs) (posterior: Posterior) : (string * float[])[] =
-        let names, filled = namesOf posterior.Optimum, Gaps.fill posterior.Imputer rows
+        let names, filled =
+            namesOf posterior.Optimum, Gaps.fill posterior.Imputer (Parts.placed posterior.Optimum.Model rows)
+
         let beliefs = (Predictive.at posterior.Engine rows posterior).Members
 
         let all =

@@ -16,8 +16,7 @@ type private Walk =
 
 let private isAffordable (plan: Plan) (model: Model) : bool =
     not (Terms.isSeries model.Prior.Kernel)
-    && Plan.work model (Data.count plan.Rows)
-       <= plan.Settings.Effort * Tuning.SampledWork
+    && Plan.work model (Data.count plan.Rows) <= Tuning.SampledWork
     && Settings.solver plan.Settings <= SolverKind.Dense
 
 /// Whether there will be draws, as far as that shows before training.
@@ -37,7 +36,7 @@ let count (plan: Plan) (fit: Fit) : int =
         isAffordable plan model
         && (model.Choices.Time.IsSome || rows < 25 * fit.Layout.Parameters.Length)
         ->
-        int (plan.Settings.Effort * plan.Settings.Effort * float Tuning.Draws)
+        Tuning.Draws
     | None -> 0
 
 /// Parameters that were fitted to the rows flatter them, by Akaike's final prediction error. Where no draws allow for

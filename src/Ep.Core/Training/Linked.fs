@@ -46,6 +46,12 @@ let fit (train: Settings -> Model -> Data -> Trained) (settings: Settings) (mode
             Choices =
                 { model.Choices with
                     Outcome = Outcome.Plain
+                    // The few draws that a class can afford add more noise than they take away.
+                    Averaging =
+                        if link.IsClasses && model.Choices.Averaging = Averaging.auto then
+                            Averaging.off
+                        else
+                            model.Choices.Averaging
                     Transform =
                         if link.IsAngle then
                             Transform.none

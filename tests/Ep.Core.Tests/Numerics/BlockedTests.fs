@@ -60,7 +60,7 @@ let ``the factor, solves and inverse match MathNet at every vector width`` size 
         Expect.allClose
             1e-10
             (expected.Solve(right.Column 0))
-            (Strips.backward u (Strips.forward u (right.Column(0).ToArray()))).[.. size - 1]
+            (Strips.backward u (Blocked.forward u (right.Column(0).ToArray()))).[.. size - 1]
 
         Blocked.solvePanels engine.Width u x (Blocked.range 0 x.Count)
         same right (expected.Factor * unpack size 31 x)

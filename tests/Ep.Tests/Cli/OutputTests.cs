@@ -198,6 +198,42 @@ public sealed class OutputTests : IDisposable
     }
 
     [Fact]
+    public void A_series_may_have_a_cyclic_input()
+    {
+        static double Effect(int bearing) => Math.Cos(bearing * Math.PI / 180);
+        File.WriteAllText(
+            folder["log.csv"],
+            "t,bearing,y\n" + Lines(80, k => $"{k},{k * k * 37 % 360},{(k / 20.0) + Effect(k * k * 37) + Noise(0.05)}")
+        );
+        string[] flags =
+        [
+            "--time",
+            "t",
+            "--cyclic",
+            "bearing=360",
+            "--out",
+            folder["model.json"],
+            "--report",
+            folder["page.html"],
+        ];
+        Assert.Contains(
+            "effects of cos bearing",
+            Folder.Succeed(["fit", folder["log.csv"], "--target", "y", .. flags]).Output
+        );
+        var parts = Folder
+            .Succeed("predict", folder["model.json"], "--grid", "t=40,bearing=0|180", "--components")
+            .Numbers("inputs");
+        Assert.Equal(Effect(0) - Effect(180), parts[0] - parts[1], 0.1);
+    }
+
+    [Fact]
+    public void Models_of_classes_are_compared_by_their_log_density_alone() =>
+        Assert.Matches(
+            @"std error\s+(robust|gaussian) +-0\.",
+            Folder.Succeed("compare", Folder.Case("three-classes"), "--target", "soil").Output
+        );
+
+    [Fact]
     public void A_direction_crosses_north()
     {
         var (summary, found) = Fit(

@@ -45,7 +45,10 @@ public sealed class RecipeTests : IDisposable
 
         static string Words(string text) => Regex.Replace(text.ReplaceLineEndings("\n"), @"\d+\.\d+", "#");
         var shown = Regex.Match(page, "(?s)Release -- (.*?)\n.*```text\n(.*?)```").Groups;
-        Assert.StartsWith(Words(shown[2].Value), Words(Folder.Run([.. shown[1].Value.Split(' ').Select(Placed)]).Output));
+        Assert.StartsWith(
+            Words(shown[2].Value),
+            Words(Folder.Run([.. shown[1].Value.Split(' ').Select(Placed)]).Output)
+        );
     }
 
     public void Dispose() => folder.Dispose();
