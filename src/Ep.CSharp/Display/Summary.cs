@@ -55,7 +55,7 @@ internal static class Summary
             .Select(pair => (pair.First, pair.Second, Size: fits.Correlation(pair.First, pair.Second)))
             .Where(pair => double.IsFinite(pair.Size))
             .OrderByDescending(pair => Math.Abs(pair.Size))
-            .Select(pair => $"{Text.Fixed(pair.Size, 2), 5}  {pair.First} and {pair.Second}");
+            .Select(pair => $"{Text.Fixed(pair.Size, 2).PadLeft(5)}  {pair.First} and {pair.Second}");
 
     public static Grid WithWarnings(FittedModel fit) => Of(fit) with { Notes = fit.Warnings };
 

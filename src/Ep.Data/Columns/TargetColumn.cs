@@ -231,8 +231,11 @@ internal static class TargetColumn
         }
         else if (
             values.Length >= 20
-            && (values.Min(), values.Max()) is (>= 0 and < 0.1, > 0.5 and <= 1) or (>= 0, > 0.9 and <= 1)
-            && values.Min() < values.Max()
+            && (values.Min(), values.Max()) is var (least, most)
+            && least >= 0
+            && least < most
+            && most <= 1
+            && most > (least < 0.1 ? 0.5 : 0.9)
         )
         {
             yield return $"{name} looks like a share. To keep its predictions within 0 and 1, use --outcome share.";
