@@ -41,7 +41,7 @@ public class Serving
                 .WithOptions(ConfigOptions.DisableLogFile | ConfigOptions.DisableOptimizationsValidator)
                 .WithArtifactsPath(Path.Combine(Path.GetTempPath(), "ep-serving"))
                 .AddJob(
-                    Job.ShortRun.WithIterationCount(6)
+                    Job.ShortRun.WithIterationCount(20)
                         .WithIterationTime(Perfolizer.Horology.TimeInterval.FromMilliseconds(250))
                         .WithToolchain(InProcessEmitToolchain.Instance)
                 )
