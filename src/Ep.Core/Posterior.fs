@@ -64,7 +64,7 @@ module Posterior =
     let internal givenInputs (data: Data) (posterior: Posterior) : Inputs =
         match Data.withGaps data with
         | all when Inputs.width all = posterior.Width -> all
-        | all -> Inputs.init all.Count posterior.Width (fun row column -> all.Values[column, row])
+        | all -> Inputs.leading posterior.Width all
 
     /// The columns of each of the caller's inputs, in order. A category has several.
     let internal features (posterior: Posterior) : int[][] =
