@@ -36,6 +36,11 @@ var splits = new Option<int>("--splits")
     Description = "The most splits of each set.",
     DefaultValueFactory = _ => 20,
 };
+var training = new Option<bool>("--training")
+{
+    Description = "Score on splits of the training rows and on earlier cuts. Make every choice by this.",
+};
+var record = new Option<bool>("--record") { Description = "Replace the recorded figures with this run's." };
 var verbose = new Option<bool>("--verbose") { Description = "Print each fit's choices." };
 
 Build? Other(ParseResult given) => given.GetValue(against) is { } clone ? new(clone) : null;
@@ -50,6 +55,19 @@ static Command Task(string name, string description, Action<ParseResult> action,
 
 return new RootCommand("Ep's experiments and benchmarks.")
 {
+    Task(
+        "scorecard",
+        "The default on every kind of data, beside the recorded figures.",
+        given =>
+            new Scorecard(given.GetRequiredValue(folder).FullName, given.GetValue(training)).Print(
+                given.GetValue(sets) ?? [],
+                given.GetValue(record)
+            ),
+        folder,
+        sets,
+        training,
+        record
+    ),
     Task(
         "accuracy",
         "The robust model against the Gaussian process.",
@@ -97,13 +115,6 @@ return new RootCommand("Ep's experiments and benchmarks.")
             ),
         folder,
         python,
-        sets
-    ),
-    Task(
-        "outliers",
-        "The same tables, with a tenth of their targets wrong.",
-        given => new Tables(given.GetRequiredValue(folder), "").PrintOutliers(given.GetValue(sets) ?? []),
-        folder,
         sets
     ),
     Task(

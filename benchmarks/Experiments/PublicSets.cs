@@ -108,22 +108,19 @@ internal sealed class PublicSets(DirectoryInfo folder, FitOptions options, bool 
         );
     }
 
-    private IEnumerable<Split> Splits(string name)
-    {
-        var rows = File.ReadLines(Path.Combine(folder.FullName, $"{name}.csv"))
-            .Skip(1)
-            .Select(line => Array.ConvertAll(line.Split(','), cell => double.Parse(cell, CultureInfo.InvariantCulture)))
-            .ToArray();
-        foreach (var line in File.ReadLines(Path.Combine(folder.FullName, $"{name}.splits")))
-        {
-            var held = line.Split([' ', ','], StringSplitOptions.RemoveEmptyEntries).Select(int.Parse).ToHashSet();
-            var sides = rows.Index().ToLookup(row => held.Contains(row.Index), row => row.Item);
-            yield return new(
-                [.. sides[false].Select(row => row[..^1])],
-                [.. sides[false].Select(row => row[^1])],
-                [.. sides[true].Select(row => row[..^1])],
-                [.. sides[true].Select(row => row[^1])]
-            );
-        }
-    }
+    private static double[][] Numbers(Sheet sheet) =>
+        Array.ConvertAll(sheet.Rows, row =>
+            Array.ConvertAll(row.Split(','), cell => double.Parse(cell, CultureInfo.InvariantCulture))
+        );
+
+    private IEnumerable<Split> Splits(string name) =>
+        Sheet
+            .Splits(folder.FullName, name)
+            .Select(split => (Train: Numbers(split.Train), Test: Numbers(split.Test)))
+            .Select(split => new Split(
+                [.. split.Train.Select(row => row[..^1])],
+                [.. split.Train.Select(row => row[^1])],
+                [.. split.Test.Select(row => row[..^1])],
+                [.. split.Test.Select(row => row[^1])]
+            ));
 }

@@ -58,41 +58,7 @@ internal sealed class Tables(DirectoryInfo folder, string python)
         );
     }
 
-    /// <summary>Fits each table of measurements as it is, and with a tenth of its targets moved by 3 to 9 sds.</summary>
-    public void PrintOutliers(string[] sets)
-    {
-        Markdown.Header("Table", "RMSE", "With outliers", "Ratio");
-        var ratios = new List<double>();
-        foreach (var (name, kind) in Index(sets).Where(entry => entry.Kind == "number"))
-        {
-            using var scratch = new Scratch();
-            var (train, test) = Split(name, scratch);
-            var (clean, dirty) = (
-                Measure(train, test, kind, scratch),
-                Measure(Spoil(train, scratch), test, kind, scratch)
-            );
-            ratios.Add(dirty.Loss / clean.Loss);
-            Markdown.Row(name, Figure(clean.Loss), Figure(dirty.Loss), $"{ratios[^1]:F3}");
-        }
-
-        Console.WriteLine($"\nThe ratio is {ratios.Average():F3} on average, and at most {ratios.Max():F3}.");
-    }
-
     private static string Figure(double value) => value < 1000 ? $"{value:G4}" : $"{value:N0}";
-
-    private static string Spoil(string train, Scratch scratch)
-    {
-        var (lines, targets, random) = (File.ReadAllLines(train), Table.Load(train).Numbers("y"), new Random(0));
-        var sd = targets.StandardDeviation();
-        foreach (var row in Enumerable.Range(0, targets.Length).OrderBy(_ => random.Next()).Take(targets.Length / 10))
-        {
-            var moved = targets[row] + (((2 * random.Next(2)) - 1) * (3 + (6 * random.NextDouble())) * sd);
-            lines[row + 1] = $"{lines[row + 1][..lines[row + 1].LastIndexOf(',')]},{moved}";
-        }
-
-        File.WriteAllLines(scratch.PathOf("spoilt.csv"), lines);
-        return scratch.PathOf("spoilt.csv");
-    }
 
     /// <summary>One process fits and another predicts. Both pay for starting, and the first for its summary too.</summary>
     private static Result Measure(string train, string test, string kind, Scratch scratch)
@@ -145,22 +111,8 @@ internal sealed class Tables(DirectoryInfo folder, string python)
 
     public (string Train, string Test) Split(string name, Scratch scratch)
     {
-        var lines = File.ReadAllLines(Path.Combine(folder.FullName, $"{name}.csv"));
-        var held = File.ReadLines(Path.Combine(folder.FullName, $"{name}.splits"))
-            .First()
-            .Split([' ', ','], StringSplitOptions.RemoveEmptyEntries)
-            .Select(int.Parse)
-            .ToHashSet();
-        string Write(string file, bool isTest)
-        {
-            File.WriteAllLines(
-                scratch.PathOf(file),
-                lines.Where((_, line) => line == 0 || held.Contains(line - 1) == isTest)
-            );
-            return scratch.PathOf(file);
-        }
-
-        return (Write("train.csv", false), Write("test.csv", true));
+        var (train, test) = Sheet.Splits(folder.FullName, name).First();
+        return (train.Save(scratch.PathOf("train.csv")), test.Save(scratch.PathOf("test.csv")));
     }
 
     private sealed record Result(double Loss, double Holds, double Seconds, long PeakBytes);

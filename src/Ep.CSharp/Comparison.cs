@@ -46,9 +46,6 @@ public sealed class ModelScore
 [TypeFormatterSource(typeof(NotebookFormatter))]
 public sealed class Comparison : IDisplayed
 {
-    /// <summary>A lead in log marginal likelihood that chance and the learnt weights do not give on Gaussian noise.</summary>
-    private const double DecisiveEvidence = 5;
-
     private Comparison(
         IReadOnlyList<(FittedModel Fit, Scores Scores)> results,
         (FittedModel Fit, Scores Scores) gaussian,
@@ -59,12 +56,10 @@ public sealed class Comparison : IDisplayed
         Ranking = ranked.ConvertAll(result => new ModelScore(result.Fit, result.Scores, ranked[0].Scores)).AsReadOnly();
         LeaveOneOut = leaveOneOut;
 
-        // One gross outlier inflates the standard error as much as the gain, so the evidence has a say too.
         var robust = results[^1];
         var (gain, error) = robust.Scores.Lead(gaussian.Scores);
         var evidence = robust.Fit.LogMarginalLikelihood - gaussian.Fit.LogMarginalLikelihood;
-        SupportsGaussianNoise =
-            evidence < DecisiveEvidence && !(gain > 2 * error && gain > 0.02 && (evidence > 1 || !leaveOneOut));
+        SupportsGaussianNoise = !Core.Rivals.isRobustBetter(gain, error, evidence, leaveOneOut);
         var figures =
             $"Against the Gaussian process{(gaussian.Fit == results[0].Fit ? "" : " adapted in the same way")}, the robust model gains {Text.Fixed(gain, 3)} ± {Text.Fixed(error, 3)} in log density per row and {Text.Fixed(evidence, 1)} in log marginal likelihood";
         var noun = robust.Fit.Outcome == Outcome.Count ? "counts" : "labels";
@@ -160,7 +155,7 @@ public sealed class Comparison : IDisplayed
 
         // The verdict is about the tails alone, so it needs a Gaussian process that has all else that the robust model chose.
         var (plain, robust) = (results[0].Fit, results[^1].Fit);
-        var twin = Choices.Flags(plain).Skip(2).SequenceEqual(Choices.Flags(robust))
+        var twin = Core.Rivals.areAlike(plain.Posterior, robust.Posterior)
             ? results[0]
             : Try(
                 options with
@@ -170,10 +165,7 @@ public sealed class Comparison : IDisplayed
                     Transform = robust.Targets.Min() < 0 ? Transform.None : robust.Transform,
                     Noise = robust.NoiseSize,
                     Average = Choices.AveragingOf(robust),
-                    Solver =
-                        robust.NeighbourCount > 0 ? Solver.Neighbours
-                        : robust.InducingCount > 0 ? Solver.Inducing
-                        : options.Solver,
+                    Solver = robust.Solver is Solver.Neighbours or Solver.Inducing ? robust.Solver : options.Solver,
                 },
                 results.Count
             );
@@ -183,12 +175,11 @@ public sealed class Comparison : IDisplayed
 
     private static Scores Score(FittedModel fit, Core.Data test, CancellationToken cancellationToken)
     {
-        var (predictions, details) = (
-            fit.Predict(Core.InputsModule.asSource(nameof(test), test.Inputs), cancellationToken),
-            test.Details
+        var plain = fit.Predict(Core.InputsModule.asSource(nameof(test), test.Inputs), cancellationToken).Inner;
+        return new(
+            test.Targets,
+            Array.ConvertAll(test.Details.Limits, limit => (Limit)limit),
+            new(Core.PredictiveModule.withDetails(test.Details).Invoke(plain), fit)
         );
-        predictions = details.Errors.Length > 0 ? predictions.WithErrors(details.Errors) : predictions;
-        predictions = details.Exposures.Length > 0 ? predictions.WithExposures(details.Exposures) : predictions;
-        return new(test.Targets, Array.ConvertAll(details.Limits, limit => (Limit)limit), predictions);
     }
 }

@@ -200,8 +200,7 @@ public static class EllipticalProcess
 
     internal static FittedModel Wrap(TrainingSet set, FitOptions options, Core.Trained trained)
     {
-        string Name(int row) =>
-            SeriesNames.Of(set.Schema, trained.Posterior.Optimum.Model.Choices.By, set.Data.Inputs, row);
+        string Name(int row) => SeriesNames.Of(set.Schema, trained.Posterior.Model.Roles.By, set.Data.Inputs, row);
         string[] asked =
         [
             .. set.Schema.Asked ?? [],

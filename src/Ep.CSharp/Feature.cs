@@ -21,11 +21,11 @@ internal sealed class Feature
 
         // The default kernel marks an empty category with negative inputs, and fills in nothing.
         var (gaps, marks) = (
-            fit.Posterior.Data.Details.Gaps,
+            fit.Posterior.Lead.Data.Details.Gaps,
             schema.Kind == ColumnKind.Category ? fit.InputColumn(first) : null
         );
         IsMissing = row =>
-            marks?[row] < 0 || (gaps.Length > 0 && gaps[fit.Posterior.Copies?.Value[row] ?? row].Contains(first));
+            marks?[row] < 0 || (gaps.Length > 0 && gaps[fit.Posterior.Lead.SourceOf(row)].Contains(first));
         Typical = schema.Kind switch
         {
             ColumnKind.Category => Values
@@ -37,7 +37,7 @@ internal sealed class Feature
             ColumnKind.Group => Core.ImputerModule.NewGroup,
             _ => Core.Numerics.Scalars.median(Values),
         };
-        IsTime = fit.Fitted.Choices.Time?.Value == first;
+        IsTime = fit.Fitted.Roles.Time?.Value == first;
     }
 
     public ColumnSchema Schema { get; }

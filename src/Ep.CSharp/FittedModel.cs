@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using System.Collections.ObjectModel;
 using Ep.Display;
 using Ep.Storage;
 using static Ep.Interop;
@@ -31,7 +30,7 @@ public sealed class FittedModel : IDisplayed
     {
         (Posterior, Provenance, Width) = (posterior, provenance, posterior.Width);
         assessment = new(() => Core.Outliers.assess(posterior));
-        leftOut = new(() => new(Core.PredictiveModule.leaveOneOut(posterior), this));
+        leftOut = new(() => new(Core.Predict.leaveOneOut(posterior), this));
         importance = new(() => Feature.Importance(this));
         shifts = new(() => Array.ConvertAll(Core.Forecast.shifts(posterior), shift => new Shift(this, shift)));
     }
@@ -39,7 +38,7 @@ public sealed class FittedModel : IDisplayed
     /// <summary>The model's name, such as <c>robust</c>.</summary>
     public string ModelName => Provenance.ModelName;
 
-    /// <summary>The kernel, with its fitted values. Another fit can start from it.</summary>
+    /// <summary>The kernel, with its fitted values. Another fit can start from it. For a class or an angle, it is that of the first function.</summary>
     public Kernel Kernel => new(Fitted.Prior.Kernel);
 
     /// <summary>The transform of the target, as given or chosen.</summary>
@@ -50,10 +49,10 @@ public sealed class FittedModel : IDisplayed
     public NoiseSize NoiseSize => Fitted.NoiseField is null ? NoiseSize.Constant : NoiseSize.Varying;
 
     /// <summary>The draws of the parameters that predictions average over, or 0. <see cref="Parameters"/> are the best ones.</summary>
-    public int DrawCount => Posterior.Draws.Length;
+    public int DrawCount => Posterior.Members.Length is > 1 and var count ? count : 0;
 
     /// <summary>The names of the inputs, in the order that <see cref="Predict(double[][])"/> takes them.</summary>
-    public IReadOnlyList<string> InputNames => Array.AsReadOnly(Posterior.Data.Names[..Posterior.Width]);
+    public IReadOnlyList<string> InputNames => Array.AsReadOnly(Posterior.Lead.Data.Names[..Posterior.Width]);
 
     /// <summary>What kind of thing the target is.</summary>
     public Outcome Outcome => Provenance.Schema.Outcome;
@@ -68,10 +67,10 @@ public sealed class FittedModel : IDisplayed
     public int RowCount => Posterior.RowCount;
 
     /// <summary>The number of inducing points, or 0 if inference is not sparse.</summary>
-    public int InducingCount => Posterior.Optimum.Solution is Core.Inducing.Solution sparse ? sparse.Points.Count : 0;
+    public int InducingCount => Solver == Solver.Inducing ? Posterior.Lead.Solution.Size : 0;
 
     /// <summary>The neighbours of each prediction, or 0 if the solver is another.</summary>
-    public int NeighbourCount => Posterior.Optimum.Solution is Core.Neighbours.Solution near ? near.Count : 0;
+    public int NeighbourCount => Solver == Solver.Neighbours ? Posterior.Lead.Solution.Size : 0;
 
     /// <summary>The log marginal likelihood. It is approximate for the robust model or with neighbours, and a lower bound if sparse.</summary>
     public double LogMarginalLikelihood => Posteriors.logMarginalLikelihood(Posterior);
@@ -88,15 +87,8 @@ public sealed class FittedModel : IDisplayed
     /// <summary>What had to be added to the kernel matrix's diagonal before it could be factored; usually zero.</summary>
     public double Jitter => Posteriors.jitter(Posterior);
 
-    /// <summary>The value of each parameter, by a name such as <c>noise variance</c> or <c>length scale of x0</c>.</summary>
-    public IReadOnlyDictionary<string, double> Parameters =>
-        new ReadOnlyDictionary<string, double>(
-            new OrderedDictionary<string, double>(
-                Core.ModelModule.parameters(Posterior)
-                    .DistinctBy(entry => entry.Item1)
-                    .Select(entry => KeyValuePair.Create(entry.Item1, entry.Item2))
-            )
-        );
+    /// <summary>The value of each parameter, by a name such as <c>noise variance</c> or <c>length scale of x0</c>. They belong to <see cref="Kernel"/>.</summary>
+    public IReadOnlyDictionary<string, double> Parameters => InOrder(Core.ModelModule.parameters(Posterior));
 
     /// <summary>Each input's share of the function's variation, largest first. A category counts as one. It is empty above 500 inputs.</summary>
     public IReadOnlyDictionary<string, double> Importance => importance.Value;
@@ -121,27 +113,25 @@ public sealed class FittedModel : IDisplayed
     /// then those that predict a new series.
     /// </summary>
     public IReadOnlyDictionary<string, FittedModel> Series =>
-        field ??= new ReadOnlyDictionary<string, FittedModel>(
-            new OrderedDictionary<string, FittedModel>(
-                Posterior
-                    .Series.Select(own =>
-                        KeyValuePair.Create(
-                            SeriesNames.Of(this, own.Item1[0]),
-                            new FittedModel(
-                                own.Item2,
-                                Provenance with
-                                {
-                                    RowNumbers = Array.ConvertAll(own.Item1, RowNumber),
-                                    Warnings = [],
-                                }
-                            )
-                        )
+        field ??= InOrder(
+            Posterior.Series.Select(own =>
+                Tuple.Create(
+                    SeriesNames.Of(this, own.Item1[0]),
+                    new FittedModel(
+                        own.Item2,
+                        Provenance with
+                        {
+                            RowNumbers = Array.ConvertAll(own.Item1, RowNumber),
+                            Warnings = [],
+                        }
                     )
-                    .DistinctBy(entry => entry.Key)
+                )
             )
         );
 
     internal Core.Posterior Posterior { get; }
+
+    internal Solver Solver => (Solver)Posterior.Lead.Solution.Kind;
 
     /// <summary>The number of inputs.</summary>
     internal int Width { get; }
@@ -153,10 +143,10 @@ public sealed class FittedModel : IDisplayed
     internal bool IsSeries => Structure is not null;
 
     /// <summary>Whether the target is one of two labels, or of several classes.</summary>
-    internal bool IsLabel => Outcome is Outcome.Binary or Outcome.Class;
+    internal bool IsLabel => Posterior.Outcome.IsNominal;
 
     /// <summary>Whether the target follows from several functions, as a class or an angle does.</summary>
-    internal bool IsLinked => Posterior.Linked is not null;
+    internal bool IsLinked => Posterior.Outcome.IsLinked;
 
     /// <summary>The models of those functions.</summary>
     internal FittedModel[] Functions =>
@@ -166,7 +156,7 @@ public sealed class FittedModel : IDisplayed
             {
                 Schema = Provenance.Schema with
                 {
-                    Outcome = IsLabel ? Outcome.Binary : Outcome.Measurement,
+                    Outcome = Schema.OutcomeOf(own.Outcome),
                     TargetColumn = null,
                     Period = null,
                 },
@@ -175,13 +165,14 @@ public sealed class FittedModel : IDisplayed
         ));
 
     /// <summary>The other targets whose rows it learnt from.</summary>
-    internal string[] Lenders => [.. Fitted.Choices.Outputs.Skip(1)];
+    internal string[] Lenders => [.. Fitted.Roles.Outputs.Skip(1)];
 
     /// <summary>The columns that tell the series apart.</summary>
-    internal ColumnSchema[] Keys => field ??= SeriesNames.Columns(Provenance.Schema, Core.Keys.ofPosterior(Posterior));
+    internal ColumnSchema[] Keys =>
+        field ??= SeriesNames.Columns(Provenance.Schema, Core.ProcessModule.keys(Posterior.Lead));
 
     /// <summary>The input that a forecast follows: the time, or the only one.</summary>
-    internal int? TimeInput => Fitted.Choices.Time?.Value ?? (Posterior.Width == 1 ? 0 : null);
+    internal int? TimeInput => Fitted.Roles.Axis(Width)?.Value;
 
     /// <summary>The inputs that each all but give the target.</summary>
     internal string[] Leaks =>
@@ -189,21 +180,21 @@ public sealed class FittedModel : IDisplayed
 
     internal Provenance Provenance { get; }
 
-    internal Core.Model Fitted => Posterior.Optimum.Model;
+    internal Core.Model Fitted => Posterior.Model;
 
     /// <summary>Whether each row's noise has a scale of its own, so that outliers are discounted.</summary>
     internal bool IsRobust =>
         Fitted.Likelihood.IsLearnt || ModelCodec.NoiseShape(Fitted)?.Quadrature.Value.Values.Length > 1;
 
-    internal double[] Targets => Core.PredictiveModule.perTrainingRow(Posterior, Posterior.Data.Targets);
+    internal double[] Targets => Posterior.Targets;
 
     /// <summary>The median of the stated errors, or 0.</summary>
-    internal double TypicalError => Core.DetailsModule.typicalError(Posterior.Data.Details);
+    internal double TypicalError => Core.DetailsModule.typicalError(Posterior.Lead.Data.Details);
 
     /// <summary>The exposure of each training row, which is 1 unless it was given.</summary>
     internal double[] Exposures =>
-        Posterior.Data.Details.Exposures is { Length: > 0 } exposures
-            ? Core.PredictiveModule.perTrainingRow(Posterior, exposures)
+        Posterior.Lead.Data.Details.Exposures is { Length: > 0 } exposures
+            ? Core.ProcessModule.perRow(Posterior.Lead, exposures)
             : [.. Enumerable.Repeat(1.0, RowCount)];
 
     /// <summary>The training rows of each fault that came as a run.</summary>
@@ -211,8 +202,8 @@ public sealed class FittedModel : IDisplayed
 
     /// <summary>Which targets are limits, or nothing if none is.</summary>
     internal Limit[] Limits =>
-        Posterior.Data.Details.Limits is { Length: > 0 } limits
-            ? Array.ConvertAll(Core.PredictiveModule.perTrainingRow(Posterior, limits), limit => (Limit)limit)
+        Posterior.Lead.Data.Details.Limits is { Length: > 0 } limits
+            ? Array.ConvertAll(Core.ProcessModule.perRow(Posterior.Lead, limits), limit => (Limit)limit)
             : [];
 
     /// <summary>Opens a model file.</summary>
@@ -246,13 +237,13 @@ public sealed class FittedModel : IDisplayed
     public Predictions Predict(double[,] x) => Predict(Source(x), default);
 
     /// <summary>The predictive means alone, which skips the work for variances unless the target is transformed.</summary>
-    public double[] PredictMean(double[][] x) => Core.PredictiveModule.meansOf(Allowed(Source(x)), Posterior);
+    public double[] PredictMean(double[][] x) => Core.Predict.meansOf(Allowed(Source(x)), Posterior);
 
     /// <inheritdoc cref="PredictMean(double[][])"/>
-    public double[] PredictMean(double[] x) => Core.PredictiveModule.meansOf(Allowed(Source(x)), Posterior);
+    public double[] PredictMean(double[] x) => Core.Predict.meansOf(Allowed(Source(x)), Posterior);
 
     /// <inheritdoc cref="PredictMean(double[][])"/>
-    public double[] PredictMean(double[,] x) => Core.PredictiveModule.meansOf(Allowed(Source(x)), Posterior);
+    public double[] PredictMean(double[,] x) => Core.Predict.meansOf(Allowed(Source(x)), Posterior);
 
     /// <summary>The joint distribution of the function at these rows, for covariances and sample paths. If the model
     /// averages or transforms, it is the Gaussian with the same moments, and only its samples are exact.</summary>
@@ -288,7 +279,7 @@ public sealed class FittedModel : IDisplayed
         return new([
             .. Enumerable
                 .Range(0, RowCount)
-                .Where(row => all || probabilities[row] > 0.5)
+                .Where(row => all || Core.Outliers.isDistrusted(probabilities[row]))
                 .OrderByDescending(row => probabilities[row])
                 .ThenByDescending(row => Math.Abs(residuals[row]))
                 .Select(row => new Outlier(
@@ -347,7 +338,7 @@ public sealed class FittedModel : IDisplayed
     /// <summary>A rough explanation of some training rows.</summary>
     internal Explanation ExplainTraining(int[] rows) =>
         Explain(
-            Posteriors.givenInputs(Core.DataModule.take(rows, Posteriors.trainingRows(Posterior)), Posterior),
+            Core.ProcessModule.givenInputs(Core.DataModule.take(rows, Posterior.TrainingRows), Posterior.Lead),
             rows.Length,
             null,
             8,
@@ -375,11 +366,9 @@ public sealed class FittedModel : IDisplayed
         Components(Core.InputsModule.load(x.Inner));
 
     internal IReadOnlyDictionary<string, IReadOnlyList<double>> Components(Core.Inputs x) =>
-        new ReadOnlyDictionary<string, IReadOnlyList<double>>(
-            new OrderedDictionary<string, IReadOnlyList<double>>(
-                Core.Forecast.components(x, Posterior)
-                    .Select(part => KeyValuePair.Create(part.Item1, (IReadOnlyList<double>)part.Item2))
-            )
+        InOrder(
+            Core.Forecast.components(x, Posterior)
+                .Select(part => Tuple.Create(part.Item1, (IReadOnlyList<double>)part.Item2))
         );
 
     internal EllipticalDistribution PredictJoint(InputRows x) =>
@@ -390,7 +379,7 @@ public sealed class FittedModel : IDisplayed
 
     internal Predictions Predict(Core.Source x, CancellationToken cancellationToken) =>
         new(
-            Core.PredictiveModule.ofSource(
+            Core.Predict.ofSource(
                 new(Posterior.Engine.Threads, Posterior.Engine.Width, cancellationToken),
                 Allowed(x),
                 Posterior
@@ -400,7 +389,7 @@ public sealed class FittedModel : IDisplayed
 
     /// <summary>An angle on the turn that has most of the rows, so that a chart does not cut through them. Any other value is itself.</summary>
     internal double Turned(double value) =>
-        Posterior.Linked?.Value.Item1 is Core.Link.Angle angle
+        Posterior.Link?.Value is Core.Link.Angle angle
             ? Core.Circle.near(angle.period, Core.Circle.near(angle.period, 0.25 * angle.period, angle.origin), value)
             : value;
 
@@ -408,7 +397,7 @@ public sealed class FittedModel : IDisplayed
     internal int RowNumber(int row) => Provenance.RowNumbers?[row] ?? row + 1;
 
     internal double[] InputColumn(int column) =>
-        Core.PredictiveModule.perTrainingRow(Posterior, Core.InputsModule.column(column, Posterior.Data.Inputs));
+        Core.ProcessModule.perRow(Posterior.Lead, Core.InputsModule.column(column, Posterior.Lead.Data.Inputs));
 
     private Explanation Explain(
         Core.Inputs x,
@@ -431,7 +420,7 @@ public sealed class FittedModel : IDisplayed
 
     private Core.Inputs Matching(Core.Inputs x)
     {
-        Core.PredictiveModule.requireInputs(nameof(x), x, Posterior);
+        Posterior.Require(nameof(x), x);
         return x;
     }
 

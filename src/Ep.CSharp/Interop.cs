@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using System.Runtime.CompilerServices;
 using Microsoft.FSharp.Core;
 
@@ -10,6 +11,14 @@ internal static class Interop
 
     public static FSharpOption<T>? ToOption<T>(this T? value)
         where T : struct => value is { } known ? new(known) : null;
+
+    /// <summary>Named values in their own order. Of two with one name, the first counts.</summary>
+    public static IReadOnlyDictionary<string, T> InOrder<T>(IEnumerable<Tuple<string, T>> entries) =>
+        new ReadOnlyDictionary<string, T>(
+            new OrderedDictionary<string, T>(
+                entries.DistinctBy(entry => entry.Item1).Select(entry => KeyValuePair.Create(entry.Item1, entry.Item2))
+            )
+        );
 
     public static T NotNull<T>(T? value, [CallerArgumentExpression(nameof(value))] string name = "")
         where T : class => value ?? throw new ArgumentNullException(name);

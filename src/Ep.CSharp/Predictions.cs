@@ -1,5 +1,4 @@
 using System.Collections;
-using System.Collections.ObjectModel;
 using System.Text.Json.Serialization;
 using Ep.Display;
 using Predictives = Ep.Core.PredictiveModule;
@@ -22,9 +21,7 @@ public sealed class Prediction : IDisplayed
 
     /// <summary>The probability of each class. It is empty for any other target.</summary>
     public IReadOnlyDictionary<string, double> Probabilities =>
-        new ReadOnlyDictionary<string, double>(
-            new OrderedDictionary<string, double>(classes.Zip(inner.Chances, KeyValuePair.Create))
-        );
+        Interop.InOrder(classes.Zip(inner.Chances, Tuple.Create));
 
     /// <summary>The mean of the function, or the centre of the prediction if it has no mean. For classes, the code of the likeliest.</summary>
     public double Mean => inner.Mean;
@@ -132,11 +129,11 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
     {
         var posterior = fit.Posterior;
         var followed = Core
-            .Parameters.terms(posterior.Optimum.Model)
+            .Parameters.terms(posterior.Model)
             .Any(term => !term.Form.IsRadial && term.Columns.Value.Contains(input));
-        return $"In {Text.Count(rows, "row")}, {posterior.Data.Names[input]} lies far outside the training rows. "
+        return $"In {Text.Count(rows, "row")}, {posterior.Lead.Data.Names[input]} lies far outside the training rows. "
             + (
-                Core.Parameters.structure(posterior.Optimum.Model)?.Value is { } series
+                Core.Parameters.structure(posterior.Model)?.Value is { } series
                     ? series.Time == input
                         ? "The predictions there assume that the series goes on changing as it has."
                         : "Nothing was measured there, so its effect is taken to level off."
@@ -146,9 +143,6 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
             );
     }
 
-    private Interval[] Intervals(double level, bool observed)
-    {
-        var (lower, upper) = Predictives.intervals(level, observed, Inner);
-        return [.. lower.Zip(upper, (low, high) => new Interval(low, high))];
-    }
+    private Interval[] Intervals(double level, bool observed) =>
+        Array.ConvertAll(Predictives.intervals(level, observed, Inner), ends => new Interval(ends.Item1, ends.Item2));
 }

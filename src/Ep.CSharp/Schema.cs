@@ -192,35 +192,45 @@ internal sealed record Schema(
         return schema.WithCycles(Interop.NotNull(readings.Cyclic));
     }
 
+    /// <summary>The schema of a posterior that came from no table, as the core describes it.</summary>
     public static Schema Of(Core.Posterior posterior)
     {
-        var (model, names) = (posterior.Optimum.Model, posterior.Data.Names[..posterior.Width]);
+        var (roles, outcome, names) = (
+            posterior.Model.Roles,
+            posterior.Outcome,
+            posterior.Lead.Data.Names[..posterior.Width]
+        );
         var schema = new Schema(
             [
                 .. names.Select(
                     (name, input) =>
                         new ColumnSchema(
                             name,
-                            model.Choices.Groups.Contains(input) ? ColumnKind.Group
-                                : model.Choices.Dates is not null && model.Choices.Time?.Value == input
-                                    ? ColumnKind.Date
+                            roles.Groups.Contains(input) ? ColumnKind.Group
+                                : roles.Dates is not null && roles.Time?.Value == input ? ColumnKind.Date
                                 : ColumnKind.Number,
-                            Period: model.Choices.Cycles.FirstOrDefault(cycle => cycle.Item1 == input)?.Item2
+                            Period: roles.Cycles.FirstOrDefault(cycle => cycle.Item1 == input)?.Item2
                         )
                 ),
             ],
             "y",
-            Outcome: model.Likelihood is Core.Counts ? Outcome.Count
-                : model.Likelihood is Core.Labels ? Outcome.Binary
-                : model.Transform?.Value.IsFolded is true ? Outcome.Share
-                : Outcome.Measurement,
-            Globe: model.Choices.Globe?.Value is var (latitude, longitude) ? [names[latitude], names[longitude]] : null,
-            Period: Core.Links.period(posterior) is > 0 and var period ? period : null
+            Outcome: OutcomeOf(outcome),
+            Globe: roles.Globe?.Value is var (latitude, longitude) ? [names[latitude], names[longitude]] : null,
+            Period: outcome.IsAngle ? outcome.Period : null
         );
-        return posterior.Linked?.Value.Item1.IsClasses is true
-            ? schema.WithClasses(posterior.Functions.Length)
-            : schema;
+        return outcome is Core.Outcome.Classes classes ? schema.WithClasses(classes.count) : schema;
     }
+
+    /// <summary>The public name for a kind of target. An angle is a measurement with a period.</summary>
+    public static Outcome OutcomeOf(Core.Outcome outcome) =>
+        outcome switch
+        {
+            { IsCount: true } => Outcome.Count,
+            { IsLabel: true } => Outcome.Binary,
+            { IsShare: true } => Outcome.Share,
+            { IsClasses: true } => Outcome.Class,
+            _ => Outcome.Measurement,
+        };
 
     public string[] InputNames() => [.. Columns.SelectMany(column => column.InputNames())];
 
@@ -275,7 +285,7 @@ internal sealed record Schema(
     public Core.Model Bind(Core.Model model)
     {
         var time =
-            model.Choices.Time?.Value is { } input && input < InputNames().Length ? ColumnOf(input)
+            model.Roles.Time?.Value is { } input && input < InputNames().Length ? ColumnOf(input)
             : Columns is [var only] ? only
             : null;
         model = time is { Kind: ColumnKind.Date } ? Core.ModelModule.withZone(Display.Text.Zone(time), model) : model;

@@ -1,4 +1,3 @@
-using System.Collections.ObjectModel;
 using Ep.Display;
 
 namespace Ep;
@@ -83,12 +82,7 @@ public sealed class Validation : IDisplayed
     public double ErrorOfAll => Inner.ErrorOfAll;
 
     /// <summary>The errors of <c>mean</c>, <c>linear model</c>, <c>last value</c> and <c>last season</c>, where they apply, on the rows of <see cref="Error"/>.</summary>
-    public IReadOnlyDictionary<string, double> Baselines =>
-        new ReadOnlyDictionary<string, double>(
-            new OrderedDictionary<string, double>(
-                Inner.Baselines.Select(entry => KeyValuePair.Create(entry.Item1, entry.Item2))
-            )
-        );
+    public IReadOnlyDictionary<string, double> Baselines => Interop.InOrder(Inner.Baselines);
 
     /// <summary>The share of readings inside their 95% intervals. Labels have none.</summary>
     public double? Coverage => Inner.Coverage.OrNull();
@@ -133,23 +127,14 @@ public sealed class Validation : IDisplayed
         CancellationToken cancellationToken
     )
     {
-        var (ahead, share) = (plan.Ahead.ToOption(), 1.0 / (plan.Folds + 1));
-        Core.ValidationModule.check(plan.Folds, ahead);
-        Action<FitProgress> Stage(double first, double length) =>
-            step => progress?.Report(new(first + (length * step.Fraction), step.Objective));
-        var whole = EllipticalProcess.Train(set, options, Stage(0, share), cancellationToken);
-        return new(
-            whole,
-            Core.ValidationModule.against(
-                options.ToSettings(Stage(share, 1 - share), cancellationToken),
-                plan.Folds,
-                ahead,
-                options.ToModel(set.Schema),
-                set.Data,
-                whole.Posterior
-            ),
-            isRefitted: true
+        var (whole, figures) = Core.ValidationModule.withFit(
+            options.ToSettings(step => progress?.Report(step), cancellationToken),
+            plan.Folds,
+            plan.Ahead.ToOption(),
+            options.ToModel(set.Schema),
+            set.Data
         );
+        return new(EllipticalProcess.Wrap(set, options, whole), figures, isRefitted: true);
     }
 
     private HeldOut[] Held(double[] targets) =>

@@ -106,10 +106,7 @@ internal static class FitCommand
         ValidateCommand.Describe(json, fit.Validation);
         json.WriteEndObject();
         json.Numbers("importance", fit.Importance);
-        json.WriteString("kernel", fit.Kernel.ToString());
-        json.WriteString("transform", fit.Transform.ToString());
-        json.WriteString("noise", fit.NoiseSize == NoiseSize.Varying ? "varying" : "constant");
-        json.WriteNumber("draws", fit.DrawCount);
+        DescribeFunctions(json, fit);
         json.Strings("choices", Choices.InWords(fit));
         json.Strings("flags", Choices.Flags(fit));
         json.WriteString("target", fit.TargetName);
@@ -140,8 +137,48 @@ internal static class FitCommand
         }
 
         json.Number("jitter", fit.Jitter);
-        json.Numbers("parameters", fit.Parameters);
         json.Strings("warnings", fit.Warnings);
         json.Strings("notices", notices);
+    }
+
+    /// <summary>A model of several functions or series has no kernel of its own, so "describes" says whose is given.</summary>
+    private static void DescribeFunctions(Utf8JsonWriter json, FittedModel fit)
+    {
+        string[] names = fit.IsLabel
+            ? [.. fit.Classes.Select(name => $"the class {name}")]
+            : ["the cosine", "the sine"];
+        DescribeFunction(
+            json,
+            fit,
+            fit.IsLinked ? names[0]
+                : fit.Series.Count > 0 ? "a new series"
+                : null
+        );
+        if (fit.IsLinked)
+        {
+            json.WriteStartArray("functions");
+            foreach (var (function, name) in fit.Functions.Zip(names))
+            {
+                json.WriteStartObject();
+                DescribeFunction(json, function, name);
+                json.WriteEndObject();
+            }
+
+            json.WriteEndArray();
+        }
+    }
+
+    private static void DescribeFunction(Utf8JsonWriter json, FittedModel fit, string? part)
+    {
+        if (part is not null)
+        {
+            json.WriteString("describes", part);
+        }
+
+        json.WriteString("kernel", fit.Kernel.ToString());
+        json.WriteString("transform", fit.Transform.ToString());
+        json.WriteString("noise", fit.NoiseSize == NoiseSize.Varying ? "varying" : "constant");
+        json.WriteNumber("draws", fit.DrawCount);
+        json.Numbers("parameters", fit.Parameters);
     }
 }

@@ -19,6 +19,7 @@ module Model =
             NoiseVariance = Parameter.auto
             NoiseField = None
             Transform = None
+            Roles = Roles.Plain
             Choices = Choices.Made
         }
 
@@ -44,11 +45,7 @@ module Model =
     let robust: Model =
         { gaussian with
             Prior.Kernel = Kernel.auto
-            Likelihood =
-                {
-                    Precision = Mixing.gaussian
-                    Learnt = true
-                }
+            Likelihood = Compatibility.learnt
             Choices =
                 { Choices.Made with
                     Transform = Transform.auto
@@ -104,7 +101,7 @@ module Model =
 
     let private withOutcome (outcome: Outcome) (model: Model) : Model =
         { model with
-            Model.Choices.Outcome = outcome
+            Model.Roles.Target = outcome
         }
 
     /// For proportions from 0 to 1, both included. Predictions and their intervals stay within those.
@@ -131,7 +128,7 @@ module Model =
         checkPeriod period
 
         { model with
-            Model.Choices.Cycles = List.sort ((column, period) :: List.filter (fst >> (<>) column) model.Choices.Cycles)
+            Model.Roles.Cycles = List.sort ((column, period) :: List.filter (fst >> (<>) column) model.Roles.Cycles)
         }
 
     /// Sets the kernel.
@@ -186,12 +183,12 @@ module Model =
         Check.atLeast "column" 0 column
 
         { model with
-            Model.Choices.Time = Some column
+            Model.Roles.Time = Some column
         }
 
     let internal withZone (zone: float) (model: Model) : Model =
         { model with
-            Model.Choices.Dates = Some zone
+            Model.Roles.Dates = Some zone
         }
 
     /// The same for a column of days since 1970. Seasons, holidays and forecasts then follow the calendar.
@@ -202,7 +199,7 @@ module Model =
         Check.atLeast "column" 0 column
 
         { model with
-            Model.Choices.By = List.distinct (model.Choices.By @ [ column ])
+            Model.Roles.By = List.distinct (model.Roles.By @ [ column ])
         }
 
     /// Gives the public holidays of a country, such as "US" or "DE", effects on a series of dates.
@@ -221,20 +218,18 @@ module Model =
         Check.atLeast "column" 0 column
 
         { model with
-            Model.Choices.Groups = List.distinct (model.Choices.Groups @ [ column ])
+            Model.Roles.Groups = List.distinct (model.Roles.Groups @ [ column ])
         }
 
     /// Says that these input columns, of 0 and 1, are the values of one category. Each value may then shift and scale the function.
     let withCategory (name: string) (columns: int[]) (model: Model) : Model =
-        let all =
-            List.collect (snd >> List.ofArray) model.Choices.Categories
-            @ List.ofArray columns
+        let all = model.Roles.Levels @ List.ofArray columns
 
         (columns.Length > 0 && List.min all >= 0 && List.distinct all = all)
         |> Check.that "columns" "A category needs columns of its own, counted from 0."
 
         { model with
-            Model.Choices.Categories = model.Choices.Categories @ [ name, Array.copy columns ]
+            Model.Roles.Categories = model.Roles.Categories @ [ name, Array.copy columns ]
         }
 
     /// Names the input columns of latitude and longitude, in degrees. They share one length scale, in kilometres.
@@ -243,12 +238,12 @@ module Model =
         Check.atLeast "longitude" 0 longitude
 
         { model with
-            Model.Choices.Globe = Some(latitude, longitude)
+            Model.Roles.Globe = Some(latitude, longitude)
         }
 
     /// The name and value of each parameter of a posterior's model, in the user's units.
     let parameters (posterior: Posterior) : (string * float)[] =
-        Parameters.named posterior.Data.Names posterior.Optimum.Model
+        Parameters.named posterior.Lead.Data.Names posterior.Model
         |> Array.map (fun (name, _, value) -> name, value)
 
     /// The process's mixing distribution before any data is seen.
@@ -275,11 +270,14 @@ module Model =
     let internal conditionBy (engine: Engine) (solver: ISolver) (rows: Data) (model: Model) : Posterior =
         Inputs.requireComplete "data" rows.Inputs
 
-        (model.Choices.Outcome.IsPlain || model.Choices.Outcome.IsShare)
+        not model.Outcome.IsLinked
         |> Check.that "model" "Classes and angles have several functions, so they must be trained."
 
         let data = Parts.placedData model rows
-        Posterior.Of(engine, data, Inference.condition engine solver (Initial.resolve data model) data)
+
+        Inference.condition engine solver (Initial.resolve data model) data
+        |> Process.create engine data
+        |> Composite.single
 
     /// Conditions on every row, with no training. A parameter with no value takes the one training would start from.
     let condition (data: Data) (model: Model) : Posterior =

@@ -53,8 +53,11 @@ let private complete (data: Data) (model: Model) : Model =
     Check.that
         "by"
         "by refers to inputs that the model does not have."
-        (model.Choices.By
+        (model.Roles.By
          |> List.forall (fun column -> uint column < uint data.Names.Length))
+
+    (model.Outcome.IsShare = (model.Transform |> Option.exists _.IsFolded))
+    |> Check.that "schema" "The outcome does not match the transform."
 
     let expanded = Initial.expand data model
 
@@ -151,10 +154,8 @@ let resolved (transform: BoxCox option) (field: NoiseField option) (flagged: int
     { model with
         Transform = transform
         NoiseField = field
-        Choices =
-            { model.Choices.Settled with
-                Flagged = List.ofArray flagged
-            }
+        Choices = Choices.Made
+        Model.Roles.Flagged = List.ofArray flagged
     }
 
 /// A model that has rows of these targets, beside so many inputs.
@@ -162,43 +163,35 @@ let withOutputs (width: int) (names: string[]) (model: Model) : Model =
     Check.that "outputs" "outputs must name two or more targets." (names.Length >= 2 && not (Array.exists isNull names))
 
     { model with
-        Model.Choices.Outputs = names
+        Model.Roles.Outputs = names
     }
     |> Model.withCategory Parts.Output [| width .. width + names.Length - 1 |]
 
 /// The posterior of a class or an angle.
 let linked (link: Link) (targets: float[]) (functions: Posterior[]) : Posterior =
-    let isSound, outcome =
+    let isSound =
         match link with
-        | Link.Classes sharpness ->
-            sharpness > 0.0 && sharpness < 100.0 && functions.Length >= 2, Outcome.Classes functions.Length
-        | Link.Angle(period, origin) ->
-            period > 0.0 && period + abs origin < infinity && functions.Length = 2, Outcome.Plain
+        | Link.Classes(count, sharpness) -> sharpness > 0.0 && sharpness < 100.0 && count >= 2
+        | Link.Angle(period, origin) -> period > 0.0 && period + abs origin < infinity
 
     (isSound
+     && functions.Length = link.Count
      && functions
-        |> Array.forall (fun own ->
-            own.RowCount = targets.Length
-            && own.Linked.IsNone
-            && own.Width = functions[0].Width
-            && (own.Optimum.Model.Likelihood :? Labels) = link.IsClasses))
+        |> Array.forall (fun one ->
+            one.RowCount = targets.Length
+            && one.Width = functions[0].Width
+            && one.Outcome.IsLabel = link.IsClasses))
     |> Check.that "link" "The functions do not match their link."
 
     Array.iter (Check.finite "targets") targets
 
-    Links.check
-        outcome
-        { functions[0].Data with
+    Link.check
+        link
+        { functions[0].Lead.Data with
             Targets = targets
         }
 
-    Links.join link targets functions
-
-let withDraws (draws: Conditioned[]) (posterior: Posterior) : Posterior = { posterior with Draws = draws }
-
-let withDecided (decided: float) (posterior: Posterior) : Posterior =
-    Check.that "decided" "decided must be a count of parameters." (decided >= 0.0 && decided < 1e12)
-    { posterior with Decided = decided }
+    Composite.linked link targets functions
 
 let private requireShare (wrong: float) : unit =
     Check.that "wrong" "The share of wrong rows must be from 0 to 0.5." (wrong >= 0.0 && wrong <= 0.5)
@@ -239,37 +232,54 @@ let withGaps (cells: int[]) (blur: float[]) (data: Data) : Data =
             }
     }
 
-let withRuns (runs: FaultyRun[]) (posterior: Posterior) : Posterior =
-    let count = posterior.RowCount
+/// The best process with its draws, if it has any. Their weights need not sum to one.
+let mixture
+    (sources: int[] option, runs: FaultyRun[], decided: float)
+    (draws: (float * Conditioned)[])
+    (plain: Process)
+    : Posterior =
+    let gp =
+        { plain with
+            Sources = sources
+            Runs = runs
+            Decided = decided
+        }
+
+    // Weights that sum to one but for rounding stay as they are, so that a saved model predicts to the last digit as it did.
+    let total =
+        Some(Array.sumBy fst draws)
+        |> Option.filter (fun sum -> abs (sum - 1.0) > 1e-12)
+        |> Option.defaultValue 1.0
+
+    (gp.RowCount >= (if gp.Borrows then 1 else Data.count gp.Data)
+     && Process.sources gp
+        |> Array.forall (fun row -> uint row < uint (Data.count gp.Data)))
+    |> Check.that "copies" "copies refers to rows that the model does not have."
 
     runs
     |> Array.forall (fun run ->
         run.Rows.Length > 0
-        && run.Rows |> Array.forall (fun row -> uint row < uint count))
+        && run.Rows |> Array.forall (fun row -> uint row < uint gp.RowCount))
     |> Check.that "runs" "runs refers to rows that the model does not have."
 
-    { posterior with Runs = runs }
+    Check.that "decided" "decided must be a count of parameters." (decided >= 0.0 && decided < 1e12)
 
-let withSeries (series: (int[] * Posterior)[]) (posterior: Posterior) : Posterior =
-    let rows = Array.collect fst series
+    draws
+    |> Array.forall (fun (weight, _) -> weight > 0.0 && weight <= 256.0)
+    |> Check.that "weight" "The weight or the repeats of a draw must be above 0, and at most 256."
+
+    Composite.mixed (draws |> Array.map (fun (weight, draw) -> weight / total, draw)) gp
+
+let keyed (series: (int[] * Posterior)[]) (pooled: Posterior) : Posterior =
+    let all = Array.collect fst series
 
     (series
-     |> Array.forall (fun (own, fit) ->
-         own.Length = fit.RowCount
-         && fit.Series.Length = 0
-         && Terms.isSeries fit.Optimum.Model.Prior.Kernel)
-     && rows |> Array.forall (fun row -> uint row < uint posterior.RowCount)
-     && (Array.distinct rows).Length = rows.Length)
+     |> Array.forall (fun (rows, part) -> rows.Length = part.RowCount && part.Lead.IsSeries)
+     && all |> Array.forall (fun row -> uint row < uint pooled.RowCount)
+     && (Array.distinct all).Length = all.Length)
     |> Check.that "series" "series refers to rows that the model does not have."
 
-    { posterior with Series = series }
-
-let withCopies (copies: int[]) (posterior: Posterior) : Posterior =
-    (copies.Length >= (if posterior.Borrows then 1 else Data.count posterior.Data)
-     && copies |> Array.forall (fun row -> row >= 0 && row < Data.count posterior.Data))
-    |> Check.that "copies" "copies refers to rows that the model does not have."
-
-    { posterior with Copies = Some copies }
+    Composite.keyed series pooled
 
 /// Atoms with exactly these log weights, which must already sum to one.
 let atoms (values: float[]) (logWeights: float[]) : Mixing =

@@ -16,11 +16,8 @@ module Targets =
         for data in rows do
             Inputs.requireWidth "targets" rows[0].Names.Length data.Inputs
 
-        let stage (first: float) (length: float) (index: int) =
-            let at (place: int) =
-                first + length * float place / float all.Length
-
-            Settings.stage (at index) (at (index + 1)) settings
+        let stage (first: float) (last: float) (index: int) =
+            Settings.stage first last settings |> Settings.part index all.Length
 
         let alone: Borrowing.Alone[] =
             all
@@ -34,7 +31,7 @@ module Targets =
         let trained =
             all
             |> Array.mapi (fun index (_, model, _) ->
-                Borrowing.improve (stage 0.5 0.5 index) model alone[index] (Array.removeAt index alone))
+                Borrowing.improve (stage 0.5 1.0 index) model alone[index] (Array.removeAt index alone))
 
         settings.Report
             {
@@ -51,20 +48,21 @@ module Targets =
 
         let rows =
             posteriors
-            |> List.map (fun own -> Posterior.givenInputs (Data.subsample 0 500 (Posterior.trainingRows own)) own)
+            |> List.map (fun posterior ->
+                Process.givenInputs (Data.subsample 0 500 posterior.TrainingRows) posterior.Lead)
 
-        for own in rows do
-            Inputs.requireWidth "posteriors" posteriors.Head.Width own
+        for posterior in rows do
+            Inputs.requireWidth "posteriors" posteriors.Head.Width posterior
 
         let all = List.reduce Inputs.append rows
 
         let means =
             [|
-                for own in posteriors ->
-                    if own.Linked.IsSome then
+                for posterior in posteriors ->
+                    if posterior.Link.IsSome then
                         Array.create all.Count nan
                     else
-                        Posterior.means all own
+                        Posterior.means all posterior
             |]
 
         means

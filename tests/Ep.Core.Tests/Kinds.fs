@@ -1,4 +1,4 @@
-/// Every likelihood and solver. A kind that is listed here is run against each partner by the conformance suites.
+/// Every likelihood, solver and shape of posterior. A kind that is listed here is run against each partner by the conformance suites.
 module Ep.Core.Tests.Kinds
 
 open Xunit
@@ -97,4 +97,103 @@ let readings =
                      noise),
              chance,
              0.09)
+        ]
+
+/// A posterior of several processes, with its rows, the noise-free target of each, and the mean error that is allowed.
+type Composed =
+    {
+        Fitted: Posterior
+        Rows: Data
+        Truth: float[]
+        Allowed: float
+    }
+
+    member this.IsSeries = this.Fitted.Lead.IsSeries
+
+/// The one row whose target is wrong.
+[<Literal>]
+let WrongRow = 20
+
+let composites =
+    let x, noise = Samples.grid 0.0 6.0 120, Samples.normals 5 1.0 120
+
+    // Two series take turns.
+    let keyed =
+        Inputs.ofRows [| for row in 0..119 -> [| float (row / 2); float (row % 2) |] |]
+
+    let byKey = Model.robust |> Model.withTime 0 |> Model.withSeries 1
+
+    let compose (isShaped: Posterior -> bool) train (inputs: Inputs) (truth: float[]) (sd, wrong, allowed) =
+        lazy
+            (let rows =
+                Array.map2 (fun value error -> value + sd * error) truth noise[.. truth.Length - 1]
+                |> Array.updateAt WrongRow wrong
+                |> Data.create inputs
+
+             let fitted = train rows
+             Assert.True(isShaped fitted, "The rows did not give the shape that is to be tested.")
+
+             {
+                 Fitted = fitted
+                 Rows = rows
+                 Truth = truth
+                 Allowed = allowed
+             })
+
+    let withLender rows =
+        let other = Samples.uniforms 6 0.0 6.0 300
+
+        let lent =
+            Samples.line
+                other
+                (Array.map2 (fun at error -> 2.0 * sin (3.0 * at) + error) other (Samples.normals 7 0.02 300))
+
+        (Targets.fit Training.defaults [ "scarce", Model.robust, rows; "plentiful", Model.robust, lent ]).Head.Posterior
+
+    let few = Samples.grid 0.0 6.0 45
+
+    dict
+        [
+            "draws",
+            compose
+                (fun fit -> fit.Members.Length > 1)
+                (Samples.fit Model.robust)
+                (Inputs.ofColumn few)
+                (Array.map sin few)
+                (0.1, 5.0, 0.06)
+            "keyed",
+            compose
+                (fun fit -> fit.Series.Length = 2)
+                (Samples.fit byKey)
+                keyed
+                [| for row in 0..119 -> 50.0 * float (row % 2) + sin (float row / 16.0) |]
+                (0.1, 8.0, 0.06)
+            "classes",
+            compose
+                (fun fit -> fit.Functions.Length = 3)
+                (Samples.fit (Model.forClasses 3 Model.robust))
+                (Inputs.ofColumn x)
+                [| for row in 0..119 -> float (row / 40) |]
+                (0.0, 2.0, 0.04)
+            "angle",
+            compose
+                (fun fit -> fit.Functions.Length = 2)
+                (Samples.fit (Model.forAngles 360.0 Model.robust))
+                (Inputs.ofColumn x)
+                (x |> Array.map (fun at -> (250.0 + 40.0 * at) % 360.0))
+                (4.0, 120.0, 2.0)
+            "several targets",
+            compose
+                _.Lead.Borrows
+                withLender
+                (Inputs.ofColumn few)
+                (few |> Array.map (fun at -> sin (3.0 * at)))
+                (0.3, 6.0, 0.12)
+            "keyed classes",
+            compose
+                (fun fit -> fit.Functions |> Array.forall (fun one -> one.Series.Length = 2))
+                (Samples.fit (Model.forClasses 3 byKey))
+                keyed
+                [| for row in 0..119 -> float ((row / 40 + row % 2) % 3) |]
+                (0.0, 2.0, 0.06)
         ]

@@ -27,7 +27,7 @@ internal static class Choices
             "--kernel",
             fit.Kernel.ToString(),
             .. Core.Parameters.terms(fit.Fitted).Any(term => term.Tied) ? (string[])["--isotropic"] : [],
-            .. fit.Fitted.Choices.Time is { } time ? (string[])["--time", fit.InputNames[time.Value]] : [],
+            .. fit.Fitted.Roles.Time is { } time ? (string[])["--time", fit.InputNames[time.Value]] : [],
             .. SeriesChoices.Flags(fit),
             "--transform",
             TransformOf(fit).ToString(),
@@ -39,9 +39,7 @@ internal static class Choices
 
     private static string[] OfSolver(FittedModel fit) =>
         [
-            .. fit.Structure is null && fit.Posterior.Optimum.Solution is Core.StateSpace.Solution
-                ? (string[])["--solver", "state-space"]
-                : [],
+            .. fit.Structure is null && fit.Solver == Solver.StateSpace ? (string[])["--solver", "state-space"] : [],
             .. fit.InducingCount > 0 ? (string[])["--inducing", $"{fit.InducingCount}"] : [],
             .. fit.NeighbourCount > 0 ? (string[])["--neighbours", $"{fit.NeighbourCount}"] : [],
         ];
@@ -130,7 +128,7 @@ internal static class Choices
         var bent = Core
             .Parameters.all(fit.Fitted)
             .Where(slot => slot.Item1.IsBend && Math.Abs(slot.Item2.Value.Value) > 1)
-            .Select(slot => fit.Posterior.Data.Names[((Core.Role.Bend)slot.Item1).column])
+            .Select(slot => fit.Posterior.Lead.Data.Names[((Core.Role.Bend)slot.Item1).column])
             .Distinct()
             .ToList();
         (Core.Traits Trait, string Words)[] traits =
@@ -171,7 +169,7 @@ internal static class Choices
 
             if (Core.Table.isSlopes(term))
             {
-                yield return fit.Fitted.Choices.Time is { } along
+                yield return fit.Fitted.Roles.Time is { } along
                     ? $"straight slopes, and a trend along {fit.InputNames[along.Value]}"
                     : "straight slopes";
             }
@@ -204,7 +202,10 @@ internal static class Choices
     {
         if (fit.NoiseSize == NoiseSize.Varying)
         {
-            var variances = Core.Parts.noise(fit.Fitted, Core.DataModule.subsample(0, 5000, fit.Posterior.Data).Inputs);
+            var variances = Core.Parts.noise(
+                fit.Fitted,
+                Core.DataModule.subsample(0, 5000, fit.Posterior.Lead.Data).Inputs
+            );
             var ratio = Math.Sqrt(
                 Core.Numerics.Scalars.percentile(0.95, variances) / Core.Numerics.Scalars.percentile(0.05, variances)
             );

@@ -21,7 +21,7 @@ internal static class Findings
             }
             + (limits > 0 ? $", with {Text.Count(limits, "limit")}" : "")
             + (
-                fit.Posterior.Data.Details.Errors.Length > 0
+                fit.Posterior.Lead.Data.Details.Errors.Length > 0
                     ? $", with the errors {(schema.Error is { } error ? $"in {error.Name}" : "given")}"
                     : ""
             );
@@ -59,7 +59,7 @@ internal static class Findings
     /// <summary>Each fault that came as a run, with its rows and its times.</summary>
     public static string[] Runs(FittedModel fit)
     {
-        if (fit.Posterior.Runs.Length == 0 || fit.Fitted.Choices.Time?.Value is not { } time)
+        if (fit.Posterior.Runs.Length == 0 || fit.Fitted.Roles.Time?.Value is not { } time)
         {
             return [];
         }

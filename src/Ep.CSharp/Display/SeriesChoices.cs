@@ -32,7 +32,7 @@ internal static class SeriesChoices
         if (structure.Effects.Length > 0)
         {
             string Name(int input) =>
-                input < fit.Posterior.Width ? schema.ColumnOf(input).Name : fit.Posterior.Data.Names[input];
+                input < fit.Posterior.Width ? schema.ColumnOf(input).Name : fit.Posterior.Lead.Data.Names[input];
             yield return $"added effects of {string.Join(", ", structure.Effects.Select(effect => Name(effect.Columns[0])))}";
         }
     }
@@ -74,5 +74,5 @@ internal static class SeriesChoices
     }
 
     private static IEnumerable<string> By(FittedModel fit) =>
-        SeriesNames.Columns(fit.Provenance.Schema, fit.Fitted.Choices.By).Select(column => column.Name);
+        SeriesNames.Columns(fit.Provenance.Schema, fit.Fitted.Roles.By).Select(column => column.Name);
 }

@@ -61,7 +61,7 @@ internal static class Summary
 
     public static double TypicalNoise(FittedModel fit) => Core.Outliers.typicalSd(fit.Posterior);
 
-    public static int Distrusted(FittedModel fit) => fit.OutlierProbabilities.Count(probability => probability > 0.5);
+    public static int Distrusted(FittedModel fit) => fit.OutlierProbabilities.Count(Core.Outliers.isDistrusted);
 
     private static IEnumerable<string[]> Overview(FittedModel fit)
     {
@@ -91,7 +91,7 @@ internal static class Summary
             : fit.NeighbourCount > 0
                 ? $"from the {Text.Count(fit.NeighbourCount, "nearest neighbour")} of each prediction"
             : (fit.Fitted.Likelihood.IsConjugate ? "exact" : "expectation propagation on all rows")
-                + (fit.Posterior.Optimum.Solution is Core.StateSpace.Solution ? ", by a Kalman filter" : ""),
+                + (fit.Solver == Solver.StateSpace ? ", by a Kalman filter" : ""),
         ];
         yield return
         [
@@ -117,13 +117,13 @@ internal static class Summary
     {
         var (terms, all) = (
             Core.Parameters.terms(fit.Fitted),
-            Core.Parameters.named(fit.Posterior.Data.Names, fit.Fitted)
+            Core.Parameters.named(fit.Posterior.Lead.Data.Names, fit.Fitted)
                 .Select(entry => (Role: entry.Item2, Name: entry.Item1, Value: entry.Item3))
                 .ToList()
         );
 
         string Along(int input) =>
-            fit.Fitted.Choices.GlobeAxes(fit.Posterior.Data.Names.Length).Contains(input) ? " km"
+            fit.Fitted.Roles.GlobeAxes(fit.Posterior.Lead.Data.Names.Length).Contains(input) ? " km"
             : input >= fit.Posterior.Width ? ""
             : fit.Provenance.Schema.ColumnOf(input).Kind is ColumnKind.Date or ColumnKind.Time ? " days"
             : "";

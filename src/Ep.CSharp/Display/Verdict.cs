@@ -6,72 +6,71 @@ internal static class Verdict
     private const string Linear = Core.Baselines.LinearModel;
 
     /// <summary>One or two sentences.</summary>
-    public static string Headline(Validation own)
+    public static string Headline(Validation result)
     {
-        var (fit, baselines) = (own.Fit, own.Baselines);
-        if (own.Grade == Grade.Unknown)
+        var (fit, baselines) = (result.Fit, result.Baselines);
+        if (result.Grade == Grade.Unknown)
         {
             return fit.RowCount < Core.Splits.Least || baselines.Count == 0
                 ? "There are too few rows to judge this fit."
                 : $"{fit.TargetName} does not vary, so there is nothing to explain.";
         }
 
-        var (rival, least) = baselines.Where(entry => entry.Key != Linear).MinBy(entry => entry.Value);
-        var (ratio, isLabel) = (own.Error / least, fit.IsLabel);
-        var forecasts = $"its forecasts up to {Text.Count(own.Horizon, "step")} ahead";
-        var claim = (own.Grade, own.Holdout == Holdout.Future && !isLabel) switch
+        var ((rival, ratio), isLabel) = (result.Inner.Rival, fit.IsLabel);
+        var forecasts = $"its forecasts up to {Text.Count(result.Horizon, "step")} ahead";
+        var claim = (result.Grade, result.Holdout == Holdout.Future && !isLabel) switch
         {
             (Grade.NoUse, true) =>
-                $"No better than {Called(rival, fit)}{(ratio < 0.98 ? ", but for chance" : "")}: {forecasts} have {(least > 0 ? $"{Text.Fixed(ratio, 2)} times its error" : "no less error")}",
+                $"No better than {Called(rival, fit)}{(ratio < 0.98 ? ", but for chance" : "")}: {forecasts} have {(double.IsFinite(ratio) ? $"{Text.Fixed(ratio, 2)} times its error" : "no less error")}",
             (Grade.NoUse, false) =>
-                $"No use: {Where(own)}, the inputs predict {fit.TargetName} hardly better than {(isLabel ? "its commonest label" : "its average")} does",
-            (_, true) => $"{own.Grade}: {forecasts} have {Whole(1 - ratio)} less error than {Called(rival, fit)}",
+                $"No use: {Where(result)}, the inputs predict {fit.TargetName} hardly better than {(isLabel ? "its commonest label" : "its average")} does",
+            (_, true) => $"{result.Grade}: {forecasts} have {Whole(1 - ratio)} less error than {Called(rival, fit)}",
             _ when isLabel =>
-                $"{own.Grade}: {Where(own)} it gets {Whole(own.Accuracy!.Value)} right, against {Whole(own.Inner.Right.Value.Item2)} for the commonest label",
+                $"{result.Grade}: {Where(result)} it gets {Whole(result.Accuracy!.Value)} right, against {Whole(result.Inner.Right.Value.Item2)} for the commonest label",
             _ =>
-                $"{own.Grade}: {Where(own)} it explains {Whole(1 - (ratio * ratio))} of the variation in {fit.TargetName}",
+                $"{result.Grade}: {Where(result)} it explains {Whole(1 - (ratio * ratio))} of the variation in {fit.TargetName}",
         };
-        var linear = baselines.GetValueOrDefault(Linear, double.PositiveInfinity) / own.Error;
-        return $"{claim}{(Intervals(own) is { IsNarrow: true } ? ", but its intervals are too narrow" : "")}."
+        var (isLinearBetter, isLinearAsGood) = result.Inner.Linear;
+        return $"{claim}{(result.Inner.Calibration == Core.Calibration.TooNarrow ? ", but its intervals are too narrow" : "")}."
             + (
                 fit.Leaks is [var leak, ..] ? $" Check {leak} for a leak."
-                : linear < 0.9 && baselines[Linear] < 0.9 * least ? " A linear model does better."
-                : linear < 1.05 && own.Grade != Grade.NoUse ? " A linear model does as well."
+                : isLinearBetter ? " A linear model does better."
+                : isLinearAsGood && result.Grade != Grade.NoUse ? " A linear model does as well."
                 : ""
             );
     }
 
     /// <summary>The figures behind it, each with a label.</summary>
-    public static string[][] Figures(Validation own)
+    public static string[][] Figures(Validation result)
     {
-        var (fit, isLabel) = (own.Fit, own.Fit.IsLabel);
+        var (fit, isLabel) = (result.Fit, result.Fit.IsLabel);
         string Size(double error) => isLabel ? Text.Fixed(error, 3) : Text.Number(error);
         var measure = isLabel ? "log loss" : "RMSE";
-        var against = own.Baselines.Select(entry => $"{Size(entry.Value)} for {Called(entry.Key, fit)}").ToList();
+        var against = result.Baselines.Select(entry => $"{Size(entry.Value)} for {Called(entry.Key, fit)}").ToList();
         return
         [
             [
-                own.Holdout == Holdout.Future ? "Error of forecasts" : "Error on unseen rows",
-                $"{(isLabel ? $"accuracy {Text.Percent(own.Accuracy!.Value)} and " : "")}{measure} {Size(own.Error)}{(against.Count > 0 ? $", against {Text.List(against)}" : "")}",
+                result.Holdout == Holdout.Future ? "Error of forecasts" : "Error on unseen rows",
+                $"{(isLabel ? $"accuracy {Text.Percent(result.Accuracy!.Value)} and " : "")}{measure} {Size(result.Error)}{(against.Count > 0 ? $", against {Text.List(against)}" : "")}",
             ],
             .. Listed(
                 "With distrusted rows",
-                own.ErrorOfAll > 1.05 * own.Error ? [$"RMSE {Size(own.ErrorOfAll)}"] : []
+                result.ErrorOfAll > 1.05 * result.Error ? [$"RMSE {Size(result.ErrorOfAll)}"] : []
             ),
-            .. Listed("95% intervals", Intervals(own) is { } held ? [held.Words] : []),
-            .. Listed("Error in filling gaps", own.GapError is { } gaps ? [$"{measure} {Size(gaps)}"] : []),
-            .. Listed("Judged by", Method(own) is { } method ? [method] : []),
+            .. Listed("95% intervals", result.Coverage is { } held ? [Intervals(result, held)] : []),
+            .. Listed("Error in filling gaps", result.GapError is { } gaps ? [$"{measure} {Size(gaps)}"] : []),
+            .. Listed("Judged by", Method(result) is { } method ? [method] : []),
         ];
     }
 
     /// <summary>Those figures, and what the fit found.</summary>
-    public static string[][] Points(Validation own)
+    public static string[][] Points(Validation result)
     {
-        var fit = own.Fit;
+        var fit = result.Fit;
         var (distrusted, choices) = (Summary.Distrusted(fit), Choices.InWords(fit));
         return
         [
-            .. Figures(own),
+            .. Figures(result),
             .. Listed("Adapted with", choices.Length > 0 ? choices : ["nothing beyond its kernel"]),
             [
                 "Outliers",
@@ -99,50 +98,37 @@ internal static class Verdict
 
     private static string Batch(FittedModel fit) => fit.Provenance.Schema.Batch ?? "batch";
 
-    private static string Where(Validation own) =>
-        own.Holdout switch
+    private static string Where(Validation result) =>
+        result.Holdout switch
         {
             Holdout.Replicates => "at unseen inputs",
-            Holdout.Batches => $"for an unseen {Batch(own.Fit)}",
+            Holdout.Batches => $"for an unseen {Batch(result.Fit)}",
             Holdout.Future => "on later rows",
             _ => "on unseen rows",
         };
 
-    private static string? Method(Validation own)
+    private static string? Method(Validation result)
     {
-        var count = own.FoldCount;
-        var how = own.Holdout switch
+        var count = result.FoldCount;
+        var how = result.Holdout switch
         {
             Holdout.Replicates => "leaving out all rows with the same inputs together",
-            Holdout.Batches => $"leaving out each {Batch(own.Fit)} whole",
+            Holdout.Batches => $"leaving out each {Batch(result.Fit)} whole",
             Holdout.Future => $"forecasts from {Text.Count(count, "origin")}",
             _ => null,
         };
-        return !own.IsRefitted ? how
-            : own.Holdout == Holdout.Future ? $"{how}, each trained on the rows before it"
+        return !result.IsRefitted ? how
+            : result.Holdout == Holdout.Future ? $"{how}, each trained on the rows before it"
             : $"{count} folds, each trained anew{(how is null ? "" : $", {how}")}";
     }
 
-    /// <summary>Coverage counts as right within 2.5 standard errors, and a point and a half more. Misses are rare, so too few of them are judged by their own chance.</summary>
-    private static (bool IsNarrow, string Words)? Intervals(Validation own)
-    {
-        if (own.Inner.Inside?.Value is not var (held, count))
+    private static string Intervals(Validation result, double held) =>
+        $"hold {Text.Percent(held)} of {(result.Holdout == Holdout.Future ? "later" : "unseen")} rows, "
+        + result.Inner.Calibration switch
         {
-            return null;
-        }
-
-        var isNarrow = held < 0.935 - (2.5 * Math.Sqrt(0.95 * 0.05 / count));
-        var isWide =
-            held > 0.965
-            && MathNet.Numerics.Distributions.Binomial.CDF(0.05, (int)count, Math.Round((1 - held) * count)) < 0.05;
-        var meaning =
-            isNarrow ? "so they are too narrow"
-            : isWide ? "so they are wider than they need be"
-            : held is > 0.985 or < 0.9 ? "which is within chance for so few"
-            : "as they should";
-        return (
-            isNarrow,
-            $"hold {Text.Percent(held)} of {(own.Holdout == Holdout.Future ? "later" : "unseen")} rows, {meaning}"
-        );
-    }
+            Core.Calibration.TooNarrow => "so they are too narrow",
+            Core.Calibration.TooWide => "so they are wider than they need be",
+            Core.Calibration.WithinChance => "which is within chance for so few",
+            _ => "as they should",
+        };
 }

@@ -17,8 +17,8 @@ internal static class SeriesNames
     /// <summary>The columns that tell apart the series of some rows, whose time the options name.</summary>
     public static string[] Find(TrainingSet set, FitOptions options)
     {
-        var choices = options.ToModel(set.Schema).Choices;
-        var by = Core.Keys.find(2, choices, choices.Time.Value, set.Data.Inputs);
+        var roles = options.ToModel(set.Schema).Roles;
+        var by = Core.Keys.find(2, roles, roles.Time.Value, set.Data.Inputs);
         return Array.ConvertAll(Columns(set.Schema, by), column => column.Name);
     }
 
@@ -26,8 +26,8 @@ internal static class SeriesNames
     public static string Of(FittedModel fit, int row) =>
         Of(
             fit.Provenance.Schema,
-            fit.Fitted.Choices.By,
-            fit.Posterior.Data.Inputs,
-            fit.Posterior.Copies?.Value[row] ?? row
+            fit.Fitted.Roles.By,
+            fit.Posterior.Lead.Data.Inputs,
+            fit.Posterior.Lead.SourceOf(row)
         );
 }

@@ -27,7 +27,7 @@ internal sealed class SeriesView
         ];
         (Name, sources) = (
             forecast[Ahead[0]].Series,
-            Array.ConvertAll(Past, row => forecast.Fit.Posterior.Copies?.Value[row] ?? row)
+            Array.ConvertAll(Past, row => forecast.Fit.Posterior.Lead.SourceOf(row))
         );
         Times = [.. Past.Select(row => times[row]), .. Ahead.Select(row => forecast.Value(forecast.TimeColumn, row))];
     }
@@ -46,13 +46,7 @@ internal sealed class SeriesView
     public static SeriesView[] Largest(Forecast forecast, int most)
     {
         var (fit, by) = (forecast.Fit, forecast.Future.By);
-        var (inputs, times) = (
-            Core.InputsModule.take(
-                fit.Posterior.Copies?.Value ?? [.. Enumerable.Range(0, fit.RowCount)],
-                fit.Posterior.Data.Inputs
-            ),
-            fit.InputColumn(forecast.Future.Time)
-        );
+        var (inputs, times) = (fit.Posterior.TrainingRows.Inputs, fit.InputColumn(forecast.Future.Time));
         var all = Core
             .Keys.split(by, inputs)
             .ToLookup(rows => SeriesNames.Of(fit.Provenance.Schema, by, inputs, rows[0]));
@@ -78,7 +72,7 @@ internal sealed class SeriesView
             Core.InputsModule.append(
                 Core.InputsModule.leading(
                     forecast.Fit.Posterior.Width,
-                    Core.InputsModule.take(sources, forecast.Fit.Posterior.Data.Inputs)
+                    Core.InputsModule.take(sources, forecast.Fit.Posterior.Lead.Data.Inputs)
                 ),
                 Core.InputsModule.take(Ahead, forecast.Future.Rows)
             )

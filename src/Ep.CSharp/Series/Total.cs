@@ -27,7 +27,7 @@ internal sealed record Total(int[] Rows, double From, double To, Prediction Sum)
         int[][] groups =
         [
             .. Core
-                .Keys.split(Core.Keys.ofPosterior(posterior), rows)
+                .Keys.split(Core.ProcessModule.keys(posterior.Lead), rows)
                 .SelectMany(series => series.OrderBy(row => times[row]).GroupBy(Start))
                 .Select(group => group.ToArray()),
         ];

@@ -5,13 +5,13 @@ namespace Ep.Storage;
 /// <summary>Training rows to and from their part of the file.</summary>
 internal static class DataCodec
 {
-    public static DataPart Write(Core.Posterior posterior, int[]? rowNumbers)
+    public static DataPart Write(Core.Process process, int[]? rowNumbers)
     {
-        var (data, details) = (posterior.Data, posterior.Data.Details);
+        var (data, details) = (process.Data, process.Data.Details);
         return new(
             Pack(data.Inputs),
             Pack(data.Targets),
-            posterior.Copies is { } copies ? Pack(copies.Value) : null,
+            process.Sources is { } copies ? Pack(copies.Value) : null,
             rowNumbers is null ? null : Pack(rowNumbers),
             Some(details.Errors),
             Some(details.Limits),
@@ -46,7 +46,7 @@ internal static class DataCodec
         Core.Check.that(
             "flagged",
             "flagged refers to inputs that the model does not have.",
-            model.Choices.Flagged.All(input => (uint)input < names.Length)
+            model.Roles.Flagged.All(input => (uint)input < names.Length)
         );
         var stored = Schema.OfNumbers(Core.Parts.placedNames(model, names), schema.Target);
         var data = TrainingSet

@@ -36,14 +36,15 @@ internal sealed record SeriesPart(
 
 internal sealed record RunPart(byte[] Rows, double? Shift = null);
 
-internal sealed record NeighboursPart(int Count, double Mahalanobis, double LogDeterminant);
+internal sealed record NeighboursPart(int Count, double Mahalanobis, double LogDeterminant, int? LeftOut = null);
 
 internal sealed record DrawPart(
     ModelPart Parameters,
     double LogMarginalLikelihood,
     MixingPart? NoiseShape = null,
     SitesPart? Sites = null,
-    int? Repeats = null
+    int? Repeats = null,
+    double? Weight = null
 );
 
 internal sealed record ModelPart(

@@ -12,7 +12,7 @@ internal static class FitCodec
     /// <summary>A class or an angle is written as its first function, with the others in its link.</summary>
     public static Document Write(FittedModel fit, string format, int version)
     {
-        if (fit.Posterior.Linked?.Value.Item1 is not { } link)
+        if (fit.Posterior.Link?.Value is not { } link)
         {
             return WriteOne(fit, format, version);
         }
@@ -41,7 +41,7 @@ internal static class FitCodec
             posterior = Core.Restore.linked(
                 schema.Period is { } period
                     ? Core.Link.NewAngle(period, link.Origin ?? double.NaN)
-                    : Core.Link.NewClasses(link.Sharpness ?? double.NaN),
+                    : Core.Link.NewClasses(schema.Classes().Length, link.Sharpness ?? double.NaN),
                 Unpack<double>(link.Targets),
                 [
                     posterior,
@@ -50,12 +50,10 @@ internal static class FitCodec
             );
         }
 
-        var found = Schema.Of(posterior);
         Core.Check.that(
             "schema",
             "The outcome does not match the noise.",
-            (found.Outcome, found.Period, found.Classes().Length)
-                == (schema.Outcome, schema.Period, schema.Classes().Length)
+            (Schema.OutcomeOf(posterior.Outcome), posterior.Outcome.Period) == (schema.Outcome, schema.Period ?? 0)
         );
         var rowNumbers = document.Data.RowNumbers is { } rows ? Unpack<int>(rows) : null;
         var warnings = Array.ConvertAll(training.Warnings, warning => Present(warning, "warning"));
@@ -70,7 +68,7 @@ internal static class FitCodec
     private static Document WriteOne(FittedModel fit, string format, int version)
     {
         var (posterior, provenance) = (fit.Posterior, fit.Provenance);
-        var optimum = Write(posterior.Optimum);
+        var optimum = Write(posterior.Lead.Conditioned);
         return new(
             format,
             version,
@@ -84,32 +82,24 @@ internal static class FitCodec
                 provenance.History,
                 posterior.Decided
             ),
-            DataCodec.Write(posterior, provenance.RowNumbers),
+            DataCodec.Write(posterior.Lead, provenance.RowNumbers),
             optimum.NoiseShape,
             optimum.Sites,
-            posterior.Optimum.Solution is Core.Inducing.Solution sparse
-                ? new(
-                    Pack(sparse.Points),
-                    [
-                        .. Core
-                            .StatisticsModule.flatten(sparse.Points.Count, sparse.Statistics)
-                            .Chunk(ChunkSize)
-                            .Select(Pack),
-                    ]
-                )
+            Core.Inducing.toStore(posterior.Lead.Solution)?.Value is var (points, statistics)
+                ? new(Pack(points), [.. statistics.Chunk(ChunkSize).Select(Pack)])
                 : null,
             Draws(posterior),
-            fit.NeighbourCount > 0 && posterior.Optimum.Solution.Evidence is var evidence
-                ? new(fit.NeighbourCount, evidence.Mahalanobis, evidence.LogDeterminant)
+            Core.Neighbours.toStore(posterior.Lead.Solution)?.Value is { } near
+                ? new(fit.NeighbourCount, near.Evidence.Mahalanobis, near.Evidence.LogDeterminant, near.LeftOut)
                 : null,
             Runs(posterior),
-            posterior.Optimum.Solution is Core.StateSpace.Solution ? true : null,
+            fit.Solver == Solver.StateSpace ? true : null,
             posterior.Series.Length == 0
                 ? null
                 : Array.ConvertAll(posterior.Series, own => new SeriesPart(
                     Pack(own.Item1),
-                    DataCodec.Write(own.Item2, null),
-                    Write(own.Item2.Optimum),
+                    DataCodec.Write(own.Item2.Lead, null),
+                    Write(own.Item2.Lead.Conditioned),
                     Draws(own.Item2),
                     Runs(own.Item2)
                 ))
@@ -126,7 +116,10 @@ internal static class FitCodec
                     [.. sparse.Statistics.SelectMany(Unpack<double>)]
                 )
             : document.Neighbours is { } near
-                ? Core.Neighbours.stored(near.Count, new(new(near.Mahalanobis, near.LogDeterminant)))
+                ? Core.Neighbours.stored(
+                    near.Count,
+                    new(new(new(near.Mahalanobis, near.LogDeterminant), LeftOut(document, near)))
+                )
             : document.StateSpace is true ? Core.StateSpace.solver
             : Core.Dense.solver;
         var whole = new SeriesPart(
@@ -136,20 +129,37 @@ internal static class FitCodec
             document.Draws,
             document.Runs
         );
-        return Core.Restore.withSeries(
-            Array.ConvertAll(document.Series ?? [], own =>
+
+        // The file has one count of the decided parameters, which the series share.
+        var series = document.Series ?? [];
+        var decided = (training.Decided ?? 0) / Math.Max(1, series.Length);
+        return Core.Restore.keyed(
+            Array.ConvertAll(series, part =>
                 Tuple.Create(
-                    Unpack<int>(Present(own, "series").Rows),
-                    Read(document, own, Core.StateSpace.solver, engine)
+                    Unpack<int>(Present(part, "series").Rows),
+                    Read(document, part, decided, Core.StateSpace.solver, engine)
                 )
             ),
-            Core.Restore.withDecided(training.Decided ?? 0, Read(document, whole, solver, engine))
+            Read(document, whole, decided, solver, engine)
         );
+    }
+
+    /// <summary>Before version 4, the neighbours of a row that is left out followed from the number of rows.</summary>
+    private static int LeftOut(Document document, NeighboursPart near)
+    {
+        var rows = Math.Max(1, document.Data.Targets.Length / sizeof(double));
+        var most =
+            document.Version <= 2 ? (24 * Math.Max(1, (int)(Math.Sqrt(1.2e8 / rows) / 24))) - 1
+            : rows <= 2000 ? 239
+            : rows <= 52_000 ? 47
+            : 23;
+        return near.LeftOut ?? Math.Min(near.Count, most);
     }
 
     private static Core.Posterior Read(
         Document document,
         SeriesPart part,
+        double decided,
         Core.ISolver solver,
         Core.Numerics.Engine engine
     )
@@ -183,36 +193,24 @@ internal static class FitCodec
             );
         }
 
-        int Repeats(DrawPart draw) =>
-            (draw.Repeats ?? 1) is >= 1 and <= 256 and var count
-                ? count
-                : throw new ArgumentException("repeats must be from 1 to 256.");
-        var posterior = Core.Restore.withDraws(
-            [
-                .. (part.Draws ?? []).SelectMany(draw =>
-                    Enumerable.Repeat(Restore(Present(draw, "draw")), Repeats(draw))
-                ),
-            ],
-            Core.Posterior.Of(engine, data, Restore(part.Optimum))
-        );
-        return Core.Restore.withRuns(
+        return Core.Restore.mixture(
+            part.Data.Copies is { } copies ? new(Unpack<int>(copies)) : null,
             Array.ConvertAll(part.Runs ?? [], run => new Core.FaultyRun(
                 Unpack<int>(Present(run, "run").Rows),
                 run.Shift.ToOption()
             )),
-            part.Data.Copies is { } copies ? Core.Restore.withCopies(Unpack<int>(copies), posterior) : posterior
+            decided,
+            Array.ConvertAll(part.Draws ?? [], draw =>
+                Tuple.Create(Present(draw, "draw").Weight ?? draw.Repeats ?? 1, Restore(draw))
+            ),
+            Core.ProcessModule.create(engine, data, Restore(part.Optimum))
         );
     }
 
     private static DrawPart[]? Draws(Core.Posterior posterior) =>
-        posterior.Draws.Length == 0
-            ? null
-            :
-            [
-                .. posterior
-                    .Draws.CountBy(draw => draw)
-                    .Select(entry => Write(entry.Key) with { Repeats = entry.Value > 1 ? entry.Value : null }),
-            ];
+        posterior.Members is { Length: > 1 } members
+            ? Array.ConvertAll(members, draw => Write(draw.Item2.Conditioned) with { Weight = draw.Item1 })
+            : null;
 
     private static RunPart[]? Runs(Core.Posterior posterior) =>
         posterior.Runs.Length == 0

@@ -66,13 +66,13 @@ internal static class ModelCodec
                     Pack(Array.ConvertAll(field.Weights, weight => weight.Value.Value))
                 )
                 : null,
-            model.Choices.Time?.Value,
+            model.Roles.Time?.Value,
             WrongShare(model),
             (model.Likelihood as Core.Counts)?.Typical,
             (model.Likelihood as Core.Counts)?.Ceiling,
             Core.Parts.flagged(model) is { IsEmpty: false } flagged ? [.. flagged] : null,
-            model.Choices.By.IsEmpty ? null : [.. model.Choices.By],
-            model.Choices.Outputs.Length == 0 ? null : model.Choices.Outputs
+            model.Roles.By.IsEmpty ? null : [.. model.Roles.By],
+            model.Roles.Outputs.Length == 0 ? null : model.Roles.Outputs
         );
 
     public static MixingPart Write(Core.Mixing mixing) =>

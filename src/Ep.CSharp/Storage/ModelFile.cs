@@ -9,7 +9,7 @@ internal static class ModelFile
     public const string Unnamed = "The stream";
 
     private const string Format = "ep-model";
-    private const int Version = 3;
+    private const int Version = 4;
     private const long MostBytes = 2_000_000_000;
 
     public static void Save(IReadOnlyList<FittedModel> fits, string path, CancellationToken cancellationToken)
@@ -96,10 +96,10 @@ internal static class ModelFile
     {
         static long Numbers(FittedModel fit)
         {
-            var (data, details) = (fit.Posterior.Data, fit.Posterior.Data.Details);
+            var (data, details) = (fit.Posterior.Lead.Data, fit.Posterior.Lead.Data.Details);
             return (
                     Math.Max(fit.RowCount, data.Targets.Length)
-                    * (data.Names.Length + 4L + (2 * fit.Posterior.Draws.Distinct().Count()))
+                    * (data.Names.Length + 4L + (2 * fit.DrawCount))
                     * (fit.Series.Count > 0 ? 2 : 1)
                 )
                 + ((long)fit.InducingCount * (fit.InducingCount + (2 * fit.InputNames.Count)) / 2)

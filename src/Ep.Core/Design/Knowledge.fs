@@ -110,7 +110,7 @@ module internal Knowledge =
         Array.init inputs.Count (fun row -> all |> Array.map (fun own -> own.Means[row], own.Variances[row]))
 
     let solutions (results: Modelled[]) : ISolution[] =
-        results |> Array.map _.Surrogate.Posterior.Optimum.Solution
+        results |> Array.map _.Surrogate.Posterior.Lead.Solution
 
     /// The probability that a setting meets every requirement.
     let feasibility (results: Modelled[]) (own: (float * float)[]) : float =
@@ -137,7 +137,7 @@ module internal Knowledge =
 
         let scaled (cost: float) =
             if abs cost < infinity then
-                Option.foldBack BoxCox.forward surrogate.Posterior.Optimum.Model.Transform (cost + surrogate.Offset)
+                Option.foldBack BoxCox.forward surrogate.Posterior.Model.Transform (cost + surrogate.Offset)
             else
                 cost
 

@@ -197,7 +197,7 @@ let improving (settings: Settings) (random: System.Random) (known: Knowledge) (c
 
 let exploring (settings: Settings) (random: System.Random) (known: Knowledge) (count: int) : float[][] =
     let history, space, fitted =
-        known.History, known.History.Space, known.Results[0].Surrogate.Posterior.Optimum
+        known.History, known.History.Space, known.Results[0].Surrogate.Posterior.Lead.Conditioned
 
     let pool = Space.sample random (max 1000 (2 * count)) space
     let inputs, tried = Space.inputs space pool, Set history.Tried

@@ -1,8 +1,5 @@
 namespace Ep.Core
 
-// Recursion here is shallow, so it needs no tail calls.
-// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
-
 open System
 open Ep.Core.Numerics
 
@@ -162,7 +159,7 @@ module Search =
             Space.inputs known.History.Space settings, Knowledge.front [||] known
 
         let rated (own: Modelled) =
-            let predictive = Predictive.at engine inputs own.Surrogate.Posterior
+            let predictive = Predict.at engine inputs own.Surrogate.Posterior
 
             let restore (target: float) =
                 own.Sign * (target - own.Surrogate.Offset)

@@ -1,8 +1,5 @@
 namespace Ep.Core
 
-// Recursion here is shallow, so it needs no tail calls.
-// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
-
 open Ep.Core.Numerics
 
 /// A model of costs, which are results with the sign that makes lower better. It has Gaussian noise, and only the rows that are
@@ -94,13 +91,14 @@ module internal Surrogate =
         let model, data, offset =
             prepare (Model.robust.Likelihood, true) (Inputs.take rows inputs) own
 
-        let posterior = Posterior.Of(settings.Engine, data, train settings model data)
+        let posterior =
+            Composite.single (Process.create settings.Engine data (train settings model data))
 
         let doubts, expected =
-            Posterior.outlierProbabilities posterior, (Predictive.leaveOneOut posterior).Means
+            Posterior.outlierProbabilities posterior, (Predict.leaveOneOut posterior).Means
 
         let found =
-            Scalars.where rows.Length (fun k -> doubts[k] > 0.5)
+            Scalars.where rows.Length (fun k -> Outliers.isDistrusted doubts[k])
             |> Array.map (fun k -> rows[k], own[k] + offset - expected[k])
 
         let rest = Array.except (Array.map fst found) rows
@@ -157,7 +155,10 @@ module internal Surrogate =
             prepare (GaussianNoise, compress) (Inputs.take trusted inputs) (Scalars.take trusted costs)
 
         {
-            Posterior = Posterior.Of(settings.Engine, data, train (Settings.stage 0.8 1.0 settings) model data)
+            Posterior =
+                train (Settings.stage 0.8 1.0 settings) model data
+                |> Process.create settings.Engine data
+                |> Composite.single
             Offset = offset
             Trusted = trusted
         }

@@ -28,7 +28,7 @@ module Explanation =
     /// Training rows that stand for all: each next one brings their means of every input and of the prediction nearest to
     /// the whole's (Welling's herding, 2009). That errs as 1/size, where a random sample does as its square root.
     let private background (size: int) (posterior: Posterior) : Inputs =
-        let data = Data.subsample 0 2000 (Posterior.trainingRows posterior)
+        let data = Data.subsample 0 2000 posterior.TrainingRows
 
         let rows =
             Inputs.init (Data.count data) posterior.Width (fun row column -> data.Inputs.Values[column, row])
@@ -49,7 +49,7 @@ module Explanation =
                 Array.init posterior.Width (fun column -> standard 1.0 (Inputs.column column rows))
                 |> Array.append
                     [|
-                        standard (2.0 * sqrt (float posterior.Width)) (Predictive.means rows posterior)
+                        standard (2.0 * sqrt (float posterior.Width)) (Predict.means rows posterior)
                     |]
                 |> Array.transpose
 
@@ -119,12 +119,11 @@ module Explanation =
         (posterior: Posterior)
         : Explanation =
         posterior.RequireOne "effects that add up"
-        let features = Posterior.features posterior
+        let features = Process.features posterior.Lead
         let others = background (min most (Tuning.backgroundRows features.Length)) posterior
         let sets, owners = design features.Length others.Count, Scalars.owners features
 
-        let own, usual =
-            Predictive.means inputs posterior, Predictive.means others posterior
+        let own, usual = Predict.means inputs posterior, Predict.means others posterior
 
         let centre = Array.average usual
 
@@ -136,7 +135,7 @@ module Explanation =
             cancellation.ThrowIfCancellationRequested()
 
             let found =
-                Predictive.means
+                Predict.means
                     (Inputs.init (rows.Length * mixed.Length) posterior.Width (fun place column ->
                         let other, known, _ = sets[mixed[place % mixed.Length]]
 
@@ -176,5 +175,5 @@ module Explanation =
 
     /// The effects at these rows. With the base, they add up to each row's mean. Above five inputs they are estimates.
     let create (inputs: Inputs) (posterior: Posterior) : Explanation =
-        Predictive.requireInputs "inputs" inputs posterior
+        posterior.Require("inputs", inputs)
         within System.Int32.MaxValue System.Threading.CancellationToken.None inputs posterior

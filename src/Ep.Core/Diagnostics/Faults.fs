@@ -25,11 +25,15 @@ module Faults =
         digits.Length >= 3 && Seq.forall ((=) '9') digits
 
     let internal given (doubts: float[]) (posterior: Posterior) : Fault[] =
-        let targets = Predictive.perTrainingRow posterior posterior.Data.Targets
+        let targets = posterior.Targets
 
         let kinds =
             doubts
-            |> Array.map (fun doubt -> if doubt > 0.5 then Fault.Spike else Fault.None)
+            |> Array.map (fun doubt ->
+                if Outliers.isDistrusted doubt then
+                    Fault.Spike
+                else
+                    Fault.None)
 
         for run in posterior.Runs do
             for row in run.Rows do
@@ -37,14 +41,11 @@ module Faults =
 
         let series =
             match posterior.Series with
+            | _ when not (posterior.Outcome.IsMeasurement || posterior.Outcome.IsShare) -> [||]
             | [||] -> [| Array.init targets.Length id |]
             | all -> Array.map fst all
 
-        for rows in
-            (if (Parts.discrete posterior.Optimum.Model).IsNone && posterior.Linked.IsNone then
-                 series
-             else
-                 [||]) do
+        for rows in series do
             let sound, odd = rows |> Array.partition (fun row -> kinds[row] = Fault.None)
 
             let lowest, highest =

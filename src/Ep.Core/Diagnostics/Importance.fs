@@ -8,24 +8,19 @@ open Ep.Core.Numerics
 [<Literal>]
 let MostInputs = 500
 
-/// One member's function. Few neighbours give its variation as well as many.
-let private latent (posterior: Posterior) (own: Conditioned) (inputs: Inputs) : float[] =
-    let placed = Parts.placed own.Model inputs
+/// The mean of one process's function. Few neighbours give its variation as well as many.
+let private latent (gp: Process) (inputs: Inputs) : float[] =
+    let placed = Parts.placed gp.Model inputs
 
-    match own.Solution with
+    match gp.Solution with
     | :? Neighbours.Solution as near ->
-        (Kriging.predict posterior.Engine (min near.Count Tuning.FewNeighbours) near.Field placed).Means
-    | solution -> solution.Means(posterior.Engine, placed)
-
-/// The same in the target's units.
-let private evaluate (posterior: Posterior) (own: Conditioned) (inputs: Inputs) : float[] =
-    latent posterior own inputs
-    |> Array.map (Beliefs.restore (Beliefs.create own.Model (fun _ -> own.Scale) None (Moments.zero 0)))
+        (Kriging.predict gp.Engine (min near.Count Tuning.FewNeighbours) near.Field placed).Means
+    | solution -> solution.Means(gp.Engine, placed)
 
 /// `features` lists the columns that change together, such as those of a category. The estimate is Goda's (2021): a walk from
 /// one random row to another, a feature at a time.
 let private variances (features: int[][]) (posterior: Posterior) : float[] =
-    let data, random, count = posterior.Data, Scalars.generator 0, features.Length
+    let data, random, count = posterior.Lead.Data, Scalars.generator 0, features.Length
 
     let walks = Tuning.importanceWalks count (Data.count data > 1000)
 
@@ -44,7 +39,7 @@ let private variances (features: int[][]) (posterior: Posterior) : float[] =
     let ends = Array.map rowsOf features
 
     // Each prediction of a series is a pass over its rows.
-    let isSeries = Terms.isSeries posterior.Optimum.Model.Prior.Kernel
+    let isSeries = posterior.Lead.IsSeries
 
     for index, batch in
         Array.init walks id
@@ -61,9 +56,13 @@ let private variances (features: int[][]) (posterior: Posterior) : float[] =
                 data.Inputs.Values[column, (ends[feature][side])[batch[walk]]])
             |> fun rows ->
                 if isSeries then
-                    Predictive.means rows posterior
+                    Predict.means rows posterior
                 else
-                    evaluate posterior posterior.Members[index % posterior.Members.Length] rows
+                    let gp =
+                        snd posterior.Members[Weighted.indexAt ((float index + 0.5) / 16.0) posterior.Members]
+
+                    latent gp rows
+                    |> Array.map (Beliefs.restore (Beliefs.create gp (Moments.zero 0)))
 
         for path, turn in Array.zip (Array.chunkBySize (count + 1) values) turns do
             turn
@@ -89,7 +88,7 @@ let shares (features: int[][]) (posterior: Posterior) : float[] =
 /// 2006). It is measured before any log or link is undone, since that would make every pair interact.
 let interactions (features: int[][]) (posterior: Posterior) : (int * int * float)[] =
     let data, random, count =
-        posterior.Data, Scalars.generator 0, Tuning.InteractionRows
+        posterior.Lead.Data, Scalars.generator 0, Tuning.InteractionRows
 
     let draw () =
         Array.init count (fun _ -> random.Next(Data.count data))
@@ -104,7 +103,7 @@ let interactions (features: int[][]) (posterior: Posterior) : (int * int * float
                 sources[column] <- others[feature]
 
         Inputs.init count posterior.Width (fun row column -> data.Inputs.Values[column, sources.[column].[row]])
-        |> latent posterior posterior.Optimum
+        |> latent posterior.Lead
 
     let plain, singles =
         changing [], Array.init features.Length (List.singleton >> changing)

@@ -28,20 +28,13 @@ let private ranked (feature: int, isCategory: bool) (values: float[]) : Ranked =
 
 /// The targets and the inputs of up to 1,000 rows that differ in their inputs, in random order.
 let private sample (posterior: Posterior) : Ranked * Ranked[] =
-    let some =
-        Data.subsample
-            0
-            1000
-            (if posterior.Borrows then
-                 Posterior.trainingRows posterior
-             else
-                 posterior.Data)
+    let some = Data.subsample 0 1000 posterior.TrainingRows
 
     let rows =
         Array.distinct (Inputs.firsts some.Inputs)
         |> Array.randomShuffleWith (Scalars.generator 0)
 
-    let choices = posterior.Optimum.Model.Choices
+    let roles = posterior.Model.Roles
 
     let read (feature: int) (columns: int[]) =
         rows
@@ -49,13 +42,13 @@ let private sample (posterior: Posterior) : Ranked * Ranked[] =
             columns
             |> Array.mapi (fun k column -> float (k + 1) * some.Inputs.Values[column, row])
             |> Array.sum)
-        |> ranked (feature, columns.Length > 1 || List.contains columns[0] choices.Groups)
+        |> ranked (feature, columns.Length > 1 || List.contains columns[0] roles.Groups)
 
     ranked (-1, false) (Scalars.take rows some.Targets),
     if rows.Length < Least then
         [||]
     else
-        Array.mapi read (Posterior.features posterior)
+        Array.mapi read (Process.features posterior.Lead)
 
 /// The share of the variation in `other`'s ranks that `given` leaves. A category leaves what varies within its values.
 /// A number leaves what a rising or falling curve does, and for two values what the best threshold does.
@@ -97,19 +90,19 @@ let private left (given: Ranked) (other: Ranked) : float =
         1.0 - Scalars.square (Correlation.Pearson(given.Ranks, other.Ranks))
 
 let private timeOf (posterior: Posterior) : int option =
-    posterior.Optimum.Model.Choices.Time
-    |> Option.map (Array.get (Scalars.owners (Posterior.features posterior)))
+    posterior.Model.Roles.Time
+    |> Option.map (Array.get (Scalars.owners (Process.features posterior.Lead)))
 
 /// The features that each all but give the target, among several. Time and the name of a series may.
 let leaks (posterior: Posterior) : int[] =
-    let (target, inputs), features = sample posterior, Posterior.features posterior
+    let (target, inputs), features = sample posterior, Process.features posterior.Lead
     let time = timeOf posterior
 
     inputs
     |> Array.filter (fun own ->
         features.Length > 1
         && Some own.Feature <> time
-        && not (List.contains features.[own.Feature].[0] posterior.Optimum.Model.Choices.By)
+        && not (List.contains features.[own.Feature].[0] posterior.Model.Roles.By)
         && left own target <= Tuning.LeakShare)
     |> Array.map _.Feature
 
@@ -119,13 +112,13 @@ let twins (among: int[]) (posterior: Posterior) : int[][] =
         snd (sample posterior)
         |> Array.filter (fun own -> Array.contains own.Feature among)
 
-    let owners = Scalars.owners (Posterior.features posterior)
+    let owners = Scalars.owners (Process.features posterior.Lead)
 
     let following =
         match timeOf posterior with
         | Some time when
             among.Length > 1
-            && (Parameters.structure posterior.Optimum.Model
+            && (Parameters.structure posterior.Model
                 |> Option.exists (fun own -> own.Last > own.First))
             && posterior.Series.Length = 0
             ->

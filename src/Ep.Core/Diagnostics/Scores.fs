@@ -27,7 +27,7 @@ module internal Scores =
         let limit = Details.limit { Details.none with Limits = limits }
 
         Predictive.expected predictive
-        |> Array.mapi (fun row -> error predictive.Members[0].Period (observed[row], limit row))
+        |> Array.mapi (fun row -> error predictive.Outcome.Period (observed[row], limit row))
 
     /// An observation that is NaN is missing, and its scores are NaN. A limit is scored by its probability.
     let measure (observed: float[], limits: Limit[]) (predictive: Predictive) : Scores =

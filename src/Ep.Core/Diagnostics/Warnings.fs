@@ -2,6 +2,7 @@
 module internal Ep.Core.Warnings
 
 open System
+open Ep.Core.Numerics
 
 let private number (value: float) : string =
     value.ToString("g4", Globalization.CultureInfo.InvariantCulture)
@@ -36,7 +37,7 @@ let private atBounds (data: Data) (fit: Fit) : string list =
                     | Role.LengthScale _ -> ": the target looks like noise along that input"
                     | Role.Noise when low -> ": the targets look noise-free, or noisy only by rounding"
                     | Role.Variance _ when low -> ": it explains nothing"
-                    | Role.Variance _ when (layout.Start.Likelihood :? Labels) -> ": the labels are cleanly separated"
+                    | Role.Variance _ when layout.Start.Outcome.IsLabel -> ": the labels are cleanly separated"
                     | Role.Variance _ -> ": the function is smoother than the kernel, for example a straight line"
                     | Role.DegreesOfFreedom when high -> ": the fit is as good as Gaussian"
                     | _ -> ""
@@ -47,9 +48,9 @@ let private atBounds (data: Data) (fit: Fit) : string list =
     ]
 
 let private ofSparse (isAsked: bool) (posterior: Posterior) : string list =
-    match posterior.Optimum.Solution with
+    match posterior.Lead.Solution with
     | :? Inducing.Solution as solution ->
-        let share = solution.Statistics.Missed / float (Data.count posterior.Data)
+        let share = solution.Statistics.Missed / float (Data.count posterior.Lead.Data)
 
         [
             if share > Tuning.MissedWarning && isAsked then
@@ -61,13 +62,20 @@ let private ofSparse (isAsked: bool) (posterior: Posterior) : string list =
 /// Independent noise scatters its outliers. If the flagged rows' neighbours are flagged far more often than other rows,
 /// the cause is something else. Up to 100 flagged rows are checked, among up to 5,000 rows.
 let private ofClusters (sizes: Standardisation) (posterior: Posterior) : string list =
-    let rows = Numerics.Scalars.subsample 0 5000 (Data.count posterior.Data)
+    let rows = Scalars.subsample 0 5000 (Data.count posterior.Lead.Data)
 
-    let data, probability =
-        Data.take rows posterior.Data, fst (Outliers.measures posterior)
+    let data, members =
+        Data.take rows posterior.Lead.Data,
+        posterior.Members
+        |> Weighted.map (fun gp -> fst (Outliers.measuresOf gp.Data gp.Conditioned))
 
     let marks =
-        rows |> Array.map (fun row -> if probability row > 0.5 then 1.0 else 0.0)
+        rows
+        |> Array.map (fun row ->
+            if Outliers.isDistrusted (Weighted.average ((|>) row) members) then
+                1.0
+            else
+                0.0)
 
     let flagged =
         Array.init rows.Length id
@@ -89,10 +97,10 @@ let private ofClusters (sizes: Standardisation) (posterior: Posterior) : string 
     ]
 
 let about (settings: Settings) (data: Data) (fit: Fit) (posterior: Posterior) : string list =
-    let jitter, spreads = posterior.Optimum.Solution.Jitter, fit.Layout.Sizes.Deviations
+    let jitter, spreads = posterior.Lead.Solution.Jitter, fit.Layout.Sizes.Deviations
 
     let rows, distinct, inputs =
-        Data.count data, Data.count posterior.Data, (Posterior.features posterior).Length
+        Data.count data, Data.count posterior.Lead.Data, (Process.features posterior.Lead).Length
 
     [
         if distinct < 3 then
@@ -103,7 +111,7 @@ let about (settings: Settings) (data: Data) (fit: Fit) (posterior: Posterior) : 
 
             if
                 distinct <= spreads.Length
-                && posterior.Draws.Length = 0
+                && posterior.Members.Length = 1
                 && not (Terms.hasPriors fit.Layout.Start.Prior.Kernel)
             then
                 $"There are {inputs} inputs and only {distinct} rows, so the fit may be overconfident."
@@ -111,14 +119,14 @@ let about (settings: Settings) (data: Data) (fit: Fit) (posterior: Posterior) : 
             for column, spread in Array.indexed spreads do
                 if
                     spread = 0.0
-                    && posterior.Optimum.Model.Choices.By.IsEmpty
-                    && not (List.contains column posterior.Optimum.Model.Choices.Hidden)
+                    && posterior.Model.Roles.By.IsEmpty
+                    && not (List.contains column posterior.Model.Roles.Hidden)
                 then
                     $"The input {data.Names[column]} is constant, so its effect cannot be learnt."
 
             yield! atBounds data fit
 
-            if not posterior.Optimum.Model.Likelihood.IsConjugate then
+            if not posterior.Model.Likelihood.IsConjugate then
                 yield! ofClusters fit.Layout.Sizes posterior
 
         if distinct < rows then

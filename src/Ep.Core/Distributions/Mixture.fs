@@ -1,22 +1,19 @@
-/// An equal mixture of distributions, which is what a model that averages over parameters predicts.
+/// A weighted mixture of distributions of any shape, which is what a model that averages predicts.
 module internal Ep.Core.Mixture
-
-// Recursion here is shallow, so it needs no tail calls.
-// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
 
 open MathNet.Numerics.Distributions
 open Ep.Core.Numerics
 
-let private tails (parts: IUnivariate[]) (value: float) : struct (float * float) =
+let private tails (parts: (float * IUnivariate)[]) (value: float) : struct (float * float) =
     let mutable below = 0.0
     let mutable above = 0.0
 
-    for part in parts do
-        let struct (own, other) = part.Tails value
-        below <- below + own
-        above <- above + other
+    for weight, part in parts do
+        let struct (lower, upper) = part.Tails value
+        below <- below + weight * lower
+        above <- above + weight * upper
 
-    struct (below / float parts.Length, above / float parts.Length)
+    struct (min 1.0 below, min 1.0 above)
 
 /// The root of a rising function, by the Illinois method, within a bracket that grows from `start` in steps.
 let private root (excess: float -> float) (start: float) (step: float) : float =
@@ -52,7 +49,7 @@ let private root (excess: float -> float) (start: float) (step: float) : float =
         widen (start, excess start) step
 
 /// On the scale of normal scores the distribution function is nearly straight, so few steps find its root.
-let private quantile (parts: IUnivariate[]) (tail: float, upper: bool) : float =
+let private quantile (parts: (float * IUnivariate)[]) (tail: float, upper: bool) : float =
     let score (probability: float) =
         Normal.InvCDF(0.0, 1.0, Scalars.clamp 1e-310 (1.0 - 1e-16) probability)
 
@@ -65,7 +62,7 @@ let private quantile (parts: IUnivariate[]) (tail: float, upper: bool) : float =
             score below - score tail
 
     let first, last =
-        parts[0].Quantile(tail, upper), (Array.last parts).Quantile(tail, upper)
+        (snd parts[0]).Quantile(tail, upper), (snd (Array.last parts)).Quantile(tail, upper)
 
     let found =
         root excess (0.5 * (first + last)) (max (abs (first - last)) (1e-15 * abs first + 1e-150))
@@ -76,12 +73,12 @@ let private quantile (parts: IUnivariate[]) (tail: float, upper: bool) : float =
     else
         found
 
-let private ofParts (parts: IUnivariate[]) : IUnivariate =
+let private ofParts (parts: (float * IUnivariate)[]) : IUnivariate =
     let averaged (measure: IUnivariate -> float option) =
-        let values = Array.choose measure parts
+        let values = Weighted.map measure parts
 
-        if values.Length = parts.Length then
-            Some(Array.average values)
+        if values |> Array.forall (snd >> Option.isSome) then
+            Some(Weighted.average Option.get values)
         else
             None
 
@@ -97,13 +94,12 @@ let private ofParts (parts: IUnivariate[]) : IUnivariate =
                         part.Mean
                         part.Variance))
 
-        member _.Least = (parts |> Array.minBy _.Least).Least
+        member _.Least = parts |> Array.map (snd >> _.Least) |> Array.min
 
         member _.IsWhole = false
 
         member _.LogDensity value =
-            Scalars.logSumExp (parts |> Array.map _.LogDensity(value))
-            - log (float parts.Length)
+            Scalars.logSumExp (parts |> Array.map (fun (weight, part) -> log weight + part.LogDensity value))
 
         member _.Tails value = tails parts value
 
@@ -115,20 +111,20 @@ let private ofParts (parts: IUnivariate[]) : IUnivariate =
             max this.Least (quantile parts (tail, upper))
 
         member _.Sampler random =
-            let draws = parts |> Array.map _.Sampler(random)
-            fun () -> (Array.randomChoiceWith random draws) ()
+            let draws = Weighted.map (fun (part: IUnivariate) -> part.Sampler random) parts
+            fun () -> snd draws[Weighted.draw random draws] ()
     }
 
-let create (parts: Distribution[]) : Distribution =
-    if parts.Length = 1 then
-        parts[0]
-    else
-        let own = ofParts (parts |> Array.map _.Kind)
+let create (parts: (float * Distribution)[]) : Distribution =
+    match parts with
+    | [| _, only |] -> only
+    | _ ->
+        let mixed = ofParts (parts |> Weighted.map _.Kind)
 
         {
             Kind =
-                if parts[0].Kind.IsWhole then
-                    Whole.create (own.Mean, own.Variance) own.LogDensity own.Tails
+                if parts |> Array.forall (snd >> _.Kind.IsWhole) then
+                    Whole.create (mixed.Mean, mixed.Variance) mixed.LogDensity mixed.Tails
                 else
-                    own
+                    mixed
         }

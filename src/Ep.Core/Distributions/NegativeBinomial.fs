@@ -1,9 +1,6 @@
 /// Counts of mean μ and variance μ + εμ², where log μ is Gaussian.
 module internal Ep.Core.NegativeBinomial
 
-// Recursion here is shallow, so it needs no tail calls.
-// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
-
 open Ep.Core.Numerics
 
 /// A count's probability, and what it says of log μ and of ε.

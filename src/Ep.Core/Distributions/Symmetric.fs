@@ -1,8 +1,5 @@
 namespace Ep.Core
 
-// Recursion here is shallow, so it needs no tail calls.
-// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
-
 open MathNet.Numerics
 open MathNet.Numerics.Distributions
 open MathNet.Numerics.Interpolation

@@ -1,9 +1,6 @@
 /// Distributions on 0, 1, 2 and so on.
 module internal Ep.Core.Whole
 
-// Recursion here is shallow, so it needs no tail calls.
-// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
-
 /// The least whole number that passes a test which all larger ones pass too.
 let private least (test: float -> bool) : float =
     let rec narrow (failing: float) (passing: float) =

@@ -70,14 +70,6 @@ module Averaging =
 
         { Count = Some count }
 
-/// What the target is, where the likelihood does not say.
-[<RequireQualifiedAccess>]
-type internal Outcome =
-    | Plain
-    | Share
-    | Classes of count: int
-    | Angle of period: float
-
 /// What a model asks training to do, or to decide.
 [<NoComparison>]
 type internal Choices =
@@ -85,29 +77,10 @@ type internal Choices =
         Transform: Transform
         Noise: NoiseSize
         Averaging: Averaging
-        /// The input that trends and seasons follow.
-        Time: int option
-        /// If that holds days since 1970, what turns them into local time.
-        Dates: float option
-        /// The inputs that tell series apart, each of which is fitted alone.
-        By: int list
         /// The country whose public holidays have effects.
         Holidays: string option
         /// Whether to look along the time input for faults that come in runs.
         Runs: bool
-        /// The inputs that name groups.
-        Groups: int list
-        /// The inputs that are latitude and longitude.
-        Globe: (int * int) option
-        /// The categories that have an input of 0 and 1 for each value, by name.
-        Categories: (string * int[]) list
-        /// The inputs that are often missing. Each has a further one that says whether it is.
-        Flagged: int list
-        /// The inputs that have a period. Each is seen as its cosine and its sine.
-        Cycles: (int * float) list
-        /// The targets whose rows the model has, its own first, if it borrows from others. Each has an input of 0 and 1.
-        Outputs: string[]
-        Outcome: Outcome
     }
 
     /// Nothing is left to do or to decide.
@@ -116,47 +89,6 @@ type internal Choices =
             Transform = Transform.none
             Noise = NoiseSize.constant
             Averaging = Averaging.off
-            Time = None
-            Dates = None
-            By = []
             Holidays = None
             Runs = false
-            Groups = []
-            Globe = None
-            Categories = []
-            Flagged = []
-            Cycles = []
-            Outputs = [||]
-            Outcome = Outcome.Plain
         }
-
-    /// Only what the columns mean.
-    member this.Settled: Choices =
-        { Choices.Made with
-            Time = this.Time
-            Dates = this.Dates
-            By = this.By
-            Groups = this.Groups
-            Globe = this.Globe
-            Categories = this.Categories
-            Flagged = this.Flagged
-            Cycles = this.Cycles
-            Outputs = this.Outputs
-            Outcome = this.Outcome
-        }
-
-    /// The inputs whose values are no coordinates.
-    member this.Hidden: int list =
-        [
-            yield! List.distinct (this.Groups @ this.By)
-            yield! List.map fst this.Cycles
-            for latitude, longitude in Option.toList this.Globe do
-                yield! [ latitude; longitude ]
-        ]
-
-    /// The columns that the globe adds, among this many.
-    member this.GlobeAxes(width: int) : int list =
-        if this.Globe.IsSome then
-            [ width - Globe.Axes .. width - 1 ]
-        else
-            []

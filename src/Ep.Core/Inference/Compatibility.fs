@@ -1,6 +1,17 @@
 /// Which models suit which rows.
 module internal Ep.Core.Compatibility
 
+/// The default noise, whose shape is learnt.
+let learnt: ILikelihood =
+    {
+        Precision = Mixing.gaussian
+        Learnt = true
+    }
+
+/// The inverse of `forNeighbours`, for a fitted model that is trained again.
+let forTraining (likelihood: ILikelihood) : ILikelihood =
+    if likelihood :? MisfitNoise then learnt else likelihood
+
 /// The model's likelihood in the form that these rows need.
 let likelihood (data: Data) (model: Model) : ILikelihood =
     let details = data.Details
@@ -11,7 +22,7 @@ let likelihood (data: Data) (model: Model) : ILikelihood =
             "model"
             "Counts, labels and limits need the robust or the gaussian model, not one with a shared scale."
 
-    if model.Choices.Outcome.IsShare then
+    if model.Roles.Target.IsShare then
         for row, target in Array.indexed data.Targets do
             if target < 0.0 || target > 1.0 then
                 Check.fail "targets" $"The target is {target} at row {row}, but a share must be from 0 to 1."
@@ -30,12 +41,12 @@ let likelihood (data: Data) (model: Model) : ILikelihood =
          | Chosen -> true)
         |> Check.that "transform" "A count or a label cannot be transformed: it has a link of its own."
 
-        (not (own :? Labels)
+        (not model.Outcome.IsLabel
          || model.Choices.Noise <> NoiseSize.varying
             && model.NoiseVariance = Parameter.fixedAt 1.0)
         |> Check.that "noise" "A label has no noise of its own to set or to vary."
 
-        own.Prepare(data, (if model.Choices.Time.IsSome then Tuning.Growth else 1.0)) :> ILikelihood
+        own.Prepare(data, (if model.Roles.Time.IsSome then Tuning.Growth else 1.0)) :> ILikelihood
     | None ->
         Check.that
             "exposures"
@@ -44,9 +55,19 @@ let likelihood (data: Data) (model: Model) : ILikelihood =
 
         match model.Likelihood with
         | :? GaussianNoise when Data.hasLimits data -> EllipticalNoise.gaussian
-        | :? MisfitNoise when Data.hasLimits data ->
-            {
-                Precision = Mixing.gaussian
-                Learnt = true
-            }
-        | own -> own
+        | noise when Data.hasLimits data -> forTraining noise
+        | noise -> noise
+
+/// With the neighbour solver, the default noise learns the shape of each row's whole error, and not only of its noise.
+/// Training cannot use that likelihood: sites do not give its gradient, and a rough kernel would stand in for the noise.
+let forNeighbours (data: Data) (model: Model) : Model =
+    match model.Likelihood with
+    | :? EllipticalNoise as noise when
+        noise.Learnt
+        && not noise.Precision.Density.IsPieces
+        && not (Data.hasLimits data)
+        ->
+        { model with
+            Likelihood = MisfitNoise.Initial
+        }
+    | _ -> model

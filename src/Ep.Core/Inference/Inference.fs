@@ -1,9 +1,6 @@
 /// Joins a likelihood to a solver, and knows the kind of neither.
 module internal Ep.Core.Inference
 
-// Recursion here is shallow, so it needs no tail calls.
-// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
-
 open Ep.Core.Numerics
 
 /// The result of a last sweep. Where the solver's evidence is a lower bound, so is this one.

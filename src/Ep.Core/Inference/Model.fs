@@ -11,8 +11,15 @@ type Model =
             NoiseField: NoiseField option
             /// The prior and the likelihood are those of the target after this.
             Transform: BoxCox option
+            Roles: Roles
             Choices: Choices
         }
+
+    /// What kind of thing the target is.
+    member internal this.Outcome: Outcome =
+        match this.Likelihood with
+        | :? IDiscrete as discrete when not this.Roles.Target.IsLinked -> discrete.Outcome
+        | _ -> this.Roles.Target
 
 /// Walks the parameters of a model whose kernel is expanded, in the order of its gradient: kernel, noise, mean,
 /// noise field, transform, scale.
@@ -120,10 +127,7 @@ module internal Parameters =
                 "second scale"
 
         let input (index: int) (column: int) =
-            match
-                model.Choices.Categories
-                |> List.tryFind (fun (_, columns) -> columns[0] = column)
-            with
+            match model.Roles.Categories |> List.tryFind (fun (_, columns) -> columns[0] = column) with
             | Some(name, _) when (terms model).[index].Purpose.IsTable || Terms.isSeries model.Prior.Kernel -> name
             | _ -> names[column]
 
@@ -152,14 +156,13 @@ module internal Parameters =
 
     /// The parameters that mean something to a user, with their names. The globe's three length scales are one.
     let named (names: string[]) (model: Model) : (string * Role * float)[] =
-        let axes = model.Choices.GlobeAxes names.Length
+        let axes = model.Roles.GlobeAxes names.Length
 
         [|
             for role, parameter in all model do
                 match role with
                 | Role.LengthScale(term, column) when
-                    List.contains column model.Choices.Groups
-                    && (terms model).[term].Purpose.IsGroup
+                    List.contains column model.Roles.Groups && (terms model).[term].Purpose.IsGroup
                     ->
                     ()
                 | Role.LengthScale(_, column) when List.contains column axes && column <> axes.Head -> ()

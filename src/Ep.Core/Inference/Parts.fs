@@ -37,28 +37,28 @@ let isProportional (model: Model) (data: Data) : bool =
 
 /// The model's kernel on this many placed inputs, with each term bound to its columns and a slot for each parameter.
 let boundKernel (model: Model) (width: int) : Kernel =
-    let choices = model.Choices
+    let roles = model.Roles
 
     let categories, globe =
-        Array.ofList (List.map snd choices.Categories), Array.ofList (choices.GlobeAxes width)
+        Array.ofList (List.map snd roles.Categories), Array.ofList (roles.GlobeAxes width)
 
-    let visible = Array.except choices.Hidden (Array.init width id)
+    let visible = Array.except roles.Hidden (Array.init width id)
 
     model.Prior.Kernel
-    |> Terms.bindTime choices.Time width
+    |> Terms.bindTime roles.Time width
     |> Table.bind
         (Array.except (Array.append globe (Array.concat categories)) visible, globe)
-        (categories, Array.ofList choices.Groups)
+        (categories, Array.ofList roles.Groups)
     |> (if Terms.isSeries model.Prior.Kernel then
             id
         else
-            Groups.bind choices.Groups visible)
+            Groups.bind roles.Groups visible)
     |> Terms.expand width
 
 /// The inputs that have a further one beside them, which says whether they are missing.
 let flagged (model: Model) : int list =
     if Terms.hasTable model.Prior.Kernel then
-        model.Choices.Flagged
+        model.Roles.Flagged
     else
         []
 
@@ -72,7 +72,7 @@ let private marked (model: Model) (inputs: Inputs) : Inputs =
     then
         let isLevel = Array.create width false
 
-        for _, columns in model.Choices.Categories do
+        for _, columns in model.Roles.Categories do
             for column in columns do
                 isLevel[column] <- true
 
@@ -122,19 +122,19 @@ let private withCycles (cycles: (int * float) list) (inputs: Inputs) : Inputs =
 /// globe.
 let placed (model: Model) (inputs: Inputs) : Inputs =
     inputs
-    |> widened model.Choices.Outputs.Length (fun _ output -> if output = 0 then 1.0 else 0.0)
+    |> widened model.Roles.Outputs.Length (fun _ output -> if output = 0 then 1.0 else 0.0)
     |> marked model
-    |> withCycles model.Choices.Cycles
-    |> Option.foldBack Globe.place model.Choices.Globe
+    |> withCycles model.Roles.Cycles
+    |> Option.foldBack Globe.place model.Roles.Globe
 
 /// The number of inputs that `placed` adds.
 let added (model: Model) : int =
-    let choices = model.Choices
+    let roles = model.Roles
 
-    choices.Outputs.Length
+    roles.Outputs.Length
     + (flagged model).Length
-    + 2 * choices.Cycles.Length
-    + (choices.GlobeAxes 0).Length
+    + 2 * roles.Cycles.Length
+    + (roles.GlobeAxes 0).Length
 
 /// What the category of outputs is called.
 [<Literal>]
@@ -143,11 +143,11 @@ let Output = "target"
 let placedNames (model: Model) (names: string[]) : string[] =
     [|
         yield! names
-        for name in model.Choices.Outputs -> $"{Output}={name}"
+        for name in model.Roles.Outputs -> $"{Output}={name}"
         for column in flagged model -> $"{names[column]} being empty"
-        for column, _ in model.Choices.Cycles do
+        for column, _ in model.Roles.Cycles do
             yield! [ $"cos {names[column]}"; $"sin {names[column]}" ]
-        for latitude, longitude in Option.toList model.Choices.Globe do
+        for latitude, longitude in Option.toList model.Roles.Globe do
             yield! Globe.names names[latitude] names[longitude]
     |]
 
@@ -206,7 +206,7 @@ let typicalNoise (model: Model) (data: Data) : float =
 /// About how far a typical row scatters around the function, as a variance. A count does so even with no noise.
 let scatter (model: Model) (data: Data) : float =
     typicalNoise model data
-    + if model.Likelihood :? Counts then
+    + if model.Outcome.IsCount then
           0.1 / (1.0 + Scalars.median data.Targets)
       else
           0.0

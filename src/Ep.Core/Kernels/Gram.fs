@@ -1,8 +1,5 @@
 namespace Ep.Core
 
-// Recursion here is shallow, so it needs no tail calls.
-// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
-
 #nowarn "9"
 
 open System

@@ -60,6 +60,7 @@ type internal Counts =
         exp (min 230.0 (mean + min (0.5 * variance) (sqrt variance)))
 
     interface IDiscrete with
+        member _.Outcome = Outcome.Count
         member _.IsConjugate = false
         member this.IsLearnt = this.Wrong > 0.0
         member _.LocalScale = None

@@ -25,6 +25,7 @@ type internal Labels =
         0.5 * this.Wrong + (1.0 - this.Wrong) * Scalars.normalTail -z
 
     interface IDiscrete with
+        member _.Outcome = Outcome.Label
         member _.IsConjugate = false
         member this.IsLearnt = this.Wrong > 0.0
         member _.LocalScale = None

@@ -31,7 +31,8 @@ type internal Tilted =
         SiteSlope: float
     }
 
-/// What a row says about the function there. Inference and training know a likelihood by these members alone.
+/// What a row says about the function there. Inference knows a likelihood by these members alone. Training also asks
+/// whether it is an `IDiscrete`, and `Compatibility` swaps one for another where the rows or the solver need that.
 /// Implement it with a record, so that models can be compared.
 type internal ILikelihood =
     /// Whether the readings are their own sites. Such noise is part of the scale matrix, so it shares the prior's ξ.
@@ -73,6 +74,9 @@ type internal ILikelihood =
 /// A likelihood of whole numbers, whose mean is a rising function of the process. A belief is a mean and a variance.
 type internal IDiscrete =
     inherit ILikelihood
+
+    /// Whether the numbers are counts or labels.
+    abstract Outcome: Outcome
 
     /// Refuses rows that the likelihood cannot have, and gives it any size that it needs from them. A mean may reach
     /// `headroom` times the largest target before it is held back.

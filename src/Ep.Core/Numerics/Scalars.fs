@@ -26,19 +26,6 @@ let scatter (parts: (int[] * 'T[])[]) : 'T[] =
 let owners (parts: int[][]) : int[] =
     scatter (parts |> Array.mapi (fun place own -> own, Array.create own.Length place))
 
-/// `Array.map`, in which an object that stands several times in a row is mapped once.
-let mapOnce (change: 'T -> 'U) (items: 'T[]) : 'U[] =
-    let result = Array.zeroCreate items.Length
-
-    for k in 0 .. items.Length - 1 do
-        result[k] <-
-            if k > 0 && obj.ReferenceEquals(items[k], items[k - 1]) then
-                result[k - 1]
-            else
-                change items[k]
-
-    result
-
 /// The change from each value to the next.
 let differences (values: float[]) : float[] =
     Array.init (max 0 (values.Length - 1)) (fun k -> values[k + 1] - values[k])

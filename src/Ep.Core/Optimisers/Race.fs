@@ -1,8 +1,5 @@
 namespace Ep.Core
 
-// Recursion here is shallow, so it needs no tail calls.
-// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
-
 /// A loss to minimise within a box.
 [<NoComparison; NoEquality>]
 type internal Problem<'Extra> =

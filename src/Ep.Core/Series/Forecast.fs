@@ -34,64 +34,59 @@ module Forecast =
 
     /// The time of each of these rows.
     let times (rows: Inputs) (posterior: Posterior) : float[] =
-        Predictive.requireInputs "rows" rows posterior
-        Inputs.column (defaultArg posterior.Optimum.Model.Choices.Time 0) rows
+        posterior.Require("rows", rows)
+        Inputs.column (defaultArg (posterior.Model.Roles.Axis posterior.Width) 0) rows
 
-    let private namesOf (own: Conditioned) : string[] =
-        match Parameters.structure own.Model with
-        | Some structure -> Structural.weights structure |> Array.map _.Component |> Array.distinct
-        | None -> Check.fail "components" "Only the series kernel has components. Ask for it with --kernel series."
+    /// Each component's name and values under one process. Each is what it adds to the mean of those before it.
+    let private componentsOf (rows: Inputs) (gp: Process) : string[] * float[][] =
+        let weights =
+            match Parameters.structure gp.Model with
+            | Some structure -> Structural.weights structure
+            | None -> Check.fail "components" "Only the series kernel has components. Ask for it with --kernel series."
 
-    /// One member's mean with its first components alone: one, then two, and so on.
-    let private sums (posterior: Posterior) (rows: Inputs) (own: Conditioned) (beliefs: Beliefs) : float[][] =
-        let names, solution =
-            namesOf own, StateSpace.ofSolution posterior.Engine own.Solution
+        let names = weights |> Array.map _.Component |> Array.distinct
 
         let owners =
-            Structural.weights (Parameters.structure own.Model).Value
-            |> Array.collect (fun weights ->
-                Array.create weights.Count (System.Array.IndexOf(names, weights.Component)))
+            weights
+            |> Array.collect (fun part -> Array.create part.Count (System.Array.IndexOf(names, part.Component)))
 
-        Array.init names.Length (fun last ->
+        let solution, filled =
+            StateSpace.ofSolution gp.Engine gp.Solution, Gaps.fill gp.Imputer (Parts.placed gp.Model rows)
+
+        let beliefs = Beliefs.ofNewRows gp.Engine rows gp
+
+        let meanUpTo (last: int) =
             let partial =
                 if last = names.Length - 1 then
                     beliefs
                 else
                     { beliefs with
                         Beliefs.Moments.Means =
-                            solution.Part(posterior.Engine, rows, (fun weight -> owners[weight] <= last)).Means
+                            solution.Part(gp.Engine, filled, (fun weight -> owners[weight] <= last)).Means
                         IsClosed = fun row -> last > 0 && beliefs.IsClosed row
                     }
 
-            Array.init rows.Count (fun row -> Beliefs.mean row partial))
+            Array.init rows.Count (fun row -> Beliefs.mean row partial)
 
-    let private componentsOf (rows: Inputs) (posterior: Posterior) : (string * float[])[] =
-        let names, filled =
-            namesOf posterior.Optimum, Gaps.fill posterior.Imputer (Parts.placed posterior.Optimum.Model rows)
-
-        let beliefs = (Predictive.at posterior.Engine rows posterior).Members
-
-        let all =
-            posterior.Members
-            |> Scalars.mapOnce (fun own ->
-                sums posterior filled own beliefs[System.Array.IndexOf(posterior.Members, own)])
-
-        names
-        |> Array.mapi (fun k name ->
-            name,
-            Array.init rows.Count (fun row ->
-                all
-                |> Array.averageBy (fun own -> own.[k].[row] - (if k = 0 then 0.0 else own.[k - 1].[row]))))
+        names,
+        Array.init names.Length meanUpTo
+        |> Array.insertAt 0 (Array.zeroCreate rows.Count)
+        |> Array.pairwise
+        |> Array.map (fun (before, after) -> Array.map2 (-) after before)
 
     /// The trend, each season, the holidays and the other inputs, by name, at these rows. They add up to the mean. Under a
     /// transform, each is what it adds to those before it.
     let components (rows: Inputs) (posterior: Posterior) : (string * float[])[] =
-        Predictive.requireInputs "rows" rows posterior
+        posterior.Require("rows", rows)
         posterior.RequireOne "components"
 
         let all =
-            Engine.map posterior.Engine (Predictive.route rows posterior) (fun (own, series) ->
-                own, componentsOf (Inputs.take own rows) series)
+            Engine.map posterior.Engine (Composite.route rows posterior) (fun (places, series) ->
+                let members = Weighted.map (componentsOf (Inputs.take places rows)) series.Members
+
+                places,
+                fst (snd members[0])
+                |> Array.mapi (fun k name -> name, Weighted.blend (Weighted.map (snd >> Array.item k) members)))
 
         all
         |> Array.collect (snd >> Array.map fst)
@@ -102,26 +97,25 @@ module Forecast =
             name,
             Scalars.scatter (
                 all
-                |> Array.map (fun (own, found) ->
-                    own,
+                |> Array.map (fun (places, found) ->
+                    places,
                     found
                     |> Array.tryFind (fst >> (=) name)
-                    |> Option.fold (fun _ -> snd) (Array.zeroCreate own.Length))
+                    |> Option.fold (fun _ -> snd) (Array.zeroCreate places.Length))
             ))
 
     let private shiftsOf (posterior: Posterior) : Shift[] =
-        let jumpsOf (own: Conditioned) =
-            Parameters.structure own.Model
+        let jumpsOf (gp: Process) =
+            Parameters.structure gp.Model
             |> Option.fold (fun _ -> _.Jumps) [||]
             |> Array.map _.Onset
 
-        match posterior.Members |> Array.maxBy (jumpsOf >> _.Length) with
-        | fullest when (jumpsOf fullest).Length = 0 -> [||]
-        | fullest ->
-            let times =
-                Inputs.column (Parameters.structure fullest.Model).Value.Time posterior.Data.Inputs
+        let fullest = Array.map snd posterior.Members |> Array.maxBy (jumpsOf >> _.Length)
 
-            let byRow, jumps = Predictive.perTrainingRow posterior times, jumpsOf fullest
+        match jumpsOf fullest with
+        | [||] -> [||]
+        | jumps ->
+            let times = Inputs.column fullest.Model.Roles.Time.Value fullest.Data.Inputs
 
             let around (at: float) =
                 [|
@@ -130,54 +124,47 @@ module Forecast =
                     System.Array.IndexOf(times, at)
                 |]
 
-            let trend =
-                snd
-                    (componentsOf
-                        (Inputs.take (Array.collect around jumps) posterior.Data.Inputs)
-                        { posterior with
-                            Optimum = fullest
-                            Draws = [||]
-                        }).[0]
+            let inputs = Inputs.take (Array.collect around jumps) fullest.Data.Inputs
+            let trend = (snd (componentsOf (Inputs.leading fullest.Width inputs) fullest))[0]
 
             jumps
             |> Array.mapi (fun k at ->
                 {
-                    First = System.Array.IndexOf(byRow, at)
+                    First = System.Array.IndexOf(Process.perRow fullest times, at)
                     When = at
                     By = trend[2 * k + 1] - trend[2 * k]
                     Chance =
-                        posterior.Members
-                        |> Array.averageBy (fun own -> if Array.contains at (jumpsOf own) then 1.0 else 0.0)
+                        1.0
+                        - Weighted.average
+                            (fun gp -> if Array.contains at (jumpsOf gp) then 0.0 else 1.0)
+                            posterior.Members
                 })
 
     /// The shifts of the level that training found, in order of time within each series.
     let shifts (posterior: Posterior) : Shift[] =
-        if posterior.Linked.IsSome then
+        if posterior.Link.IsSome then
             [||]
         elif posterior.Series.Length = 0 then
             shiftsOf posterior
         else
             [|
-                for rows, own in posterior.Series do
-                    for shift in shiftsOf own -> { shift with First = rows[shift.First] }
+                for rows, series in posterior.Series do
+                    for shift in shiftsOf series -> { shift with First = rows[shift.First] }
             |]
 
     /// Draws of the sum of the function at these rows of one series, and of the sum of new readings there.
     let private drawn (seed: int) (rows: Inputs) (posterior: Posterior) : (float * float)[] =
-        let predictive, placed, random =
-            Predictive.at posterior.Engine rows posterior,
-            Parts.placed posterior.Optimum.Model rows,
-            Scalars.generator seed
+        let random = Scalars.generator seed
 
-        Array.zip posterior.Members predictive.Members
-        |> Array.collect (fun (own, beliefs) ->
-            let joint, read =
-                Joint.latent posterior.Engine placed own beliefs, Array.init rows.Count (Beliefs.reader random beliefs)
+        posterior.Members
+        |> Array.collect (fun (weight, gp) ->
+            let joint, beliefs = Joint.latent rows gp
+            let read = Array.init rows.Count (Beliefs.reader random beliefs)
 
             let shown =
                 Array.init rows.Count (fun row -> if beliefs.IsClosed row then 0.0 else 1.0)
 
-            Elliptical.sample (random.Next()) (Tuning.TotalPaths / posterior.Members.Length) joint
+            Elliptical.sample (random.Next()) (int (weight * float Tuning.TotalPaths + 1e-9)) joint
             |> Array.collect (fun path ->
                 [|
                     path
@@ -190,19 +177,21 @@ module Forecast =
     /// The sum over these rows: of the function, and of new readings, whose noise adds to it. Its intervals come from paths
     /// through all the rows, so they allow for errors that persist.
     let total (rows: Inputs) (posterior: Posterior) : Prediction =
-        Predictive.requireInputs "rows" rows posterior
+        posterior.Require("rows", rows)
         posterior.RequireOne "total"
 
         let routes, predictive =
-            Predictive.route rows posterior, Predictive.at posterior.Engine rows posterior
+            Composite.route rows posterior, Predict.at posterior.Engine rows posterior
 
-        let parts = routes |> Array.map (fun (own, series) -> Inputs.take own rows, series)
+        let parts =
+            routes |> Array.map (fun (places, series) -> Inputs.take places rows, series)
+
         Array.iter (fst >> Posterior.requireJoint) parts
 
         let sums =
             parts
-            |> Array.mapi (fun seed (own, series) ->
-                drawn seed own series |> Array.randomShuffleWith (Scalars.generator seed))
+            |> Array.mapi (fun seed (places, series) ->
+                drawn seed places series |> Array.randomShuffleWith (Scalars.generator seed))
             |> Array.reduce (fun one other -> Seq.map2 (fun (a, b) (c, d) -> a + c, b + d) one other |> Array.ofSeq)
 
         let mean = Array.sum predictive.Means
@@ -220,4 +209,4 @@ module Forecast =
         }
 
     let internal totals (groups: int[][]) (rows: Inputs) (posterior: Posterior) : Prediction[] =
-        Engine.map posterior.Engine groups (fun own -> total (Inputs.take own rows) posterior)
+        Engine.map posterior.Engine groups (fun places -> total (Inputs.take places rows) posterior)

@@ -95,17 +95,15 @@ module internal Future =
             $"A forecast must be from 1 to 10 million steps ahead, but is {count}."
             (count >= 1 && count <= 10_000_000)
 
-        let choices, data, width =
-            posterior.Optimum.Model.Choices, posterior.Data, posterior.Width
+        let roles, data, width = posterior.Model.Roles, posterior.Lead.Data, posterior.Width
 
         let time =
-            match choices.Time with
+            match roles.Axis width with
             | Some column -> column
-            | None when width = 1 && choices.Groups.IsEmpty -> 0
             | None ->
                 Check.fail "ahead" "A forecast needs a time input. Fit the model with a date column, or with --time."
 
-        let by = Keys.ofPosterior posterior
+        let by = Process.keys posterior.Lead
 
         let isKnown (columns: int[]) (row: int) =
             not (Array.contains columns[0] (Details.gaps data.Details row))
@@ -119,7 +117,7 @@ module internal Future =
             |> Array.filter (Array.isEmpty >> not)
 
         let longest, zone =
-            lazy (timesOf (Array.maxBy Array.length series)), defaultArg choices.Dates 0.0
+            lazy (timesOf (Array.maxBy Array.length series)), defaultArg roles.Dates 0.0
 
         (series.Length > 0 && longest.Value.Length > 1)
         |> Check.that "ahead" $"A forecast needs two or more values of '{data.Names[time]}' to take its step from."
@@ -129,10 +127,10 @@ module internal Future =
             "The forecast has more than 10 million rows."
             (int64 series.Length * int64 count <= 10_000_000L)
 
-        let categories = List.map snd choices.Categories
+        let categories = List.map snd roles.Categories
 
         let others =
-            Posterior.features posterior
+            Process.features posterior.Lead
             |> List.ofArray
             |> List.filter (fun columns -> columns[0] <> time)
 
@@ -146,7 +144,7 @@ module internal Future =
 
             let times =
                 Horizon.after
-                    choices.Dates
+                    roles.Dates
                     (if own.Length < 10 && series.Length > 1 then
                          longest.Value
                      else
@@ -169,10 +167,10 @@ module internal Future =
                         |> Array.map (fun row -> columns |> Array.map (fun column -> data.Inputs.Values[column, row]))
 
                     let isNumber =
-                        not (List.contains columns categories || List.contains columns[0] choices.Hidden)
+                        not (List.contains columns categories || List.contains columns[0] roles.Hidden)
 
                     let found =
-                        rule (choices.Dates.IsSome, isNumber) (known |> Array.map (fun row -> timeOf row + zone)) values
+                        rule (roles.Dates.IsSome, isNumber) (known |> Array.map (fun row -> timeOf row + zone)) values
 
                     let later =
                         times

@@ -1,9 +1,6 @@
 /// The inputs that tell the series of a long table apart.
 module internal Ep.Core.Keys
 
-// Recursion here is shallow, so it needs no tail calls.
-// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
-
 open Ep.Core.Numerics
 
 let ofRow (by: int list) (inputs: Inputs) (row: int) : float[] =
@@ -28,7 +25,7 @@ let times (time: int) (by: int list) (inputs: Inputs) : float[][] =
 
 /// The categories whose values each have their own rows at the same times, and typically `least` of them. It is empty if
 /// there are none, or if the times hardly repeat.
-let find (least: int) (choices: Choices) (time: int) (inputs: Inputs) : int list =
+let find (least: int) (roles: Roles) (time: int) (inputs: Inputs) : int list =
     let pairs (by: int list) =
         times time by inputs |> Array.sumBy _.Length
 
@@ -44,8 +41,8 @@ let find (least: int) (choices: Choices) (time: int) (inputs: Inputs) : int list
             grow (by @ best, most) (List.except [ best ] left)
 
     let candidates =
-        List.map (snd >> List.ofArray) choices.Categories
-        @ List.map List.singleton choices.Groups
+        List.map (snd >> List.ofArray) roles.Categories
+        @ List.map List.singleton roles.Groups
 
     match
         (if candidates.IsEmpty then
@@ -70,9 +67,3 @@ let find (least: int) (choices: Choices) (time: int) (inputs: Inputs) : int list
             by
         else
             []
-
-/// Those of a posterior. One that fitted its series together still has them.
-let ofPosterior (posterior: Posterior) : int list =
-    match posterior.Optimum.Model.Choices with
-    | { By = []; Time = Some time } as choices -> find 2 choices time posterior.Data.Inputs
-    | choices -> choices.By

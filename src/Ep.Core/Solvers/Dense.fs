@@ -64,6 +64,8 @@ type Solution(regression: Regression, u: Panels, jitter: float, diagonal: float[
                 })
 
     interface ISolution with
+        member _.Kind = SolverKind.Dense
+        member _.Size = 0
         member _.Regression = regression
         member _.Evidence = evidence
         member _.Jitter = jitter
@@ -96,6 +98,10 @@ type Solution(regression: Regression, u: Panels, jitter: float, diagonal: float[
                 Solution(longer, matrix, jitter, None)
             else
                 Solution(longer, matrix, factor engine longer matrix |> Option.defaultWith Solver.overflow, None)
+
+        member _.Resolve(engine, other) =
+            let matrix = square other.Inputs.Count
+            Solution(other, matrix, factor engine other matrix |> Option.defaultWith Solver.overflow, None)
 
 let private solveIn
     (matrix: Panels)

@@ -3,6 +3,20 @@ namespace Ep.Core
 open MathNet.Numerics.LinearAlgebra
 open Ep.Core.Numerics
 
+/// How a model is conditioned on its rows.
+type SolverKind =
+    /// State-space for a series. Otherwise dense up to 3,000 rows, and above that inducing points or neighbours, whichever
+    /// predicts held-out rows better.
+    | Auto = 0
+    /// Exact, at O(rows³).
+    | Dense = 1
+    /// Through inducing points, for smooth functions.
+    | Inducing = 2
+    /// From each row's nearest neighbours, for fine structure.
+    | Neighbours = 3
+    /// Exact, at O(rows), for the series kernel and for Matérn kernels in one input.
+    | StateSpace = 4
+
 /// A Gaussian process, and one Gaussian observation of it at each row. Every model ends in this, with
 /// Σ = K + diag(site variances).
 [<NoComparison; NoEquality>]
@@ -25,6 +39,12 @@ type internal Evidence =
 
 /// A Gaussian process conditioned on sites.
 type internal ISolution =
+    /// Which solver made it.
+    abstract Kind: SolverKind
+
+    /// The number of inducing points, or of neighbours of a prediction. It is zero for an exact solver.
+    abstract Size: int
+
     abstract Regression: Regression
     abstract Evidence: Evidence
 
@@ -45,6 +65,9 @@ type internal ISolution =
 
     /// The solution with more rows after its own.
     abstract Add: engine: Engine * inputs: Inputs * sites: Moments -> ISolution
+
+    /// The solution of other rows by the same solver, with the same inducing points or number of neighbours.
+    abstract Resolve: engine: Engine * regression: Regression -> ISolution
 
 /// A way to condition. Inference knows a solver by these members alone.
 type internal ISolver =

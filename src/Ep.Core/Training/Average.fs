@@ -34,7 +34,7 @@ let count (plan: Plan) (fit: Fit) : int =
     | Some asked -> asked
     | None when
         isAffordable plan model
-        && (model.Choices.Time.IsSome || rows < 25 * fit.Layout.Parameters.Length)
+        && (model.Roles.Time.IsSome || rows < 25 * fit.Layout.Parameters.Length)
         ->
         Tuning.Draws
     | None -> 0

@@ -1,9 +1,6 @@
 /// From trained parameters to a posterior that every row informs, through the solver that suits them.
 module internal Ep.Core.Condition
 
-// Recursion here is shallow, so it needs no tail calls.
-// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
-
 open Ep.Core.Numerics
 
 let private settled (engine: Engine) (solver: ISolver) (data: Data) (fit: Fit) : Conditioned * bool =
@@ -31,23 +28,6 @@ let private inPasses (plan: Plan) (fit: Fit) (solver: ISolver) (model: Model, si
                 noise, noise
 
         Inference.inPasses (engine, Settings.passes plan.Settings) solver range plan.Rows (model, sites)
-
-/// Neighbours learn the shape of each row's whole error, in place of that of its noise. Training cannot: sites do not give
-/// the gradient of that likelihood, and a white part of the kernel would come to stand in for the noise.
-let private forNeighbours (plan: Plan) (fit: Fit) : Model =
-    let model = Fit.model fit
-
-    let isPiecewise =
-        match model.Likelihood with
-        | :? EllipticalNoise as own -> own.Precision.Density.IsPieces
-        | _ -> false
-
-    if model.Likelihood.IsLearnt && Parts.isMeasured model plan.Rows && not isPiecewise then
-        { model with
-            Likelihood = MisfitNoise.Initial
-        }
-    else
-        model
 
 /// The log density of each of some rows under beliefs that did not see them.
 let private score (plan: Plan) (model: Model) (held: int[]) (beliefs: Moments) : float[] =
@@ -90,7 +70,11 @@ let private neighbours (plan: Plan) (model: Model) (field: Field) (held: int[]) 
 
 let private byNeighbours (plan: Plan) (fit: Fit) (count: int) (field: Field) : Conditioned * bool =
     let found, settled =
-        inPasses plan fit (Neighbours.forAtlas count field.Atlas) (forNeighbours plan fit, field.Sites)
+        inPasses
+            plan
+            fit
+            (Neighbours.forAtlas count field.Atlas)
+            (Compatibility.forNeighbours plan.Rows (Fit.model fit), field.Sites)
 
     // The lists of neighbours are the largest thing here, and a posterior has no more need of them.
     { found with
@@ -100,14 +84,15 @@ let private byNeighbours (plan: Plan) (fit: Fit) (count: int) (field: Field) : C
                 found.Solution.Regression,
                 count,
                 field.Atlas,
-                Some found.Solution.Evidence
+                Neighbours.toStore found.Solution
             )
     },
     settled
 
 /// The rows, ready to be searched. Training has not seen them all, so a few neighbours first refine each site.
 let private indexed (plan: Plan) (fit: Fit) : Field =
-    let engine, model, data = plan.Settings.Engine, forNeighbours plan fit, plan.Rows
+    let engine, model, data =
+        plan.Settings.Engine, Compatibility.forNeighbours plan.Rows (Fit.model fit), plan.Rows
 
     let index = Plan.index model plan
     let field = Vecchia.field index (Parameters.mean model)

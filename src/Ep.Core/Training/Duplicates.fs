@@ -1,8 +1,5 @@
 namespace Ep.Core
 
-// Recursion here is shallow, so it needs no tail calls.
-// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
-
 open System.Collections.Generic
 
 /// The rows of a fit, with and without exact copies.

@@ -1,9 +1,6 @@
 /// Starting values, taken from the data, for the parameters that have none.
 module internal Ep.Core.Initial
 
-// Recursion here is shallow, so it needs no tail calls.
-// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
-
 open Ep.Core.Numerics
 
 /// The length scale of an input that is constant in the data, and so has no effect on predictions.
@@ -145,7 +142,7 @@ let transform (power: Parameter) (data: Data) (model: Model) : BoxCox =
     |> Check.that "transform" $"A transform needs a positive target, but this one goes down to {lowest}."
 
     let headroom =
-        if power.Fixed || model.Choices.Time.IsSome then
+        if power.Fixed || model.Roles.Time.IsSome then
             Tuning.Growth
         else
             1.0
@@ -153,17 +150,17 @@ let transform (power: Parameter) (data: Data) (model: Model) : BoxCox =
     BoxCox.create (power, headroom) (not forgiving || share ((=) 0.0) > Tuning.StrayShare) data.Targets
 
 let noiseField (data: Data) (model: Model) : NoiseField =
-    NoiseField.create (Inputs.without model.Choices.Hidden data.Inputs)
+    NoiseField.create (Inputs.without model.Roles.Hidden data.Inputs)
 
-let private checkRoles (data: Data) (choices: Choices) : unit =
-    let special = Option.toList choices.Time @ choices.Hidden
+let private checkRoles (data: Data) (roles: Roles) : unit =
+    let special = Option.toList roles.Time @ roles.Hidden
 
     Check.that
         "inputs"
         "An input can be only one of time, a group, a cycle, a latitude and a longitude."
         (List.distinct special = special)
 
-    for column in choices.Groups do
+    for column in roles.Groups do
         (column < data.Names.Length)
         |> Check.that
             "group"
@@ -183,9 +180,9 @@ let expand (data: Data) (given: Model) : Model =
             Likelihood = Compatibility.likelihood data given
         }
 
-    checkRoles data model.Choices
+    checkRoles data model.Roles
 
-    for column in Option.toList model.Choices.Time do
+    for column in Option.toList model.Roles.Time do
         Check.that
             "time"
             $"The time input is column {column}, but the inputs have columns 0 to {width - 1}."
@@ -208,9 +205,9 @@ let expand (data: Data) (given: Model) : Model =
                 model.NoiseField
         Transform =
             match model.Transform, model.Choices.Transform with
-            | None, OfPower power when model.Choices.Outcome.IsShare && power < 1.0 ->
+            | None, OfPower power when model.Roles.Target.IsShare && power < 1.0 ->
                 Some(BoxCox.folded (Parameter.fixedAt power) data.Targets)
-            | None, _ when model.Choices.Outcome.IsShare ->
+            | None, _ when model.Roles.Target.IsShare ->
                 Some(BoxCox.folded (Parameter.startAt Tuning.SharePower) data.Targets)
             | None, OfPower power when power < 1.0 -> Some(transform (Parameter.fixedAt power) data model)
             | known, _ -> known
@@ -225,22 +222,22 @@ let mixingParameter (role: Role) (parameter: Parameter) : Parameter =
         parameter
 
 /// Time is never bent, since a forecast needs it to go on as it has. The globe stays round.
-let isBent (sizes: Standardisation) (choices: Choices) (column: int) : bool =
-    sizes.Graded[column] && choices.Time <> Some column
+let isBent (sizes: Standardisation) (roles: Roles) (column: int) : bool =
+    sizes.Graded[column] && roles.Time <> Some column
 
 let private traitParameter (sizes: Standardisation) (model: Model) (role: Role) (parameter: Parameter) : Parameter =
-    let choices = model.Choices
+    let roles = model.Roles
 
     let variance, isConstant =
         sizes.Spread * sizes.Spread,
         fun (column: int) ->
             sizes.Deviations[column] = 0.0
-            || List.contains column (choices.GlobeAxes sizes.Deviations.Length)
+            || List.contains column (roles.GlobeAxes sizes.Deviations.Length)
 
     match role with
     | _ when parameter.Value.IsSome -> parameter
     | Role.Part(_, part) -> orElse (Structure.expected (Parameters.structure model).Value part) parameter
-    | Role.Bend(_, column) when not (isBent sizes choices column) -> Parameter.fixedAt 0.0
+    | Role.Bend(_, column) when not (isBent sizes roles column) -> Parameter.fixedAt 0.0
     | Role.Bend(term, column) when (Parameters.terms model).[term].Purpose.IsTable ->
         orElse (Table.firstBend sizes column) parameter
     | Role.Shear(_, column, other) when isConstant column || isConstant other -> Parameter.fixedAt 0.0
@@ -286,8 +283,8 @@ let fill (sizes: Standardisation) (model: Model) : Model =
                 Kernel =
                     {
                         Tree =
-                            fillTree (sizes, isBent sizes model.Choices) variance 1.0 model.Prior.Kernel.Tree
-                            |> Tree.mapi (fun _ -> withSpans sizes model.Choices.Time)
+                            fillTree (sizes, isBent sizes model.Roles) variance 1.0 model.Prior.Kernel.Tree
+                            |> Tree.mapi (fun _ -> withSpans sizes model.Roles.Time)
                         Automatic = false
                     }
                 Mean =
@@ -302,7 +299,7 @@ let fill (sizes: Standardisation) (model: Model) : Model =
                 (series
                  |> Option.fold (fun _ own -> exp Tuning.SeriesNoise * own.Scale * own.Scale) (0.1 * variance))
                 model.NoiseVariance
-        Choices = model.Choices.Settled
+        Choices = Choices.Made
     }
     |> Parameters.map (traitParameter sizes model)
 
@@ -313,12 +310,12 @@ let measure (model: Model) (data: Data) : Standardisation =
 
     let sizes =
         Standardisation.measure
-            ((if mean.Fixed then mean.Value else None), not (model.Likelihood.IsConjugate || model.Likelihood :? Labels))
-            (Inputs.without model.Choices.Hidden data.Inputs)
+            ((if mean.Fixed then mean.Value else None), not (model.Likelihood.IsConjugate || model.Outcome.IsLabel))
+            (Inputs.without model.Roles.Hidden data.Inputs)
             (Parts.values model data)
 
     let axes, least =
-        model.Choices.GlobeAxes sizes.Deviations.Length, (if discrete then Tuning.LinkSpread else 0.0)
+        model.Roles.GlobeAxes sizes.Deviations.Length, (if discrete then Tuning.LinkSpread else 0.0)
 
     let round (column: int) (own: float) =
         if List.contains column axes then

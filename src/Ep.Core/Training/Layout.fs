@@ -77,7 +77,12 @@ module internal Layout =
     let bounds (lower: float, upper: float) (parameter: Parameter) : float * float =
         let start = parameter.Value.Value
         let low, high = defaultArg parameter.Bounds (-infinity, infinity)
-        (if low > 0.0 || lower < 0.0 then low else min lower start), (if high < infinity then high else max upper start)
+
+        (if low > 0.0 || lower < 0.0 && low > -infinity then
+             low
+         else
+             min lower start),
+        (if high < infinity then high else max upper start)
 
     let private unitOf (sizes: Standardisation) (terms: Term[]) (role: Role) : float =
         match role with
@@ -140,7 +145,7 @@ module internal Layout =
         let key (slot: int) =
             match fst slots[slot] with
             | Role.LengthScale(term, _) when terms[term].Tied -> Role.LengthScale(term, -1)
-            | Role.LengthScale(term, column) when List.contains column (model.Choices.GlobeAxes sizes.Centres.Length) ->
+            | Role.LengthScale(term, column) when List.contains column (model.Roles.GlobeAxes sizes.Centres.Length) ->
                 Role.LengthScale(term, -2)
             | role -> role
 

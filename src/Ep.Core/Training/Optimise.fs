@@ -1,9 +1,6 @@
 /// Moves a fit towards the best parameters: by Adam on batches, and by L-BFGS on every row where that can be afforded.
 module internal Ep.Core.Optimise
 
-// Recursion here is shallow, so it needs no tail calls.
-// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
-
 open Ep.Core.Numerics
 
 let isIdle (plan: Plan) (fit: Fit) : bool =

@@ -3,11 +3,10 @@ module internal Ep.Core.Prepare
 
 open Ep.Core.Numerics
 
-/// The model that is trained, with the default kernel spelt out and a flag for each number that is often missing. The
-/// neighbours' likelihood is made from the learnt one, so a model that has it goes back to that.
+/// The model that is trained, with the default kernel spelt out and a flag for each number that is often missing.
 let model (data: Data) (given: Model) : Model =
-    let kernel, choices = given.Prior.Kernel, given.Choices
-    let others = choices.Hidden @ List.collect (snd >> List.ofArray) choices.Categories
+    let kernel, roles = given.Prior.Kernel, given.Roles
+    let others = roles.Hidden @ roles.Levels
 
     let isOftenMissing (column: int) =
         not (List.contains column others)
@@ -22,17 +21,13 @@ let model (data: Data) (given: Model) : Model =
                 }
             else
                 kernel
-        Likelihood =
-            if given.Likelihood :? MisfitNoise then
-                Model.robust.Likelihood
-            else
-                given.Likelihood
-        Model.Choices.Flagged =
+        Likelihood = Compatibility.forTraining given.Likelihood
+        Model.Roles.Flagged =
             if
                 Parameters.terms given
                 |> Array.exists (fun term -> term.Purpose.IsTable && term.Columns.IsSome)
             then
-                choices.Flagged
+                roles.Flagged
             elif Inputs.hasGaps data.Inputs then
                 List.ofArray (Scalars.where data.Names.Length isOftenMissing)
             else

@@ -94,7 +94,7 @@ let private departures (engine: Engine) (part: Data, solution: ISolution) (colum
 /// Gives loadings to the category whose values differ most clearly in scale, if any do.
 let withLoadings (plan: Plan) (fit: Fit) : Fit =
     let categories =
-        plan.Asked.Choices.Categories
+        plan.Asked.Roles.Categories
         |> List.map snd
         |> List.filter (fun columns -> columns.Length > 1 && columns.Length <= Tuning.MostScaled)
 

@@ -59,7 +59,7 @@ let explore (plan: Plan) (model: Model) : Fit =
     let sizes, rows = first.Layout.Sizes, Data.count plan.Rows
 
     let peaks =
-        match model.Choices.Time with
+        match model.Roles.Time with
         | Some time when
             model.Prior.Kernel.Automatic
             && rows >= Tuning.LeastAdapted
@@ -106,7 +106,7 @@ let explore (plan: Plan) (model: Model) : Fit =
 
 /// Turns the axes of the numbers that matter most, as many as the rows can pay for.
 let private withTurns (plan: Plan) (fit: Fit) : Model -> Model =
-    let sizes, choices = fit.Layout.Sizes, plan.Asked.Choices
+    let sizes, roles = fit.Layout.Sizes, plan.Asked.Roles
     let trained = Parameters.terms (Fit.model fit) |> Array.find Table.isSmooth
 
     let turned =
@@ -115,7 +115,7 @@ let private withTurns (plan: Plan) (fit: Fit) : Model -> Model =
             column,
             trained.LengthScales[k].Value.Value
             / Table.firstLength sizes (fun _ -> true) trained column)
-        |> Array.filter (fun (column, _) -> Initial.isBent sizes choices column)
+        |> Array.filter (fun (column, _) -> Initial.isBent sizes roles column)
         |> Array.sortBy snd
         |> Array.truncate (min 32 (int (sqrt (float (Data.count plan.Rows) / Tuning.RowsPerShear))))
         |> Array.map fst

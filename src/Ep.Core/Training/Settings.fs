@@ -18,20 +18,6 @@ type Progress =
     /// The objective of the run being improved: its log marginal likelihood, less any penalty.
     member this.Objective: float = this.Value
 
-/// How a model is conditioned on its rows.
-type SolverKind =
-    /// State-space for a series. Otherwise dense up to 3,000 rows, and above that inducing points or neighbours, whichever
-    /// predicts held-out rows better.
-    | Auto = 0
-    /// Exact, at O(rows³).
-    | Dense = 1
-    /// Through inducing points, for smooth functions.
-    | Inducing = 2
-    /// From each row's nearest neighbours, for fine structure.
-    | Neighbours = 3
-    /// Exact, at O(rows), for the series kernel and for Matérn kernels in one input.
-    | StateSpace = 4
-
 /// How a model is trained. Start from `Training.defaults`.
 [<NoComparison; NoEquality>]
 type Settings =
@@ -158,6 +144,10 @@ module Settings =
                             Done = first + (last - first) * progress.Done
                         }
         }
+
+    /// Settings for one of so many equal stages.
+    let internal part (index: int) (count: int) : Settings -> Settings =
+        stage (float index / float count) (float (index + 1) / float count)
 
     let internal schedule (settings: Settings) : Schedule =
         {

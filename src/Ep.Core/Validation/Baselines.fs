@@ -36,8 +36,8 @@ let predict
     (data: Data, isTrusted: bool[])
     (splits: Split[])
     : (string * float[])[] =
-    let model, exposure = posterior.Optimum.Model, Details.exposure data.Details
-    let isLabel, choices = model.Likelihood :? Labels, model.Choices
+    let model, exposure = posterior.Model, Details.exposure data.Details
+    let isLabel, roles = model.Outcome.IsLabel, model.Roles
     let rates = data.Targets |> Array.mapi (fun row target -> target / exposure row)
 
     let trusted (rows: int[]) =
@@ -75,7 +75,7 @@ let predict
         let steps = Scalars.take known own.Steps
         fun (row: int) -> rates[known[cycleBefore period steps own.Steps[row]]]
 
-    let columns = Array.except choices.Hidden (Array.init data.Names.Length id)
+    let columns = Array.except roles.Hidden (Array.init data.Names.Length id)
 
     let hasLinear =
         columns.Length <= Linear.MostInputs

@@ -2,87 +2,6 @@ namespace Ep.Core
 
 open Ep.Core.Numerics
 
-/// Which rows a prediction is not allowed to see.
-type Holdout =
-    /// Its own.
-    | Rows = 0
-    /// All that have its inputs.
-    | Replicates = 1
-    /// All of its batch.
-    | Batches = 2
-    /// All that come after the start of a forecast.
-    | Future = 3
-
-/// How good a fit is, beside its simple alternatives.
-type Grade =
-    /// There are too few rows to tell, or the target does not vary.
-    | Unknown = 0
-    /// It hardly beats one of them, or loses.
-    | NoUse = 1
-    /// It explains 5% of the variance or of the log loss.
-    | Weak = 2
-    /// It explains 30% of the variance or 15% of the log loss. A series beats every alternative.
-    | Fair = 3
-    /// It explains 75% of the variance or half of the log loss. A series clearly beats every alternative.
-    | Good = 4
-
-/// Some training rows, and their predictions from others.
-[<NoComparison; NoEquality>]
-type internal Attempt = { Rows: int[]; Predictive: Predictive }
-
-/// How a model does on rows that it has not seen. An error is the RMSE, or the log loss of labels.
-[<NoComparison; NoEquality>]
-type Validation =
-    internal
-        {
-            Kind: Holdout
-            Steps: int
-            Attempts: Attempt[]
-            Own: float
-            Whole: float
-            Others: (string * float) list
-            /// The share inside their intervals, and about how many independent rows that rests on.
-            Inside: (float * float) option
-            /// The shares of labels that the model and the commonest label get right.
-            Right: (float * float) option
-            Filling: float option
-            Mark: Grade
-        }
-
-    /// What was left out.
-    member this.Holdout: Holdout = this.Kind
-
-    /// The most steps that a forecast went ahead, or 0.
-    member this.Horizon: int = this.Steps
-
-    /// The error, without any measurements and counts that the model distrusts.
-    member this.Error: float = this.Own
-
-    /// The error with them.
-    member this.ErrorOfAll: float = this.Whole
-
-    /// The errors of "mean", "linear model", "last value" and "last season", where they apply, on the rows of `Error`.
-    member this.Baselines: (string * float) list = this.Others
-
-    /// The share of readings inside their 95% intervals. Labels have none.
-    member this.Coverage: float option = Option.map fst this.Inside
-
-    /// The share of labels that were predicted rightly.
-    member this.Accuracy: float option = Option.map fst this.Right
-
-    /// For a series, the error of a row when those before and after it are known.
-    member this.GapError: float option = this.Filling
-
-    /// The verdict.
-    member this.Grade: Grade = this.Mark
-
-    /// Each held-out row with its fold and its prediction. A row of a series can be in several forecasts.
-    member this.Predictions: (int * int * Prediction)[] =
-        [|
-            for fold, own in Array.indexed this.Attempts do
-                for place, row in Array.indexed own.Rows -> row, fold, Predictive.item place own.Predictive
-        |]
-
 /// A posterior's training rows, as they are judged.
 [<NoComparison; NoEquality>]
 type internal Subject =
@@ -93,8 +12,8 @@ type internal Subject =
         Timeline: Timeline option
     }
 
-    member this.IsLabel: bool = this.Posterior.Optimum.Model.Likelihood :? Labels
-    member this.IsClass: bool = this.IsLabel && this.Posterior.Linked.IsSome
+    member this.IsLabel: bool = this.Posterior.Outcome.IsNominal
+    member this.IsClass: bool = this.Posterior.Outcome.IsClasses
 
 /// From held-out predictions to the figures of a verdict.
 [<RequireQualifiedAccess>]
@@ -107,7 +26,8 @@ module internal Figures =
     let private expectations (subject: Subject) (own: Attempt) : float[] =
         if subject.IsClass then
             own.Rows
-            |> Array.mapi (fun place row -> own.Predictive.Chances.[place].[int subject.Training.Targets[row]])
+            |> Array.mapi (fun place row ->
+                (Predictive.chances place own.Predictive)[int subject.Training.Targets[row]])
         else
             Predictive.expected own.Predictive
 
@@ -123,7 +43,7 @@ module internal Figures =
                  else
                      1.0 - expected))
         else
-            Scores.error (Links.period subject.Posterior) (target, Details.limit subject.Training.Details row) expected
+            Scores.error subject.Posterior.Outcome.Period (target, Details.limit subject.Training.Details row) expected
             |> Scalars.square
 
     /// The error over some of the places in `rows`. `flattery` is the share by which the mean square comes out too small.
@@ -144,7 +64,7 @@ module internal Figures =
     let ofGaps (subject: Subject) : float =
         {
             Rows = Array.init subject.IsTrusted.Length id
-            Predictive = Predictive.leaveOneOut subject.Posterior
+            Predictive = Predict.leaveOneOut subject.Posterior
         }
         |> expectations subject
         |> Array.mapi (loss subject)

@@ -26,13 +26,13 @@ module internal Splits =
 
     /// For each row, a number that it shares with those that must be left out with it: its batch, or else the rows that
     /// have its inputs. Where inputs only name a few cases, new rows will have them again, so each row stands alone.
-    let units (choices: Choices) (data: Data) : int[] =
+    let units (roles: Roles) (data: Data) : int[] =
         let count = Data.count data
 
         let namesCases () =
             Array.init data.Names.Length id
             |> Array.forall (fun column ->
-                List.contains column choices.Groups
+                List.contains column roles.Groups
                 || Inputs.column column data.Inputs |> Seq.distinct |> Seq.truncate 3 |> Seq.length < 3)
 
         if data.Details.Batches.Length > 0 then
@@ -72,11 +72,11 @@ module internal Splits =
     /// The timeline of a posterior's training rows, if they follow one another in time. The calendar's seasons count even
     /// if the fit has none of them.
     let timeline (posterior: Posterior) (data: Data) : Timeline option =
-        let model = posterior.Optimum.Model
+        let model = posterior.Model
 
-        model.Choices.Time
+        model.Roles.Time
         |> Option.bind (fun time ->
-            let by, times = Keys.ofPosterior posterior, Inputs.column time data.Inputs
+            let by, times = Process.keys posterior.Lead, Inputs.column time data.Inputs
             let own = Keys.times time by data.Inputs
             let fitted = Parameters.structure model
 
@@ -89,7 +89,7 @@ module internal Splits =
                 None
             else
                 let structure =
-                    fitted |> Option.defaultWith (fun () -> Outline.bare model.Choices data)
+                    fitted |> Option.defaultWith (fun () -> Outline.bare model.Roles data)
 
                 Some
                     {
@@ -98,7 +98,7 @@ module internal Splits =
                             Keys.split by data.Inputs
                             |> Array.map (fun rows -> Scalars.take (Scalars.order (Scalars.take rows times)) rows)
                         Periods =
-                            Array.append structure.Seasons (Outline.calendarSeasons model.Choices structure)
+                            Array.append structure.Seasons (Outline.calendarSeasons model.Roles structure)
                             |> Array.map _.Period
                             |> Array.distinct
                             |> Array.sort

@@ -6,14 +6,14 @@ open Ep.Core.Numerics
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Validation =
     let private subjectOf (posterior: Posterior) (doubts: float[]) : Subject =
-        let data = Posterior.trainingRows posterior
+        let data = posterior.TrainingRows
 
         {
             Posterior = posterior
             Training = data
             IsTrusted =
                 doubts
-                |> Array.map (fun doubt -> doubt <= 0.5 || posterior.Optimum.Model.Likelihood :? Labels)
+                |> Array.map (fun doubt -> not (Outliers.isDistrusted doubt) || posterior.Outcome.IsNominal)
             Timeline =
                 if data.Details.Batches.Length > 0 then
                     None
@@ -28,7 +28,7 @@ module Validation =
         (ahead: int option)
         (subject: Subject)
         : (Holdout * int * int) * Split[] * Subject =
-        let data, choices = subject.Training, subject.Posterior.Optimum.Model.Choices
+        let data, roles = subject.Training, subject.Posterior.Model.Roles
 
         let forecasts =
             subject.Timeline
@@ -41,7 +41,7 @@ module Validation =
             splits,
             subject
         | _ ->
-            let units = Splits.units choices data
+            let units = Splits.units roles data
             let count = (Array.distinct units).Length
 
             let kind =
@@ -59,48 +59,49 @@ module Validation =
         let predict (posterior: Posterior) (data: Data) =
             Baselines.predict (posterior, subject.Timeline) (data, subject.IsTrusted) splits
 
-        match subject.Posterior.Linked with
+        match subject.Posterior.Link with
         | None -> predict subject.Posterior subject.Training
-        | Some(link, functions) ->
+        | Some link ->
             let combine (row: int) (own: float[]) =
                 match link with
-                | Link.Classes _ -> (Links.chances 1.0 own)[int subject.Training.Targets[row]]
-                | Link.Angle(period, origin) -> Links.angle (period, origin) own[0] own[1]
+                | Link.Classes _ -> (Link.chances 1.0 own)[int subject.Training.Targets[row]]
+                | Link.Angle(period, origin) -> Link.angle (period, origin) own[0] own[1]
 
-            functions
-            |> Array.mapi (fun index own -> predict own (Links.rowsOf link subject.Training index))
+            subject.Posterior.Functions
+            |> Array.mapi (fun index own -> predict own (Link.rowsOf link subject.Training index))
             |> Array.transpose
             |> Array.map (fun forms ->
                 fst forms[0], Array.map2 combine (Array.collect _.Held splits) (Array.transpose (Array.map snd forms)))
 
     /// `doubts` are the posterior's outlier probabilities.
     let internal quickly (ahead: int option) (doubts: float[]) (posterior: Posterior) : Validation =
-        let rows, solution = posterior.RowCount, posterior.Optimum.Solution
+        let rows, solver, borrows =
+            posterior.RowCount, posterior.Lead.Solution.Kind, posterior.Lead.Borrows
 
         let ((kind, _, units) as how), splits, subject =
-            plan 0 (Tuning.validationSplits rows (solution :? StateSpace.Solution)) ahead (subjectOf posterior doubts)
+            plan 0 (Tuning.validationSplits rows (solver = SolverKind.StateSpace)) ahead (subjectOf posterior doubts)
 
         // Early origins have fewer rows than a real forecast will, which makes up for what the parameters know.
         let flattery =
             match kind with
             | Holdout.Future -> 0.0
-            | _ when posterior.Borrows -> Tuning.Flattery * posterior.Decided / float (Data.count posterior.Data)
+            | _ when borrows -> Tuning.Flattery * posterior.Decided / float (Data.count posterior.Lead.Data)
             | Holdout.Replicates -> Tuning.Flattery * posterior.Decided / float units
             | _ -> Tuning.Flattery * posterior.Decided / float rows
 
         if
             splits.Length = 0
-            || kind = Holdout.Rows && not posterior.Borrows
+            || kind = Holdout.Rows && not borrows
             || kind = Holdout.Replicates
-               && not posterior.Borrows
+               && not borrows
                && posterior.Functions |> Array.forall (fun own -> own.Series.Length = 0)
-               && not (solution :? Inducing.Solution)
+               && solver <> SolverKind.Inducing
         then
             let held = Array.collect _.Held splits
 
             let seen =
                 if kind = Holdout.Replicates then
-                    Withheld.together posterior
+                    Composite.map Revision.withoutReplicates posterior
                 else
                     posterior
 
@@ -113,7 +114,7 @@ module Validation =
                 [|
                     {
                         Rows = Array.init rows id
-                        Predictive = Predictive.leaveOneOut seen
+                        Predictive = Predict.leaveOneOut seen
                     }
                 |]
         else
@@ -127,13 +128,10 @@ module Validation =
                         1 + 2000 * splits.Length / rows
                 )
 
-            let given =
-                Posterior.givenInputs subject.Training posterior, subject.Training.Details
-
             let attempt (split: Split) =
                 {
                     Rows = split.Held
-                    Predictive = Withheld.knowing split.Known posterior |> Withheld.predict given split.Held
+                    Predictive = Predict.withheld (split.Known, split.Held) posterior
                 }
 
             Figures.create subject how flattery (Array.map attempt chosen) (baselines subject chosen)
@@ -143,7 +141,7 @@ module Validation =
         quickly None (Posterior.outlierProbabilities posterior) posterior
 
     /// `whole` is the fit of all rows, which says whether they are a series, and which of them are outliers.
-    let internal against
+    let private against
         (settings: Settings)
         (folds: int, ahead: int option)
         (model: Model, data: Data)
@@ -163,27 +161,31 @@ module Validation =
             (splits.Length > 0)
 
         let attempt (fold: int) (split: Split) =
-            let stage =
-                Settings.stage (float fold / float splits.Length) (float (fold + 1) / float splits.Length) settings
-
-            let trained = Training.fit stage model (Data.take (Array.sort split.Known) data)
+            let trained =
+                Training.fit (Settings.part fold splits.Length settings) model (Data.take (Array.sort split.Known) data)
 
             {
                 Rows = split.Held
-                Predictive = Withheld.predict (data.Inputs, data.Details) split.Held trained.Posterior
+                Predictive = Predict.readings (data.Inputs, data.Details) split.Held trained.Posterior
             }
 
         Figures.create subject how 0.0 (Array.mapi attempt splits) (baselines subject splits)
 
-    let internal check (folds: int, ahead: int option) : unit =
+    /// `refit`, with the fit of all rows.
+    let internal withFit
+        (settings: Settings)
+        (folds: int)
+        (ahead: int option)
+        (model: Model)
+        (data: Data)
+        : Trained * Validation =
         Check.that "folds" $"The number of folds must be from 2 to 1,000, but is {folds}." (folds >= 2 && folds <= 1000)
         Option.iter (Check.atLeast "ahead" 1) ahead
+        let share = 1.0 / float (folds + 1)
+        let whole = Training.fit (Settings.stage 0.0 share settings) model data
+        whole, against (Settings.stage share 1.0 settings) (folds, ahead) (model, data) whole.Posterior
 
     /// Trains the model again for each fold, or for each of so many origins of a series. `ahead` is the horizon of its
     /// forecasts, which is by default whole cycles of the shortest season.
     let refit (settings: Settings) (folds: int) (ahead: int option) (model: Model) (data: Data) : Validation =
-        check (folds, ahead)
-        let share = 1.0 / float (folds + 1)
-
-        (Training.fit (Settings.stage 0.0 share settings) model data).Posterior
-        |> against (Settings.stage share 1.0 settings) (folds, ahead) (model, data)
+        snd (withFit settings folds ahead model data)

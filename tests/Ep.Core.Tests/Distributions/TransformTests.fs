@@ -69,21 +69,38 @@ let ``a Gaussian process of the log predicts the log-normal, and has its likelih
             ]
 
 [<Property>]
-let ``a mixture has the mean of its parts' probabilities, and quantiles to match`` (Share probability) (Share apart) =
-    let parts = [| Normal(0.0, 1.0); Normal(20.0 * apart, 0.1); Normal(-1.0, 30.0) |]
+let ``a mixture has the weighted mean of its parts' probabilities, and quantiles to match``
+    (Share probability)
+    (Share apart)
+    (Share weight)
+    =
+    let parts =
+        [|
+            0.3 * weight, Normal(0.0, 1.0)
+            0.7 * weight, Normal(20.0 * apart, 0.1)
+            1.0 - weight, Normal(-1.0, 30.0)
+        |]
+
+    let average (measure: Normal -> float) =
+        parts |> Array.sumBy (fun (share, part) -> share * measure part)
 
     let mixture =
-        parts
-        |> Array.map (fun part -> Distribution.create part.Mean part.StdDev Mixing.gaussian)
-        |> Mixture.create
+        Mixture.create
+            [|
+                for share, part in parts -> share, Distribution.create part.Mean part.StdDev Mixing.gaussian
+            |]
 
-    let value, mean =
-        Distribution.quantile probability mixture, parts |> Array.averageBy _.Mean
+    let value, mean = Distribution.quantile probability mixture, average _.Mean
+    Expect.close 1e-8 probability (average _.CumulativeDistribution(value))
+    Expect.close 1e-9 (log (average _.Density(value))) (Distribution.logDensity value mixture)
 
-    Expect.close 1e-8 probability (parts |> Array.averageBy _.CumulativeDistribution(value))
-    Expect.close 1e-9 (log (parts |> Array.averageBy _.Density(value))) (Distribution.logDensity value mixture)
+    Expect.within
+        0.05
+        probability
+        (Distribution.sample 1 2000 mixture
+         |> Array.averageBy (fun draw -> if draw <= value then 1.0 else 0.0))
 
     Expect.close
         1e-9
-        (parts |> Array.averageBy (fun part -> part.Variance + (part.Mean - mean) ** 2.0))
+        (average (fun part -> part.Variance + (part.Mean - mean) ** 2.0))
         (Distribution.variance mixture).Value

@@ -89,7 +89,7 @@ let ``shards with different inducing points cannot be merged`` () =
 let ``many rows switch to sparse inference, and every one informs it and is assessed`` () =
     let x, y = wave 1 30_000
     let posterior = fit Model.robust (line x (corrupt y))
-    Assert.True(posterior.Optimum.Solution :? Inducing.Solution)
+    Assert.True((posterior.Lead.Solution.Kind = SolverKind.Inducing))
     // The 2,500 rows that train the parameters would leave an error of about 0.006.
     Expect.below 0.003 (waveError posterior)
 

@@ -111,7 +111,7 @@ let private rippled rows =
     x, Array.map truth x, Array.map2 (fun t noise -> truth t + noise) x (normals 1 0.1 rows)
 
 let private isByNeighbours (posterior: Posterior) =
-    posterior.Optimum.Solution :? Neighbours.Solution
+    posterior.Lead.Solution.Kind = SolverKind.Neighbours
 
 [<Theory; InlineData 2.0; InlineData -9999.0; Trait("Size", "Large")>]
 let ``large data keeps its fine structure, and its faults are found`` (fault: float) =

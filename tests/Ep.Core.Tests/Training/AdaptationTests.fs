@@ -108,7 +108,7 @@ let ``a random walk gets no season`` () =
 let ``clean, smooth data keeps the plain model`` () =
     for seed in 1..4 do
         let posterior = fit Model.robust (wave (10 * seed) 200 ||> line)
-        Assert.Equal((4, 0), ((Model.parameters posterior).Length, posterior.Draws.Length))
+        Assert.Equal((4, 1), ((Model.parameters posterior).Length, posterior.Members.Length))
 
 [<Fact>]
 let ``a named kernel is used as it is, and other models adapt only when asked`` () =
@@ -143,8 +143,8 @@ let ``draws follow a posterior that is known exactly`` () =
         |> Model.withAveraging (Averaging.draws 256)
 
     let means =
-        (fit model (line (grid 0.0 1.0 25) y)).Draws
-        |> Array.map (_.Model >> Parameters.mean)
+        (fit model (line (grid 0.0 1.0 25) y)).Members
+        |> Array.map (snd >> _.Model >> Parameters.mean)
 
     Expect.within 0.04 (y.Mean()) (means.Mean())
     Expect.relative 0.15 0.2 (means.StandardDeviation())
@@ -161,7 +161,7 @@ let ``an averaged, transformed posterior agrees with its own samples, and takes 
     let paths, covariance =
         Posterior.sample 1 4000 queries posterior, (Elliptical.covariance (Posterior.joint queries posterior)).Value
 
-    Assert.Equal(Tuning.Draws, posterior.Draws.Length)
+    Assert.Equal(Tuning.Draws, posterior.Members.Length)
 
     for k, row in Array.indexed (Posterior.predict queries posterior) do
         let values = paths |> Array.map (Array.item k)
@@ -183,7 +183,7 @@ let ``equal grades at one input are replicates, not copies`` () =
             Model.robust
             (line x [| for value in x -> round (3.0 + 2.0 * sin (0.3 * value)) |])
 
-    Assert.Equal(90, Data.count trained.Posterior.Data)
+    Assert.Equal(90, Data.count trained.Posterior.Lead.Data)
 
 [<Fact>]
 let ``a choice that cannot be made is refused`` () =

@@ -59,7 +59,7 @@ public sealed class ModelFileTests : IDisposable
             Assert.Throws<InvalidDataException>(() => FittedModel.Load(folder.Write("bad.json", content))).Message;
         Assert.Contains("truncated", Error(text[..(text.Length / 2)]));
         Assert.Contains("truncated", Error(""));
-        Assert.Contains("newer Ep", Error(text.Replace("\"version\": 3", "\"version\": 4")));
+        Assert.Contains("newer Ep", Error(text.Replace("\"version\": 4", "\"version\": 5")));
         Assert.Contains("not an Ep model", Error("{\"a\": 1}"));
     }
 

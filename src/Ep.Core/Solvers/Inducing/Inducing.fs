@@ -4,7 +4,7 @@ module internal Ep.Core.Inducing
 open Ep.Core.Numerics
 
 /// The prior seen through inducing points, and the jitter that their kernel matrix needed.
-let private prior (engine: Engine) (gp: GaussianProcess) (points: Inputs) : Basis * float =
+let private priorAt (engine: Engine) (gp: GaussianProcess) (points: Inputs) : Basis * float =
     Check.that
         "inducing"
         $"There must be from 1 to {Selection.Most} inducing points."
@@ -83,6 +83,8 @@ type Solution(engine: Engine, regression: Regression, prior: Basis, jitter: floa
         Solution(engine, Solver.append inputs sites regression, prior, jitter, Statistics.add statistics extra)
 
     interface ISolution with
+        member _.Kind = SolverKind.Inducing
+        member _.Size = prior.Points.Count
         member _.Regression = regression
         member _.Evidence = evidence
         member _.Jitter = jitter
@@ -97,13 +99,17 @@ type Solution(engine: Engine, regression: Regression, prior: Basis, jitter: floa
         member this.Add(engine, inputs, sites) =
             this.Join(engine, inputs, sites, gather engine prior inputs sites)
 
+        member _.Resolve(engine, other) =
+            let basis, jitter = priorAt engine other.Process prior.Points
+            Solution(engine, other, basis, jitter, gather engine basis other.Inputs other.Sites)
+
 let private through (points: Inputs) (statistics: Engine -> Basis -> Regression -> Statistics) : ISolver =
     { new ISolver with
         member this.ForSweeps _ = this
 
         member _.TrySolve(engine, regression) =
             Inputs.requireWidth "inducing" (Inputs.width regression.Inputs) points
-            let basis, jitter = prior engine regression.Process points
+            let basis, jitter = priorAt engine regression.Process points
             Some(Solution(engine, regression, basis, jitter, statistics engine basis regression))
     }
 
@@ -114,6 +120,12 @@ let solver (points: Inputs) : ISolver =
 let stored (points: Inputs) (statistics: float[]) : ISolver =
     Array.iter (Check.finite "statistics") statistics
     through points (fun _ _ _ -> Statistics.unflatten points.Count statistics)
+
+/// The points and the statistics that `stored` takes, if the solution is sparse.
+let toStore (solution: ISolution) : (Inputs * float[]) option =
+    match solution with
+    | :? Solution as sparse -> Some(sparse.Points, Statistics.flatten sparse.Points.Count sparse.Statistics)
+    | _ -> None
 
 /// The solution for the rows of two that have the same process and points.
 let merge (engine: Engine) (first: ISolution) (second: ISolution) : ISolution =

@@ -8,14 +8,26 @@ open Ep.Core.Numerics
 let Most = 4095
 
 /// The neighbours of a training row, in the evidence and in its cavity. Every row needs them, so many rows get fewer.
-let conditioning (count: int) (rows: int) : int =
+let private conditioning (count: int) (rows: int) : int =
     min count (Tuning.affordableNeighbours rows)
 
-/// `lists` gives each place's neighbours, and `known` is the evidence if that is stored.
+/// What a model file keeps of a solution, besides its number of neighbours.
+[<NoComparison; NoEquality>]
+type Stored =
+    {
+        Evidence: Evidence
+        /// The neighbours from which each training row is predicted when it is left out.
+        LeftOut: int
+    }
+
+let private leftOut (count: int) (regression: Regression) (known: Stored option) : int =
+    known
+    |> Option.fold (fun _ -> _.LeftOut) (conditioning count regression.Inputs.Count)
+
+/// `lists` gives each place's neighbours, and `known` is what a file had.
 [<Sealed>]
 type Solution
-    (engine: Engine, regression: Regression, count: int, atlas: Atlas, lists: Engine -> int[][], known: Evidence option)
-    =
+    (engine: Engine, regression: Regression, count: int, atlas: Atlas, lists: Engine -> int[][], known: Stored option) =
     let field = Vecchia.field atlas regression.Process.Level regression.Sites
     let evidence = Memo<Evidence>()
 
@@ -23,20 +35,24 @@ type Solution
     member _.Count: int = count
 
     member _.Field: Field = field
+    member _.LeftOut: int = leftOut count regression known
 
     static member Of
-        (engine: Engine, regression: Regression, count: int, atlas: Atlas, known: Evidence option)
+        (engine: Engine, regression: Regression, count: int, atlas: Atlas, known: Stored option)
         : Solution =
         let lists (own: Engine) =
-            Vecchia.nearest own (conditioning count regression.Inputs.Count) atlas
+            Vecchia.nearest own (leftOut count regression known) atlas
 
         Solution(engine, regression, count, atlas, lists, known)
 
     interface ISolution with
+        member _.Kind = SolverKind.Neighbours
+        member _.Size = count
         member _.Regression = regression
 
         member _.Evidence =
             known
+            |> Option.map _.Evidence
             |> Option.defaultWith (fun () ->
                 evidence.Value(fun () ->
                     Vecchia.evidence engine (conditioning count (4 * regression.Inputs.Count)) field))
@@ -57,17 +73,14 @@ type Solution
         member _.Covariance(engine, inputs, variances) =
             Kriging.covariance engine count field inputs variances
 
-        member _.Add(engine, inputs, sites) =
-            let longer = Solver.append inputs sites regression
+        member this.Add(engine, inputs, sites) =
+            (this :> ISolution).Resolve(engine, Solver.append inputs sites regression)
 
-            Solution.Of(
-                engine,
-                longer,
-                count,
-                Places.create longer.Inputs
-                |> Places.atlas engine atlas.Covariance longer.Inputs,
-                None
-            )
+        member _.Resolve(engine, other) =
+            let index =
+                Places.create other.Inputs |> Places.atlas engine atlas.Covariance other.Inputs
+
+            Solution.Of(engine, other, count, index, None)
 
 let check (count: int) : unit =
     Check.that
@@ -89,9 +102,21 @@ let forAtlas (count: int) (atlas: Atlas) : ISolver =
             Some(Solution(engine, regression, count, atlas, lists, None))
     }
 
+/// What `stored` takes, if the solution is of this solver.
+let toStore (solution: ISolution) : Stored option =
+    match solution with
+    | :? Solution as near ->
+        Some
+            {
+                Evidence = solution.Evidence
+                LeftOut = near.LeftOut
+            }
+    | _ -> None
+
 /// The solver for rows whose evidence may be stored.
-let stored (count: int) (known: Evidence option) : ISolver =
+let stored (count: int) (known: Stored option) : ISolver =
     check count
+    known |> Option.iter (_.LeftOut >> check)
 
     { new ISolver with
         member this.ForSweeps _ = this

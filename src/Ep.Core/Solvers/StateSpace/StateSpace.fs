@@ -284,6 +284,8 @@ type Solution(engine: Engine, regression: Regression, known: (State * Evidence)[
         predict engine (Some(fun number -> number < shape.Moving || isKept (number - shape.Moving))) queries
 
     interface ISolution with
+        member _.Kind = SolverKind.StateSpace
+        member _.Size = 0
         member _.Regression = regression
         member _.Evidence = snd starts[count]
         member _.Jitter = 0.0
@@ -297,6 +299,8 @@ type Solution(engine: Engine, regression: Regression, known: (State * Evidence)[
         member _.Add(engine, extra, sites) =
             let earliest = min (inputs.Count / length) (fst (snd (place extra)).[0])
             Solution(engine, Solver.append extra sites regression, starts[..earliest])
+
+        member _.Resolve(engine, other) = Solution(engine, other, [||])
 
 let solver: ISolver =
     { new ISolver with

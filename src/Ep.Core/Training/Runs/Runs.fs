@@ -97,17 +97,17 @@ let areSought (model: Model) : bool =
     && (Parts.discrete model).IsNone
 
 let find (model: Model) (data: Data) : FaultyRun[] =
-    match model.Choices.Time with
+    match model.Roles.Time with
     | Some time when areSought model -> series time data |> Array.collect (inSeries time data) |> Array.sortBy _.Rows[0]
     | _ -> [||]
 
 /// The shifted runs that a fit of the other rows of a series does not explain. One that it expects is no fault. Nor are two
 /// that lie a season apart, or one in a series that wanders so far by itself.
 let confirmed (runs: FaultyRun[]) (data: Data) (posterior: Posterior) : FaultyRun[] =
-    match Parameters.structure posterior.Optimum.Model with
+    match Parameters.structure posterior.Model with
     | None -> runs
     | Some own ->
-        let model, clock = posterior.Optimum.Model, Structure.clock own
+        let model, clock = posterior.Model, Structure.clock own
 
         let start (run: FaultyRun) =
             clock data.Inputs.Values[own.Time, run.Rows[0]]
@@ -124,7 +124,7 @@ let confirmed (runs: FaultyRun[]) (data: Data) (posterior: Posterior) : FaultyRu
 
         let stands (run: FaultyRun) =
             let rows = Data.take run.Rows data
-            let beliefs = posterior.Optimum.Solution.Predict(posterior.Engine, rows.Inputs)
+            let beliefs = posterior.Lead.Solution.Predict(posterior.Engine, rows.Inputs)
 
             let errors =
                 Array.map3
@@ -138,37 +138,7 @@ let confirmed (runs: FaultyRun[]) (data: Data) (posterior: Posterior) : FaultyRu
         runs
         |> Array.filter (fun run ->
             run.Shift.IsNone
-            || stands run && not (model.Choices.Dates.IsSome && Array.exists (recurs run) runs))
-
-/// A posterior of the other rows of `data`, with these put back under sites that have no effect.
-let restore (faulty: int[]) (data: Data) (posterior: Posterior) : Posterior =
-    let engine = posterior.Engine
-    let extra, sources = Data.take faulty data, Array.zeroCreate (Data.count data)
-
-    let add (own: Conditioned) =
-        let sites =
-            {
-                Means = own.Solution.Means(engine, extra.Inputs)
-                Variances = Array.create faulty.Length (Propagation.matching engine own.Model extra).Widest
-            }
-
-        let solution = own.Solution.Add(engine, extra.Inputs, sites)
-
-        { own with
-            Solution = solution
-            Cavities = lazy (Moments.append own.Cavities.Value (own.Solution.Predict(engine, extra.Inputs)))
-        }
-
-    Scalars.others (Data.count data) faulty
-    |> Array.iteri (fun k row -> sources[row] <- posterior.Copies |> Option.fold (fun _ copies -> copies[k]) k)
-
-    faulty
-    |> Array.iteri (fun k row -> sources[row] <- Data.count posterior.Data + k)
-
-    { Posterior.Of(engine, Data.append posterior.Data extra, add posterior.Optimum) with
-        Copies = Some sources
-        Draws = Scalars.mapOnce add posterior.Draws
-    }
+            || stands run && not (model.Roles.Dates.IsSome && Array.exists (recurs run) runs))
 
 /// The most rows that are searched again without their seasons, which takes two more passes.
 [<Literal>]
@@ -177,11 +147,10 @@ let private MostAdjusted = 50_000
 /// The shifted stretches that only a fit of a series shows: those that its seasons hid, and those between two of its shifts
 /// that cancel. `data` has the rows that it was fitted to.
 let revealed (data: Data) (posterior: Posterior) : FaultyRun[] =
-    let model, engine, count =
-        posterior.Optimum.Model, posterior.Engine, Data.count data
+    let model, engine, count = posterior.Model, posterior.Engine, Data.count data
 
     let hidden (own: Structure) =
-        let solution = StateSpace.ofSolution engine posterior.Optimum.Solution
+        let solution = StateSpace.ofSolution engine posterior.Lead.Solution
 
         let part (isKept: int -> bool) =
             solution.Part(engine, data.Inputs, isKept).Means

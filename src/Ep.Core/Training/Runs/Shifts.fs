@@ -1,9 +1,6 @@
 /// Stretches of a series that begin with a step and end with the opposite one, where steps are otherwise rare.
 module internal Ep.Core.Shifts
 
-// Recursion here is shallow, so it needs no tail calls.
-// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
-
 open MathNet.Numerics.LinearAlgebra
 open Ep.Core.Numerics
 

@@ -1,9 +1,6 @@
 /// The stages of training for the kernel of a series.
 module internal Ep.Core.Along
 
-// Recursion here is shallow, so it needs no tail calls.
-// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
-
 open Ep.Core.Numerics
 
 /// The transform that only keeps predictions from going below zero, if the target reaches zero and goes no lower.
@@ -201,7 +198,7 @@ let condition
     (plan: Plan)
     (stage: Seasons.Stage, wild: bool[])
     (first: Fit)
-    : Fit * (Conditioned * bool) * Conditioned[] =
+    : Fit * (Conditioned * bool) * (float * Conditioned)[] =
     let finish = Select.fixPower >> Fit.changed (withFloor plan) >> Average.widened plan
     let draws = fst Tuning.doubtfulJump
 
@@ -236,7 +233,10 @@ let condition
 
             fit,
             ((if 2 * count > draws then jumped else optimum), isSettled),
-            Array.init draws (fun k -> if k < count then jumped else optimum)
+            [|
+                float count / float draws, jumped
+                float (draws - count) / float draws, optimum
+            |]
         | [||], [||], _ -> fit, (optimum, isSettled), [||]
         | sure, _, _ -> go (rounds - 1) (stage.Train(Jumps.change sure idle { trained with Sites = settled.Sites }))
 

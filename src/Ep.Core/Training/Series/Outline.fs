@@ -47,11 +47,11 @@ let season (others: Season[]) (name: string) (period: float) : Season =
     }
 
 /// Days, weeks and years are so common that each starts in the model, if the rows can show it.
-let calendarSeasons (choices: Choices) (structure: Structure) : Season[] =
+let calendarSeasons (roles: Roles) (structure: Structure) : Season[] =
     let span = Structure.clock structure structure.Last + 1.0
 
     named
-    |> Array.filter (fun (name, _) -> choices.Dates.IsSome && name <> "hour" && name <> "month")
+    |> Array.filter (fun (name, _) -> roles.Dates.IsSome && name <> "hour" && name <> "month")
     |> Array.fold
         (fun found (name, days) ->
             match season found name (stepsIn structure days) with
@@ -61,19 +61,16 @@ let calendarSeasons (choices: Choices) (structure: Structure) : Season[] =
         [||]
 
 /// The inputs that vary, other than time and those that name the series.
-let effects (choices: Choices) (data: Data) : Effect[] =
-    let extent, levels =
-        data.Inputs.Extent.Value, List.collect (snd >> List.ofArray) choices.Categories
+let effects (roles: Roles) (data: Data) : Effect[] =
+    let extent, levels = data.Inputs.Extent.Value, roles.Levels
 
     let varies (column: int) =
         fst extent[column] < snd extent[column]
-        && not (List.contains column choices.Hidden)
+        && not (List.contains column roles.Hidden)
 
     let numbers =
         Scalars.where extent.Length (fun column ->
-            varies column
-            && Some column <> choices.Time
-            && not (List.contains column levels))
+            varies column && Some column <> roles.Time && not (List.contains column levels))
 
     [|
         for column in numbers do
@@ -97,7 +94,7 @@ let effects (choices: Choices) (data: Data) : Effect[] =
                     else
                         0
             }
-        for _, columns in choices.Categories do
+        for _, columns in roles.Categories do
             if Array.exists varies columns then
                 {
                     Columns = columns
@@ -147,21 +144,21 @@ let withStructure (change: Structure -> Structure) (model: Model) : Model =
     }
 
 /// The clock of these rows, and nothing else.
-let bare (choices: Choices) (data: Data) : Structure =
-    let times = Calendar.distinct (Inputs.column choices.Time.Value data.Inputs)
+let bare (roles: Roles) (data: Data) : Structure =
+    let times = Calendar.distinct (Inputs.column roles.Time.Value data.Inputs)
     let step = Calendar.step times
 
     {
-        Time = choices.Time.Value
+        Time = roles.Time.Value
         First = times[0]
         Last = Array.last times
         Step = step
         Months =
-            if choices.Dates.IsSome then
+            if roles.Dates.IsSome then
                 Calendar.monthsPerStep times step
             else
                 0.0
-        Zone = defaultArg choices.Dates 0.0
+        Zone = defaultArg roles.Dates 0.0
         Scale = 1.0
         Reach = 1.0
         Seasons = [||]
@@ -173,15 +170,15 @@ let bare (choices: Choices) (data: Data) : Structure =
 
 /// The model with the first structure for these rows.
 let model (data: Data) (given: Model) : Model =
-    let choices = given.Choices
-    let clock = bare choices data
+    let roles = given.Roles
+    let clock = bare roles data
 
     let seasonal =
         { clock with
-            Seasons = calendarSeasons choices clock
-            Effects = effects choices data
+            Seasons = calendarSeasons roles clock
+            Effects = effects roles data
             Holidays =
-                choices.Holidays
+                given.Choices.Holidays
                 |> Option.map (fun country -> HolidayCalendar.between country (clock.First, clock.Last))
         }
 

@@ -1,9 +1,6 @@
 /// Which seasons a series has: those of the calendar that earn their place, and others that its errors show.
 module internal Ep.Core.Seasons
 
-// Recursion here is shallow, so it needs no tail calls.
-// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
-
 open Ep.Core.Numerics
 
 /// A stage of training on some rows, which are in order of time.
@@ -157,7 +154,7 @@ let private found (stage: Stage) (fit: Fit) : Fit option =
     // A period of the calendar, or a whole number of steps, is likelier than one beside it.
     let snapped (period: float) =
         [|
-            if fit.Layout.Start.Choices.Dates.IsSome then
+            if fit.Layout.Start.Roles.Dates.IsSome then
                 for name, days in Outline.named do
                     (name, Outline.stepsIn own days), -4.0
             plain (round period), -2.0

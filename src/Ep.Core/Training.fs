@@ -8,6 +8,13 @@ module Training =
     /// On every core, with the solver that suits the rows.
     let defaults: Settings = Settings.standard
 
+    /// Trains one function of one series or table.
+    let internal ofProcess: Trainer =
+        Pipeline.train |> WithoutFaults.train |> Pipeline.prepared
+
+    let private train: Trainer =
+        ofProcess |> ByKey.train |> SeriesOrTable.train |> ByFunction.train
+
     /// Maximises the marginal likelihood over every parameter that is not fixed, and conditions on the data.
     let fit (settings: Settings) (model: Model) (data: Data) : Trained =
         settings.Engine.Cancellation.ThrowIfCancellationRequested()
@@ -16,12 +23,6 @@ module Training =
         let report (progress: Progress) =
             reached.Value <- max reached.Value progress.Done
             settings.Report { progress with Done = reached.Value }
-
-        let train =
-            if model.Choices.Outcome.IsClasses || model.Choices.Outcome.IsAngle then
-                Linked.fit Contest.fit
-            else
-                Contest.fit
 
         let trained = train { settings with Report = report } model data
 

@@ -1,14 +1,14 @@
-/// Several series in one table, each fitted alone.
-module internal Ep.Core.Many
+/// Trains each of several series in one table alone.
+module internal Ep.Core.ByKey
 
 open Ep.Core.Numerics
 
 /// The series between two reports of progress.
 [<Literal>]
-let private Together = 32
+let private ChunkSize = 32
 
 /// All rows as one series. Its noise holds the differences between them, so it predicts one that it has not seen.
-let private pooled (settings: Settings) (model: Model) (data: Data) : Trained =
+let private pooled (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Trained =
     let plain =
         { model with
             NoiseField = None
@@ -21,12 +21,12 @@ let private pooled (settings: Settings) (model: Model) (data: Data) : Trained =
         }
 
     try
-        Pipeline.fit settings plain data
+        inner settings plain data
     with :? System.ArgumentException when model.Choices.Transform <> Transform.auto ->
-        Pipeline.fit settings (Model.withTransform Transform.auto plain) data
+        inner settings (Model.withTransform Transform.auto plain) data
 
-let fit (settings: Settings) (model: Model) (data: Data) : Trained =
-    let all = Keys.split model.Choices.By data.Inputs
+let private apart (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Trained =
+    let all = Keys.split model.Roles.By data.Inputs
 
     let quiet =
         { settings with
@@ -39,16 +39,16 @@ let fit (settings: Settings) (model: Model) (data: Data) : Trained =
 
     let attempt (rows: int[]) =
         try
-            Ok(Pipeline.fit quiet model (Data.take rows data))
+            Ok(inner quiet model (Data.take rows data))
         with :? System.ArgumentException as error ->
             Error(error.Message.Replace($" (Parameter '{error.ParamName}')", "", System.StringComparison.Ordinal))
 
     let results =
-        Array.chunkBySize Together all
+        Array.chunkBySize ChunkSize all
         |> Array.mapi (fun k chunk ->
             settings.Report
                 {
-                    Done = 0.9 * float (k * Together) / float all.Length
+                    Done = 0.9 * float (k * ChunkSize) / float all.Length
                     Value = 0.0
                 }
 
@@ -58,14 +58,14 @@ let fit (settings: Settings) (model: Model) (data: Data) : Trained =
 
     let fits =
         results
-        |> Array.choose (fun (rows, result) -> Result.toOption result |> Option.map (fun own -> rows, own))
+        |> Array.choose (fun (rows, result) -> Result.toOption result |> Option.map (fun trained -> rows, trained))
 
     let notes =
         results
         |> Array.sortBy (snd >> Result.isOk)
         |> Array.collect (fun (rows, result) ->
             match result with
-            | Ok own -> [| for sentence, _ in own.Notes -> sentence, rows[0] |]
+            | Ok trained -> [| for sentence, _ in trained.Notes -> sentence, rows[0] |]
             | Error reason ->
                 [|
                     $"{reason} It could not be fitted, so it is predicted as a new series would be.", rows[0]
@@ -77,6 +77,7 @@ let fit (settings: Settings) (model: Model) (data: Data) : Trained =
 
     let whole =
         pooled
+            inner
             (Settings.stage
                 0.9
                 1.0
@@ -89,19 +90,7 @@ let fit (settings: Settings) (model: Model) (data: Data) : Trained =
             data
 
     {
-        Fitted =
-            { whole.Fitted with
-                Series = fits |> Array.map (fun (rows, own) -> rows, own.Fitted)
-                Decided = fits |> Array.sumBy (snd >> _.Fitted.Decided)
-                Runs =
-                    [|
-                        for rows, own in fits do
-                            for run in own.Fitted.Runs ->
-                                { run with
-                                    Rows = Scalars.take run.Rows rows
-                                }
-                    |]
-            }
+        Fitted = Composite.keyed (fits |> Array.map (fun (rows, trained) -> rows, trained.Fitted)) whole.Fitted
         Finished = fits |> Array.forall (snd >> _.Finished)
         Curve = whole.Curve
         Notes =
@@ -110,3 +99,7 @@ let fit (settings: Settings) (model: Model) (data: Data) : Trained =
                     sentence, Array.sort (Array.map snd those)
             ]
     }
+
+/// `inner` trains one series, and all the rows if the model names no key.
+let train (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Trained =
+    (if model.Roles.By.IsEmpty then inner else apart inner) settings model data

@@ -14,38 +14,36 @@ type Alone =
     }
 
 /// Only measurements share a likelihood, and only the default kernel of a table has loadings.
-let private suits (own: Alone) : bool =
-    let posterior, model = own.Trained.Fitted, own.Trained.Fitted.Optimum.Model
+let private suits (target: Alone) : bool =
+    let posterior, model = target.Trained.Fitted, target.Trained.Fitted.Model
 
     Terms.hasTable model.Prior.Kernel
-    && posterior.Linked.IsNone
+    && posterior.Link.IsNone
     && posterior.Runs.Length = 0
     && (Parts.discrete model).IsNone
 
 /// The function at some rows, before any transform is undone.
 let private latent (inputs: Inputs) (posterior: Posterior) : float[] =
-    (Predictive.at posterior.Engine inputs posterior).Members
-    |> Array.map _.Moments.Means
-    |> Array.transpose
-    |> Array.map Array.average
+    posterior.Members
+    |> Weighted.map (Beliefs.ofNewRows posterior.Engine inputs >> _.Moments.Means)
+    |> Weighted.blend
 
-/// The rows of `lender` in the units of `own`, if its function explains some of what the other rows of `own` leave, with the
+/// The rows of `lender` in the units of `target`, if its function explains some of what the other rows of `target` leave, with the
 /// standard errors by which it does. At a row that both have, the lender's reading is left out, since the two may share noise.
-let private offer (own: Alone) (lender: Alone) : (Data * float) option =
-    let posterior, other = own.Trained.Fitted, lender.Trained.Fitted
+let private offer (target: Alone) (lender: Alone) : (Data * float) option =
+    let posterior, other = target.Trained.Fitted, lender.Trained.Fitted
 
-    let model, doubts =
-        posterior.Optimum.Model, Posterior.outlierProbabilities posterior
+    let model, doubts = posterior.Model, Posterior.outlierProbabilities posterior
 
     let sample =
         Scalars.subsample 0 Tuning.NoiseRows doubts.Length
-        |> Array.filter (fun row -> doubts[row] <= 0.5)
+        |> Array.filter (fun row -> not (Outliers.isDistrusted doubts[row]))
 
     let leftOut (fitted: Posterior) =
-        Predictive.perTrainingRow fitted fitted.Optimum.Cavities.Value.Means
+        Process.perRow fitted.Lead fitted.Lead.Conditioned.Cavities.Value.Means
 
     let inputs, count, theirs =
-        Inputs.take sample own.Rows.Inputs, Data.count lender.Rows, leftOut other
+        Inputs.take sample target.Rows.Inputs, Data.count lender.Rows, leftOut other
 
     let firsts = Inputs.firsts (Inputs.append lender.Rows.Inputs inputs)
 
@@ -58,7 +56,7 @@ let private offer (own: Alone) (lender: Alone) : (Data * float) option =
                 mean)
 
     let values, expected =
-        Scalars.take sample (Parts.values model own.Rows), Scalars.take sample (leftOut posterior)
+        Scalars.take sample (Parts.values model target.Rows), Scalars.take sample (leftOut posterior)
 
     if sample.Length <= Tuning.LeastScaled then
         None
@@ -81,7 +79,7 @@ let private offer (own: Alone) (lender: Alone) : (Data * float) option =
                 System.Math.CopySign(like, slope)
 
         let targets =
-            Parts.values other.Optimum.Model lender.Rows
+            Parts.values other.Model lender.Rows
             |> Array.map (fun value ->
                 Option.foldBack BoxCox.inverse model.Transform (level + factor * (value - centre)))
 
@@ -91,7 +89,7 @@ let private offer (own: Alone) (lender: Alone) : (Data * float) option =
         // A second noisy look at the same function adds little to any one row, and yet to all together.
         let isTwin =
             abs (MathNet.Numerics.Statistics.Correlation.Pearson(guide, expected)) > Tuning.TwinCorrelation
-            && Scalars.median posterior.Optimum.Cavities.Value.Variances > 0.1 * Parameters.noise model
+            && Scalars.median posterior.Lead.Conditioned.Cavities.Value.Variances > 0.1 * Parameters.noise model
 
         Some(
             Data.take
@@ -103,12 +101,14 @@ let private offer (own: Alone) (lender: Alone) : (Data * float) option =
             abs slope / max 1e-300 error
         )
         |> Option.filter (fun (_, sds) ->
-            (isTwin || sds > Tuning.borrowingEvidence (Data.count own.Rows) count)
+            (isTwin || sds > Tuning.borrowingEvidence (Data.count target.Rows) count)
             && factor <> 0.0
             && abs factor < 1e50)
 
-let private together (settings: Settings) (model: Model) (own: Alone) (lent: (string * Data)[]) : Trained =
-    let all, width = Array.insertAt 0 (own.Name, own.Rows) lent, own.Rows.Names.Length
+let private together (settings: Settings) (model: Model) (target: Alone) (lent: (string * Data)[]) : Trained =
+    let all, width =
+        Array.insertAt 0 (target.Name, target.Rows) lent, target.Rows.Names.Length
+
     let outputs = Array.map fst all
 
     let marked (index: int) (_: string, data: Data) =
@@ -118,71 +118,68 @@ let private together (settings: Settings) (model: Model) (own: Alone) (lent: (st
                     if column < width then data.Inputs.Values[column, row]
                     elif column = width + index then 1.0
                     else 0.0)
-            Names = Array.append own.Rows.Names (outputs |> Array.map (fun name -> $"{Parts.Output}={name}"))
+            Names = Array.append target.Rows.Names (outputs |> Array.map (fun name -> $"{Parts.Output}={name}"))
         }
 
     let joint =
         { model with
-            Transform = own.Trained.Fitted.Optimum.Model.Transform
+            Transform = target.Trained.Fitted.Model.Transform
             Model.Choices.Transform = Transform.none
         }
         |> Model.withRuns false
         |> Model.withCategory Parts.Output [| width .. width + all.Length - 1 |]
 
     let trained =
-        Pipeline.fit settings joint (Array.mapi marked all |> Array.reduce Data.append)
+        Training.ofProcess settings joint (Array.mapi marked all |> Array.reduce Data.append)
 
-    let posterior = trained.Fitted
-
-    let named (one: Conditioned) =
-        { one with
-            Conditioned.Model.Choices.Outputs = outputs
+    let named (gp: Process) =
+        { gp with
+            Process.Conditioned.Model.Roles.Outputs = outputs
+            Sources = Some(Array.init (Data.count target.Rows) gp.SourceOf)
         }
 
     { trained with
-        Fitted =
-            { posterior with
-                Optimum = named posterior.Optimum
-                Draws = Scalars.mapOnce named posterior.Draws
-                Copies =
-                    Predictive.perTrainingRow posterior (Array.init (Data.count posterior.Data) id)
-                    |> Array.take (Data.count own.Rows)
-                    |> Some
-            }
+        Fitted = Composite.map named trained.Fitted
     }
 
 /// The log density of rows that are held out in folds. No one row counts for much.
 let private worth (rows: Data) (posterior: Posterior) : float[] =
-    Splits.folds 0 5 (Splits.units posterior.Optimum.Model.Choices rows)
+    Splits.folds 0 5 (Splits.units posterior.Model.Roles rows)
     |> Array.truncate (1 + 2000 / Data.count rows)
     |> Array.collect (fun split ->
         let held = Data.take split.Held rows
 
-        (Withheld.knowing split.Known posterior
-         |> Withheld.predict (rows.Inputs, rows.Details) split.Held
+        (Predict.withheld (split.Known, split.Held) posterior
          |> Scores.measure (held.Targets, held.Details.Limits))
             .LogDensities)
 
 /// The fit of one target with those that can tell it most, if that predicts held-out rows better than its fit alone.
-let improve (settings: Settings) (model: Model) (own: Alone) (others: Alone[]) : Trained =
+let improve (settings: Settings) (model: Model) (target: Alone) (others: Alone[]) : Trained =
     let offers =
-        (if suits own && model.Prior.Kernel.Automatic && own.Rows.Details.Errors.Length = 0 then
+        (if
+             suits target
+             && model.Prior.Kernel.Automatic
+             && target.Rows.Details.Errors.Length = 0
+         then
              Array.filter suits others
          else
              [||])
-        |> Array.choose (fun other -> offer own other |> Option.map (fun (rows, sds) -> other.Name, rows, sds))
+        |> Array.choose (fun other -> offer target other |> Option.map (fun (rows, sds) -> other.Name, rows, sds))
         |> Array.sortByDescending (fun (_, _, sds) -> sds)
         |> Array.truncate Tuning.MostLenders
 
     if offers.Length = 0 then
-        own.Trained
+        target.Trained
     else
         let joint =
-            together settings model own (offers |> Array.map (fun (name, rows, _) -> name, rows))
+            together settings model target (offers |> Array.map (fun (name, rows, _) -> name, rows))
 
         let lead =
-            (worth own.Rows joint.Fitted, worth own.Rows own.Trained.Fitted)
+            (worth target.Rows joint.Fitted, worth target.Rows target.Trained.Fitted)
             ||> Array.map2 (fun one other -> Scalars.clamp -3.0 3.0 (one - other))
             |> Array.sum
 
-        if lead > Tuning.BorrowingLead then joint else own.Trained
+        if lead > Tuning.BorrowingLead then
+            joint
+        else
+            target.Trained

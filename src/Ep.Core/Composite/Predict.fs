@@ -1,0 +1,76 @@
+/// Predictions from a posterior of any shape.
+module internal Ep.Core.Predict
+
+open Ep.Core.Numerics
+
+let private nothing (posterior: Posterior) : Predictive =
+    Predictive.gather (posterior.Engine, posterior.Outcome) 0 [||]
+
+let rec at (engine: Engine) (inputs: Inputs) (posterior: Posterior) : Predictive =
+    match posterior.Composite with
+    | _ when inputs.Count = 0 -> nothing posterior
+    | Composite.Single _
+    | Composite.Mixed _ ->
+        Weighted.map (Beliefs.ofNewRows engine inputs) posterior.Members
+        |> Predictive.ofMixture posterior.Engine
+        |> Predictive.withOutside (Process.outside inputs posterior.Lead)
+    | Composite.Keyed _ ->
+        match Composite.route inputs posterior with
+        | [| _, only |] -> at engine inputs only
+        | all ->
+            Engine.map engine all (fun (rows, part) -> rows, at (Engine.serial engine) (Inputs.take rows inputs) part)
+            |> Predictive.gather (posterior.Engine, posterior.Outcome) inputs.Count
+    | Composite.Linked(link, _, functions) -> Link.combine link (Array.map (at engine inputs) functions)
+
+/// For each training row, the prediction from all the others.
+let rec leaveOneOut (posterior: Posterior) : Predictive =
+    match posterior.Composite with
+    | Composite.Single _
+    | Composite.Mixed _ -> Predictive.ofMixture posterior.Engine (Weighted.map Beliefs.ofTrainingRows posterior.Members)
+    | Composite.Keyed _ ->
+        Engine.map posterior.Engine (Composite.cover posterior) (fun (rows, part) -> rows, leaveOneOut part)
+        |> Predictive.gather (posterior.Engine, posterior.Outcome) posterior.RowCount
+    | Composite.Linked(link, _, functions) -> Link.combine link (Array.map leaveOneOut functions)
+
+/// The means alone, which need no variances if the function is in the target's units.
+let means (inputs: Inputs) (posterior: Posterior) : float[] =
+    match posterior.Composite with
+    | Composite.Single gp
+    | Composite.Mixed(gp, _) when Parts.isDirect gp.Model && not (Inputs.hasGaps inputs) ->
+        let placed = Parts.placed gp.Model inputs
+        Weighted.blend (posterior.Members |> Weighted.map _.Solution.Means(gp.Engine, placed))
+    | _ -> (at posterior.Engine inputs posterior).Means
+
+/// The predictions of some rows of `data` as their readings were made, with their stated errors and exposures.
+let readings (inputs: Inputs, details: Details) (rows: int[]) (posterior: Posterior) : Predictive =
+    at posterior.Engine (Inputs.take rows inputs) posterior
+    |> Predictive.withDetails (Details.take rows details)
+
+/// The same for a split of the training rows: those that are held out, from the known ones alone.
+let withheld (known: int[], held: int[]) (posterior: Posterior) : Predictive =
+    let data = posterior.TrainingRows
+
+    Composite.restrict Revision.knowing known posterior
+    |> readings (Process.givenInputs data posterior.Lead, data.Details) held
+
+let private inParts (source: Source) (posterior: Posterior) (predict: Inputs -> 'T) : (int[] * 'T)[] =
+    let parts = ResizeArray()
+    Inputs.requireColumns source.Argument posterior.Width (source.Height, source.Width)
+    Inputs.inParts source (fun first inputs -> parts.Add((Array.init inputs.Count ((+) first), predict inputs)))
+    parts.ToArray()
+
+/// Like `at`, and many rows are copied a part at a time. Those of a series are filtered in order of time, so all at once.
+let ofSource (engine: Engine) (source: Source) (posterior: Posterior) : Predictive =
+    if
+        source.Height > 0
+        && (source.Height <= Inputs.PartRows || posterior.Lead.IsSeries)
+    then
+        Inputs.requireColumns source.Argument posterior.Width (source.Height, source.Width)
+        at engine (Inputs.glance source) posterior
+    else
+        inParts source posterior (fun inputs -> at engine inputs posterior)
+        |> Predictive.gather (posterior.Engine, posterior.Outcome) source.Height
+
+let meansOf (source: Source) (posterior: Posterior) : float[] =
+    inParts source posterior (fun inputs -> means inputs posterior)
+    |> Array.collect snd

@@ -1,0 +1,55 @@
+/// Trains without the rows that are known to say nothing: faults that come in runs, and times at which the target is always
+/// zero. They are put back afterwards, so that they still have predictions and can be listed.
+module internal Ep.Core.WithoutFaults
+
+open Ep.Core.Numerics
+
+let train (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Trained =
+    let closed =
+        Parts.closed model data.Inputs
+        |> Option.fold (fun _ all -> Scalars.where all.Length (Array.get all)) [||]
+
+    let aside (runs: FaultyRun[]) = Array.append closed (Runs.rowsOf runs)
+
+    let rest (runs: FaultyRun[]) =
+        Scalars.others (Data.count data) (aside runs)
+
+    let without (runs: FaultyRun[]) =
+        if (aside runs).Length = 0 then
+            data
+        else
+            Data.take (rest runs) data
+
+    // A fit of the other rows may explain some of the runs. Those are no faults, so training starts again with them.
+    let settle (runs: FaultyRun[]) =
+        let trained = inner settings model (without runs)
+
+        match Runs.confirmed runs data trained.Fitted with
+        | kept when kept.Length = runs.Length -> runs, lazy trained
+        | kept -> kept, lazy (inner settings model (without kept))
+
+    let runs, trained =
+        if closed.Length > 0 || not (Runs.areSought model) then
+            settle [||]
+        else
+            let kept, first = settle (Runs.find model data)
+
+            match Runs.revealed (without kept) first.Value.Fitted with
+            | [||] -> kept, first
+            | more ->
+                let all =
+                    Array.append kept (Array.map (Process.renumber (Array.get (rest kept))) more)
+
+                List.maxBy (fst >> Array.length) [ kept, first; settle (Array.sortBy _.Rows[0] all) ]
+
+    if (aside runs).Length = 0 then
+        trained.Value
+    else
+        { trained.Value with
+            Fitted =
+                trained.Value.Fitted
+                |> Composite.map (fun gp ->
+                    { Revision.restore (aside runs) data gp with
+                        Runs = runs
+                    })
+        }

@@ -1,0 +1,89 @@
+namespace Ep.Core
+
+/// What kind of thing the target is.
+[<RequireQualifiedAccess>]
+type internal Outcome =
+    | Measurement
+    | Count
+    /// Yes or no.
+    | Label
+    | Share
+    | Classes of count: int
+    | Angle of period: float
+
+    /// The period of an angle, or else zero.
+    member this.Period: float =
+        match this with
+        | Angle period -> period
+        | _ -> 0.0
+
+    /// Whether it is a name, which is right or wrong, and not a number.
+    member this.IsNominal: bool = this.IsLabel || this.IsClasses
+
+    /// Whether it follows from several functions.
+    member this.IsLinked: bool = this.IsClasses || this.IsAngle
+
+/// What the columns of a model mean. Inputs are counted from 0.
+[<NoComparison>]
+type internal Roles =
+    {
+        /// The input that trends and seasons follow.
+        Time: int option
+        /// If that holds days since 1970, what turns them into local time.
+        Dates: float option
+        /// The inputs that tell series apart, each of which is fitted alone.
+        By: int list
+        /// The inputs that name groups.
+        Groups: int list
+        /// The inputs that are latitude and longitude.
+        Globe: (int * int) option
+        /// The categories that have an input of 0 and 1 for each value, by name.
+        Categories: (string * int[]) list
+        /// The inputs that are often missing. Each has a further one that says whether it is.
+        Flagged: int list
+        /// The inputs that have a period. Each is seen as its cosine and its sine.
+        Cycles: (int * float) list
+        /// If the model borrows the rows of other targets: its own name, and then theirs. Each has an input of 0 and 1.
+        Outputs: string[]
+        /// What the target was declared to be. For a count or a label, the likelihood says so instead.
+        Target: Outcome
+    }
+
+    /// Every column is a plain number.
+    static member Plain: Roles =
+        {
+            Time = None
+            Dates = None
+            By = []
+            Groups = []
+            Globe = None
+            Categories = []
+            Flagged = []
+            Cycles = []
+            Outputs = [||]
+            Target = Outcome.Measurement
+        }
+
+    /// The inputs whose values are no coordinates, so that a kernel does not see them.
+    member this.Hidden: int list =
+        [
+            yield! List.distinct (this.Groups @ this.By)
+            yield! List.map fst this.Cycles
+            for latitude, longitude in Option.toList this.Globe do
+                yield! [ latitude; longitude ]
+        ]
+
+    /// The inputs that are the values of categories.
+    member this.Levels: int list = List.collect (snd >> List.ofArray) this.Categories
+
+    /// The columns that the globe adds, among this many.
+    member this.GlobeAxes(width: int) : int list =
+        if this.Globe.IsSome then
+            [ width - Globe.Axes .. width - 1 ]
+        else
+            []
+
+    /// The input that a series follows, among this many: the time, or else the only one that names no series or group.
+    member this.Axis(width: int) : int option =
+        this.Time
+        |> Option.orElseWith (fun () -> List.except (this.By @ this.Groups) [ 0 .. width - 1 ] |> List.tryExactlyOne)

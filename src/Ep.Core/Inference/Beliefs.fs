@@ -1,0 +1,235 @@
+namespace Ep.Core
+
+open Ep.Core.Numerics
+
+/// What one set of parameters believes about some rows, before any transform is undone.
+[<NoComparison; NoEquality>]
+type internal Beliefs =
+    {
+        Model: Model
+        Moments: Moments
+        /// The noise variance at a row.
+        NoiseAt: int -> float
+        /// The standard error that a reading at a row states, and the exposure of a count there.
+        ErrorAt: int -> float
+        ExposureAt: int -> float
+        /// Whether the target is always zero at a row's time.
+        IsClosed: int -> bool
+        /// The distribution of ξ for a row.
+        ScaleAt: int -> Mixing
+        /// The variance of the noise that is no outlier, as a multiple of the noise variance.
+        Ordinary: float
+        /// The period of an angle, or zero.
+        Period: float
+    }
+
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal Beliefs =
+    /// Beliefs with these moments, and the typical noise at every row.
+    let create (gp: Process) (moments: Moments) : Beliefs =
+        let model, typical = gp.Model, Parameters.noise gp.Model
+
+        {
+            Model = model
+            Moments = moments
+            NoiseAt = fun _ -> typical
+            ErrorAt = fun _ -> 0.0
+            ExposureAt = fun _ -> 1.0
+            IsClosed = fun _ -> false
+            ScaleAt = fun _ -> gp.Conditioned.Scale
+            Ordinary = model.Likelihood.OrdinaryVariance 0.0
+            Period = 0.0
+        }
+
+    /// The same with the noise and the closures that the model has at these inputs. `source` gives each row's place in them.
+    let private placedAt (inputs: Inputs) (source: int -> int) (beliefs: Beliefs) : Beliefs =
+        let model = beliefs.Model
+
+        { beliefs with
+            NoiseAt =
+                if model.NoiseField.IsSome then
+                    source >> Array.get (Parts.noise model inputs)
+                else
+                    beliefs.NoiseAt
+            IsClosed =
+                Parts.closed model inputs
+                |> Option.fold (fun _ closed -> source >> Array.get closed) beliefs.IsClosed
+        }
+
+    /// Beliefs about new rows, whose readings state the typical error.
+    let ofNewRows (engine: Engine) (inputs: Inputs) (gp: Process) : Beliefs =
+        let placed, error =
+            Parts.placed gp.Model inputs, Details.typicalError gp.Data.Details
+
+        { create gp (Gaps.over gp.Imputer (fun rows -> gp.Solution.Predict(engine, rows)) placed) with
+            ErrorAt = fun _ -> error
+        }
+        |> placedAt (Gaps.fill gp.Imputer placed) id
+
+    /// Beliefs about each training row, from the others.
+    let ofTrainingRows (gp: Process) : Beliefs =
+        let perRow (moments: Moments) =
+            Option.foldBack Moments.take gp.Sources moments
+
+        let cavities, sites =
+            perRow gp.Conditioned.Cavities.Value, perRow (Conditioned.sites gp.Conditioned)
+
+        let prior, details = Family.mixing gp.Model.Prior.Scale, gp.Data.Details
+
+        // Without a row, ξ is tilted by one row fewer, and by the distance less that row's part of it.
+        let scaleAt (row: int) =
+            let part =
+                Scalars.square (sites.Means[row] - cavities.Means[row])
+                / max 1e-300 (cavities.Variances[row] + sites.Variances[row])
+
+            Mixing.condition
+                (Data.count gp.Data - 1)
+                (max 0.0 (gp.Solution.Evidence.Mahalanobis - min 1e300 part))
+                prior
+
+        let plain = create gp cavities |> placedAt gp.Data.Inputs gp.SourceOf
+
+        { plain with
+            ScaleAt =
+                if gp.Model.Likelihood.IsConjugate then
+                    scaleAt
+                else
+                    plain.ScaleAt
+            NoiseAt = fun row -> plain.NoiseAt row + Details.blur details (gp.SourceOf row)
+            ErrorAt = gp.SourceOf >> Details.error details
+            ExposureAt = gp.SourceOf >> Details.exposure details
+        }
+
+    /// The variance of the function, and of the function with ordinary noise.
+    let variances (row: int) (beliefs: Beliefs) : struct (float * float) =
+        let inflation, own =
+            defaultArg (beliefs.ScaleAt row).Inflation.Value 1.0, beliefs.Moments.Variances[row]
+
+        let model, noise = beliefs.Model, beliefs.NoiseAt row
+        let most = Tuning.MeanNoise * Parameters.noise model
+
+        let counted =
+            if
+                noise > most
+                && model.NoiseField.IsSome
+                && model.Transform.IsSome
+                && Terms.hasTable model.Prior.Kernel
+            then
+                most
+            else
+                noise
+
+        struct (inflation * own, inflation * own + inflation * beliefs.Ordinary * counted)
+
+    let private at (row: int) (beliefs: Beliefs) : float * float =
+        beliefs.Moments.Means[row], beliefs.Moments.Variances[row]
+
+    let mean (row: int) (beliefs: Beliefs) : float =
+        match beliefs.Model.Transform, Parts.discrete beliefs.Model with
+        | _ when beliefs.IsClosed row -> 0.0
+        | Some transform, _ ->
+            let struct (_, noisy) = variances row beliefs
+            BoxCox.mean transform (beliefs.Moments.Means[row], noisy)
+        | _, Some own -> own.Mean(at row beliefs)
+        | _ -> beliefs.Moments.Means[row]
+
+    /// The target that a value of the function or of a reading stands for.
+    let restore (beliefs: Beliefs) (value: float) : float =
+        match beliefs.Model.Transform, Parts.discrete beliefs.Model with
+        | Some transform, _ -> BoxCox.inverse transform value
+        | _, Some own -> own.Link value
+        | _ -> value
+
+    /// A new reading or else the function, before any transform is undone. Noise raises the mean of a transformed
+    /// target, so the function is moved to match.
+    let symmetric (observed: bool) (row: int) (beliefs: Beliefs) : Symmetric =
+        let latent =
+            Symmetric.latent beliefs.Moments.Means[row] beliefs.Moments.Variances[row] (beliefs.ScaleAt row)
+
+        match beliefs.Model.Transform with
+        | _ when observed ->
+            let stated =
+                match beliefs.ErrorAt row with
+                | 0.0 -> 0.0
+                | error -> Parts.statedVariance beliefs.Model (restore beliefs latent.Location) error
+
+            beliefs.Model.Likelihood.Observe(beliefs.NoiseAt row + stated, latent)
+        | Some transform ->
+            let struct (own, noisy) = variances row beliefs
+
+            { latent with
+                Location = BoxCox.recentre transform (latent.Location, noisy) own
+            }
+        | None -> latent
+
+    /// Whether the model is that of a series of mostly zeros: one with a floor, and noise of a fixed shape.
+    let isSparse (beliefs: Beliefs) : bool =
+        not (beliefs.Model.Likelihood.IsLearnt || beliefs.Model.Likelihood.IsConjugate)
+        && beliefs.Model.Transform
+           |> Option.exists (fun own -> BoxCox.power own = 1.0 && not own.IsFolded)
+
+    /// The reading of such a series, where its mean is small beside its spread.
+    let private sparse (beliefs: Beliefs) (mean: float, variance: float) : Distribution option =
+        if isSparse beliefs && mean < sqrt variance then
+            Some(Sparse.distribution (max (0.02 * sqrt variance) mean, variance))
+        else
+            None
+
+    /// A certain zero. Anything else is as unlikely as a double can say.
+    let private zero: Distribution =
+        {
+            Kind =
+                Whole.create (Some 0.0, Some 0.0) (fun value -> if value = 0.0 then 0.0 else log 1e-300) (fun _ ->
+                    struct (1.0, 0.0))
+        }
+
+    let distribution (observed: bool) (row: int) (beliefs: Beliefs) : Distribution =
+        match beliefs.Model.Transform, Parts.discrete beliefs.Model with
+        | _ when beliefs.IsClosed row -> zero
+        | Some transform, _ ->
+            let struct (own, noisy) = variances row beliefs
+
+            match
+                (if observed then
+                     sparse beliefs (beliefs.Moments.Means[row], noisy)
+                 else
+                     None)
+            with
+            | Some found -> found
+            | None -> BoxCox.distribution transform (if observed then noisy else own) (symmetric observed row beliefs)
+        | _, Some own when observed -> own.Observation(at row beliefs, beliefs.NoiseAt row, beliefs.ExposureAt row)
+        | _, Some own -> own.Function(at row beliefs)
+        | _ when beliefs.Period > 0.0 ->
+            Symmetric.asDistribution (symmetric observed row beliefs)
+            |> Circle.wound beliefs.Period beliefs.Moments.Means[row]
+        | _ -> Symmetric.asDistribution (symmetric observed row beliefs)
+
+    /// Draws a reading at a row, given a value of the function on the scale of `symmetric`.
+    let reader (random: System.Random) (beliefs: Beliefs) (row: int) : float -> float =
+        let model = beliefs.Model
+
+        match Parts.discrete model with
+        | Some own ->
+            fun value ->
+                (own.Observation((value, 0.0), beliefs.NoiseAt row, beliefs.ExposureAt row)).Kind.Sampler random ()
+        | None ->
+            let whole, latent = symmetric true row beliefs, symmetric false row beliefs
+
+            let noise =
+                Symmetric.sampler
+                    random
+                    (if whole.Steady > 0.0 then
+                         { whole with Steady = 0.0 }
+                     else
+                         { whole with
+                             Scale = max 0.0 (whole.Scale - latent.Scale)
+                         })
+
+            match model.Transform with
+            | Some transform when BoxCox.power transform < 1.0 || transform.IsFolded ->
+                fun value -> BoxCox.inverse transform (value - latent.Location + noise ())
+            | _ ->
+                fun value ->
+                    match sparse beliefs (value, beliefs.NoiseAt row) with
+                    | Some own -> own.Kind.Sampler random ()
+                    | None -> value - latent.Location + noise ()

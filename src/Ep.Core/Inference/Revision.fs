@@ -1,0 +1,215 @@
+/// A process with more rows or fewer. Nothing is trained: the parameters stay, and so does the trust in each row that stays.
+module internal Ep.Core.Revision
+
+open Ep.Core.Numerics
+
+let private withRows (extra: Data) (sources: int[] option) (conditioned: Conditioned) (gp: Process) : Process =
+    { gp with
+        Data = Data.append gp.Data extra
+        Conditioned = conditioned
+        Sources =
+            Option.orElse gp.Sources sources
+            |> Option.map (fun _ ->
+                defaultArg sources (Array.init (Data.count extra) id)
+                |> Array.map ((+) (Data.count gp.Data))
+                |> Array.append (Process.sources gp))
+    }
+
+/// Adds the caller's rows. `best` fills in their gaps, so that every member of a mixture gets the same rows.
+let add (rows: Data) (best: Process) : Process -> Process =
+    Inputs.requireWidth "data" best.Width rows.Inputs
+
+    (Compatibility.likelihood rows best.Model = best.Model.Likelihood)
+    |> Check.that "data" "Limits can be added only to a model that was trained with some, or with independent noise."
+
+    let typical = Details.typicalError best.Data.Details
+
+    let data =
+        Parts.placedData best.Model rows
+        |> (if typical > 0.0 && rows.Details.Errors.Length = 0 then
+                Data.withErrors (Array.create (Data.count rows) typical)
+            else
+                id)
+        |> Gaps.fillData best.Imputer
+        |> Gaps.blur best.Engine best.Imputer best.Solution
+
+    fun gp -> withRows data None (Inference.add gp.Engine data gp.Conditioned) gp
+
+/// Joins two sparse processes that have the same parameters and inducing points.
+let merge (first: Process) (second: Process) : Process =
+    (first.Model = second.Model)
+    |> Check.that "second" "Posteriors can be merged only if their parameters, noise and inducing points are the same."
+
+    let correction =
+        Conditioned.correction first.Conditioned
+        + Conditioned.correction second.Conditioned
+
+    let merged =
+        Inducing.merge first.Engine first.Solution second.Solution
+        |> Conditioned.create first.Engine first.Model correction
+
+    { withRows second.Data second.Sources merged first with
+        Runs = Array.append first.Runs (Array.map (Process.renumber ((+) first.RowCount)) second.Runs)
+    }
+
+/// Puts back the rows of `data` that training set aside. Their sites are so wide that they have no effect.
+let restore (aside: int[]) (data: Data) (gp: Process) : Process =
+    let engine, extra = gp.Engine, Data.take aside data
+
+    let sites =
+        {
+            Means = gp.Solution.Means(engine, extra.Inputs)
+            Variances = Array.create aside.Length (Propagation.matching engine gp.Model extra).Widest
+        }
+
+    { gp with
+        Data = Data.append gp.Data extra
+        Conditioned =
+            { gp.Conditioned with
+                Solution = gp.Solution.Add(engine, extra.Inputs, sites)
+                Cavities =
+                    lazy (Moments.append gp.Conditioned.Cavities.Value (gp.Solution.Predict(engine, extra.Inputs)))
+            }
+        Sources =
+            Some(
+                Scalars.scatter
+                    [|
+                        Scalars.others (Data.count data) aside, Process.sources gp
+                        aside, Array.init aside.Length ((+) (Data.count gp.Data))
+                    |]
+            )
+    }
+
+let private solveOn (rows: int[]) (model: Model, data: Data) (gp: Process) : ISolution =
+    gp.Solution.Resolve(
+        gp.Engine,
+        Parts.regression model data.Inputs (Moments.take rows (Conditioned.sites gp.Conditioned))
+    )
+
+/// Forgets all but these training rows, which are in order. Rows that are borrowed from other targets stay.
+let keep (kept: int[]) (gp: Process) : Process =
+    let engine, model, sources =
+        gp.Engine, gp.Model, Scalars.take kept (Process.sources gp)
+
+    let rows =
+        Array.append sources (Scalars.others (Data.count gp.Data) (Process.sources gp))
+        |> Array.distinct
+
+    let data, places =
+        Data.take rows gp.Data, readOnlyDict (Array.mapi (fun place row -> row, place) rows)
+
+    let solution = solveOn rows (model, data) gp
+
+    let correction =
+        if model.Likelihood.IsConjugate then
+            0.0
+        else
+            let cavities = solution.Cavities engine
+
+            Propagation.tilt (Propagation.matching engine model data) model.Likelihood cavities
+            |> Propagation.correction cavities solution.Regression.Sites
+
+    { Process.create engine data (Conditioned.create engine model (correction + Parts.logJacobian model data) solution) with
+        Sources = gp.Sources |> Option.map (fun _ -> Array.map places.get_Item sources)
+        Decided = gp.Decided
+        Runs =
+            [|
+                for run in gp.Runs do
+                    match
+                        run.Rows
+                        |> Array.map (fun row -> System.Array.BinarySearch(kept, row))
+                        |> Array.filter ((<=) 0)
+                    with
+                    | [||] -> ()
+                    | left -> { run with Rows = left }
+            |]
+    }
+
+/// The newest rows that a backtest forecasts from.
+[<Literal>]
+let private Remembered = 30_000
+
+/// A series knows nothing of the shifts that its later rows showed.
+let private unaware (data: Data) (model: Model) : Model =
+    let cut (structure: Structure) =
+        let last = snd data.Inputs.Extent.Value[structure.Time]
+
+        { structure with
+            Last = last
+            Jumps = structure.Jumps |> Array.filter (fun jump -> jump.Onset <= last)
+        }
+
+    { model with
+        Model.Prior.Kernel.Tree =
+            model.Prior.Kernel.Tree
+            |> Tree.mapi (fun _ term ->
+                { term with
+                    Term.Kinds.Series = Option.map cut term.Kinds.Series
+                })
+    }
+
+/// The rows of other targets, but for those at the inputs of an unknown row: a new row comes with no target at all.
+let private borrowed (known: int[]) (gp: Process) : int[] =
+    let firsts = Inputs.firsts (Process.givenInputs gp.Data gp)
+
+    let hidden =
+        Scalars.others gp.RowCount known
+        |> Array.map (gp.SourceOf >> Array.get firsts)
+        |> set
+
+    Scalars.others firsts.Length (Process.sources gp)
+    |> Array.filter (fun row -> not (hidden.Contains firsts[row]))
+
+/// The process as if it had seen only these training rows, to predict the others. Those of a series come in order of time.
+/// Its evidence is not brought up to date.
+let knowing (known: int[]) (gp: Process) : Process =
+    let rows =
+        known[(if gp.IsSeries then max 0 (known.Length - Remembered) else 0) ..]
+        |> Array.map gp.SourceOf
+        |> Array.distinct
+        |> Array.append (if gp.Borrows then borrowed known gp else [||])
+
+    let data = Data.take rows gp.Data
+    let model = unaware data gp.Model
+    let solution = solveOn rows (model, data) gp
+
+    { gp with
+        Data = data
+        Sources = None
+        Runs = [||]
+        Conditioned =
+            { gp.Conditioned with
+                Model = model
+                Solution = solution
+                Cavities = lazy (solution.Cavities gp.Engine)
+            }
+    }
+
+/// The process whose cavities leave out all the replicates at an input together. Those share one value of the function, so
+/// their sites can be divided out of each other's cavities.
+let withoutReplicates (gp: Process) : Process =
+    let firsts = Inputs.firsts gp.Data.Inputs
+
+    let sites, cavities =
+        Conditioned.sites gp.Conditioned, gp.Conditioned.Cavities.Value
+
+    let precisions, pulls =
+        Array.zeroCreate firsts.Length, Array.zeroCreate firsts.Length
+
+    let wider = Moments.take (Array.init firsts.Length id) cavities
+
+    for row, first in Array.indexed firsts do
+        if row <> first then
+            precisions[first] <- precisions[first] + 1.0 / sites.Variances[row]
+            pulls[first] <- pulls[first] + (sites.Means[row] - cavities.Means[first]) / sites.Variances[row]
+
+    for row, first in Array.indexed firsts do
+        let left = 1.0 - precisions[first] * cavities.Variances[first]
+
+        if precisions[first] > 0.0 && left > 0.0 then
+            wider.Variances[row] <- cavities.Variances[first] / left
+            wider.Means[row] <- cavities.Means[first] - wider.Variances[row] * pulls[first]
+
+    { gp with
+        Process.Conditioned.Cavities = lazy wider
+    }
