@@ -142,6 +142,20 @@ public sealed record FitOptions
         _ = Holidays is null ? null : Core.HolidayCalendar.code(Holidays);
     }
 
+    /// <summary>The options with the time named: the first date, or else the only input that is no category.</summary>
+    internal FitOptions AlongTime(Schema schema) =>
+        this with
+        {
+            Time = Time
+                ?? (
+                    schema.FirstDate()
+                    ?? (Array.FindAll(schema.Columns, column => column.Levels is null) is [var only] ? only : null)
+                )?.Name
+                ?? throw new ArgumentException(
+                    $"No input holds dates. Name the time with --time: the inputs are {string.Join(", ", schema.Columns.Select(column => column.Name))}."
+                ),
+        };
+
     internal Core.Model ToModel(Schema schema)
     {
         var model = Models.withNoiseVariance(

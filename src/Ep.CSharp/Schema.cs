@@ -275,19 +275,19 @@ internal sealed record Schema(
             $"The {role} '{name}' is not among the inputs: {string.Join(", ", Columns.Select(column => column.Name))}."
         );
 
+    public ColumnSchema? FirstDate() =>
+        Array.Find(Columns, column => column is { Kind: ColumnKind.Date, Period: null });
+
     /// <summary>The place among the inputs of the one with this name or, with no name, of the first date.</summary>
-    public int? TimeInput(string? name) =>
-        (name ?? Array.Find(Columns, column => column is { Kind: ColumnKind.Date, Period: null })?.Name) is { } known
-            ? Axis(known, "time input")
-            : null;
+    public int? TimeInput(string? name) => (name ?? FirstDate()?.Name) is { } known ? Axis(known, "time input") : null;
 
     /// <summary>The model, told which inputs are dates, categories, groups, cycles and the globe.</summary>
     public Core.Model Bind(Core.Model model)
     {
         var time =
-            model.Roles.Time?.Value is { } input && input < InputNames().Length ? ColumnOf(input)
-            : Columns is [var only] ? only
-            : null;
+            model.Roles.Axis(InputNames().Length)?.Value is { } input && input < InputNames().Length
+                ? ColumnOf(input)
+                : null;
         model = time is { Kind: ColumnKind.Date } ? Core.ModelModule.withZone(Display.Text.Zone(time), model) : model;
         model = Columns
             .Where(column => column.Kind == ColumnKind.Group)

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using CsvHelper;
 
 namespace Ep.Cli;
@@ -7,24 +6,6 @@ namespace Ep.Cli;
 /// <summary>Catches the slips that the parser would take for a file name or a value.</summary>
 internal static class Arguments
 {
-    /// <summary>A flag that takes a whole number.</summary>
-    public static Option<int?> Whole(string name, string description) =>
-        new(name)
-        {
-            Description = description,
-            Arity = ArgumentArity.ExactlyOne,
-            CustomParser = given =>
-            {
-                if (int.TryParse(given.Tokens[0].Value, CultureInfo.InvariantCulture, out var value))
-                {
-                    return value;
-                }
-
-                given.AddError($"{name} takes a whole number, not '{given.Tokens[0].Value}'.");
-                return null;
-            },
-        };
-
     /// <summary>The arguments with each empty value, as in --comment="", set apart from its flag.</summary>
     /// <exception cref="ArgumentException">A flag is unknown, or has another in place of its value.</exception>
     public static List<string> Checked(Command root, string[] args)
@@ -72,13 +53,6 @@ internal static class Arguments
 
         return result;
     }
-
-    public static Option<string> Exclude() =>
-        new("--exclude") { Description = "Columns to leave out of the inputs.", HelpName = "A,B" };
-
-    /// <summary>A list of a table's columns. One name that has a comma needs no quotes.</summary>
-    public static string[] Names(string? list, Data.Table table) =>
-        list is not null && table.TryLocate(list) is not null ? [list] : Names(list);
 
     /// <summary>A list is a row of CSV, so a name that has a comma goes in double quotes.</summary>
     public static string[] Names(string? list)

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using Ep.Data;
 using Ep.Display;
 
@@ -9,75 +8,55 @@ internal static class CleanCommand
 {
     private const int MostEvents = 40;
 
-    public static Command Create(Terminal terminal)
+    public static Verb Verb { get; } =
+        new(
+            "clean",
+            "Write a log with its wrong and missing readings replaced and flagged.",
+            [Flags.Data],
+            [
+                Flags.Target with
+                {
+                    Help = "The columns to clean.",
+                },
+                Flags.Out,
+                Flags.Report,
+                Flags.Time,
+                Flags.By,
+                Flags.Threads,
+                .. Flags.OfTable,
+            ],
+            Run
+        );
+
+    private static void Run(Given given)
     {
-        var (flags, output, threads) = (new TableFlags(), Results.Output(), TrainingFlags.Threads());
-        var target = new Option<string>("--target")
+        var terminal = given.Terminal;
+        var (source, path, page, list) = (
+            given[Flags.Data]!,
+            given[Flags.Out],
+            given.File(Flags.Report),
+            given[Flags.Target]!
+        );
+        Paths.CheckOutputs([source], path == "-" ? null : path, page);
+        var options = new FitOptions
         {
-            Description = "The columns to clean.",
-            HelpName = "A,B",
-            Required = true,
+            Time = given[Flags.Time],
+            By = given.Names(Flags.By),
+            MaxThreads = given.Whole(Flags.Threads),
+            Kernel = Kernel.Series(),
         };
-        var time = new Option<string>("--time")
+        var table = given.ReadTable(source, Arguments.Names(list).FirstOrDefault(list), [.. options.By]);
+        terminal.Tell("note", table.Notices);
+        string[] names = [.. given.Names(Flags.Target, table).Select(name => table.Find(name).Name).Distinct()];
+        var cleaned =
+            names.Length > 0
+                ? Array.ConvertAll(names, name => Clean(table, name, names, options, terminal))
+                : throw new ArgumentException("--target needs the name of a column.");
+        terminal.Deliver(path, stream => Write(stream, table, cleaned, terminal));
+        if (page is not null)
         {
-            Description = "The column of times. The default is the first date.",
-            HelpName = "COL",
-        };
-        var by = new Option<string>("--by")
-        {
-            Description = "The columns that tell logs apart. By default, such categories are found.",
-            HelpName = "A,B",
-        };
-        var report = new Option<string>("--report")
-        {
-            Description = "Write an offline page with charts and the events.",
-            HelpName = "PAGE.html",
-        };
-        var command = new Command("clean", "Write a log with its wrong and missing readings replaced and flagged.")
-        {
-            flags.Data,
-        };
-        Array.ForEach([target, output, report, time, by, threads, .. flags.Options], command.Options.Add);
-        command.SetAction(given =>
-        {
-            var (source, path, page, list) = (
-                given.GetRequiredValue(flags.Data),
-                given.GetValue(output),
-                given.GetValue(report),
-                given.GetRequiredValue(target)
-            );
-            Paths.CheckOutputs(
-                [source],
-                path == "-" ? null : path,
-                page == "-" ? throw new ArgumentException("--report needs a file name.") : page
-            );
-            var options = new FitOptions
-            {
-                Time = given.GetValue(time),
-                By = Arguments.Names(given.GetValue(by)),
-                MaxThreads = given.GetValue(threads),
-                Kernel = Kernel.Series(),
-            };
-            var table = flags.Read(
-                source,
-                given,
-                terminal,
-                Arguments.Names(list).FirstOrDefault(list),
-                [.. options.By]
-            );
-            terminal.Tell("note", table.Notices);
-            string[] names = [.. Arguments.Names(list, table).Select(name => table.Find(name).Name).Distinct()];
-            var cleaned =
-                names.Length > 0
-                    ? Array.ConvertAll(names, name => Clean(table, name, names, options, terminal))
-                    : throw new ArgumentException("--target needs the name of a column.");
-            terminal.Deliver(path, stream => Write(stream, table, cleaned, terminal));
-            if (page is not null)
-            {
-                Save(cleaned, source, page, terminal);
-            }
-        });
-        return command;
+            Save(cleaned, source, page, terminal);
+        }
     }
 
     /// <summary>Other sensors can fail too, so the only inputs are the time and what tells the logs apart.</summary>
@@ -93,7 +72,7 @@ internal static class CleanCommand
         };
         var whole = table.Select(selection);
         var schema = whole.Set.Schema;
-        options = ForecastCommand.AlongTime(whole.Checked(options), schema);
+        options = whole.Checked(options).AlongTime(schema);
         options = options with { By = options.By.Count > 0 ? options.By : SeriesNames.Find(whole.Set, options) };
         var unused = schema.Columns.Except(
             options.By.Append(options.Time!).Select(input => schema.Find(input, "input"))

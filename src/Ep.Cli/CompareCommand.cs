@@ -1,4 +1,3 @@
-using System.CommandLine;
 using System.Text.Json;
 
 namespace Ep.Cli;
@@ -6,43 +5,42 @@ namespace Ep.Cli;
 /// <summary><c>ep compare</c></summary>
 internal static class CompareCommand
 {
-    public static Command Create(Terminal terminal)
+    public static Verb Verb { get; } =
+        new(
+            "compare",
+            "Fit the five models and rank them.",
+            [Flags.Data],
+            Flags.OfTraining(Flags.Test, Flags.Json),
+            Run
+        );
+
+    private static void Run(Given given)
     {
-        var flags = new TrainingFlags();
-        var test = new Option<string>("--test")
+        var terminal = given.Terminal;
+        var options = given.FitOptions();
+        var data = given.SelectOne();
+        var notices = new List<string>();
+        var held = given[Flags.Test] is { } path
+            ? Ep.Data.Matched.Rows(data.Set.Schema, given.ReadTraining(path).Table, notices)
+            : null;
+        terminal.Tell("note on the test rows", notices);
+        var comparison = terminal.WithProgress("Fitting five models", progress =>
+            Comparison.Run(data.Set, held, data.Checked(options), progress, terminal.Cancellation)
+        );
+        terminal.Tell(
+            "warning",
+            comparison
+                .Ranking.Where(score => !score.Fit.Converged)
+                .Select(score => $"The {score.Fit.ModelName} model did not converge.")
+        );
+        if (given.Has(Flags.Json))
         {
-            Description = "Score on this table, in place of leave-one-out predictions.",
-            HelpName = "FILE",
-        };
-        var command = flags.Command("compare", "Fit the five models and rank them.", test, flags.Json);
-        command.SetAction(given =>
+            terminal.PrintJson(json => Describe(json, comparison));
+        }
+        else
         {
-            var options = flags.Options(given);
-            var data = flags.SelectOne(given, terminal);
-            var notices = new List<string>();
-            var held = given.GetValue(test) is { } path
-                ? Data.Matched.Rows(data.Set.Schema, flags.Read(path, given, terminal).Table, notices)
-                : null;
-            terminal.Tell("note on the test rows", notices);
-            var comparison = terminal.WithProgress("Fitting five models", progress =>
-                Comparison.Run(data.Set, held, data.Checked(options), progress, terminal.Cancellation)
-            );
-            terminal.Tell(
-                "warning",
-                comparison
-                    .Ranking.Where(score => !score.Fit.Converged)
-                    .Select(score => $"The {score.Fit.ModelName} model did not converge.")
-            );
-            if (given.GetValue(flags.Json))
-            {
-                terminal.PrintJson(json => Describe(json, comparison));
-            }
-            else
-            {
-                terminal.Print(comparison.ToString());
-            }
-        });
-        return command;
+            terminal.Print(comparison.ToString());
+        }
     }
 
     private static void Describe(Utf8JsonWriter json, Comparison comparison)

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using System.Text.Json;
 using Ep.Display;
 using Ep.Storage;
@@ -8,60 +7,48 @@ namespace Ep.Cli;
 /// <summary><c>ep fit</c></summary>
 internal static class FitCommand
 {
-    public static Command Create(Terminal terminal)
-    {
-        var flags = new TrainingFlags();
-        var model = new ModelChoice();
-        var output = new Option<string>("--out") { Description = "Save the model.", HelpName = "MODEL.json" };
-        var report = new Option<string>("--report")
-        {
-            Description = "Write an offline page with charts.",
-            HelpName = "PAGE.html",
-        };
-        var command = flags.Command(
+    public static Verb Verb { get; } =
+        new(
             "fit",
             "Fit a model and print a summary.",
-            [.. model.Options, output, report, flags.Json]
+            [Flags.Data],
+            Flags.OfTraining(
+                Flags.Model,
+                Flags.Mixing,
+                new("--out MODEL.json", "Save the model."),
+                Flags.Report,
+                Flags.Json
+            ),
+            Run
         );
-        command.SetAction(given =>
+
+    private static void Run(Given given)
+    {
+        var terminal = given.Terminal;
+        var (source, modelPath, reportPath) = (given[Flags.Data]!, given.File(Flags.Out), given.File(Flags.Report));
+        var options = given.FitOptions() with { Model = given.Model() };
+        Paths.CheckOutputs([source], modelPath, reportPath);
+        var data = given.Select();
+        var fits = terminal.WithProgress("Fitting", progress => data.Fit(options, progress, terminal.Cancellation));
+        terminal.Tell("warning", About(fits, fit => fit.Warnings));
+        if (modelPath is not null)
         {
-            var (source, modelPath, reportPath) = (
-                given.GetRequiredValue(flags.Table.Data),
-                given.GetValue(output),
-                given.GetValue(report)
-            );
-            var options = flags.Options(given) with { Model = model.Parse(given) };
-            if (modelPath == "-" || reportPath == "-")
-            {
-                throw new ArgumentException(
-                    "The summary goes to standard output, so --out and --report need file names."
-                );
-            }
+            ModelFile.Save(fits, modelPath, terminal.Cancellation);
+        }
 
-            Paths.CheckOutputs([source], modelPath, reportPath);
-            var data = flags.Select(given, terminal);
-            var fits = terminal.WithProgress("Fitting", progress => data.Fit(options, progress, terminal.Cancellation));
-            terminal.Tell("warning", About(fits, fit => fit.Warnings));
-            if (modelPath is not null)
-            {
-                ModelFile.Save(fits, modelPath, terminal.Cancellation);
-            }
+        if (reportPath is not null)
+        {
+            ReportCommand.Save(fits, null, reportPath, source, data.Notices, terminal);
+        }
 
-            if (reportPath is not null)
-            {
-                ReportCommand.Save(fits, null, reportPath, source, data.Notices, terminal);
-            }
-
-            if (given.GetValue(flags.Json))
-            {
-                terminal.PrintJson(json => Describe(json, fits, data.Notices));
-            }
-            else
-            {
-                terminal.Print(fits is [var only] ? only.ToString() : fits.ToString());
-            }
-        });
-        return command;
+        if (given.Has(Flags.Json))
+        {
+            terminal.PrintJson(json => Describe(json, fits, data.Notices));
+        }
+        else
+        {
+            terminal.Print(fits is [var only] ? only.ToString() : fits.ToString());
+        }
     }
 
     /// <summary>Sentences about each target, which name it if there are several.</summary>

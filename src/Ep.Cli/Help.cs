@@ -56,87 +56,50 @@ internal sealed class Help : SynchronousCommandLineAction
         ],
     };
 
-    /// <summary>A flag that is in none of these is an everyday one.</summary>
-    private static readonly (string Title, string[] Flags)[] Subjects =
+    /// <summary>The title of each <see cref="Subject"/>.</summary>
+    private static readonly string[] Titles =
     [
-        (
-            "Kinds of reading",
-            ["outcome", "positive", "error", "exposure", "globe", "cyclic", "incomplete", "runs", "categorical"]
-        ),
-        (
-            "The model, if you would rather choose",
-            ["model", "mixing", "kernel", "transform", "noise", "average", "isotropic"]
-        ),
-        ("Computation", ["optimizer", "solver", "inducing", "neighbours", "seed", "threads"]),
-        (
-            "Reading the table, if a guess is wrong",
-            ["delimiter", "decimal", "date-order", "encoding", "header-line", "comment", "sheet", "stack"]
-        ),
+        "Everyday flags",
+        "Kinds of reading",
+        "The model, if you would rather choose",
+        "Computation",
+        "Reading the table, if a guess is wrong",
     ];
 
     public override bool ClearsParseErrors => true;
 
     public override int Invoke(ParseResult parseResult)
     {
-        var (command, output) = (parseResult.CommandResult.Command, parseResult.InvocationConfiguration.Output);
+        var verb = Array.Find(Tool.Verbs, verb => verb.Name == parseResult.CommandResult.Command.Name);
+        var output = parseResult.InvocationConfiguration.Output;
         void Section(string title, IEnumerable<string> lines) =>
             output.Write($"\n{title}:\n{string.Concat(lines.Select(line => $"  {line}\n"))}");
-        output.Write($"{command.Description}\n");
-        if (command is RootCommand)
+        output.Write($"{verb?.Help ?? "Regression that resists outliers, with honest uncertainty."}\n");
+        if (verb is null)
         {
             Section("Usage", ["ep COMMAND [flags]", "ep COMMAND --help", "ep --version"]);
-            Section("Commands", command.Subcommands.Select(own => Entry(own.Name, own.Description)));
+            Section("Commands", Tool.Verbs.Select(each => Entry(each.Name, each.Help)));
             Section("To start", [$"ep fit {Examples["fit"][1]}"]);
             return 0;
         }
 
-        var names = command.Arguments.Select(argument =>
-            argument.Arity.MinimumNumberOfValues > 0 ? argument.Name : $"[{argument.Name}]"
-        );
-        Section(
-            "Usage",
-            [
-                $"ep {string.Join(' ', [command.Name, .. names, .. command.Options.Where(option => option.Required).Select(Spelt)])} [flags]",
-            ]
-        );
-        Section("Examples", Examples[command.Name].Select(example => $"ep {command.Name} {example}"));
-        Section("Arguments", command.Arguments.Select(argument => Entry(argument.Name, argument.Description)));
-        foreach (
-            var subject in command
-                .Options.GroupBy(option => Array.FindIndex(Subjects, own => own.Flags.Contains(option.Name[2..])))
-                .OrderBy(subject => subject.Key)
-        )
+        var needed = verb.Arguments.Concat(verb.Flags.Where(flag => flag.IsRequired)).Select(flag => flag.Usage);
+        Section("Usage", [$"ep {verb.Name} {string.Join(' ', needed)} [flags]"]);
+        Section("Examples", Examples[verb.Name].Select(example => $"ep {verb.Name} {example}"));
+        Section("Arguments", verb.Arguments.Select(argument => Entry(argument.Name.Trim('[', ']'), argument.Help)));
+        foreach (var subject in verb.Flags.GroupBy(flag => flag.Subject).OrderBy(subject => subject.Key))
         {
-            Section(
-                subject.Key < 0 ? "Everyday flags" : Subjects[subject.Key].Title,
-                subject.Select(option => Entry(Spelt(option), Described(option)))
-            );
+            Section(Titles[(int)subject.Key], subject.Select(flag => Entry(flag.Usage, flag.Help)));
         }
 
         return 0;
     }
 
-    private static string Described(Option option) =>
-        option is Option<string> { HasDefaultValue: true }
-            ? $"{option.Description} The default is {option.GetDefaultValue()}."
-            : $"{option.Description}";
-
-    private static string Spelt(Option option)
-    {
-        var choices = string.Join(
-            '|',
-            option.GetCompletions(System.CommandLine.Completions.CompletionContext.Empty).Select(choice => choice.Label)
-        );
-        return option is Option<bool>
-            ? option.Name
-            : $"{option.Name} {option.HelpName ?? (choices.Length > 0 ? choices : option is Option<int?> ? "N" : option.Name[2..].ToUpperInvariant())}";
-    }
-
     /// <summary>A name, and its description wrapped in a column of its own.</summary>
-    private static string Entry(string name, string? description)
+    private static string Entry(string name, string description)
     {
         List<string> lines = name.Length < Indent - 3 ? [name.PadRight(Indent - 3)] : [name, new(' ', Indent - 1)];
-        foreach (var word in $"{description}".Split(' '))
+        foreach (var word in description.Split(' '))
         {
             lines.AddRange(lines[^1].Length + word.Length >= Width - 2 ? [new(' ', Indent - 1)] : []);
             lines[^1] += $" {word}";

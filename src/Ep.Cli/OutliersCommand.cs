@@ -1,4 +1,3 @@
-using System.CommandLine;
 using Ep.Display;
 
 namespace Ep.Cli;
@@ -6,47 +5,40 @@ namespace Ep.Cli;
 /// <summary><c>ep outliers</c></summary>
 internal static class OutliersCommand
 {
-    public static Command Create(Terminal terminal)
+    public static Verb Verb { get; } =
+        new(
+            "outliers",
+            "List the training rows that a model distrusts, worst first, as CSV.",
+            [Flags.Saved],
+            [Flags.All, Flags.Details, Flags.Threads],
+            Run
+        );
+
+    private static void Run(Given given)
     {
-        var model = new ModelFlags();
-        var all = new Option<bool>("--all")
+        var terminal = given.Terminal;
+        var (fits, isDetailed) = (given.LoadModel(), given.Has(Flags.Details));
+        string[] own =
+        [
+            .. fits.Count > 1 ? (string[])["target"] : [],
+            "row",
+            "observed",
+            "expected",
+            "probability",
+            .. isDetailed ? (string[])["reason"] : [],
+        ];
+        using var csv = new CsvOutput(terminal.Output);
+        csv.Header([
+            .. own,
+            .. CsvOutput.Apart(
+                isDetailed ? Array.ConvertAll(fits[0].Provenance.Schema.Columns, column => column.Name) : [],
+                own
+            ),
+        ]);
+        foreach (var fit in fits)
         {
-            Description = "List every row, not only those with a probability above one half.",
-        };
-        var details = new Option<bool>("--details") { Description = "Add the reason for each row, and its inputs." };
-        var command = new Command("outliers", "List the training rows that a model distrusts, worst first, as CSV.")
-        {
-            model.Path,
-            all,
-            details,
-            model.Threads,
-        };
-        command.SetAction(given =>
-        {
-            var (fits, isDetailed) = (model.Load(given), given.GetValue(details));
-            string[] own =
-            [
-                .. fits.Count > 1 ? (string[])["target"] : [],
-                "row",
-                "observed",
-                "expected",
-                "probability",
-                .. isDetailed ? (string[])["reason"] : [],
-            ];
-            using var csv = new CsvOutput(terminal.Output);
-            csv.Header([
-                .. own,
-                .. CsvOutput.Apart(
-                    isDetailed ? Array.ConvertAll(fits[0].Provenance.Schema.Columns, column => column.Name) : [],
-                    own
-                ),
-            ]);
-            foreach (var fit in fits)
-            {
-                Write(csv, fit, fit.Outliers(given.GetValue(all)), fits.Count > 1, isDetailed);
-            }
-        });
-        return command;
+            Write(csv, fit, fit.Outliers(given.Has(Flags.All)), fits.Count > 1, isDetailed);
+        }
     }
 
     private static void Write(CsvOutput csv, FittedModel fit, OutlierList rows, bool isNamed, bool isDetailed)

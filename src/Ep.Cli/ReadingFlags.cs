@@ -1,64 +1,14 @@
-using System.CommandLine;
 using Ep.Data;
 
 namespace Ep.Cli;
 
 /// <summary>The flags that say what the columns hold, besides plain numbers.</summary>
-internal sealed class ReadingFlags
+internal static class ReadingFlags
 {
-    private readonly Option<string> outcome = new("--outcome")
-    {
-        Description =
-            "What the target is, or a list with one for each. By default, two words are binary, more are classes, and numbers are measurements.",
-        HelpName = "measurement|count|share|binary|class",
-    };
-    private readonly Option<string[]> cyclic = new("--cyclic")
-    {
-        Description = "An input or a target that goes round, with its period. It may be repeated.",
-        HelpName = "NAME=360",
-    };
-    private readonly Option<string> positive = new("--positive")
-    {
-        Description = "The label whose probability is predicted.",
-        HelpName = "LABEL",
-    };
-    private readonly Option<string> error = new("--error")
-    {
-        Description = "The column of each row's standard error.",
-        HelpName = "COL",
-    };
-    private readonly Option<string> exposure = new("--exposure")
-    {
-        Description = "The column of the time, area or population that each count was made over.",
-        HelpName = "COL",
-    };
-    private readonly Option<string> group = new("--group")
-    {
-        Description =
-            "The column of batches, patients or sites, to judge the fit on new ones. It is no input unless --inputs names it.",
-        HelpName = "COL",
-    };
-    private readonly Option<string> globe = new("--globe")
-    {
-        Description = "The columns of latitude and longitude, for distances on the sphere.",
-        HelpName = "LAT,LON",
-    };
-    private readonly Option<string> incomplete = Incomplete(
-        "Whether to use rows with empty inputs. The default is skip."
-    );
-
-    public Option[] Options => [outcome, positive, error, exposure, group, globe, cyclic, incomplete];
-
-    public static Option<string> Incomplete(string description) =>
-        new Option<string>("--incomplete") { Description = description }.AcceptOnlyFromAmong("skip", "use");
-
-    public static bool? Uses(ParseResult given, Option<string> incomplete) =>
-        given.GetValue(incomplete) is { } word ? word == "use" : null;
-
     /// <summary>A selection for each target.</summary>
-    public Selection[] Select(ParseResult given, string[] targets, string[] inputs)
+    public static Selection[] Select(Given given, string[] targets, string[] inputs)
     {
-        var kinds = Array.ConvertAll(Arguments.Names(given.GetValue(outcome)), word =>
+        var kinds = Array.ConvertAll(given.Names(Flags.Outcome), word =>
             Enum.GetValues<Outcome>()
                 .Cast<Outcome?>()
                 .FirstOrDefault(kind => $"{kind}".Equals(word, StringComparison.OrdinalIgnoreCase))
@@ -73,7 +23,7 @@ internal sealed class ReadingFlags
 
         return
             targets.Length > 1
-            && Array.Find([positive, error, exposure], flag => given.GetValue(flag) is not null) is { } single
+            && Array.Find([Flags.Positive, Flags.Error, Flags.Exposure], flag => given[flag] is not null) is { } single
             ? throw new ArgumentException(
                 $"{single.Name} describes one target, and there are {targets.Length}. Fit that one alone."
             )
@@ -89,11 +39,9 @@ internal sealed class ReadingFlags
             ];
     }
 
-    private Dictionary<string, double> Cycles(ParseResult given)
+    private static Dictionary<string, double> Cycles(Given given)
     {
-        var all = (given.GetValue(cyclic) ?? [])
-            .SelectMany(list => Bound.Parse(list, "--cyclic", "bearing=360"))
-            .ToList();
+        var all = (given.All(Flags.Cyclic)).SelectMany(list => Bound.Parse(list, "--cyclic", "bearing=360")).ToList();
         return
             all.CountBy(cycle => cycle.Name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(use => use.Value > 1).Key
                 is { } twice
@@ -109,17 +57,17 @@ internal sealed class ReadingFlags
             );
     }
 
-    private Selection Select(ParseResult given, string target, string[] inputs) =>
+    private static Selection Select(Given given, string target, string[] inputs) =>
         new()
         {
             Target = target,
             Inputs = inputs,
             Cyclic = Cycles(given),
-            Positive = given.GetValue(positive),
-            Error = given.GetValue(error),
-            Exposure = given.GetValue(exposure),
-            Group = given.GetValue(group),
-            Globe = Arguments.Names(given.GetValue(globe)) switch
+            Positive = given[Flags.Positive],
+            Error = given[Flags.Error],
+            Exposure = given[Flags.Exposure],
+            Group = given[Flags.Group],
+            Globe = given.Names(Flags.Globe) switch
             {
                 [] => null,
                 [var latitude, var longitude] when !latitude.Equals(longitude, StringComparison.OrdinalIgnoreCase) => (
@@ -130,6 +78,6 @@ internal sealed class ReadingFlags
                     "--globe takes two different columns, the latitude first, as in --globe lat,lon."
                 ),
             },
-            Incomplete = Uses(given, incomplete) is true,
+            Incomplete = given[Flags.Incomplete] == "use",
         };
 }

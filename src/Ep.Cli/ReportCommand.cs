@@ -1,32 +1,23 @@
-using System.CommandLine;
-
 namespace Ep.Cli;
 
 /// <summary><c>ep report</c></summary>
 internal static class ReportCommand
 {
-    public static Command Create(Terminal terminal)
+    public static Verb Verb { get; } =
+        new(
+            "report",
+            "Write an offline page about a saved model.",
+            [Flags.Saved],
+            [new("--out PAGE.html", "The page to write.") { IsRequired = true }, Flags.Threads],
+            Run
+        );
+
+    private static void Run(Given given)
     {
-        var model = new ModelFlags();
-        var output = new Option<string>("--out")
-        {
-            Description = "The page to write.",
-            HelpName = "PAGE.html",
-            Required = true,
-        };
-        var command = new Command("report", "Write an offline page about a saved model.")
-        {
-            model.Path,
-            output,
-            model.Threads,
-        };
-        command.SetAction(given =>
-        {
-            var (source, path) = (given.GetRequiredValue(model.Path), given.GetRequiredValue(output));
-            Paths.CheckOutputs([source], path == "-" ? throw new ArgumentException("--out needs a file name.") : path);
-            Save(model.Load(given), null, path, source, [], terminal);
-        });
-        return command;
+        var terminal = given.Terminal;
+        var (source, path) = (given[Flags.Saved]!, given.File(Flags.Out)!);
+        Paths.CheckOutputs([source], path);
+        Save(given.LoadModel(), null, path, source, [], terminal);
     }
 
     /// <summary>A method of its own, so that the chart libraries are loaded only when they are needed.</summary>

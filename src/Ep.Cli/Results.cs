@@ -7,9 +7,6 @@ namespace Ep.Cli;
 /// <summary>Predicts rows, and writes them or their totals as CSV.</summary>
 internal static class Results
 {
-    public static Option<string> Output() =>
-        new("--out") { Description = "Write to this file, in place of standard output.", HelpName = "FILE.csv" };
-
     public static void Deliver(
         IReadOnlyList<FittedModel> fits,
         Func<FittedModel, Queries> ask,

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using Ep.Display;
 
 namespace Ep.Cli;
@@ -6,167 +5,116 @@ namespace Ep.Cli;
 /// <summary><c>ep suggest</c></summary>
 internal static class SuggestCommand
 {
-    private const string Example = "a=0..1,n=1..9:int,c=0.01..10:log,m=steel|brass,t=25";
+    public const string Example = "a=0..1,n=1..9:int,c=0.01..10:log,m=steel|brass,t=25";
 
-    public static Command Create(Terminal terminal)
-    {
-        var flags = new TableFlags();
-        var target = new Option<string>("--target")
-        {
-            Description =
-                "The column of results, or several with --goals. An empty cell is an experiment under way, and 'failed' is one that failed.",
-            HelpName = "COL",
-            Required = true,
-        };
-        Option<bool>[] goals =
-        [
-            new("--minimize") { Description = "Seek the lowest result." },
-            new("--maximize") { Description = "Seek the highest result." },
-            new("--explore") { Description = "Learn the whole function." },
-        ];
-        var several = new Option<string>("--goals")
-        {
-            Description = "Seek the trade-off between several targets.",
-            HelpName = "max,min",
-        };
-        var where = new Option<string[]>("--where")
-        {
-            Description =
-                "A linear condition on the settings, such as \"a+b+c=100\" or \"a+2*b<=10\". It may be repeated.",
-            HelpName = "CONDITION",
-        };
-        var require = new Option<string[]>("--require")
-        {
-            Description = "A limit on a measured column, such as \"impurity<=1\". It may be repeated.",
-            HelpName = "LIMIT",
-        };
-        var report = new Option<string>("--report")
-        {
-            Description = "Write an offline page with charts.",
-            HelpName = "PAGE.html",
-        };
-        var bounds = new Option<string>("--bounds")
-        {
-            Description = $"What each input may be, as in '{Example}'. The default is the data's range.",
-            HelpName = "LIST",
-        };
-        var count = Arguments.Whole("--count", "The number of experiments to suggest. The default is 1.");
-        var candidates = new Option<string>("--candidates")
-        {
-            Description = "A table of settings to choose from.",
-            HelpName = "FILE",
-        };
-        var inputs = new Option<string>("--inputs")
-        {
-            Description = "The input columns, besides those in --bounds. The default is all that could be.",
-            HelpName = "A,B",
-        };
-        var exclude = Arguments.Exclude();
-        var model = new Option<string>("--model")
-        {
-            Description = "gaussian takes every result as sound. The default is robust.",
-        }.AcceptOnlyFromAmong("robust", "gaussian");
-        var (seed, threads) = (
-            Arguments.Whole("--seed", "The same seed gives the same suggestions."),
-            TrainingFlags.Threads()
-        );
-        var command = new Command("suggest", "Suggest the next experiments, as CSV.") { flags.Data };
-        Array.ForEach(
+    private static readonly Flag[] Aims = [Flags.Minimize, Flags.Maximize, Flags.Explore];
+
+    public static Verb Verb { get; } =
+        new(
+            "suggest",
+            "Suggest the next experiments, as CSV.",
+            [Flags.Data],
             [
-                target,
-                .. goals,
-                several,
-                bounds,
-                where,
-                require,
-                count,
-                candidates,
-                report,
-                inputs,
-                exclude,
-                model,
-                seed,
-                threads,
-                .. flags.Options,
-            ],
-            command.Options.Add
-        );
-        command.SetAction(given =>
-        {
-            Goal[] aims = (Array.FindAll(goals, given.GetValue), given.GetValue(several)) switch
-            {
-                ([var only], null) => [(Goal)Array.IndexOf(goals, only)],
-                ([], { } words) => Array.ConvertAll(Arguments.Names(words), word => word.ToUpperInvariant() switch
-                    {
-                        "MIN" or "MINIMIZE" => Goal.Minimize,
-                        "MAX" or "MAXIMIZE" => Goal.Maximize,
-                        _ => throw new ArgumentException($"--goals takes max or min for each target, not '{word}'."),
-                    }),
-                _ => throw new ArgumentException(
-                    "Give exactly one of --minimize, --maximize and --explore, or else --goals."
+                Flags.Target with
+                {
+                    Help =
+                        "The column of results, or several with --goals. An empty cell is an experiment under way, and 'failed' is one that failed.",
+                },
+                .. Aims,
+                Flags.Goals,
+                Flags.Bounds,
+                Flags.Where,
+                Flags.Require,
+                Flags.Count,
+                Flags.Candidates,
+                Flags.Report,
+                Flags.Inputs with
+                {
+                    Help = "The inputs, besides those in --bounds. The default is all that could be.",
+                },
+                Flags.Exclude,
+                new(
+                    "--model robust|gaussian",
+                    "gaussian takes every result as sound. The default is robust.",
+                    Subject.Model
                 ),
-            };
-            var (source, page) = (given.GetRequiredValue(flags.Data), given.GetValue(report));
-            Paths.CheckOutputs(
-                [source, given.GetValue(candidates) ?? ""],
-                page == "-" ? throw new ArgumentException("--report needs a file name.") : page
-            );
-            var wanted = given.GetValue(count) ?? 1;
-            if (wanted is < 1 or > 1000)
-            {
-                throw new ArgumentException($"--count must be from 1 to 1000, but is {wanted}.");
-            }
+                Flags.Seed,
+                Flags.Threads,
+                .. Flags.OfTable,
+            ],
+            Run
+        );
 
-            var limits = Bound.Parse(given.GetValue(bounds), "--bounds", Example);
-            var table = flags.Read(source, given, terminal, given.GetRequiredValue(target));
-            var list = given.GetValue(candidates) is { } path
-                ? flags.Read(path, given, terminal, table.ColumnNames[0])
-                : null;
-            List<string> notices = [.. table.Notices, .. list?.Notices ?? []];
-            var (targets, conditions, requirements) = (
-                Arguments.Names(given.GetRequiredValue(target), table),
-                given.GetValue(where) ?? [],
-                given.GetValue(require) ?? []
-            );
-            if (targets.Length != aims.Length)
-            {
-                throw new ArgumentException(
-                    $"There {(targets.Length == 1 ? "is" : "are")} {Text.Count(targets.Length, "target")} and {Text.Count(aims.Length, "goal")}. Give a goal for each, as in --goals max,min."
-                );
-            }
+    private static void Run(Given given)
+    {
+        var terminal = given.Terminal;
+        Goal[] aims = (Array.FindAll(Aims, given.Has), given[Flags.Goals]) switch
+        {
+            ([var only], null) => [(Goal)Array.IndexOf(Aims, only)],
+            ([], { } words) => Array.ConvertAll(Arguments.Names(words), word => word.ToUpperInvariant() switch
+                {
+                    "MIN" or "MINIMIZE" => Goal.Minimize,
+                    "MAX" or "MAXIMIZE" => Goal.Maximize,
+                    _ => throw new ArgumentException($"--goals takes max or min for each target, not '{word}'."),
+                }),
+            _ => throw new ArgumentException(
+                "Give exactly one of --minimize, --maximize and --explore, or else --goals."
+            ),
+        };
+        var (source, page) = (given[Flags.Data]!, given.File(Flags.Report));
+        Paths.CheckOutputs([source, given[Flags.Candidates] ?? ""], page);
+        var wanted = given.Whole(Flags.Count) ?? 1;
+        if (wanted is < 1 or > 1000)
+        {
+            throw new ArgumentException($"--count must be from 1 to 1000, but is {wanted}.");
+        }
 
-            var known = new Experiments(
-                table,
-                list,
-                (targets, requirements),
-                (Arguments.Names(given.GetValue(inputs), table), Arguments.Names(given.GetValue(exclude), table)),
-                limits,
-                notices
+        var limits = Bound.Parse(given[Flags.Bounds], "--bounds", Example);
+        var table = given.ReadTable(source, given[Flags.Target]!);
+        var list = given[Flags.Candidates] is { } path ? given.ReadTable(path, table.ColumnNames[0]) : null;
+        List<string> notices = [.. table.Notices, .. list?.Notices ?? []];
+        var (targets, conditions, requirements) = (
+            given.Names(Flags.Target, table),
+            given.All(Flags.Where),
+            given.All(Flags.Require)
+        );
+        if (targets.Length != aims.Length)
+        {
+            throw new ArgumentException(
+                $"There {(targets.Length == 1 ? "is" : "are")} {Text.Count(targets.Length, "target")} and {Text.Count(aims.Length, "goal")}. Give a goal for each, as in --goals max,min."
             );
-            notices.AddRange(
-                conditions.Length == 0 && list is null && known.CommonSum() is { } sum
-                    ? [$"Every row has {sum}. If the suggestions must too, add --where \"{sum}\"."]
-                    : []
-            );
-            terminal.Tell("note", notices);
-            var advice = new Search(known.Factors)
-            {
-                Candidates = known.Candidates,
-                Conditions = conditions,
-                Results = known.Results,
-                Requirements = requirements,
-                Robust = given.GetValue(model) != "gaussian",
-                Seed = given.GetValue(seed) ?? 0,
-                MaxThreads = given.GetValue(threads),
-            }.Suggest(aims, known.Trials, wanted, terminal.Cancellation);
-            terminal.Tell("note", Remarks(known, advice, wanted));
-            Write(terminal.Output, known, advice);
-            if (page is not null)
-            {
-                Save(advice, known, page, [.. notices, .. Remarks(known, advice, wanted)], terminal);
-            }
-        });
-        return command;
+        }
+
+        var known = new Experiments(
+            table,
+            list,
+            (targets, requirements),
+            (given.Names(Flags.Inputs, table), given.Names(Flags.Exclude, table)),
+            limits,
+            notices
+        );
+        notices.AddRange(
+            conditions.Length == 0 && list is null && known.CommonSum() is { } sum
+                ? [$"Every row has {sum}. If the suggestions must too, add --where \"{sum}\"."]
+                : []
+        );
+        terminal.Tell("note", notices);
+        var advice = new Search(known.Factors)
+        {
+            Candidates = known.Candidates,
+            Conditions = conditions,
+            Results = known.Results,
+            Requirements = requirements,
+            Robust = given[Flags.Model] != "gaussian",
+            Seed = given.Whole(Flags.Seed) ?? 0,
+            MaxThreads = given.Whole(Flags.Threads),
+        }.Suggest(aims, known.Trials, wanted, terminal.Cancellation);
+        terminal.Tell("note", Remarks(known, advice, wanted));
+        Write(terminal.Output, known, advice);
+        if (page is not null)
+        {
+            Save(advice, known, page, [.. notices, .. Remarks(known, advice, wanted)], terminal);
+        }
     }
 
     private static IEnumerable<string> Remarks(Experiments known, Advice advice, int wanted)

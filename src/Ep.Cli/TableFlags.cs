@@ -1,56 +1,16 @@
-using System.CommandLine;
 using Ep.Data;
 
 namespace Ep.Cli;
 
-/// <summary>The flags that override the table reader's guesses.</summary>
-internal sealed class TableFlags
+/// <summary>Reads tables and models as the flags ask.</summary>
+internal static class TableFlags
 {
-    private readonly Option<string> delimiter = new("--delimiter")
-    {
-        Description = "What separates cells: comma, semicolon, tab, space or one character.",
-    };
-    private readonly Option<string> decimalMark = new("--decimal")
-    {
-        Description = "The decimal mark.",
-        HelpName = "point|comma",
-    };
-    private readonly Option<string> dateOrder = DateOrder();
-    private readonly Option<string> encoding = new("--encoding")
-    {
-        Description = "The text encoding, such as windows-1250.",
-    };
-    private readonly Option<int?> headerLine = Arguments.Whole(
-        "--header-line",
-        "The line that names the columns, or 0 if none does."
-    );
-    private readonly Option<string> comment = new("--comment")
-    {
-        Description = "What comment lines start with, or \"\" if there are none.",
-    };
-    private readonly Option<string> sheet = new("--sheet") { Description = "The sheet of a workbook." };
+    public static FittedTargets LoadModel(this Given given) =>
+        Paths.Read(given[Flags.Saved]!, () => FittedTargets.Load(given[Flags.Saved]!, given.Whole(Flags.Threads)));
 
-    public Argument<string> Data { get; } =
-        new("DATA") { Description = "A CSV, text, Excel, JSON or Parquet file, or - for standard input." };
-
-    public Option[] Options => [delimiter, decimalMark, dateOrder, encoding, headerLine, comment, sheet];
-
-    public static Option<string> DateOrder() =>
-        new Option<string>("--date-order")
-        {
-            Description = "The order of day, month and year in a date such as 01/02/03.",
-        }.AcceptOnlyFromAmong("dmy", "mdy", "ymd");
-
-    public static Option<bool> Stack() =>
-        new("--stack")
-        {
-            Description =
-                "Read a table with months, years, dates or series across the top as one column of values, which is the target.",
-        };
-
-    public Table Read(string path, ParseResult given, Terminal terminal, string expected, string[]? categorical = null)
+    public static Table ReadTable(this Given given, string path, string expected, string[]? categorical = null)
     {
-        var options = Parse(given) with
+        var options = given.TableOptions() with
         {
             Categorical = categorical ?? [],
             Expected =
@@ -59,13 +19,15 @@ internal sealed class TableFlags
                 .. expected.Contains(',', StringComparison.Ordinal) ? Arguments.Names(expected) : [],
             ],
         };
-        return Paths.Read(path, () => path == "-" ? Table.Read(terminal.Input, options) : Table.Load(path, options));
+        return Paths.Read(path, () =>
+            path == "-" ? Table.Read(given.Terminal.Input, options) : Table.Load(path, options)
+        );
     }
 
-    public TableOptions Parse(ParseResult given) =>
+    public static TableOptions TableOptions(this Given given) =>
         new()
         {
-            Delimiter = given.GetValue(delimiter) switch
+            Delimiter = given[Flags.Delimiter] switch
             {
                 null => null,
                 "comma" => ',',
@@ -77,18 +39,18 @@ internal sealed class TableFlags
                     $"--delimiter takes comma, semicolon, tab, space or one character, not '{other}'."
                 ),
             },
-            DecimalComma = given.GetValue(decimalMark) switch
+            DecimalComma = given[Flags.Decimal] switch
             {
                 null => null,
                 "point" or "dot" or "." => false,
                 "comma" or "," => true,
                 var other => throw new ArgumentException($"--decimal takes point or comma, not '{other}'."),
             },
-            DayFirst = given.GetValue(dateOrder) is { } order and not "ymd" ? order == "dmy" : null,
-            YearFirst = given.GetValue(dateOrder) == "ymd" ? true : null,
-            Encoding = given.GetValue(encoding),
-            HeaderLine = given.GetValue(headerLine),
-            Comment = given.GetValue(comment),
-            Sheet = given.GetValue(sheet),
+            DayFirst = given[Flags.DateOrder] is { } order and not "ymd" ? order == "dmy" : null,
+            YearFirst = given[Flags.DateOrder] == "ymd" ? true : null,
+            Encoding = given[Flags.Encoding],
+            HeaderLine = given.Whole(Flags.HeaderLine),
+            Comment = given[Flags.Comment],
+            Sheet = given[Flags.Sheet],
         };
 }

@@ -8,21 +8,24 @@ internal static class Tool
     public const int Failed = 1;
     public const int BadInput = 2;
 
+    public static Verb[] Verbs { get; } =
+    [
+        FitCommand.Verb,
+        PredictCommand.Verb,
+        ForecastCommand.Verb,
+        ValidateCommand.Verb,
+        CleanCommand.Verb,
+        WatchCommand.Verb,
+        OutliersCommand.Verb,
+        ReportCommand.Verb,
+        CompareCommand.Verb,
+        SuggestCommand.Verb,
+    ];
+
     public static int Run(string[] args, Terminal terminal)
     {
-        var root = new RootCommand("Regression that resists outliers, with honest uncertainty.")
-        {
-            FitCommand.Create(terminal),
-            PredictCommand.Create(terminal),
-            ForecastCommand.Create(terminal),
-            ValidateCommand.Create(terminal),
-            CleanCommand.Create(terminal),
-            WatchCommand.Create(terminal),
-            OutliersCommand.Create(terminal),
-            ReportCommand.Create(terminal),
-            CompareCommand.Create(terminal),
-            SuggestCommand.Create(terminal),
-        };
+        var root = new RootCommand();
+        Array.ForEach(Verbs, verb => root.Add(verb.ToCommand(terminal)));
         root.Options.OfType<System.CommandLine.Help.HelpOption>().Single().Action = new Help();
         try
         {
@@ -70,7 +73,7 @@ internal static class Tool
         error switch
         {
             _ when Storage.AtomicFile.IsTooLarge(error) => (Failed, "The output is larger than the system allows."),
-            ArgumentException argument => (BadInput, argument.Reason()),
+            ArgumentException argument => (BadInput, argument.Reason() + Flags.Hint(argument)),
             InvalidDataException => (BadInput, error.Message),
             OperationCanceledException => (Failed, "Interrupted."),
             OutOfMemoryException => (

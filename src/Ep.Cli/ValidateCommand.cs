@@ -1,4 +1,3 @@
-using System.CommandLine;
 using System.Text.Json;
 using Ep.Display;
 
@@ -7,66 +6,65 @@ namespace Ep.Cli;
 /// <summary><c>ep validate</c></summary>
 internal static class ValidateCommand
 {
-    public static Command Create(Terminal terminal)
-    {
-        var flags = new TrainingFlags();
-        var folds = Arguments.Whole("--folds", "The folds, or the origins of a series' forecasts. The default is 5.");
-        var ahead = Arguments.Whole(
-            "--ahead",
-            "The steps that a series is forecast from each origin. The default is a season or more."
-        );
-        var (model, output) = (
-            new ModelChoice(),
-            new Option<string>("--out") { Description = "Write the held-out predictions.", HelpName = "FILE.csv" }
-        );
-        var command = flags.Command(
+    public static Verb Verb { get; } =
+        new(
             "validate",
             "Train again without each part of the rows, and judge the fit on that part.",
-            [folds, ahead, .. model.Options, output, flags.Json]
-        );
-        command.SetAction(given =>
-        {
-            var options = flags.Options(given) with { Model = model.Parse(given) };
-            var path = given.GetValue(output);
-            if (path == "-")
-            {
-                throw new ArgumentException("The verdict goes to standard output, so --out needs a file name.");
-            }
-
-            Paths.CheckOutputs([given.GetRequiredValue(flags.Table.Data)], path);
-            var data = flags.SelectOne(given, terminal);
-            options = data.Checked(options);
-            options = given.GetValue(ahead) is null ? options : ForecastCommand.AlongTime(options, data.Set.Schema);
-            var result = terminal.WithProgress("Validating", progress =>
-                data.Validate(
-                    options,
-                    given.GetValue(folds) ?? 5,
-                    given.GetValue(ahead),
-                    progress,
-                    terminal.Cancellation
-                )
-            );
-            terminal.Tell("warning", data.Warnings(result.Fit, options));
-            if (path is not null)
-            {
-                terminal.Deliver(path, stream => Write(stream, result));
-            }
-
-            if (given.GetValue(flags.Json))
-            {
-                terminal.PrintJson(json =>
+            [Flags.Data],
+            Flags.OfTraining(
+                Flags.Folds,
+                Flags.Ahead with
                 {
-                    json.WriteString("verdict", Verdict.Headline(result));
-                    json.WriteNumber("folds", result.FoldCount);
-                    Describe(json, result);
-                });
-            }
-            else
+                    Help = "The steps to forecast from each origin. The default is a season or more.",
+                },
+                Flags.Model,
+                Flags.Mixing,
+                Flags.Out with
+                {
+                    Help = "Write the held-out predictions.",
+                },
+                Flags.Json
+            ),
+            Run
+        );
+
+    private static void Run(Given given)
+    {
+        var terminal = given.Terminal;
+        var options = given.FitOptions() with { Model = given.Model() };
+        var path = given.File(Flags.Out);
+        Paths.CheckOutputs([given[Flags.Data]!], path);
+        var data = given.SelectOne();
+        options = data.Checked(options);
+        options = given.Whole(Flags.Ahead) is null ? options : options.AlongTime(data.Set.Schema);
+        var result = terminal.WithProgress("Validating", progress =>
+            data.Validate(
+                options,
+                given.Whole(Flags.Folds) ?? 5,
+                given.Whole(Flags.Ahead),
+                progress,
+                terminal.Cancellation
+            )
+        );
+        terminal.Tell("warning", data.Warnings(result.Fit, options));
+        if (path is not null)
+        {
+            terminal.Deliver(path, stream => Write(stream, result));
+        }
+
+        if (given.Has(Flags.Json))
+        {
+            terminal.PrintJson(json =>
             {
-                terminal.Print(result.ToString());
-            }
-        });
-        return command;
+                json.WriteString("verdict", Verdict.Headline(result));
+                json.WriteNumber("folds", result.FoldCount);
+                Describe(json, result);
+            });
+        }
+        else
+        {
+            terminal.Print(result.ToString());
+        }
     }
 
     public static void Describe(Utf8JsonWriter json, Validation result)

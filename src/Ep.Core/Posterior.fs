@@ -34,7 +34,7 @@ module Posterior =
     let internal requireJoint (inputs: Inputs) : unit =
         Check.that "inputs" "inputs is empty." (inputs.Count > 0)
         Inputs.requireComplete "inputs" inputs
-        Factor.requireRoom 4 inputs.Count "Ask for the joint distribution of fewer rows."
+        Factor.requireRoom 4 inputs.Count ("data", "Ask for the joint distribution of fewer rows.")
 
     /// The joint distribution of the function at these rows, for covariances and sample paths. If the model
     /// averages or transforms, it is the Gaussian with the same moments, and only its samples are exact.

@@ -34,15 +34,14 @@ let private asSeries (settings: Settings) (model: Model) (data: Data) : (Model *
             (kernel.Automatic || Terms.isSeries kernel)
         && require
             "time"
-            "A series needs to know which input is time: name it, for example with --time."
+            "A series needs to know which input is time. Name it."
             (time |> Option.exists (fun column -> column < width))
         && require
             "by"
             "The series must be told apart by inputs other than the time."
             (roles.By |> List.forall (fun column -> column < width && Some column <> time))
         && require
-            "globe"
-            "A series cannot use the globe. To fit each place alone, name it with --by."
+            "by" "A series cannot use the globe. To fit each place alone, tell the series apart by it."
             roles.Globe.IsNone
         && require
             "holidays"
@@ -71,8 +70,7 @@ let private asSeries (settings: Settings) (model: Model) (data: Data) : (Model *
 
         if
             require
-                "group"
-                "A series cannot use a category of over 32 values as an input. Name it with --by, or leave it out."
+                "by" "A series cannot use a category of over 32 values as an input. Leave it out, or tell the series apart by it."
                 (List.forall isSettled roles.Groups)
             && (isAsked || followsTime ())
         then

@@ -49,8 +49,7 @@ let likelihood (data: Data) (model: Model) : ILikelihood =
         own.Prepare(data, (if model.Roles.Time.IsSome then Tuning.Growth else 1.0)) :> ILikelihood
     | None ->
         Check.that
-            "exposures"
-            "An exposure belongs to a count. Say that the target is one, for example with --outcome count."
+            "outcome" "An exposure belongs to a count. Say that the target is one."
             (details.Exposures.Length = 0)
 
         match model.Likelihood with

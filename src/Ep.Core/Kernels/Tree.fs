@@ -227,7 +227,7 @@ module internal Terms =
             | None ->
                 Check.fail
                     "kernel"
-                    "A trend or a season needs to know which input is time: name it, for example with --time.")
+                    "A trend or a season needs to know which input is time. Name it.")
 
     /// Gives each term its columns, and one length scale and period for each of them.
     let expand (width: int) (kernel: Kernel) : Kernel =

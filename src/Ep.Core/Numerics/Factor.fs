@@ -5,13 +5,13 @@ open System
 open Ep.Core
 
 /// Refuses at once a job whose `matrices` square matrices would not fit in memory, and says what to do instead.
-let requireRoom (matrices: int) (size: int) (alternative: string) : unit =
+let requireRoom (matrices: int) (size: int) (argument: string, alternative: string) : unit =
     let needed = 8.0 * float matrices * float size * float size
     let available = float (GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
 
     if size > 46_000 || (size > 2_000 && needed > available) then
         Check.fail
-            "data"
+            argument
             $"%d{size} rows need %.1f{needed / 1e9} GB at once, and one matrix can have at most 46000 rows; \
               this machine has %.1f{available / 1e9} GB. %s{alternative}"
 

@@ -42,7 +42,7 @@ module Forecast =
         let weights =
             match Parameters.structure gp.Model with
             | Some structure -> Structural.weights structure
-            | None -> Check.fail "components" "Only the series kernel has components. Ask for it with --kernel series."
+            | None -> Check.fail "kernel" "Only the series kernel has components. Ask for that kernel."
 
         let names = weights |> Array.map _.Component |> Array.distinct
 

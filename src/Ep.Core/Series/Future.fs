@@ -101,7 +101,7 @@ module internal Future =
             match roles.Axis width with
             | Some column -> column
             | None ->
-                Check.fail "ahead" "A forecast needs a time input. Fit the model with a date column, or with --time."
+                Check.fail "time" "A forecast needs a time input. Fit the model with a date column, or name its time."
 
         let by = Process.keys posterior.Lead
 

@@ -4,7 +4,7 @@ module internal Ep.Core.Dense
 open Ep.Core.Numerics
 
 let requireRoom (rows: int) : unit =
-    Factor.requireRoom 3 rows "Use sparse inference with inducing points instead, for example --inducing 512."
+    Factor.requireRoom 3 rows ("inducing", "Use sparse inference instead, for example with 512 inducing points.")
 
 let private square (rows: int) : Panels =
     requireRoom rows

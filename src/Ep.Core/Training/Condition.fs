@@ -157,7 +157,7 @@ let best (plan: Plan) (fit: Fit) : Conditioned * bool =
     let approximate () =
         plan.Asked.Choices.Averaging.Count
         |> Option.forall ((=) 0)
-        |> Check.that "average" "Averaging over draws needs exact inference. Ask for that with --solver dense."
+        |> Check.that "solver" "Averaging over draws needs exact inference. Ask for the dense solver."
 
     match Settings.solver settings with
     | kind when

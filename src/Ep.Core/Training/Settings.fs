@@ -93,20 +93,14 @@ module Settings =
 
     /// The solver that the settings ask for between them.
     let internal solver (settings: Settings) : SolverKind =
-        let name (kind: SolverKind) =
-            if kind = SolverKind.StateSpace then
-                "state-space"
-            else
-                (string kind).ToLowerInvariant()
-
         let asked =
             [
                 if settings.Solver <> SolverKind.Auto then
-                    settings.Solver, $"--solver {name settings.Solver}"
+                    settings.Solver, $"the solver {settings.Solver}"
                 for count in Option.toList settings.Inducing do
-                    (if count = 0 then SolverKind.Dense else SolverKind.Inducing), $"--inducing {count}"
+                    (if count = 0 then SolverKind.Dense else SolverKind.Inducing), $"{count} inducing points"
                 for count in Option.toList settings.Neighbours do
-                    SolverKind.Neighbours, $"--neighbours {count}"
+                    SolverKind.Neighbours, $"{count} neighbours"
             ]
 
         match List.distinctBy fst asked with
@@ -115,7 +109,7 @@ module Settings =
         | several ->
             Check.fail
                 "solver"
-                $"""{String.concat " and " (List.map snd several)} ask for different solvers. Leave one out."""
+                $"""Asking for {String.concat " and " (List.map snd several)} means different solvers. Leave one out."""
 
     /// Limits the threads for training and for the posterior's predictions. Results do not change.
     let withThreads (threads: int) (settings: Settings) : Settings =

@@ -101,5 +101,5 @@ let ``bad data is refused with its place`` () =
 let ``an exact fit that cannot fit in memory is refused, with the alternative`` () =
     let x = grid 0.0 1.0 200_000
 
-    Expect.refused "--inducing" (fun () ->
+    Expect.refused "inducing points" (fun () ->
         Training.fit (Training.defaults |> Settings.withInducing 0) Model.robust (line x x))

@@ -238,7 +238,7 @@ let ``the misfit likelihood's slopes are those of its stated density`` () =
 
 [<Fact>]
 let ``settings that ask for two solvers are refused`` () =
-    Expect.refused "--inducing 0 and --neighbours 30" (fun () ->
+    Expect.refused "0 inducing points and 30 neighbours" (fun () ->
         Training.fit
             (Training.defaults |> Settings.withInducing 0 |> Settings.withNeighbours 30)
             Model.robust

@@ -19,7 +19,7 @@ public class PublicApiTests
     public void The_flags_are_the_recorded_ones()
     {
         var lines =
-            from command in new[] { "fit", "predict", "outliers", "compare", "suggest", "report" }
+            from command in Ep.Cli.Tool.Verbs.Select(verb => verb.Name)
             from line in Folder.Run([command, "--help"]).Output.Split('\n')
             where line.StartsWith("  --", StringComparison.Ordinal)
             select $"{command} {line.Trim().Split(' ')[0]}";

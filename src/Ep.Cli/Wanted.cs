@@ -1,4 +1,3 @@
-using System.CommandLine;
 using Ep.Data;
 
 namespace Ep.Cli;
@@ -79,67 +78,27 @@ internal sealed record Wanted(
                 ? (ResultColumn[])[new("p_above", row => predictions[row].Observation.Exceedance(value))]
                 : [],
         ];
-}
 
-/// <summary>The flags that choose the columns of <c>ep predict</c> and <c>ep forecast</c>.</summary>
-internal sealed class ResultFlags(Option<int?> seed)
-{
-    private readonly Option<string> level = new("--level")
+    /// <summary>Reads and checks the flags.</summary>
+    public static Wanted Of(Given given)
     {
-        Description = "The probability that each interval holds.",
-        DefaultValueFactory = _ => "0.95",
-        HelpName = "P",
-    };
-    private readonly Option<string> quantiles = new("--quantiles")
-    {
-        Description = "Add these quantiles of a new reading, as q0.1 and so on.",
-        HelpName = "P,Q",
-    };
-    private readonly Option<string> above = new("--above")
-    {
-        Description = "Add p_above, the chance that a new reading exceeds this value.",
-        HelpName = "V",
-    };
-    private readonly Option<int?> samples = Arguments.Whole(
-        "--samples",
-        "Add this many random paths of the function through the rows, as sample1 and so on."
-    );
-    private readonly Option<bool> components = new("--components")
-    {
-        Description =
-            "Add the trend, each season, the holidays and the other inputs of a series. They add up to the mean.",
-    };
-    private readonly Option<bool> explain = new("--explain")
-    {
-        Description = "Add base, the average prediction, and effect_NAME for each input. They add up to the mean.",
-    };
-    private readonly Option<string> total = new Option<string>("--total")
-    {
-        Description = "In place of the rows, write their sums over each week, each month or all, for each series.",
-    }.AcceptOnlyFromAmong("week", "month", "all");
-
-    public Option[] Options => [level, quantiles, above, samples, explain, components, total];
-
-    /// <summary>Checks the flags.</summary>
-    public Wanted Parse(ParseResult given)
-    {
-        var probability = Probability("--level", given.GetRequiredValue(level).Replace(',', '.'), "0.95");
-        var shares = Arguments
-            .Names(given.GetValue(quantiles))
+        var probability = Probability("--level", (given[Flags.Level] ?? "0.95").Replace(',', '.'), "0.95");
+        var shares = given
+            .Names(Flags.Quantiles)
             .Select(text => Probability("--quantiles", text, "0.1,0.9"))
             .Distinct()
             .ToList();
-        var limit = given.GetValue(above) is { } text
+        var limit = given[Flags.Above] is { } text
             ? Bound.Number(text)
                 ?? throw new ArgumentException($"--above takes a number with a decimal point, not '{text}'.")
             : (double?)null;
-        var paths = given.GetValue(samples) switch
+        var paths = given.Whole(Flags.Samples) switch
         {
             null => 0,
             int count and >= 1 and <= 10_000 => count,
             var other => throw new ArgumentException($"--samples must be from 1 to 10,000, but is {other}."),
         };
-        var period = given.GetValue(total) is { } name ? Enum.Parse<Period>(name, ignoreCase: true) : (Period?)null;
+        var period = given[Flags.Total] is { } name ? Enum.Parse<Period>(name, ignoreCase: true) : (Period?)null;
         return period is not null && paths > 0
             ? throw new ArgumentException("--samples are paths through rows, and --total writes none. Leave one out.")
             : new(
@@ -147,9 +106,9 @@ internal sealed class ResultFlags(Option<int?> seed)
                 shares,
                 limit,
                 paths,
-                given.GetValue(seed) ?? 0,
-                given.GetValue(components),
-                given.GetValue(explain),
+                given.Whole(Flags.Seed) ?? 0,
+                given.Has(Flags.Components),
+                given.Has(Flags.Explain),
                 period
             );
     }
