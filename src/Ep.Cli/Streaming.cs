@@ -102,8 +102,8 @@ internal sealed class Streaming(
         {
             delimiter = line.TrimStart().StartsWith('{')
                 ? throw new ArgumentException("The input looks like JSON Lines. Add --json.")
-                : options.Delimiter ?? Lines.DelimiterOf(line);
-            var names = Lines.Split(line, delimiter);
+                : options.Delimiter ?? Dialect.OfHeader(line);
+            var names = Delimited.Cells(line, delimiter);
             fields = Array.ConvertAll(names, name => new Field(name));
             string[] made =
             [
@@ -115,7 +115,7 @@ internal sealed class Streaming(
             return;
         }
 
-        var cells = Lines.Split(line, delimiter);
+        var cells = Delimited.Cells(line, delimiter);
         var (results, fault) = Attempt(() =>
             cells.Length == fields.Length
                 ? TableOf(fields, cells, new(delimiter, ""))

@@ -77,7 +77,7 @@ module Model =
         if model.Likelihood.IsConjugate then
             0.0
         else
-            Tuning.FirstContamination
+            Tuning.StrayShare
 
     /// For counts, with overdispersion. The function is their rate. A robust model also discounts wrong counts.
     let forCounts (model: Model) : Model =

@@ -212,8 +212,8 @@ let labels (wrong: float) : ILikelihood =
     { Labels.Wrong = wrong }
 
 /// Rows whose inputs were filled in. `cells` has the row and the column of each in turn.
-let withGaps (cells: int[]) (blur: float[]) (data: Data) : Data =
-    checkRows "blur" Check.nonNegative data blur
+let withGaps (cells: int[]) (variances: float[]) (data: Data) : Data =
+    checkRows "blur" Check.nonNegative data variances
     let gaps = Array.create (Data.count data) [||]
 
     for cell in Array.chunkBySize 2 cells do
@@ -228,7 +228,7 @@ let withGaps (cells: int[]) (blur: float[]) (data: Data) : Data =
         Details =
             { data.Details with
                 Gaps = gaps
-                Blur = blur
+                GapVariances = variances
             }
     }
 

@@ -8,9 +8,32 @@ module Training =
     /// On every core, with the solver that suits the rows.
     let defaults: Settings = Settings.standard
 
+    /// Gives `train` the rows and the model as it needs them: with the inputs that the model adds, with their gaps filled, and
+    /// with a slot for every parameter.
+    let private prepared (train: Trainer) (settings: Settings) (given: Model) (data: Data) : Trained =
+        let model = Prepare.model data given
+        let placed = Parts.placedData model data
+
+        let filled =
+            Gaps.fillData (lazy (Imputer.learn model.Roles.Groups placed.Names placed.Inputs)) placed
+
+        let expanded = Initial.expand filled model
+
+        Check.that
+            "limits"
+            "Every target is a limit. At least one must be a reading."
+            (not (Data.hasLimits data) || Array.contains Limit.None data.Details.Limits)
+
+        train
+            settings
+            (if Terms.isSeries model.Prior.Kernel then
+                 InitialStructure.model filled expanded
+             else
+                 expanded)
+            filled
+
     /// Trains one function of one series or table.
-    let internal ofProcess: Trainer =
-        Pipeline.train |> WithoutFaults.train |> Pipeline.prepared
+    let internal ofProcess: Trainer = Pipeline.train |> WithoutFaults.train |> prepared
 
     let private train: Trainer =
         ofProcess |> ByKey.train |> SeriesOrTable.train |> ByFunction.train

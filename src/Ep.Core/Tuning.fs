@@ -1,4 +1,6 @@
-/// Every constant that was chosen by experiment, with its reason. A name in backticks is the benchmark that shows it.
+/// The budgets and thresholds that were chosen by experiment and that decide a fit's speed or accuracy, each with its reason. A
+/// name in backticks is the benchmark that shows it. Priors on single parameters are in `Hyperpriors`, and a number that only
+/// one step needs, such as the width of a filter, stands beside that step.
 module internal Ep.Core.Tuning
 
 // Learnt noise: `accuracy`
@@ -23,16 +25,17 @@ let FirstTailShare = 0.2
 
 /// A target this many spreads from the median may be a sentinel such as −9999. Real peaks rarely reach it.
 [<Literal>]
-let WildSpreads = 20.0
+let FarSpreads = 20.0
 
-/// The nats by which a run that begins by doubting rows must beat the one that begins by trusting them. Wrongly
-/// discounting a lone row costs far more accuracy than wrongly keeping one.
-let doubtHandicap (rows: int) : float = min 4.0 (float rows / 25.0)
-
-/// The noise has collapsed if the part that is no outlier and the typical error, both have this many times its
-/// nominal variance.
+/// Noise is ordinary up to this many times its nominal variance, which is two standard deviations. If the typical error is
+/// beyond that, the noise has collapsed. While parameters are drawn, the ordinary rows share one variance.
 [<Literal>]
-let CollapseRatio = 4.0
+let OrdinaryVariance = 4.0
+
+/// Training takes a row for an outlier beyond this many times its variance, which is three standard deviations. Under a log,
+/// the mean allows for no more noise than that: a noise field is least sure where it is largest.
+[<Literal>]
+let OutlierVariance = 9.0
 
 /// Targets in steps of this share of their spread take about a dozen values, so two readings often agree by chance.
 [<Literal>]
@@ -70,13 +73,14 @@ let passTolerance (isSeries: bool) : float = if isSeries then 1e-3 else 0.05
 [<Literal>]
 let MostPasses = 4
 
-/// The noise is learnt from at most this many rows, which fix a share of outliers to a few parts in a thousand.
+/// The noise is learnt, and solvers are tried, on at most this many rows. They fix a share of outliers to a few parts in a thousand.
 [<Literal>]
 let NoiseRows = 20_000
 
 // The budget: `tables`, on splits of the training rows
 
-/// The rows of a step. Fewer show too little of a table with many inputs, and the time grows as their cube.
+/// The rows of a step, or of any other quick look at the data. Fewer show too little of a table with many inputs, and the time
+/// grows as their cube.
 [<Literal>]
 let BatchRows = 384
 
@@ -117,6 +121,7 @@ let MiddleRate = 0.15
 [<Literal>]
 let LastRate = 0.07
 
+/// The most steps of L-BFGS in a stage.
 [<Literal>]
 let MostWholeSteps = 150
 
@@ -142,10 +147,6 @@ let NoiseLadder = 1.5
 [<Literal>]
 let ScreenAbove = 600
 
-/// The rows of such a part.
-[<Literal>]
-let ScreeningRows = 400
-
 /// The agreement between close rows' errors, in standard deviations, that is worth a run from a finer scale. A false
 /// alarm costs only time.
 [<Literal>]
@@ -159,13 +160,6 @@ let finerStart: float * float = 10.0, 0.2
 /// tightly than other parameters, and on their scale the optimiser stalls.
 [<Literal>]
 let PeriodUnit = 0.02
-
-/// The rows that periodograms are taken of. A random sample still shows periods far below its own spacing.
-[<Literal>]
-let PeriodRows = 800
-
-/// The length scales, in standard deviations, of the smoothers that remove trends before a periodogram.
-let periodSmoothers: float[] = [| 4.0; 1.0; 0.25 |]
 
 /// A run is dropped if it would not overtake the leader in this many times its latest gain.
 [<Literal>]
@@ -212,7 +206,7 @@ let LeastFlagged = 5
 [<Literal>]
 let SeasonPrice = 4.6
 
-/// The fewest rows that a model's open parts are tried on. Fewer can be fitted exactly by almost any.
+/// The fewest rows that a model's open parts are tried on, or that make a series of their own. Fewer can be fitted exactly by almost any.
 [<Literal>]
 let LeastAdapted = 12
 
@@ -225,26 +219,18 @@ let LeastPruned = 40
 [<Literal>]
 let Growth = 10.0
 
-/// Under a log, noise raises the mean. A noise field is least sure where it is largest, so the default kernel's mean allows
-/// for at most this many times the typical variance.
-[<Literal>]
-let MeanNoise = 9.0
-
 /// A power is rounded to this step, so that a flag can repeat it.
 [<Literal>]
 let PowerStep = 0.05
 
-/// Readings at or below zero that are rarer than this may be faults in a positive target.
+/// The share of rows that are expected to be wrong before anything is learnt: wrong counts or labels, or readings at or below
+/// zero in a positive target.
 [<Literal>]
 let StrayShare = 0.02
 
 /// The bumps of a noise field. With fewer than ten rows each, they follow single rows.
 let noiseBumps (rows: int) (inputs: int) : int =
     max 3 (min (rows / 10) (min 20 (4 + 6 * inputs)))
-
-/// The width of a bump, as a multiple of the distance to the next.
-[<Literal>]
-let BumpWidth = 1.0
 
 /// The log of a row's noise variance stays within this of the typical one. Tied targets would drive it to zero.
 [<Literal>]
@@ -260,8 +246,8 @@ let outsideShare (rows: int) : float = max 0.1 (3.0 / float rows)
 [<Literal>]
 let SampledWork = 2e6
 
-/// Without draws, variances grow by this many times the decided parameters' share of the rows. Akaike's factor for a linear
-/// model is 2, and choosing parts and distrusted rows flatters the fit further.
+/// Parameters shrink the squared errors of the rows that they saw, by this many times their share of the rows. Akaike's factor
+/// for a linear model is 2, and choosing parts and outliers adds to it. Verdicts allow for that, and so do intervals.
 [<Literal>]
 let Optimism = 3.0
 
@@ -276,11 +262,6 @@ let trajectories (parameters: int) (hasPriors: bool) : int * int =
         10 + min 10 (parameters / 2), 2 + min 1 (parameters / 12)
     else
         10 + min 30 (parameters / 2), 2 + min 4 (parameters / 12)
-
-/// While sampling, rows whose noise is within this many times the median share one variance. Their own would hold the
-/// draws near the optimum, which has already fitted them.
-[<Literal>]
-let OrdinaryDiscount = 4.0
 
 
 // Large data: `threshold` and `scale`
@@ -314,7 +295,7 @@ let affordableNeighbours (rows: int) : int =
     elif rows <= 52_000 then 47
     else 23
 
-/// The neighbours that give each row its first site.
+/// The neighbours of a rough prediction, as for importance.
 [<Literal>]
 let FewNeighbours = 23
 
@@ -342,18 +323,10 @@ let FadeShare = 1e-4
 [<Literal>]
 let HeldOutRows = 1000
 
-/// The rows that inducing points are tried on. With so few points, more rows add little.
-[<Literal>]
-let TrialRows = 10_000
-
 // Counts and labels: `classes`, and generated data
 
 /// The prior on the share of wrong counts or labels, as that many wrong rows among that many sound ones.
 let contaminationRows: float * float = 0.1, 5.0
-
-/// The share of wrong rows while the kernel is first trained.
-[<Literal>]
-let FirstContamination = 0.02
 
 /// The least spread that the log of a rate, and the probit of a probability, are expected to have.
 [<Literal>]
@@ -414,10 +387,7 @@ let partSteps (part: Part) : float =
 /// The spread of the belief in the log of a variance, and of a length.
 let partSpreads: float * float = 2.2, 0.6
 
-/// The most steps of the optimiser in a stage, and the nats within which it has converged.
-[<Literal>]
-let SeriesSteps = 60
-
+/// The nats within which the training of a series has converged.
 let seriesTolerance (rows: int) : float = 0.05 + 5e-4 * float rows
 
 /// The rows that train a series whose state has this size. A step costs its square for each.
@@ -438,11 +408,8 @@ let mostHarmonics (name: string) (period: float) : int =
 [<Literal>]
 let SeriesPower = 0.6
 
-/// The square of an error, in standard deviations, from which training goes on with the noise's tail.
-[<Literal>]
-let LargeError = 10.0
-
-/// A periodogram's peak is tried as a season if its power beats the log of the rows by this much, as one in 20 does by chance.
+/// A periodogram's peak is tried as a season, and a jump of the level stays, if it beats the log of the rows by this many
+/// nats. Chance gives that in about one series in 20.
 [<Literal>]
 let Prominence = 3.0
 
@@ -454,10 +421,6 @@ let SwingProminence = 20.0
 [<Literal>]
 let LeastCycles = 1.4
 
-/// The nats that a jump of the level must gain, beyond the log of the rows.
-[<Literal>]
-let JumpPrice = 2.0
-
 /// After k jumps, more are expected at k / (k + this) of their rate so far.
 [<Literal>]
 let JumpsDoubted = 3.0
@@ -465,9 +428,6 @@ let JumpsDoubted = 3.0
 /// Each counts as at most this many typical steps.
 [<Literal>]
 let JumpSteps = 8.0
-
-/// The draws that share out a jump in the newest rows, and the rows that count as such.
-let doubtfulJump: int * int = 10, 3
 
 /// With this share of zeros, the other readings are no outliers, however far they lie from the median.
 [<Literal>]
@@ -483,10 +443,6 @@ let EffectWaves = 7
 /// The nats for each row by which the kernel of a table must beat that of a series. It forecasts less well than it fits.
 [<Literal>]
 let TableMargin = 0.03
-
-/// The rows that the median series must have, for a category to be taken to tell series apart.
-[<Literal>]
-let LeastOwnRows = 12
 
 /// The pairs of paths that the interval of a total is drawn from. They fix its width to about 2%.
 [<Literal>]
@@ -536,19 +492,11 @@ let searchEffort: int * int = 1500, 6
 [<Literal>]
 let BatchSpacing = 0.08
 
-/// The most finished trials that train the parameters of a search's model.
-[<Literal>]
-let SearchRows = 400
-
 // Importance: the functions in ImportanceTests
 
 /// The walks that importance is estimated from. 4,000 fix a share to about 0.01, and each takes a prediction for each input.
 let importanceWalks (inputs: int) (costly: bool) : int =
     max 64 (min 4000 ((if costly then 8000 else 24_000) / (inputs + 1)))
-
-/// The pairs of rows that an interaction is estimated from. They fix it to about a fifth.
-[<Literal>]
-let InteractionRows = 300
 
 /// The training rows that an explanation averages over. Each costs up to 30 predictions, or two for each input.
 let backgroundRows (inputs: int) : int =
@@ -566,10 +514,6 @@ let validationSplits (rows: int) (isFiltered: bool) : int * int =
          8
      else
          4)
-
-/// Parameters that saw a held-out row shrink its squared error by about this many times their share of the rows.
-[<Literal>]
-let Flattery = 3.0
 
 /// The most error of a good and of a fair forecast, as a share of the best simple rule's.
 [<Literal>]
@@ -653,8 +597,9 @@ let MostClasses = 50
 [<Literal>]
 let SharePower = 0.25
 
-/// The centre and the spread of the prior on the power of the classes' chances.
-let sharpness: float * float = 1.1, 0.12
+/// The power on the classes' chances. Functions that are trained apart each hedge, so it is above one.
+[<Literal>]
+let Sharpness = 1.1
 
 /// The share of a label's training that each class gets.
 [<Literal>]
@@ -672,14 +617,6 @@ let borrowingEvidence (rows: int) (lent: int) : float = if 2 * rows <= lent then
 [<Literal>]
 let BorrowingLead = 1.0
 
-/// Functions that correlate this much are tried together, as long as the rows leave them uncertain.
-[<Literal>]
-let TwinCorrelation = 0.9
-
-/// A value has a trend of its own if that makes its scale this many times as certain.
-[<Literal>]
-let TiltGain = 2.0
-
 /// The share of its range by which the sum of a past trial may be off, as rounding leaves it.
 [<Literal>]
 let RoundedSum = 2e-3
@@ -695,25 +632,3 @@ let FrontMargin = 0.1
 /// About the most boxes that the gain on a trade-off is summed over.
 [<Literal>]
 let MostBoxes = 1000.0
-
-// Progress: times of fits of Friedman's function and of hourly series, on one thread
-
-/// The shares of a table's training: exploring, choosing the parts, finishing, and noise that varies on large data.
-let trainingTimes (takesWholeSteps: bool, isLarge: bool) : float list =
-    [
-        0.2
-        0.45
-        (if takesWholeSteps then 0.1 else 0.35)
-        (if isLarge then 0.15 else 0.0)
-    ]
-
-/// Averaging, as a multiple of training.
-[<Literal>]
-let AveragingTime = 2.0
-
-/// Conditioning on so many rows of a table, as a multiple of training.
-let largeConditioning (rows: float) : float = (rows / 5000.0) ** 0.4
-
-/// The rows of a series whose conditioning takes as long as its training.
-[<Literal>]
-let FilteredRows = 80_000.0

@@ -140,13 +140,16 @@ let composites =
                  Allowed = allowed
              })
 
+    // 45 rows are too few to show the ripple.
+    let rippled at = sin at + 0.6 * sin (9.0 * at)
+
     let withLender rows =
         let other = Samples.uniforms 6 0.0 6.0 300
 
         let lent =
             Samples.line
                 other
-                (Array.map2 (fun at error -> 2.0 * sin (3.0 * at) + error) other (Samples.normals 7 0.02 300))
+                (Array.map2 (fun at error -> 2.0 * rippled at + error) other (Samples.normals 7 0.02 300))
 
         (Targets.fit Training.defaults [ "scarce", Model.robust, rows; "plentiful", Model.robust, lent ]).Head.Posterior
 
@@ -183,12 +186,7 @@ let composites =
                 (x |> Array.map (fun at -> (250.0 + 40.0 * at) % 360.0))
                 (4.0, 120.0, 2.0)
             "several targets",
-            compose
-                _.Lead.Borrows
-                withLender
-                (Inputs.ofColumn few)
-                (few |> Array.map (fun at -> sin (3.0 * at)))
-                (0.3, 6.0, 0.12)
+            compose _.Lead.Borrows withLender (Inputs.ofColumn few) (Array.map rippled few) (0.05, 6.0, 0.03)
             "keyed classes",
             compose
                 (fun fit -> fit.Functions |> Array.forall (fun one -> one.Series.Length = 2))

@@ -25,7 +25,7 @@ internal static class DataCodec
                 ? Pack(
                     Enumerable
                         .Range(0, data.Targets.Length)
-                        .Select(row => Core.DetailsModule.blur(details, row))
+                        .Select(row => Core.DetailsModule.gapVariance(details, row))
                         .ToArray()
                 )
                 : null,

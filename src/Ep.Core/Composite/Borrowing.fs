@@ -28,6 +28,14 @@ let private latent (inputs: Inputs) (posterior: Posterior) : float[] =
     |> Weighted.map (Beliefs.ofNewRows posterior.Engine inputs >> _.Moments.Means)
     |> Weighted.blend
 
+/// The slope of `values` on `guide` and its standard error, after both have lost what `known` explains.
+let private regressBeyond (known: float[]) (guide: float[]) (values: float[]) : float * float =
+    let rest (all: float[]) =
+        let slope = fst (Scaling.regress known all)
+        Array.map2 (fun value part -> value - slope * part) all known
+
+    Scaling.regress (rest guide) (rest values)
+
 /// The rows of `lender` in the units of `target`, if its function explains some of what the other rows of `target` leave, with the
 /// standard errors by which it does. At a row that both have, the lender's reading is left out, since the two may share noise.
 let private offer (target: Alone) (lender: Alone) : (Data * float) option =
@@ -61,22 +69,10 @@ let private offer (target: Alone) (lender: Alone) : (Data * float) option =
     if sample.Length <= Tuning.LeastScaled then
         None
     else
-        let slope, error = Scaling.regressBeyond expected guide values
+        let slope, error = regressBeyond expected guide values
 
-        let scale, level, centre =
+        let factor, level, centre =
             fst (Scaling.regress guide values), Array.average values, Array.average guide
-
-        // A target whose link to another shows only beyond its own fit is still put on a like scale.
-        let factor =
-            let sd (all: float[]) =
-                MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation all
-
-            let like = sd values / max 1e-300 (sd guide)
-
-            if abs scale > 0.5 * like then
-                scale
-            else
-                System.Math.CopySign(like, slope)
 
         let targets =
             Parts.values other.Model lender.Rows
@@ -85,11 +81,6 @@ let private offer (target: Alone) (lender: Alone) : (Data * float) option =
 
         let sound =
             Scalars.where count (fun row -> Details.limit lender.Rows.Details row = Limit.None)
-
-        // A second noisy look at the same function adds little to any one row, and yet to all together.
-        let isTwin =
-            abs (MathNet.Numerics.Statistics.Correlation.Pearson(guide, expected)) > Tuning.TwinCorrelation
-            && Scalars.median posterior.Lead.Conditioned.Cavities.Value.Variances > 0.1 * Parameters.noise model
 
         Some(
             Data.take
@@ -101,7 +92,7 @@ let private offer (target: Alone) (lender: Alone) : (Data * float) option =
             abs slope / max 1e-300 error
         )
         |> Option.filter (fun (_, sds) ->
-            (isTwin || sds > Tuning.borrowingEvidence (Data.count target.Rows) count)
+            sds > Tuning.borrowingEvidence (Data.count target.Rows) count
             && factor <> 0.0
             && abs factor < 1e50)
 

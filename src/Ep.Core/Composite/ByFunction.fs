@@ -1,24 +1,6 @@
 /// Trains the functions of a class or an angle, each as a target of its own.
 module internal Ep.Core.ByFunction
 
-open Ep.Core.Numerics
-
-/// The power that suits the leave-one-out chances best. Functions that are trained apart each hedge, so it is expected above one.
-let private sharpness (targets: float[]) (functions: Posterior[]) : float =
-    let rows = Scalars.subsample 0 Tuning.NoiseRows targets.Length
-
-    let apart =
-        functions
-        |> Array.map (fun one -> Scalars.take rows (Predict.leaveOneOut one).Means)
-        |> Array.transpose
-
-    let centre, spread = Tuning.sharpness
-
-    [| 0.7..0.05..1.6 |]
-    |> Array.maxBy (fun power ->
-        Array.sum (Array.map2 (fun chances row -> log (Link.chances power chances).[int targets[row]]) apart rows)
-        + Scalars.normalLogDensity (spread * spread) (power - centre))
-
 let private linked (inner: Trainer) (link: Link) (settings: Settings) (model: Model) (data: Data) : Trained =
     Link.check link data
 
@@ -31,16 +13,8 @@ let private linked (inner: Trainer) (link: Link) (settings: Settings) (model: Mo
                 }
                 (Link.rowsOf link data index))
 
-    let functions = all |> Array.map _.Fitted
-
-    let fitted =
-        if link.IsClasses then
-            Link.Classes(link.Count, sharpness data.Targets functions)
-        else
-            link
-
     {
-        Fitted = Composite.linked fitted data.Targets functions
+        Fitted = Composite.linked link data.Targets (Array.map _.Fitted all)
         Finished = all |> Array.forall _.Finished
         Curve = all[0].Curve
         Notes = all |> List.ofArray |> List.collect _.Notes |> List.distinct
@@ -59,7 +33,7 @@ let train (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Tr
 
         linked
             inner
-            (Link.Classes(count, 1.0))
+            (Link.Classes(count, Tuning.Sharpness))
             { settings with
                 Effort = Tuning.ClassEffort
             }

@@ -41,7 +41,8 @@ let private asSeries (settings: Settings) (model: Model) (data: Data) : (Model *
             "The series must be told apart by inputs other than the time."
             (roles.By |> List.forall (fun column -> column < width && Some column <> time))
         && require
-            "by" "A series cannot use the globe. To fit each place alone, tell the series apart by it."
+            "by"
+            "A series cannot use the globe. To fit each place alone, tell the series apart by it."
             roles.Globe.IsNone
         && require
             "holidays"
@@ -50,7 +51,7 @@ let private asSeries (settings: Settings) (model: Model) (data: Data) : (Model *
     then
         let by =
             if roles.By.IsEmpty && (solver = SolverKind.Auto || solver = SolverKind.StateSpace) then
-                Keys.find Tuning.LeastOwnRows roles time.Value data.Inputs
+                Keys.find Tuning.LeastAdapted roles time.Value data.Inputs
             else
                 roles.By
 
@@ -70,7 +71,8 @@ let private asSeries (settings: Settings) (model: Model) (data: Data) : (Model *
 
         if
             require
-                "by" "A series cannot use a category of over 32 values as an input. Leave it out, or tell the series apart by it."
+                "by"
+                "A series cannot use a category of over 32 values as an input. Leave it out, or tell the series apart by it."
                 (List.forall isSettled roles.Groups)
             && (isAsked || followsTime ())
         then

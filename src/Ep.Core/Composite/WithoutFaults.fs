@@ -24,7 +24,7 @@ let train (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Tr
     let settle (runs: FaultyRun[]) =
         let trained = inner settings model (without runs)
 
-        match Runs.confirmed runs data trained.Fitted with
+        match Runs.confirmed runs data trained.Fitted.Lead with
         | kept when kept.Length = runs.Length -> runs, lazy trained
         | kept -> kept, lazy (inner settings model (without kept))
 
@@ -34,7 +34,7 @@ let train (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Tr
         else
             let kept, first = settle (Runs.find model data)
 
-            match Runs.revealed (without kept) first.Value.Fitted with
+            match Runs.revealed (without kept) first.Value.Fitted.Lead with
             | [||] -> kept, first
             | more ->
                 let all =

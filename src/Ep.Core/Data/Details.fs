@@ -23,7 +23,7 @@ type internal Details =
         /// The inputs that were missing, and have been filled in.
         Gaps: int[][]
         /// The variance of the function over what those inputs could have been.
-        Blur: float[]
+        GapVariances: float[]
         /// The batch that a row is left out with in validation, or −1 for none.
         Batches: int[]
     }
@@ -36,7 +36,7 @@ module internal Details =
             Limits = [||]
             Exposures = [||]
             Gaps = [||]
-            Blur = [||]
+            GapVariances = [||]
             Batches = [||]
         }
 
@@ -47,7 +47,7 @@ module internal Details =
     let limit (details: Details) (row: int) : Limit = at Limit.None details.Limits row
     let exposure (details: Details) (row: int) : float = at 1.0 details.Exposures row
     let gaps (details: Details) (row: int) : int[] = at [||] details.Gaps row
-    let blur (details: Details) (row: int) : float = at 0.0 details.Blur row
+    let gapVariance (details: Details) (row: int) : float = at 0.0 details.GapVariances row
 
     /// The error of a row that states none.
     let typicalError (details: Details) : float =
@@ -68,7 +68,7 @@ module internal Details =
             Limits = some details.Limits
             Exposures = some details.Exposures
             Gaps = some details.Gaps
-            Blur = some details.Blur
+            GapVariances = some details.GapVariances
             Batches = some details.Batches
         }
 
@@ -84,7 +84,7 @@ module internal Details =
             Limits = join Limit.None first.Limits second.Limits
             Exposures = join 1.0 first.Exposures second.Exposures
             Gaps = join [||] first.Gaps second.Gaps
-            Blur = join 0.0 first.Blur second.Blur
+            GapVariances = join 0.0 first.GapVariances second.GapVariances
             Batches = join -1 first.Batches second.Batches
         }
 

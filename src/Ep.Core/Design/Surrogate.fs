@@ -63,12 +63,12 @@ module internal Surrogate =
         Initial.expand data model, data, start - best
 
     let private train (settings: Settings) (model: Model) (data: Data) : Conditioned =
-        let sample = Data.subsample settings.Seed Tuning.SearchRows data
+        let sample = Data.subsample settings.Seed Tuning.BatchRows data
 
         let plan = Plan.create settings model sample
 
         let fit =
-            Prepare.first plan (Prepare.wild plan.Rows model) model
+            Prepare.first plan (Prepare.farOutliers plan.Rows model) model
             |> Optimise.explore plan
             |> Optimise.finish plan
 

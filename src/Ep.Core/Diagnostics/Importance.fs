@@ -87,8 +87,7 @@ let shares (features: int[][]) (posterior: Posterior) : float[] =
 /// For each pair of these features, the share of the function's variance that neither has without the other (Liu and Owen
 /// 2006). It is measured before any log or link is undone, since that would make every pair interact.
 let interactions (features: int[][]) (posterior: Posterior) : (int * int * float)[] =
-    let data, random, count =
-        posterior.Lead.Data, Scalars.generator 0, Tuning.InteractionRows
+    let data, random, count = posterior.Lead.Data, Scalars.generator 0, Tuning.BatchRows
 
     let draw () =
         Array.init count (fun _ -> random.Next(Data.count data))

@@ -71,8 +71,7 @@ module internal Scores =
         }
 
     let coverage (level: float) (scores: Scores) : float =
-        scores.Tails
-        |> Array.averageBy (fun tail -> if tail >= 1.0 - level then 1.0 else 0.0)
+        scores.Tails |> Scalars.share (fun tail -> tail >= 1.0 - level)
 
     /// The mean of the row-by-row differences in log density, and its standard error.
     let difference (first: Scores) (second: Scores) : float * float =

@@ -25,8 +25,7 @@ module internal BoxCox =
     let create (power: Parameter, headroom: float) (withZeros: bool) (targets: float[]) : BoxCox =
         let positive = targets |> Array.filter (fun target -> target > 0.0)
 
-        let zeros =
-            targets |> Array.averageBy (fun target -> if target = 0.0 then 1.0 else 0.0)
+        let zeros = targets |> Scalars.share (fun target -> target = 0.0)
 
         let shift =
             if withZeros && zeros > 0.0 then

@@ -15,6 +15,12 @@ module internal Moments =
             Variances = Array.zeroCreate count
         }
 
+    /// Means of zero, and variances of one.
+    let unit (count: int) : Moments =
+        { zero count with
+            Variances = Array.create count 1.0
+        }
+
     let take (rows: int[]) (moments: Moments) : Moments =
         {
             Means = Scalars.take rows moments.Means

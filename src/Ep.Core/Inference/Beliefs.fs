@@ -95,7 +95,7 @@ module internal Beliefs =
                     scaleAt
                 else
                     plain.ScaleAt
-            NoiseAt = fun row -> plain.NoiseAt row + Details.blur details (gp.SourceOf row)
+            NoiseAt = fun row -> plain.NoiseAt row + Details.gapVariance details (gp.SourceOf row)
             ErrorAt = gp.SourceOf >> Details.error details
             ExposureAt = gp.SourceOf >> Details.exposure details
         }
@@ -106,7 +106,7 @@ module internal Beliefs =
             defaultArg (beliefs.ScaleAt row).Inflation.Value 1.0, beliefs.Moments.Variances[row]
 
         let model, noise = beliefs.Model, beliefs.NoiseAt row
-        let most = Tuning.MeanNoise * Parameters.noise model
+        let most = Tuning.OutlierVariance * Parameters.noise model
 
         let counted =
             if

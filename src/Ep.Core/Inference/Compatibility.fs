@@ -49,7 +49,8 @@ let likelihood (data: Data) (model: Model) : ILikelihood =
         own.Prepare(data, (if model.Roles.Time.IsSome then Tuning.Growth else 1.0)) :> ILikelihood
     | None ->
         Check.that
-            "outcome" "An exposure belongs to a count. Say that the target is one."
+            "outcome"
+            "An exposure belongs to a count. OutlierLimit that the target is one."
             (details.Exposures.Length = 0)
 
         match model.Likelihood with
@@ -70,3 +71,39 @@ let forNeighbours (data: Data) (model: Model) : Model =
             Likelihood = MisfitNoise.Initial
         }
     | _ -> model
+
+/// Refuses roles that the rows cannot have, and noise that does not go with the prior.
+let check (data: Data) (model: Model) : unit =
+    let roles, width = model.Roles, data.Names.Length
+    let special = Option.toList roles.Time @ roles.Hidden
+
+    Check.that
+        "inputs"
+        "An input can be only one of time, a group, a cycle, a latitude and a longitude."
+        (List.distinct special = special)
+
+    for column in roles.Groups do
+        (column < data.Names.Length)
+        |> Check.that
+            "group"
+            $"The group input is column {column}, but the inputs have columns 0 to {data.Names.Length - 1}."
+
+        for row, code in Array.indexed (Inputs.column column data.Inputs) do
+            if code <> floor code then
+                Check.fail
+                    "group"
+                    $"The group input {data.Names[column]} is {code} at row {row}, but a group's code must be a whole number."
+
+    for column in Option.toList model.Roles.Time do
+        Check.that
+            "time"
+            $"The time input is column {column}, but the inputs have columns 0 to {width - 1}."
+            (column < width)
+
+    if not model.Likelihood.IsConjugate then
+        Check.that
+            "model"
+            "Independent noise needs a Gaussian process: give the mixing distribution to the noise or to the process."
+            (ProcessPrior.isGaussian model.Prior)
+
+        Option.iter (Check.positive "The variance of independent noise") model.NoiseVariance.Value

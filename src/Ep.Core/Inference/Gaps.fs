@@ -70,7 +70,7 @@ let over (imputer: Lazy<Imputer>) (predict: Inputs -> Moments) (inputs: Inputs) 
         predict inputs
 
 /// Filled rows, each with the mean square by which a fitted function could differ at its true inputs.
-let blur (engine: Engine) (imputer: Lazy<Imputer>) (fitted: ISolution) (data: Data) : Data =
+let withVariances (engine: Engine) (imputer: Lazy<Imputer>) (fitted: ISolution) (data: Data) : Data =
     if data.Details.Gaps.Length = 0 then
         data
     else
@@ -81,8 +81,10 @@ let blur (engine: Engine) (imputer: Lazy<Imputer>) (fitted: ISolution) (data: Da
 
         let mixed = over imputer means (Data.withGaps data)
 
-        let blurs =
+        let variances =
             (means data.Inputs).Means
             |> Array.mapi (fun row own -> mixed.Variances[row] + Scalars.square (mixed.Means[row] - own))
 
-        { data with Data.Details.Blur = blurs }
+        { data with
+            Data.Details.GapVariances = variances
+        }

@@ -29,7 +29,7 @@ let isMeasured (model: Model) (data: Data) : bool =
     not (model.Likelihood :? IDiscrete || Data.hasLimits data)
 
 let private hasOwnNoise (data: Data) : bool =
-    data.Details.Errors.Length + data.Details.Blur.Length > 0
+    data.Details.Errors.Length + data.Details.GapVariances.Length > 0
 
 /// Whether every site's variance is in proportion to ε.
 let isProportional (model: Model) (data: Data) : bool =
@@ -191,7 +191,7 @@ let private stated (model: Model) (data: Data) (row: int) : float =
 let rowNoise (model: Model) (data: Data) : float[] =
     if hasOwnNoise data then
         noise model data.Inputs
-        |> Array.mapi (fun row own -> own + stated model data row + Details.blur data.Details row)
+        |> Array.mapi (fun row own -> own + stated model data row + Details.gapVariance data.Details row)
     else
         noise model data.Inputs
 
@@ -273,18 +273,18 @@ let regression (model: Model) (inputs: Inputs) (sites: Moments) : Regression =
 
 /// The gradient in every parameter but the scale's, from that in the kernel's and in the rows' readings: each one's
 /// value, and the log of its noise variance.
-/// Rows without a say do not count in the noise, nor in a transform that does not allow them.
-let gradient (model: Model) (data: Data, hasSay: int -> bool) (ofKernel: float[]) (ofReadings: Moments) : float[] =
-    let heard = Array.mapi (fun row slope -> if hasSay row then slope else 0.0)
+/// Rows that are not counted are left out of the noise, and of a transform that does not allow them.
+let gradient (model: Model) (data: Data, isCounted: int -> bool) (ofKernel: float[]) (ofReadings: Moments) : float[] =
+    let counted = Array.mapi (fun row slope -> if isCounted row then slope else 0.0)
 
     let perVariance =
-        lazy (Array.map2 (/) (heard ofReadings.Variances) (rowNoise model data))
+        lazy (Array.map2 (/) (counted ofReadings.Variances) (rowNoise model data))
 
     let ofLearnt =
         if hasOwnNoise data then
             Array.map2 (*) perVariance.Value (noise model data.Inputs)
         else
-            heard ofReadings.Variances
+            counted ofReadings.Variances
 
     let inPower (transform: BoxCox) (row: int) (target: float) =
         let struct (ofValue, ofJacobian), error =
@@ -310,7 +310,7 @@ let gradient (model: Model) (data: Data, hasSay: int -> bool) (ofKernel: float[]
         for transform in Option.toList model.Transform do
             data.Targets
             |> Array.mapi (fun row target ->
-                if hasSay row || target + transform.Shift > 0.0 then
+                if isCounted row || target + transform.Shift > 0.0 then
                     inPower transform row target
                 else
                     0.0)

@@ -31,7 +31,7 @@ let add (rows: Data) (best: Process) : Process -> Process =
             else
                 id)
         |> Gaps.fillData best.Imputer
-        |> Gaps.blur best.Engine best.Imputer best.Solution
+        |> Gaps.withVariances best.Engine best.Imputer best.Solution
 
     fun gp -> withRows data None (Inference.add gp.Engine data gp.Conditioned) gp
 

@@ -224,10 +224,7 @@ module internal Terms =
                     Columns = Some [| column |]
                 }
             | None when width = 1 -> term
-            | None ->
-                Check.fail
-                    "kernel"
-                    "A trend or a season needs to know which input is time. Name it.")
+            | None -> Check.fail "kernel" "A trend or a season needs to know which input is time. Name it.")
 
     /// Gives each term its columns, and one length scale and period for each of them.
     let expand (width: int) (kernel: Kernel) : Kernel =

@@ -158,7 +158,7 @@ module internal NoiseField =
             {
                 Knots = knots
                 Centres = centres
-                Width = Tuning.BumpWidth * spacing
+                Width = spacing
                 Levels = Array.zeroCreate features
                 Weights = Array.create features Parameter.auto
             }

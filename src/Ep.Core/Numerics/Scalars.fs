@@ -26,6 +26,10 @@ let scatter (parts: (int[] * 'T[])[]) : 'T[] =
 let owners (parts: int[][]) : int[] =
     scatter (parts |> Array.mapi (fun place own -> own, Array.create own.Length place))
 
+/// The share of the values that pass a test, or NaN if there are none.
+let share (test: 'T -> bool) (values: 'T[]) : float =
+    float (Array.filter test values).Length / float values.Length
+
 /// The change from each value to the next.
 let differences (values: float[]) : float[] =
     Array.init (max 0 (values.Length - 1)) (fun k -> values[k + 1] - values[k])

@@ -3,27 +3,6 @@ module internal Ep.Core.Average
 
 open Ep.Core.Numerics
 
-/// A chain, and the draws that it owes.
-[<NoComparison; NoEquality>]
-type private Walk =
-    {
-        Evaluate: float[] -> Evaluation<unit>
-        Random: System.Random
-        Chain: Chain
-        Owed: int
-        Drawn: float[] list
-    }
-
-let private isAffordable (plan: Plan) (model: Model) : bool =
-    not (Terms.isSeries model.Prior.Kernel)
-    && Plan.work model (Data.count plan.Rows) <= Tuning.SampledWork
-    && Settings.solver plan.Settings <= SolverKind.Dense
-
-/// Whether there will be draws, as far as that shows before training.
-let isLikely (plan: Plan) : bool =
-    plan.Asked.Choices.Averaging.Count
-    |> Option.fold (fun _ count -> count > 0) (isAffordable plan plan.Asked)
-
 /// The draws that a model asks for. By default it has some if the rows are too few to pin its parameters, and so few that
 /// the chains take little time. A stationary kernel's forecast rests on the slowest changes, which one series never pins.
 let count (plan: Plan) (fit: Fit) : int =
@@ -33,7 +12,9 @@ let count (plan: Plan) (fit: Fit) : int =
     | _ when fit.Trace.IsEmpty -> 0
     | Some asked -> asked
     | None when
-        isAffordable plan model
+        not (Terms.isSeries model.Prior.Kernel)
+        && Plan.work model rows <= Tuning.SampledWork
+        && Settings.solver plan.Settings <= SolverKind.Dense
         && (model.Roles.Time.IsSome || rows < 25 * fit.Layout.Parameters.Length)
         ->
         Tuning.Draws
@@ -93,7 +74,7 @@ let private discounts (engine: Engine) (data: Data) (fitted: Conditioned) : floa
 
     let tilted = Propagation.tilt rows fitted.Model.Likelihood cavities
     let all = Array.mapi own tilted
-    let limit = Tuning.OrdinaryDiscount * Scalars.median all
+    let limit = Tuning.OrdinaryVariance * Scalars.median all
 
     // Weighed by their squared errors, the shared variance leaves the best noise variance where it was.
     let weight (i: int) =
@@ -109,33 +90,18 @@ let private discounts (engine: Engine) (data: Data) (fitted: Conditioned) : floa
     |> Array.map (fun discount -> if discount <= limit then ordinary else discount)
 
 /// The objective that the chains walk on, and its sites. A fat tail gives the parameters a lumpy density, so Gaussian noise
-/// stands in for it, or the distrusted rows are left out.
+/// stands in for it where the rows are plain measurements.
 let private density (plan: Plan) (fit: Fit) : Objective * Approximation =
     let engine, data = plan.Settings.Engine, plan.Rows
 
-    let all, fitted =
-        Array.init (Data.count data) id, lazy (fst (Condition.exactly engine data fit))
-
-    let rows, state =
-        if fit.Likelihood.IsConjugate || (Parts.discrete fit.Layout.Start).IsSome then
-            all, Fit.among all fit
-        elif Data.hasLimits data then
-            let sound =
-                all |> Array.filter (fst (Outliers.measuresOf data fitted.Value) >> (>) 0.5)
-
-            sound,
-            Fit.among
-                sound
-                { fit with
-                    Likelihood = EllipticalNoise.gaussian
-                }
+    let state =
+        if fit.Likelihood.IsConjugate || not (Parts.isMeasured fit.Layout.Start data) then
+            Fit.among (Array.init (Data.count data) id) fit
         else
-            all,
             Propagation.ofSites
                 GaussianNoise
-                {
-                    Means = Array.zeroCreate all.Length
-                    Variances = discounts engine data fitted.Value
+                { Moments.zero (Data.count data) with
+                    Variances = discounts engine data (fst (Condition.exactly engine data fit))
                 }
 
     let layout =
@@ -144,13 +110,13 @@ let private density (plan: Plan) (fit: Fit) : Objective * Approximation =
             Start.Likelihood = state.Learnt
         }
 
-    { Objective.ofLayout (Engine.serial engine) layout (Data.take rows data) with
+    { Objective.ofLayout (Engine.serial engine) layout data with
         Effort =
             {
                 Sweeps = Tuning.FreeSweeps
                 Misfit = 0.02
                 Learns = false
-                Say = infinity
+                OutlierLimit = infinity
             }
     },
     state
@@ -176,22 +142,6 @@ let private walker (objective: Objective) (state: Approximation) : float[] -> Ev
             Extra = ()
         })
 
-let private advance (warmUp: int, between: int) (turn: int) (walk: Walk) : Walk =
-    if walk.Drawn.Length = walk.Owed then
-        walk
-    else
-        let chain =
-            Hamiltonian.advance walk.Random (turn <= warmUp) walk.Evaluate walk.Chain
-
-        { walk with
-            Chain = chain
-            Drawn =
-                if turn > warmUp && (turn - warmUp) % between = 0 then
-                    chain.Point.Position :: walk.Drawn
-                else
-                    walk.Drawn
-        }
-
 /// Positions from chains that start at the density's peak. Two forget their start sooner than one.
 let private sample (plan: Plan) (total: int) (fit: Fit) : float[][] =
     let settings, (objective, state) = plan.Settings, density plan fit
@@ -210,53 +160,40 @@ let private sample (plan: Plan) (total: int) (fit: Fit) : float[][] =
     let evaluate = walker objective peak.Current.Extra
     let chain = Hamiltonian.start 2.0 limits evaluate (evaluate peak.Current.Position)
 
-    let walks =
-        Array.init total id
-        |> Array.splitInto (if total > 6 then 2 else 1)
-        |> Array.map (fun share ->
-            {
-                Evaluate = walker objective peak.Current.Extra
-                Random = Scalars.generator (seeds.Next())
-                Chain = chain
-                Owed = share.Length
-                Drawn = []
-            })
-
     let warmUp, between =
         Tuning.trajectories fit.Position.Length (Terms.hasTable fit.Layout.Start.Prior.Kernel)
 
-    let turns = warmUp + between * walks[0].Owed
+    let caller = System.Environment.CurrentManagedThreadId
 
-    for turn in 1..turns do
-        // A worker that is cancelled would hide that in an AggregateException.
-        Engine.run (Engine.sizedFor (float (Data.count plan.Rows) ** 3.0 * 10.0) settings.Engine) walks.Length (fun k ->
-            try
-                walks[k] <- advance (warmUp, between) turn walks[k]
-            with :? System.OperationCanceledException ->
-                ())
+    let walk (draws: int, random: System.Random) =
+        let loss, turns = walker objective peak.Current.Extra, warmUp + between * draws
 
-        settings.Report
-            {
-                Done = 0.1 + 0.9 * float turn / float turns
-                Value = -peak.Current.Loss
-            }
+        let advance (current: Chain) (turn: int) =
+            if System.Environment.CurrentManagedThreadId = caller then
+                settings.Report
+                    {
+                        Done = 0.1 + 0.9 * float turn / float turns
+                        Value = -peak.Current.Loss
+                    }
 
-    walks
-    |> Array.collect (_.Drawn >> Array.ofList)
-    |> Array.map (Lbfgs.project limits)
+            Hamiltonian.advance random (turn <= warmUp) loss current
+
+        let states = Array.scan advance chain [| 1..turns |]
+        Array.init draws (fun k -> Lbfgs.project limits states[turns - k * between].Point.Position)
+
+    let chains =
+        Array.splitInto (if total > 6 then 2 else 1) [| 1..total |]
+        |> Array.map (fun share -> share.Length, Scalars.generator (seeds.Next()))
+
+    Engine.map (Engine.sizedFor (10.0 * float (Data.count plan.Rows) ** 3.0) settings.Engine) chains walk
+    |> Array.concat
 
 /// The posterior of `data` under each draw, starting from what the optimum believes of each row.
 let draws (plan: Plan) (fit: Fit) (data: Data, optimum: Conditioned) : Conditioned[] =
     match count plan fit with
     | 0 -> [||]
     | total ->
-        let likelihood = optimum.Model.Likelihood
-
-        let settled =
-            { fit with
-                Likelihood = likelihood
-                Sites = Parts.relative likelihood (Parts.readings optimum.Model data) (Conditioned.sites optimum)
-            }
+        let settled = Fit.settledAs data optimum fit
 
         sample plan total fit
         |> Array.map (fun position ->

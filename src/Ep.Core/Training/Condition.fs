@@ -73,7 +73,7 @@ let private byNeighbours (plan: Plan) (fit: Fit) (count: int) (field: Field) : C
         inPasses
             plan
             fit
-            (Neighbours.forAtlas count field.Atlas)
+            (Neighbours.forIndex count field.Index)
             (Compatibility.forNeighbours plan.Rows (Fit.model fit), field.Sites)
 
     // The lists of neighbours are the largest thing here, and a posterior has no more need of them.
@@ -83,7 +83,7 @@ let private byNeighbours (plan: Plan) (fit: Fit) (count: int) (field: Field) : C
                 Engine.uncancelled plan.Settings.Engine,
                 found.Solution.Regression,
                 count,
-                field.Atlas,
+                field.Index,
                 Neighbours.toStore found.Solution
             )
     },
@@ -111,23 +111,12 @@ let private heldOut (plan: Plan) : int[] = Plan.sample Tuning.HeldOutRows plan
 let private byContest (plan: Plan) (fit: Fit) : Conditioned * bool =
     let settings, model, data = plan.Settings, Fit.model fit, plan.Rows
 
-    let reaching (share: float) result =
-        settings.Report
-            {
-                Done = share
-                Value = -(defaultArg (List.tryHead fit.Trace) 0.0)
-            }
-
-        result
-
-    let field, held, last =
-        reaching 0.1 (indexed plan fit), heldOut plan, Plan.stage 0.5 1.0 plan
-
-    let solver = reaching 0.25 (inducing plan model)
-    let count, near = reaching 0.4 (neighbours plan model field held)
+    let field, held = indexed plan fit, heldOut plan
+    let solver, (count, near) = inducing plan model, neighbours plan model field held
+    let last = Plan.stage 0.5 1.0 plan
 
     let sample =
-        Array.except held (Scalars.subsample (settings.Seed + 1) Tuning.TrialRows (Data.count data))
+        Array.except held (Scalars.subsample (settings.Seed + 1) Tuning.NoiseRows (Data.count data))
 
     let smooth =
         Parts.regression model (Inputs.take sample data.Inputs) (Moments.take sample field.Sites)
@@ -139,10 +128,8 @@ let private byContest (plan: Plan) (fit: Fit) : Conditioned * bool =
     let lead = Array.average leads
 
     let error =
-        sqrt (
-            Array.averageBy (fun own -> Scalars.square (own - lead)) leads
-            / float leads.Length
-        )
+        MathNet.Numerics.Statistics.ArrayStatistics.PopulationStandardDeviation leads
+        / sqrt (float leads.Length)
 
     if lead < min error Tuning.NeighbourGain then
         inPasses last fit solver (model, field.Sites)

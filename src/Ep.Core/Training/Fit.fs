@@ -33,6 +33,11 @@ module internal Fit =
     let among (rows: int[]) (fit: Fit) : Approximation =
         Propagation.hurried fit.Likelihood (Moments.take rows fit.Sites)
 
+    /// Whether training takes a row for an outlier: its site is far wider than its noise and the function's `uncertainty`
+    /// together. That is given as a multiple of the noise variance.
+    let isOutlier (uncertainty: float) (fit: Fit) (row: int) : bool =
+        fit.Sites.Variances[row] > Tuning.OutlierVariance * (1.0 + uncertainty)
+
     /// Writes the sites of some rows into those of all.
     let store (rows: int[]) (found: Moments) (all: Moments) : unit =
         for k in 0 .. rows.Length - 1 do
@@ -40,9 +45,21 @@ module internal Fit =
             all.Variances[rows[k]] <- found.Variances[k]
 
     let copySites (fit: Fit) : Moments =
-        {
-            Means = Array.copy fit.Sites.Means
-            Variances = Array.copy fit.Sites.Variances
+        Moments.take (Array.init fit.Sites.Means.Length id) fit.Sites
+
+    /// The fit that takes these rows as they are, with the ordinary noise.
+    let trusting (rows: int[]) (fit: Fit) : Fit =
+        let sites = copySites fit
+        store rows (Moments.unit rows.Length) sites
+        { fit with Sites = sites }
+
+    /// The fit with the sites and the likelihood that conditioning has settled on.
+    let settledAs (data: Data) (conditioned: Conditioned) (fit: Fit) : Fit =
+        let likelihood = conditioned.Model.Likelihood
+
+        { fit with
+            Likelihood = likelihood
+            Sites = Parts.relative likelihood (Parts.readings conditioned.Model data) (Conditioned.sites conditioned)
         }
 
     /// The sites of the training rows, as a solver takes them.

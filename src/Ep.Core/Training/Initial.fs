@@ -131,8 +131,7 @@ let rec private fillTree
 
 /// The transform of these targets, with this power. Independent noise takes a few that are not positive for outliers.
 let transform (power: Parameter) (data: Data) (model: Model) : BoxCox =
-    let share (test: float -> bool) =
-        data.Targets |> Array.averageBy (fun target -> if test target then 1.0 else 0.0)
+    let share (test: float -> bool) = Scalars.share test data.Targets
 
     let forgiving, lowest = not model.Likelihood.IsConjugate, Array.min data.Targets
 
@@ -152,26 +151,6 @@ let transform (power: Parameter) (data: Data) (model: Model) : BoxCox =
 let noiseField (data: Data) (model: Model) : NoiseField =
     NoiseField.create (Inputs.without model.Roles.Hidden data.Inputs)
 
-let private checkRoles (data: Data) (roles: Roles) : unit =
-    let special = Option.toList roles.Time @ roles.Hidden
-
-    Check.that
-        "inputs"
-        "An input can be only one of time, a group, a cycle, a latitude and a longitude."
-        (List.distinct special = special)
-
-    for column in roles.Groups do
-        (column < data.Names.Length)
-        |> Check.that
-            "group"
-            $"The group input is column {column}, but the inputs have columns 0 to {data.Names.Length - 1}."
-
-        for row, code in Array.indexed (Inputs.column column data.Inputs) do
-            if code <> floor code then
-                Check.fail
-                    "group"
-                    $"The group input {data.Names[column]} is {code} at row {row}, but a group's code must be a whole number."
-
 /// Fits a model to the shape of the data, and gives it the transform and the noise field that it asks for.
 let expand (data: Data) (given: Model) : Model =
     let width, model =
@@ -180,21 +159,7 @@ let expand (data: Data) (given: Model) : Model =
             Likelihood = Compatibility.likelihood data given
         }
 
-    checkRoles data model.Roles
-
-    for column in Option.toList model.Roles.Time do
-        Check.that
-            "time"
-            $"The time input is column {column}, but the inputs have columns 0 to {width - 1}."
-            (column < width)
-
-    if not model.Likelihood.IsConjugate then
-        Check.that
-            "model"
-            "Independent noise needs a Gaussian process: give the mixing distribution to the noise or to the process."
-            (ProcessPrior.isGaussian model.Prior)
-
-        Option.iter (Check.positive "The variance of independent noise") model.NoiseVariance.Value
+    Compatibility.check data model
 
     { model with
         Prior.Kernel = Parts.boundKernel model width |> Table.withKnots data.Inputs

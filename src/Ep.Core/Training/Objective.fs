@@ -11,9 +11,9 @@ type internal Effort =
         Misfit: float
         /// Whether the likelihood learns its shape as well.
         Learns: bool
-        /// The site variance, as a multiple of its row's own variance, beyond which the row has no say in the size of the noise.
-        /// A learnt tail sits at fixed multiples of the noise, so outliers would hold it wherever it happens to be.
-        Say: float
+        /// The site variance, as a multiple of its row's own variance, beyond which the row is left out of the estimate of the
+        /// noise variance. A learnt tail sits at fixed multiples of that variance, so outliers would hold it wherever it is.
+        OutlierLimit: float
     }
 
 /// The training loss of a shared-scale model on some data, for optimisers of your own.
@@ -44,7 +44,7 @@ module Objective =
                     Sweeps = 2
                     Misfit = Tuning.propagationTolerance (Data.count data)
                     Learns = true
-                    Say = infinity
+                    OutlierLimit = infinity
                 }
             Solver = Exact.inPlace layout.Start.Prior.Kernel (Data.count data)
             Engine = engine
@@ -97,7 +97,7 @@ module Objective =
         let conclude
             (gradient: Gradient)
             (correction: float)
-            (hasSay: int -> bool, ofReadings: Moments)
+            (isCounted: int -> bool, ofReadings: Moments)
             (state: Approximation)
             =
             let logZ, ofScale = Family.scorer count gradient.At.Mahalanobis scale scale
@@ -105,7 +105,7 @@ module Objective =
             logZ - 0.5 * (gradient.At.LogDeterminant + float count * Scalars.logTwoPi)
             + Parts.logJacobian current data
             + correction,
-            lazy (Array.append (Parts.gradient current (data, hasSay) gradient.OfKernel.Value ofReadings) ofScale),
+            lazy (Array.append (Parts.gradient current (data, isCounted) gradient.OfKernel.Value ofReadings) ofScale),
             state
 
         let rec settle (state: Approximation) (sweeps: int) =
@@ -127,9 +127,9 @@ module Objective =
                 let tilted = Propagation.tilt rows learnt cavities
                 let next = Propagation.refine rows cavities tilted { state with Learnt = learnt }
 
-                let hasSay (i: int) =
+                let isCounted (i: int) =
                     tilted[i].SiteVariance
-                    <= effort.Say * (cavities.Variances[i] + rows.Readings.Noise[i])
+                    <= effort.OutlierLimit * (cavities.Variances[i] + rows.Readings.Noise[i])
 
                 if next.Misfit > effort.Misfit && sweeps < effort.Sweeps then
                     settle next (sweeps + 1)
@@ -138,7 +138,7 @@ module Objective =
                         gradient
                         (Propagation.correction cavities state.Sites tilted + learnt.LogPrior count
                          - next.Misfit)
-                        (hasSay,
+                        (isCounted,
                          { gradient.OfSites with
                              Variances = tilted |> Array.map _.NoiseSlope
                          })
@@ -200,11 +200,7 @@ module Objective =
     let evaluate (position: float[]) (objective: Objective) : float * float[] =
         let count = Data.count objective.Rows
 
-        let readings =
-            {
-                Means = Array.zeroCreate count
-                Variances = Array.create count 1.0
-            }
+        let readings = Moments.unit count
 
         let point =
             lock objective.Solver (fun () -> at objective (Propagation.ofSites GaussianNoise readings) position)

@@ -28,9 +28,9 @@ let private onBatches (plan: Plan) : Effort -> Layout -> int[] -> Objective =
         }
 
 /// The share of Adam's step that a coordinate takes. Adam makes full steps of the noise in a slight gradient, and that of
-/// many shears adds up. The more cycles the rows span, the more tightly they pin a period.
+/// many shears adds up.
 let private strides (moves: Role -> bool) (fit: Fit) : float[] =
-    let layout, current = fit.Layout, Parameters.all (Fit.model fit)
+    let layout = fit.Layout
 
     let shears =
         layout.Coordinates
@@ -40,11 +40,6 @@ let private strides (moves: Role -> bool) (fit: Fit) : float[] =
     |> Array.map (fun coordinate ->
         match coordinate.Role with
         | role when not (moves role) -> 0.0
-        | Role.Period(_, column) ->
-            min
-                1.0
-                (2.0 * (snd current[coordinate.Slots[0]]).Value.Value
-                 / layout.Sizes.Ranges[column])
         | Role.Mean
         | Role.NoiseWeight _ -> 0.3
         | Role.Shear _ -> min 1.0 (3.0 / sqrt (2.0 * shears))
@@ -73,7 +68,7 @@ let private descend (plan: Plan) (rate: float) (moves: Role -> bool) (next: unit
     let objective, shares, steps =
         onBatches plan, strides moves first, stepsFrom plan first
 
-    let say =
+    let outlierLimit =
         if first.Likelihood.IsLearnt && Parts.isMeasured first.Layout.Start plan.Rows then
             Tuning.TailVariance
         else
@@ -87,7 +82,7 @@ let private descend (plan: Plan) (rate: float) (moves: Role -> bool) (next: unit
                 Sweeps = 2
                 Misfit = Tuning.StepMisfit * float rows.Length
                 Learns = fit.Trace.Length >= Tuning.ShapeSteps
-                Say = say
+                OutlierLimit = outlierLimit
             }
 
         let point =
@@ -193,7 +188,7 @@ let private descendNear (plan: Plan) (rate: float) (fit: Fit) : Fit =
     descend plan rate (fun _ -> true) (Batches.clustered (generator plan fit) plan (Fit.model fit)) fit
 
 /// Carries on, with near rows if not with all.
-let improve (plan: Plan) (rate: float) (fit: Fit) : Fit =
+let private improve (plan: Plan) (rate: float) (fit: Fit) : Fit =
     if plan.Budget.WholeSteps > 0 then
         race plan (everyRow plan) [| fit, 0.0 |]
     else
@@ -238,7 +233,7 @@ let judge (plan: Plan) (fit: Fit) : Fit -> float =
                 Misfit = 0.5
                 Sweeps = 3
                 Learns = true
-                Say = infinity
+                OutlierLimit = infinity
             }
 
     let batches =
@@ -256,7 +251,7 @@ let rec private search (plan: Plan) (size: int) (starts: Fit[]) : Fit =
     if rows.Length <= Tuning.ScreenAbove then
         race plan rows (starts |> Array.map (fun start -> start, 0.0))
     else
-        let fewer = max Tuning.ScreeningRows (rows.Length / 3)
+        let fewer = max Tuning.BatchRows (rows.Length / 3)
         let screened = search (Plan.stage 0.0 0.2 plan) fewer starts
 
         let scaled =
@@ -313,8 +308,8 @@ let explore (plan: Plan) (fit: Fit) : Fit =
                  else
                      Tuning.ScreenAbove)
 
-/// Some near rows, or all, with the fit's solution on them and its belief about each from the others.
-let check (plan: Plan) (fit: Fit) : Data * ISolution * Moments =
+/// Some near rows, or all, with the fit's belief about each from the others.
+let check (plan: Plan) (fit: Fit) : Data * Moments =
     let rows =
         if plan.Budget.WholeSteps > 0 then
             everyRow plan
@@ -322,82 +317,44 @@ let check (plan: Plan) (fit: Fit) : Data * ISolution * Moments =
             Batches.clustered (generator plan fit) plan (Fit.model fit) ()
 
     let part, solution = Fit.solve plan.Settings.Engine plan.Rows rows fit
-    part, solution, solution.Cavities plan.Settings.Engine
+    part, solution.Cavities plan.Settings.Engine
 
-/// Starts that a check of the fit calls for, with the nats by which each must win.
-let private rivals (plan: Plan) (fit: Fit) : (Fit * float)[] =
-    let engine, layout, model = plan.Settings.Engine, fit.Layout, Fit.model fit
-    let found = lazy (check plan fit)
-
-    let from (position: float[]) =
-        { fit with
-            Position = position
-            Curvature = []
-        }
-
-    // Outliers that lie together vouch for each other, unless a run begins by doubting them.
-    let isVouchedFor () =
-        let part, solution, _ = found.Value
-        let readings = Parts.readings model part
-        let centre = Propagation.nearMedian readings
-
-        Scalars.where (Data.count part) (fun k ->
-            Scalars.square (readings.Values[k] - centre.Means[k]) > 25.0 * centre.Variances[k]
-            && solution.Regression.Sites.Variances[k] < 16.0 * readings.Noise[k])
-        |> (not << Array.isEmpty)
-
+/// The fit, or a restart that beats it by a nat.
+let private restart (plan: Plan) (fit: Fit) : Fit =
     let pattern =
-        if Starts.areFew layout || not (Terms.hasTable model.Prior.Kernel) then
-            let part, _, cavities = found.Value
-            Residuals.finer engine layout.Sizes part.Inputs (Parts.errors engine model part cavities)
-        else
-            None
+        lazy
+            (let part, cavities = check plan fit
 
-    [|
-        for position in pattern |> Option.bind (Starts.finer layout fit.Position) |> Option.toList do
-            from position, 1.0
-        for position in Handovers.starts (Starts.areFew layout && not (Plan.isLarge plan)) layout fit.Position do
-            from position, 1.0
-        for position in Option.toList (Starts.halved layout fit.Position) do
-            from position, 0.1
-        if
-            plan.Budget.WholeSteps >= Tuning.MostWholeSteps
-            && not fit.Likelihood.IsConjugate
-            && Parts.isMeasured model plan.Rows
-            && isVouchedFor ()
-        then
-            from (Layout.origin layout)
-            |> Fit.believing engine plan.Rows Propagation.nearMedian,
-            Tuning.doubtHandicap (Data.count plan.Rows)
-    |]
+             Parts.errors plan.Settings.Engine (Fit.model fit) part cavities
+             |> Residuals.finer plan.Settings.Engine fit.Layout.Sizes part.Inputs)
 
-/// The fit, or a rival that beats it.
-let rec private challenge (plan: Plan) (rounds: int) (fit: Fit) : Fit =
-    match
-        (if rounds = 0 || plan.Settings.MostStarts = 1 then
-             [||]
-         else
-             rivals plan fit)
-    with
-    | [||] -> fit
-    | others when plan.Budget.WholeSteps > 0 ->
+    let others =
+        [|
+            if plan.Settings.MostStarts > 1 then
+                for position in Starts.again pattern (Plan.isLarge plan) fit.Layout fit.Position do
+                    { fit with
+                        Position = position
+                        Curvature = []
+                    },
+                    1.0
+        |]
+
+    if others.Length = 0 then
+        fit
+    elif plan.Budget.WholeSteps > 0 then
         let best = race plan (everyRow plan) (Array.insertAt 0 (fit, 0.0) others)
 
-        if
-            best.Trace.Length > fit.Trace.Length
-            && fit.Trace.Length > 0
-            && best.Trace.Head < fit.Trace.Head - 1.0
-        then
-            challenge plan (rounds - 1) best
+        if not fit.Trace.IsEmpty && best.Trace.Head < fit.Trace.Head - 1.0 then
+            best
         else
             fit
-    | others ->
+    else
         let loss = judge plan fit
 
         others
         |> Array.map (fun (start, handicap) -> improve plan Tuning.MiddleRate start, handicap)
         |> Array.insertAt 0 (fit, 0.0)
-        |> Array.minBy (fun (own, handicap) -> loss own + handicap)
+        |> Array.minBy (fun (rival, handicap) -> loss rival + handicap)
         |> fst
 
 /// A learnt noise can shrink to a spike, and leave ordinary rows to its tail. That fits the training rows better than new
@@ -411,9 +368,9 @@ let uncollapsed (plan: Plan) (fit: Fit) : Fit option =
         && Parts.isMeasured model plan.Rows
         && lowest < highest
         && model.NoiseVariance.Bounds.IsNone
-        && model.Likelihood.OrdinaryVariance infinity >= Tuning.CollapseRatio
+        && model.Likelihood.OrdinaryVariance infinity >= Tuning.OrdinaryVariance
     then
-        let part, _, cavities = check plan fit
+        let part, cavities = check plan fit
         let noise = Parts.rowNoise model part
 
         let typical (variances: float[]) =
@@ -429,12 +386,12 @@ let uncollapsed (plan: Plan) (fit: Fit) : Fit option =
         // The last passes over large data learn the noise again, so there a floor need only stop the collapse.
         let share =
             if Plan.isLarge plan then
-                1.0 / Tuning.CollapseRatio
+                1.0 / Tuning.OrdinaryVariance
             else
                 1.0
 
         // Noise that really has a fat tail has a wide body too, but its typical error is still of its own size.
-        if min ordinary uncertainty < Tuning.CollapseRatio then
+        if min ordinary uncertainty < Tuning.OrdinaryVariance then
             None
         else
             Some(
@@ -455,15 +412,8 @@ let finish (plan: Plan) (fit: Fit) : Fit =
         let onward (first: float) =
             improve (Plan.stage first (first + 0.35) plan) Tuning.LastRate
 
-        // On batches, a collapse that shows already saves a stage.
-        let reached =
-            onward
-                0.0
-                (if plan.Budget.WholeSteps > 0 then
-                     fit
-                 else
-                     defaultArg (uncollapsed plan fit) fit)
+        let reached = onward 0.0 fit
 
         uncollapsed plan reached
         |> Option.fold (fun _ -> onward 0.35) reached
-        |> challenge (Plan.stage 0.7 1.0 plan) 3
+        |> restart (Plan.stage 0.7 1.0 plan)

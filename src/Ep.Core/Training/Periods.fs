@@ -1,5 +1,6 @@
 /// Likely periods of the targets, from the peaks of periodograms (Lomb 1976) along one input and over two at once.
-/// Trends leak into every frequency, so each periodogram is of what a Gaussian process leaves, at several smoothnesses.
+/// Trends leak into every frequency, so each periodogram is of what a Gaussian process leaves. They start the periodic
+/// terms of a named kernel, and `Seasons` uses `along` for a series.
 module internal Ep.Core.Periods
 
 open System
@@ -24,11 +25,11 @@ let clip (limit: float) (values: float[]) : float[] =
     values
     |> Array.map (fun value -> Scalars.clamp -limit limit ((value - middle) / spread))
 
-/// The errors of a smoother whose length scales are `length` standard deviations.
-let private residuals (engine: Engine) (sizes: Standardisation) (data: Data) (length: float) : float[] =
+/// The errors of a smoother whose length scales are one standard deviation.
+let private residuals (engine: Engine) (sizes: Standardisation) (data: Data) : float[] =
     let lengths =
         sizes.Deviations
-        |> Array.map (fun sd -> Parameter.fixedAt (if sd > 0.0 then length * sd else Initial.Ignored))
+        |> Array.map (fun sd -> Parameter.fixedAt (if sd > 0.0 then sd else Initial.Ignored))
 
     let model =
         Model.gaussian
@@ -156,7 +157,7 @@ let peaks (engine: Engine) (seed: int) (sizes: Standardisation) (columns: int[])
             Scalars.where (Data.count all) near
 
     let data =
-        Data.take (Scalars.take (Scalars.subsample seed Tuning.PeriodRows rows.Length) rows) all
+        Data.take (Scalars.take (Scalars.subsample seed Tuning.ScreenAbove rows.Length) rows) all
 
     let axes =
         [|
@@ -176,8 +177,10 @@ let peaks (engine: Engine) (seed: int) (sizes: Standardisation) (columns: int[])
             ((rows |> Array.distinctBy (fun row -> all.Inputs.Values[column, row])).Length
              / 2)
 
-    let found (length: float) =
-        let values = residuals engine sizes data length
+    if axes.Length = 0 then
+        [||]
+    else
+        let values = residuals engine sizes data
 
         [|
             for k, axis in Array.indexed axes do
@@ -187,24 +190,4 @@ let peaks (engine: Engine) (seed: int) (sizes: Standardisation) (columns: int[])
                     for other in axes[k + 1 ..] do
                         yield! across axis other values
         |]
-
-    let alike (one: Peak) (other: Peak) =
-        List.map fst one.Periods = List.map fst other.Periods
-        && List.forall2
-            (fun (column, a) (_, b) -> abs (1.0 / a - 1.0 / b) * sizes.Ranges[column] < 0.5)
-            one.Periods
-            other.Periods
-
-    if axes.Length = 0 then
-        [||]
-    else
-        Tuning.periodSmoothers
-        |> Array.collect found
         |> Array.sortByDescending _.Prominence
-        |> Array.fold
-            (fun kept peak ->
-                if Array.exists (alike peak) kept then
-                    kept
-                else
-                    Array.append kept [| peak |])
-            [||]

@@ -42,7 +42,7 @@ module internal Plan =
         let rows = Data.count data
 
         if Terms.isSeries model.Prior.Kernel then
-            Tuning.SeriesSteps
+            Tuning.MostWholeSteps
         elif Terms.hasTable model.Prior.Kernel then
             // Few inputs pin their scales along narrow ridges, which Adam follows poorly.
             Tuning.wholeSteps (
@@ -84,13 +84,6 @@ module internal Plan =
             Settings = Settings.stage first last plan.Settings
         }
 
-    /// A plan for each of some stages, which share the progress by the time that each is expected to take.
-    let stages (times: float list) (plan: Plan) : Plan[] =
-        List.scan (+) 0.0 times
-        |> List.pairwise
-        |> List.map (fun (first, last) -> stage (first / List.sum times) (last / List.sum times) plan)
-        |> Array.ofList
-
     /// The plan for rows that differ in their details, or by having copies.
     let withRows (data: Data) (plan: Plan) : Plan =
         if Data.count data = Data.count plan.Rows then
@@ -99,10 +92,10 @@ module internal Plan =
             create plan.Settings plan.Asked data
 
     /// The rows, ready to be searched for those that the model takes to be near.
-    let index (model: Model) (plan: Plan) : Atlas =
+    let index (model: Model) (plan: Plan) : PlaceIndex =
         let inputs = plan.Rows.Inputs
 
-        Places.atlas
+        Places.index
             plan.Settings.Engine
             (Gram.compile (Inputs.width inputs) model.Prior.Kernel)
             inputs

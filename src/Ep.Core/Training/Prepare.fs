@@ -49,9 +49,7 @@ let withPower (plan: Plan) (trusted: int -> bool) (model: Model) : Model =
     let sound = Scalars.take (Scalars.where (Data.count data) trusted) data.Targets
     let positive = sound |> Array.filter (fun target -> target > 0.0)
 
-    let negative (targets: float[]) =
-        float (targets |> Array.filter (fun target -> target < 0.0)).Length
-        / float targets.Length
+    let negative = Scalars.share (fun target -> target < 0.0)
 
     if
         model.Transform.IsNone
@@ -87,8 +85,8 @@ let withPower (plan: Plan) (trusted: int -> bool) (model: Model) : Model =
     else
         model
 
-/// Whether each row is too wild to be trusted even at first.
-let wild (data: Data) (model: Model) : bool[] =
+/// Whether each row is so far out that it is not trusted even at first.
+let farOutliers (data: Data) (model: Model) : bool[] =
     // A transform takes a reading that it does not allow to somewhere absurd.
     let isRuledOut (row: int) =
         model.Transform
@@ -97,16 +95,16 @@ let wild (data: Data) (model: Model) : bool[] =
     if model.Likelihood.IsConjugate then
         Array.create (Data.count data) false
     else
-        Screening.wildRows (Initial.measure model data) (Parts.transformed model data)
-        |> Array.mapi (fun row isWild -> isWild || isRuledOut row)
+        Screening.farOutliers (Initial.measure model data) (Parts.transformed model data)
+        |> Array.mapi (fun row isFar -> isFar || isRuledOut row)
 
-/// The fit at the priors' centre. It trusts every row but the wild ones, and takes its scale from the same rows.
-let first (plan: Plan) (wild: bool[]) (model: Model) : Fit =
+/// The fit at the priors' centre. It trusts every row but the far outliers, and takes its scale from the same rows.
+let first (plan: Plan) (far: bool[]) (model: Model) : Fit =
     let data, count = plan.Rows, Data.count plan.Rows
     let plain, seen = Initial.measure model data, Parts.transformed model data
 
     let guess =
-        Array.map2 (fun isWild value -> if isWild then plain.Level else value) wild seen.Targets
+        Array.map2 (fun isFar value -> if isFar then plain.Level else value) far seen.Targets
 
     let deviation =
         sqrt (
@@ -134,11 +132,7 @@ let first (plan: Plan) (wild: bool[]) (model: Model) : Fit =
         Layout = layout
         Position = Lbfgs.project layout.Limits (Layout.origin layout)
         Likelihood = model.Likelihood
-        Sites =
-            {
-                Means = Array.zeroCreate count
-                Variances = Array.create count 1.0
-            }
+        Sites = Moments.unit count
         Floor = floor
         Collapsed = None
         Curvature = []
@@ -160,7 +154,7 @@ let allowForGaps (settings: Settings) (imputer: Lazy<Imputer>) (fit: Fit) (rows:
             Scalars.subsample settings.Seed Tuning.ScreenAbove (Data.count rows.Distinct)
 
         let allow =
-            Gaps.blur settings.Engine imputer (snd (Fit.solve settings.Engine rows.Distinct sample fit))
+            Gaps.withVariances settings.Engine imputer (snd (Fit.solve settings.Engine rows.Distinct sample fit))
 
         let distinct = allow rows.Distinct
 

@@ -19,14 +19,6 @@ let regress (guide: float[]) (values: float[]) : float * float =
         / (size * float (max 1 (x.Length - 2)))
     )
 
-/// The same after both have lost what `known` explains.
-let regressBeyond (known: float[]) (guide: float[]) (values: float[]) : float * float =
-    let rest (all: float[]) =
-        let slope = fst (regress known all)
-        Array.map2 (fun value own -> value - slope * own) all known
-
-    regress (rest guide) (rest values)
-
 /// How the rows of one value differ from the function of the commonest.
 type private Departure =
     {
@@ -34,8 +26,6 @@ type private Departure =
         /// Their slope on it, less one, and how many standard errors that is.
         Change: float
         Sds: float
-        /// Whether they have a straight trend of their own too.
-        IsTilted: bool
     }
 
 let private departures (engine: Engine) (part: Data, solution: ISolution) (columns: int[]) : Departure[] =
@@ -64,31 +54,16 @@ let private departures (engine: Engine) (part: Data, solution: ISolution) (colum
             | sound, odd when sound.Length >= 4 * odd.Length -> sound
             | sound, odd -> Array.append sound odd
 
-        let own, values = Scalars.take rows guide, Scalars.take rows sites.Means
-
-        let plain =
+        let slope, error =
             if rows.Length < Tuning.LeastScaled then
                 1.0, 1.0
             else
-                regress own values
-
-        let slope, error =
-            [|
-                plain
-                if rows.Length >= Tuning.LeastScaled + 2 then
-                    for input in 0 .. part.Names.Length - 1 do
-                        let slope, error =
-                            regressBeyond (Scalars.take rows (Inputs.column input part.Inputs)) own values
-
-                        slope, Tuning.TiltGain * error
-            |]
-            |> Array.minBy snd
+                regress (Scalars.take rows guide) (Scalars.take rows sites.Means)
 
         {
             Column = column
             Change = Scalars.clamp -50.0 50.0 (slope - 1.0)
             Sds = abs (slope - 1.0) / max 1e-12 error
-            IsTilted = (slope, error) <> plain
         })
 
 /// Gives loadings to the category whose values differ most clearly in scale, if any do.
@@ -96,62 +71,47 @@ let withLoadings (plan: Plan) (fit: Fit) : Fit =
     let categories =
         plan.Asked.Roles.Categories
         |> List.map snd
-        |> List.filter (fun columns -> columns.Length > 1 && columns.Length <= Tuning.MostScaled)
+        |> List.filter (fun columns ->
+            columns.Length > 1
+            && columns.Length <= Tuning.MostScaled
+            && (Parts.discrete plan.Asked).IsNone)
 
-    let clearest () =
-        let rows =
-            Fit.solve plan.Settings.Engine plan.Rows (Plan.sample Tuning.ScreenAbove plan) fit
+    let solved =
+        lazy (Fit.solve plan.Settings.Engine plan.Rows (Plan.sample Tuning.ScreenAbove plan) fit)
 
-        categories
-        |> List.map (fun columns ->
-            let found = departures plan.Settings.Engine rows columns
-
-            found,
-            found
-            |> Array.fold
-                (fun most own ->
-                    if own.IsTilted then
-                        infinity
-                    elif abs own.Change > Tuning.LeastLoading then
-                        max most own.Sds
-                    else
-                        most)
+    let clarity (found: Departure[]) =
+        found
+        |> Array.map (fun value ->
+            if abs value.Change > Tuning.LeastLoading then
+                value.Sds
+            else
                 0.0)
-        |> List.maxBy snd
+        |> Array.max
 
     match
-        (if categories.IsEmpty || (Parts.discrete plan.Asked).IsSome then
-             [||], 0.0
-         else
-             clearest ())
+        categories
+        |> List.map (fun columns -> departures plan.Settings.Engine solved.Value columns)
+        |> List.sortByDescending clarity
     with
-    | found, sds when sds > Tuning.scaledEvidence categories.Length ->
-        let loading (term: Term) (column: int) =
-            match found |> Array.tryFind (fun own -> own.Column = column) with
-            | Some own ->
-                Parameter.startAt (
-                    if own.IsTilted && Table.isSlopes term then
-                        own.Change - 2.0
-                    else
-                        own.Change
-                )
+    | found :: _ when clarity found > Tuning.scaledEvidence categories.Length ->
+        let loading (column: int) =
+            match found |> Array.tryFind (fun value -> value.Column = column) with
+            | Some value -> Parameter.startAt value.Change
             | None -> Parameter.fixedAt 0.0
 
-        let scaled (term: Term) =
-            let own =
+        let scaled (_: int) (term: Term) =
+            let marked =
                 { term with
                     Traits = term.Traits ||| Traits.Scaled
                 }
 
-            { own with
-                Adaptive = Array.append term.Adaptive (Array.map (loading term) (Terms.loaded own))
-            }
+            if term.Purpose.IsTable then
+                { marked with
+                    Adaptive = Array.append term.Adaptive (Array.map loading (Terms.loaded marked))
+                }
+            else
+                term
 
         fit
-        |> Fit.changed (fun model ->
-            { model with
-                Model.Prior.Kernel =
-                    model.Prior.Kernel
-                    |> Terms.map (fun _ term -> if term.Purpose.IsTable then scaled term else term)
-            })
+        |> Fit.changed (fun model -> Model.withKernel (Terms.map scaled model.Prior.Kernel) model)
     | _ -> fit

@@ -5,25 +5,26 @@ open Ep.Core.Numerics
 
 /// The rows nearest to one row, nearest first, by the distance between standardised inputs.
 let neighbours (sizes: Standardisation) (data: Data) (count: int) (row: int) : int[] =
+    let active =
+        Scalars.where sizes.Deviations.Length (fun column -> sizes.Deviations[column] > 0.0)
+
     let distance (other: int) =
-        let mutable sum = 0.0
-
-        for column in 0 .. sizes.Deviations.Length - 1 do
-            if sizes.Deviations[column] > 0.0 then
-                let gap = data.Inputs.Values[column, row] - data.Inputs.Values[column, other]
-                sum <- sum + Scalars.square (gap / sizes.Deviations[column])
-
-        sum
+        active
+        |> Array.sumBy (fun k ->
+            Scalars.square (
+                (data.Inputs.Values[k, row] - data.Inputs.Values[k, other])
+                / sizes.Deviations[k]
+            ))
 
     let others = Array.init (Data.count data) id |> Array.removeAt row
     System.Array.Sort(Array.map distance others, others)
     Array.truncate count others
 
-/// Whether each row lies wildly far from the median while most of its three nearest neighbours do not. A real peak
+/// Whether each row lies very far from the median while most of its three nearest neighbours do not. A real peak
 /// has neighbours that rise with it; a sentinel such as −9999 has none.
-let wildRows (sizes: Standardisation) (data: Data) : bool[] =
+let farOutliers (sizes: Standardisation) (data: Data) : bool[] =
     let gap (target: float) = abs (target - sizes.Level)
-    let sample = lazy (Scalars.subsample 0 Tuning.ScreeningRows (Data.count data))
+    let sample = lazy (Scalars.subsample 0 Tuning.BatchRows (Data.count data))
 
     let isolated (row: int) =
         let among =
@@ -35,7 +36,7 @@ let wildRows (sizes: Standardisation) (data: Data) : bool[] =
 
     data.Targets
     |> Array.mapi (fun row target ->
-        gap target > Tuning.WildSpreads * sizes.Spread
+        gap target > Tuning.FarSpreads * sizes.Spread
         && Data.count data > 3
         && isolated row)
 
@@ -43,7 +44,7 @@ let wildRows (sizes: Standardisation) (data: Data) : bool[] =
 let ties (sizes: Standardisation) (data: Data) : (float * float) option =
     let near =
         Scalars.take (Scalars.where (Data.count data) (Details.limit data.Details >> (=) Limit.None)) data.Targets
-        |> Array.filter (fun target -> abs (target - sizes.Level) <= Tuning.WildSpreads * sizes.Spread)
+        |> Array.filter (fun target -> abs (target - sizes.Level) <= Tuning.FarSpreads * sizes.Spread)
 
     let counts = Array.countBy id near |> Array.sortBy fst
     let commonest = counts |> Array.fold (fun most (_, count) -> max most count) 0

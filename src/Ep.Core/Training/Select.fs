@@ -1,13 +1,10 @@
 /// What a model has, where that is left open. Priors shrink most parts away in the one run, and those are then taken out.
-/// Only a season is tried apart, since no prior can say what its period is.
 module internal Ep.Core.Select
 
 open Ep.Core.Numerics
 
 let private onKernel (change: Kernel -> Kernel) (model: Model) : Model =
-    { model with
-        Model.Prior.Kernel = change model.Prior.Kernel
-    }
+    Model.withKernel (change model.Prior.Kernel) model
 
 /// Changes the traits of some terms. The parameters that they keep stay as they were given.
 let private onTerms (test: Term -> bool) (change: Term -> Term) : Model -> Model =
@@ -27,82 +24,20 @@ let private onTerms (test: Term -> bool) (change: Term -> Term) : Model -> Model
 
     onKernel (Terms.map (fun _ term -> if test term then changed term else term))
 
-/// A period that the data does not span twice is no season. Nor is one so near another that they only beat.
-let private hasSoundSeasons (fit: Fit) : bool =
-    Parameters.terms (Fit.model fit)
-    |> Array.filter _.Form.IsPeriodic
-    |> Array.map (fun term -> fit.Layout.Sizes.Ranges[term.Columns.Value[0]] / term.Extras[0].Value.Value)
-    |> Array.append [| 0.0 |]
-    |> Array.sort
-    |> Array.pairwise
-    |> Array.forall (fun (fewer, more) -> more - fewer >= 1.9)
-
-/// The first fit and where it leads. If only distrusted rows ruled out a power of the target, it begins again with one.
-let private opening (plan: Plan) (model: Model) : Fit * Fit =
-    let from (own: Model) =
-        let first = Prepare.first plan (Prepare.wild plan.Rows own) own
-        first, Optimise.explore plan first
-
-    let first, plain = from (Prepare.withPower plan (fun _ -> true) model)
-    let trusted = Array.create (Data.count plan.Rows) false
-
-    for row in Batches.pool plan do
-        trusted[row] <- plain.Sites.Variances[row] < 16.0
-
-    match Prepare.withPower plan (Array.get trusted) first.Layout.Given with
-    | powered when powered.Transform.IsSome && first.Layout.Start.Transform.IsNone -> from powered
-    | _ -> first, plain
-
-/// The first stage of training. If the periodogram along time has prominent peaks, up to two seasons compete.
+/// The first stage of training. If only outliers ruled out a power of the target, it begins again with one.
 let explore (plan: Plan) (model: Model) : Fit =
-    let first, plain = opening (Plan.stage 0.0 0.5 plan) model
-    let sizes, rows = first.Layout.Sizes, Data.count plan.Rows
+    let from (start: Model) =
+        Prepare.first plan (Prepare.farOutliers plan.Rows start) start
+        |> Optimise.explore plan
 
-    let peaks =
-        match model.Roles.Time with
-        | Some time when
-            model.Prior.Kernel.Automatic
-            && rows >= Tuning.LeastAdapted
-            && plan.Settings.MostStarts > 1
-            ->
-            Parts.transformed first.Layout.Start plan.Rows
-            |> Periods.peaks plan.Settings.Engine plan.Settings.Seed sizes [| time |]
-            |> Array.filter (fun peak -> peak.Prominence > 1.0 + log (float (min rows Tuning.PeriodRows)))
-        | _ -> [||]
+    let plain, seen =
+        from (Prepare.withPower plan (fun _ -> true) model), set (Batches.pool plan)
 
-    let stage (count: int) =
-        Plan.stage (0.25 * float (count + 1)) (0.25 * float (count + 2)) plan
-
-    let loss = lazy (Optimise.judge plan plain)
-
-    let attempt (best: Fit, seasons: int) (count: int) =
-        if seasons < count - 1 then
-            best, seasons
-        else
-            let seasonal =
-                first
-                |> Fit.changed (
-                    onKernel (fun kernel -> Seq.fold (+) kernel (Seq.replicate count Kernel.season))
-                    >> Initial.expand plan.Rows
-                )
-                |> Optimise.explore (stage count)
-
-            let rival =
-                if seasons = 0 then
-                    Optimise.improve (stage count) Tuning.MiddleRate best
-                else
-                    best
-
-            // A season could have had any of about as many periods as there are rows.
-            if
-                hasSoundSeasons seasonal
-                && loss.Value seasonal + Tuning.SeasonPrice + log (float rows) < loss.Value rival
-            then
-                seasonal, count
-            else
-                rival, seasons
-
-    fst (Seq.fold attempt (plain, 0) (seq { 1 .. min 2 peaks.Length }))
+    match
+        Prepare.withPower plan (fun row -> seen.Contains row && not (Fit.isOutlier 0.0 plain row)) plain.Layout.Given
+    with
+    | powered when powered.Transform.IsSome && plain.Layout.Start.Transform.IsNone -> from powered
+    | _ -> plain
 
 /// Turns the axes of the numbers that matter most, as many as the rows can pay for.
 let private withTurns (plan: Plan) (fit: Fit) : Model -> Model =
@@ -161,14 +96,9 @@ let private withoutField: float * (Model -> Model) =
     0.5, fun model -> { model with NoiseField = None }
 
 /// The parts that training may take out, each with the nats that it must gain for each parameter beyond one nat in all, and
-/// the model without it. Most of the kernel's parts go only where every row can judge them, or few inputs give a smooth function.
-let private optional (plan: Plan) (fit: Fit) : (float * (Model -> Model)) list =
-    let asked, layout = plan.Asked, fit.Layout
-
-    // Where noise is nearly all of the error, near rows leave the other parts nothing to explain.
-    let isNoisy () =
-        let part, _, cavities = Optimise.check plan fit
-        Scalars.median (Array.map2 (/) cavities.Variances (Parts.rowNoise (Fit.model fit) part)) < 0.05
+/// the model without it. Most of the kernel's parts go only where every row can judge them.
+let private optional (plan: Plan) : (float * (Model -> Model)) list =
+    let asked = plan.Asked
 
     let withoutTrait (traits: Traits) =
         onTerms _.Purpose.IsTable (fun term ->
@@ -196,7 +126,7 @@ let private optional (plan: Plan) (fit: Fit) : (float * (Model -> Model)) list =
             0.5, withoutTrait Traits.Scaled
         if
             asked.Prior.Kernel.Automatic
-            && (plan.Budget.WholeSteps > 0 || Starts.areFew layout && isNoisy ())
+            && plan.Budget.WholeSteps > 0
             && Data.count plan.Rows >= Tuning.LeastPruned
         then
             0.25, withoutTrait Traits.Warped
@@ -225,7 +155,7 @@ let private prune (plan: Plan) (first: Fit) : Fit =
             else
                 fit, reached
 
-    fst (List.fold without (first, loss first) (optional plan first))
+    fst (List.fold without (first, loss first) (optional plan))
 
 /// Rounds a learnt power, so that a flag can repeat it.
 let fixPower (fit: Fit) : Fit =
@@ -253,7 +183,7 @@ let private lowerFloor (plan: Plan) (fit: Fit) : Fit =
     if fit.Floor = 0.0 then
         fit
     else
-        let part, _, cavities = Optimise.check plan fit
+        let part, cavities = Optimise.check plan fit
         let errors = Parts.errors plan.Settings.Engine (Fit.model fit) part cavities
 
         Fit.changed

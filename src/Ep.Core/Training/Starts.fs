@@ -4,10 +4,10 @@ module internal Ep.Core.Starts
 
 open Ep.Core.Numerics
 
-let termOf (layout: Layout) (index: int) : Term = (Parameters.terms layout.Start)[index]
+let private termOf (layout: Layout) (index: int) : Term = (Parameters.terms layout.Start)[index]
 
 /// Among more inputs, the default kernel's priors leave it one optimum worth having.
-let areFew (layout: Layout) : bool =
+let private areFew (layout: Layout) : bool =
     (layout.Sizes.Deviations |> Array.filter (fun sd -> sd > 0.0)).Length
     <= Tuning.FewInputs
 
@@ -42,8 +42,8 @@ let private rungs (layout: Layout) (rows: int) : float[] =
         let steps = int (ceil (-lowest / log Tuning.LadderRatio))
         Array.init (steps + 1) (fun step -> lowest * float step / float steps)
 
-/// Guesses at every period, best first: each prominent peak, with the best of each other column; and twice the first,
-/// in case it is a harmonic. A later term on the same column takes the best peak that is no harmonic of those before.
+/// Guesses at every period, best first: each prominent peak, with the best peak of each other column. A later term on the same
+/// column takes the next peak there.
 let private periodGuesses (settings: Settings) (layout: Layout) (data: Data) : Map<int * int, float>[] =
     let wanted =
         layout.Coordinates
@@ -53,94 +53,52 @@ let private periodGuesses (settings: Settings) (layout: Layout) (data: Data) : M
             | _ -> None)
 
     let peaks =
-        Periods.peaks
-            settings.Engine
-            settings.Seed
-            layout.Sizes
-            (Array.distinct (Array.map snd wanted))
-            (Parts.transformed layout.Start data)
+        Parts.transformed layout.Start data
+        |> Periods.peaks settings.Engine settings.Seed layout.Sizes (Array.distinct (Array.map snd wanted))
+        |> List.ofArray
 
-    let share (guess: Map<int, float>) (known: Map<int * int, float>) (term: int, column: int) =
-        let earlier =
+    let from (first: Periods.Peak) =
+        let periods = List.distinct (first :: peaks) |> List.collect _.Periods
+
+        Map
             [
-                for KeyValue((_, own), period) in known do
-                    if own = column then
-                        period
+                for column, terms in Array.groupBy snd wanted do
+                    yield! Seq.zip terms (periods |> List.filter (fst >> (=) column) |> List.map snd)
             ]
 
-        let isNew (period: float) =
-            earlier
-            |> List.forall (fun other ->
-                abs (1.0 / period - max 1.0 (round (other / period)) / other)
-                * layout.Sizes.Ranges[column]
-                    >
-                    1.0)
-
-        Option.toList (guess.TryFind column)
-        @ [
-            for peak in peaks do
-                for own, period in peak.Periods do
-                    if own = column then
-                        period
-        ]
-        |> List.tryFind isNew
-        |> Option.fold (fun _ period -> known.Add((term, column), period)) known
-
-    let over (guess: Map<int, float>) (peak: Periods.Peak) =
-        peak.Periods
-        |> List.fold (fun known (column, period) -> Map.add column period known) guess
-
-    let best = Array.fold over Map.empty (Array.rev peaks)
-
-    if peaks.Length = 0 then
+    if peaks.IsEmpty then
         [| Map.empty |]
     else
-        peaks
-        |> Array.map (over best)
-        |> Array.distinct
-        |> Array.truncate 3
-        |> Array.insertAt 1 (Map.map (fun _ period -> 2.0 * period) best)
-        |> Array.map (fun guess -> Array.fold (share guess) Map.empty wanted)
+        peaks |> List.map from |> List.distinct |> List.truncate 3 |> Array.ofList
 
-/// Starts beside `position` for the traits of a kernel, where "off" is a poor one: bends that spread
-/// the rows evenly, and axes along either diagonal.
-let private ofTraits (layout: Layout) (data: Data) (position: float[]) : float[][] =
+/// `position` with bends that spread the rows evenly, where an input is very skewed. "No bend" is a poor start there.
+let private unskewed (layout: Layout) (data: Data) (position: float[]) : float[] =
     let sizes = layout.Sizes
 
-    let roles =
-        layout.Coordinates
-        |> Array.map _.Role
-        |> Array.filter (Role.inTerm >> fst >> Option.exists (isSearched layout))
-
-    let evening (column: int) =
-        Some(
-            Warp.centring (
+    let bend (term: int) (column: int) =
+        if
+            isSearched layout term
+            && layout.Coordinates
+               |> Array.exists (fun other -> other.Role = Role.Bend(term, column))
+        then
+            let middle =
                 (Scalars.median (Inputs.column column data.Inputs) - sizes.Lowest[column])
                 / sizes.Ranges[column]
-            )
-        )
-        |> Option.filter (fun bend -> abs bend > 3.0)
 
-    let evened (role: Role) =
-        match role with
-        | Role.Bend(_, column) when Array.contains role roles -> evening column
-        | Role.LengthScale(term, column) when
-            Array.contains (Role.Bend(term, column)) roles && not (termOf layout term).Tied
-            ->
-            evening column
-            |> Option.map (fun _ -> 0.3 * sqrt (float sizes.Ranges.Length) * sizes.Ranges[column])
-        | _ -> None
-
-    let diagonal (sign: float) (role: Role) =
-        if role.IsShear && Array.contains role roles then
-            Some sign
+            Some(Warp.centring middle) |> Option.filter (fun size -> abs size > 3.0)
         else
             None
 
-    [| evened; diagonal 1.0; diagonal -1.0 |]
-    |> Array.map (fun value -> Layout.change layout value position)
-    |> Array.filter ((<>) position)
+    position
+    |> Layout.change layout (fun role ->
+        match role with
+        | Role.Bend(term, column) -> bend term column
+        | Role.LengthScale(term, column) when not (termOf layout term).Tied ->
+            bend term column
+            |> Option.map (fun _ -> 0.3 * sqrt (float sizes.Ranges.Length) * sizes.Ranges[column])
+        | _ -> None)
 
+/// The positions that training starts from, the priors' centre first.
 let all (settings: Settings) (layout: Layout) (data: Data) : float[][] =
     let guesses, ladder =
         periodGuesses settings layout data, rungs layout (Data.count data)
@@ -172,16 +130,14 @@ let all (settings: Settings) (layout: Layout) (data: Data) : float[][] =
             position rung guesses[0]
         for guess in guesses[1..] do
             position ladder[(ladder.Length - 1) / 2] guess
-        yield! ofTraits layout data (position ladder[ladder.Length / 2] guesses[0])
-        // There may be no cycle: with a period beyond the data, the term is one more smooth one.
-        position (Array.last ladder) (guesses[0] |> Map.map (fun (_, column) _ -> 4.0 * layout.Sizes.Ranges[column]))
+        unskewed layout data (position ladder[ladder.Length / 2] guesses[0])
     |]
     |> Array.distinct
     |> Array.truncate settings.MostStarts
 
 /// A start beside an optimum with a finer scale than it has: the length scales of a pattern are shortened in the term
 /// that has the shortest, and there is less noise.
-let finer (layout: Layout) (optimum: float[]) (pattern: Residuals.Pattern) : float[] option =
+let private finer (layout: Layout) (optimum: float[]) (pattern: Residuals.Pattern) : float[] option =
     let (spacings, noiseShare), current =
         Tuning.finerStart, Parameters.all (Layout.model layout optimum)
 
@@ -211,18 +167,85 @@ let finer (layout: Layout) (optimum: float[]) (pattern: Residuals.Pattern) : flo
             | _ -> optimum[k])
         |> Lbfgs.project layout.Limits)
 
-/// A start beside an optimum with its periods halved, since any multiple of a period fits nearly as well.
-let halved (layout: Layout) (optimum: float[]) : float[] option =
-    let isFound (coordinate: Coordinate) =
-        coordinate.Role.IsPeriod && coordinate.Automatic
+/// The default kernel's rough parts can follow anything, so a run may leave them a structure that is really smooth: a layer
+/// ends with a far finer scale than the smooth term, or the steps with a far broader one. These are the parameters with which
+/// the smooth term takes the fine scale, and its second scale the broad one.
+let private smoothTakesOver (layout: Layout) (term: int) (current: Map<Role, float>) : (Role * float) list option =
+    let lengths =
+        Terms.numbers (termOf layout term)
+        |> Array.filter (fun column -> layout.Sizes.Deviations[column] > 0.0)
+        |> Array.map (fun column -> Role.LengthScale(term, column), layout.Sizes.Deviations[column])
 
-    let move (k: int) (coordinate: Coordinate) =
-        match coordinate.Role with
-        | _ when isFound coordinate -> optimum[k] - log 2.0 / Tuning.PeriodUnit
-        | Role.LengthScale(term, _) when (termOf layout term).Form.IsPeriodic -> optimum[k] + log 2.0
-        | _ -> optimum[k]
+    let steps =
+        Parameters.terms layout.Start
+        |> Array.tryFindIndex Table.isSteps
+        |> Option.map Role.Variance
 
-    if Array.exists isFound layout.Coordinates then
-        Some(Array.mapi move layout.Coordinates |> Lbfgs.project layout.Limits)
-    else
+    let takeOver (stretch: float, variance: float) =
+        let fine =
+            lengths
+            |> Array.map (fun (role, sd) -> stretch * current[role] / sd)
+            |> Array.min
+
+        [
+            for role, _ in lengths do
+                role, stretch * current[role]
+            Role.Variance term, variance
+            Role.Stretch(term, Traits.Multiscale), max 2.0 (10.0 / fine)
+            Role.LayerVariance(term, Traits.Multiscale), 10.0 * layout.Sizes.Spread * layout.Sizes.Spread
+            Role.Stretch(term, Traits.Rough), 1.0
+            for role in Role.LayerVariance(term, Traits.Rough) :: Option.toList steps do
+                role, 1e-3 * variance
+            Role.Noise, max current[Role.Noise] (1e-2 * variance)
+        ]
+
+    let layers =
+        [
+            for layer in [ Traits.Rough; Traits.Multiscale ] do
+                for stretch in Option.toList (current.TryFind(Role.Stretch(term, layer))) do
+                    stretch, current[Role.LayerVariance(term, layer)]
+        ]
+
+    match
+        layers
+        |> List.filter (fun (stretch, variance) -> stretch < 0.1 && variance > current[Role.Noise])
+    with
+    | _ when
+        lengths.Length = 0
+        || not (current.ContainsKey(Role.Stretch(term, Traits.Multiscale)))
+        ->
         None
+    | [] when
+        steps
+        |> Option.exists (fun role -> current[role] > 5.0 * current[Role.Variance term])
+        ->
+        Some(takeOver (1.0, current[Role.Variance term]))
+    | [] -> None
+    | fine -> Some(takeOver (List.maxBy snd fine))
+
+/// Positions to start again from, where an optimum looks like a poor one. `pattern` is what it left in its residuals.
+let again (pattern: Lazy<Residuals.Pattern option>) (isLarge: bool) (layout: Layout) (optimum: float[]) : float[] list =
+    let current =
+        Map
+            [
+                for role, parameter in Parameters.all (Layout.model layout optimum) -> role, parameter.Value.Value
+            ]
+
+    let withValues (wanted: (Role * float) list) =
+        layout.Coordinates
+        |> Array.mapi (fun k coordinate ->
+            match List.tryFind (fst >> (=) coordinate.Role) wanted with
+            | Some(role, value) -> optimum[k] + log (value / current[role]) / coordinate.Units[0]
+            | None -> optimum[k])
+        |> Lbfgs.project layout.Limits
+
+    List.choose
+        id
+        [
+            if areFew layout || not (Terms.hasTable layout.Start.Prior.Kernel) then
+                pattern.Value |> Option.bind (finer layout optimum)
+            if areFew layout && not isLarge then
+                Array.tryFindIndex Table.isSmooth (Parameters.terms layout.Start)
+                |> Option.bind (fun term -> smoothTakesOver layout term current)
+                |> Option.map withValues
+        ]

@@ -93,11 +93,7 @@ module internal Figures =
         if scores.Length = 0 then
             None
         else
-            Some(
-                scores
-                |> Array.averageBy (fun score -> if abs score <= 1.959964 then 1.0 else 0.0),
-                float scores.Length
-            )
+            Some(scores |> Scalars.share (fun score -> abs score <= 1.959964), float scores.Length)
 
     /// Whether the losses lie below the others by two standard errors, when each block of places counts as one.
     let private isClear (blocks: int[][]) (own: float[]) (other: float[]) : bool =

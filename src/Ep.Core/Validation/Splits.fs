@@ -89,7 +89,7 @@ module internal Splits =
                 None
             else
                 let structure =
-                    fitted |> Option.defaultWith (fun () -> Outline.bare model.Roles data)
+                    fitted |> Option.defaultWith (fun () -> InitialStructure.bare model.Roles data)
 
                 Some
                     {
@@ -98,7 +98,7 @@ module internal Splits =
                             Keys.split by data.Inputs
                             |> Array.map (fun rows -> Scalars.take (Scalars.order (Scalars.take rows times)) rows)
                         Periods =
-                            Array.append structure.Seasons (Outline.calendarSeasons model.Roles structure)
+                            Array.append structure.Seasons (InitialStructure.calendarSeasons model.Roles structure)
                             |> Array.map _.Period
                             |> Array.distinct
                             |> Array.sort

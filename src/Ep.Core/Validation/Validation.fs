@@ -85,9 +85,9 @@ module Validation =
         let flattery =
             match kind with
             | Holdout.Future -> 0.0
-            | _ when borrows -> Tuning.Flattery * posterior.Decided / float (Data.count posterior.Lead.Data)
-            | Holdout.Replicates -> Tuning.Flattery * posterior.Decided / float units
-            | _ -> Tuning.Flattery * posterior.Decided / float rows
+            | _ when borrows -> Tuning.Optimism * posterior.Decided / float (Data.count posterior.Lead.Data)
+            | Holdout.Replicates -> Tuning.Optimism * posterior.Decided / float units
+            | _ -> Tuning.Optimism * posterior.Decided / float rows
 
         if
             splits.Length = 0

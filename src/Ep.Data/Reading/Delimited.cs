@@ -11,6 +11,10 @@ internal readonly record struct Dialect(char Delimiter, int Spaces = 0)
     public static Dialect[] All { get; } = [new('\t'), new(';'), new(','), new('|'), new('\t', 2), new('\t', 1)];
 
     public static Dialect[] Of(char delimiter) => delimiter == ' ' ? All[^2..] : [new(delimiter)];
+
+    /// <summary>The delimiter that gives a header the most cells, where no later line can be seen.</summary>
+    public static char OfHeader(string line) =>
+        All.Select(dialect => dialect.Delimiter).Prepend(',').MaxBy(mark => Delimited.Cells(line, mark).Length);
 }
 
 /// <summary>Splits text into records.</summary>
@@ -69,6 +73,22 @@ internal static partial class Delimited
             {
                 yield return record;
             }
+        }
+    }
+
+    /// <summary>The cells of one line. If its quotes are broken, they count as plain characters.</summary>
+    public static string[] Cells(string line, char delimiter)
+    {
+        try
+        {
+            var record = line.Contains('"', StringComparison.Ordinal)
+                ? Records(new StringReader(line), new(delimiter), "").FirstOrDefault()
+                : null;
+            return record?.Cells ?? line.Split(delimiter, StringSplitOptions.TrimEntries);
+        }
+        catch (InvalidDataException)
+        {
+            return line.Split(delimiter, StringSplitOptions.TrimEntries);
         }
     }
 

@@ -30,8 +30,8 @@ internal sealed partial class Feed(string target, string? time, DateOrder? order
 
         if (Names is null && text[0] != '{')
         {
-            delimiter = Lines.DelimiterOf(text);
-            Name(Lines.Split(text, delimiter.Value));
+            delimiter = Dialect.OfHeader(text);
+            Name(Delimited.Cells(text, delimiter.Value));
             return null;
         }
 
@@ -45,7 +45,7 @@ internal sealed partial class Feed(string target, string? time, DateOrder? order
             ? members is null
                 ? []
                 : Array.ConvertAll(Names!, name => members.GetValueOrDefault(name, ""))
-            : Lines.Split(line.TrimStart('\uFEFF'), delimiter.Value);
+            : Delimited.Cells(line.TrimStart('\uFEFF'), delimiter.Value);
         if (cells.Length != Names?.Length)
         {
             return new(

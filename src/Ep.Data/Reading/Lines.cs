@@ -9,29 +9,6 @@ internal static class Lines
     /// <summary>A longer line is cut, so that input with no line breaks cannot fill the memory.</summary>
     private const int LongestLine = 1 << 20;
 
-    public static char DelimiterOf(string header) => ",;\t|".MaxBy(mark => header.AsSpan().Count(mark));
-
-    /// <summary>A delimiter in double quotes belongs to its cell.</summary>
-    public static string[] Split(string line, char delimiter)
-    {
-        var cells = new List<string>();
-        foreach (var piece in line.Split(delimiter))
-        {
-            var isOpen = cells is [.., ['"', ..] last] && last.AsSpan().Count('"') % 2 == 1;
-            cells.Add(isOpen ? $"{cells[^1]}{delimiter}{piece}" : piece.Trim());
-            cells.RemoveRange(Math.Max(0, cells.Count - 2), isOpen ? 1 : 0);
-        }
-
-        return
-        [
-            .. cells.Select(cell =>
-                cell.TrimEnd() is ['"', .. var inner, '"']
-                    ? inner.Replace("\"\"", "\"", StringComparison.Ordinal)
-                    : cell
-            ),
-        ];
-    }
-
     /// <summary>The whole lines that have come, each time before reading could wait for more.</summary>
     public static IEnumerable<List<string>> Arrivals(Stream input)
     {

@@ -31,8 +31,8 @@ let private series seed (data: Data) =
     |> Model.withDates 0
     |> Model.withHolidays "DE"
     |> Model.withCategory "kind" [| 2; 3 |]
-    |> Outline.model data
-    |> Outline.withStructure (fun own ->
+    |> InitialStructure.model data
+    |> InitialStructure.withStructure (fun own ->
         { own with
             Jumps = [| { Onset = first + 3.2; Variance = 4.0 } |]
             Effects =

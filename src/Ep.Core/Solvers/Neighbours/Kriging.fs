@@ -8,8 +8,8 @@ open Ep.Core.Numerics
 
 /// The searches that find a query's neighbours: how many, among how many of the first places. In a gap the nearest all
 /// lie on one edge, so some come from thinner samples, which reach across it.
-let private tiers (most: int) (atlas: Atlas) : (int * int)[] =
-    let count = atlas.Places.Count
+let private tiers (most: int) (index: PlaceIndex) : (int * int)[] =
+    let count = index.Places.Count
 
     let wide =
         if most >= count || most < 40 then
@@ -27,10 +27,10 @@ let private tiers (most: int) (atlas: Atlas) : (int * int)[] =
 [<Sealed>]
 type private Finder(width: Width, field: Field, most: int) =
     let searches =
-        tiers most field.Atlas
+        tiers most field.Index
         |> Array.map (fun (count, among) -> Nearest(count + 2), count, among)
 
-    let local = Local(width, field.Atlas, min most field.Atlas.Places.Count)
+    let local = Local(width, field.Index, min most field.Index.Places.Count)
     let weights = Dictionary<int, float>()
 
     member _.Local: Local = local
@@ -41,7 +41,7 @@ type private Finder(width: Width, field: Field, most: int) =
         weights.Clear()
 
         for found, count, among in searches do
-            field.Atlas.Tree.Search(local.Query, among, found)
+            field.Index.Tree.Search(local.Query, among, found)
             let own = Array.IndexOf(found.Points, except, 0, found.Count)
 
             let slot (rank: int) =
@@ -72,7 +72,7 @@ type private Finder(width: Width, field: Field, most: int) =
 
                 let fade =
                     Scalars.square (1.0 / weight - 1.0)
-                    * (variance + Tuning.FadeShare * field.Atlas.Magnitude)
+                    * (variance + Tuning.FadeShare * field.Index.Magnitude)
 
                 local.Add(place, field.Pooled.Means[place] - field.Level, variance + fade)
 
@@ -87,7 +87,7 @@ let private eachQuery
     (inputs: Inputs)
     (visit: int -> float -> float -> Local -> unit)
     : unit =
-    let coordinates, chunk = Metric.coordinates field.Atlas.Covariance inputs, 16
+    let coordinates, chunk = Metric.coordinates field.Index.Covariance inputs, 16
 
     Engine.runWith
         engine
@@ -117,7 +117,7 @@ let heldOut (engine: Engine) (most: int) (field: Field) (rows: int[]) : Moments 
     let result = Moments.zero rows.Length
 
     Engine.runWith engine rows.Length (fun () -> Finder(engine.Width, field, most)) (fun finder k ->
-        let place = field.Atlas.Places.Owners[rows[k]]
+        let place = field.Index.Places.Owners[rows[k]]
         finder.Local.Begin place
         let struct (mean, variance) = finder.Solve place
 
@@ -132,7 +132,7 @@ let heldOut (engine: Engine) (most: int) (field: Field) (rows: int[]) : Moments 
 /// is AᵀΣA for a sparse A, over the queries and their neighbours. Σ is made a panel at a time.
 let covariance (engine: Engine) (most: int) (field: Field) (inputs: Inputs) (variances: float[]) : Matrix<float> =
     let places, queries, terms =
-        field.Atlas.Places, inputs.Count, Array.zeroCreate inputs.Count
+        field.Index.Places, inputs.Count, Array.zeroCreate inputs.Count
 
     eachQuery engine most field inputs (fun row _ _ local ->
         terms[row] <- Array.zip local.Places[.. local.Count - 1] (local.Weights()[.. local.Count - 1]))
@@ -145,7 +145,7 @@ let covariance (engine: Engine) (most: int) (field: Field) (inputs: Inputs) (var
                 inputs.Values[column, point]
             else
                 places.Values[used[point - queries] * places.Width + column])
-        |> Gram.withFeatures field.Atlas.Covariance
+        |> Gram.withFeatures field.Index.Covariance
 
     let columns =
         terms
@@ -165,7 +165,7 @@ let covariance (engine: Engine) (most: int) (field: Field) (inputs: Inputs) (var
 
     // ΣA at the points of one panel: a row of it for each.
     let project (strip: Panels) (panel: int) =
-        Gram.strip field.Atlas.Covariance (points, points.Values.Count) (points, panel) (strip, 0)
+        Gram.strip field.Index.Covariance (points, points.Values.Count) (points, panel) (strip, 0)
         let first = panel * Tile.Side
 
         let rows =

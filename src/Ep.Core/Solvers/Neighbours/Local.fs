@@ -11,9 +11,9 @@ open Ep.Core.Numerics.Tile
 /// One small dense problem: the function at a target, given sites at up to `most` places. It is scratch space for one
 /// thread. It fills whole tiles, with the target last; an unused slot has a site that says nothing.
 [<Sealed>]
-type internal Local(width: Width, atlas: Atlas, most: int) =
-    let size, columns = Side * covering (most + 1), atlas.Places.Width
-    let covariance = atlas.Covariance
+type internal Local(width: Width, index: PlaceIndex, most: int) =
+    let size, columns = Side * covering (most + 1), index.Places.Width
+    let covariance = index.Covariance
 
     let points =
         {
@@ -23,7 +23,7 @@ type internal Local(width: Width, atlas: Atlas, most: int) =
         }
 
     let matrix, query =
-        Panels.Padded(size, size), Array.zeroCreate<float> atlas.Coordinates.Length
+        Panels.Padded(size, size), Array.zeroCreate<float> index.Coordinates.Length
 
     let places, residuals, variances =
         Array.zeroCreate<int> size, Array.zeroCreate<float> size, Array.zeroCreate<float> size
@@ -51,14 +51,14 @@ type internal Local(width: Width, atlas: Atlas, most: int) =
 
     /// Begins a problem whose target is a place, and makes that the query.
     member this.Begin(place: int) : unit =
-        this.Begin(ReadOnlySpan(atlas.Places.Values, place * columns, columns))
+        this.Begin(ReadOnlySpan(index.Places.Values, place * columns, columns))
 
         for axis in 0 .. query.Length - 1 do
-            query[axis] <- atlas.Coordinates[axis][place]
+            query[axis] <- index.Coordinates[axis][place]
 
     /// Adds a site, whose mean is given less the prior's.
     member this.Add(place: int, residual: float, variance: float) : unit =
-        this.Put(count, ReadOnlySpan(atlas.Places.Values, place * columns, columns))
+        this.Put(count, ReadOnlySpan(index.Places.Values, place * columns, columns))
         places[count] <- place
         residuals[count] <- residual
         variances[count] <- variance
@@ -87,7 +87,7 @@ type internal Local(width: Width, atlas: Atlas, most: int) =
                 Gram.strip covariance (points, panel + 1) (points, panel) (matrix, panel)
 
             let own = matrix[last, last]
-            let scale = max own atlas.Magnitude
+            let scale = max own index.Magnitude
 
             for slot in 0 .. last - 1 do
                 matrix[slot, slot] <-

@@ -27,8 +27,15 @@ let private leftOut (count: int) (regression: Regression) (known: Stored option)
 /// `lists` gives each place's neighbours, and `known` is what a file had.
 [<Sealed>]
 type Solution
-    (engine: Engine, regression: Regression, count: int, atlas: Atlas, lists: Engine -> int[][], known: Stored option) =
-    let field = Vecchia.field atlas regression.Process.Level regression.Sites
+    (
+        engine: Engine,
+        regression: Regression,
+        count: int,
+        index: PlaceIndex,
+        lists: Engine -> int[][],
+        known: Stored option
+    ) =
+    let field = Vecchia.field index regression.Process.Level regression.Sites
     let evidence = Memo<Evidence>()
 
     /// The neighbours of a prediction.
@@ -38,12 +45,12 @@ type Solution
     member _.LeftOut: int = leftOut count regression known
 
     static member Of
-        (engine: Engine, regression: Regression, count: int, atlas: Atlas, known: Stored option)
+        (engine: Engine, regression: Regression, count: int, index: PlaceIndex, known: Stored option)
         : Solution =
         let lists (own: Engine) =
-            Vecchia.nearest own (leftOut count regression known) atlas
+            Vecchia.nearest own (leftOut count regression known) index
 
-        Solution(engine, regression, count, atlas, lists, known)
+        Solution(engine, regression, count, index, lists, known)
 
     interface ISolution with
         member _.Kind = SolverKind.Neighbours
@@ -78,7 +85,7 @@ type Solution
 
         member _.Resolve(engine, other) =
             let index =
-                Places.create other.Inputs |> Places.atlas engine atlas.Covariance other.Inputs
+                Places.create other.Inputs |> Places.index engine index.Covariance other.Inputs
 
             Solution.Of(engine, other, count, index, None)
 
@@ -89,17 +96,17 @@ let check (count: int) : unit =
         (count >= 1 && count <= Most)
 
 /// The solver for sweeps that change only the sites of these places, so that each search is made once.
-let forAtlas (count: int) (atlas: Atlas) : ISolver =
+let forIndex (count: int) (index: PlaceIndex) : ISolver =
     let known = Memo<int[][]>()
 
     let lists (engine: Engine) =
-        known.Value(fun () -> Vecchia.nearest engine (conditioning count atlas.Places.Rows.Length) atlas)
+        known.Value(fun () -> Vecchia.nearest engine (conditioning count index.Places.Rows.Length) index)
 
     { new ISolver with
         member this.ForSweeps _ = this
 
         member _.TrySolve(engine, regression) =
-            Some(Solution(engine, regression, count, atlas, lists, None))
+            Some(Solution(engine, regression, count, index, lists, None))
     }
 
 /// What `stored` takes, if the solution is of this solver.
@@ -122,11 +129,11 @@ let stored (count: int) (known: Stored option) : ISolver =
         member this.ForSweeps _ = this
 
         member _.TrySolve(engine, regression) =
-            let atlas =
+            let index =
                 Places.create regression.Inputs
-                |> Places.atlas engine regression.Process.Covariance regression.Inputs
+                |> Places.index engine regression.Process.Covariance regression.Inputs
 
-            Some(Solution.Of(engine, regression, count, atlas, known))
+            Some(Solution.Of(engine, regression, count, index, known))
     }
 
 let solver (count: int) : ISolver = stored count None

@@ -21,7 +21,7 @@ type internal Places =
 
 /// Places, ready to be searched under one kernel.
 [<NoComparison; NoEquality>]
-type internal Atlas =
+type internal PlaceIndex =
     {
         Places: Places
         Covariance: Covariance
@@ -102,7 +102,7 @@ module internal Places =
 
         result
 
-    let atlas (engine: Engine) (covariance: Covariance) (inputs: Inputs) (places: Places) : Atlas =
+    let index (engine: Engine) (covariance: Covariance) (inputs: Inputs) (places: Places) : PlaceIndex =
         let coordinates = Metric.coordinates covariance inputs
 
         for axis in 0 .. coordinates.Length - 1 do

@@ -6,7 +6,7 @@ open Ep.Core.Numerics
 [<NoComparison; NoEquality>]
 type internal Field =
     {
-        Atlas: Atlas
+        Index: PlaceIndex
         Level: float
         /// One for each row.
         Sites: Moments
@@ -17,31 +17,31 @@ type internal Field =
 /// The training rows' predictions of one another from their nearest neighbours (Vecchia 1988).
 [<RequireQualifiedAccess>]
 module internal Vecchia =
-    let field (atlas: Atlas) (level: float) (sites: Moments) : Field =
+    let field (index: PlaceIndex) (level: float) (sites: Moments) : Field =
         {
-            Atlas = atlas
+            Index = index
             Level = level
             Sites = sites
-            Pooled = Places.pool atlas.Places sites
+            Pooled = Places.pool index.Places sites
         }
 
     /// Runs `task` on each of `count` items, in chunks, with scratch space for problems of `most` neighbours. These
     /// searches may miss a neighbour for one nearly as close, which is several times faster in many inputs.
     let private over
         (engine: Engine)
-        (atlas: Atlas)
+        (index: PlaceIndex)
         (most: int)
         (chunk: int, count: int)
         (task: Local -> Nearest -> int -> unit)
         : unit =
         let scratch () =
-            Local(engine.Width, atlas, most), Nearest(most, Slack = Tuning.SearchSlack)
+            Local(engine.Width, index, most), Nearest(most, Slack = Tuning.SearchSlack)
 
         Engine.runWith engine ((count + chunk - 1) / chunk) scratch (fun (local, found) part ->
             for item in part * chunk .. min count ((part + 1) * chunk) - 1 do
                 task local found item)
 
-    let private limited (atlas: Atlas) (most: int) : int = max 1 (min most atlas.Places.Count)
+    let private limited (index: PlaceIndex) (most: int) : int = max 1 (min most index.Places.Count)
 
     /// Calls `visit place mean variance` with each place's prediction from those that `choose` puts in the problem.
     let private eachPlace
@@ -51,9 +51,9 @@ module internal Vecchia =
         (choose: Local -> Nearest -> int -> unit)
         (visit: int -> float -> float -> unit)
         : unit =
-        let order = field.Atlas.Tree.Order()
+        let order = field.Index.Tree.Order()
 
-        over engine field.Atlas most (256, order.Length) (fun local found k ->
+        over engine field.Index most (256, order.Length) (fun local found k ->
             local.Begin order[k]
             choose local found order[k]
             let struct (offset, variance) = local.Solve()
@@ -68,23 +68,23 @@ module internal Vecchia =
 
     /// Σ log p(site | the earlier rows at its place, and at the `most` nearest earlier places).
     let evidence (engine: Engine) (most: int) (field: Field) : Evidence =
-        let places, sites = field.Atlas.Places, field.Sites
+        let places, sites = field.Index.Places, field.Sites
 
         let squares, logs =
             Array.zeroCreate<float> places.Count, Array.zeroCreate<float> places.Count
 
         let earlier (local: Local) (found: Nearest) (place: int) =
-            field.Atlas.Tree.Search(local.Query, place, found)
+            field.Index.Tree.Search(local.Query, place, found)
 
             for k in 0 .. found.Count - 1 do
                 add field local found.Points[k]
 
-        eachPlace engine field (limited field.Atlas most) earlier (fun place mean variance ->
+        eachPlace engine field (limited field.Index most) earlier (fun place mean variance ->
             let mutable belief = struct (mean, variance)
 
             for k in places.Starts[place] .. places.Starts[place + 1] - 1 do
                 let struct (centre, spread), row = belief, places.Rows[k]
-                let total = max (1e-14 * field.Atlas.Magnitude) (spread + sites.Variances[row])
+                let total = max (1e-14 * field.Index.Magnitude) (spread + sites.Variances[row])
                 squares[place] <- squares[place] + Scalars.square (sites.Means[row] - centre) / total
                 logs[place] <- logs[place] + log total
                 belief <- update (centre, spread) (sites.Means[row], sites.Variances[row]))
@@ -101,7 +101,7 @@ module internal Vecchia =
         (mean: float, variance: float)
         (visit: int -> float -> float -> unit)
         : unit =
-        let places, sites = field.Atlas.Places, field.Sites
+        let places, sites = field.Index.Places, field.Sites
         let first, last = places.Starts[place], places.Starts[place + 1]
 
         if last = first + 1 then
@@ -122,20 +122,20 @@ module internal Vecchia =
                 visit row centre spread
 
     /// For each place, its nearest `most` others, or all.
-    let nearest (engine: Engine) (most: int) (atlas: Atlas) : int[][] =
-        let count, order = min most (atlas.Places.Count - 1), atlas.Tree.Order()
+    let nearest (engine: Engine) (most: int) (index: PlaceIndex) : int[][] =
+        let count, order = min most (index.Places.Count - 1), index.Tree.Order()
 
         let scratch () =
-            Array.zeroCreate atlas.Coordinates.Length, Nearest(count + 1, Slack = Tuning.SearchSlack)
+            Array.zeroCreate index.Coordinates.Length, Nearest(count + 1, Slack = Tuning.SearchSlack)
 
         let result = Array.zeroCreate order.Length
 
         Engine.runWith engine ((order.Length + 255) / 256) scratch (fun (query, found) part ->
             for place in order[part * 256 .. part * 256 + 255] do
                 for axis in 0 .. query.Length - 1 do
-                    query[axis] <- atlas.Coordinates[axis][place]
+                    query[axis] <- index.Coordinates[axis][place]
 
-                atlas.Tree.Search(query, order.Length, found)
+                index.Tree.Search(query, order.Length, found)
                 let own = System.Array.IndexOf(found.Points, place, 0, found.Count)
                 result[place] <- Array.init count (fun k -> found.Points[if own >= 0 && k >= own then k + 1 else k]))
 

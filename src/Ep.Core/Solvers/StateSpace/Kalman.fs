@@ -17,7 +17,7 @@ type internal Tape =
         /// The function given all other rows.
         Smoothed: Moments
         /// The gradient of the log density in a jump of the first weight just before the row, and its curvature.
-        Pulls: Moments
+        LevelScores: Moments
         /// For a gradient: the blocks' rows of P Tᵀ before each row, and then the state's mean.
         Halves: float[]
     }
@@ -32,7 +32,7 @@ module internal Kalman =
             Filtered = Moments.zero rows
             Gains = Array.zeroCreate (rows * shape.Stride)
             Smoothed = Moments.zero rows
-            Pulls = Moments.zero rows
+            LevelScores = Moments.zero rows
             Halves = Array.zeroCreate ((if forGradient then rows else 1) * (shape.Moving + 1) * shape.Stride)
         }
 
@@ -164,8 +164,8 @@ module internal Kalman =
                 State.lessProducts shape matrix h bent
 
             if n < shape.Size then
-                tape.Pulls.Means[row] <- state.Vector[n]
-                tape.Pulls.Variances[row] <- state.Matrix[n * (stride + 1)]
+                tape.LevelScores.Means[row] <- state.Vector[n]
+                tape.LevelScores.Variances[row] <- state.Matrix[n * (stride + 1)]
 
             visit row
 

@@ -20,7 +20,7 @@ type Smoothed =
         Later: State[]
         Cavities: Moments
         /// As on a `Tape`, and in order of time.
-        Pulls: Moments
+        LevelScores: Moments
         /// Each site's distance from what the earlier rows predict, in standard deviations and in order of time.
         Surprises: float[]
     }
@@ -154,8 +154,8 @@ type Solution(engine: Engine, regression: Regression, known: (State * Evidence)[
                 let place = own.Events[k]
                 cavities.Means[order[place]] <- tape.Smoothed.Means[k] + level
                 cavities.Variances[order[place]] <- tape.Smoothed.Variances[k]
-                pulls.Means[place] <- tape.Pulls.Means[k]
-                pulls.Variances[place] <- tape.Pulls.Variances[k]
+                pulls.Means[place] <- tape.LevelScores.Means[k]
+                pulls.Variances[place] <- tape.LevelScores.Variances[k]
 
                 surprises[place] <-
                     (own.Sites.Means[k] - tape.Filtered.Means[k])
@@ -169,7 +169,7 @@ type Solution(engine: Engine, regression: Regression, known: (State * Evidence)[
         {
             Later = later
             Cavities = cavities
-            Pulls = pulls
+            LevelScores = pulls
             Surprises = surprises
         }
 

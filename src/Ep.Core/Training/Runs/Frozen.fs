@@ -20,7 +20,6 @@ let private size (values: float[]) : float =
 type private Series =
     {
         Y: float[]
-        Runs: (int * int)[]
         /// The distinct values, in order.
         Levels: float[]
         /// The step that values are rounded to, and the usual size of a change.
@@ -42,17 +41,13 @@ let private company (series: Series) (value: float) : bool * bool =
     has (place - 1), has (place + 1)
 
 /// The places of a run that are faults. Its first value is sound if the series came to it as usual.
-let private judge (series: Series) (explained: int * int -> bool) (index: int) : (int * int) option =
-    let y, (first, last) = series.Y, series.Runs[index]
+let private judge (series: Series) (explained: int * int -> bool) (first: int, last: int) : (int * int) option =
+    let y = series.Y
     let value, length = y[first], last - first + 1
 
-    let flanks =
-        [|
-            Scalars.differences y[max 0 (first - 25) .. first - 1]
-            Scalars.differences y[last + 1 .. last + 25]
-        |]
+    let around =
+        Array.collect Scalars.differences [| y[max 0 (first - 25) .. first - 1]; y[last + 1 .. last + 25] |]
 
-    let around = Array.concat flanks
     let move = max series.Step (size around)
 
     let ends =
@@ -83,24 +78,11 @@ let private judge (series: Series) (explained: int * int -> bool) (index: int) :
 
     let abrupt = Array.min ends > 6.0 * max move series.Move
 
-    // A rounded signal lingers where it turns, and a noise-free one can level off.
-    let lingers =
-        let beside =
-            [|
-                for k in max 0 (index - 3) .. min (series.Runs.Length - 1) (index + 3) do
-                    if k <> index then
-                        snd series.Runs[k] - fst series.Runs[k] + 1
-            |]
-
-        Array.max ends < 2.5 * series.Step && length <= 6 * Array.max beside
-        || Array.max ends < 2.5 * move
-           && size (Array.collect Scalars.differences flanks) < 0.15 * move
-
     let faulty =
         match company series value with
         | _ when share > Tuning.StateShare || runs >= 5 && share > 0.1 -> false
         | false, false when abrupt -> not (explained (first, last))
-        | true, true -> unlikely && not lingers && (runs < 3 || abrupt) && not (explained (first, last))
+        | true, true -> unlikely && (runs < 3 || abrupt) && not (explained (first, last))
         // The series presses against this value, as rain does against zero and a valve against its stop.
         | _ ->
             unlikely
@@ -130,7 +112,6 @@ let find (explained: int * int -> bool) (y: float[]) : (int * int)[] =
         let series =
             {
                 Y = y
-                Runs = runs
                 Levels = levels
                 Step = Scalars.percentile 0.1 (Scalars.differences levels)
                 Move = size (Scalars.differences y |> Array.filter ((<>) 0.0))
@@ -143,5 +124,4 @@ let find (explained: int * int -> bool) (y: float[]) : (int * int)[] =
                     |> dict
             }
 
-        Scalars.where runs.Length (Array.get runs >> isLong)
-        |> Array.choose (judge series explained)
+        Array.filter isLong runs |> Array.choose (judge series explained)

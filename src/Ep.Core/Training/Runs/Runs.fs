@@ -1,4 +1,4 @@
-/// Faults that come in runs along time. The rows of a run vouch for each other, so they are found from the series itself,
+/// Faults that come in runs along time. Neighbouring outliers mask each other, so they are found from the series itself,
 /// and set aside before training.
 module internal Ep.Core.Runs
 
@@ -85,11 +85,6 @@ let private inSeries (time: int) (data: Data) (rows: int[]) : FaultyRun[] =
             Shift = Some shift
         })
     |> Array.append frozen
-    |> fun runs ->
-        if 2 * (runs |> Array.sumBy _.Rows.Length) > rows.Length then
-            [||]
-        else
-            runs
 
 let areSought (model: Model) : bool =
     model.Choices.Runs
@@ -101,115 +96,53 @@ let find (model: Model) (data: Data) : FaultyRun[] =
     | Some time when areSought model -> series time data |> Array.collect (inSeries time data) |> Array.sortBy _.Rows[0]
     | _ -> [||]
 
-/// The shifted runs that a fit of the other rows of a series does not explain. One that it expects is no fault. Nor are two
-/// that lie a season apart, or one in a series that wanders so far by itself.
-let confirmed (runs: FaultyRun[]) (data: Data) (posterior: Posterior) : FaultyRun[] =
-    match Parameters.structure posterior.Model with
-    | None -> runs
-    | Some own ->
-        let model, clock = posterior.Model, Structure.clock own
+/// The runs that a fit of the other rows of a series does not explain. A shifted stretch is no fault if the fit expects it, or
+/// if the series wanders so far by itself.
+let confirmed (runs: FaultyRun[]) (data: Data) (gp: Process) : FaultyRun[] =
+    let standsOut (run: FaultyRun) (shift: float) =
+        let rows = Data.take run.Rows data
+        let beliefs = gp.Solution.Predict(gp.Engine, rows.Inputs)
 
-        let start (run: FaultyRun) =
-            clock data.Inputs.Values[own.Time, run.Rows[0]]
+        let errors =
+            Array.map3
+                (fun value mean variance -> (value - mean) / sqrt (variance + Parameters.noise gp.Model))
+                (Parts.values gp.Model rows)
+                beliefs.Means
+                beliefs.Variances
 
-        let recurs (run: FaultyRun) (other: FaultyRun) =
-            defaultArg other.Shift 0.0 * run.Shift.Value > 0.0
-            && (if own.Months > 0.0 then
-                    [ 12.0 / own.Months ]
-                else
-                    [ 1.0 / own.Step; 7.0 / own.Step; Calendar.YearDays / own.Step ])
-               |> List.exists (fun period ->
-                   period > 2.0 * float run.Rows.Length
-                   && abs (abs (start run - start other) - period) <= 1.5)
+        float (sign shift) * Scalars.median errors > Outliers.Threshold
 
-        let stands (run: FaultyRun) =
-            let rows = Data.take run.Rows data
-            let beliefs = posterior.Lead.Solution.Predict(posterior.Engine, rows.Inputs)
-
-            let errors =
-                Array.map3
-                    (fun value mean variance -> (value - mean) / sqrt (variance + Parameters.noise model))
-                    (Parts.values model rows)
-                    beliefs.Means
-                    beliefs.Variances
-
-            float (sign run.Shift.Value) * Scalars.median errors > Outliers.Threshold
-
-        runs
-        |> Array.filter (fun run ->
-            run.Shift.IsNone
-            || stands run && not (model.Roles.Dates.IsSome && Array.exists (recurs run) runs))
+    runs
+    |> Array.filter (fun run -> not gp.IsSeries || Option.forall (standsOut run) run.Shift)
 
 /// The most rows that are searched again without their seasons, which takes two more passes.
 [<Literal>]
 let private MostAdjusted = 50_000
 
-/// The shifted stretches that only a fit of a series shows: those that its seasons hid, and those between two of its shifts
-/// that cancel. `data` has the rows that it was fitted to.
-let revealed (data: Data) (posterior: Posterior) : FaultyRun[] =
-    let model, engine, count = posterior.Model, posterior.Engine, Data.count data
-
-    let hidden (own: Structure) =
-        let solution = StateSpace.ofSolution engine posterior.Lead.Solution
-
+/// The shifted stretches that show only once the seasons of a fit are taken out. `data` has the rows that it was fitted to.
+let revealed (data: Data) (gp: Process) : FaultyRun[] =
+    match Parameters.structure gp.Model with
+    | Some structure when structure.Seasons.Length > 0 && Data.count data <= MostAdjusted ->
         let part (isKept: int -> bool) =
-            solution.Part(engine, data.Inputs, isKept).Means
+            (StateSpace.ofSolution gp.Engine gp.Solution).Part(gp.Engine, data.Inputs, isKept).Means
 
         let values, restore =
-            Parts.values model data, Option.foldBack BoxCox.inverse model.Transform
+            Parts.values gp.Model data, Option.foldBack BoxCox.inverse gp.Model.Transform
 
         let adjusted =
             Array.map3 (fun value whole trend -> value - whole + trend) values (part (fun _ -> true)) (part ((>) 2))
 
-        series own.Time data
-        |> Array.collect (inSeries own.Time { data with Targets = adjusted })
-        |> Array.choose (fun run ->
-            run.Shift
-            |> Option.map (fun size ->
-                { run with
-                    Shift =
-                        Some(
-                            run.Rows
-                            |> Array.averageBy (fun row -> restore values[row] - restore (values[row] - size))
-                        )
-                }))
-
-    let enclosed (own: Structure) =
-        let shifts, times = Forecast.shifts posterior, Inputs.column own.Time data.Inputs
-
         [|
-            // Many shifts are states of the process.
-            for up, down in (if shifts.Length <= 4 then Array.pairwise shifts else [||]) do
-                let rows =
-                    Scalars.where count (fun row -> times[row] >= up.Time && times[row] < down.Time)
+            for run in
+                series structure.Time data
+                |> Array.collect (inSeries structure.Time { data with Targets = adjusted }) do
+                for size in Option.toList run.Shift do
+                    let shifts =
+                        run.Rows
+                        |> Array.map (fun row -> restore values[row] - restore (values[row] - size))
 
-                if
-                    abs (up.Size + down.Size) < 0.15 * abs (up.Size - down.Size)
-                    && rows.Length >= Tuning.LeastRun
-                    && float rows.Length <= Tuning.StateShare * float count
-                then
-                    {
-                        Rows = Array.sortBy (Array.get times) rows
-                        Shift = Some(0.5 * (up.Size - down.Size))
+                    { run with
+                        Shift = Some(Array.average shifts)
                     }
         |]
-
-    let isApart (kept: FaultyRun[]) (run: FaultyRun) =
-        (Array.except (rowsOf kept) run.Rows).Length = run.Rows.Length
-
-    match Parameters.structure model with
-    | Some own when count >= Tuning.LeastSeries ->
-        Array.append
-            (enclosed own)
-            (if own.Seasons.Length > 0 && count <= MostAdjusted then
-                 hidden own
-             else
-                 [||])
-        |> Array.fold
-            (fun kept run ->
-                if isApart kept run then
-                    Array.append kept [| run |]
-                else
-                    kept)
-            [||]
     | _ -> [||]

@@ -33,7 +33,7 @@ let private filters: Lazy<float[][]> = lazy (Array.map filter [| 2; 4; 8; 16 |])
 let private spread (values: float[]) : float =
     1.4826 * Scalars.median (Array.map abs values)
 
-/// The series with lone wild values put at the median of their neighbours. A step stays sharp.
+/// The series with lone outliers put at the median of their neighbours. A step stays sharp.
 let private despiked (y: float[]) : float[] =
     let limit = 4.0 * spread (Scalars.differences y)
 
@@ -149,22 +149,12 @@ let find (broken: int -> bool) (explained: int * int -> bool) (y: float[]) : ((i
 
     let length ((first: int, last: int), _: float) = float (last - first + 1)
 
-    // What comes again and again, as a weekend does, is part of the process.
-    let recurs (own: (int * int) * float) =
-        (found
-         |> List.filter (fun other ->
-             abs (snd other / snd own - 1.0) < 0.3
-             && abs (length other / length own - 1.0) < 0.3))
-            .Length
-        >= 3
-
     let spikes = (Scalars.where y.Length (fun k -> y[k] <> clean[k])).Length
 
     if
         float spikes > Tuning.FirstTailShare * float y.Length
-        || all.Length > 4 * found.Length
         || List.sumBy length found > Tuning.StateShare * float y.Length
     then
         [||]
     else
-        found |> List.filter (recurs >> not) |> Array.ofList
+        Array.ofList found

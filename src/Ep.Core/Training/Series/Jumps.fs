@@ -15,6 +15,8 @@ type Found =
         IsRecent: bool
     }
 
+    member this.Chance: float = 1.0 / (1.0 + exp -this.Odds)
+
 /// The rows around a jump that it is judged on, each way, and the rows within which only one is taken at a time.
 [<Literal>]
 let private Around = 200
@@ -22,27 +24,13 @@ let private Around = 200
 [<Literal>]
 let private Apart = 8
 
-let private trusting (rows: int[]) (fit: Fit) : Fit =
-    let sites = Fit.copySites fit
-
-    Fit.store
-        rows
-        { Moments.zero rows.Length with
-            Variances = Array.create rows.Length 1.0
-        }
-        sites
-
-    { fit with Sites = sites }
-
-/// The fit with these jumps, and without those.
-let change (found: Found[]) (dropped: Jump[]) (fit: Fit) : Fit =
-    trusting (Array.collect _.Restored found) fit
+/// The fit with these jumps as well.
+let add (found: Found[]) (fit: Fit) : Fit =
+    Fit.trusting (Array.collect _.Restored found) fit
     |> Fit.changed (
-        Outline.withStructure (fun own ->
+        InitialStructure.withStructure (fun own ->
             { own with
-                Jumps =
-                    Array.append (Array.except dropped own.Jumps) (Array.map _.Jump found)
-                    |> Array.sortBy _.Onset
+                Jumps = Array.append own.Jumps (Array.map _.Jump found) |> Array.sortBy _.Onset
             })
     )
 
@@ -54,9 +42,9 @@ let private stretches (goesOn: int -> int -> bool) (places: int[]) : int[][] =
     |> Array.pairwise
     |> Array.map (fun (first, next) -> places[first .. next - 1])
 
-/// Runs of distrusted rows that a jump could explain: three or more on one side, or the newest. Those before a jump and
+/// Runs of outliers that a jump could explain: three or more on one side, or the newest. Those before a jump and
 /// after it make one run. They are places in `order`.
-let private doubted (wild: bool[]) (data: Data) (order: int[]) (fit: Fit) (cavities: Moments) : int[][] =
+let private outlierRuns (far: bool[]) (data: Data) (order: int[]) (fit: Fit) (cavities: Moments) : int[][] =
     let model = Fit.model fit
 
     let values, typical =
@@ -64,14 +52,14 @@ let private doubted (wild: bool[]) (data: Data) (order: int[]) (fit: Fit) (cavit
 
     // A code such as −9999 or 0 is far from the level in proportion too, and repeats exactly.
     let isPlausible (rows: int[]) =
-        not wild[rows[0]]
+        not far[rows[0]]
         || abs (log (values[rows[0]] / cavities.Means[rows[0]])) < log 4.0
         || values[rows[0]] <> values[Array.last rows]
 
     let sides =
         order
         |> Array.map (fun row ->
-            if fit.Sites.Variances[row] > 9.0 * (1.0 + typical) then
+            if Fit.isOutlier typical fit row then
                 sign (values[row] - cavities.Means[row])
             else
                 0)
@@ -85,57 +73,56 @@ let private doubted (wild: bool[]) (data: Data) (order: int[]) (fit: Fit) (cavit
     |> stretches (fun before next -> next - before < Apart)
 
 /// The square of a jump in its standard errors, from the smoother's gradient and curvature.
-let private size (pulls: Moments) (k: int) : float =
-    max 1.0 (Scalars.square pulls.Means[k] / max 1e-300 pulls.Variances[k])
+let private size (scores: Moments) (k: int) : float =
+    max 1.0 (Scalars.square scores.Means[k] / max 1e-300 scores.Variances[k])
 
 /// What the best variance for it gains.
-let private gain (pulls: Moments) (k: int) : float =
-    0.5 * (size pulls k - 1.0 - log (size pulls k))
+let private gain (scores: Moments) (k: int) : float =
+    0.5 * (size scores k - 1.0 - log (size scores k))
 
 /// The most jumps that are taken at a time.
 [<Literal>]
 let private Most = 20
 
 /// The likeliest jumps that the fit lacks. Its sites are those of `conditioned`.
-let find (plan: Plan) (wild: bool[]) (fit: Fit) (conditioned: Conditioned) : Found[] =
+let find (plan: Plan) (far: bool[]) (fit: Fit) (conditioned: Conditioned) : Found[] =
     let engine, data, structure = plan.Settings.Engine, plan.Rows, Seasons.structure fit
 
     let solution, count =
         StateSpace.ofSolution engine conditioned.Solution, Data.count plan.Rows
 
-    let order, price = solution.Order, log (float count) + Tuning.JumpPrice
+    let order, price = solution.Order, log (float count) + Tuning.Prominence
 
     let timeAt (place: int) =
         data.Inputs.Values[structure.Time, order[place]]
 
-    let isRecent (place: int) =
-        count - place <= snd Tuning.doubtfulJump
+    let isRecent (place: int) = count - place <= Tuning.LeastRun
 
-    // The places with a jump worth a thought. One pulls on the places around it too, so each stretch of them gives its
-    // best. `pulls` are those from `first` on.
-    let candidates (first: int) (pulls: Moments) =
-        Scalars.where pulls.Means.Length (fun k ->
+    // The places with a jump worth a thought. One raises the scores of the places around it too, so each stretch of them gives its
+    // best. `scores` are those from `first` on.
+    let candidates (first: int) (scores: Moments) =
+        Scalars.where scores.Means.Length (fun k ->
             first + k > 2
-            && gain pulls k > price - (if isRecent (first + k) then 3.0 else 0.0)
+            && gain scores k > price - (if isRecent (first + k) then 3.0 else 0.0)
             && timeAt (first + k) > timeAt (first + k - 1)
             && structure.Jumps |> Array.forall (fun jump -> jump.Onset <> timeAt (first + k)))
         |> stretches (fun before next -> next - before < Apart)
         |> Array.map (fun stretch ->
-            let k = Array.maxBy (gain pulls) stretch
+            let k = Array.maxBy (gain scores) stretch
 
             first + k,
             {
                 Jump =
                     {
                         Onset = timeAt (first + k)
-                        Variance = (size pulls k - 1.0) / pulls.Variances[k]
+                        Variance = (size scores k - 1.0) / scores.Variances[k]
                     }
-                Odds = gain pulls k - price
+                Odds = gain scores k - price
                 Restored = [||]
                 IsRecent = isRecent (first + k)
             })
 
-    // Distrusted rows hide a jump. It shows once they are trusted, and must then beat distrusting them.
+    // Outliers can mask a jump. It shows once they are trusted, and must then beat distrusting them.
     let behind (run: int[]) =
         let first = max 0 (run[0] - Around)
         let rows = order[first .. run[0] + Around]
@@ -152,9 +139,9 @@ let find (plan: Plan) (wild: bool[]) (fit: Fit) (conditioned: Conditioned) : Fou
             run |> Array.map (fun place -> place - first) |> Array.filter ((>) rows.Length)
 
         let _, trusted =
-            Fit.solve engine part (Array.init rows.Length id) (trusting local near)
+            Fit.solve engine part (Array.init rows.Length id) (Fit.trusting local near)
 
-        candidates first ((StateSpace.ofSolution engine trusted).Smoothed engine).Pulls
+        candidates first ((StateSpace.ofSolution engine trusted).Smoothed engine).LevelScores
         |> Array.filter (fun (place, _) -> place > run[0] - Apart && place < Array.last run + Apart)
         |> Array.sortByDescending (snd >> _.Odds)
         |> Array.tryHead
@@ -162,7 +149,7 @@ let find (plan: Plan) (wild: bool[]) (fit: Fit) (conditioned: Conditioned) : Fou
             place,
             { found with
                 Odds =
-                    evidence (change [| { found with Restored = local } |] [||] near)
+                    evidence (add [| { found with Restored = local } |] near)
                     - evidence near
                     - price
                 Restored = Scalars.take run order
@@ -172,16 +159,9 @@ let find (plan: Plan) (wild: bool[]) (fit: Fit) (conditioned: Conditioned) : Fou
 
     let runs =
         if isMeasured then
-            doubted wild data order fit conditioned.Cavities.Value
+            outlierRuns far data order fit conditioned.Cavities.Value
         else
             [||]
-
-    let isEcho (place: int, found: Found) (other: int, better: Found) =
-        abs (other - place) <
-            (if found.Odds + price < 0.5 * (better.Odds + price) then
-                 Around
-             else
-                 Apart)
 
     let hidden =
         Array.rev runs
@@ -189,60 +169,32 @@ let find (plan: Plan) (wild: bool[]) (fit: Fit) (conditioned: Conditioned) : Fou
         |> Array.truncate (Most / 2)
         |> Array.choose behind
 
-    // Beside distrusted rows, the smoother judges a jump only roughly.
-    candidates 0 (solution.Smoothed engine).Pulls
+    // The smoother judges a jump only roughly beside a row that is partly discounted, so that is judged as a masked one.
+    let checkedAgain (place: int, found: Found) =
+        match
+            [| place - 1; place |]
+            |> Array.filter (fun near -> isMeasured && fit.Sites.Variances[order[near]] > Tuning.OrdinaryVariance)
+        with
+        | [||] -> Some(place, found)
+        | discounted -> behind discounted
+
+    let take (kept: (int * Found)[]) (place: int, found: Found) =
+        if kept |> Array.exists (fun (other, _) -> abs (other - place) < Apart) then
+            kept
+        else
+            Array.append kept [| place, found |]
+
+    let best =
+        Array.sortByDescending (fun (_, found: Found) -> found.Odds)
+        >> Array.truncate Most
+
+    candidates 0 (solution.Smoothed engine).LevelScores
     |> Array.filter (fun (place, _) ->
         hidden
         |> Array.forall (fun (other, found) -> found.Odds < 0.0 || abs (other - place) >= Around))
-    |> Array.sortByDescending (snd >> _.Odds)
-    |> Array.truncate Most
-    |> Array.choose (fun (place, found) ->
-        match
-            [| place - 1; place |]
-            |> Array.filter (fun near -> isMeasured && fit.Sites.Variances[order[near]] > 4.0)
-        with
-        | [||] -> Some(place, found)
-        | torn -> behind torn)
+    |> best
+    |> Array.choose checkedAgain
     |> Array.append hidden
-    |> Array.sortByDescending (snd >> _.Odds)
-    |> Array.fold
-        (fun (kept: (int * Found) list) own ->
-            if kept.Length = Most || List.exists (isEcho own) kept then
-                kept
-            else
-                own :: kept)
-        []
-    |> List.rev
-    |> List.map snd
-    |> Array.ofList
-
-/// The jumps that later ones have made idle. Each is judged by what it would gain if it were not there, and of two that
-/// are near, only the weaker goes.
-let idle (plan: Plan) (fit: Fit) (conditioned: Conditioned) : Jump[] =
-    match Seasons.structure fit with
-    | { Jumps = [||] } -> [||]
-    | structure ->
-        let engine, jumps = plan.Settings.Engine, structure.Jumps
-        let solution = StateSpace.ofSolution engine conditioned.Solution
-
-        let times, pulls =
-            Scalars.take solution.Order (Inputs.column structure.Time plan.Rows.Inputs),
-            (solution.Smoothed engine).Pulls
-
-        let places =
-            jumps |> Array.map (fun jump -> System.Array.IndexOf(times, jump.Onset))
-
-        let own = Moments.take places pulls
-
-        let left (k: int) =
-            max 1e-9 (1.0 - jumps[k].Variance * own.Variances[k])
-
-        let without =
-            {
-                Means = own.Means |> Array.mapi (fun k pull -> pull / left k)
-                Variances = own.Variances |> Array.mapi (fun k bend -> bend / left k)
-            }
-
-        Scalars.where jumps.Length (fun k -> gain without k < log (float times.Length))
-        |> stretches (fun before next -> places[next] - places[before] < Apart)
-        |> Array.map (Array.minBy (gain without) >> Array.get jumps)
+    |> best
+    |> Array.fold take [||]
+    |> Array.map snd

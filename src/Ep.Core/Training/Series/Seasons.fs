@@ -12,21 +12,21 @@ type Stage =
         Train: Fit -> Fit
         Loss: Fit -> float
         /// The loss with the sites held, up to a constant. It takes one pass forwards.
-        Glance: Fit -> float
+        QuickLoss: Fit -> float
     }
 
 let structure (fit: Fit) : Structure =
     (Parameters.structure fit.Layout.Start).Value
 
 let private withSeasons (seasons: Season[]) : Fit -> Fit =
-    Fit.changed (Outline.withStructure (fun own -> { own with Seasons = seasons }))
+    Fit.changed (InitialStructure.withStructure (fun own -> { own with Seasons = seasons }))
 
 /// Takes out each season that the fit is as good without. Only a near miss is trained again.
 let prune (stage: Stage) (first: Fit) : Fit =
     let without (season: Season) (fit: Fit) =
         let trial = withSeasons (Array.except [ season ] (structure fit).Seasons) fit
 
-        if stage.Glance trial < stage.Glance fit + 8.0 then
+        if stage.QuickLoss trial < stage.QuickLoss fit + 8.0 then
             List.minBy stage.Loss [ fit; stage.Train trial ]
         else
             fit
@@ -50,67 +50,51 @@ let trim (stage: Stage) (first: Fit) : Fit =
                     seasons
             )
 
-        match stage.Glance trial with
+        match stage.QuickLoss trial with
         | loss when own.Length > 1 && loss < reached + 0.5 -> halve (trial, loss) index
         | _ -> fit, reached
 
-    fst (Array.fold halve (first, stage.Glance first) [| 0 .. (structure first).Seasons.Length - 1 |])
+    fst (Array.fold halve (first, stage.QuickLoss first) [| 0 .. (structure first).Seasons.Length - 1 |])
 
-/// The periods, in steps, at which the errors of one step ahead have a prominent peak. In a sample, the unbroken newest
-/// rows show the short ones.
-let private peaks (stage: Stage) (fit: Fit) : float[] =
-    let engine, own = stage.Plan.Settings.Engine, structure fit
-    let data, solution = Fit.solve engine stage.Plan.Rows stage.Rows fit
-    let steps = Inputs.column own.Time data.Inputs |> Array.map (Structure.clock own)
+/// The periods, in steps, at which the errors of one step ahead have a prominent peak. And the period of a cycle that the trend
+/// has absorbed: a slow one leaves no trace in those errors.
+let private peaks (stage: Stage) (fit: Fit) : float[] * Lazy<float option> =
+    let engine, series = stage.Plan.Settings.Engine, structure fit
+    let data, solved = Fit.solve engine stage.Plan.Rows stage.Rows fit
 
-    let errors =
-        Periods.clip 3.0 ((StateSpace.ofSolution engine solution).Smoothed engine).Surprises
+    let solution, steps =
+        StateSpace.ofSolution engine solved, Inputs.column series.Time data.Inputs |> Array.map (Structure.clock series)
 
-    let from (first: int) =
-        let range, count = Array.last steps - steps[first], steps.Length - first
-
-        if range < 8.0 then
-            [||]
-        else
-            errors[first..]
-            |> Periods.along
-                (own.Time, steps[first..] |> Array.map (fun step -> (step - steps[first]) / range), range)
-                (int (min 2000.0 (0.5 * range)))
-            |> Array.filter (fun peak ->
-                peak.Prominence > Tuning.Prominence + log (float count)
-                && 2.0 * snd peak.Periods.Head < range)
-
-    (if Array.last steps > 4000.0 then
-         Array.append (from 0) (from (steps.Length / 2))
-     else
-         from 0)
-    |> Array.sortByDescending _.Prominence
-    |> Array.truncate 2
-    |> Array.map (_.Periods.Head >> snd)
-
-/// The period of a cycle that the trend has taken for its own. A slow one leaves no trace in the errors of one step.
-let private swing (stage: Stage) (fit: Fit) : float option =
-    let engine, own = stage.Plan.Settings.Engine, structure fit
-    let data, solution = Fit.solve engine stage.Plan.Rows stage.Rows fit
-    let steps = Inputs.column own.Time data.Inputs |> Array.map (Structure.clock own)
     let range = Array.last steps - steps[0]
+    let places = steps |> Array.map (fun step -> (step - steps[0]) / range)
 
-    if range < 30.0 then
-        None
-    else
-        let places = steps |> Array.map (fun step -> (step - steps[0]) / range)
+    let periods (cycles: float) (prominence: float) (values: float[]) =
+        Periods.along (series.Time, places, range) (int cycles) values
+        |> Array.map (fun peak -> peak.Prominence / prominence, snd peak.Periods.Head)
 
-        let trend =
-            ((StateSpace.ofSolution engine solution).Part(engine, data.Inputs, (>) 2)).Means
-
+    let inTrend () =
+        let trend = solution.Part(engine, data.Inputs, (>) 2).Means
         let struct (start, slope) = MathNet.Numerics.Fit.Line(places, trend)
 
         Array.map2 (fun place value -> value - start - slope * place) places trend
-        |> Periods.along (own.Time, places, range) (int (min 100.0 (0.25 * range)))
+        |> periods (min 100.0 (0.25 * range)) Tuning.SwingProminence
         |> Array.tryHead
-        |> Option.filter (fun peak -> peak.Prominence > Tuning.SwingProminence)
-        |> Option.map (_.Periods.Head >> snd)
-        |> Option.filter (fun period -> 3.0 * period < range)
+        |> Option.bind (fun (lead, period) ->
+            if lead > 1.0 && 3.0 * period < range then
+                Some period
+            else
+                None)
+
+    (if range < 8.0 then
+         [||]
+     else
+         Periods.clip 3.0 (solution.Smoothed engine).Surprises
+         |> periods (min 2000.0 (0.5 * range)) (Tuning.Prominence + log (float steps.Length))
+         |> Array.filter (fun (lead, period) -> lead > 1.0 && 2.0 * period < range)
+         |> Array.sortDescending
+         |> Array.truncate 2
+         |> Array.map snd),
+    lazy (if range < 30.0 then None else inTrend ())
 
 /// The fit with one more season, if one earns its price. A peak may be a harmonic, so its multiples are tried too.
 let private found (stage: Stage) (fit: Fit) : Fit option =
@@ -123,7 +107,7 @@ let private found (stage: Stage) (fit: Fit) : Fit option =
             .Length
 
     let having (name: string, period: float) =
-        Some(Outline.season own.Seasons name period)
+        Some(InitialStructure.season own.Seasons name period)
         |> Option.filter (fun season ->
             season.Harmonics.Length > 0
             && period < 0.5 * span
@@ -133,7 +117,7 @@ let private found (stage: Stage) (fit: Fit) : Fit option =
     let plain (period: float) =
         (if unnamed = 0 then "season" else $"season {unnamed + 1}"), period
 
-    let lossOf = having >> Option.fold (fun _ -> stage.Glance) infinity
+    let lossOf = having >> Option.fold (fun _ -> stage.QuickLoss) infinity
 
     // A change of period moves the phase at the ends by this share of a cycle.
     let refine (period: float) (cycles: float) =
@@ -155,8 +139,8 @@ let private found (stage: Stage) (fit: Fit) : Fit option =
     let snapped (period: float) =
         [|
             if fit.Layout.Start.Roles.Dates.IsSome then
-                for name, days in Outline.named do
-                    (name, Outline.stepsIn own days), -4.0
+                for name, days in InitialStructure.named do
+                    (name, InitialStructure.stepsIn own days), -4.0
             plain (round period), -2.0
             plain period, 0.0
         |]
@@ -170,14 +154,16 @@ let private found (stage: Stage) (fit: Fit) : Fit option =
         |> Option.filter (fun trial ->
             stage.Loss trial + Tuning.SeasonPrice + log (float stage.Rows.Length) < stage.Loss fit)
 
+    let inErrors, inTrend = peaks stage fit
+
     // Untrained, a season that the errors show already wins back most of its price.
-    Array.allPairs (peaks stage fit) [| 1.0 .. 4.0 |]
+    Array.allPairs inErrors [| 1.0 .. 4.0 |]
     |> Array.map (fun (period, times) -> lossOf (plain (times * period)), times * period)
     |> Array.sort
     |> Array.tryHead
-    |> Option.filter (fun (loss, _) -> loss < stage.Glance fit)
+    |> Option.filter (fun (loss, _) -> loss < stage.QuickLoss fit)
     |> Option.bind (snd >> trained)
-    |> Option.orElseWith (fun () -> Option.bind trained (swing stage fit))
+    |> Option.orElseWith (fun () -> Option.bind trained inTrend.Value)
 
 /// Adds up to so many seasons.
 let rec search (stage: Stage) (most: int) (fit: Fit) : Fit =

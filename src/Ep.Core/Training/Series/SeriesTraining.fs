@@ -1,5 +1,5 @@
 /// The stages of training for the kernel of a series.
-module internal Ep.Core.Along
+module internal Ep.Core.SeriesTraining
 
 open Ep.Core.Numerics
 
@@ -23,12 +23,8 @@ let private withFloor (plan: Plan) (model: Model) : Model =
 /// Among mostly zeros, a fat tail would take every other reading for an outlier. So the noise is Gaussian, which keeps the
 /// mean, out to about twenty standard deviations. A series of any other kind may get a power.
 let private suited (plan: Plan) (model: Model) : Model =
-    let zeros =
-        plan.Rows.Targets
-        |> Array.averageBy (fun target -> if target = 0.0 then 1.0 else 0.0)
-
     if
-        zeros >= Tuning.ManyZeros
+        Scalars.share ((=) 0.0) plan.Rows.Targets >= Tuning.ManyZeros
         && model.Likelihood.IsLearnt
         && Parts.isMeasured model plan.Rows
     then
@@ -45,10 +41,10 @@ let private suited (plan: Plan) (model: Model) : Model =
     else
         Prepare.withPower plan (fun _ -> true) model
 
-/// A peak that comes again a season later, or came a season before, is not wild.
-let private unlessRecurring (structure: Structure) (data: Data) (wild: bool[]) : bool[] =
+/// A peak that comes again a season later, or came a season before, is no outlier.
+let private unlessRecurring (structure: Structure) (data: Data) (far: bool[]) : bool[] =
     let clock, rows =
-        Structure.clock structure, Scalars.where wild.Length (Array.get wild)
+        Structure.clock structure, Scalars.where far.Length (Array.get far)
 
     let stepOf (row: int) =
         clock data.Inputs.Values[structure.Time, row]
@@ -63,8 +59,8 @@ let private unlessRecurring (structure: Structure) (data: Data) (wild: bool[]) :
 
         not others.IsEmpty && List.forall steps.Contains others
 
-    wild
-    |> Array.mapi (fun row isWild -> isWild && not (Array.exists (recurs row) structure.Seasons))
+    far
+    |> Array.mapi (fun row isFar -> isFar && not (Array.exists (recurs row) structure.Seasons))
 
 /// All rows if they are few. Otherwise the newest, which show the short changes, and a scatter of the rest for the long.
 let private sample (plan: Plan) (structure: Structure) (order: int[]) : int[] =
@@ -93,7 +89,7 @@ let private stage (plan: Plan) (rows: int[]) (seen: Fit -> Fit) : Seasons.Stage 
                     (Objective.ofLayout plan.Settings.Engine fit.Layout data)
                     (Fit.among rows fit)
                     fit.Position
-        Glance =
+        QuickLoss =
             seen
             >> fun fit ->
                 let own = (snd (Fit.solve plan.Settings.Engine plan.Rows rows fit)).Evidence
@@ -108,7 +104,7 @@ let private gaussian (fit: Fit) : Fit =
         Fit.Layout.Start.Likelihood = GaussianNoise
     }
 
-/// The trained fit, its last stage, and the wild rows. Every other row is trusted at first, so that a sharp season can
+/// The trained fit, its last stage, and the far outliers. Every other row is trusted at first, so that a sharp season can
 /// claim the peaks that recur before the noise's tail does.
 let train (plan: Plan) (given: Model) : Fit * (Seasons.Stage * bool[]) =
     let data, model = plan.Rows, suited plan given
@@ -116,39 +112,25 @@ let train (plan: Plan) (given: Model) : Fit * (Seasons.Stage * bool[]) =
     let structure, isMeasured =
         (Parameters.structure model).Value, Parts.isMeasured model data
 
-    let wild, order =
-        unlessRecurring structure data (Prepare.wild data model),
+    let far, order =
+        unlessRecurring structure data (Prepare.farOutliers data model),
         Scalars.order (Inputs.column structure.Time data.Inputs)
 
-    let sound = Array.filter (Array.get wild >> not)
+    let sound = Array.filter (Array.get far >> not)
 
     let values =
         Parts.values model data
-        |> Scalars.take (
-            match sound order with
-            | [||] -> order
-            | rows -> rows
-        )
+        |> Scalars.take (if Array.contains false far then sound order else order)
 
     let first =
-        Prepare.first plan wild (Outline.withStructure (Outline.scaled values) model)
+        Prepare.first plan far (InitialStructure.withStructure (InitialStructure.scaled values) model)
+        |> Fit.trusting (if isMeasured then sound order else [||])
 
     let rows = sample plan structure order
     let robust = stage (Plan.stage 0.85 1.0 plan) rows id
 
-    if isMeasured then
-        Fit.store
-            (sound order)
-            { Moments.zero values.Length with
-                Variances = Array.create values.Length 1.0
-            }
-            first.Sites
-
     let select (own: Seasons.Stage) =
         own.Train >> Seasons.prune own >> Seasons.search own 2 >> Seasons.trim own
-
-    let distrusts (fit: Fit) =
-        50 * (rows |> Array.filter (fun row -> fit.Sites.Variances[row] > 16.0)).Length > rows.Length
 
     // Without a large error, the noise's tail would change no parameter.
     let hasTail (fit: Fit) =
@@ -158,11 +140,11 @@ let train (plan: Plan) (given: Model) : Fit * (Seasons.Stage * bool[]) =
             solution.Cavities plan.Settings.Engine, solution.Regression.Sites
 
         not fit.Likelihood.IsLearnt
-        || Array.contains true wild
+        || Array.contains true far
         || Seq.exists
             (fun k ->
                 Scalars.square (sites.Means[k] - cavities.Means[k]) >
-                    Tuning.LargeError * (sites.Variances[k] + cavities.Variances[k]))
+                    Tuning.OutlierVariance * (sites.Variances[k] + cavities.Variances[k]))
             (seq { 0 .. rows.Length - 1 })
 
     if Optimise.isIdle plan first then
@@ -178,66 +160,47 @@ let train (plan: Plan) (given: Model) : Fit * (Seasons.Stage * bool[]) =
                 { fit with
                     Likelihood = model.Likelihood
                 }
-        |> fun fit -> if distrusts fit then Seasons.search robust 1 fit else fit
     else
         select (stage plan rows id) first
     |> Select.withSmoothness plan,
-    (robust, wild)
+    (robust, far)
 
-/// The fit with the sites and the noise that conditioning has settled.
-let private settledAs (data: Data) (conditioned: Conditioned) (fit: Fit) : Fit =
-    let likelihood = conditioned.Model.Likelihood
-
-    { fit with
-        Likelihood = likelihood
-        Sites = Parts.relative likelihood (Parts.readings conditioned.Model data) (Conditioned.sites conditioned)
-    }
-
-/// The posterior with the jumps of its level, and the draws that share out a doubtful one.
+/// The posterior with the jumps of its level, and the mixture with and without a doubtful one.
 let condition
     (plan: Plan)
-    (stage: Seasons.Stage, wild: bool[])
+    (stage: Seasons.Stage, far: bool[])
     (first: Fit)
     : Fit * (Conditioned * bool) * (float * Conditioned)[] =
     let finish = Select.fixPower >> Fit.changed (withFloor plan) >> Average.widened plan
-    let draws = fst Tuning.doubtfulJump
 
     let rec go (rounds: int) (trained: Fit) =
         let fit = finish trained
         let optimum, isSettled = Condition.best plan fit
-        let settled = settledAs plan.Rows optimum fit
+        let settled = Fit.settledAs plan.Rows optimum fit
 
-        let found, idle =
+        let found =
             if
                 rounds = 0
                 || fit.Trace.IsEmpty
                 || fit.Likelihood.IsConjugate
                 || not plan.Asked.Choices.Runs
             then
-                [||], [||]
+                [||]
             else
-                Jumps.find plan wild settled optimum, Jumps.idle plan settled optimum
+                Jumps.find plan far settled optimum
 
-        let share (own: Jumps.Found) = 1.0 / (1.0 + exp -own.Odds)
+        // A jump in the newest rows may still be outliers, so it is certain only if it is very likely.
+        let isSure (jump: Jumps.Found) =
+            jump.Chance > (if jump.IsRecent then 0.95 else 0.5)
 
-        let isSure (own: Jumps.Found) =
-            share own > (if own.IsRecent then 1.0 - 0.5 / float draws else 0.5)
-
-        match
-            Array.filter isSure found, idle, found |> Array.tryFind (fun own -> own.IsRecent && share own > 0.025)
-        with
-        | [||], [||], Some recent when plan.Asked.Choices.Averaging.Count.IsNone ->
-            let jumped, count =
-                fst (Condition.best plan (Jumps.change [| recent |] [||] settled)),
-                max 1 (int (round (float draws * share recent)))
+        match Array.filter isSure found, found |> Array.tryFind (fun jump -> jump.IsRecent && jump.Chance > 0.025) with
+        | [||], Some recent when plan.Asked.Choices.Averaging.Count.IsNone ->
+            let jumped = fst (Condition.best plan (Jumps.add [| recent |] settled))
 
             fit,
-            ((if 2 * count > draws then jumped else optimum), isSettled),
-            [|
-                float count / float draws, jumped
-                float (draws - count) / float draws, optimum
-            |]
-        | [||], [||], _ -> fit, (optimum, isSettled), [||]
-        | sure, _, _ -> go (rounds - 1) (stage.Train(Jumps.change sure idle { trained with Sites = settled.Sites }))
+            ((if recent.Chance > 0.5 then jumped else optimum), isSettled),
+            [| recent.Chance, jumped; 1.0 - recent.Chance, optimum |]
+        | [||], _ -> fit, (optimum, isSettled), [||]
+        | sure, _ -> go (rounds - 1) (stage.Train(Jumps.add sure { trained with Sites = settled.Sites }))
 
     go 4 first

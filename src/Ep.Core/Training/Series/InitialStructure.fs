@@ -1,5 +1,5 @@
 /// The structure that a series starts from: its step, the calendar's seasons, its other inputs and its zeros.
-module internal Ep.Core.Outline
+module internal Ep.Core.InitialStructure
 
 open Ep.Core.Numerics
 
