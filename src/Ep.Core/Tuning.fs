@@ -408,10 +408,18 @@ let mostHarmonics (name: string) (period: float) : int =
 [<Literal>]
 let SeriesPower = 0.6
 
-/// A periodogram's peak is tried as a season, and a jump of the level stays, if it beats the log of the rows by this many
-/// nats. Chance gives that in about one series in 20.
+/// The square of an error, in standard deviations, from which training goes on with the noise's tail.
+[<Literal>]
+let LargeError = 10.0
+
+/// A periodogram's peak is tried as a season if it beats the log of the rows by this many nats. Chance gives that in about
+/// one series in 20.
 [<Literal>]
 let Prominence = 3.0
+
+/// The nats that a jump of the level must gain, beyond the log of the rows.
+[<Literal>]
+let JumpPrice = 2.0
 
 /// A trend has most of its power in slow waves, so a peak in its own periodogram must stand out this much.
 [<Literal>]

@@ -50,7 +50,7 @@ let likelihood (data: Data) (model: Model) : ILikelihood =
     | None ->
         Check.that
             "outcome"
-            "An exposure belongs to a count. OutlierLimit that the target is one."
+            "An exposure belongs to a count. Say that the target is one."
             (details.Exposures.Length = 0)
 
         match model.Likelihood with

@@ -412,7 +412,9 @@ let finish (plan: Plan) (fit: Fit) : Fit =
         let onward (first: float) =
             improve (Plan.stage first (first + 0.35) plan) Tuning.LastRate
 
-        let reached = onward 0.0 fit
+        // On batches, a collapse that shows already saves a stage.
+        let early = if plan.Budget.WholeSteps > 0 then None else uncollapsed plan fit
+        let reached = onward 0.0 (defaultArg early fit)
 
         uncollapsed plan reached
         |> Option.fold (fun _ -> onward 0.35) reached

@@ -75,19 +75,17 @@ let train (settings: Settings) (model: Model) (data: Data) : Trained =
                 Weighted.evenly (Average.draws (Plan.withRows rows.Distinct later) fit (rows.Used, optimum))
         )
 
+    let last =
+        { fit with
+            Settled = fit.Settled && settled
+        }
+
     {
         Fitted = posterior
-        Finished = fit.Settled && settled
+        Finished = last.Settled
         Curve = fit.Trace |> List.rev |> List.map (~-)
         Notes =
             [
-                for sentence in
-                    Warnings.about
-                        settings
-                        data
-                        { fit with
-                            Settled = fit.Settled && settled
-                        }
-                        posterior -> sentence, [||]
+                for sentence in Warnings.about settings data last posterior -> sentence, [||]
             ]
     }

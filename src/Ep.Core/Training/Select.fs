@@ -241,14 +241,7 @@ let lateNoise (plan: Plan) (fit: Fit) : Fit =
         let varying, loss =
             Optimise.refineNoise plan (withField plan fit), Optimise.judge plan fit
 
-        if
-            loss varying
-            + price (fst withoutField) (varying.Position.Length - fit.Position.Length)
-                <
-                loss fit
-        then
-            varying
-        else
-            fit
+        let cost = price (fst withoutField) (varying.Position.Length - fit.Position.Length)
+        if loss varying + cost < loss fit then varying else fit
     else
         fit

@@ -36,6 +36,12 @@ let ``the default kernel's gradient matches finite differences`` (rows: int) =
     GradientTests.matchesDifferences model (fst (mixed 30))
 
 [<Fact>]
+let ``a parameter that may be negative is bounded on both sides`` () =
+    let bounds = Layout.bounds (-20.0, 20.0)
+    Assert.Equal((-20.0, 20.0), bounds (Parameter.startAt 0.0))
+    Assert.Equal((-30.0, 20.0), bounds (Parameter.startAt -30.0))
+
+[<Fact>]
 let ``a category has one length scale, and a new value of it could be any`` () =
     let posterior = fit (withSite Model.robust) (fst (mixed 120))
     let names = Model.parameters posterior |> Array.map fst

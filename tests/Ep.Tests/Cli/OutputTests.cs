@@ -26,6 +26,19 @@ public sealed class OutputTests : IDisposable
         );
     }
 
+    [Fact]
+    public void The_json_of_classes_says_whose_kernel_it_gives()
+    {
+        var json = JsonDocument
+            .Parse(Folder.Succeed("fit", Folder.Case("three-classes"), "--target", "soil", "--json").Output)
+            .RootElement;
+        string[] expected = [.. json.GetProperty("classes").EnumerateArray().Select(name => $"the class {name}")];
+        var functions = json.GetProperty("functions").EnumerateArray().ToList();
+        Assert.Equal(expected[0], json.GetProperty("describes").GetString());
+        Assert.Equal(expected, functions.Select(function => function.GetProperty("describes").GetString()));
+        Assert.Equal(3, functions.DistinctBy(function => $"{function.GetProperty("parameters")}").Count());
+    }
+
     [Theory]
     [InlineData(true)]
     [InlineData(false)]

@@ -91,7 +91,7 @@ let find (plan: Plan) (far: bool[]) (fit: Fit) (conditioned: Conditioned) : Foun
     let solution, count =
         StateSpace.ofSolution engine conditioned.Solution, Data.count plan.Rows
 
-    let order, price = solution.Order, log (float count) + Tuning.Prominence
+    let order, price = solution.Order, log (float count) + Tuning.JumpPrice
 
     let timeAt (place: int) =
         data.Inputs.Values[structure.Time, order[place]]

@@ -144,7 +144,7 @@ let train (plan: Plan) (given: Model) : Fit * (Seasons.Stage * bool[]) =
         || Seq.exists
             (fun k ->
                 Scalars.square (sites.Means[k] - cavities.Means[k]) >
-                    Tuning.OutlierVariance * (sites.Variances[k] + cavities.Variances[k]))
+                    Tuning.LargeError * (sites.Variances[k] + cavities.Variances[k]))
             (seq { 0 .. rows.Length - 1 })
 
     if Optimise.isIdle plan first then
