@@ -413,7 +413,12 @@ let finish (plan: Plan) (fit: Fit) : Fit =
             improve (Plan.stage first (first + 0.35) plan) Tuning.LastRate
 
         // On batches, a collapse that shows already saves a stage.
-        let early = if plan.Budget.WholeSteps > 0 then None else uncollapsed plan fit
+        let early =
+            if plan.Budget.WholeSteps > 0 then
+                None
+            else
+                uncollapsed plan fit
+
         let reached = onward 0.0 (defaultArg early fit)
 
         uncollapsed plan reached

@@ -34,7 +34,7 @@ let explore (plan: Plan) (model: Model) : Fit =
         from (Prepare.withPower plan (fun _ -> true) model), set (Batches.pool plan)
 
     match
-        Prepare.withPower plan (fun row -> seen.Contains row && not (Fit.isOutlier 0.0 plain row)) plain.Layout.Given
+        Prepare.withPower plan (fun row -> seen.Contains row && not (Fit.isOutlier 1.0 plain row)) plain.Layout.Given
     with
     | powered when powered.Transform.IsSome && plain.Layout.Start.Transform.IsNone -> from powered
     | _ -> plain

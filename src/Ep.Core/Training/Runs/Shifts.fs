@@ -151,8 +151,10 @@ let find (broken: int -> bool) (explained: int * int -> bool) (y: float[]) : ((i
 
     let spikes = (Scalars.where y.Length (fun k -> y[k] <> clean[k])).Length
 
+    // Where steps are everywhere, as in a sharp season, a few pair up by chance. Each such pair would cost another fit.
     if
         float spikes > Tuning.FirstTailShare * float y.Length
+        || all.Length > 4 * found.Length
         || List.sumBy length found > Tuning.StateShare * float y.Length
     then
         [||]
