@@ -6,7 +6,7 @@ using MathNet.Numerics.Statistics;
 namespace Ep.Benchmarks;
 
 /// <summary>Scores the default on every kind of data, and says what has changed from the figures that the repository records.</summary>
-/// <param name="folder">The public sets, with the folders tables/, series/ and contests/.</param>
+/// <param name="folder">The public sets, with the folders tables/, series/, contests/ and tails/.</param>
 /// <param name="training">Whether to score on training rows and earlier cuts, so that a choice can be made by the result.</param>
 internal sealed class Scorecard(string folder, bool training)
 {
@@ -41,6 +41,7 @@ internal sealed class Scorecard(string folder, bool training)
             entry => results[entry] = Measure(entry)
         );
         Figure[] found = [.. entries.SelectMany(entry => results[entry])];
+        new TailEntries(folder, training).PrintPeers(found);
         Compare(found, recorded);
         Console.WriteLine($"\nThe scorecard took {clock.Elapsed.TotalMinutes:F1} minutes.");
         if (record)
@@ -174,6 +175,7 @@ internal sealed class Scorecard(string folder, bool training)
             .. tables.Ordinary(),
             .. tables.WithOutliers(),
             .. series.Single(),
+            .. new TailEntries(folder, training).All(),
             .. training ? [] : CaseEntries.All(Path.Combine(Child.Root, "tests/cases")),
         ];
     }

@@ -47,6 +47,10 @@ internal sealed record Tested(Prediction[] Predictions, double[] Truth)
     public double Holds(double level) =>
         Truth.Zip(Predictions, (y, row) => row.Observation.TailProbability(y) >= 1 - level ? 1.0 : 0).Average();
 
+    /// <summary>The share of true values above their quantiles at this level.</summary>
+    public double Above(double level) =>
+        Truth.Zip(Predictions, (y, row) => y > row.Observation.Quantile(level) ? 1.0 : 0).Average();
+
     /// <summary>The width of the 95% interval, plus 40 times any miss.</summary>
     public double IntervalScore() =>
         Truth

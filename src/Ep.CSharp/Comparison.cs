@@ -138,12 +138,14 @@ public sealed class Comparison : IDisplayed
 
         (FittedModel Fit, Scores Scores) Try(FitOptions own, int done)
         {
-            // Likelihoods can be compared only on the same rows, so no run is set aside.
+            // Likelihoods can be compared only on the same rows, so no run is set aside and no zero is fitted apart.
             var fit = EllipticalProcess.Train(
                 set,
                 own with
                 {
                     FindRuns = false,
+                    Zeros = false,
+                    Tails = Tails.Faults,
                 },
                 step => progress?.Report(new((done + step.Fraction) / (models.Count + 1), step.Objective)),
                 cancellationToken

@@ -63,6 +63,16 @@ public sealed class Distribution
         return new(lower, upper);
     }
 
+    /// <summary>
+    /// The expected shortfall: the mean of the values beyond a quantile. It is that of those above it from 0.5 up, and otherwise of those
+    /// below. It is null if the distribution has no mean.
+    /// </summary>
+    public double? Shortfall(double probability) => Distributions.shortfall(probability, Inner).OrNull();
+
+    /// <summary>Fits values that have no inputs, and gives the distribution of a new one. It may be skewed, with real tails and a chance of zero.</summary>
+    public static Distribution Fit(double[] values) =>
+        new(Core.Training.fitDistribution(Core.Training.defaults, Interop.NotNull(values)));
+
     /// <summary>Independent draws.</summary>
     public double[] Sample(int count, int seed = 0) => Distributions.sample(seed, count, Inner);
 

@@ -205,6 +205,8 @@ public static class EllipticalProcess
         [
             .. set.Schema.Asked ?? [],
             .. options.FindRuns ? (string[])[] : ["--runs", "off"],
+            .. options.Tails == Tails.Faults ? (string[])["--tails", "faults"] : [],
+            .. options.Zeros is false ? (string[])["--zeros", "together"] : [],
             .. options.Seed == 0 ? (string[])[] : ["--seed", FormattableString.Invariant($"{options.Seed}")],
         ];
         return new(

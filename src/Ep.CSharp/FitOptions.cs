@@ -15,10 +15,10 @@ public enum Optimizer
     Adam,
 }
 
-/// <summary>Whether the size of the noise depends on the inputs.</summary>
+/// <summary>Whether the size of the noise depends on the inputs, or drifts along time.</summary>
 public enum NoiseSize
 {
-    /// <summary>Varying, if the data shows that it varies.</summary>
+    /// <summary>Varying in a table and drifting in a series, if the data shows that.</summary>
     Auto,
 
     /// <summary>One size everywhere.</summary>
@@ -26,6 +26,22 @@ public enum NoiseSize
 
     /// <summary>A size that changes smoothly with the inputs.</summary>
     Varying,
+
+    /// <summary>A size that follows the latest errors of a series, so that a stormy stretch widens its forecast.</summary>
+    Drifting,
+}
+
+/// <summary>What the largest errors are.</summary>
+public enum Tails
+{
+    /// <summary>Whichever the data shows.</summary>
+    Auto,
+
+    /// <summary>Real extremes, which count in the mean. Only what lies apart from them is a fault.</summary>
+    Real,
+
+    /// <summary>Faults, which are discounted.</summary>
+    Faults,
 }
 
 /// <summary>How a model is conditioned on its rows.</summary>
@@ -77,6 +93,12 @@ public sealed record FitOptions
 
     /// <summary>The size of the noise. If null, the default model chooses and the others have constant noise.</summary>
     public NoiseSize? Noise { get; init; }
+
+    /// <summary>Whether the largest errors are real extremes or faults. If null, the default model decides.</summary>
+    public Tails? Tails { get; init; }
+
+    /// <summary>Whether the target is fitted as a chance of zero and a size. If null, the default model does so when it is often zero.</summary>
+    public bool? Zeros { get; init; }
 
     /// <summary>The averaging over parameters. If null, the default model chooses and the others do not average.</summary>
     public Averaging? Average { get; init; }
@@ -156,6 +178,22 @@ public sealed record FitOptions
                 ),
         };
 
+    /// <summary>Whether the model is the default one, and nothing is said of the target's scale or its noise.</summary>
+    internal bool LeavesNoiseOpen() =>
+        this is { Transform: null, Noise: null, Tails: null, Zeros: null }
+        && Model.Inner.Equals(Models.robust)
+        && Kernel.ToString() is Storage.KernelText.Auto or "series"
+        && Mean.Inner.Equals(Parameter.Auto.Inner)
+        && NoiseVariance.Inner.Equals(Parameter.Auto.Inner);
+
+    /// <summary>The options for a target alone, whose function is a constant.</summary>
+    internal FitOptions WithoutInputs() =>
+        this with
+        {
+            Kernel = new(Core.KernelModule.constant),
+            Noise = NoiseSize.Constant,
+        };
+
     internal Core.Model ToModel(Schema schema)
     {
         var model = Models.withNoiseVariance(
@@ -164,6 +202,8 @@ public sealed record FitOptions
         );
         model = Transform is null ? model : Models.withTransform(Transform.Inner, model);
         model = Average is null ? model : Models.withAveraging(Average.Inner, model);
+        model = Tails is { } tails ? Models.withTails((Core.Tails)tails, model) : model;
+        model = Zeros is { } apart ? Models.withZeros(apart, model) : model;
         model = schema.TimeInput(Time) is { } time ? Models.withTime(time, model) : model;
         model = Holidays is null ? model : Models.withHolidays(Holidays, model);
         model = NotNull(By)
@@ -185,6 +225,7 @@ public sealed record FitOptions
             NoiseSize.Auto => Models.withNoiseSize(Core.NoiseSizeModule.auto, model),
             NoiseSize.Constant => Models.withNoiseSize(Core.NoiseSizeModule.constant, model),
             NoiseSize.Varying => Models.withNoiseSize(Core.NoiseSizeModule.varying, model),
+            NoiseSize.Drifting => Models.withNoiseSize(Core.NoiseSizeModule.drifting, model),
             _ => throw new ArgumentException($"{Noise} is not a size of noise."),
         };
     }

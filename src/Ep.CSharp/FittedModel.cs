@@ -38,15 +38,21 @@ public sealed class FittedModel : IDisplayed
     /// <summary>The model's name, such as <c>robust</c>.</summary>
     public string ModelName => Provenance.ModelName;
 
-    /// <summary>The kernel, with its fitted values. Another fit can start from it. For a class or an angle, it is that of the first function.</summary>
+    /// <summary>The kernel, with its fitted values. Another fit can start from it. For a class or an angle, it is that of the first function, and for an amount that of its size.</summary>
     public Kernel Kernel => new(Fitted.Prior.Kernel);
 
     /// <summary>The transform of the target, as given or chosen.</summary>
     public Transform Transform =>
         Fitted.Transform is { } known ? Transform.Power(Core.BoxCoxModule.power(known.Value)) : Transform.None;
 
-    /// <summary>Whether the size of the noise is constant or varying, as given or chosen.</summary>
-    public NoiseSize NoiseSize => Fitted.NoiseField is null ? NoiseSize.Constant : NoiseSize.Varying;
+    /// <summary>Whether the size of the noise is constant, varying or drifting, as given or chosen.</summary>
+    public NoiseSize NoiseSize =>
+        Fitted.Drift is not null ? NoiseSize.Drifting
+        : Fitted.NoiseField is not null ? NoiseSize.Varying
+        : NoiseSize.Constant;
+
+    /// <summary>Whether the largest errors are real extremes or faults, as given or chosen.</summary>
+    public Tails Tails => Fitted.ErrorLaw is null ? Tails.Faults : Tails.Real;
 
     /// <summary>The draws of the parameters that predictions average over, or 0. <see cref="Parameters"/> are the best ones.</summary>
     public int DrawCount => Posterior.Members.Length is > 1 and var count ? count : 0;
@@ -67,10 +73,10 @@ public sealed class FittedModel : IDisplayed
     public int RowCount => Posterior.RowCount;
 
     /// <summary>The number of inducing points, or 0 if inference is not sparse.</summary>
-    public int InducingCount => Solver == Solver.Inducing ? Posterior.Lead.Solution.Size : 0;
+    public int InducingCount => Solver == Solver.Inducing ? Main.Solution.Size : 0;
 
     /// <summary>The neighbours of each prediction, or 0 if the solver is another.</summary>
-    public int NeighbourCount => Solver == Solver.Neighbours ? Posterior.Lead.Solution.Size : 0;
+    public int NeighbourCount => Solver == Solver.Neighbours ? Main.Solution.Size : 0;
 
     /// <summary>The log marginal likelihood. It is approximate for the robust model or with neighbours, and a lower bound if sparse.</summary>
     public double LogMarginalLikelihood => Posteriors.logMarginalLikelihood(Posterior);
@@ -131,7 +137,13 @@ public sealed class FittedModel : IDisplayed
 
     internal Core.Posterior Posterior { get; }
 
-    internal Solver Solver => (Solver)Posterior.Lead.Solution.Kind;
+    /// <summary>The process whose kernel, transform and noise are reported.</summary>
+    internal Core.Process Main => Posterior.Main.Lead;
+
+    internal Solver Solver => (Solver)Main.Solution.Kind;
+
+    /// <summary>Whether the target has a chance of zero, and a size.</summary>
+    internal bool IsAmount => Posterior.Link?.Value.IsAmount is true;
 
     /// <summary>The number of inputs.</summary>
     internal int Width { get; }
@@ -263,6 +275,17 @@ public sealed class FittedModel : IDisplayed
     /// <summary>The sum over these rows. Its intervals allow for noise, and for errors that the rows share.</summary>
     public Prediction PredictTotal(double[][] x) => new(Core.Forecast.total(Rows(x), Posterior));
 
+    /// <summary>Random paths of new readings through these rows, noise included.</summary>
+    public double[][] SampleReadings(double[][] x, int count, int seed = 0) =>
+        Posteriors.sampleReadings(seed, count, Matching(Rows(x)), Posterior);
+
+    /// <summary>
+    /// Predicts each row from the model and the rows before it, and then learns that row. Nothing is trained, and this model stays as
+    /// it is. The rows of a series must be in order of time. One whose target is NaN is only predicted.
+    /// </summary>
+    public Predictions PredictRolling(double[][] x, double[] y) =>
+        new Updater(this).Next(Matching(Core.InputsModule.load(Allowed(Source(x)))), NotNull(y), new(), default);
+
     /// <summary>What each input adds to the average prediction at these rows. It takes up to a few thousand predictions for each.</summary>
     public Explanation Explain(double[][] x) =>
         Explain(Matching(Core.InputsModule.load(Allowed(Source(x)))), x.Length, null, int.MaxValue, default);
@@ -373,6 +396,9 @@ public sealed class FittedModel : IDisplayed
 
     internal EllipticalDistribution PredictJoint(InputRows x) =>
         new(Posteriors.joint(Core.InputsModule.load(x.Inner), Posterior));
+
+    internal double[][] SampleReadings(InputRows x, int count, int seed) =>
+        Posteriors.sampleReadings(seed, count, Core.InputsModule.load(x.Inner), Posterior);
 
     internal Predictions PredictRows(InputRows x, CancellationToken cancellationToken) =>
         Predict(x.Inner, cancellationToken);

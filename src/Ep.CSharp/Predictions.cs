@@ -131,7 +131,7 @@ public sealed class Predictions : IReadOnlyList<Prediction>, IDisplayed
         var followed = Core
             .Parameters.terms(posterior.Model)
             .Any(term => !term.Form.IsRadial && term.Columns.Value.Contains(input));
-        return $"In {Text.Count(rows, "row")}, {posterior.Lead.Data.Names[input]} lies far outside the training rows. "
+        return $"In {Text.Count(rows, "row")}, {fit.Main.Data.Names[input]} lies far outside the training rows. "
             + (
                 Core.Parameters.structure(posterior.Model)?.Value is { } series
                     ? series.Time == input

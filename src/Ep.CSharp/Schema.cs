@@ -9,6 +9,9 @@ internal enum ColumnKind
 
     /// <summary>A category of many values, as one input of their codes.</summary>
     Group,
+
+    /// <summary>Zero in every row. It stands in for the inputs of a table that has only its target.</summary>
+    None,
 }
 
 /// <summary>What a time of two parts, such as 59:30, meant in a column.</summary>
@@ -79,7 +82,10 @@ internal sealed record ColumnSchema(
 )
 {
     /// <summary>The table's columns that it is read from.</summary>
-    public ColumnSchema[] Sources() => Parts is null ? [this] : Array.ConvertAll(Parts, part => part.Column);
+    public ColumnSchema[] Sources() =>
+        Kind == ColumnKind.None ? []
+        : Parts is null ? [this]
+        : Array.ConvertAll(Parts, part => part.Column);
 
     public IEnumerable<string> InputNames() =>
         Kind == ColumnKind.Category ? Levels!.Select(level => $"{Name}={level}") : [Name];
@@ -115,6 +121,9 @@ internal sealed record Schema(
 {
     /// <summary>The names of the classes, or none.</summary>
     public string[] Classes() => Outcome == Outcome.Class ? TargetColumn!.Levels! : [];
+
+    /// <summary>Whether there is any input, or the target was fitted as a distribution.</summary>
+    public bool HasInputs() => Columns is not [{ Kind: ColumnKind.None }];
 
     /// <summary>The schema in which these inputs, or the target, go round.</summary>
     public Schema WithCycles(IEnumerable<KeyValuePair<string, double>> cycles) =>

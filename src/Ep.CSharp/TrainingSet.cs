@@ -5,6 +5,12 @@ internal sealed record TrainingSet(Core.Data Data, Schema Schema, int[]? RowNumb
 {
     public int Count => Data.Targets.Length;
 
+    /// <summary>Whether the rows are one series of dates, whose plain readings are best taken as counts.</summary>
+    public bool IsSeriesOfCounts() =>
+        Schema is { Outcome: Outcome.Measurement, Period: null }
+        && Schema.TimeInput(null) is { } time
+        && Core.Compatibility.areSmallCounts(time, Data);
+
     public static TrainingSet Load(InputRows x, double[] y, Schema schema, int[]? rowNumbers, Readings readings) =>
         Of(Core.InputsModule.load(x.Inner), y, schema, rowNumbers, readings);
 

@@ -22,6 +22,7 @@ internal static class CleanCommand
                 Flags.Report,
                 Flags.Time,
                 Flags.By,
+                Flags.Tails,
                 Flags.Threads,
                 .. Flags.OfTable,
             ],
@@ -44,6 +45,7 @@ internal static class CleanCommand
             By = given.Names(Flags.By),
             MaxThreads = given.Whole(Flags.Threads),
             Kernel = Kernel.Series(),
+            Tails = given.Tails(),
         };
         var table = given.ReadTable(source, Arguments.Names(list).FirstOrDefault(list), [.. options.By]);
         terminal.Tell("note", table.Notices);

@@ -131,17 +131,19 @@ internal static class FitCommand
     /// <summary>A model of several functions or series has no kernel of its own, so "describes" says whose is given.</summary>
     private static void DescribeFunctions(Utf8JsonWriter json, FittedModel fit)
     {
-        string[] names = fit.IsLabel
-            ? [.. fit.Classes.Select(name => $"the class {name}")]
+        string[] names =
+            fit.IsAmount ? ["the chance of not being zero", "the size"]
+            : fit.IsLabel ? [.. fit.Classes.Select(name => $"the class {name}")]
             : ["the cosine", "the sine"];
         DescribeFunction(
             json,
             fit,
-            fit.IsLinked ? names[0]
+            fit.IsAmount ? names[1]
+                : fit.IsLinked ? names[0]
                 : fit.Series.Count > 0 ? "a new series"
                 : null
         );
-        if (fit.IsLinked)
+        if (fit.IsLinked || fit.IsAmount)
         {
             json.WriteStartArray("functions");
             foreach (var (function, name) in fit.Functions.Zip(names))
@@ -164,7 +166,8 @@ internal static class FitCommand
 
         json.WriteString("kernel", fit.Kernel.ToString());
         json.WriteString("transform", fit.Transform.ToString());
-        json.WriteString("noise", fit.NoiseSize == NoiseSize.Varying ? "varying" : "constant");
+        json.WriteString("noise", $"{fit.NoiseSize}".ToLowerInvariant());
+        json.WriteString("tails", $"{fit.Tails}".ToLowerInvariant());
         json.WriteNumber("draws", fit.DrawCount);
         json.Numbers("parameters", fit.Parameters);
     }

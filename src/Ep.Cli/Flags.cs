@@ -47,6 +47,10 @@ internal static class Flags
         "--stream",
         "Answer each line of CSV as it arrives. A bad one gets an error, and the rest go on."
     );
+    public static readonly Flag Update = new(
+        "--update",
+        "Predict each row from the model and the rows before it, and then learn that row. Nothing is trained or saved."
+    );
     public static readonly Flag State = new(
         "--state FILE",
         "Go on from this file if it exists, and keep it up to date."
@@ -72,6 +76,14 @@ internal static class Flags
         "--above V",
         "Add p_above, the chance that a new reading exceeds this value."
     );
+    public static readonly Flag Shortfall = new(
+        "--shortfall P,Q",
+        "Add the mean of a new reading beyond each of these quantiles, as shortfall0.99 and so on. Below 0.5 it is that of the lower tail."
+    );
+    public static readonly Flag Paths = new(
+        "--paths N",
+        "Add this many random paths of new readings through the rows, noise included, as path1 and so on."
+    );
     public static readonly Flag Samples = new(
         "--samples N",
         "Add this many random paths of the function through the rows, as sample1 and so on."
@@ -87,6 +99,33 @@ internal static class Flags
     public static readonly Flag Total = new(
         "--total week|month|all",
         "In place of the rows, write their sums over each period, for each series."
+    );
+    public static readonly Flag Largest = new(
+        "--largest week|month|all",
+        "In place of the rows, write the largest value in each period. With --above, p_above is the chance of passing it at any time."
+    );
+    public static readonly Flag Smallest = new("--smallest week|month|all", "The same for the smallest value.");
+
+    // Return levels
+    public static readonly Flag Periods = new(
+        "--periods 10,100",
+        "The return periods: in years, or in rows if those have no dates. The default is 2,10,50,100."
+    )
+    {
+        IsOpen = true,
+    };
+    public static readonly Flag Minima = new("--minima", "Ask about the smallest values, in place of the largest.");
+    public static readonly Flag Follow = new(
+        "--follow COL",
+        "Let the level follow this column along a straight line. For a trend, name the time."
+    );
+    public static readonly Flag Threshold = new(
+        "--threshold V",
+        "The value that a peak must pass, if there are several rows a year. By default about three peaks a year do."
+    );
+    public static readonly Flag Separation = new(
+        "--separation DAYS",
+        "Readings beyond the threshold within this many days count as one storm. The default is 3."
     );
 
     // Experiments
@@ -193,9 +232,19 @@ internal static class Flags
         Subject.Model
     );
     public static readonly Flag Noise = new(
-        "--noise auto|constant|varying",
-        "Whether the size of the noise depends on the inputs. The default is auto for the robust model.",
+        "--noise auto|constant|varying|drifting",
+        "Whether the size of the noise depends on the inputs, or drifts along a series. The default is auto for the robust model.",
         Subject.Model
+    );
+    public static readonly Flag Tails = new(
+        "--tails auto|real|faults",
+        "Whether the largest errors are real extremes, which count in the mean, or faults. The default is auto for the robust model.",
+        Subject.Readings
+    );
+    public static readonly Flag Zeros = new(
+        "--zeros auto|apart|together",
+        "Whether to fit a chance of zero and a size, apart. By default the robust model does if the target is often zero.",
+        Subject.Readings
     );
     public static readonly Flag Average = new(
         "--average auto|off|N",
@@ -267,8 +316,33 @@ internal static class Flags
 
     // What several commands share
     public static readonly Flag[] OfTable = [Delimiter, Decimal, DateOrder, Encoding, HeaderLine, Comment, Sheet];
-    public static readonly Flag[] OfResults = [Level, Quantiles, Above, Samples, Explain, Components, Total];
-    private static readonly Flag[] OfReadings = [Outcome, Positive, Error, Exposure, Globe, Cyclic, Incomplete, Runs];
+    public static readonly Flag[] OfResults =
+    [
+        Level,
+        Quantiles,
+        Above,
+        Shortfall,
+        Samples,
+        Paths,
+        Explain,
+        Components,
+        Total,
+        Largest,
+        Smallest,
+    ];
+    private static readonly Flag[] OfReadings =
+    [
+        Outcome,
+        Positive,
+        Error,
+        Exposure,
+        Globe,
+        Cyclic,
+        Incomplete,
+        Runs,
+        Tails,
+        Zeros,
+    ];
     private static readonly Flag[] OfModel = [Kernel, Transform, Noise, Average, Isotropic, Categorical, Stack];
     private static readonly Flag[] OfComputation = [Optimizer, Solver, Inducing, Neighbours, Seed, Threads];
 
@@ -291,7 +365,9 @@ internal static class Flags
 
     /// <summary>The library's errors name an argument, and know no flags. This points to the flag for one that a user can set.</summary>
     public static string Hint(ArgumentException error) =>
-        Array.Find([Time, By, Kernel, Solver, Inducing, Outcome], flag => flag.Name[2..] == error.ParamName)
+        Array.Find([Time, By, Kernel, Solver, Inducing, Outcome, Tails, Zeros], flag =>
+            flag.Name[2..] == error.ParamName
+        )
             is { } known
         && !error.Message.Contains("--", StringComparison.Ordinal)
             ? $" The flag for that is {known.Name}."

@@ -25,6 +25,7 @@ internal sealed class Help : SynchronousCommandLineAction
             "model.json --grid age=1..90:90,water=180",
             "model.json new.csv --explain",
             "model.json --ahead 12",
+            "model.json later.csv --update --quantiles 0.01 --shortfall 0.01",
             "model.json - --stream --json",
         ],
         ["forecast"] =
@@ -32,6 +33,12 @@ internal sealed class Help : SynchronousCommandLineAction
             "sales.csv --target units --ahead 12",
             "sales.csv --target units --ahead 28 --by store --holidays US --report forecast.html",
             "sales.csv --target units --ahead 90 --total month",
+        ],
+        ["extremes"] =
+        [
+            "floods.csv --target flow --periods 10,100 --report levels.html",
+            "tides.csv --target height --follow year --grid year=2030..2050:3",
+            "weather.csv --target temperature --minima",
         ],
         ["validate"] =
         [

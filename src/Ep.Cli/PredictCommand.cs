@@ -15,6 +15,7 @@ internal static class PredictCommand
                 {
                     Help = "In place of DATA, forecast this many steps of each series.",
                 },
+                Flags.Update,
                 Flags.Stream,
                 Flags.Json with
                 {
@@ -34,18 +35,26 @@ internal static class PredictCommand
     {
         var terminal = given.Terminal;
         var (source, path, results) = (given[Flags.Data], given[Flags.Out], Wanted.Of(given));
-        if (source is null == (given[Flags.Grid] is null && given.Whole(Flags.Ahead) is null))
+        var isMade = given[Flags.Grid] is not null || given.Whole(Flags.Ahead) is not null;
+        if (source is not null && isMade)
         {
-            throw new ArgumentException(
-                source is null
-                    ? "Name a DATA file to predict, or give --grid or --ahead."
-                    : "--grid and --ahead take the place of DATA. Leave one out."
-            );
+            throw new ArgumentException("--grid and --ahead take the place of DATA. Leave one out.");
         }
 
         Paths.CheckOutputs([given[Flags.Saved]!, source ?? ""], path == "-" ? null : path);
         var fits = given.LoadModel();
         var fit = fits[0];
+        if (source is null && given.Has(Flags.Update))
+        {
+            throw new ArgumentException("--update learns the rows of DATA. Name that file, or - for standard input.");
+        }
+
+        if (source is null && !isMade && fit.Provenance.Schema.HasInputs())
+        {
+            throw new ArgumentException("Name a DATA file to predict, or give --grid or --ahead.");
+        }
+
+        results = given.Has(Flags.Update) ? results.Updating(fits) : results;
         var usesGaps = given[Flags.Incomplete] is { } word ? word == "use" : fit.Provenance.Schema.Incomplete;
         if (given.Has(Flags.Stream) || given.Has(Flags.Json))
         {
@@ -68,7 +77,11 @@ internal static class PredictCommand
             ? null
             : given.ReadTable(
                 source,
-                fit.Provenance.Schema.Columns.MinBy(column => column.Kind == ColumnKind.Group)!.Sources()[0].Name
+                fit.Provenance.Schema.Columns.MinBy(column => column.Kind == ColumnKind.Group)!
+                    .Sources()
+                    .FirstOrDefault()
+                    ?.Name
+                    ?? fit.TargetName
             );
         table = !given.Has(Flags.Stack)
             ? table

@@ -41,7 +41,7 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
         var axes = Axis.Parse(fit.Provenance.Schema, grid, notices);
         var held = Feature.Of(fit).Where(feature => !axes.Any(axis => axis.Column == feature.Schema)).ToList();
         notices.AddRange(
-            held.Count == 0
+            held.Count == 0 || !fit.Provenance.Schema.HasInputs()
                 ? []
                 :
                 [
@@ -141,6 +141,7 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
             Func<int, string> Echo(Func<double, string> spell) => row => spell(values[row]);
             IEnumerable<Func<int, string>> echoes =
                 column.Parts is { } parts ? parts.Select(part => Echo(value => SplitTime.Spell(column, part, value)))
+                : column.Kind == ColumnKind.None ? []
                 : axis?.Texts is { } texts ? [row => texts[Place(column, row)]]
                 : [Echo(Spelling(column, values))];
             return (Encoded: new Encoded(column, values), Echoes: echoes);

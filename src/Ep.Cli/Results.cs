@@ -73,7 +73,7 @@ internal static class Results
     )
     {
         tell("note", queries.Notices);
-        var (rows, predictions) = queries.Read.Predict(fit, incomplete, cancellationToken);
+        var (rows, predictions) = queries.Read.Predict(fit, incomplete, cancellationToken, wanted.Updaters?[fit]);
         tell("warning", predictions.WarningsExcept(queries.IsForecast && fit.IsSeries ? fit.TimeInput : null));
         if (rows.Length < queries.Read.Count)
         {
@@ -104,7 +104,7 @@ internal static class Results
                 ? fit.ComponentsOf(inputs).Select(part => new ResultColumn(Heading(part.Key), row => part.Value[row]))
                 : [],
         ];
-        if (wanted.Total is not { } period)
+        if (wanted.Total is not var (period, kind))
         {
             return new(
                 [.. queries.Names],
@@ -116,7 +116,7 @@ internal static class Results
         }
 
         var totals = queries.Read.Exposures is null
-            ? Total.OfRows(fit, inputs, period)
+            ? Total.OfRows(fit, inputs, period, kind)
             : throw new ArgumentException(
                 "--total sums counts over an exposure of 1 each. Leave out the column of exposures."
             );

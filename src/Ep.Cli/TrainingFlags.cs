@@ -22,12 +22,17 @@ internal static class TrainingFlags
             ),
         };
 
+    public static Tails? Tails(this Given given) =>
+        given[Flags.Tails] is { } kind ? Enum.Parse<Tails>(kind, ignoreCase: true) : null;
+
     public static FitOptions FitOptions(this Given given)
     {
         var options = new FitOptions
         {
             Transform = given[Flags.Transform] is { } power ? Transform.Parse(power) : null,
             Noise = given[Flags.Noise] is { } size ? Enum.Parse<NoiseSize>(size, ignoreCase: true) : null,
+            Tails = given.Tails(),
+            Zeros = given[Flags.Zeros] is "apart" or "together" ? given[Flags.Zeros] == "apart" : null,
             Average = given[Flags.Average] is { } draws ? Averaging.Parse(draws) : null,
             Time = given[Flags.Time],
             By = given.Names(Flags.By),

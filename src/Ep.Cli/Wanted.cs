@@ -6,14 +6,19 @@ namespace Ep.Cli;
 internal sealed record Wanted(
     double Level,
     List<double> Shares,
+    List<double> Shortfalls,
     double? Above,
+    int Samples,
     int Paths,
     int Seed,
     bool HasComponents,
     bool HasEffects,
-    Period? Total
+    (Period Period, Aggregate Kind)? Total
 )
 {
+    /// <summary>What learns the rows of each target in turn, if that was asked for.</summary>
+    public Dictionary<FittedModel, Updater>? Updaters { get; private init; }
+
     public ResultColumn[] OfRows(FittedModel fit, ReadTable read, int[] rows, Predictions predictions) =>
         fit.Outcome == Outcome.Class
             ? OfClasses(fit, read.Score(rows, predictions), predictions)
@@ -28,9 +33,8 @@ internal sealed record Wanted(
                         ]
                     : [],
                 .. Asked(predictions),
-                .. (Paths > 0 ? read.Paths(fit, rows, Paths, Seed) : []).Select(
-                    (path, index) => new ResultColumn($"sample{index + 1}", row => path[row])
-                ),
+                .. Numbered("sample", read.Paths(fit, rows, Samples, Seed, ofReadings: false)),
+                .. Numbered("path", read.Paths(fit, rows, Paths, Seed, ofReadings: true)),
             ];
 
     public ResultColumn[] OfSums(Prediction[] sums) =>
@@ -43,10 +47,24 @@ internal sealed record Wanted(
             .. Asked(sums),
         ];
 
-    private ResultColumn[] OfClasses(FittedModel fit, Scores? scores, Predictions predictions) =>
-        Shares.Count > 0 || Above is not null || Paths > 0
+    /// <summary>The same columns, with each row learnt before the next is predicted.</summary>
+    public Wanted Updating(IEnumerable<FittedModel> fits) =>
+        Samples + Paths > 0 || HasComponents || HasEffects || Total is not null
             ? throw new ArgumentException(
-                $"--quantiles, --above and --samples need a target of numbers, and {fit.TargetName} has classes."
+                "--update changes the model from row to row, so it takes no paths, components, effects or sums over rows."
+            )
+            : this with
+            {
+                Updaters = fits.ToDictionary(fit => fit, fit => new Updater(fit)),
+            };
+
+    private static IEnumerable<ResultColumn> Numbered(string name, double[][] paths) =>
+        paths.Select((path, index) => new ResultColumn($"{name}{index + 1}", row => path[row]));
+
+    private ResultColumn[] OfClasses(FittedModel fit, Scores? scores, Predictions predictions) =>
+        Shares.Count + Shortfalls.Count + Samples + Paths > 0 || Above is not null
+            ? throw new ArgumentException(
+                $"--quantiles, --above, --shortfall, --samples and --paths need a target of numbers, and {fit.TargetName} has classes."
             )
             :
             [
@@ -74,6 +92,10 @@ internal sealed record Wanted(
                 FormattableString.Invariant($"q{share:0.###############}"),
                 row => predictions[row].Observation.Quantile(share)
             )),
+            .. Shortfalls.Select(share => new ResultColumn(
+                FormattableString.Invariant($"shortfall{share:0.###############}"),
+                row => predictions[row].Observation.Shortfall(share) ?? double.NaN
+            )),
             .. Above is { } value
                 ? (ResultColumn[])[new("p_above", row => predictions[row].Observation.Exceedance(value))]
                 : [],
@@ -82,36 +104,53 @@ internal sealed record Wanted(
     /// <summary>Reads and checks the flags.</summary>
     public static Wanted Of(Given given)
     {
-        var probability = Probability("--level", (given[Flags.Level] ?? "0.95").Replace(',', '.'), "0.95");
-        var shares = given
-            .Names(Flags.Quantiles)
-            .Select(text => Probability("--quantiles", text, "0.1,0.9"))
-            .Distinct()
-            .ToList();
-        var limit = given[Flags.Above] is { } text
-            ? Bound.Number(text)
-                ?? throw new ArgumentException($"--above takes a number with a decimal point, not '{text}'.")
-            : (double?)null;
-        var paths = given.Whole(Flags.Samples) switch
+        List<double> Shares(Flag flag, string example) =>
+            [.. given.Names(flag).Select(text => Probability(flag.Name, text, example)).Distinct()];
+        int Count(Flag flag) =>
+            given.Whole(flag) switch
+            {
+                null => 0,
+                int count and >= 1 and <= 10_000 => count,
+                var other => throw new ArgumentException($"{flag.Name} must be from 1 to 10,000, but is {other}."),
+            };
+        var sums = Array.FindAll([Flags.Total, Flags.Largest, Flags.Smallest], flag => given[flag] is not null);
+        var wanted = new Wanted(
+            LevelOf(given),
+            Shares(Flags.Quantiles, "0.1,0.9"),
+            Shares(Flags.Shortfall, "0.99"),
+            NumberOf(given, Flags.Above),
+            Count(Flags.Samples),
+            Count(Flags.Paths),
+            given.Whole(Flags.Seed) ?? 0,
+            given.Has(Flags.Components),
+            given.Has(Flags.Explain),
+            sums is [var sum, ..]
+                ? (
+                    Enum.Parse<Period>(given[sum]!, ignoreCase: true),
+                    Enum.Parse<Aggregate>(sum.Name[2..], ignoreCase: true)
+                )
+                : null
+        );
+        var conflict = sums switch
         {
-            null => 0,
-            int count and >= 1 and <= 10_000 => count,
-            var other => throw new ArgumentException($"--samples must be from 1 to 10,000, but is {other}."),
+            [var one, var other, ..] => $"{one.Name} and {other.Name} each take the place of the rows.",
+            [var one] when wanted.Samples + wanted.Paths > 0 =>
+                $"{(wanted.Samples > 0 ? "--samples are" : "--paths are")} paths through rows, and {one.Name} writes none.",
+            [var one] when one != Flags.Total && (wanted.HasComponents || wanted.HasEffects) =>
+                $"Components and effects add up to a mean or a total, and not to what {one.Name} writes.",
+            _ => null,
         };
-        var period = given[Flags.Total] is { } name ? Enum.Parse<Period>(name, ignoreCase: true) : (Period?)null;
-        return period is not null && paths > 0
-            ? throw new ArgumentException("--samples are paths through rows, and --total writes none. Leave one out.")
-            : new(
-                probability,
-                shares,
-                limit,
-                paths,
-                given.Whole(Flags.Seed) ?? 0,
-                given.Has(Flags.Components),
-                given.Has(Flags.Explain),
-                period
-            );
+        return conflict is null ? wanted : throw new ArgumentException($"{conflict} Leave one out.");
     }
+
+    public static double LevelOf(Given given) =>
+        Probability("--level", (given[Flags.Level] ?? "0.95").Replace(',', '.'), "0.95");
+
+    public static double? NumberOf(Given given, Flag flag) =>
+        given[flag] is { } text
+            ? Bound.Number(text)
+                ?? throw new ArgumentException($"{flag.Name} takes a number with a decimal point, not '{text}'.")
+            : null;
 
     private static double Probability(string flag, string text, string example) =>
         Bound.Number(text) is double value and > 0 and < 1

@@ -48,6 +48,21 @@ module Posterior =
     let sample (seed: int) (count: int) (inputs: Inputs) (posterior: Posterior) : float[][] =
         joint inputs posterior |> Elliptical.sample seed count
 
+    /// `count` paths of new readings through these rows, noise included.
+    let sampleReadings (seed: int) (count: int) (inputs: Inputs) (posterior: Posterior) : float[][] =
+        posterior.Require("inputs", inputs)
+        posterior.RequireOne "paths"
+        Check.atLeast "count" 0 count
+        let next = Paths.sampler seed inputs posterior
+        Array.init count (fun _ -> (next ()).Readings)
+
+    /// Predicts each row from the posterior and the rows before it, and then learns that row, with the same parameters. The rows
+    /// of a series must be in order of time, and each then costs the same however many came before.
+    let predictRolling (data: Data) (posterior: Posterior) : Prediction[] =
+        fst (Rolling.run posterior.Engine data (Rolling.start posterior))
+        |> Predictive.withDetails data.Details
+        |> Predictive.toArray
+
     /// Conditions on more rows with the same parameters, at O(n²) each. This is exact if the noise is shared.
     /// With independent noise, earlier rows keep their weights.
     let add (data: Data) (posterior: Posterior) : Posterior = Composite.add data posterior
@@ -56,6 +71,10 @@ module Posterior =
     let merge (first: Posterior) (second: Posterior) : Posterior =
         first.RequireOne "merging"
         second.RequireOne "merging"
+
+        (first.Link.IsNone && second.Link.IsNone)
+        |> Check.that "posterior" "An amount with a chance of zero cannot be merged. Add the rows of one to the other."
+
         Composite.single (Revision.merge first.Lead second.Lead)
 
     /// For each training row, the prediction from all the others. Nothing is refitted.
@@ -87,7 +106,8 @@ module Posterior =
     let series (posterior: Posterior) : (int[] * Posterior)[] =
         posterior.Series |> Array.map (fun (rows, part) -> Array.copy rows, part)
 
-    /// The model, with a value for every parameter. For a class or an angle, it is that of the first function.
+    /// The model, with a value for every parameter. For a class or an angle, it is that of the first function, and for an
+    /// amount with a chance of zero that of its size.
     let model (posterior: Posterior) : Model = posterior.Model
 
     /// The distribution of the process's ξ given the data.
@@ -98,7 +118,7 @@ module Posterior =
     let noise (posterior: Posterior) : Distribution = Outliers.noise posterior
 
     /// What had to be added to the diagonal before the matrix could be factored; usually zero.
-    let jitter (posterior: Posterior) : float = posterior.Lead.Solution.Jitter
+    let jitter (posterior: Posterior) : float = posterior.Main.Lead.Solution.Jitter
 
     /// Limits the threads that predictions use. Results do not change.
     let withThreads (threads: int) (posterior: Posterior) : Posterior =

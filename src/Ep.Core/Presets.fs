@@ -19,6 +19,8 @@ module Model =
             NoiseVariance = Parameter.auto
             NoiseField = None
             Transform = None
+            ErrorLaw = None
+            Drift = None
             Roles = Roles.Plain
             Choices = Choices.Made
         }
@@ -41,7 +43,7 @@ module Model =
     let cauchy: Model = gaussian |> withProcess (Family.known Mixing.approximateCauchy)
 
     /// A Gaussian process with independent elliptical noise of a learnt shape. It discounts outliers. Training chooses
-    /// its kernel, its transform, the size of its noise and its averaging, unless they are set.
+    /// its kernel, its transform, the size and the tails of its noise and its averaging, unless they are set.
     let robust: Model =
         { gaussian with
             Prior.Kernel = Kernel.auto
@@ -51,6 +53,8 @@ module Model =
                     Transform = Transform.auto
                     Noise = NoiseSize.auto
                     Averaging = Averaging.auto
+                    Tails = Tails.Auto
+                    Zeros = None
                     Runs = true
                 }
         }
@@ -165,10 +169,26 @@ module Model =
                 }
         }
 
-    /// Sets whether the size of the noise depends on the inputs.
+    /// Sets whether the largest errors are real extremes or faults.
+    let withTails (tails: Tails) (model: Model) : Model =
+        Check.that "tails" $"{tails} is not a kind of tail." (System.Enum.IsDefined tails)
+
+        { model with
+            ErrorLaw = None
+            Model.Choices.Tails = tails
+        }
+
+    /// Sets whether the target is fitted as a chance of being zero and a size. `robust` does so if it is often zero.
+    let withZeros (apart: bool) (model: Model) : Model =
+        { model with
+            Model.Choices.Zeros = Some apart
+        }
+
+    /// Sets whether the size of the noise depends on the inputs, or drifts.
     let withNoiseSize (size: NoiseSize) (model: Model) : Model =
         { model with
             NoiseField = None
+            Drift = None
             Choices = { model.Choices with Noise = size }
         }
 
@@ -243,7 +263,7 @@ module Model =
 
     /// The name and value of each parameter of a posterior's model, in the user's units.
     let parameters (posterior: Posterior) : (string * float)[] =
-        Parameters.named posterior.Lead.Data.Names posterior.Model
+        Parameters.named posterior.Main.Lead.Data.Names posterior.Model
         |> Array.map (fun (name, _, value) -> name, value)
 
     /// The process's mixing distribution before any data is seen.

@@ -158,6 +158,40 @@ let resolved (transform: BoxCox option) (field: NoiseField option) (flagged: int
         Model.Roles.Flagged = List.ofArray flagged
     }
 
+/// A model with real tails or a drifting scale, if it has those.
+let withTails (law: ErrorLaw option) (drift: Drift option) (model: Model) : Model =
+    let isSize (value: float) = value > 0.0 && value < infinity
+    let isShare (value: float) = value >= 0.0 && value < 1.0
+
+    let isSound (tail: Tail) =
+        isSize tail.Scale
+        && isSize tail.Spread
+        && isShare tail.Index
+        && isShare tail.Faults
+        && abs tail.Centre < infinity
+
+    law
+    |> Option.forall (fun errors ->
+        errors.Knots.Length = ErrorLaw.levels.Length
+        && Array.forall isSize (Scalars.differences errors.Knots)
+        && isSound errors.Lower
+        && isSound errors.Upper
+        && model.Outcome.IsMeasurement)
+    |> Check.that "errors" "The law of the errors is incomplete, or does not suit the target."
+
+    drift
+    |> Option.forall (fun scale ->
+        List.forall isSize [ scale.Freedom; scale.Level; scale.Spacing; scale.Pause ]
+        && scale.Memories
+           |> Array.forall (fun memory -> isShare memory.Keep && isSize memory.Weight && isShare (abs memory.Leverage))
+        && Terms.isSeries model.Prior.Kernel)
+    |> Check.that "drift" "The drift of the scale is incomplete, or the model is not that of a series."
+
+    { model with
+        ErrorLaw = law
+        Drift = drift
+    }
+
 /// A model that has rows of these targets, beside so many inputs.
 let withOutputs (width: int) (names: string[]) (model: Model) : Model =
     Check.that "outputs" "outputs must name two or more targets." (names.Length >= 2 && not (Array.exists isNull names))
@@ -173,6 +207,7 @@ let linked (link: Link) (targets: float[]) (functions: Posterior[]) : Posterior 
         match link with
         | Link.Classes(count, sharpness) -> sharpness > 0.0 && sharpness < 100.0 && count >= 2
         | Link.Angle(period, origin) -> period > 0.0 && period + abs origin < infinity
+        | Link.Amount -> false
 
     (isSound
      && functions.Length = link.Count
@@ -192,6 +227,22 @@ let linked (link: Link) (targets: float[]) (functions: Posterior[]) : Posterior 
         }
 
     Composite.linked link targets functions
+
+/// The posterior of an amount. Its targets are zero where the chance's are, and otherwise the size's. A window that holds only zeros
+/// leaves the size with its earlier rows.
+let amount (chance: Posterior) (size: Posterior) : Posterior =
+    let targets, sizes = Array.copy chance.Targets, size.Targets
+    let rows = Link.placesOf Link.Amount targets 1
+
+    (chance.Outcome.IsLabel
+     && size.Outcome.IsMeasurement
+     && chance.Width = size.Width
+     && (rows.Length = sizes.Length || rows.Length = 0)
+     && not (Array.contains 0.0 sizes))
+    |> Check.that "size" "The size of an amount does not match its chance."
+
+    rows |> Array.iteri (fun place row -> targets[row] <- sizes[place])
+    Composite.linked Link.Amount targets [| chance; size |]
 
 let private requireShare (wrong: float) : unit =
     Check.that "wrong" "The share of wrong rows must be from 0 to 0.5." (wrong >= 0.0 && wrong <= 0.5)

@@ -59,7 +59,7 @@ module Targets =
         let means =
             [|
                 for posterior in posteriors ->
-                    if posterior.Link.IsSome then
+                    if posterior.Outcome.IsLinked then
                         Array.create all.Count nan
                     else
                         Posterior.means all posterior

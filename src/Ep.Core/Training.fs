@@ -36,7 +36,12 @@ module Training =
     let internal ofProcess: Trainer = Pipeline.train |> WithoutFaults.train |> prepared
 
     let private train: Trainer =
-        ofProcess |> ByKey.train |> SeriesOrTable.train |> ByFunction.train
+        ofProcess
+        |> WithTails.train
+        |> WithZeros.train
+        |> ByKey.train
+        |> SeriesOrTable.train
+        |> ByFunction.train
 
     /// Maximises the marginal likelihood over every parameter that is not fixed, and conditions on the data.
     let fit (settings: Settings) (model: Model) (data: Data) : Trained =
@@ -56,6 +61,21 @@ module Training =
             }
 
         trained
+
+    /// Fits values that have no inputs, and gives the distribution of a new one. It may be skewed, with real tails and a chance of zero.
+    let fitDistribution (settings: Settings) (values: float[]) : Distribution =
+        let nowhere (count: int) =
+            Inputs.ofColumn (Array.zeroCreate count)
+
+        let model =
+            Model.robust
+            |> Model.withKernel Kernel.constant
+            |> Model.withNoiseSize NoiseSize.constant
+
+        let trained =
+            fit settings model (Data.named ("values", "values") (nowhere values.Length) values)
+
+        (Array.head (Posterior.predict (nowhere 1) trained.Posterior)).Observation
 
     /// Fits a mixing distribution to independent draws, one per row, from an elliptical distribution with zero location
     /// and an identity scale matrix.

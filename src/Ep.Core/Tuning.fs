@@ -437,10 +437,6 @@ let JumpsDoubted = 3.0
 [<Literal>]
 let JumpSteps = 8.0
 
-/// With this share of zeros, the other readings are no outliers, however far they lie from the median.
-[<Literal>]
-let ManyZeros = 0.3
-
 /// The most weights that other inputs may add to the default's state, and the waves that bend each number's effect.
 [<Literal>]
 let MostEffects = 160
@@ -452,9 +448,23 @@ let EffectWaves = 7
 [<Literal>]
 let TableMargin = 0.03
 
-/// The pairs of paths that the interval of a total is drawn from. They fix its width to about 2%.
+/// The paths that the interval of a total or a largest value is drawn from. They fix its width to about 2%.
 [<Literal>]
-let TotalPaths = 2000
+let TotalPaths = 4000
+
+// Tails: `scorecard --sets tails`, on the training rows, and generated data
+
+/// The fewest rows that can show a real tail or a drifting scale.
+[<Literal>]
+let LeastTailRows = 50
+
+/// The nats that a real tail, a drifting scale or a cluster of faults must gain. Their few parameters gain about two by chance.
+[<Literal>]
+let TailPrice = 5.0
+
+/// With this share of zeros, they have a chance of their own. A sixth of it is enough where they stand out as a heap.
+[<Literal>]
+let ManyZeros = 0.3
 
 // Faults in runs: the series in RunTests
 

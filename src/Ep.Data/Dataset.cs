@@ -13,6 +13,9 @@ public sealed class Dataset
     private readonly string[] counters;
     private readonly string? time;
 
+    /// <summary>Whether the default model takes the target for counts, though nobody said that it is.</summary>
+    private readonly bool isCounted;
+
     internal Dataset(Table table, Selection selection)
     {
         Column? Optional(string? name) => name is null ? null : table.Find(name);
@@ -114,7 +117,9 @@ public sealed class Dataset
         var read = new ReadTable(
             table.Source,
             table.RowCount,
-            Array.ConvertAll(chosen, input => input.Time ?? Encoder.Learn(input.Columns[0], used, notices)),
+            chosen.Length > 0
+                ? Array.ConvertAll(chosen, input => input.Time ?? Encoder.Learn(input.Columns[0], used, notices))
+                : [new(new("no input", ColumnKind.None), new double[table.RowCount])],
             y,
             error is null ? null : Roles.Positive(error, used, null, "a standard error", y.Column.Values),
             exposure is null ? null : Roles.Positive(exposure, used, null, "an exposure", y.Column.Values)
@@ -174,7 +179,14 @@ public sealed class Dataset
             ).WithCycles(cycles.Select(cycle => KeyValuePair.Create(cycle.Key.Name, cycle.Value))),
             group is null ? null : Batches.Read(group, rows)
         );
-        Notices = notices.AsReadOnly();
+        isCounted = selection is { Outcome: null, Beside: [] } && Set.IsSeriesOfCounts();
+        Notices = notices
+            .ConvertAll(notice =>
+                isCounted && notice.EndsWith(TargetColumn.CountHint, StringComparison.Ordinal)
+                    ? $"{Wording.Quote(target.Name)} has small whole numbers, so the default model takes it for counts. If it is not, use --outcome measurement."
+                    : notice
+            )
+            .AsReadOnly();
     }
 
     /// <summary>The number of rows that are used.</summary>
@@ -199,7 +211,7 @@ public sealed class Dataset
     )
     {
         options = Checked(options);
-        var fit = EllipticalProcess.Fit(Set, options, progress, cancellationToken);
+        var fit = EllipticalProcess.Fit(SetFor(options), options, progress, cancellationToken);
         return fit.WithWarnings(Warnings(fit, options));
     }
 
@@ -215,7 +227,7 @@ public sealed class Dataset
         int? ahead = null,
         IProgress<FitProgress>? progress = null,
         CancellationToken cancellationToken = default
-    ) => Validation.Run(Set, Checked(options), (folds, ahead), progress, cancellationToken);
+    ) => Validation.Run(SetFor(Checked(options)), Checked(options), (folds, ahead), progress, cancellationToken);
 
     /// <summary>Fits the five models and ranks them by log predictive density: leave-one-out, or on a test table's complete rows.</summary>
     public Comparison Compare(
@@ -257,7 +269,7 @@ public sealed class Dataset
 
     internal FitOptions Checked(FitOptions? options) =>
         options?.Readings is null
-            ? (options ?? new()) with
+            ? (Set.Schema.HasInputs() ? options ?? new() : (options ?? new()).WithoutInputs()) with
             {
                 Time = options?.Time ?? time,
             }
@@ -278,6 +290,14 @@ public sealed class Dataset
             is { Count: > 0 } names
             ? [name, string.Join(',', names)]
             : [];
+
+    private TrainingSet SetFor(FitOptions options) =>
+        isCounted && options.LeavesNoiseOpen()
+            ? Set with
+            {
+                Schema = Set.Schema with { Outcome = Outcome.Count },
+            }
+            : Set;
 
     private static Input[] Choose(Table table, Column target, string? time, Column[] free, List<string> notices)
     {
@@ -307,7 +327,7 @@ public sealed class Dataset
 
         // This refuses a name that two columns have.
         Array.ForEach(inputs, input => Array.ForEach(input.Columns, column => table.Find(column.Name)));
-        return inputs.Length > 0
+        return inputs.Length > 0 || free.Length == 0 && target.Census.IsMostlyNumbers
             ? inputs
             : throw new InvalidDataException(
                 string.Join(

@@ -47,6 +47,7 @@ internal sealed class Matched
     {
         var read = Array.ConvertAll(inputs, trained => trained.Kind is ColumnKind.Group or ColumnKind.Category
                 ? Categories(trained, notices)
+            : trained.Kind == ColumnKind.None ? new(trained, new double[table.RowCount])
             : trained.Parts is not null ? SplitTime.Apply(table, trained)
             : Encoder.Apply(AsTrained(table.Find(trained.Name), trained), Used, trained));
         var globe = schema.Globe ?? [];

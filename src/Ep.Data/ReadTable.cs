@@ -75,30 +75,56 @@ internal sealed record ReadTable(
             }
         );
 
-    /// <summary>The rows that can be predicted, and their predictions. An empty error or exposure is the usual one.</summary>
+    /// <summary>
+    /// The rows that can be predicted, and their predictions. An empty error or exposure is the usual one. With an
+    /// <paramref name="updater"/>, each row that has a target is learnt before the next is predicted.
+    /// </summary>
     public (int[] Rows, Predictions Predictions) Predict(
         FittedModel model,
         bool incomplete,
-        CancellationToken cancellationToken
+        CancellationToken cancellationToken,
+        Updater? updater = null
     )
     {
         var rows = Encoder.Complete(Count, incomplete ? [] : Inputs);
-        var predictions = model.PredictRows(Encoder.Inputs(Inputs, rows), cancellationToken);
-        double[] Filled(Encoded column, double usual) =>
-            Array.ConvertAll(rows, row => double.IsNaN(column.Values[row]) ? usual : column.Values[row]);
-        predictions = Errors is null ? predictions : predictions.WithErrors(Filled(Errors, model.TypicalError));
-        return (rows, Exposures is null ? predictions : predictions.WithExposures(Filled(Exposures, 1)));
+        double[]? Filled(Encoded? column, double usual) =>
+            column is null
+                ? null
+                : Array.ConvertAll(rows, row => double.IsNaN(column.Values[row]) ? usual : column.Values[row]);
+        var (inputs, errors, exposures) = (
+            Encoder.Inputs(Inputs, rows),
+            Filled(Errors, model.TypicalError),
+            Filled(Exposures, 1)
+        );
+        var predictions = updater is null
+            ? model.PredictRows(inputs, cancellationToken)
+            : updater.Next(
+                inputs,
+                At(rows, Target?.Column.Values)
+                    ?? throw new ArgumentException(
+                        $"To learn each row, {Source} needs the column {Wording.Quote(model.TargetName)}."
+                    ),
+                new()
+                {
+                    Errors = errors,
+                    Exposures = exposures,
+                    Limits = At(rows, Target!.Limits),
+                },
+                cancellationToken
+            );
+        predictions = errors is null ? predictions : predictions.WithErrors(errors);
+        return (rows, exposures is null ? predictions : predictions.WithExposures(exposures));
     }
 
     /// <summary>The effects of the inputs at these rows. Those of any other row are NaN.</summary>
     public Explanation Explain(FittedModel model, int[] rows, CancellationToken cancellationToken) =>
         model.Explain(Encoder.Inputs(Inputs, rows), Count, rows, cancellationToken);
 
-    /// <summary>Paths of the function through these rows.</summary>
-    public double[][] Paths(FittedModel model, int[] rows, int count, int seed) =>
-        rows.Length == 0
-            ? [.. Enumerable.Repeat(Array.Empty<double>(), count)]
-            : model.PredictJoint(Encoder.Inputs(Inputs, rows)).Sample(count, seed);
+    /// <summary>Paths through these rows: of new readings, or else of the function.</summary>
+    public double[][] Paths(FittedModel model, int[] rows, int count, int seed, bool ofReadings) =>
+        rows.Length == 0 || count == 0 ? [.. Enumerable.Repeat(Array.Empty<double>(), count)]
+        : ofReadings ? model.SampleReadings(Encoder.Inputs(Inputs, rows), count, seed)
+        : model.PredictJoint(Encoder.Inputs(Inputs, rows)).Sample(count, seed);
 
     /// <summary>How well the predictions of these rows match the target, if the table has it.</summary>
     public Scores? Score(int[] rows, Predictions predictions) =>

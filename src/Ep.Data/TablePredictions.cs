@@ -25,6 +25,20 @@ public static class TablePredictions
         return new WithGaps(table.RowCount, rows, predictions);
     }
 
+    /// <summary>
+    /// Predicts each row from the model and the rows before it, and then learns that row. Nothing is trained, and the model stays as it
+    /// is. The rows of a series must be in order of time. One whose target is empty is only predicted.
+    /// </summary>
+    /// <inheritdoc cref="Predict(FittedModel, Table)"/>
+    public static IReadOnlyList<Prediction?> PredictRolling(this FittedModel model, Table table)
+    {
+        var schema = NotNull(model).Provenance.Schema;
+        var (rows, predictions) = new Matched(schema, NotNull(table))
+            .Read([])
+            .Predict(model, schema.Incomplete, default, new(model));
+        return new WithGaps(table.RowCount, rows, predictions);
+    }
+
     /// <summary>The prediction for one object or dictionary, whose members are matched to the model's columns by name.</summary>
     /// <exception cref="ArgumentException">The record lacks one of the model's columns, or a value that the model needs.</exception>
     /// <exception cref="InvalidDataException">A value cannot be read.</exception>

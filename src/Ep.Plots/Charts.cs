@@ -25,6 +25,14 @@ public static class Charts
     public static GenericChart Components(Forecast forecast) =>
         Timeline.Of(NotNull(forecast))[0].ComponentsTogether().ToChart();
 
+    /// <summary>The size of the errors of a forecast's largest series, through its latest rows and the steps ahead.</summary>
+    public static GenericChart Volatility(Forecast forecast) =>
+        Timeline.Of(NotNull(forecast))[0].Volatility().ToChart();
+
+    /// <summary>The level that is passed once in each period up to <paramref name="longest"/>, with the record's extremes.</summary>
+    public static GenericChart ReturnLevels(Extremes extremes, double level = 0.95, double longest = 100) =>
+        ExtremesPage.Draw(NotNull(extremes), level, longest, extremes.Latest).ToChart();
+
     /// <summary>The first result of each trial of a search, or with several results the first two against each other. Trials count from 1.</summary>
     public static GenericChart Search(Advice advice) =>
         (

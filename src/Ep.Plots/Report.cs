@@ -36,6 +36,10 @@ public static class Report
     public static void SaveSearch(Advice advice, string path) =>
         SearchPage.Of(NotNull(advice), [.. Enumerable.Range(1, advice.Trials.Count)], []).Save(NotNull(path), default);
 
+    /// <summary>A page with return levels for 2, 10, 50 and 100 periods, and their plot with the record on it.</summary>
+    public static void SaveExtremes(Extremes extremes, string path) =>
+        ExtremesPage.Of(NotNull(extremes), [2, 10, 50, 100], 0.95, extremes.Latest).Save(NotNull(path), default);
+
     /// <summary>A page with one chart.</summary>
     public static void Save(GenericChart chart, string path)
     {

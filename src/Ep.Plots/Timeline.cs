@@ -122,6 +122,11 @@ internal sealed class Timeline(Forecast forecast, SeriesView view)
         return parts.Aggregate(new Figure($"Components of {Fit.Quantity()}", parts.Count), DrawPart);
     }
 
+    /// <summary>The size of the errors, as a multiple of the usual one.</summary>
+    public Figure Volatility() =>
+        DrawPart(new($"Size of the errors of {Fit.Quantity()}"), new("times the usual size", view.Volatility()))
+            .Line("usual", Show([view.Times[0], view.Times[^1]]), [1, 1], Palette.Guide);
+
     /// <summary>A figure of the next cycle of each season.</summary>
     public IEnumerable<Figure> Profiles() => view.Cycles().Select(cycle => Profile.Of(cycle, column, Fit.Quantity()));
 

@@ -6,7 +6,15 @@ internal static class Choices
     public static string[] InWords(FittedModel fit) =>
         fit.IsLinked ? [.. fit.Functions.SelectMany(InWords).DistinctBy(words => words[..Math.Min(12, words.Length)])]
         : fit.Series.Count > 0 ? SeriesChoices.OfMany(fit)
-        : [.. OfTarget(fit), .. SeriesChoices.OfOne(fit), .. OfKernel(fit), .. OfNoise(fit)];
+        :
+        [
+            .. TailChoices.OfZeros(fit),
+            .. OfTarget(fit),
+            .. SeriesChoices.OfOne(fit),
+            .. OfKernel(fit),
+            .. OfNoise(fit),
+            .. TailChoices.OfErrors(fit),
+        ];
 
     /// <summary>The flags that ask for the same model outright. No flag names the choices of several functions.</summary>
     public static string[] Flags(FittedModel fit) =>
@@ -16,10 +24,22 @@ internal static class Choices
             && (pieces.heights.Length == pieces.edges.Length || fit.Fitted.Likelihood.IsLearnt)
                 ? (string[])["--mixing", pieces.heights.Length == pieces.edges.Length ? "linear" : "constant"]
                 : [],
-            .. fit.IsLinked || fit.Lenders.Length > 0 ? [] : OfFunction(fit),
+            .. !HasSeveralFunctions(fit) ? OfFunction(fit)
+            : fit.IsLinked ? []
+            : OfTime(fit),
+            .. TailChoices.Flags(fit),
             .. OfReadings(fit.Provenance.Schema),
             .. fit.Provenance.Schema.Asked ?? [],
-            .. fit.IsLinked || fit.Lenders.Length > 0 ? [] : OfSolver(fit),
+            .. HasSeveralFunctions(fit) ? [] : OfSolver(fit),
+        ];
+
+    private static bool HasSeveralFunctions(FittedModel fit) =>
+        fit.IsLinked || fit.Lenders.Length > 0 || fit.Series.Values.Prepend(fit).Any(own => own.IsAmount);
+
+    private static string[] OfTime(FittedModel fit) =>
+        [
+            .. fit.Fitted.Roles.Time is { } time ? (string[])["--time", fit.InputNames[time.Value]] : [],
+            .. SeriesChoices.Flags(fit),
         ];
 
     private static string[] OfFunction(FittedModel fit) =>
@@ -27,12 +47,13 @@ internal static class Choices
             "--kernel",
             fit.Kernel.ToString(),
             .. Core.Parameters.terms(fit.Fitted).Any(term => term.Tied) ? (string[])["--isotropic"] : [],
-            .. fit.Fitted.Roles.Time is { } time ? (string[])["--time", fit.InputNames[time.Value]] : [],
-            .. SeriesChoices.Flags(fit),
+            .. OfTime(fit),
             "--transform",
             TransformOf(fit).ToString(),
             "--noise",
-            fit.NoiseSize == NoiseSize.Varying ? "varying" : "constant",
+            fit.Series.Values.DefaultIfEmpty(fit).Select(own => own.NoiseSize).Distinct().ToList() is [var size]
+                ? $"{size}".ToLowerInvariant()
+                : "auto",
             "--average",
             AveragingOf(fit).ToString(),
         ];
@@ -128,7 +149,7 @@ internal static class Choices
         var bent = Core
             .Parameters.all(fit.Fitted)
             .Where(slot => slot.Item1.IsBend && Math.Abs(slot.Item2.Value.Value) > 1)
-            .Select(slot => fit.Posterior.Lead.Data.Names[((Core.Role.Bend)slot.Item1).column])
+            .Select(slot => fit.Main.Data.Names[((Core.Role.Bend)slot.Item1).column])
             .Distinct()
             .ToList();
         (Core.Traits Trait, string Words)[] traits =
@@ -202,10 +223,7 @@ internal static class Choices
     {
         if (fit.NoiseSize == NoiseSize.Varying)
         {
-            var variances = Core.Parts.noise(
-                fit.Fitted,
-                Core.DataModule.subsample(0, 5000, fit.Posterior.Lead.Data).Inputs
-            );
+            var variances = Core.Parts.noise(fit.Fitted, Core.DataModule.subsample(0, 5000, fit.Main.Data).Inputs);
             var ratio = Math.Sqrt(
                 Core.Numerics.Scalars.percentile(0.95, variances) / Core.Numerics.Scalars.percentile(0.05, variances)
             );

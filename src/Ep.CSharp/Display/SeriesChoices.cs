@@ -32,7 +32,7 @@ internal static class SeriesChoices
         if (structure.Effects.Length > 0)
         {
             string Name(int input) =>
-                input < fit.Posterior.Width ? schema.ColumnOf(input).Name : fit.Posterior.Lead.Data.Names[input];
+                input < fit.Posterior.Width ? schema.ColumnOf(input).Name : fit.Main.Data.Names[input];
             yield return $"added effects of {string.Join(", ", structure.Effects.Select(effect => Name(effect.Columns[0])))}";
         }
     }
@@ -45,6 +45,7 @@ internal static class SeriesChoices
                 .Series.Values.SelectMany(own =>
                     OfOne(own)
                         .Skip(1)
+                        .Concat(TailChoices.InBrief(own))
                         .Concat(own.Transform == Transform.None ? [] : [$"a power or the log of {fit.TargetName}"])
                 )
                 .CountBy(words => words)

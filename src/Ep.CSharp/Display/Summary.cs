@@ -15,6 +15,7 @@ internal static class Summary
                 ["Verdict", Verdict.Headline(fit.Validation)],
                 .. Verdict.Points(fit.Validation),
                 .. Influence.Rows(fit),
+                .. OfDistribution(fit),
                 ["", ""],
                 .. Details(fit, isBrief: fit.Provenance.Schema.Columns.Length > FewInputs).Rows,
             ],
@@ -63,6 +64,27 @@ internal static class Summary
 
     public static int Distrusted(FittedModel fit) => fit.OutlierProbabilities.Count(Core.Outliers.isDistrusted);
 
+    /// <summary>With no inputs, every prediction is the same, so it is shown.</summary>
+    public static IEnumerable<string[]> OfDistribution(FittedModel fit)
+    {
+        if (!fit.Provenance.Schema.HasInputs() && !fit.IsLabel)
+        {
+            var prediction = fit.PredictRow([0]);
+            var reading = prediction.Observation;
+            string Show(double? value) => Text.Number(value, reading.Upper - reading.Lower);
+            yield return ["Mean", Show(prediction.Mean)];
+            yield return
+            [
+                "Quantiles",
+                string.Join(
+                    ", ",
+                    ((int[])[1, 10, 50, 90, 99]).Select(share => $"{share}%: {Show(reading.Quantile(share / 100.0))}")
+                ),
+            ];
+            yield return ["Mean of the top 1%", Show(reading.Shortfall(0.99))];
+        }
+    }
+
     private static IEnumerable<string[]> Overview(FittedModel fit)
     {
         var sparse = fit.InducingCount > 0;
@@ -71,7 +93,7 @@ internal static class Summary
             "Model",
             fit.IsLinked
                 ? $"{fit.ModelName}, with a function for {(fit.IsLabel ? "each class" : "the cosine and one for the sine")}"
-                : $"{fit.ModelName}, kernel {fit.Kernel}",
+                : $"{fit.ModelName}, kernel {fit.Kernel}{(fit.IsAmount ? " for the size" : "")}",
         ];
         if (fit.IsRobust || Choices.InWords(fit).Length > 0)
         {
@@ -82,7 +104,7 @@ internal static class Summary
         yield return
         [
             "Data",
-            $"{Text.Count(fit.RowCount, "row")}, {Text.Count(fit.Provenance.Schema.Columns.Length, "input")}",
+            $"{Text.Count(fit.RowCount, "row")}, {Text.Count(fit.Provenance.Schema.HasInputs() ? fit.Provenance.Schema.Columns.Length : 0, "input")}",
         ];
         yield return
         [
@@ -117,13 +139,13 @@ internal static class Summary
     {
         var (terms, all) = (
             Core.Parameters.terms(fit.Fitted),
-            Core.Parameters.named(fit.Posterior.Lead.Data.Names, fit.Fitted)
+            Core.Parameters.named(fit.Main.Data.Names, fit.Fitted)
                 .Select(entry => (Role: entry.Item2, Name: entry.Item1, Value: entry.Item3))
                 .ToList()
         );
 
         string Along(int input) =>
-            fit.Fitted.Roles.GlobeAxes(fit.Posterior.Lead.Data.Names.Length).Contains(input) ? " km"
+            fit.Fitted.Roles.GlobeAxes(fit.Main.Data.Names.Length).Contains(input) ? " km"
             : input >= fit.Posterior.Width ? ""
             : fit.Provenance.Schema.ColumnOf(input).Kind is ColumnKind.Date or ColumnKind.Time ? " days"
             : "";

@@ -16,6 +16,11 @@ internal static class Verdict
                 : $"{fit.TargetName} does not vary, so there is nothing to explain.";
         }
 
+        if (!fit.Provenance.Schema.HasInputs())
+        {
+            return $"A distribution: with no inputs, every row gets the same prediction{(result.Inner.Calibration == Core.Calibration.TooNarrow ? ", and its intervals are too narrow" : "")}.";
+        }
+
         var ((rival, ratio), isLabel) = (result.Inner.Rival, fit.IsLabel);
         var forecasts = $"its forecasts up to {Text.Count(result.Horizon, "step")} ahead";
         var claim = (result.Grade, result.Holdout == Holdout.Future && !isLabel) switch

@@ -76,12 +76,22 @@ public sealed class Forecast : IReadOnlyList<ForecastRow>, IDisplayed
 
     /// <summary>The sums of each series over each period. Their intervals allow for noise, and for errors that persist.</summary>
     /// <exception cref="ArgumentException">Weeks or months are asked for, and the time input holds no dates.</exception>
-    public IReadOnlyList<ForecastRow> Totals(Period period) =>
-        Array.AsReadOnly(
-            Array.ConvertAll(Total.Of(Fit, Future.Rows, period), total =>
-                Row(total.Sum, total.Rows[0], total.Rows.Length)
-            )
-        );
+    public IReadOnlyList<ForecastRow> Totals(Period period) => Over(period, Aggregate.Total);
+
+    /// <summary>
+    /// The largest value of each series in each period. The exceedance of its observation is the chance that a reading passes a
+    /// threshold at any time in the period.
+    /// </summary>
+    /// <inheritdoc cref="Totals"/>
+    public IReadOnlyList<ForecastRow> Largest(Period period) => Over(period, Aggregate.Largest);
+
+    /// <summary>The smallest value of each series in each period.</summary>
+    /// <inheritdoc cref="Totals"/>
+    public IReadOnlyList<ForecastRow> Smallest(Period period) => Over(period, Aggregate.Smallest);
+
+    /// <summary>Random paths of new readings through all the rows, noise included.</summary>
+    public double[][] SampleReadings(int count, int seed = 0) =>
+        Core.PosteriorModule.sampleReadings(seed, count, Future.Rows, Fit.Posterior);
 
     /// <inheritdoc/>
     public IEnumerator<ForecastRow> GetEnumerator() =>
@@ -140,6 +150,13 @@ public sealed class Forecast : IReadOnlyList<ForecastRow>, IDisplayed
                 ],
         ];
     }
+
+    private System.Collections.ObjectModel.ReadOnlyCollection<ForecastRow> Over(Period period, Aggregate kind) =>
+        Array.AsReadOnly(
+            Array.ConvertAll(Total.Of(Fit, Future.Rows, period, kind), total =>
+                Row(total.Sum, total.Rows[0], total.Rows.Length)
+            )
+        );
 
     private ForecastRow Row(Prediction prediction, int row, int steps) =>
         new(

@@ -67,16 +67,10 @@ internal sealed class SeriesView
     }
 
     /// <summary>The components at each of the times.</summary>
-    public IReadOnlyDictionary<string, IReadOnlyList<double>> Components() =>
-        forecast.Fit.Components(
-            Core.InputsModule.append(
-                Core.InputsModule.leading(
-                    forecast.Fit.Posterior.Width,
-                    Core.InputsModule.take(sources, forecast.Fit.Posterior.Lead.Data.Inputs)
-                ),
-                Core.InputsModule.take(Ahead, forecast.Future.Rows)
-            )
-        );
+    public IReadOnlyDictionary<string, IReadOnlyList<double>> Components() => forecast.Fit.Components(Rows());
+
+    /// <summary>The size of the errors at each of the times, as a multiple of the usual one.</summary>
+    public double[] Volatility() => Core.Forecast.volatility(Rows(), forecast.Fit.Posterior);
 
     public IEnumerable<Cycle> Cycles()
     {
@@ -109,4 +103,13 @@ internal sealed class SeriesView
             );
         }
     }
+
+    private Core.Inputs Rows() =>
+        Core.InputsModule.append(
+            Core.InputsModule.leading(
+                forecast.Fit.Posterior.Width,
+                Core.InputsModule.take(sources, forecast.Fit.Posterior.Lead.Data.Inputs)
+            ),
+            Core.InputsModule.take(Ahead, forecast.Future.Rows)
+        );
 }

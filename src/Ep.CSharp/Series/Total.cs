@@ -2,13 +2,21 @@ using Ep.Display;
 
 namespace Ep;
 
-/// <summary>The rows of one series in one period, in order of time, with their first and last time and their sum.</summary>
+/// <summary>What is made of the rows of a period.</summary>
+internal enum Aggregate
+{
+    Total,
+    Largest,
+    Smallest,
+}
+
+/// <summary>The rows of one series in one period, in order of time, with their first and last time and their sum or their extreme.</summary>
 internal sealed record Total(int[] Rows, double From, double To, Prediction Sum)
 {
-    public static Total[] OfRows(FittedModel fit, InputRows rows, Period period) =>
-        rows.Count == 0 ? [] : Of(fit, Core.InputsModule.load(rows.Inner), period);
+    public static Total[] OfRows(FittedModel fit, InputRows rows, Period period, Aggregate kind) =>
+        rows.Count == 0 ? [] : Of(fit, Core.InputsModule.load(rows.Inner), period, kind);
 
-    public static Total[] Of(FittedModel fit, Core.Inputs rows, Period period)
+    public static Total[] Of(FittedModel fit, Core.Inputs rows, Period period, Aggregate kind)
     {
         var (posterior, time) = (fit.Posterior, fit.TimeInput);
         var column = time is { } input ? fit.Provenance.Schema.ColumnOf(input) : null;
@@ -31,9 +39,15 @@ internal sealed record Total(int[] Rows, double From, double To, Prediction Sum)
                 .SelectMany(series => series.OrderBy(row => times[row]).GroupBy(Start))
                 .Select(group => group.ToArray()),
         ];
+        Func<Core.Inputs, Core.Posterior, Core.Prediction> answer = kind switch
+        {
+            Aggregate.Largest => Core.Forecast.largest,
+            Aggregate.Smallest => Core.Forecast.smallest,
+            _ => Core.Forecast.total,
+        };
         return
         [
-            .. groups.Zip(Core.Forecast.totals(groups, rows, posterior), (own, sum) =>
+            .. groups.Zip(Core.Forecast.byGroups(answer, groups, rows, posterior), (own, sum) =>
                 new Total(own, times[own[0]], times[own[^1]], new(sum))
             ),
         ];

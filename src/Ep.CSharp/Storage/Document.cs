@@ -21,7 +21,8 @@ internal sealed record Document(
     bool? StateSpace = null,
     SeriesPart[]? Series = null,
     LinkPart? Link = null,
-    Document[]? Others = null
+    Document[]? Others = null,
+    Document? Size = null
 );
 
 internal sealed record LinkPart(byte[] Targets, Document[] Functions, double? Sharpness = null, double? Origin = null);
@@ -31,7 +32,8 @@ internal sealed record SeriesPart(
     DataPart Data,
     DrawPart Optimum,
     DrawPart[]? Draws = null,
-    RunPart[]? Runs = null
+    RunPart[]? Runs = null,
+    SeriesPart? Size = null
 );
 
 internal sealed record RunPart(byte[] Rows, double? Shift = null);
@@ -62,8 +64,18 @@ internal sealed record ModelPart(
     double? LogCeiling = null,
     int[]? Flagged = null,
     int[]? By = null,
-    string[]? Outputs = null
+    string[]? Outputs = null,
+    ErrorsPart? Errors = null,
+    DriftPart? Drift = null
 );
+
+internal sealed record ErrorsPart(double[] Knots, TailPart Lower, TailPart Upper);
+
+internal sealed record TailPart(double Scale, double Index, double Faults, double Centre, double Spread);
+
+internal sealed record DriftPart(MemoryPart[] Memories, double Freedom, double Level, double Spacing, double Pause);
+
+internal sealed record MemoryPart(double Keep, double Weight, double Leverage);
 
 internal sealed record TransformPart(
     ParameterPart Power,

@@ -12,7 +12,7 @@ internal static class FitCodec
     /// <summary>A class or an angle is written as its first function, with the others in its link.</summary>
     public static Document Write(FittedModel fit, string format, int version)
     {
-        if (fit.Posterior.Link?.Value is not { } link)
+        if (fit.Posterior.Link?.Value is not { IsAmount: false } link)
         {
             return WriteOne(fit, format, version);
         }
@@ -65,48 +65,85 @@ internal static class FitCodec
         return fit;
     }
 
+    /// <summary>An amount is written as its chance, with its size beside it. Many series are written as their pooled fit.</summary>
     private static Document WriteOne(FittedModel fit, string format, int version)
     {
         var (posterior, provenance) = (fit.Posterior, fit.Provenance);
-        var optimum = Write(posterior.Lead.Conditioned);
-        return new(
-            format,
-            version,
-            provenance.ModelName,
-            provenance.Schema,
-            optimum.Parameters,
-            new(
-                fit.LogMarginalLikelihood,
-                provenance.Converged,
-                provenance.Warnings,
-                provenance.History,
-                posterior.Decided
+        Document Plain(Core.Posterior part, Provenance known)
+        {
+            var (optimum, solution) = (Write(part.Lead.Conditioned), part.Lead.Solution);
+            return new(
+                format,
+                version,
+                known.ModelName,
+                known.Schema,
+                optimum.Parameters,
+                new(part.LogEvidence, known.Converged, known.Warnings, known.History, posterior.Decided),
+                DataCodec.Write(part.Lead, known.RowNumbers),
+                optimum.NoiseShape,
+                optimum.Sites,
+                Core.Inducing.toStore(solution)?.Value is var (points, statistics)
+                    ? new(Pack(points), [.. statistics.Chunk(ChunkSize).Select(Pack)])
+                    : null,
+                Draws(part),
+                Core.Neighbours.toStore(solution)?.Value is { } near
+                    ? new(solution.Size, near.Evidence.Mahalanobis, near.Evidence.LogDeterminant, near.LeftOut)
+                    : null,
+                Runs(part),
+                solution.Kind == Core.SolverKind.StateSpace ? true : null
+            );
+        }
+
+        var whole = posterior.Pooled.Amount?.Value is var (chance, size, _)
+            ? Plain(chance, provenance) with
+            {
+                Size = Plain(size, provenance with { RowNumbers = null, Warnings = [], History = [] }),
+            }
+            : Plain(posterior, provenance);
+        return whole with
+        {
+            Series =
+                posterior.Series.Length == 0
+                    ? null
+                    : Array.ConvertAll(posterior.Series, own => Write(own.Item1, own.Item2)),
+        };
+    }
+
+    private static SeriesPart Write(int[] rows, Core.Posterior series) =>
+        series.Amount?.Value is var (chance, size, _)
+            ? Write(rows, chance) with
+            {
+                Size = Write([], size),
+            }
+            : new(
+                Pack(rows),
+                DataCodec.Write(series.Lead, null),
+                Write(series.Lead.Conditioned),
+                Draws(series),
+                Runs(series)
+            );
+
+    private static Core.Posterior ReadOne(Document document, Core.Numerics.Engine engine)
+    {
+        // The file has one count of the decided parameters, which the series share.
+        var series = document.Series ?? [];
+        var decided = (document.Training.Decided ?? 0) / Math.Max(1, series.Length);
+        Core.Posterior Filtered(SeriesPart part) => Read(document, part, decided, Core.StateSpace.solver, engine);
+        var whole = ReadPlain(document, decided, engine);
+        return Core.Restore.keyed(
+            Array.ConvertAll(series, part =>
+                Tuple.Create(
+                    Unpack<int>(Present(part, "series").Rows),
+                    part.Size is { } size ? Core.Restore.amount(Filtered(part), Filtered(size)) : Filtered(part)
+                )
             ),
-            DataCodec.Write(posterior.Lead, provenance.RowNumbers),
-            optimum.NoiseShape,
-            optimum.Sites,
-            Core.Inducing.toStore(posterior.Lead.Solution)?.Value is var (points, statistics)
-                ? new(Pack(points), [.. statistics.Chunk(ChunkSize).Select(Pack)])
-                : null,
-            Draws(posterior),
-            Core.Neighbours.toStore(posterior.Lead.Solution)?.Value is { } near
-                ? new(fit.NeighbourCount, near.Evidence.Mahalanobis, near.Evidence.LogDeterminant, near.LeftOut)
-                : null,
-            Runs(posterior),
-            fit.Solver == Solver.StateSpace ? true : null,
-            posterior.Series.Length == 0
-                ? null
-                : Array.ConvertAll(posterior.Series, own => new SeriesPart(
-                    Pack(own.Item1),
-                    DataCodec.Write(own.Item2.Lead, null),
-                    Write(own.Item2.Lead.Conditioned),
-                    Draws(own.Item2),
-                    Runs(own.Item2)
-                ))
+            document.Size is { } own
+                ? Core.Restore.amount(whole, ReadPlain(own with { Schema = document.Schema }, decided, engine))
+                : whole
         );
     }
 
-    private static Core.Posterior ReadOne(Document document, Core.Numerics.Engine engine)
+    private static Core.Posterior ReadPlain(Document document, double decided, Core.Numerics.Engine engine)
     {
         var training = document.Training;
         var solver =
@@ -129,19 +166,7 @@ internal static class FitCodec
             document.Draws,
             document.Runs
         );
-
-        // The file has one count of the decided parameters, which the series share.
-        var series = document.Series ?? [];
-        var decided = (training.Decided ?? 0) / Math.Max(1, series.Length);
-        return Core.Restore.keyed(
-            Array.ConvertAll(series, part =>
-                Tuple.Create(
-                    Unpack<int>(Present(part, "series").Rows),
-                    Read(document, part, decided, Core.StateSpace.solver, engine)
-                )
-            ),
-            Read(document, whole, decided, solver, engine)
-        );
+        return Read(document, whole, decided, solver, engine);
     }
 
     /// <summary>Before version 4, the neighbours of a row that is left out followed from the number of rows.</summary>

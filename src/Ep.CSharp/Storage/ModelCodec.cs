@@ -72,7 +72,9 @@ internal static class ModelCodec
             (model.Likelihood as Core.Counts)?.Ceiling,
             Core.Parts.flagged(model) is { IsEmpty: false } flagged ? [.. flagged] : null,
             model.Roles.By.IsEmpty ? null : [.. model.Roles.By],
-            model.Roles.Outputs.Length == 0 ? null : model.Roles.Outputs
+            model.Roles.Outputs.Length == 0 ? null : model.Roles.Outputs,
+            TailCodec.Write(model.ErrorLaw),
+            TailCodec.Write(model.Drift)
         );
 
     public static MixingPart Write(Core.Mixing mixing) =>
@@ -147,7 +149,8 @@ internal static class ModelCodec
             part.Flagged ?? [],
             part.Time is { } time ? Models.withTime(time, model) : model
         );
-        return Models.withNoiseVariance(Read(part.NoiseVariance), Models.withMean(Read(part.Mean), model));
+        model = Models.withNoiseVariance(Read(part.NoiseVariance), Models.withMean(Read(part.Mean), model));
+        return TailCodec.Read(part, model);
     }
 
     public static Core.Mixing Read(MixingPart part) =>

@@ -1,14 +1,15 @@
 /// Trains the functions of a class or an angle, each as a target of its own.
 module internal Ep.Core.ByFunction
 
-let private linked (inner: Trainer) (link: Link) (settings: Settings) (model: Model) (data: Data) : Trained =
+/// Trains each function of a link with its own model.
+let linked (inner: Trainer) (link: Link) (settings: Settings) (models: int -> Model) (data: Data) : Trained =
     Link.check link data
 
     let all =
         Array.init link.Count (fun index ->
             inner
                 (Settings.part index link.Count settings)
-                { model with
+                { Model.withZeros false (models index) with
                     Model.Roles.Target = Outcome.Measurement
                 }
                 (Link.rowsOf link data index))
@@ -22,6 +23,8 @@ let private linked (inner: Trainer) (link: Link) (settings: Settings) (model: Mo
 
 /// `inner` trains one function, and any target that has only one.
 let train (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Trained =
+    Compatibility.checkTails data model
+
     match model.Outcome with
     | Outcome.Classes count ->
         // The few draws that a class can afford add more noise than they take away.
@@ -37,7 +40,7 @@ let train (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Tr
             { settings with
                 Effort = Tuning.ClassEffort
             }
-            each
+            (fun _ -> each)
             data
     | Outcome.Angle period ->
         Check.that "model" "A count or a label cannot be an angle." (Parts.discrete model).IsNone
@@ -50,5 +53,12 @@ let train (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Tr
             Array.sumBy (Link.split (Link.Angle(period, 0.0)) index) data.Targets
 
         let origin = Link.angle (period, 0.0) (sum 0) (sum 1)
-        linked inner (Link.Angle(period, origin)) settings (Model.withTransform Transform.none model) data
+
+        let each =
+            { Model.withTransform Transform.none model with
+                Model.Choices.Tails = Tails.Faults
+                Model.Choices.Noise.Drifts = Some false
+            }
+
+        linked inner (Link.Angle(period, origin)) settings (fun _ -> each) data
     | _ -> inner settings model data

@@ -11,7 +11,7 @@ type Posterior =
         }
 
     /// The process that stands for the whole where any will do, as for the inputs' names and roles: the best of a mixture,
-    /// the pooled fit of several series, or the first function of a link.
+    /// the pooled fit of several series, or the first function of a link. It has every training row.
     member internal this.Lead: Process =
         match this.Composite with
         | Composite.Single gp
@@ -19,13 +19,31 @@ type Posterior =
         | Composite.Keyed(_, pooled) -> pooled.Lead
         | Composite.Linked(_, _, functions) -> functions[0].Lead
 
-    /// What the lead's predictions average over.
-    member internal this.Members: (float * Process)[] =
+    /// The fit of all rows as one, if series were fitted apart, and otherwise itself.
+    member internal this.Pooled: Posterior =
         match this.Composite with
-        | Composite.Single gp -> [| 1.0, gp |]
+        | Composite.Keyed(_, pooled) -> pooled
+        | _ -> this
+
+    /// The part whose kernel, transform and noise are reported: the lead with its mixture, or the size of an amount.
+    member internal this.Main: Posterior =
+        match this.Composite with
+        | Composite.Keyed(_, pooled) -> pooled.Main
+        | Composite.Linked(link, _, functions) -> functions[(if link.IsAmount then 1 else 0)].Main
+        | _ -> this
+
+    /// What the predictions of that part average over.
+    member internal this.Members: (float * Process)[] =
+        match this.Main.Composite with
         | Composite.Mixed(_, members) -> members
-        | Composite.Keyed(_, pooled) -> pooled.Members
-        | Composite.Linked(_, _, functions) -> functions[0].Members
+        | _ -> [| 1.0, this.Main.Lead |]
+
+    /// The chance and the size of an amount, and the training row of each of the size's rows.
+    member internal this.Amount: (Posterior * Posterior * int[]) option =
+        match this.Composite with
+        | Composite.Linked(Link.Amount, targets, functions) ->
+            Some(functions[0], functions[1], Link.placesOf Link.Amount targets 1)
+        | _ -> None
 
     /// The training rows and the posterior of each series, if they were fitted apart.
     member internal this.Series: (int[] * Posterior)[] =
@@ -48,6 +66,7 @@ type Posterior =
     member internal this.Targets: float[] =
         match this.Composite with
         | Composite.Linked(_, targets, _) -> targets
+        | Composite.Keyed(_, pooled) -> pooled.Targets
         | _ -> Process.perRow this.Lead this.Lead.Data.Targets
 
     member internal this.Runs: FaultyRun[] =
@@ -55,6 +74,9 @@ type Posterior =
         | Composite.Keyed(series, _) ->
             series
             |> Array.collect (fun (rows, part) -> Array.map (Process.renumber (Array.get rows)) part.Runs)
+        | Composite.Linked(Link.Amount, _, _) ->
+            let _, size, rows = this.Amount.Value
+            Array.map (Process.renumber (Array.get rows)) size.Runs
         | Composite.Linked(_, _, functions) -> functions[0].Runs
         | _ -> this.Lead.Runs
 
@@ -80,7 +102,7 @@ type Posterior =
             Targets = this.Targets
         }
 
-    member internal this.Model: Model = this.Lead.Model
+    member internal this.Model: Model = this.Main.Lead.Model
     member internal this.Engine: Engine = this.Lead.Engine
     member internal this.RowCount: int = this.Lead.RowCount
     member internal this.Width: int = this.Lead.Width
@@ -91,7 +113,7 @@ type Posterior =
 
     /// Refuses a class or an angle, where one function is needed.
     member internal this.RequireOne(what: string) : unit =
-        Check.that "posterior" $"A target that is a class or an angle has no {what}." this.Link.IsNone
+        Check.that "posterior" $"A target that is a class or an angle has no {what}." (not this.Outcome.IsLinked)
 
 /// The ways in which processes make up a model. Only this file and `Predict.fs` look inside.
 and [<RequireQualifiedAccess; NoComparison; NoEquality>] internal Composite =
@@ -101,7 +123,7 @@ and [<RequireQualifiedAccess; NoComparison; NoEquality>] internal Composite =
     | Mixed of best: Process * members: (float * Process)[]
     /// Series that were fitted apart, each with its training rows. `pooled` fits all rows as one, and predicts any other series.
     | Keyed of series: (int[] * Posterior)[] * pooled: Posterior
-    /// The functions of a class or an angle, and the target of each training row.
+    /// The functions of a class, an angle or an amount, and the target of each training row.
     | Linked of link: Link * targets: float[] * functions: Posterior[]
 
 /// Builds posteriors, and carries a change or a measure of one process over to the whole.
@@ -161,6 +183,20 @@ module internal Composite =
                 | kept -> Some(kept |> Array.map (fun k -> places[all[k]]), restrict keep kept part))
             |> Array.choose id
             |> fun left -> keyed left (restrict keep rows pooled)
+        | Composite.Linked(Link.Amount, targets, _) ->
+            let chance, size, places = posterior.Amount.Value
+
+            // If all of the rows are zero, the size keeps those that it has.
+            let sizes =
+                match
+                    rows
+                    |> Array.map (fun row -> System.Array.BinarySearch(places, row))
+                    |> Array.filter ((<=) 0)
+                with
+                | [||] -> size
+                | kept -> restrict keep kept size
+
+            linked Link.Amount (Scalars.take rows targets) [| restrict keep rows chance; sizes |]
         | Composite.Linked(link, targets, functions) ->
             linked link (Scalars.take rows targets) (Array.map (restrict keep rows) functions)
         | _ -> map (keep rows) posterior
@@ -186,6 +222,7 @@ module internal Composite =
     /// Conditions on more rows, with the same parameters.
     let rec add (data: Data) (posterior: Posterior) : Posterior =
         match posterior.Composite with
+        | _ when Data.count data = 0 -> posterior
         | Composite.Keyed(series, pooled) ->
             let whole, more = add data pooled, readOnlyDict (rowsByKey data.Inputs posterior)
 
@@ -201,6 +238,13 @@ module internal Composite =
             linked link (Array.append targets data.Targets) (Array.mapi (Link.rowsOf link data >> add) functions)
         | _ -> revise (Revision.add data) posterior
 
+    /// A posterior that forecasts and learns as this one does, but has forgotten the rows of each series.
+    let rec newest (posterior: Posterior) : Posterior =
+        match posterior.Composite with
+        | Composite.Keyed(series, pooled) -> keyed (series |> Array.map (fun (_, part) -> [||], newest part)) pooled
+        | Composite.Linked(link, _, functions) -> linked link [||] (Array.map newest functions)
+        | _ -> map Revision.newest posterior
+
     /// The posteriors that speak for the training rows, each with its rows. Where two have a row, the later one counts: the
     /// pooled fit speaks only for the rows that no series has.
     let cover (posterior: Posterior) : (int[] * Posterior)[] =
@@ -211,17 +255,22 @@ module internal Composite =
         | Composite.Keyed(series, pooled) -> Array.insertAt 0 (all, pooled) series
         | _ -> [| all, posterior |]
 
-    /// Arrays with a value for each training row of one function, from those of each process. A mixture averages them.
-    let measure (columns: Process -> float[][]) (posterior: Posterior) : float[][] =
-        let parts =
-            Engine.map posterior.Engine (cover posterior) (fun (rows, part) ->
-                let all = Weighted.map columns part.Members
-                rows, Array.init (snd all[0]).Length (fun k -> Weighted.blend (Weighted.map (Array.item k) all)))
+    /// Arrays with a value for each training row of one function, from those of each process. A mixture averages them, and the
+    /// rows at which an amount is zero get zero.
+    let rec measure (columns: Process -> float[][]) (posterior: Posterior) : float[][] =
+        let spread (parts: (int[] * float[][])[]) =
+            Array.init (snd parts[0]).Length (fun k ->
+                let whole = Array.zeroCreate posterior.RowCount
 
-        Array.init (snd parts[0]).Length (fun k ->
-            let whole = Array.zeroCreate posterior.RowCount
+                for rows, values in parts do
+                    rows |> Array.iteri (fun place row -> whole[row] <- values[k][place])
 
-            for rows, values in parts do
-                rows |> Array.iteri (fun place row -> whole[row] <- values[k][place])
+                whole)
 
-            whole)
+        match posterior.Amount with
+        | Some(_, size, rows) -> spread [| rows, measure columns size |]
+        | None when posterior.Series.Length > 0 ->
+            spread (Engine.map posterior.Engine (cover posterior) (fun (rows, part) -> rows, measure columns part))
+        | None ->
+            let all = Weighted.map columns posterior.Members
+            Array.init (snd all[0]).Length (fun k -> Weighted.blend (Weighted.map (Array.item k) all))

@@ -1,6 +1,7 @@
 /// The joint distribution of the function at some rows.
 module internal Ep.Core.Joint
 
+open System
 open MathNet.Numerics.LinearAlgebra
 open Ep.Core.Numerics
 
@@ -10,6 +11,12 @@ let latent (rows: Inputs) (gp: Process) : Elliptical * Beliefs =
         Parts.placed gp.Model rows, Beliefs.ofNewRows gp.Engine rows gp
 
     let scale = gp.Solution.Covariance(gp.Engine, inputs, beliefs.Moments.Variances)
+
+    if gp.Model.Drift.IsSome then
+        let sds =
+            Array.init rows.Count (fun row -> sqrt (fst ((beliefs.DriftAt row).ToTuple())))
+
+        scale.MapIndexedInplace(fun i j value -> sds[i] * sds[j] * value)
 
     let centre =
         Array.init rows.Count (fun row -> (Beliefs.symmetric false row beliefs).Location)
@@ -41,7 +48,7 @@ let private moments (centre: float[]) (part: Elliptical, beliefs: Beliefs) : Mat
 
 /// An average, or a transformed function, is not elliptical. It is given as the Gaussian with its mean and covariance,
 /// and its paths are drawn exactly.
-let private alone (rows: Inputs) (posterior: Posterior) : Elliptical =
+let private ofMixture (rows: Inputs) (posterior: Posterior) : Elliptical =
     let members = posterior.Members
 
     let paths (seed: int) (count: int) =
@@ -81,6 +88,30 @@ let private alone (rows: Inputs) (posterior: Posterior) : Elliptical =
             Paths = Some paths
         }
 
+let private covarianceOf (part: Elliptical) : Matrix<float> =
+    defaultArg (Elliptical.covariance part) part.Shape
+
+/// The chance and the size of an amount are independent, and its mean is their product.
+let private alone (rows: Inputs) (posterior: Posterior) : Elliptical =
+    match posterior.Amount with
+    | None -> ofMixture rows posterior
+    | Some(chance, size, _) ->
+        let first, second = ofMixture rows chance, ofMixture rows size
+
+        let a, b, p, s =
+            covarianceOf first, covarianceOf second, first.Centre, Array.map (max 0.0) second.Centre
+
+        let covariance =
+            a.MapIndexed((fun i j shared -> shared * (b[i, j] + s[i] * s[j]) + p[i] * p[j] * b[i, j]), Zeros.Include)
+
+        let paths (seed: int) (count: int) =
+            (Elliptical.sample seed count first, Elliptical.sample (~~~seed) count second)
+            ||> Array.map2 (Array.map2 (fun share value -> share * max 0.0 value))
+
+        { Elliptical.ofParts (covariance.Diagonal().Maximum()) (Array.map2 (*) p s) covariance Mixing.gaussian with
+            Paths = Some paths
+        }
+
 /// Series that were fitted apart are independent.
 let create (rows: Inputs) (posterior: Posterior) : Elliptical =
     match Composite.route rows posterior with
@@ -94,7 +125,7 @@ let create (rows: Inputs) (posterior: Posterior) : Elliptical =
 
         for places, part in parts do
             for i, j, value in
-                (defaultArg (Elliptical.covariance part) part.Shape).EnumerateIndexed()
+                (covarianceOf part).EnumerateIndexed()
                 |> Seq.map (fun (struct (i, j, value)) -> i, j, value) do
                 covariance[places[i], places[j]] <- value
 

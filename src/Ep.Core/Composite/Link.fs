@@ -11,17 +11,20 @@ type internal Link =
     | Classes of count: int * sharpness: float
     /// The functions are the cosine and the sine of the angle from the origin.
     | Angle of period: float * origin: float
+    /// The functions are the chance that the target is not zero, and its size. The size has only the rows that are not zero.
+    | Amount
 
     /// The number of functions.
     member this.Count: int =
         match this with
         | Classes(count, _) -> count
-        | Angle _ -> 2
+        | _ -> 2
 
     member this.Outcome: Outcome =
         match this with
         | Classes(count, _) -> Outcome.Classes count
         | Angle(period, _) -> Outcome.Angle period
+        | Amount -> Outcome.Measurement
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Link =
@@ -29,6 +32,7 @@ module internal Link =
     let split (link: Link) (index: int) (target: float) : float =
         match link with
         | Link.Classes _ -> if target = float index then 1.0 else 0.0
+        | Link.Amount -> if index = 0 && target <> 0.0 then 1.0 else target
         | Link.Angle(period, origin) ->
             let halves = 2.0 * Circle.wrap period (target - origin) / period
 
@@ -37,22 +41,32 @@ module internal Link =
             else
                 Double.SinPi halves
 
-    /// The rows of one of the functions. An angle's errors are shared between its two.
+    /// The places, among rows with these targets, of those that one of the functions has.
+    let placesOf (link: Link) (targets: float[]) (index: int) : int[] =
+        Scalars.where targets.Length (fun row -> not link.IsAmount || index = 0 || targets[row] <> 0.0)
+
+    /// Those rows, with the function's own targets. An angle's errors are shared between its two.
     let rowsOf (link: Link) (data: Data) (index: int) : Data =
-        { data with
-            Targets = Array.map (split link index) data.Targets
-            Details =
-                match link with
-                | Link.Angle(period, _) ->
-                    { data.Details with
-                        Errors = data.Details.Errors |> Array.map ((*) (sqrt 0.5 * Math.Tau / period))
-                    }
-                | Link.Classes _ -> data.Details
-        }
+        let rows =
+            { data with
+                Targets = Array.map (split link index) data.Targets
+            }
+
+        match link with
+        | Link.Classes _ -> rows
+        | Link.Amount when index = 0 -> { rows with Data.Details.Errors = [||] }
+        | Link.Amount -> Data.take (placesOf link data.Targets index) rows
+        | Link.Angle(period, _) ->
+            { rows with
+                Data.Details.Errors = data.Details.Errors |> Array.map ((*) (sqrt 0.5 * Math.Tau / period))
+            }
 
     /// Refuses targets that the link cannot give.
     let check (link: Link) (data: Data) : unit =
-        Check.that "limits" "A class or an angle cannot be a limit." (not (Data.hasLimits data))
+        Check.that
+            "limits"
+            "A class, an angle or an amount with a chance of zero cannot be a limit."
+            (not (Data.hasLimits data))
 
         if link.IsClasses then
             for row, target in Array.indexed data.Targets do
@@ -123,6 +137,7 @@ module internal Link =
                     let struct (members, place) = Predictive.beliefsAt row functions[1]
                     (snd members[0]).ErrorAt place * period / (sqrt 0.5 * Math.Tau)
             IsClosed = fun _ -> false
+            DriftAt = fun _ -> struct (1.0, 1.0)
             ScaleAt = fun _ -> sine.ScaleAt place
             Period = period
         }
@@ -137,4 +152,5 @@ module internal Link =
             |> Array.map (chances sharpness)
             |> Predictive.ofClasses first.Engine count
         | Link.Angle(period, origin) -> Predictive.ofMixture first.Engine [| 1.0, ofAngle (period, origin) functions |]
+        | Link.Amount -> Predictive.ofAmount first functions[1]
         |> Predictive.withOutside first.Outside

@@ -30,6 +30,20 @@ let rec leaveOneOut (posterior: Posterior) : Predictive =
     | Composite.Keyed _ ->
         Engine.map posterior.Engine (Composite.cover posterior) (fun (rows, part) -> rows, leaveOneOut part)
         |> Predictive.gather (posterior.Engine, posterior.Outcome) posterior.RowCount
+    | Composite.Linked(Link.Amount, _, _) ->
+        let (chance, size, rows), lead = posterior.Amount.Value, posterior.Lead
+        let zeros = Scalars.others posterior.RowCount rows
+
+        let inputs =
+            Process.givenInputs (Data.take (Array.map lead.SourceOf zeros) lead.Data) lead
+
+        [|
+            zeros, at posterior.Engine inputs size
+            if rows.Length > 0 then
+                rows, leaveOneOut size
+        |]
+        |> Predictive.gather (posterior.Engine, size.Outcome) posterior.RowCount
+        |> Predictive.ofAmount (leaveOneOut chance)
     | Composite.Linked(link, _, functions) -> Link.combine link (Array.map leaveOneOut functions)
 
 /// The means alone, which need no variances if the function is in the target's units.

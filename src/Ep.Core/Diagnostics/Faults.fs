@@ -16,14 +16,6 @@ type Fault =
 /// Tells the kinds of distrusted row apart.
 [<RequireQualifiedAccess>]
 module Faults =
-    let private isNines (value: float) : bool =
-        let digits =
-            (abs value)
-                .ToString("R", System.Globalization.CultureInfo.InvariantCulture)
-                .Replace(".", "", System.StringComparison.Ordinal)
-
-        digits.Length >= 3 && Seq.forall ((=) '9') digits
-
     let internal given (doubts: float[]) (posterior: Posterior) : Fault[] =
         let targets = posterior.Targets
 
@@ -61,7 +53,7 @@ module Faults =
                 |> Array.groupBy (Array.get targets) do
                 if
                     (value < lowest - margin || value > highest + margin)
-                    && (those.Length > 2 || isNines value)
+                    && (those.Length > 2 || Codes.nines value >= 3)
                 then
                     for row in those do
                         kinds[row] <- Fault.OutageCode

@@ -55,14 +55,17 @@ let private variances (features: int[][]) (posterior: Posterior) : float[] =
                 let side = if turns[walk][feature] < row % (count + 1) then 1 else 0
                 data.Inputs.Values[column, (ends[feature][side])[batch[walk]]])
             |> fun rows ->
-                if isSeries then
-                    Predict.means rows posterior
-                else
+                let typical (part: Posterior) =
                     let gp =
-                        snd posterior.Members[Weighted.indexAt ((float index + 0.5) / 16.0) posterior.Members]
+                        snd part.Members[Weighted.indexAt ((float index + 0.5) / 16.0) part.Members]
 
                     latent gp rows
                     |> Array.map (Beliefs.restore (Beliefs.create gp (Moments.zero 0)))
+
+                match posterior.Amount with
+                | _ when isSeries -> Predict.means rows posterior
+                | Some(chance, size, _) -> Array.map2 (*) (typical chance) (typical size)
+                | None -> typical posterior
 
         for path, turn in Array.zip (Array.chunkBySize (count + 1) values) turns do
             turn
@@ -74,7 +77,10 @@ let private variances (features: int[][]) (posterior: Posterior) : float[] =
 /// The functions of a class or an angle add their variances.
 let shares (features: int[][]) (posterior: Posterior) : float[] =
     let positive =
-        posterior.Functions
+        (if posterior.Outcome.IsLinked then
+             posterior.Functions
+         else
+             [| posterior |])
         |> Array.map (variances features)
         |> Array.reduce (Array.map2 (+))
         |> Array.map (max 0.0)
@@ -102,7 +108,7 @@ let interactions (features: int[][]) (posterior: Posterior) : (int * int * float
                 sources[column] <- others[feature]
 
         Inputs.init count posterior.Width (fun row column -> data.Inputs.Values[column, sources.[column].[row]])
-        |> latent posterior.Lead
+        |> latent posterior.Main.Lead
 
     let plain, singles =
         changing [], Array.init features.Length (List.singleton >> changing)

@@ -29,12 +29,21 @@ let noise (whole: Posterior) : Distribution =
             |> Array.tryItem (whole.Series.Length / 2)
 
         (defaultArg typical whole).Members
-        |> Weighted.map (fun gp -> noiseOf (Parts.typicalNoise gp.Model gp.Data) gp.Model gp.Conditioned.Scale)
+        |> Weighted.map (fun gp ->
+            let variance = Parts.typicalNoise gp.Model gp.Data
+
+            match gp.Model.ErrorLaw with
+            | Some law ->
+                {
+                    Kind = Reading(law, None, 0.0, sqrt (variance * gp.Model.Likelihood.OrdinaryVariance 0.0))
+                }
+            | None -> noiseOf variance gp.Model gp.Conditioned.Scale)
         |> Mixture.create
 
 /// The standard deviation of the Gaussian that has the same quartiles.
 let private sdOf (distribution: Distribution) : float =
-    Distribution.quantile 0.75 distribution / 0.6744897501960817
+    let lower, upper = Distribution.interval 0.5 distribution
+    0.5 * (upper - lower) / 0.6744897501960817
 
 let typicalSd (posterior: Posterior) : float = sdOf (noise posterior)
 
@@ -48,8 +57,24 @@ let measuresOf (data: Data) (fitted: Conditioned) : (int -> float) * (int -> flo
         else
             1.0
 
-    let cavities, plain =
-        Moments.scaleVariances inflation fitted.Cavities.Value, Parts.readings fitted.Model data
+    let drift = Volatility.at data fitted data.Inputs
+
+    let drifted =
+        Array.mapi (fun row variance ->
+            let struct (factor, _) = drift row
+            factor * variance)
+
+    let cavities =
+        { fitted.Cavities.Value with
+            Variances = drifted (Moments.scaleVariances inflation fitted.Cavities.Value).Variances
+        }
+
+    let plain =
+        let steady = Parts.readings fitted.Model data
+
+        { steady with
+            Noise = drifted steady.Noise
+        }
 
     let readings =
         { plain with
@@ -80,10 +105,34 @@ let measuresOf (data: Data) (fitted: Conditioned) : (int -> float) * (int -> flo
         (readings.Values[row] - cavities.Means[row])
         / sqrt (cavities.Variances[row] + typical row))
 
+/// Whether a target is wrong whatever its error: it is a code, or one that the transform does not allow.
+let isImpossible (model: Model) (data: Data) : int -> bool =
+    let codes = Codes.among data.Targets
+
+    fun row ->
+        codes.Contains data.Targets[row]
+        || model.Transform.IsSome && data.Targets[row] < 0.0
+
+/// Where the tails are real, a row is an outlier only if it lies apart from them.
+let private beyondTails (law: ErrorLaw) (gp: Process) : int -> float =
+    let beliefs, isImpossible =
+        Beliefs.ofTrainingRows { gp with Sources = None }, isImpossible gp.Model gp.Data
+
+    fun row ->
+        if beliefs.IsClosed row then
+            0.0
+        elif isImpossible row then
+            1.0
+        else
+            ErrorLaw.faultChance law ((Beliefs.reading law row beliefs).Error gp.Data.Targets[row])
+
 let private ofProcess (gp: Process) : float[][] =
     let probability, residual = measuresOf gp.Data gp.Conditioned
 
-    [| probability; residual |]
+    [|
+        gp.Model.ErrorLaw |> Option.fold (fun _ law -> beyondTails law gp) probability
+        residual
+    |]
     |> Array.map (Engine.init gp.Engine (Data.count gp.Data) >> Process.perRow gp)
 
 /// An angle is judged as a reading is, on the turn that lies nearest to its prediction.

@@ -59,6 +59,11 @@ let private ofSparse (isAsked: bool) (posterior: Posterior) : string list =
         ]
     | _ -> []
 
+[<Literal>]
+let Clustered =
+    "The distrusted rows lie close together, so they may be a real event or a noisier region and not faults. \
+    Look at them, and if they are real, ask for real tails."
+
 /// Independent noise scatters its outliers. If the flagged rows' neighbours are flagged far more often than other rows,
 /// the cause is something else. Up to 100 flagged rows are checked, among up to 5,000 rows.
 let private ofClusters (sizes: Standardisation) (posterior: Posterior) : string list =
@@ -92,8 +97,7 @@ let private ofClusters (sizes: Standardisation) (posterior: Posterior) : string 
             flagged.Length >= 5
             && Array.average beside > Array.average marks + 0.1 + 0.7 / sqrt (float flagged.Length)
         then
-            "The distrusted rows lie close together, so they may be a real event or a noisier region and not faults. \
-           Look at them, and compare the gaussian model."
+            Clustered
     ]
 
 let about (settings: Settings) (data: Data) (fit: Fit) (posterior: Posterior) : string list =
@@ -119,6 +123,7 @@ let about (settings: Settings) (data: Data) (fit: Fit) (posterior: Posterior) : 
             for column, spread in Array.indexed spreads do
                 if
                     spread = 0.0
+                    && not (Parameters.terms posterior.Model |> Array.forall _.Form.IsConstant)
                     && posterior.Model.Roles.By.IsEmpty
                     && not (List.contains column posterior.Model.Roles.Hidden)
                 then

@@ -193,16 +193,25 @@ module internal BoxCox =
 
         sum
 
-    /// The power 1 only keeps quantiles from going below zero. It leaves the mean where the readings put it.
+    /// The power 1 only keeps quantiles from going below zero. It leaves the mean where the readings put it. A share that is all
+    /// but sure to be 0 or 1 has that for its mean, as it has for its interval.
     let mean (transform: BoxCox) (location: float, variance: float) : float =
-        if power transform = 1.0 then
+        let isAt (bound: float) (side: float) =
+            transform.IsFolded
+            && side * (location - forward transform bound) > 1.9 * sqrt variance
+
+        if isAt 0.0 -1.0 then
+            0.0
+        elif isAt 1.0 1.0 then
+            1.0
+        elif power transform = 1.0 then
             Scalars.clamp 0.0 (if transform.IsFolded then 1.0 else infinity) location
         else
             expect transform (location, variance) id
 
-    /// Where a belief of this variance must be centred to have the mean that a wider one has.
-    let recentre (transform: BoxCox) (location: float, wider: float) (variance: float) : float =
-        let goal = forward transform (mean transform (location, wider))
+    /// Where a belief of this variance must be centred to have this mean. The search starts from `location`.
+    let recentre (transform: BoxCox) (location: float, expected: float) (variance: float) : float =
+        let goal = forward transform expected
 
         let improve (centre: float) =
             centre + goal - forward transform (mean transform (centre, variance))

@@ -49,6 +49,15 @@ module Distribution =
         Check.probability "level" level
         distribution.Kind.Quantile(0.5 * (1.0 - level), false), distribution.Kind.Quantile(0.5 * (1.0 - level), true)
 
+    /// The expected shortfall: the mean of the values beyond a quantile. It is that of those above it from 0.5 up, and
+    /// otherwise of those below. None if the distribution has no mean.
+    let shortfall (probability: float) (distribution: Distribution) : float option =
+        Check.probability "probability" probability
+
+        distribution.Kind.Mean
+        |> Option.map (fun _ ->
+            Shortfall.beyond (min probability (1.0 - probability), probability >= 0.5) distribution.Kind)
+
     /// `count` independent draws.
     let sample (seed: int) (count: int) (distribution: Distribution) : float[] =
         Check.atLeast "count" 0 count

@@ -122,24 +122,28 @@ module Elliptical =
             (CreateMatrix.Dense(rest.Length, rest.Length, entry))
             (Mixing.condition indices.Length (Strips.dot white white) distribution.Radial)
 
-    let private draw (seed: int) (count: int) (distribution: Elliptical) : float[][] =
-        let random = Scalars.generator seed
-        let draw = MixingDensity.sampler random distribution.Radial.Density
+    /// The departure from the centre that these independent errors give. Each coordinate depends on the errors up to its own.
+    let internal colour (white: int -> float) (distribution: Elliptical) : float[] =
         let factor = distribution.Factor.Value
+        let errors, path = Array.init factor.Height white, Array.zeroCreate factor.Height
 
-        Array.init count (fun _ ->
+        for panel in 0 .. factor.Count - 1 do
+            let start = panel * Tile.Side
+            Strips.weightedSums factor panel (start + Tile.Side) errors (System.Span(path, start, Tile.Side))
+
+        Array.truncate distribution.Centre.Length path
+
+    /// Draws departures from the centre, each with its own ξ.
+    let internal departures (random: System.Random) (distribution: Elliptical) : unit -> float[] =
+        let draw = MixingDensity.sampler random distribution.Radial.Density
+
+        fun () ->
             let stretch = 1.0 / sqrt (draw ())
+            colour (fun _ -> stretch * Normal.Sample(random, 0.0, 1.0)) distribution
 
-            let white =
-                Array.init factor.Height (fun _ -> stretch * Normal.Sample(random, 0.0, 1.0))
-
-            let path = Array.zeroCreate factor.Height
-
-            for panel in 0 .. factor.Count - 1 do
-                let start = panel * Tile.Side
-                Strips.weightedSums factor panel (start + Tile.Side) white (System.Span(path, start, Tile.Side))
-
-            distribution.Centre |> Array.mapi (fun i centre -> centre + path[i]))
+    let private draw (seed: int) (count: int) (distribution: Elliptical) : float[][] =
+        let next = departures (Scalars.generator seed) distribution
+        Array.init count (fun _ -> Array.map2 (+) distribution.Centre (next ()))
 
     /// `count` independent draws, each with its own ξ.
     let sample (seed: int) (count: int) (distribution: Elliptical) : float[][] =

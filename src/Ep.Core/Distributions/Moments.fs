@@ -37,3 +37,8 @@ module internal Moments =
         { moments with
             Variances = moments.Variances |> Array.map ((*) factor)
         }
+
+    /// How far each of the second lies above the first, in standard deviations of their difference.
+    let distances (first: Moments) (second: Moments) : float[] =
+        second.Means
+        |> Array.mapi (fun row mean -> (mean - first.Means[row]) / sqrt (first.Variances[row] + second.Variances[row]))

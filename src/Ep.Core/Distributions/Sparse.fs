@@ -1,4 +1,4 @@
-/// A reading that is mostly zero: nothing, or else an exponential amount.
+/// A reading that is mostly zero: nothing, or else an exponential amount. Only models from files of version 3 predict this.
 module internal Ep.Core.Sparse
 
 /// The one with this mean and variance. The variance must be at least the square of the mean, which must be positive.

@@ -15,6 +15,8 @@ type internal Beliefs =
         ExposureAt: int -> float
         /// Whether the target is always zero at a row's time.
         IsClosed: int -> bool
+        /// The factors that a drifting scale puts on the variance of the function, and on that of the noise.
+        DriftAt: int -> struct (float * float)
         /// The distribution of ξ for a row.
         ScaleAt: int -> Mixing
         /// The variance of the noise that is no outlier, as a multiple of the noise variance.
@@ -27,7 +29,8 @@ type internal Beliefs =
 module internal Beliefs =
     /// Beliefs with these moments, and the typical noise at every row.
     let create (gp: Process) (moments: Moments) : Beliefs =
-        let model, typical = gp.Model, Parameters.noise gp.Model
+        let model, typical, scale =
+            gp.Model, Parameters.noise gp.Model, gp.Conditioned.Scale
 
         {
             Model = model
@@ -36,16 +39,18 @@ module internal Beliefs =
             ErrorAt = fun _ -> 0.0
             ExposureAt = fun _ -> 1.0
             IsClosed = fun _ -> false
-            ScaleAt = fun _ -> gp.Conditioned.Scale
+            DriftAt = fun _ -> struct (1.0, 1.0)
+            ScaleAt = fun _ -> scale
             Ordinary = model.Likelihood.OrdinaryVariance 0.0
             Period = 0.0
         }
 
-    /// The same with the noise and the closures that the model has at these inputs. `source` gives each row's place in them.
-    let private placedAt (inputs: Inputs) (source: int -> int) (beliefs: Beliefs) : Beliefs =
+    /// The same with the noise, the drift and the closures that the model has at these inputs. `source` gives each row's place in them.
+    let private placedAt (gp: Process) (inputs: Inputs) (source: int -> int) (beliefs: Beliefs) : Beliefs =
         let model = beliefs.Model
 
         { beliefs with
+            DriftAt = source >> Volatility.at gp.Data gp.Conditioned inputs
             NoiseAt =
                 if model.NoiseField.IsSome then
                     source >> Array.get (Parts.noise model inputs)
@@ -64,7 +69,7 @@ module internal Beliefs =
         { create gp (Gaps.over gp.Imputer (fun rows -> gp.Solution.Predict(engine, rows)) placed) with
             ErrorAt = fun _ -> error
         }
-        |> placedAt (Gaps.fill gp.Imputer placed) id
+        |> placedAt gp (Gaps.fill gp.Imputer placed) id
 
     /// Beliefs about each training row, from the others.
     let ofTrainingRows (gp: Process) : Beliefs =
@@ -87,7 +92,7 @@ module internal Beliefs =
                 (max 0.0 (gp.Solution.Evidence.Mahalanobis - min 1e300 part))
                 prior
 
-        let plain = create gp cavities |> placedAt gp.Data.Inputs gp.SourceOf
+        let plain = create gp cavities |> placedAt gp gp.Data.Inputs gp.SourceOf
 
         { plain with
             ScaleAt =
@@ -100,12 +105,17 @@ module internal Beliefs =
             ExposureAt = gp.SourceOf >> Details.exposure details
         }
 
+    /// The variance of the function and that of the noise at a row, where ξ is one.
+    let private drifted (row: int) (beliefs: Beliefs) : struct (float * float) =
+        let struct (onFunction, onNoise) = beliefs.DriftAt row
+        struct (onFunction * beliefs.Moments.Variances[row], onNoise * beliefs.NoiseAt row)
+
     /// The variance of the function, and of the function with ordinary noise.
     let variances (row: int) (beliefs: Beliefs) : struct (float * float) =
-        let inflation, own =
-            defaultArg (beliefs.ScaleAt row).Inflation.Value 1.0, beliefs.Moments.Variances[row]
+        let inflation, model =
+            defaultArg (beliefs.ScaleAt row).Inflation.Value 1.0, beliefs.Model
 
-        let model, noise = beliefs.Model, beliefs.NoiseAt row
+        let struct (own, noise) = drifted row beliefs
         let most = Tuning.OutlierVariance * Parameters.noise model
 
         let counted =
@@ -124,15 +134,6 @@ module internal Beliefs =
     let private at (row: int) (beliefs: Beliefs) : float * float =
         beliefs.Moments.Means[row], beliefs.Moments.Variances[row]
 
-    let mean (row: int) (beliefs: Beliefs) : float =
-        match beliefs.Model.Transform, Parts.discrete beliefs.Model with
-        | _ when beliefs.IsClosed row -> 0.0
-        | Some transform, _ ->
-            let struct (_, noisy) = variances row beliefs
-            BoxCox.mean transform (beliefs.Moments.Means[row], noisy)
-        | _, Some own -> own.Mean(at row beliefs)
-        | _ -> beliefs.Moments.Means[row]
-
     /// The target that a value of the function or of a reading stands for.
     let restore (beliefs: Beliefs) (value: float) : float =
         match beliefs.Model.Transform, Parts.discrete beliefs.Model with
@@ -140,31 +141,61 @@ module internal Beliefs =
         | _, Some own -> own.Link value
         | _ -> value
 
-    /// A new reading or else the function, before any transform is undone. Noise raises the mean of a transformed
-    /// target, so the function is moved to match.
+    /// The variance that a reading's stated error adds.
+    let private stated (row: int) (beliefs: Beliefs) : float =
+        match beliefs.ErrorAt row with
+        | 0.0 -> 0.0
+        | error -> Parts.statedVariance beliefs.Model (restore beliefs beliefs.Moments.Means[row]) error
+
+    /// The standard deviation that the error of a reading is measured in, if the tails are real.
+    let errorSd (row: int) (beliefs: Beliefs) : float =
+        let struct (own, noise) = drifted row beliefs
+        sqrt (max 1e-300 (own + beliefs.Ordinary * (noise + stated row beliefs)))
+
+    /// A new reading whose error has this law.
+    let reading (law: ErrorLaw) (row: int) (beliefs: Beliefs) : Reading =
+        Reading(law, beliefs.Model.Transform, beliefs.Moments.Means[row], errorSd row beliefs)
+
+    let mean (row: int) (beliefs: Beliefs) : float =
+        match beliefs.Model.ErrorLaw, beliefs.Model.Transform, Parts.discrete beliefs.Model with
+        | _ when beliefs.IsClosed row -> 0.0
+        | Some law, _, _ -> ErrorLaw.expect law (reading law row beliefs).Target
+        | _, Some transform, _ ->
+            let struct (_, noisy) = variances row beliefs
+            BoxCox.mean transform (beliefs.Moments.Means[row], noisy)
+        | _, _, Some own -> own.Mean(at row beliefs)
+        | _ -> beliefs.Moments.Means[row]
+
+    /// A new reading or else the function, before any transform is undone. A transform or a skewed error moves the mean of the
+    /// readings, so the function is moved to match.
     let symmetric (observed: bool) (row: int) (beliefs: Beliefs) : Symmetric =
+        let struct (variance, noise), model = drifted row beliefs, beliefs.Model
+
         let latent =
-            Symmetric.latent beliefs.Moments.Means[row] beliefs.Moments.Variances[row] (beliefs.ScaleAt row)
+            Symmetric.latent beliefs.Moments.Means[row] variance (beliefs.ScaleAt row)
 
-        match beliefs.Model.Transform with
-        | _ when observed ->
-            let stated =
-                match beliefs.ErrorAt row with
-                | 0.0 -> 0.0
-                | error -> Parts.statedVariance beliefs.Model (restore beliefs latent.Location) error
+        let openMean () =
+            mean
+                row
+                { beliefs with
+                    IsClosed = fun _ -> false
+                }
 
-            beliefs.Model.Likelihood.Observe(beliefs.NoiseAt row + stated, latent)
+        match model.Transform with
+        | _ when observed -> model.Likelihood.Observe(noise + stated row beliefs, latent)
         | Some transform ->
-            let struct (own, noisy) = variances row beliefs
+            let struct (own, _) = variances row beliefs
 
             { latent with
-                Location = BoxCox.recentre transform (latent.Location, noisy) own
+                Location = BoxCox.recentre transform (latent.Location, openMean ()) own
             }
+        | None when model.ErrorLaw.IsSome -> { latent with Location = openMean () }
         | None -> latent
 
-    /// Whether the model is that of a series of mostly zeros: one with a floor, and noise of a fixed shape.
+    /// Whether the model is that of a series of mostly zeros in a file of version 3: one with a floor, and noise of a fixed shape.
     let isSparse (beliefs: Beliefs) : bool =
         not (beliefs.Model.Likelihood.IsLearnt || beliefs.Model.Likelihood.IsConjugate)
+        && beliefs.Model.ErrorLaw.IsNone
         && beliefs.Model.Transform
            |> Option.exists (fun own -> BoxCox.power own = 1.0 && not own.IsFolded)
 
@@ -186,6 +217,10 @@ module internal Beliefs =
     let distribution (observed: bool) (row: int) (beliefs: Beliefs) : Distribution =
         match beliefs.Model.Transform, Parts.discrete beliefs.Model with
         | _ when beliefs.IsClosed row -> zero
+        | _ when observed && beliefs.Model.ErrorLaw.IsSome ->
+            {
+                Kind = reading beliefs.Model.ErrorLaw.Value row beliefs
+            }
         | Some transform, _ ->
             let struct (own, noisy) = variances row beliefs
 

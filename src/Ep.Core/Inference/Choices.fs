@@ -32,21 +32,50 @@ module Transform =
     /// The square root, for errors like those of counts.
     let sqrt: Transform = power 0.5
 
-/// Whether the size of the noise depends on the inputs.
+/// Whether the size of the noise depends on the inputs, or drifts along time.
 [<NoComparison>]
-type NoiseSize = internal { Varies: bool option }
+type NoiseSize =
+    internal
+        {
+            Varies: bool option
+            Drifts: bool option
+        }
 
 /// The sizes that noise can have.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module NoiseSize =
-    /// Varying, if the data shows that it varies.
-    let auto: NoiseSize = { Varies = None }
+    /// Varying in a table and drifting in a series, if the data shows that.
+    let auto: NoiseSize = { Varies = None; Drifts = None }
 
     /// One size everywhere.
-    let constant: NoiseSize = { Varies = Some false }
+    let constant: NoiseSize =
+        {
+            Varies = Some false
+            Drifts = Some false
+        }
 
     /// A size that changes smoothly with the inputs.
-    let varying: NoiseSize = { Varies = Some true }
+    let varying: NoiseSize =
+        {
+            Varies = Some true
+            Drifts = Some false
+        }
+
+    /// A size that follows the latest errors of a series, so that a stormy stretch widens its forecast.
+    let drifting: NoiseSize =
+        {
+            Varies = Some false
+            Drifts = Some true
+        }
+
+/// What the largest errors are.
+type Tails =
+    /// Whichever the data shows.
+    | Auto = 0
+    /// Real extremes, which count in the mean. Only what lies apart from them is a fault.
+    | Real = 1
+    /// Faults, which are discounted.
+    | Faults = 2
 
 /// Whether predictions average over likely parameters, or take the best ones as known.
 [<NoComparison>]
@@ -77,6 +106,9 @@ type internal Choices =
         Transform: Transform
         Noise: NoiseSize
         Averaging: Averaging
+        Tails: Tails
+        /// Whether zero has a chance of its own, or None to decide.
+        Zeros: bool option
         /// The country whose public holidays have effects.
         Holidays: string option
         /// Whether to look along the time input for faults that come in runs.
@@ -89,6 +121,8 @@ type internal Choices =
             Transform = Transform.none
             Noise = NoiseSize.constant
             Averaging = Averaging.off
+            Tails = Tails.Faults
+            Zeros = Some false
             Holidays = None
             Runs = false
         }

@@ -1,6 +1,8 @@
 /// Which models suit which rows.
 module internal Ep.Core.Compatibility
 
+open Ep.Core.Numerics
+
 /// The default noise, whose shape is learnt.
 let learnt: ILikelihood =
     {
@@ -107,3 +109,53 @@ let check (data: Data) (model: Model) : unit =
             (ProcessPrior.isGaussian model.Prior)
 
         Option.iter (Check.positive "The variance of independent noise") model.NoiseVariance.Value
+
+/// Whether each target is a plain number, which may have real tails, a drifting scale or a chance of zero.
+let isPlain (data: Data) (model: Model) : bool =
+    model.Outcome.IsMeasurement && not (Data.hasLimits data)
+
+/// Refuses those where they are asked for and cannot be had.
+let checkTails (data: Data) (model: Model) : unit =
+    let choices, isPlain = model.Choices, isPlain data model
+
+    for argument, what, isAsked in
+        [
+            "tails", "Real tails need", choices.Tails = Tails.Real
+            "noise", "A drifting scale needs", choices.Noise = NoiseSize.drifting
+            "zeros", "A chance of zero needs", choices.Zeros = Some true
+        ] do
+        (not isAsked || isPlain)
+        |> Check.that argument $"{what} a measurement, and not a count, a label, a share, an angle or limits."
+
+        (not isAsked || ProcessPrior.isGaussian model.Prior)
+        |> Check.that argument $"{what} the robust or the gaussian model, not one with a shared scale."
+
+/// Whether many of the targets are zero. A few count only if zero is much the commonest value, and the others reach down towards it:
+/// zeros far below all other readings are an outage.
+let heapAtZero (targets: float[]) : bool =
+    let zeros = (Array.filter ((=) 0.0) targets).Length
+
+    let share, others =
+        float zeros / float targets.Length, lazy (Array.filter ((<>) 0.0) targets)
+
+    zeros >= 5
+    && zeros < targets.Length
+    && (share >= Tuning.ManyZeros
+        || share >= Tuning.ManyZeros / 6.0
+           && Scalars.percentile 0.1 others.Value <= 0.5 * Scalars.median others.Value
+           && Array.countBy id others.Value
+              |> Array.forall (fun (_, count) -> 2 * count <= zeros))
+
+/// Whether one series has whole numbers that are often small, and scatter at least half as much as counts do. Their level then
+/// changes by factors while their noise grows with its root, which no one transform gives. Many zeros are fitted as an amount instead.
+let areSmallCounts (time: int) (data: Data) : bool =
+    let targets = data.Targets
+
+    targets.Length >= 20
+    && targets |> Array.forall (fun target -> target >= 0.0 && target = floor target)
+    && not (Data.hasLimits data || data.Details.Errors.Length > 0)
+    && Array.max targets > 1.0
+    && Scalars.percentile 0.1 (Array.filter ((<) 0.0) targets) <= 3.0
+    && not (heapAtZero targets)
+    && MathNet.Numerics.Statistics.ArrayStatistics.PopulationVariance targets > 0.5 * Array.average targets
+    && (Array.distinct (Inputs.column time data.Inputs)).Length = targets.Length

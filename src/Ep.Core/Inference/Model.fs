@@ -11,6 +11,10 @@ type Model =
             NoiseField: NoiseField option
             /// The prior and the likelihood are those of the target after this.
             Transform: BoxCox option
+            /// If the tails are real, the distribution of the error of a new reading. It takes the likelihood's place in predictions.
+            ErrorLaw: ErrorLaw option
+            /// How the scale of a series' errors drifts, with its memories before the first row.
+            Drift: Drift option
             Roles: Roles
             Choices: Choices
         }

@@ -21,6 +21,7 @@ let closed (model: Model) (inputs: Inputs) : bool[] option =
 /// Whether the function is in the target's own units.
 let isDirect (model: Model) : bool =
     model.Transform.IsNone
+    && model.ErrorLaw.IsNone
     && not (model.Likelihood :? IDiscrete)
     && (withClosures model).IsNone
 

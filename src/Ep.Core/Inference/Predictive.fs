@@ -23,6 +23,8 @@ and [<RequireQualifiedAccess; NoComparison; NoEquality>] internal Law =
     | Gathered of parts: (int[] * Predictive)[] * places: struct (int * int)[]
     /// For each row, the probability of each class.
     | Classes of float[][]
+    /// The chance that each row is not zero, and its size if so.
+    | Amount of chance: Predictive * size: Predictive
 
 [<RequireQualifiedAccess>]
 module internal Predictive =
@@ -56,6 +58,12 @@ module internal Predictive =
             Engine = engine
         }
 
+    let ofAmount (chance: Predictive) (size: Predictive) : Predictive =
+        { size with
+            Law = Law.Amount(chance, size)
+            Means = Array.map2 (fun share mean -> share * max 0.0 mean) chance.Means size.Means
+        }
+
     let withOutside (outside: int[]) (predictive: Predictive) : Predictive =
         { predictive with
             Outside = if Array.exists ((<=) 0) outside then outside else [||]
@@ -83,11 +91,12 @@ module internal Predictive =
 
     let count (predictive: Predictive) : int = predictive.Means.Length
 
-    /// The beliefs about a row, and its place in them. Classes have none.
+    /// The beliefs about a row, and its place in them. Classes have none, and an amount has those of its size.
     let rec beliefsAt (row: int) (predictive: Predictive) : struct ((float * Beliefs)[] * int) =
         match predictive.Law with
         | Law.Mixture members -> struct (members, row)
         | Law.Classes _ -> struct ([||], row)
+        | Law.Amount(_, size) -> beliefsAt row size
         | Law.Gathered(parts, places) ->
             let struct (part, place) = places[row]
             beliefsAt place (snd parts[part])
@@ -95,7 +104,8 @@ module internal Predictive =
     /// The probability of each class at a row. It is empty for any other target.
     let rec chances (row: int) (predictive: Predictive) : float[] =
         match predictive.Law with
-        | Law.Mixture _ -> [||]
+        | Law.Mixture _
+        | Law.Amount _ -> [||]
         | Law.Classes all -> all[row]
         | Law.Gathered(parts, places) ->
             let struct (part, place) = places[row]
@@ -117,6 +127,7 @@ module internal Predictive =
                         |> Array.map (fun (rows, part) -> rows, giving change (Scalars.take rows values) part),
                         places
                     )
+                | Law.Amount(chance, size) -> Law.Amount(chance, giving change values size)
                 | classes -> classes
         }
 
@@ -159,13 +170,16 @@ module internal Predictive =
             | members, place -> mean * (snd members[0]).ExposureAt place)
 
     /// The distribution of a new reading, or else of the function.
-    let distribution (observed: bool) (row: int) (predictive: Predictive) : Distribution =
-        match beliefsAt row predictive with
-        | [||], _ ->
-            {
-                Kind = Whole.ofChances (chances row predictive)
-            }
-        | members, place -> Mixture.create (Weighted.map (Beliefs.distribution observed place) members)
+    let rec distribution (observed: bool) (row: int) (predictive: Predictive) : Distribution =
+        match predictive.Law with
+        | Law.Mixture members -> Mixture.create (Weighted.map (Beliefs.distribution observed row) members)
+        | Law.Classes all -> { Kind = Whole.ofChances all[row] }
+        | Law.Amount(chance, size) when observed -> Amount.reading chance.Means[row] (distribution true row size).Kind
+        | Law.Amount(chance, size) ->
+            Amount.mean predictive.Means[row] ((distribution false row chance).Kind, (distribution false row size).Kind)
+        | Law.Gathered(parts, places) ->
+            let struct (part, place) = places[row]
+            distribution observed place (snd parts[part])
 
     let item (row: int) (predictive: Predictive) : Prediction =
         {
@@ -192,7 +206,7 @@ module internal Predictive =
         | Law.Mixture [| _, only |] when
             rows > 1
             && (Parts.discrete only.Model).IsNone
-            && not (Beliefs.isSparse only)
+            && not (Beliefs.isSparse only || observed && only.Model.ErrorLaw.IsSome)
             && only.Period = 0.0
             && obj.ReferenceEquals(only.ScaleAt 0, only.ScaleAt 1)
             ->

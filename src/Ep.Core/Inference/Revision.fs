@@ -213,3 +213,26 @@ let withoutReplicates (gp: Process) : Process =
     { gp with
         Process.Conditioned.Cavities = lazy wider
     }
+
+/// The process of a series with its rows summed up in the filter's state, so that one more costs the same however many came before.
+/// It predicts only from its newest time on. Any other process stays as it is, and so does one whose ξ depends on every row.
+let newest (gp: Process) : Process =
+    match gp.Solution with
+    | :? StateSpace.Solution as solution when ProcessPrior.isGaussian gp.Model.Prior ->
+        let rest = solution.Newest gp.Engine :> ISolution
+
+        let latest (drift: Drift) =
+            (Volatility.history drift gp.Data gp.Conditioned).Latest
+
+        { gp with
+            Data = Data.take [| Array.last solution.Order |] gp.Data
+            Sources = None
+            Runs = [||]
+            Conditioned =
+                { gp.Conditioned with
+                    Conditioned.Model.Drift = Option.map latest gp.Model.Drift
+                    Solution = rest
+                    Cavities = lazy (rest.Cavities gp.Engine)
+                }
+        }
+    | _ -> gp

@@ -114,3 +114,17 @@ module internal EllipticalNoise =
             Precision = Mixing.gaussian
             Learnt = false
         }
+
+    /// Noise that is Gaussian out to about twenty standard deviations, so that only a reading beyond those is discounted.
+    let trusting: ILikelihood =
+        let powers =
+            Array.append [| 0.0 |] [| for k in 0.0 .. 11.0 -> ceil (5.0 * 1.5 ** k) |]
+
+        {
+            Precision =
+                Mixing.ofLogWeights
+                    (powers |> Array.map (fun power -> 0.25 ** power))
+                    (powers
+                     |> Array.map (fun power -> if power = 0.0 then 0.0 else -200.0 - 2.0 * power))
+            Learnt = false
+        }

@@ -1,5 +1,6 @@
 namespace Ep.Core
 
+open System
 open Ep.Core.Numerics
 
 /// A lasting change in the level of a series.
@@ -74,6 +75,39 @@ module Forecast =
         |> Array.pairwise
         |> Array.map (fun (before, after) -> Array.map2 (-) after before)
 
+    let private inOrder (names: string[]) : string[] =
+        Array.distinct names
+        |> Array.sortBy (fun name ->
+            List.tryFindIndex ((=) name) [ "holidays"; "inputs" ], name <> Structural.Trend, name)
+
+    /// The values of a component, which are zero if it is not among these.
+    let private named (name: string) (count: int) (found: (string * float[])[]) : float[] =
+        found
+        |> Array.tryFind (fst >> (=) name)
+        |> Option.fold (fun _ -> snd) (Array.zeroCreate count)
+
+    /// A component of an amount is what it adds to the product of the chance and the size.
+    let rec private ofSeries (rows: Inputs) (posterior: Posterior) : (string * float[])[] =
+        match posterior.Amount with
+        | Some(chance, size, _) ->
+            let chances, sizes = ofSeries rows chance, ofSeries rows size
+            let names = inOrder (Array.map fst (Array.append chances sizes))
+
+            let sums (found: (string * float[])[]) =
+                names
+                |> Array.scan
+                    (fun sum name -> Array.map2 (+) sum (named name rows.Count found))
+                    (Array.zeroCreate rows.Count)
+
+            Array.map2 (Array.map2 (fun share mean -> share * max 0.0 mean)) (sums chances) (sums sizes)
+            |> Array.pairwise
+            |> Array.map2 (fun name (before, after) -> name, Array.map2 (-) after before) names
+        | None ->
+            let members = Weighted.map (componentsOf rows) posterior.Members
+
+            fst (snd members[0])
+            |> Array.mapi (fun k name -> name, Weighted.blend (Weighted.map (snd >> Array.item k) members))
+
     /// The trend, each season, the holidays and the other inputs, by name, at these rows. They add up to the mean. Under a
     /// transform, each is what it adds to those before it.
     let components (rows: Inputs) (posterior: Posterior) : (string * float[])[] =
@@ -82,27 +116,23 @@ module Forecast =
 
         let all =
             Engine.map posterior.Engine (Composite.route rows posterior) (fun (places, series) ->
-                let members = Weighted.map (componentsOf (Inputs.take places rows)) series.Members
+                places, ofSeries (Inputs.take places rows) series)
 
-                places,
-                fst (snd members[0])
-                |> Array.mapi (fun k name -> name, Weighted.blend (Weighted.map (snd >> Array.item k) members)))
-
-        all
-        |> Array.collect (snd >> Array.map fst)
-        |> Array.distinct
-        |> Array.sortBy (fun name ->
-            List.tryFindIndex ((=) name) [ "holidays"; "inputs" ], name <> Structural.Trend, name)
+        inOrder (Array.collect (snd >> Array.map fst) all)
         |> Array.map (fun name ->
-            name,
-            Scalars.scatter (
-                all
-                |> Array.map (fun (places, found) ->
-                    places,
-                    found
-                    |> Array.tryFind (fst >> (=) name)
-                    |> Option.fold (fun _ -> snd) (Array.zeroCreate places.Length))
-            ))
+            name, Scalars.scatter (all |> Array.map (fun (places, found) -> places, named name places.Length found)))
+
+    /// The size of the errors at these rows, as a multiple of the usual one. It is 1 unless the scale of the series drifts.
+    let volatility (rows: Inputs) (posterior: Posterior) : float[] =
+        posterior.Require("rows", rows)
+
+        Composite.route rows posterior
+        |> Array.map (fun (places, series) ->
+            let gp = series.Main.Lead
+            let placed = Gaps.fill gp.Imputer (Parts.placed gp.Model (Inputs.take places rows))
+            let factors = Volatility.at gp.Data gp.Conditioned placed
+            places, Array.init places.Length (fun row -> sqrt (snd ((factors row).ToTuple()))))
+        |> Scalars.scatter
 
     let private shiftsOf (posterior: Posterior) : Shift[] =
         let jumpsOf (gp: Process) =
@@ -141,72 +171,68 @@ module Forecast =
                 })
 
     /// The shifts of the level that training found, in order of time within each series.
-    let shifts (posterior: Posterior) : Shift[] =
-        if posterior.Link.IsSome then
-            [||]
-        elif posterior.Series.Length = 0 then
-            shiftsOf posterior
-        else
-            [|
-                for rows, series in posterior.Series do
-                    for shift in shiftsOf series -> { shift with First = rows[shift.First] }
-            |]
+    let rec shifts (posterior: Posterior) : Shift[] =
+        let within (rows: int[], part: Posterior) =
+            shifts part |> Array.map (fun shift -> { shift with First = rows[shift.First] })
 
-    /// Draws of the sum of the function at these rows of one series, and of the sum of new readings there.
-    let private drawn (seed: int) (rows: Inputs) (posterior: Posterior) : (float * float)[] =
-        let random = Scalars.generator seed
+        match posterior.Amount with
+        | Some(_, size, rows) -> if rows.Length > 0 then within (rows, size) else [||]
+        | None when posterior.Outcome.IsLinked -> [||]
+        | None when posterior.Series.Length > 0 -> Array.collect within posterior.Series
+        | None -> shiftsOf posterior
 
-        posterior.Members
-        |> Array.collect (fun (weight, gp) ->
-            let joint, beliefs = Joint.latent rows gp
-            let read = Array.init rows.Count (Beliefs.reader random beliefs)
-
-            let shown =
-                Array.init rows.Count (fun row -> if beliefs.IsClosed row then 0.0 else 1.0)
-
-            Elliptical.sample (random.Next()) (int (weight * float Tuning.TotalPaths + 1e-9)) joint
-            |> Array.collect (fun path ->
-                [|
-                    path
-                    Array.map2 (fun centre value -> 2.0 * centre - value) joint.Centre path
-                |])
-            |> Array.map (fun path ->
-                Strips.dot shown (Array.map (Beliefs.restore beliefs) path),
-                Strips.dot shown (Array.map2 (<|) read path)))
-
-    /// The sum over these rows: of the function, and of new readings, whose noise adds to it. Its intervals come from paths
-    /// through all the rows, so they allow for errors that persist.
-    let total (rows: Inputs) (posterior: Posterior) : Prediction =
+    /// One number for each path through the rows, such as its sum. `mean` is that of those numbers, if it is known exactly.
+    let private overPaths
+        (what: string, combine: float[] -> float)
+        (mean: Predictive -> float option)
+        (rows: Inputs)
+        (posterior: Posterior)
+        : Prediction =
         posterior.Require("rows", rows)
-        posterior.RequireOne "total"
+        posterior.RequireOne what
 
-        let routes, predictive =
-            Composite.route rows posterior, Predict.at posterior.Engine rows posterior
+        let next, predictive =
+            Paths.sampler 0 rows posterior, Predict.at posterior.Engine rows posterior
 
-        let parts =
-            routes |> Array.map (fun (places, series) -> Inputs.take places rows, series)
-
-        Array.iter (fst >> Posterior.requireJoint) parts
-
-        let sums =
-            parts
-            |> Array.mapi (fun seed (places, series) ->
-                drawn seed places series |> Array.randomShuffleWith (Scalars.generator seed))
-            |> Array.reduce (fun one other -> Seq.map2 (fun (a, b) (c, d) -> a + c, b + d) one other |> Array.ofSeq)
-
-        let mean = Array.sum predictive.Means
+        let functions, readings =
+            Array.init Tuning.TotalPaths (fun _ ->
+                let path = next ()
+                combine path.Means, combine path.Readings)
+            |> Array.unzip
 
         let least =
-            Array.init rows.Count (fun row -> (Predictive.distribution false row predictive).Kind.Least)
-            |> Array.sum
+            combine (Array.init rows.Count (fun row -> (Predictive.distribution false row predictive).Kind.Least))
+
+        let drawn (values: float[]) =
+            Drawn.distribution (least, mean predictive |> Option.defaultWith (fun () -> Array.average values)) values
 
         {
-            Centre = mean
-            Latent = lazy (Drawn.distribution (least, mean) (Array.map fst sums))
-            Observed = lazy (Drawn.distribution (least, mean) (Array.map snd sums))
+            Centre = mean predictive |> Option.defaultWith (fun () -> Array.average readings)
+            Latent = lazy (drawn (if (mean predictive).IsSome then functions else readings))
+            Observed = lazy (drawn readings)
             Chances = [||]
             Far = predictive.Outside |> Array.exists (fun column -> column >= 0)
         }
 
-    let internal totals (groups: int[][]) (rows: Inputs) (posterior: Posterior) : Prediction[] =
-        Engine.map posterior.Engine groups (fun places -> total (Inputs.take places rows) posterior)
+    /// The sum over these rows: of the function, and of new readings, whose noise adds to it. Its intervals come from paths
+    /// through all the rows, so they allow for errors that persist.
+    let total (rows: Inputs) (posterior: Posterior) : Prediction =
+        overPaths ("total", Array.sum) (_.Means >> Array.sum >> Some) rows posterior
+
+    /// The largest reading among these rows. Both of its distributions are that of the largest reading, so
+    /// the chance that it exceeds a threshold is the chance of passing that at any of the rows.
+    let largest (rows: Inputs) (posterior: Posterior) : Prediction =
+        overPaths ("largest value", Array.max) (fun _ -> None) rows posterior
+
+    /// The same for the smallest value.
+    let smallest (rows: Inputs) (posterior: Posterior) : Prediction =
+        overPaths ("smallest value", Array.min) (fun _ -> None) rows posterior
+
+    /// One of those for each group of rows.
+    let internal byGroups
+        (answer: Func<Inputs, Posterior, Prediction>)
+        (groups: int[][])
+        (rows: Inputs)
+        (posterior: Posterior)
+        : Prediction[] =
+        Engine.map posterior.Engine groups (fun places -> answer.Invoke(Inputs.take places rows, posterior))

@@ -169,6 +169,11 @@ let best (plan: Plan) (fit: Fit) : Conditioned * bool =
         byNeighbours plan fit count field
     | SolverKind.Auto when rows > Tuning.DenseRows ->
         approximate ()
-        byContest plan fit
+
+        // One inducing point holds all of a constant.
+        if Parameters.terms model |> Array.forall _.Form.IsConstant then
+            inPasses plan fit (inducing plan model) (model, Fit.sites data fit)
+        else
+            byContest plan fit
     | _ when plan.Budget.WholeSteps > 0 -> settled settings.Engine Dense.solver data fit
     | _ -> inPasses plan fit (Dense.solver.ForSweeps rows) (model, Fit.sites data fit)

@@ -22,6 +22,8 @@ let model (data: Data) (given: Model) : Model =
             else
                 kernel
         Likelihood = Compatibility.forTraining given.Likelihood
+        ErrorLaw = None
+        Drift = None
         Model.Roles.Flagged =
             if
                 Parameters.terms given

@@ -74,7 +74,7 @@ let private widen (plan: Plan) (fit: Fit) : Fit =
 
 /// The scatter of a count or a label follows from its mean.
 let private mayVary (asked: Model) : bool =
-    asked.Choices.Noise = NoiseSize.auto
+    asked.Choices.Noise.Varies.IsNone
     && asked.NoiseVariance = Parameter.auto
     && (Parts.discrete asked).IsNone
 
@@ -211,7 +211,7 @@ let parts (plan: Plan) (explored: Fit) : Fit =
     let isOpen =
         Terms.hasTable asked.Prior.Kernel
         || asked.Choices.Transform = Transform.auto
-        || asked.Choices.Noise = NoiseSize.auto
+        || asked.Choices.Noise.Varies.IsNone
 
     let again =
         if Plan.isLarge plan then

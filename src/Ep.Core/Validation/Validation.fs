@@ -60,12 +60,14 @@ module Validation =
             Baselines.predict (posterior, subject.Timeline) (data, subject.IsTrusted) splits
 
         match subject.Posterior.Link with
-        | None -> predict subject.Posterior subject.Training
+        | None
+        | Some Link.Amount -> predict subject.Posterior subject.Training
         | Some link ->
             let combine (row: int) (own: float[]) =
                 match link with
                 | Link.Classes _ -> (Link.chances 1.0 own)[int subject.Training.Targets[row]]
                 | Link.Angle(period, origin) -> Link.angle (period, origin) own[0] own[1]
+                | Link.Amount -> own[0] * own[1]
 
             subject.Posterior.Functions
             |> Array.mapi (fun index own -> predict own (Link.rowsOf link subject.Training index))

@@ -8,6 +8,8 @@ internal sealed record Target(Encoded Column, Outcome Outcome, Limit[]? Limits =
 /// <summary>Reads a target: measurements, which may be limits or durations; counts; shares; two labels; or classes.</summary>
 internal static class TargetColumn
 {
+    public const string CountHint = "looks like counts. If it is, use --outcome count.";
+
     private static readonly string[] Yes = ["yes", "true", "y", "t", "1"];
     private static readonly string[] No = ["no", "false", "n", "f", "0"];
 
@@ -226,7 +228,7 @@ internal static class TargetColumn
             }
             else if (values.Min() <= 3 && values.Average(value => (value - mean) * (value - mean)) > 0.5 * mean)
             {
-                yield return $"{name} looks like counts. If it is, use --outcome count.";
+                yield return $"{name} {CountHint}";
             }
         }
         else if (

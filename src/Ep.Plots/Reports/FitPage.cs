@@ -47,7 +47,7 @@ internal static class FitPage
             Box(
                 "verdict facts",
                 Element("p", Verdict.Headline(verdict)),
-                new Grid(null, Verdict.Points(verdict), []).ToHtml()
+                new Grid(null, [.. Verdict.Points(verdict), .. Summary.OfDistribution(fit)], []).ToHtml()
             )
         );
         var forecast =
@@ -59,7 +59,7 @@ internal static class FitPage
             SeriesSections.Add(page, forecast);
         }
 
-        if (fit.Series.Count == 0)
+        if (fit.Series.Count == 0 && fit.Provenance.Schema.HasInputs())
         {
             Importance(page, fit);
             if (fit.Outcome == Outcome.Class)
@@ -201,7 +201,12 @@ internal static class FitPage
         );
         page.Section(
             "Rows to check",
-            "These disagree with what the other rows predict, most distrusted first. A real extreme event looks the same as a fault.",
+            "These disagree with what the other rows predict, most distrusted first. "
+                + (
+                    fit.Tails == Tails.Real
+                        ? "They lie apart from the real extremes."
+                        : "A real extreme event can look the same as a fault."
+                ),
             [
                 Box("rows scroll", table.ToHtml()),
                 .. Reasons(fit, [.. outliers.Where(row => !repeats.Contains(row.Index)).Take(MostReasons)], Observed),

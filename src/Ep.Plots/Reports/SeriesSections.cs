@@ -26,6 +26,15 @@ internal static class SeriesSections
         }
 
         var of = count > 1 ? $" of {shown[0].Name}" : "";
+        if (fit.Series.GetValueOrDefault(shown[0].Name, fit).NoiseSize == NoiseSize.Drifting)
+        {
+            page.Section(
+                $"Calm and stormy stretches{of}",
+                "The size of the errors drifts. Large errors raise it, which widens the next intervals, and ahead it returns to the usual size.",
+                Panels("whole", [shown[0].Volatility()])
+            );
+        }
+
         page.Section(
             $"Components{of}",
             "These add up to the mean. Each has a scale of its own.",

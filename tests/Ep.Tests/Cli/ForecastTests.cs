@@ -16,7 +16,7 @@ public sealed class ForecastTests : IDisposable
     [InlineData("closed-sundays", 0.15, "a season of a week; zero on every Sunday")]
     [InlineData("many-series", 0.06, "5 series by store")]
     [InlineData("level-shift", 0.04, "on 2022-10-25, in row 296")]
-    [InlineData("intermittent", 0.3, "a floor at zero")]
+    [InlineData("intermittent", 0.3, "a chance of zero")]
     public void A_case_is_forecast_within_a_share_of_its_truth(string name, double share, string said)
     {
         var test = Table.Load(Folder.Case($"{name}-test"));

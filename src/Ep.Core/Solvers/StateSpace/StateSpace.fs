@@ -21,8 +21,8 @@ type Smoothed =
         Cavities: Moments
         /// As on a `Tape`, and in order of time.
         LevelScores: Moments
-        /// Each site's distance from what the earlier rows predict, in standard deviations and in order of time.
-        Surprises: float[]
+        /// The function at each row, given the earlier rows.
+        Forecasts: Moments
     }
 
 /// Training rows and rows to predict, in order of time. A row to predict has the complement of its index.
@@ -35,9 +35,10 @@ type private Stretch =
         Sites: Moments
     }
 
-/// `known` has the state at the start of the first stretches, with the evidence so far.
+/// `known` has the state at the start of the first stretches, with the evidence so far. `origin` is the time of the first of those,
+/// if it sums up rows that have been forgotten.
 [<Sealed>]
-type Solution(engine: Engine, regression: Regression, known: (State * Evidence)[]) =
+type Solution(engine: Engine, regression: Regression, known: (State * Evidence)[], origin: float option) =
     let form, inputs, level =
         formOf regression.Process.Covariance, regression.Inputs, regression.Process.Level
 
@@ -49,7 +50,7 @@ type Solution(engine: Engine, regression: Regression, known: (State * Evidence)[
 
     let startOf (index: int) : float =
         if index = 0 then
-            form.Origin
+            defaultArg origin form.Origin
         else
             times[min times.Length (index * length) - 1]
 
@@ -139,8 +140,8 @@ type Solution(engine: Engine, regression: Regression, known: (State * Evidence)[
         let later, filtered =
             Array.create (count + 1) (State.zero shape), Array.zeroCreate<Stretch> 2
 
-        let cavities, pulls, surprises =
-            Moments.zero inputs.Count, Moments.zero inputs.Count, Array.zeroCreate inputs.Count
+        let cavities, pulls, forecasts =
+            Moments.zero inputs.Count, Moments.zero inputs.Count, Moments.zero inputs.Count
 
         let filter (index: int) =
             filtered[index % 2] <- stretch index (inputs, [||], [||]) tapes[index % 2]
@@ -156,10 +157,8 @@ type Solution(engine: Engine, regression: Regression, known: (State * Evidence)[
                 cavities.Variances[order[place]] <- tape.Smoothed.Variances[k]
                 pulls.Means[place] <- tape.LevelScores.Means[k]
                 pulls.Variances[place] <- tape.LevelScores.Variances[k]
-
-                surprises[place] <-
-                    (own.Sites.Means[k] - tape.Filtered.Means[k])
-                    / sqrt (tape.Filtered.Variances[k] + own.Sites.Variances[k])
+                forecasts.Means[order[place]] <- tape.Filtered.Means[k] + level
+                forecasts.Variances[order[place]] <- tape.Filtered.Variances[k]
 
         filter (count - 1)
 
@@ -170,7 +169,7 @@ type Solution(engine: Engine, regression: Regression, known: (State * Evidence)[
             Later = later
             Cavities = cavities
             LevelScores = pulls
-            Surprises = surprises
+            Forecasts = forecasts
         }
 
     /// The times of rows to predict, and those rows by their stretch. Those after the last training row have one more.
@@ -283,6 +282,22 @@ type Solution(engine: Engine, regression: Regression, known: (State * Evidence)[
     member _.Part(engine: Engine, queries: Inputs, isKept: int -> bool) : Moments =
         predict engine (Some(fun number -> number < shape.Moving || isKept (number - shape.Moving))) queries
 
+    /// A solution that forecasts as this one does, and whose size does not depend on the rows. It has only the newest row, with no
+    /// weight, since the state holds what all of them said.
+    member _.Newest(engine: Engine) : Solution =
+        let newest = [| Array.last order |]
+
+        let rest =
+            { regression with
+                Inputs = Inputs.take newest inputs
+                Sites =
+                    { Moments.take newest regression.Sites with
+                        Variances = [| 1e200 |]
+                    }
+            }
+
+        Solution(engine, rest, [| starts[count] |], Some(Array.last times))
+
     interface ISolution with
         member _.Kind = SolverKind.StateSpace
         member _.Size = 0
@@ -298,16 +313,16 @@ type Solution(engine: Engine, regression: Regression, known: (State * Evidence)[
         // Only the stretches from the earliest new row on are filtered again.
         member _.Add(engine, extra, sites) =
             let earliest = min (inputs.Count / length) (fst (snd (place extra)).[0])
-            Solution(engine, Solver.append extra sites regression, starts[..earliest])
+            Solution(engine, Solver.append extra sites regression, starts[..earliest], origin)
 
-        member _.Resolve(engine, other) = Solution(engine, other, [||])
+        member _.Resolve(engine, other) = Solution(engine, other, [||], None)
 
 let solver: ISolver =
     { new ISolver with
         member this.ForSweeps _ = this
 
         member _.TrySolve(engine, regression) =
-            Some(Solution(engine, regression, [||]) :> ISolution)
+            Some(Solution(engine, regression, [||], None) :> ISolution)
             |> Option.filter (fun solution ->
                 abs (solution.Evidence.Mahalanobis + solution.Evidence.LogDeterminant) < infinity)
     }
@@ -316,4 +331,4 @@ let solver: ISolver =
 let ofSolution (engine: Engine) (solution: ISolution) : Solution =
     match solution with
     | :? Solution as own -> own
-    | _ -> Solution(engine, solution.Regression, [||])
+    | _ -> Solution(engine, solution.Regression, [||], None)

@@ -21,13 +21,20 @@ let structure (fit: Fit) : Structure =
 let private withSeasons (seasons: Season[]) : Fit -> Fit =
     Fit.changed (InitialStructure.withStructure (fun own -> { own with Seasons = seasons }))
 
-/// Takes out each season that the fit is as good without. Only a near miss is trained again.
+/// Takes out each season that the fit is as good without. Only a near miss is trained again. Labels say so little that a season
+/// which chance alone gave would move their probabilities far, so there it must earn its price.
 let prune (stage: Stage) (first: Fit) : Fit =
+    let price =
+        if first.Layout.Start.Outcome.IsLabel then
+            Tuning.SeasonPrice
+        else
+            0.0
+
     let without (season: Season) (fit: Fit) =
         let trial = withSeasons (Array.except [ season ] (structure fit).Seasons) fit
 
-        if stage.QuickLoss trial < stage.QuickLoss fit + 8.0 then
-            List.minBy stage.Loss [ fit; stage.Train trial ]
+        if stage.QuickLoss trial < stage.QuickLoss fit + 8.0 + price then
+            fst (List.minBy (fun (own, cost) -> stage.Loss own + cost) [ fit, price; stage.Train trial, 0.0 ])
         else
             fit
 
@@ -88,7 +95,7 @@ let private peaks (stage: Stage) (fit: Fit) : float[] * Lazy<float option> =
     (if range < 8.0 then
          [||]
      else
-         Periods.clip 3.0 (solution.Smoothed engine).Surprises
+         Periods.clip 3.0 (Moments.distances (solution.Smoothed engine).Forecasts solved.Regression.Sites)
          |> periods (min 2000.0 (0.5 * range)) (Tuning.Prominence + log (float steps.Length))
          |> Array.filter (fun (lead, period) -> lead > 1.0 && 2.0 * period < range)
          |> Array.sortDescending

@@ -20,27 +20,6 @@ let private withFloor (plan: Plan) (model: Model) : Model =
     else
         model
 
-/// Among mostly zeros, a fat tail would take every other reading for an outlier. So the noise is Gaussian, which keeps the
-/// mean, out to about twenty standard deviations. A series of any other kind may get a power.
-let private suited (plan: Plan) (model: Model) : Model =
-    if
-        Scalars.share ((=) 0.0) plan.Rows.Targets >= Tuning.ManyZeros
-        && model.Likelihood.IsLearnt
-        && Parts.isMeasured model plan.Rows
-    then
-        let powers =
-            Array.append [| 0.0 |] [| for k in 0.0 .. 11.0 -> ceil (5.0 * 1.5 ** k) |]
-
-        let weights =
-            powers
-            |> Array.map (fun power -> if power = 0.0 then 0.0 else -200.0 - 2.0 * power)
-
-        model
-        |> Model.withIndependentNoise (Mixing.ofLogWeights (powers |> Array.map (fun power -> 0.25 ** power)) weights)
-        |> withFloor plan
-    else
-        Prepare.withPower plan (fun _ -> true) model
-
 /// A peak that comes again a season later, or came a season before, is no outlier.
 let private unlessRecurring (structure: Structure) (data: Data) (far: bool[]) : bool[] =
     let clock, rows =
@@ -107,7 +86,7 @@ let private gaussian (fit: Fit) : Fit =
 /// The trained fit, its last stage, and the far outliers. Every other row is trusted at first, so that a sharp season can
 /// claim the peaks that recur before the noise's tail does.
 let train (plan: Plan) (given: Model) : Fit * (Seasons.Stage * bool[]) =
-    let data, model = plan.Rows, suited plan given
+    let data, model = plan.Rows, Prepare.withPower plan (fun _ -> true) given
 
     let structure, isMeasured =
         (Parameters.structure model).Value, Parts.isMeasured model data

@@ -1,0 +1,203 @@
+/// Looks at the errors that a fit leaves. Their scale may drift along time, and their extremes may be real. Either is added to
+/// the fit afterwards. Where real extremes have to move the function, it is trained with noise that trusts them.
+module internal Ep.Core.WithTails
+
+open Ep.Core.Numerics
+
+let private changed (change: Model -> Model) (gp: Process) : Process =
+    { gp with
+        Process.Conditioned.Model = change gp.Model
+    }
+
+/// The beliefs that a new reading would be predicted by, at each row of the process's own data. Those of a series come from
+/// the earlier rows.
+let private beliefsOf (gp: Process) : Beliefs =
+    let beliefs = Beliefs.ofTrainingRows { gp with Sources = None }
+
+    if gp.IsSeries then
+        { beliefs with
+            Moments = Volatility.forecasts gp.Conditioned
+        }
+    else
+        beliefs
+
+/// The rows whose errors may be real, up to as many as a law needs.
+let private usable (gp: Process) (beliefs: Beliefs) : int[] =
+    let isImpossible, inRuns =
+        Outliers.isImpossible gp.Model gp.Data, set (Array.map gp.SourceOf (Runs.rowsOf gp.Runs))
+
+    Scalars.subsample 0 Tuning.NoiseRows (Data.count gp.Data)
+    |> Array.filter (fun row -> not (isImpossible row || beliefs.IsClosed row || inRuns.Contains row))
+
+let private lawOf (gp: Process) : ErrorLaw =
+    let beliefs = beliefsOf gp
+    let rows = usable gp beliefs
+    let law, _ = LawFit.learn beliefs gp.Data.Targets rows
+
+    if gp.Model.Drift.IsSome then
+        LawFit.centred rows.Length law
+    else
+        law
+
+/// Whether the targets are amounts: none is negative, but for codes and a stray fault, and they span a wide range.
+let private areAmounts (targets: float[]) : bool =
+    let codes = Codes.among targets
+
+    Scalars.share (fun target -> target < 0.0 && not (codes.Contains target)) targets
+    <= 0.005
+    && Scalars.percentile 0.9 targets > 1.5 * Scalars.percentile 0.1 targets
+
+/// Whether far more of the errors lie far above their middle than far below it: by three standard deviations of that count.
+let private isSkewed (errors: float[]) : bool =
+    let middle = Scalars.median errors
+    let far = Scalars.percentile 0.9 errors - Scalars.percentile 0.1 errors
+
+    let count (side: float) =
+        float (errors |> Array.filter (fun error -> side * (error - middle) > far)).Length
+
+    count 1.0 - count -1.0 > 3.0 * sqrt (count 1.0 + count -1.0)
+
+/// Whether the tails are real. They never are among many faults, since the two cannot then be told apart. Those of a drifting
+/// series and of the size of an amount are otherwise taken to be. Any other must be that of an amount, lie on the upper side, and
+/// predict the rows better than faults do.
+let private isReal (isSize: bool) (gp: Process) : bool =
+    let targets, isExpected = gp.Data.Targets, isSize || gp.Model.Drift.IsSome
+
+    let judge (beliefs: Beliefs) (rows: int[]) =
+        let law, errors = LawFit.learn beliefs targets rows
+
+        let sound =
+            Scalars.where rows.Length (fun k -> ErrorLaw.faultChance law errors[k] < 0.5)
+
+        let faults = 1.0 - float sound.Length / float rows.Length
+
+        let gain () =
+            Scalars.take sound rows
+            |> Array.sumBy (fun row ->
+                (Beliefs.reading law row beliefs :> IUnivariate).LogDensity targets[row]
+                - (Beliefs.distribution true row beliefs).Kind.LogDensity targets[row])
+
+        if isExpected then
+            faults <= Tuning.StrayShare
+            && (isSize || law.Lower.Faults + law.Upper.Faults = 0.0)
+        else
+            faults <= Tuning.StrayShare
+            && isSkewed (Scalars.take sound errors)
+            && gain () > 2.0 * Tuning.TailPrice
+
+    if isExpected || targets.Length >= Tuning.LeastTailRows && areAmounts targets then
+        let beliefs = beliefsOf gp
+        let rows = usable gp beliefs
+
+        rows.Length > 0
+        && (isExpected || isSkewed (LawFit.errors beliefs targets rows))
+        && judge beliefs rows
+    else
+        false
+
+/// Whether most of a series' error is a step of its level, as in a price. A robust filter takes a large step for noise, and lags.
+let private isWalk (gp: Process) : bool =
+    Scalars.median (Volatility.forecasts gp.Conditioned).Variances > 2.0 * Parameters.noise gp.Model
+
+/// The model that trusts every row but the farthest, and seeks no runs or shifts.
+let private trusting (model: Model) : Model =
+    { Model.withRuns false model with
+        Likelihood =
+            if model.Likelihood.IsLearnt then
+                EllipticalNoise.trusting
+            else
+                model.Likelihood
+    }
+
+let private revised (change: Process -> Process) (trained: Trained) : Trained =
+    { trained with
+        Fitted = Composite.map change trained.Fitted
+        Notes = trained.Notes |> List.filter (fst >> (<>) Warnings.Clustered)
+    }
+
+let private withLaws: Trained -> Trained =
+    revised (fun gp ->
+        changed
+            (fun fitted ->
+                { fitted with
+                    ErrorLaw = Some(lawOf gp)
+                })
+            gp)
+
+/// The fit with a drifting scale, if that is asked for or earns its price.
+let private withDrift (isAsked: bool option) (trained: Trained) : Trained =
+    let lead = trained.Fitted.Lead
+
+    (lead.IsSeries || isAsked <> Some true)
+    |> Check.that "noise" "Only the scale of a series can drift. Name its time, or ask for the series kernel."
+
+    let learn (price: float) =
+        DriftFit.learn price (Volatility.errors lead.Data lead.Conditioned)
+
+    match isAsked with
+    | Some true -> learn -infinity
+    | None when
+        lead.IsSeries
+        && lead.RowCount >= Tuning.LeastTailRows
+        && ProcessPrior.isGaussian lead.Model.Prior
+        ->
+        learn Tuning.TailPrice
+    | _ -> None
+    |> Option.fold (fun _ drift -> revised (changed (fun fitted -> { fitted with Drift = Some drift })) trained) trained
+
+/// Whether the means of real tails miss the rows by much more than those without do. Heaps of equal readings can shrink a robust
+/// noise to a spike, and errors that are measured against that have no common law.
+let private isWild (plain: Process) (real: Process) : bool =
+    let before, after = beliefsOf plain, beliefsOf real
+    let rows = usable plain before
+
+    let error (beliefs: Beliefs) =
+        rows
+        |> Array.sumBy (fun row -> abs (plain.Data.Targets[row] - Beliefs.mean row beliefs))
+
+    error after > 1.25 * error before
+
+/// `inner` trains one function. `isSize` says that it is the size of an amount.
+let train (inner: Trainer) (isSize: bool) (settings: Settings) (model: Model) (data: Data) : Trained =
+    let tails, drifts = model.Choices.Tails, model.Choices.Noise.Drifts
+
+    let again (own: Model) =
+        inner { settings with Report = ignore } own data
+
+    // A few rows cannot tell an extreme from a fault.
+    let isFew = Data.count data < Tuning.LeastTailRows
+
+    let robustly (train: Model -> Trained) =
+        let trained = withDrift drifts (train model)
+        let lead = trained.Fitted.Lead
+
+        if
+            tails = Tails.Real
+            || tails = Tails.Auto
+               && not isSize
+               && data.Details.Errors.Length = 0
+               && isReal false lead
+        then
+            let real, isDrifting = withLaws trained, lead.Model.Drift.IsSome
+
+            if
+                lead.Model.Likelihood.IsLearnt
+                && (isDrifting && isWalk lead || isWild lead real.Fitted.Lead)
+            then
+                again (trusting model) |> withDrift (Some isDrifting) |> withLaws
+            else
+                real
+        else
+            trained
+
+    if not (Compatibility.isPlain data model) then
+        inner settings model data
+    elif isSize && tails <> Tails.Faults || isFew && tails = Tails.Real then
+        let trained = inner settings (trusting model) data |> withDrift drifts
+
+        if isFew || tails = Tails.Real || isReal true trained.Fitted.Lead then
+            withLaws trained
+        else
+            robustly again
+    else
+        robustly (fun own -> inner settings own data)
