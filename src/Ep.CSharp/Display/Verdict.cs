@@ -54,10 +54,12 @@ internal static class Verdict
         var against = result.Baselines.Select(entry => $"{Size(entry.Value)} for {Called(entry.Key, fit)}").ToList();
         return
         [
-            [
+            .. Listed(
                 result.Holdout == Holdout.Future ? "Error of forecasts" : "Error on unseen rows",
-                $"{(isLabel ? $"accuracy {Text.Percent(result.Accuracy!.Value)} and " : "")}{measure} {Size(result.Error)}{(against.Count > 0 ? $", against {Text.List(against)}" : "")}",
-            ],
+                fit.Provenance.Schema.HasInputs()
+                    ? [$"{(isLabel ? $"accuracy {Text.Percent(result.Accuracy!.Value)} and " : "")}{measure} {Size(result.Error)}{(against.Count > 0 ? $", against {Text.List(against)}" : "")}"]
+                    : []
+            ),
             .. Listed(
                 "With distrusted rows",
                 result.ErrorOfAll > 1.05 * result.Error ? [$"RMSE {Size(result.ErrorOfAll)}"] : []

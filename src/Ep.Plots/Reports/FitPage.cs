@@ -272,6 +272,9 @@ internal static class FitPage
                     "Rows that leave the diagonal at either end are larger errors than the model expects."
                 ),
             ];
+
+        // With no inputs, every prediction is the same.
+        checks.RemoveRange(0, fit.Provenance.Schema.HasInputs() ? 0 : 1);
         if (fit.Outcome == Outcome.Count)
         {
             checks.Add(
