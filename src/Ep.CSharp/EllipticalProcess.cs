@@ -222,6 +222,9 @@ public static class EllipticalProcess
                 [.. trained.Sentences(Microsoft.FSharp.Core.FuncConvert.FromFunc<int, string>(Name))],
                 [.. trained.History]
             )
+            {
+                Plan = set.Plan is { } plan ? Core.InputsModule.load(plan.Inner) : Core.InputsModule.ofRows([]),
+            }
         );
     }
 

@@ -14,7 +14,11 @@ internal sealed record Provenance(
     bool Converged,
     string[] Warnings,
     double[] History
-);
+)
+{
+    /// <summary>The rows of the training table that have no target. A forecast takes its inputs from them. They are not saved.</summary>
+    public Core.Inputs Plan { get; init; } = Core.InputsModule.ofRows([]);
+}
 
 /// <summary>A model conditioned on data. It is immutable and safe to share between threads.</summary>
 [TypeFormatterSource(typeof(NotebookFormatter))]
@@ -145,6 +149,9 @@ public sealed class FittedModel : IDisplayed
     /// <summary>Whether the target has a chance of zero, and a size.</summary>
     internal bool IsAmount => Posterior.Link?.Value.IsAmount is true;
 
+    /// <summary>The most steps that the training table gives inputs for, after the last target of a series.</summary>
+    internal int PlannedSteps => Core.FutureModule.planned(Provenance.Plan, Posterior);
+
     /// <summary>The number of inputs.</summary>
     internal int Width { get; }
 
@@ -264,7 +271,7 @@ public sealed class FittedModel : IDisplayed
     /// <inheritdoc cref="PredictJoint(double[][])"/>
     public EllipticalDistribution PredictJoint(double[] x) => new(Posteriors.joint(Matching(Rows(x)), Posterior));
 
-    /// <summary>The next steps of each series. Dates keep to the calendar, and other inputs follow the time or stay as they last were.</summary>
+    /// <summary>The next steps of each series. Dates keep to the calendar, and other inputs come from the training table's later rows that have no target, or else follow the time or stay as they last were.</summary>
     /// <exception cref="ArgumentException">The model has no time input, or too few times to take a step from.</exception>
     public Forecast Forecast(int steps) => new(this, steps);
 

@@ -42,6 +42,9 @@ internal enum TimeUnit
     Second,
 }
 
+/// <summary>The offset from UTC in minutes that holds from a time on.</summary>
+internal sealed record ClockChange(double From, int Minutes);
+
 internal sealed record TimePart(TimeUnit Unit, ColumnSchema Column);
 
 /// <summary>
@@ -63,6 +66,7 @@ internal sealed record TimePart(TimeUnit Unit, ColumnSchema Column);
 /// <param name="Scaled">Whether a K or an M after a number was a thousand or a million.</param>
 /// <param name="Parts">The table's columns, if this is a time that was split over several.</param>
 /// <param name="Period">The period of an input that goes round.</param>
+/// <param name="Clocks">The changes of the local clock, in order. The first also holds before its time.</param>
 internal sealed record ColumnSchema(
     string Name,
     ColumnKind Kind,
@@ -78,9 +82,14 @@ internal sealed record ColumnSchema(
     double? Largest = null,
     bool? Scaled = null,
     TimePart[]? Parts = null,
-    double? Period = null
+    double? Period = null,
+    ClockChange[]? Clocks = null
 )
 {
+    /// <summary>The changes of the local clock, with their offsets in days.</summary>
+    public Tuple<double, double>[] Offsets() =>
+        Array.ConvertAll(Clocks ?? [], change => Tuple.Create(change.From, change.Minutes / 1440.0));
+
     /// <summary>The table's columns that it is read from.</summary>
     public ColumnSchema[] Sources() =>
         Kind == ColumnKind.None ? []
@@ -297,7 +306,9 @@ internal sealed record Schema(
             model.Roles.Axis(InputNames().Length)?.Value is { } input && input < InputNames().Length
                 ? ColumnOf(input)
                 : null;
-        model = time is { Kind: ColumnKind.Date } ? Core.ModelModule.withZone(Display.Text.Zone(time), model) : model;
+        model = time is { Kind: ColumnKind.Date }
+            ? Core.ModelModule.withZone(Display.Text.Zone(time), time.Offsets(), model)
+            : model;
         model = Columns
             .Where(column => column.Kind == ColumnKind.Group)
             .Aggregate(model, (own, column) => Core.ModelModule.withGroup(FirstInput(column), own));

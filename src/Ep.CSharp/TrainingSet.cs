@@ -5,6 +5,12 @@ internal sealed record TrainingSet(Core.Data Data, Schema Schema, int[]? RowNumb
 {
     public int Count => Data.Targets.Length;
 
+    /// <summary>The rows of the table that have no target.</summary>
+    public InputRows? Plan { get; init; }
+
+    /// <summary>The rows whose dates lie so far from the rest that they must be wrong.</summary>
+    public static int[] Strays(double[] dates) => Core.Calendar.strays(dates);
+
     /// <summary>Whether the rows are one series of dates, whose plain readings are best taken as counts.</summary>
     public bool IsSeriesOfCounts() =>
         Schema is { Outcome: Outcome.Measurement, Period: null }

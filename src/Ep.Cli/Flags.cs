@@ -27,7 +27,11 @@ internal static class Flags
     );
     public static readonly Flag Holidays = new(
         "--holidays COUNTRY",
-        "Learn the effects of public holidays, such as US or DE."
+        "Learn the effects of public holidays, such as US or CN. A list may add your own dates, as in US,sale=2024-11-29."
+    );
+    public static readonly Flag Zone = new(
+        "--zone NAME",
+        "The time zone, such as Europe/Berlin, whose clock the seasons and the future rows follow."
     );
     public static readonly Flag Group = new(
         "--group COL",
@@ -357,6 +361,7 @@ internal static class Flags
             Time,
             By,
             Holidays,
+            Zone,
             .. OfReadings,
             .. OfModel,
             .. OfComputation,

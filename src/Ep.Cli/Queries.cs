@@ -21,6 +21,17 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
         return new(matched.Read(notices), table.ColumnNames, matched.Echoes()) { Notices = notices };
     }
 
+    /// <summary>The same rows under these columns. One that they lack is empty.</summary>
+    public Queries Under(IReadOnlyList<string> names) =>
+        this with
+        {
+            Names = names,
+            Echoes =
+            [
+                .. names.Select(name => Names.ToList().IndexOf(name) is >= 0 and var place ? Echoes[place] : _ => ""),
+            ],
+        };
+
     public static int Steps(int count) =>
         count is >= 1 and <= MostRows
             ? count

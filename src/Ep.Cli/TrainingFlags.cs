@@ -85,17 +85,22 @@ internal static class TrainingFlags
     public static Datasets Select(this Given given)
     {
         var (table, excluded) = given.ReadTraining(given[Flags.Data]!);
+        var data = given.Select(table, excluded);
+        given.Terminal.Tell("note", data.Notices);
+        return data;
+    }
+
+    public static Datasets Select(this Given given, Table table, string[] excluded)
+    {
         var named = given.Names(Flags.Inputs, table);
         var keys = given
             .Names(Flags.By)
             .Where(key => named.Length > 0 && !named.Select(table.Locate).Contains(table.Locate(key)));
-        var data = table.SelectTargets(
+        return table.SelectTargets(
             ReadingFlags
                 .Select(given, given.Names(Flags.Target, table), [.. named, .. keys])
-                .Select(own => own with { Exclude = excluded, Time = given[Flags.Time] })
+                .Select(own => own with { Exclude = excluded, Time = given[Flags.Time], Zone = given[Flags.Zone] })
         );
-        given.Terminal.Tell("note", data.Notices);
-        return data;
     }
 
     /// <summary>The data of a command that takes one target.</summary>

@@ -206,13 +206,15 @@ module Model =
             Model.Roles.Time = Some column
         }
 
-    let internal withZone (zone: float) (model: Model) : Model =
+    let internal withZone (zone: float) (clocks: (float * float)[]) (model: Model) : Model =
         { model with
             Model.Roles.Dates = Some zone
+            Model.Roles.Clocks = clocks
         }
 
     /// The same for a column of days since 1970. Seasons, holidays and forecasts then follow the calendar.
-    let withDates (column: int) (model: Model) : Model = withTime column model |> withZone 0.0
+    let withDates (column: int) (model: Model) : Model =
+        withTime column model |> withZone 0.0 [||]
 
     /// Names an input column whose values tell series apart. Each series is fitted alone.
     let withSeries (column: int) (model: Model) : Model =
@@ -222,7 +224,8 @@ module Model =
             Model.Roles.By = List.distinct (model.Roles.By @ [ column ])
         }
 
-    /// Gives the public holidays of a country, such as "US" or "DE", effects on a series of dates.
+    /// Gives the public holidays of a country, such as "US" or "DE", effects on a series of dates. A list may add dates of your
+    /// own, as in "US,sale=2024-11-29,sale=2025-11-28".
     let withHolidays (country: string) (model: Model) : Model =
         { model with
             Model.Choices.Holidays = Some(HolidayCalendar.code country)

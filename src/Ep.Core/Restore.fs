@@ -19,6 +19,8 @@ let private checkStructure (width: int) (own: Structure) : unit =
         && isSize (own.Last - own.First + 1.0)
         && isSize (own.Months + 0.1)
         && abs own.Zone < 2.0
+        isOrdered (Array.map fst own.Clocks)
+        && own.Clocks |> Array.forall (fun (_, offset) -> abs offset < 2.0)
         own.Seasons
         |> Array.forall (fun season ->
             isSize season.Period
@@ -32,6 +34,7 @@ let private checkStructure (width: int) (own: Structure) : unit =
             && Array.forall isInput effect.Columns
             && isSize effect.Range
             && uint effect.Waves < 100u
+            && not (effect.IsCategory && effect.Drifts)
             && abs (effect.Centre + effect.Lowest) < infinity)
         own.Holidays
         |> Option.forall (fun days ->
@@ -41,6 +44,12 @@ let private checkStructure (width: int) (own: Structure) : unit =
         isOrdered (Array.map _.Onset own.Jumps)
         && own.Jumps
            |> Array.forall (fun jump -> isSize jump.Variance && jump.Onset > own.First && jump.Onset <= own.Last)
+        own.DayEffects
+        |> Array.forall (fun effect ->
+            match effect with
+            | DayEffect.Weekend harmonics -> uint harmonics < 100u
+            | DayEffect.MonthDays days -> days.Length > 0
+            | DayEffect.WorkingDays -> true)
         own.Closed
         |> Array.forall (fun (period, phases) -> period > 0 && isOrdered phases)
     ]

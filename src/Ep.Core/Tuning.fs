@@ -362,6 +362,7 @@ let partSize (part: Part) : float =
     | Part.Season(_, false, true) -> -4.5
     | Part.Season(_, true, true) -> -5.5
     | Part.Curve _ -> -2.0
+    | Part.EffectChange _ -> -4.5
     | _ -> 0.0
 
 /// Nor is a trend expected to carry a series of so many steps much farther than it has gone. This is the most for a

@@ -12,6 +12,7 @@ public sealed class Dataset
     /// <summary>The inputs that nobody named, and that only count the rows.</summary>
     private readonly string[] counters;
     private readonly string? time;
+    private readonly string? strayWarning;
 
     /// <summary>Whether the default model takes the target for counts, though nobody said that it is.</summary>
     private readonly bool isCounted;
@@ -124,9 +125,19 @@ public sealed class Dataset
             error is null ? null : Roles.Positive(error, used, null, "a standard error", y.Column.Values),
             exposure is null ? null : Roles.Positive(exposure, used, null, "an exposure", y.Column.Values)
         );
+        read = selection.Zone is { } zone ? read with { Inputs = LocalClock.InZone(read.Inputs, zone) } : read;
         Roles.RequireGlobe(globe, Array.ConvertAll(globe, column => read.Inputs[Array.IndexOf(inputs, column)]));
         var rows = read.Usable(selection.Incomplete, Skipped);
         notices.AddRange(Skipped);
+        if (
+            Array.Find(read.Inputs, column => column.Schema.Kind == ColumnKind.Date) is { } dates
+            && rows.Intersect(TrainingSet.Strays(dates.Values)).ToList() is [var stray, ..] strays
+        )
+        {
+            rows = [.. rows.Except(strays)];
+            strayWarning =
+                $"Left out {Text.Count(strays.Count, "row")} whose {Wording.Quote(dates.Schema.Name)} lies decades from the rest, such as row {stray + 1} with {Text.Value(dates.Schema, dates.Values[stray])}. Check for a typing error.";
+        }
 
         // Targets that are fitted together need the same inputs, whichever rows each has.
         var seen =
@@ -171,6 +182,7 @@ public sealed class Dataset
                 [
                     .. Flag("--inputs", selection.Inputs.Select(table.Find)),
                     .. Flag("--exclude", excluded),
+                    .. selection.Zone is null ? (string[])[] : ["--zone", selection.Zone],
                     .. Flag(
                         "--categorical",
                         inputs.Where(column => table.IsCategorical(column) && !column.Field.IsKey)
@@ -178,7 +190,13 @@ public sealed class Dataset
                 ]
             ).WithCycles(cycles.Select(cycle => KeyValuePair.Create(cycle.Key.Name, cycle.Value))),
             group is null ? null : Batches.Read(group, rows)
-        );
+        ) with
+        {
+            Plan = Encoder.Inputs(
+                read.Inputs,
+                [.. Enumerable.Range(0, read.Count).Where(row => double.IsNaN(y.Column.Values[row]))]
+            ),
+        };
         isCounted = selection is { Outcome: null, Beside: [] } && Set.IsSeriesOfCounts();
         Notices = notices
             .ConvertAll(notice =>
@@ -258,6 +276,7 @@ public sealed class Dataset
     internal IEnumerable<string> Warnings(FittedModel fit, FitOptions options) =>
         Counters
             .Warnings(counters.Except([options.Time ?? ""], StringComparer.OrdinalIgnoreCase), fit)
+            .Concat(strayWarning is null ? [] : [strayWarning])
             .Concat(
                 fit.Leaks.Length == 0
                     ? []

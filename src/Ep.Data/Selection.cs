@@ -38,6 +38,9 @@ public sealed record Selection
     /// <summary>Whether rows with missing inputs are used, in training and in prediction. By default they are skipped.</summary>
     public bool Incomplete { get; init; }
 
+    /// <summary>The time zone, such as Europe/Berlin, whose clock the seasons and the forecast follow. The times must have offsets.</summary>
+    public string? Zone { get; init; }
+
     /// <summary>The column that will be named as the time. It stays an input even if it counts the rows.</summary>
     internal string? Time { get; init; }
 

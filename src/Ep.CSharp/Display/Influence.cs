@@ -65,8 +65,9 @@ internal static class Influence
     public static string[] Interactions(FittedModel fit)
     {
         var schema = fit.Provenance.Schema;
-        var columns = Array.ConvertAll(fit.IsSeries || fit.IsLinked || fit.IsAmount ? [] : Strongest(fit, MostNames), place =>
-            schema.Columns[place]
+        var columns = Array.ConvertAll(
+            fit.IsSeries || fit.IsLinked || fit.IsAmount ? [] : Strongest(fit, MostNames),
+            place => schema.Columns[place]
         );
         return
         [

@@ -17,6 +17,17 @@ internal static class SeriesChoices
             yield return $"a season of {Length(structure, season, schema.ColumnOf(structure.Time))}";
         }
 
+        foreach (var effect in structure.DayEffects)
+        {
+            yield return effect switch
+            {
+                Core.DayEffect.MonthDays month =>
+                    $"an effect of each month's {Text.List([.. month.days.Select(day => day > 0 ? $"day {day}" : day == -1 ? "last day" : $"day {-day} from the end")])}",
+                { IsWeekend: true } => "a daily shape of its own at weekends",
+                _ => "an effect of each month's number of working days",
+            };
+        }
+
         foreach (var (period, phases) in structure.Closed)
         {
             yield return period == 7 && structure.Step == 1
@@ -26,7 +37,11 @@ internal static class SeriesChoices
 
         if (structure.Holidays?.Value is { } holidays)
         {
-            yield return $"the public holidays of {holidays.Country}";
+            yield return (
+                holidays.Country.Length == 2
+                    ? $"the public holidays of {holidays.Country}"
+                    : "the holidays that were listed"
+            ) + (holidays.ByEnd ? ", in steps that are labelled by their end" : "");
         }
 
         if (structure.Effects.Length > 0)
@@ -34,6 +49,10 @@ internal static class SeriesChoices
             string Name(int input) =>
                 input < fit.Posterior.Width ? schema.ColumnOf(input).Name : fit.Main.Data.Names[input];
             yield return $"added effects of {string.Join(", ", structure.Effects.Select(effect => Name(effect.Columns[0])))}";
+            foreach (var effect in structure.Effects.Where(effect => effect.Drifts))
+            {
+                yield return $"an effect of {Name(effect.Columns[0])} whose strength changes with time";
+            }
         }
     }
 

@@ -31,11 +31,11 @@ internal static class Text
             _ when double.IsNaN(value) => "",
             _ when column.Levels is { } levels => value >= 0 && value < levels.Length ? levels[(int)value] : "",
             ColumnKind.Date => Date(column, value, digits > 15),
-            ColumnKind.Time => Clock(value + Zone(column)) + Offset(column),
+            ColumnKind.Time => Clock(value + Zone(column)) + Offset(column, value),
             _ => value.ToString($"g{digits}", CultureInfo.InvariantCulture),
         };
 
-    /// <summary>The offset from UTC that a column's times are shown in, in days: that of its latest time.</summary>
+    /// <summary>The offset from UTC of a column's latest time, in days.</summary>
     public static double Zone(ColumnSchema column) => column.Zones is [.., var minutes] ? minutes / 1440.0 : 0;
 
     /// <summary>A time to the nearest multiple of so many ticks.</summary>
@@ -49,7 +49,7 @@ internal static class Text
 
     /// <summary>A value on its column's clock, if that holds dates.</summary>
     public static DateTime? Local(ColumnSchema column, double days) =>
-        column.Kind == ColumnKind.Date ? Moment(days + Zone(column)) : null;
+        column.Kind == ColumnKind.Date ? Moment(days + (Minutes(column, days) / 1440.0)) : null;
 
     /// <summary>Days as hours, minutes and seconds.</summary>
     public static string Clock(double days)
@@ -87,16 +87,25 @@ internal static class Text
 
     private static string Date(ColumnSchema column, double days, bool isFine)
     {
-        var time = Moment(days + Zone(column), isFine ? TimeSpan.TicksPerMicrosecond : TimeSpan.TicksPerMillisecond);
+        var time = Moment(
+            days + (Minutes(column, days) / 1440.0),
+            isFine ? TimeSpan.TicksPerMicrosecond : TimeSpan.TicksPerMillisecond
+        );
         var form =
             time.TimeOfDay == default && column.Zones is null ? ""
             : time.Ticks % TimeSpan.TicksPerMinute == 0 ? " HH:mm"
             : " HH:mm:ss.FFFFFF";
-        return time.ToString($"yyyy-MM-dd{form}", CultureInfo.InvariantCulture) + Offset(column);
+        return time.ToString($"yyyy-MM-dd{form}", CultureInfo.InvariantCulture) + Offset(column, days);
     }
 
-    private static string Offset(ColumnSchema column) =>
-        column.Zones is [.., var minutes]
+    /// <summary>The offset from UTC at a time.</summary>
+    private static int Minutes(ColumnSchema column, double days) =>
+        column.Clocks is [var first, ..] clocks
+            ? (Array.FindLast(clocks, change => change.From <= days + 1e-8) ?? first).Minutes
+            : column.Zones?.LastOrDefault() ?? 0;
+
+    private static string Offset(ColumnSchema column, double days) =>
+        column.Zones is [_, ..] && Minutes(column, days) is var minutes
             ? string.Create(
                 CultureInfo.InvariantCulture,
                 $"{(minutes < 0 ? '-' : '+')}{Math.Abs(minutes) / 60:00}:{Math.Abs(minutes) % 60:00}"

@@ -42,6 +42,13 @@ internal static class Verdict
                 : isLinearBetter ? " A linear model does better."
                 : isLinearAsGood && result.Grade != Grade.NoUse ? " A linear model does as well."
                 : ""
+            )
+            + (
+                result is { Holdout: Holdout.Future, Horizon: > 0, Grade: not Grade.NoUse }
+                && fit.Width > 1
+                && fit.Forecast(result.Horizon).Unknown is [_, ..] unknown
+                    ? $" That holds only if {Text.List([.. unknown.Select(column => column.Name)])} {(unknown.Length > 1 ? "are" : "is")} known ahead."
+                    : ""
             );
     }
 
@@ -57,7 +64,10 @@ internal static class Verdict
             .. Listed(
                 result.Holdout == Holdout.Future ? "Error of forecasts" : "Error on unseen rows",
                 fit.Provenance.Schema.HasInputs()
-                    ? [$"{(isLabel ? $"accuracy {Text.Percent(result.Accuracy!.Value)} and " : "")}{measure} {Size(result.Error)}{(against.Count > 0 ? $", against {Text.List(against)}" : "")}"]
+                    ?
+                    [
+                        $"{(isLabel ? $"accuracy {Text.Percent(result.Accuracy!.Value)} and " : "")}{measure} {Size(result.Error)}{(against.Count > 0 ? $", against {Text.List(against)}" : "")}",
+                    ]
                     : []
             ),
             .. Listed(

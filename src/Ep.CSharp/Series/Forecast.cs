@@ -28,7 +28,7 @@ public sealed class ForecastRow
     /// <summary>The time input at its first step. A date is in days since 1970.</summary>
     public double Time { get; }
 
-    /// <summary>That time on the clock of the latest training row, if the input holds dates.</summary>
+    /// <summary>That time on the local clock, if the input holds dates.</summary>
     public DateTime? Date { get; }
 
     /// <summary>The steps that it sums.</summary>
@@ -46,7 +46,7 @@ public sealed class Forecast : IReadOnlyList<ForecastRow>, IDisplayed
 
     internal Forecast(FittedModel fit, int steps)
     {
-        (Fit, Future, Steps) = (fit, Core.FutureModule.create(steps, fit.Posterior), steps);
+        (Fit, Future, Steps) = (fit, Core.FutureModule.create(fit.Provenance.Plan, steps, fit.Posterior), steps);
         predictions = new(() => fit.Predict(Core.InputsModule.asSource("the forecast", Future.Rows), default));
     }
 
@@ -66,6 +66,9 @@ public sealed class Forecast : IReadOnlyList<ForecastRow>, IDisplayed
     internal int Steps { get; }
 
     internal ColumnSchema TimeColumn => Fit.Provenance.Schema.ColumnOf(Future.Time);
+
+    /// <summary>The inputs that are held still, though they will probably change.</summary>
+    internal ColumnSchema[] Unknown => Array.ConvertAll(Future.Unknown, Fit.Provenance.Schema.ColumnOf);
 
     /// <inheritdoc/>
     public ForecastRow this[int index] => Row(Predictions[index], index, 1);
@@ -139,6 +142,10 @@ public sealed class Forecast : IReadOnlyList<ForecastRow>, IDisplayed
             Count > Steps ? column.Name : $"{column.Name}={Text.Value(column, Value(column, 0))}";
         return
         [
+            .. Math.Min(Steps, Fit.PlannedSteps) is > 0 and var planned && Fit.Width > 1
+                ? (string[])
+                    [$"Took the inputs of {Text.Count(planned, "step")} from the last rows, which have no target."]
+                : [],
             .. following.Length == 0
                 ? (string[])[]
                 : [$"Following '{TimeColumn.Name}': {string.Join(", ", following.Select(column => column.Name))}."],
@@ -146,8 +153,14 @@ public sealed class Forecast : IReadOnlyList<ForecastRow>, IDisplayed
                 ? (string[])[]
                 :
                 [
-                    $"Held at their latest values: {string.Join(", ", held.Select(Latest))}. If you know their future, predict rows that have it.",
+                    $"Held at their latest values: {string.Join(", ", held.Select(Latest))}. If you know their future, add rows that have it and no target to the table.",
                 ],
+            .. Columns(Future.Unknown) is [_, ..] unknown
+                ? (string[])
+                    [
+                        $"The intervals do not allow for changes of {Text.List([.. unknown.Select(column => column.Name)])}, though these are likely. A model without such inputs gives honest ones.",
+                    ]
+                : [],
         ];
     }
 

@@ -126,8 +126,12 @@ internal sealed record StructurePart(
     EffectPart[] Effects,
     JumpPart[] Jumps,
     ClosedPart[] Closed,
-    HolidaysPart? Holidays = null
+    HolidaysPart? Holidays = null,
+    DaysPart[]? DayEffects = null,
+    ClockChange[]? Clocks = null
 );
+
+internal sealed record DaysPart(string Name, int? Harmonics = null, int[]? Days = null);
 
 internal sealed record SeasonPart(string Name, double Period, byte[] Harmonics);
 
@@ -137,14 +141,15 @@ internal sealed record EffectPart(
     double Centre,
     double Lowest,
     double Range,
-    int Waves
+    int Waves,
+    bool? Drifts = null
 );
 
 internal sealed record JumpPart(double Onset, double Variance);
 
 internal sealed record ClosedPart(int Period, byte[] Phases);
 
-internal sealed record HolidaysPart(string Country, string[] Names, byte[] Days, byte[] Kinds);
+internal sealed record HolidaysPart(string Country, string[] Names, byte[] Days, byte[] Kinds, bool? ByEnd = null);
 
 internal sealed record SpanPart(double Lowest, double Range);
 

@@ -277,6 +277,7 @@ internal static class FitCodec
         {
             var sound =
                 Enum.IsDefined(Present(column, "column").Kind)
+                && (column.Clocks ?? []).All(change => change is { Minutes: > -2880 and < 2880 })
                 && (
                     column.Levels is { } levels
                         ? levels.Length > 0

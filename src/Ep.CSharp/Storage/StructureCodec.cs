@@ -23,11 +23,27 @@ internal static class StructureCodec
                 effect.Centre,
                 effect.Lowest,
                 effect.Range,
-                effect.Waves
+                effect.Waves,
+                effect.Drifts ? true : null
             )),
             Array.ConvertAll(own.Jumps, jump => new JumpPart(jump.Onset, jump.Variance)),
             Array.ConvertAll(own.Closed, closed => new ClosedPart(closed.Item1, Pack(closed.Item2))),
-            own.Holidays?.Value is { } days ? new(days.Country, days.Names, Pack(days.Days), Pack(days.Kinds)) : null
+            own.Holidays?.Value is { } days
+                ? new(days.Country, days.Names, Pack(days.Days), Pack(days.Kinds), days.ByEnd ? true : null)
+                : null,
+            own.DayEffects.Length == 0
+                ? null
+                : Array.ConvertAll(own.DayEffects, effect => new DaysPart(
+                    effect.Name,
+                    (effect as Core.DayEffect.Weekend)?.harmonics,
+                    (effect as Core.DayEffect.MonthDays)?.days
+                )),
+            own.Clocks.Length == 0
+                ? null
+                : Array.ConvertAll(own.Clocks, change => new ClockChange(
+                    change.Item1,
+                    (int)Math.Round(1440 * change.Item2)
+                ))
         );
 
     public static Core.Structure Read(StructurePart part) =>
@@ -38,6 +54,9 @@ internal static class StructureCodec
             part.Step,
             part.Months,
             part.Zone,
+            Array.ConvertAll(part.Clocks ?? [], change =>
+                Tuple.Create(Present(change, "clock").From, change.Minutes / 1440.0)
+            ),
             part.Scale,
             part.Reach,
             Array.ConvertAll(part.Seasons, season => new Core.Season(
@@ -51,14 +70,24 @@ internal static class StructureCodec
                 effect.Centre,
                 effect.Lowest,
                 effect.Range,
-                effect.Waves
+                effect.Waves,
+                effect.Drifts is true
             )),
             part.Holidays is { } days
-                ? new(new(days.Country, days.Names, Unpack<int>(days.Days), Unpack<int>(days.Kinds)))
+                ? new(
+                    new(days.Country, days.Names, Unpack<int>(days.Days), Unpack<int>(days.Kinds), days.ByEnd is true)
+                )
                 : null,
             Array.ConvertAll(part.Jumps, jump => new Core.Jump(Present(jump, "jump").Onset, jump.Variance)),
             Array.ConvertAll(part.Closed, closed =>
                 Tuple.Create(Present(closed, "closed").Period, Unpack<int>(closed.Phases))
-            )
+            ),
+            Array.ConvertAll(part.DayEffects ?? [], effect => effect switch
+                {
+                    { Name: "weekend", Harmonics: { } harmonics } => Core.DayEffect.NewWeekend(harmonics),
+                    { Name: "month days", Days: { } places } => Core.DayEffect.NewMonthDays(places),
+                    { Name: "working days" } => Core.DayEffect.WorkingDays,
+                    _ => throw new ArgumentException("An effect of the calendar is incomplete, or of an unknown kind."),
+                })
         );
 }

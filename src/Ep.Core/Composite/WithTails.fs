@@ -57,11 +57,23 @@ let private isSkewed (errors: float[]) : bool =
 
     count 1.0 - count -1.0 > 3.0 * sqrt (count 1.0 + count -1.0)
 
-/// Whether the tails are real. They never are among many faults, since the two cannot then be told apart. Those of a drifting
-/// series and of the size of an amount are otherwise taken to be. Any other must be that of an amount, lie on the upper side, and
+/// Whether most of a series' error is a step of its level, as in a price. A robust filter takes a large step for noise, and lags.
+let private isWalk (gp: Process) : bool =
+    Scalars.median (Volatility.forecasts gp.Conditioned).Variances > 2.0 * Parameters.noise gp.Model
+
+/// Whether the past of a series says next to nothing of its next value, as for returns.
+let private isWhite (gp: Process) : bool =
+    let spread (values: float[]) =
+        Scalars.percentile 0.9 values - Scalars.percentile 0.1 values
+
+    spread (Volatility.forecasts gp.Conditioned).Means < 0.5 * spread (Parts.values gp.Model gp.Data)
+
+/// Whether the tails are real. They never are among many faults, since the two cannot then be told apart. Those of drifting
+/// returns or prices and of the size of an amount are otherwise taken to be. Any other must be that of an amount, lie on the upper side, and
 /// predict the rows better than faults do.
 let private isReal (isSize: bool) (gp: Process) : bool =
-    let targets, isExpected = gp.Data.Targets, isSize || gp.Model.Drift.IsSome
+    let targets, isExpected =
+        gp.Data.Targets, isSize || gp.Model.Drift.IsSome && (isWhite gp || isWalk gp)
 
     let judge (beliefs: Beliefs) (rows: int[]) =
         let law, errors = LawFit.learn beliefs targets rows
@@ -94,10 +106,6 @@ let private isReal (isSize: bool) (gp: Process) : bool =
         && judge beliefs rows
     else
         false
-
-/// Whether most of a series' error is a step of its level, as in a price. A robust filter takes a large step for noise, and lags.
-let private isWalk (gp: Process) : bool =
-    Scalars.median (Volatility.forecasts gp.Conditioned).Variances > 2.0 * Parameters.noise gp.Model
 
 /// The model that trusts every row but the farthest, and seeks no runs or shifts.
 let private trusting (model: Model) : Model =

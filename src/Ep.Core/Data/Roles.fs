@@ -31,6 +31,8 @@ type internal Roles =
         Time: int option
         /// If that holds days since 1970, what turns them into local time.
         Dates: float option
+        /// If the clocks change, each time from which an offset holds and that offset, in order.
+        Clocks: (float * float)[]
         /// The inputs that tell series apart, each of which is fitted alone.
         By: int list
         /// The inputs that name groups.
@@ -54,6 +56,7 @@ type internal Roles =
         {
             Time = None
             Dates = None
+            Clocks = [||]
             By = []
             Groups = []
             Globe = None

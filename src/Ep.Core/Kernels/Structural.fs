@@ -32,8 +32,9 @@ let private trend: Weights =
                 target[offset + 1] <- steps
     }
 
-/// A cosine and a sine for each harmonic. At two steps to a cycle, the sine is zero at every step.
-let private ofSeason (season: Season) : Weights =
+/// A cosine and a sine for each harmonic. At two steps to a cycle, the sine is zero at every step. Days and weeks follow
+/// the local clock.
+let private ofSeason (structure: Structure) (season: Season) : Weights =
     let harmonics, period = season.Harmonics, season.Period
 
     let count =
@@ -49,6 +50,7 @@ let private ofSeason (season: Season) : Weights =
     let smooth =
         Array.init count (fun k -> 0.7 / float (within * pown ((harmonics[k / 2] + within - 1) / within) 2))
 
+    let isLocal = season.Name = "day" || season.Name = "week"
     let sharp = Array.create count (1.0 / min 24.0 (0.5 * period))
 
     {
@@ -61,7 +63,13 @@ let private ofSeason (season: Season) : Weights =
                     Part.Season(season.Name, isSharp, true), true, factors |> Array.map (fun own -> own / period)
             ]
         Write =
-            fun _ steps target offset ->
+            fun row elapsed target offset ->
+                let steps =
+                    if isLocal then
+                        elapsed + Structure.advance structure (row structure.Time)
+                    else
+                        elapsed
+
                 let struct (sine, cosine) =
                     Math.SinCos(Math.Tau * (steps / period - floor (steps / period)))
 
@@ -95,7 +103,8 @@ let private ofCategory (columns: int[]) : Weights =
                 target[offset + columns.Length] <- 1.0 - Array.sumBy row columns
     }
 
-/// A straight line that levels off at one more span. Within the span, a parabola and cosines bend it as a spline would.
+/// A straight line that levels off at one more span. Within the span, a parabola and cosines bend it as a spline would. The
+/// line's slope may wander.
 let private ofNumber (effect: Effect) : Weights =
     let column, centre =
         effect.Columns[0], (effect.Centre - effect.Lowest) / effect.Range
@@ -116,6 +125,8 @@ let private ofNumber (effect: Effect) : Weights =
                     Part.Curve column,
                     false,
                     Array.init (1 + effect.Waves) (fun k -> if k = 0 then 0.0 else float k ** -4.0)
+                if effect.Drifts then
+                    Part.EffectChange column, true, [| 1.0 |]
             ]
         Write =
             fun row _ target offset ->
@@ -146,15 +157,14 @@ let private ofHolidays (structure: Structure) (holidays: Holidays) : Weights =
             ]
         Write =
             fun row _ target offset ->
-                let date =
-                    Calendar.date (
-                        row structure.Time
-                        + structure.Zone
-                        + (if length > 1 || structure.Step > 0.9 then 0.05 else 1e-9)
-                    )
+                let date, isMonthly =
+                    Structure.date structure (row structure.Time), structure.Months >= 1.0
 
-                let isMonthly = structure.Months >= 1.0
-                let start = int (Calendar.days date) - (if isMonthly then date.Day - 1 else 0)
+                let start =
+                    int (Calendar.days date)
+                    - (if isMonthly then date.Day - 1
+                       elif holidays.ByEnd then length - 1
+                       else 0)
 
                 let next =
                     start
@@ -175,11 +185,59 @@ let private ofHolidays (structure: Structure) (holidays: Holidays) : Weights =
                     target[offset + 3 + holidays.Kinds[k]] <- 1.0
     }
 
+/// A weekend's shape counts as part of the week, and the others as part of the month.
+let private ofDays (structure: Structure) (effect: DayEffect) : Weights =
+    let weights (name: string) (factors: float[]) (write: DateTime -> float -> float[] -> int -> unit) =
+        {
+            Component = name
+            Count = factors.Length
+            Factors = [ Part.Days effect.Name, false, factors ]
+            Write =
+                fun row _ target offset ->
+                    Array.Clear(target, offset, factors.Length)
+
+                    write
+                        (Structure.date structure (row structure.Time))
+                        (Structure.local structure (row structure.Time))
+                        target
+                        offset
+        }
+
+    match effect with
+    | DayEffect.Weekend harmonics ->
+        weights
+            "week"
+            (Array.init (2 * harmonics + 1) (fun k -> 1.0 / float (max 1 ((k + 1) / 2))))
+            (fun date time target offset ->
+                if Calendar.isWeekend date then
+                    target[offset] <- 1.0
+
+                    for k in 1..harmonics do
+                        let struct (sine, cosine) = Math.SinCos(Math.Tau * float k * (time - floor time))
+                        target[offset + 2 * k - 1] <- cosine
+                        target[offset + 2 * k] <- sine)
+    | DayEffect.MonthDays days ->
+        weights "month" (Array.create days.Length 4.0) (fun date _ target offset ->
+            for place in Calendar.placesInMonth date do
+                match Array.IndexOf(days, place) with
+                | -1 -> ()
+                | k -> target[offset + k] <- 1.0)
+    | DayEffect.WorkingDays ->
+        weights "month" [| 0.25; 0.25 |] (fun date _ target offset ->
+            let first, length = DateTime(date.Year, date.Month, 1), Calendar.monthDays date
+
+            let others =
+                float (Scalars.where length (float >> first.AddDays >> Calendar.isWeekend)).Length
+
+            target[offset] <- float length - others - Calendar.YearDays * 5.0 / 84.0
+            target[offset + 1] <- others - Calendar.YearDays * 2.0 / 84.0)
+
 /// All the weights, in the order of the state.
 let weights (structure: Structure) : Weights[] =
     [|
         trend
-        yield! Array.map ofSeason structure.Seasons
+        yield! Array.map (ofSeason structure) structure.Seasons
+        yield! Array.map (ofDays structure) structure.DayEffects
         for holidays in Option.toList structure.Holidays do
             ofHolidays structure holidays
         for effect in structure.Effects do

@@ -16,6 +16,13 @@ let days (date: DateTime) : float = (date - DateTime.UnixEpoch).TotalDays
 let monthDays (date: DateTime) : int =
     DateTime.DaysInMonth(date.Year, date.Month)
 
+let isWeekend (date: DateTime) : bool =
+    date.DayOfWeek = DayOfWeek.Saturday || date.DayOfWeek = DayOfWeek.Sunday
+
+/// A day's place in its month: from 1 at the start, and from −1 at the end.
+let placesInMonth (date: DateTime) : int[] =
+    [| date.Day; date.Day - monthDays date - 1 |]
+
 /// The months since 1970. On this clock, a day of the year has the same phase in every year.
 let months (time: float) : float =
     let day = date time
@@ -66,3 +73,29 @@ let monthsPerStep (times: float[]) (step: float) : float =
         count
     else
         0.0
+
+/// The rows whose dates are typing errors: at most one in a hundred, which lie over ten years from the rest, and over three times as
+/// far as the rest span. A date that is missing is none.
+let strays (times: float[]) : int[] =
+    let sorted = times |> Array.filter Double.IsFinite |> Array.sort
+    let few = 1 + sorted.Length / 100
+
+    if sorted.Length < 10 then
+        [||]
+    else
+        let first, last = sorted[few], sorted[sorted.Length - 1 - few]
+        let far = max (10.0 * YearDays) (3.0 * (last - first))
+        Scalars.where times.Length (fun row -> last > first && (times[row] < first - far || times[row] > last + far))
+
+/// What turns a time into local time. `clocks` has each time from which an offset holds, and `zone` serves if there are none.
+let offset (zone: float) (clocks: (float * float)[]) (time: float) : float =
+    let rec search (low: int) (high: int) =
+        match (low + high + 1) / 2 with
+        | _ when low = high -> snd clocks[low]
+        | middle when fst clocks[middle] <= time + 1e-8 -> search middle high
+        | middle -> search low (middle - 1)
+
+    if clocks.Length = 0 then
+        zone
+    else
+        search 0 (clocks.Length - 1)

@@ -31,7 +31,8 @@ type Shift =
 module Forecast =
     /// The next `steps` rows of each series, to pass to `Posterior.predict`. Dates keep to the calendar. Inputs that follow
     /// from the time follow it, and the others stay at their latest values.
-    let ahead (steps: int) (posterior: Posterior) : Inputs = (Future.create steps posterior).Rows
+    let ahead (steps: int) (posterior: Posterior) : Inputs =
+        (Future.create (Inputs.ofRows [||]) steps posterior).Rows
 
     /// The time of each of these rows.
     let times (rows: Inputs) (posterior: Posterior) : float[] =

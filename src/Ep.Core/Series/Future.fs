@@ -14,6 +14,8 @@ type internal Future =
         /// The other inputs that follow the time, and those that stay at their latest values.
         Following: int[]
         Held: int[]
+        /// Those of the held ones that no plan gives, and that will more likely than not change within the forecast.
+        Unknown: int[]
     }
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
@@ -88,8 +90,51 @@ module internal Future =
         else
             Seq.tryFind holds guesses
 
-    /// The next `count` times of each series, with the other inputs as they can be foreseen.
-    let create (count: int) (posterior: Posterior) : Future =
+    /// Whether most values were followed by another within so many steps.
+    let private moves (steps: int) (values: float[][]) : bool =
+        let untilChange =
+            Array.scanBack
+                (fun (own, next) later -> if own = next then later + 1.0 else 1.0)
+                (Array.pairwise values)
+                infinity
+
+        Scalars.share (fun wait -> wait <= float steps) untilChange > 0.5
+
+    /// For the rows of one series, those of a plan that belong to it and come later, in order of time.
+    let private plannedAfter (plan: Inputs) (posterior: Posterior) (time: int) : int[] -> int[] =
+        let by, inputs = Process.keys posterior.Lead, posterior.Lead.Data.Inputs
+
+        let known =
+            readOnlyDict
+                [
+                    for rows in (if plan.Count > 0 then Keys.split by plan else [||]) ->
+                        Keys.ofRow by plan rows[0], rows
+                ]
+
+        fun rows ->
+            match known.TryGetValue(Keys.ofRow by inputs rows[0]) with
+            | true, found ->
+                let last = rows |> Array.map (fun row -> inputs.Values[time, row]) |> Array.max
+
+                found
+                |> Array.filter (fun row -> plan.Values[time, row] > last)
+                |> Array.sortBy (fun row -> plan.Values[time, row])
+                |> Array.distinctBy (fun row -> plan.Values[time, row])
+            | _ -> [||]
+
+    /// The most later rows that a plan has for any series.
+    let planned (plan: Inputs) (posterior: Posterior) : int =
+        posterior.Model.Roles.Axis posterior.Width
+        |> Option.fold
+            (fun _ time ->
+                Keys.split (Process.keys posterior.Lead) posterior.Lead.Data.Inputs
+                |> Array.map (plannedAfter plan posterior time >> Array.length)
+                |> Array.max)
+            0
+
+    /// The next `count` times of each series, with the other inputs as `plan` gives them, or else as they can be foreseen. Rows of the
+    /// plan that are not later than their series are ignored.
+    let create (plan: Inputs) (count: int) (posterior: Posterior) : Future =
         Check.that
             "ahead"
             $"A forecast must be from 1 to 10 million steps ahead, but is {count}."
@@ -116,8 +161,10 @@ module internal Future =
             |> Array.map (Array.filter (isKnown [| time |]))
             |> Array.filter (Array.isEmpty >> not)
 
-        let longest, zone =
-            lazy (timesOf (Array.maxBy Array.length series)), defaultArg roles.Dates 0.0
+        let longest = lazy (timesOf (Array.maxBy Array.length series))
+
+        let local (at: float) =
+            at + Calendar.offset (defaultArg roles.Dates 0.0) roles.Clocks at
 
         (series.Length > 0 && longest.Value.Length > 1)
         |> Check.that "ahead" $"A forecast needs two or more values of '{data.Names[time]}' to take its step from."
@@ -134,7 +181,12 @@ module internal Future =
             |> List.ofArray
             |> List.filter (fun columns -> columns[0] <> time)
 
+        let plannedFor = plannedAfter plan posterior time
+
         let next (rows: int[]) =
+            let given = Array.truncate count (plannedFor rows)
+            let givenTimes = given |> Array.map (fun row -> plan.Values[time, row])
+
             let own, sorted =
                 timesOf rows,
                 (if others.IsEmpty then
@@ -144,13 +196,14 @@ module internal Future =
 
             let times =
                 Horizon.after
-                    roles.Dates
+                    (roles.Dates, roles.Clocks)
                     (if own.Length < 10 && series.Length > 1 then
                          longest.Value
                      else
                          own)
-                    (Array.last own)
-                    count
+                    (Array.last (Array.append own givenTimes))
+                    (count - given.Length)
+                |> Array.append givenTimes
 
             let cells = Array.init width (fun column -> if column = time then times else [||])
 
@@ -170,36 +223,56 @@ module internal Future =
                         not (List.contains columns categories || List.contains columns[0] roles.Hidden)
 
                     let found =
-                        rule (roles.Dates.IsSome, isNumber) (known |> Array.map (fun row -> timeOf row + zone)) values
+                        rule (roles.Dates.IsSome, isNumber) (known |> Array.map (timeOf >> local)) values
+
+                    let stated =
+                        given
+                        |> Array.map (fun row -> columns |> Array.map (fun column -> plan.Values[column, row]))
+
+                    let isStated (step: int) =
+                        step < stated.Length && not (System.Double.IsNaN stated.[step].[0])
 
                     let later =
-                        times
-                        |> Array.map (fun at ->
-                            found |> Option.fold (fun _ guess -> guess (at + zone)) (Array.last values))
+                        Array.init count id
+                        |> Array.scan
+                            (fun latest step ->
+                                if isStated step then
+                                    stated[step]
+                                else
+                                    found |> Option.fold (fun _ guess -> guess (local times[step])) latest)
+                            (Array.last values)
+                        |> Array.tail
 
                     columns
                     |> Array.iteri (fun k column -> cells[column] <- Array.map (Array.item k) later)
 
-                    if not (List.contains columns[0] by) then
-                        columns[0], found.IsSome
+                    if not (List.contains columns[0] by || Seq.forall isStated (seq { 0 .. count - 1 })) then
+                        columns[0],
+                        found.IsSome,
+                        found.IsNone
+                        && not (Seq.exists isStated (seq { 0 .. given.Length - 1 }))
+                        && moves count values
             ]
 
         let cells, kinds = Array.map next series |> Array.unzip
 
-        let those (follows: bool) =
+        let those (wanted: int * bool * bool -> bool) =
             kinds
             |> Seq.concat
-            |> Seq.filter (snd >> (=) follows)
-            |> Seq.map fst
+            |> Seq.filter wanted
+            |> Seq.map (fun (column, _, _) -> column)
             |> Seq.distinct
             |> Seq.sort
             |> Array.ofSeq
+
+        let held = those (fun (_, follows, _) -> not follows)
 
         {
             Rows =
                 Inputs.init (series.Length * count) width (fun row column -> cells.[row / count].[column].[row % count])
             Time = time
             By = by
-            Following = those true |> Array.except (those false)
-            Held = those false
+            Following = those (fun (_, follows, _) -> follows) |> Array.except held
+            Held = held
+            Unknown = those (fun (_, _, changes) -> changes)
         }

@@ -4,8 +4,7 @@ module internal Ep.Core.Horizon
 open System
 open Ep.Core.Numerics
 
-let private isWorking (date: DateTime) : bool =
-    date.DayOfWeek <> DayOfWeek.Saturday && date.DayOfWeek <> DayOfWeek.Sunday
+let private isWorking (date: DateTime) : bool = not (Calendar.isWeekend date)
 
 /// Ways to pick days of a month from all of them, the plainest first. A day that a month lacks is its last.
 let private rules (dates: DateTime[]) (count: int) : (DateTime[] -> DateTime[]) list =
@@ -104,8 +103,10 @@ let private keptTo (local: float[]) (step: float) : float -> bool =
 
 /// The next times after `last`, at the step of the known ones, which are distinct and in order. `dates` is what turns them
 /// into local time, if they are dates.
-let after (dates: float option) (known: float[]) (last: float) (count: int) : float[] =
-    let step, zone = Calendar.step known, defaultArg dates 0.0
+let after (dates: float option, clocks: (float * float)[]) (known: float[]) (last: float) (count: int) : float[] =
+    let offset = Calendar.offset (defaultArg dates 0.0) clocks
+    let step, zone = Calendar.step known, offset last
+    let local (time: float) = time + offset time
 
     let every (length: float) =
         Seq.initInfinite (fun k -> last + float (k + 1) * length)
@@ -116,6 +117,11 @@ let after (dates: float option) (known: float[]) (last: float) (count: int) : fl
     let days =
         known[max 0 (known.Length - 400) ..]
         |> Array.map (fun time -> round (time + zone - clock))
+
+    // Daily rows keep their local time of day, unless they have kept that of UTC.
+    let followsClock =
+        known
+        |> Array.forall (fun time -> abs (local time - local last - round (local time - local last)) < 1e-3)
 
     let months = Calendar.monthsPerStep known step
     let recent = days |> Array.filter (fun day -> day > Array.last days - 56.0)
@@ -161,8 +167,12 @@ let after (dates: float option) (known: float[]) (last: float) (count: int) : fl
 
         let exact = max 1.0 (round (seconds / unit)) * unit / 86_400.0
 
-        every exact
-        |> Seq.filter ((+) zone >> keptTo (Array.map ((+) zone) known) exact)
+        every exact |> Seq.filter (local >> keptTo (Array.map local known) exact)
     | Some _ -> every (if abs (step - round step) < 0.02 then round step else step)
     |> Seq.take count
+    |> Seq.map (fun time ->
+        if step > 0.9 && followsClock then
+            time + (zone - offset (time + zone - offset time))
+        else
+            time)
     |> Array.ofSeq

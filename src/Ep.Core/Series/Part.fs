@@ -17,5 +17,9 @@ type internal Part =
     /// Of an input's straight effect, and of its bends.
     | Effect of column: int
     | Curve of column: int
+    /// Of that effect's change in one step.
+    | EffectChange of column: int
+    /// Of one of the calendar's effects.
+    | Days of name: string
     /// Of what all holidays share, or of what each has of its own.
     | Holidays of isOwn: bool

@@ -26,6 +26,8 @@ type internal Effect =
         Range: float
         /// The waves that may bend it.
         Waves: int
+        /// Whether its slope wanders.
+        Drifts: bool
     }
 
 /// A jump of the level, just before a time.
@@ -40,7 +42,25 @@ type internal Holidays =
         Names: string[]
         Days: int[]
         Kinds: int[]
+        /// Whether a step of several days is labelled by its last day, and not by its first.
+        ByEnd: bool
     }
+
+/// What the calendar adds beyond its seasons.
+[<RequireQualifiedAccess; NoComparison>]
+type internal DayEffect =
+    /// Saturdays and Sundays have a daily shape of their own, of so many harmonics.
+    | Weekend of harmonics: int
+    /// Each of these days of the month has an offset. −1 is the last day.
+    | MonthDays of days: int[]
+    /// A month's value follows the number of its weekdays, and that of its other days.
+    | WorkingDays
+
+    member this.Name: string =
+        match this with
+        | Weekend _ -> "weekend"
+        | MonthDays _ -> "month days"
+        | WorkingDays -> "working days"
 
 /// What the kernel of a series is made of, apart from its parameters.
 [<NoComparison>]
@@ -53,8 +73,9 @@ type internal Structure =
         Step: float
         /// The months in a step, or zero if the steps are not by the month.
         Months: float
-        /// What turns a time into local time.
+        /// What turns a time into local time, and the changes of the clocks that the calendar's seasons follow.
         Zone: float
+        Clocks: (float * float)[]
         /// The size of a typical step, and of the slow changes over the whole series. Priors are measured against these.
         Scale: float
         Reach: float
@@ -64,17 +85,33 @@ type internal Structure =
         Jumps: Jump[]
         /// Periods in steps, each with the places in it at which the target is always zero.
         Closed: (int * int[])[]
+        DayEffects: DayEffect[]
     }
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Structure =
+    let local (structure: Structure) (time: float) : float =
+        time + Calendar.offset structure.Zone structure.Clocks time
+
     /// The steps from the first training time to any other.
     let clock (structure: Structure) : float -> float =
         if structure.Months > 0.0 then
-            let first = Calendar.months (structure.First + structure.Zone)
-            fun time -> (Calendar.months (time + structure.Zone) - first) / structure.Months
+            let first = Calendar.months (local structure structure.First)
+            fun time -> (Calendar.months (local structure time) - first) / structure.Months
         else
             fun time -> (time - structure.First) / structure.Step
+
+    /// The steps that the local clock has been put forward by, since the first training time.
+    let advance (structure: Structure) (time: float) : float =
+        if structure.Months > 0.0 || structure.Clocks.Length = 0 then
+            0.0
+        else
+            let offset = Calendar.offset structure.Zone structure.Clocks
+            (offset time - offset structure.First) / structure.Step
+
+    /// The local day that a time falls on. Daily rows keep theirs when the clocks change.
+    let date (structure: Structure) (time: float) : System.DateTime =
+        Calendar.date (local structure time + (if structure.Step > 0.9 then 0.05 else 1e-9))
 
     let phase (period: int) (steps: float) : int =
         int (round steps - float period * floor (round steps / float period))
@@ -84,7 +121,9 @@ module internal Structure =
 
         fun time ->
             structure.Closed
-            |> Array.exists (fun (period, phases) -> System.Array.BinarySearch(phases, phase period (steps time)) >= 0)
+            |> Array.exists (fun (period, phases) ->
+                System.Array.BinarySearch(phases, phase period (steps time + advance structure time))
+                >= 0)
 
     /// The parts that carry the series from one step to the next. Each has a variance and a length.
     let carriers: Part[] = [| Part.Slope; Part.Memory false; Part.Memory true |]
@@ -106,9 +145,14 @@ module internal Structure =
 
                 if effect.Waves > 0 then
                     Part.Curve effect.Columns[0]
+
+                if effect.Drifts then
+                    Part.EffectChange effect.Columns[0]
             if structure.Holidays.IsSome then
                 Part.Holidays false
                 Part.Holidays true
+            for effect in structure.DayEffects do
+                Part.Days effect.Name
         |]
 
     /// The value that is expected of a parameter.
@@ -142,6 +186,8 @@ module internal Structure =
             $"""{name} {if isSharp then "sharp" else "smooth"} {if isChanging then "change" else "variance"}"""
         | Part.Effect column -> $"effect variance of {names column}"
         | Part.Curve column -> $"curve variance of {names column}"
+        | Part.EffectChange column -> $"effect change of {names column}"
+        | Part.Days name -> $"variance of the {name}"
         | Part.Holidays isOwn ->
             if isOwn then
                 "variance of each holiday"

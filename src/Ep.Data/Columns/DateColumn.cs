@@ -122,7 +122,14 @@ internal sealed partial class DateColumn
                 Dotted: IsDotted ? true : null,
                 Zones: zones.Length > 0 ? zones : null,
                 Slots: slots ? true : null,
-                ShortTime: shortTime
+                ShortTime: shortTime,
+                Clocks: zones.Length > 1 && !IsTime && trained is null
+                    ? LocalClock.Seen(
+                        cells
+                            .Where(cell => cell.Date.Clock?.Zone is not null)
+                            .Select(cell => new ClockChange(values[cell.Row], cell.Date.Clock!.Value.Zone!.Value))
+                    )
+                    : null
             ),
             values
         );

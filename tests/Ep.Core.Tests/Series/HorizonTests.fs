@@ -60,4 +60,4 @@ let ``a calendar goes on as it has`` name =
         Seq.iter2
             (Ep.Core.Tests.Expect.within 1e-8)
             all[known .. known + 23]
-            (Horizon.after (Some 0.0) all[.. known - 1] all[known - 1] 24)
+            (Horizon.after (Some 0.0, [||]) all[.. known - 1] all[known - 1] 24)

@@ -35,11 +35,19 @@ let private series seed (data: Data) =
     |> InitialStructure.withStructure (fun own ->
         { own with
             Jumps = [| { Onset = first + 3.2; Variance = 4.0 } |]
+            Clocks = [| first, 1.0 / 24.0; first + 5.5, 2.0 / 24.0 |]
+            DayEffects =
+                [|
+                    DayEffect.Weekend 2
+                    DayEffect.MonthDays [| -1; 1 |]
+                    DayEffect.WorkingDays
+                |]
             Effects =
                 own.Effects
                 |> Array.map (fun effect ->
                     { effect with
                         Waves = if effect.IsCategory then 0 else 3
+                        Drifts = not effect.IsCategory
                     })
         })
     |> Parameters.map (fun role own ->

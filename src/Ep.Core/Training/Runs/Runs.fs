@@ -97,8 +97,14 @@ let find (model: Model) (data: Data) : FaultyRun[] =
     | _ -> [||]
 
 /// The runs that a fit of the other rows of a series does not explain. A shifted stretch is no fault if the fit expects it, or
-/// if the series wanders so far by itself.
+/// if the series wanders so far by itself. Nor is any run of holidays.
 let confirmed (runs: FaultyRun[]) (data: Data) (gp: Process) : FaultyRun[] =
+    let isFestive (run: FaultyRun) =
+        let series = (Parameters.structure gp.Model).Value
+
+        Scalars.share (fun row -> (HolidayCalendar.kindAt series data.Inputs.Values[series.Time, row]).IsSome) run.Rows >
+            0.5
+
     let standsOut (run: FaultyRun) (shift: float) =
         let rows = Data.take run.Rows data
         let beliefs = gp.Solution.Predict(gp.Engine, rows.Inputs)
@@ -113,7 +119,9 @@ let confirmed (runs: FaultyRun[]) (data: Data) (gp: Process) : FaultyRun[] =
         float (sign shift) * Scalars.median errors > Outliers.Threshold
 
     runs
-    |> Array.filter (fun run -> not gp.IsSeries || Option.forall (standsOut run) run.Shift)
+    |> Array.filter (fun run ->
+        not gp.IsSeries
+        || not (isFestive run) && Option.forall (standsOut run) run.Shift)
 
 /// The most rows that are searched again without their seasons, which takes two more passes.
 [<Literal>]

@@ -93,6 +93,7 @@ let effects (roles: Roles) (data: Data) : Effect[] =
                         Tuning.EffectWaves
                     else
                         0
+                Drifts = false
             }
         for _, columns in roles.Categories do
             if Array.exists varies columns then
@@ -103,6 +104,7 @@ let effects (roles: Roles) (data: Data) : Effect[] =
                     Lowest = 0.0
                     Range = 1.0
                     Waves = 0
+                    Drifts = false
                 }
     |]
 
@@ -114,7 +116,9 @@ let private closures (structure: Structure) (data: Data) : (int * int[])[] =
     let within (period: int) =
         let shut =
             Array.init (Data.count data) id
-            |> Array.groupBy (fun row -> Structure.phase period (clock data.Inputs.Values[structure.Time, row]))
+            |> Array.groupBy (fun row ->
+                let time = data.Inputs.Values[structure.Time, row]
+                Structure.phase period (clock time + Structure.advance structure time))
             |> Array.filter (snd >> Array.forall (fun row -> data.Targets[row] = 0.0))
 
         let explained = shut |> Array.sumBy (snd >> _.Length)
@@ -159,6 +163,7 @@ let bare (roles: Roles) (data: Data) : Structure =
             else
                 0.0
         Zone = defaultArg roles.Dates 0.0
+        Clocks = roles.Clocks
         Scale = 1.0
         Reach = 1.0
         Seasons = [||]
@@ -166,6 +171,7 @@ let bare (roles: Roles) (data: Data) : Structure =
         Holidays = None
         Jumps = [||]
         Closed = [||]
+        DayEffects = [||]
     }
 
 /// The model with the first structure for these rows.

@@ -20,27 +20,6 @@ let private withFloor (plan: Plan) (model: Model) : Model =
     else
         model
 
-/// A peak that comes again a season later, or came a season before, is no outlier.
-let private unlessRecurring (structure: Structure) (data: Data) (far: bool[]) : bool[] =
-    let clock, rows =
-        Structure.clock structure, Scalars.where far.Length (Array.get far)
-
-    let stepOf (row: int) =
-        clock data.Inputs.Values[structure.Time, row]
-
-    let steps, span = set (rows |> Array.map (stepOf >> round)), clock structure.Last
-
-    let recurs (row: int) (season: Season) =
-        let others =
-            [ -2.0; -1.0; 1.0; 2.0 ]
-            |> List.map (fun cycles -> round (stepOf row + cycles * season.Period))
-            |> List.filter (fun step -> step >= 0.0 && step <= span)
-
-        not others.IsEmpty && List.forall steps.Contains others
-
-    far
-    |> Array.mapi (fun row isFar -> isFar && not (Array.exists (recurs row) structure.Seasons))
-
 /// All rows if they are few. Otherwise the newest, which show the short changes, and a scatter of the rest for the long.
 let private sample (plan: Plan) (structure: Structure) (order: int[]) : int[] =
     let size =
@@ -92,7 +71,7 @@ let train (plan: Plan) (given: Model) : Fit * (Seasons.Stage * bool[]) =
         (Parameters.structure model).Value, Parts.isMeasured model data
 
     let far, order =
-        unlessRecurring structure data (Prepare.farOutliers data model),
+        Recurrence.unlessRecurring model.Roles.Dates.IsSome structure data (Prepare.farOutliers data model),
         Scalars.order (Inputs.column structure.Time data.Inputs)
 
     let sound = Array.filter (Array.get far >> not)
@@ -109,7 +88,11 @@ let train (plan: Plan) (given: Model) : Fit * (Seasons.Stage * bool[]) =
     let robust = stage (Plan.stage 0.85 1.0 plan) rows id
 
     let select (own: Seasons.Stage) =
-        own.Train >> Seasons.prune own >> Seasons.search own 2 >> Seasons.trim own
+        own.Train
+        >> Seasons.prune own
+        >> Refinements.search own
+        >> Seasons.search own 2
+        >> Seasons.trim own
 
     // Without a large error, the noise's tail would change no parameter.
     let hasTail (fit: Fit) =
