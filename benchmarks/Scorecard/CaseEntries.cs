@@ -33,6 +33,7 @@ internal static class CaseEntries
     {
         ["big-holiday"] = new() { Holidays = "US" },
         ["weekend-holiday"] = new() { Holidays = "US" },
+        ["lunar-new-year"] = new() { Holidays = "CN" },
         ["long-season"] = new() { Time = "year" },
         ["new-items"] = new() { By = ["item"] },
         ["shared-shocks"] = new() { By = ["region", "store"] },

@@ -175,6 +175,7 @@ internal sealed class Scorecard(string folder, bool training)
             .. tables.Ordinary(),
             .. tables.WithOutliers(),
             .. series.Single(),
+            series.Heatwave(),
             .. new TailEntries(folder, training).All(),
             .. training ? [] : CaseEntries.All(Path.Combine(Child.Root, "tests/cases")),
         ];

@@ -3,7 +3,7 @@ using MathNet.Numerics.Statistics;
 namespace Ep.Benchmarks;
 
 /// <summary>The scorecard's forecasts: single series, and contests of many.</summary>
-/// <param name="folder">The folder that has series/ and contests/.</param>
+/// <param name="folder">The folder that has series/, jobs/ and contests/.</param>
 /// <param name="training">Whether every cut is moved back, so that no test row is seen or scored.</param>
 internal sealed class SeriesEntries(string folder, bool training)
 {
@@ -37,6 +37,20 @@ internal sealed class SeriesEntries(string folder, bool training)
                     ("share in 95%", found.Holds(0.95)),
                 ];
             }));
+
+    /// <summary>Hourly demand in a hot week whose temperatures are given, or else in the week before it.</summary>
+    public Entry Heatwave() => new("series", "heatwave", () =>
+        {
+            var (past, week) = (
+                Sheet.Load(folder, "jobs", "heatwave.csv"),
+                Sheet.Load(folder, "jobs", "heatwave-test.csv")
+            );
+            var cut = past.Rows.Length - week.Rows.Length;
+            var found = training
+                ? Tested.Of(past.With(past.Rows[..cut]), past.With(past.Rows[cut..]), Target)
+                : Tested.Of(past, week, Target);
+            return [("rmse", found.Rmse), ("share in 95%", found.Holds(0.95))];
+        });
 
     public IEnumerable<Entry> Contests() =>
         Sheet

@@ -77,7 +77,7 @@ internal static class FitPage
         }
 
         Distrusted(page, fit);
-        Checks(page, fit);
+        Checks(page, fit, verdict.Holdout);
         page.Section(
             "How it was fitted",
             fit.IsLinked ? "Each function has parameters of its own."
@@ -239,7 +239,7 @@ internal static class FitPage
         return rows.Select((row, place) => Element("p", Reason(row, place), "guide"));
     }
 
-    private static void Checks(Page page, FittedModel fit)
+    private static void Checks(Page page, FittedModel fit, Holdout holdout)
     {
         List<(Figure Figure, string Caption)> checks =
             fit.Outcome == Outcome.Class
@@ -296,7 +296,7 @@ internal static class FitPage
 
         page.Section(
             "Checks",
-            fit.Validation.Holdout == Holdout.Rows
+            holdout == Holdout.Rows
                 ? "Each row is predicted from all the others, as a new one would be."
                 : "Each row is predicted from all the others. That is easier than the test behind the verdict, so these charts flatter the fit.",
             Box("panels", checks.Select(check => page.Chart(check.Figure.ToChart(), check.Caption)))
