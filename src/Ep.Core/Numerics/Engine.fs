@@ -52,7 +52,7 @@ module internal Engine =
         if operations < 2e6 then serial engine else engine
 
     /// Runs tasks 0 to count − 1, each worker with its own scratch value. Tasks start in order and a started task
-    /// always finishes, so a task may wait for an earlier one.
+    /// always finishes, so a task may wait for an earlier one. The first failure is thrown as it is.
     let runWith (engine: Engine) (count: int) (scratch: unit -> 'Scratch) (task: 'Scratch -> int -> unit) : unit =
         let claimed = ref -1
 
@@ -74,22 +74,21 @@ module internal Engine =
 
         match min engine.Threads count with
         | workers when workers <= 1 -> work ()
-        | workers -> Parallel.For(0, workers, (fun (_: int) -> work ())) |> ignore
+        | workers ->
+            try
+                Parallel.For(0, workers, (fun (_: int) -> work ())) |> ignore
+            with :? AggregateException as several ->
+                Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(several.Flatten().InnerExceptions[0])
 
         engine.Cancellation.ThrowIfCancellationRequested()
 
     let run (engine: Engine) (count: int) (task: int -> unit) : unit =
         runWith engine count ignore (fun () index -> task index)
 
-    /// `Array.map` on several threads, for costly elements. The first failure is thrown as it is.
+    /// `Array.map` on several threads, for costly elements.
     let map (engine: Engine) (items: 'T[]) (change: 'T -> 'U) : 'U[] =
         let result = Array.zeroCreate items.Length
-
-        try
-            run engine items.Length (fun k -> result[k] <- change items[k])
-        with :? AggregateException as several ->
-            Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(several.Flatten().InnerExceptions[0])
-
+        run engine items.Length (fun k -> result[k] <- change items[k])
         result
 
     /// `Array.init` on several threads, each with its own scratch value, for elements that cost about a microsecond.
