@@ -1,4 +1,4 @@
-module Ep.Core.Tests.EngineTests
+module Ep.Core.Tests.Numerics.EngineTests
 
 open System
 open Ep.Core.Numerics
