@@ -7,9 +7,6 @@ namespace Ep.Benchmarks;
 /// <param name="training">Whether every cut is moved back, so that no test row is seen or scored.</param>
 internal sealed class SeriesEntries(string folder, bool training)
 {
-    /// <summary>A contest of several windows is scored on this many of them, evenly spaced.</summary>
-    private const int Windows = 2;
-
     /// <summary>Each window is fitted on the twelve weeks of hours before it.</summary>
     private const int WindowHistory = 12 * 7 * 24;
 
@@ -64,8 +61,7 @@ internal sealed class SeriesEntries(string folder, bool training)
                     Number(contest["windows"])
                 );
                 var scores = Enumerable
-                    .Range(0, Math.Min(windows, Windows))
-                    .Select(k => 1 + (k * windows / Math.Min(windows, Windows)) + (training ? windows : 0))
+                    .Range(training ? 1 + windows : 1, windows)
                     .Select(back => Window(all, season, horizon, back * horizon, isOneOfMany: windows > 1))
                     .ToList();
                 return

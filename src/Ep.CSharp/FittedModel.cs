@@ -158,6 +158,8 @@ public sealed class FittedModel : IDisplayed
     /// <summary>What the kernel is made of, if it is that of a series.</summary>
     internal Core.Structure? Structure => Core.Parameters.structure(Fitted)?.Value;
 
+    internal bool HasLags => Posterior.HasLags;
+
     /// <summary>Whether the kernel is that of a series.</summary>
     internal bool IsSeries => Structure is not null;
 

@@ -65,6 +65,14 @@ internal static class PredictCommand
                 );
             }
 
+            if (!given.Has(Flags.Update) && fits.Any(own => own.HasLags))
+            {
+                terminal.Tell(
+                    "note",
+                    "An input of this model acts late, and a stream answers each line alone, as if its values had held since the last training row. Add --update to let each row feel those before it."
+                );
+            }
+
             using var file = source == "-" ? null : Paths.Read(source, () => Storage.FilePath.OpenRead(source));
             new Streaming(fits, results, usesGaps, given.TableOptions(), terminal).Follow(
                 file ?? terminal.Input,

@@ -34,7 +34,17 @@ let private checkStructure (width: int) (own: Structure) : unit =
             && Array.forall isInput effect.Columns
             && isSize effect.Range
             && uint effect.Waves < 100u
-            && not (effect.IsCategory && effect.Drifts)
+            && not (
+                effect.IsCategory
+                && (effect.Drifts || effect.IsHourly || effect.Lags.Length > 0)
+            )
+            && effect.Lags
+               |> Array.forall (fun lag ->
+                   lag.Delay > 0
+                   && lag.Kept >= 0.0
+                   && lag.Kept < 1.0
+                   && isOrdered lag.Steps
+                   && lag.Averages |> Array.forall System.Double.IsFinite)
             && abs (effect.Centre + effect.Lowest) < infinity)
         own.Holidays
         |> Option.forall (fun days ->

@@ -361,7 +361,8 @@ let partSize (part: Part) : float =
     | Part.Season(_, true, false) -> -2.0
     | Part.Season(_, false, true) -> -4.5
     | Part.Season(_, true, true) -> -5.5
-    | Part.Curve _ -> -2.0
+    | Part.Curve _
+    | Part.Late(_, Part.Curve _) -> -2.0
     | Part.EffectChange _ -> -4.5
     | _ -> 0.0
 
@@ -383,6 +384,7 @@ let SeriesNoise = -2.0
 let partSteps (part: Part) : float =
     match part with
     | Part.Memory isLong -> if isLong then 12.0 else 2.0
+    | Part.EffectSwing _ -> 24.0
     | _ -> 10.0
 
 /// The spread of the belief in the log of a variance, and of a length.
@@ -394,6 +396,10 @@ let seriesTolerance (rows: int) : float = 0.05 + 5e-4 * float rows
 /// The rows that train a series whose state has this size. A step costs its square for each.
 let seriesRows (size: int) : int =
     max 1050 (min 5000 (10_000_000 / (size * size)))
+
+/// The most rows on which rival parts of a series are judged by their forecasts, and the most steps that those go ahead. The steps
+/// are a prime, so that the origins visit every place in a season. No input acts later than that either.
+let judgedAhead: int * int = 2000, 37
 
 /// The most harmonics of a season, by its name and the steps in it.
 let mostHarmonics (name: string) (period: float) : int =

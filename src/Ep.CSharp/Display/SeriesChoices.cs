@@ -49,9 +49,26 @@ internal static class SeriesChoices
             string Name(int input) =>
                 input < fit.Posterior.Width ? schema.ColumnOf(input).Name : fit.Main.Data.Names[input];
             yield return $"added effects of {string.Join(", ", structure.Effects.Select(effect => Name(effect.Columns[0])))}";
-            foreach (var effect in structure.Effects.Where(effect => effect.Drifts))
+            foreach (var effect in structure.Effects)
             {
-                yield return $"an effect of {Name(effect.Columns[0])} whose strength changes with time";
+                var name = Name(effect.Columns[0]);
+                if (effect.Lags is [var lag, .. var slower])
+                {
+                    var step = Span(structure, 1, schema.ColumnOf(structure.Time));
+                    yield return $"{name} acts {Span(structure, lag.Delay, schema.ColumnOf(structure.Time))} later"
+                        + (lag.Kept < 0.1 ? "" : $", and fades by {1 - lag.Kept:0%} in {step}")
+                        + (slower.Length > 0 ? ", with a part that lasts longer" : "");
+                }
+
+                if (effect.Drifts)
+                {
+                    yield return $"an effect of {name} whose strength changes with time";
+                }
+
+                if (effect.IsHourly)
+                {
+                    yield return $"an effect of {name} whose strength follows the time of day";
+                }
             }
         }
     }
@@ -79,18 +96,26 @@ internal static class SeriesChoices
             .. fit.Structure?.Holidays?.Value is { } holidays ? (string[])["--holidays", holidays.Country] : [],
         ];
 
-    public static string Length(Core.Structure structure, Core.Season season, ColumnSchema time)
+    public static string Length(Core.Structure structure, Core.Season season, ColumnSchema time) =>
+        season.Name.StartsWith("season", StringComparison.Ordinal)
+            ? Span(structure, season.Period, time)
+            : $"{(season.Name == "hour" ? "an" : "a")} {season.Name}";
+
+    /// <summary>So many steps, in the unit that suits them.</summary>
+    private static string Span(Core.Structure structure, double steps, ColumnSchema time)
     {
-        var length = season.Period * structure.Step;
-        return !season.Name.StartsWith("season", StringComparison.Ordinal)
-                ? $"{(season.Name == "hour" ? "an" : "a")} {season.Name}"
-            : time.Kind == ColumnKind.Number ? $"{Text.Number(length)} in {time.Name}"
-            : structure.Months * season.Period is >= 24 and var months ? $"{Text.Number(months / 12)} years"
-            : structure.Months > 0 ? $"{Text.Number(structure.Months * season.Period)} months"
-            : length >= 2 ? $"{Text.Number(length)} days"
-            : length >= 1.0 / 12 ? $"{Text.Number(24 * length)} hours"
-            : length >= 1.0 / 720 ? $"{Text.Number(1440 * length)} minutes"
-            : $"{Text.Number(86_400 * length)} seconds";
+        var (days, months) = (steps * structure.Step, steps * structure.Months);
+        var (count, unit) =
+            months >= 24 ? (months / 12, "year")
+            : months > 0 ? (months, "month")
+            : Math.Abs(structure.Step - 7) < 0.1 && steps == Math.Round(steps) ? (steps, "week")
+            : days >= 2 || Math.Abs(days - 1) < 1e-6 ? (days, "day")
+            : days >= 1.0 / 12 || Math.Abs((24 * days) - 1) < 1e-6 ? (24 * days, "hour")
+            : days >= 1.0 / 720 ? (1440 * days, "minute")
+            : (86_400 * days, "second");
+        return time.Kind == ColumnKind.Number ? $"{Text.Number(days)} in {time.Name}"
+            : Text.Number(count) == "1" ? $"{(unit == "hour" ? "an" : "a")} {unit}"
+            : $"{Text.Number(count)} {unit}s";
     }
 
     private static IEnumerable<string> By(FittedModel fit) =>

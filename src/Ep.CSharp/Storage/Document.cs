@@ -142,8 +142,12 @@ internal sealed record EffectPart(
     double Lowest,
     double Range,
     int Waves,
-    bool? Drifts = null
+    bool? Drifts = null,
+    bool? IsHourly = null,
+    LagPart[]? Lags = null
 );
+
+internal sealed record LagPart(int Delay, double Kept, double First, byte[] Steps, byte[] Values);
 
 internal sealed record JumpPart(double Onset, double Variance);
 

@@ -24,7 +24,17 @@ internal static class StructureCodec
                 effect.Lowest,
                 effect.Range,
                 effect.Waves,
-                effect.Drifts ? true : null
+                effect.Drifts ? true : null,
+                effect.IsHourly ? true : null,
+                effect.Lags.Length == 0
+                    ? null
+                    : Array.ConvertAll(effect.Lags, lag => new LagPart(
+                        lag.Delay,
+                        lag.Kept,
+                        lag.Averages[0],
+                        Pack(lag.Steps),
+                        Pack(lag.Values)
+                    ))
             )),
             Array.ConvertAll(own.Jumps, jump => new JumpPart(jump.Onset, jump.Variance)),
             Array.ConvertAll(own.Closed, closed => new ClosedPart(closed.Item1, Pack(closed.Item2))),
@@ -71,7 +81,9 @@ internal static class StructureCodec
                 effect.Lowest,
                 effect.Range,
                 effect.Waves,
-                effect.Drifts is true
+                effect.Drifts is true,
+                effect.IsHourly is true,
+                Array.ConvertAll(effect.Lags ?? [], lag => Read(Present(lag, "lag")))
             )),
             part.Holidays is { } days
                 ? new(
@@ -90,4 +102,12 @@ internal static class StructureCodec
                     _ => throw new ArgumentException("An effect of the calendar is incomplete, or of an unknown kind."),
                 })
         );
+
+    private static Core.Lag Read(LagPart lag)
+    {
+        var (steps, values) = (Unpack<double>(lag.Steps), Unpack<double>(lag.Values));
+        return steps.Length > 0 && steps.Length == values.Length
+            ? Core.LagModule.create(lag.Delay, lag.Kept, lag.First, steps, values)
+            : throw new ArgumentException("The history of an input that acts late is incomplete.");
+    }
 }

@@ -87,6 +87,13 @@ type Posterior =
         | Composite.Linked(_, _, functions) -> functions |> Array.averageBy _.Decided
         | _ -> this.Lead.Decided
 
+    /// Whether an input of any series acts late.
+    member internal this.HasLags: bool =
+        match this.Composite with
+        | Composite.Keyed(series, _) -> series |> Array.exists (snd >> _.HasLags)
+        | Composite.Linked(_, _, functions) -> functions |> Array.exists _.HasLags
+        | _ -> this.Lead.HasLags
+
     member internal this.LogEvidence: float =
         match this.Composite with
         | Composite.Keyed(series, _) -> series |> Array.sumBy (snd >> _.LogEvidence)
@@ -237,6 +244,21 @@ module internal Composite =
             Link.check link data
             linked link (Array.append targets data.Targets) (Array.mapi (Link.rowsOf link data >> add) functions)
         | _ -> revise (Revision.add data) posterior
+
+    /// The posterior for which these rows are the history of any input that acts late.
+    let rec following (rows: Inputs) (posterior: Posterior) : Posterior =
+        match posterior.Composite with
+        | Composite.Keyed(series, pooled) ->
+            let those = readOnlyDict (rowsByKey rows posterior)
+
+            series
+            |> Array.map (fun (trained, part) ->
+                match those.TryGetValue(keyOf part) with
+                | true, places -> trained, following (Inputs.take places rows) part
+                | _ -> trained, part)
+            |> fun all -> keyed all pooled
+        | Composite.Linked(link, targets, functions) -> linked link targets (Array.map (following rows) functions)
+        | _ -> map (Revision.following rows) posterior
 
     /// A posterior that forecasts and learns as this one does, but has forgotten the rows of each series.
     let rec newest (posterior: Posterior) : Posterior =

@@ -6,7 +6,9 @@ open MathNet.Numerics.LinearAlgebra
 open Ep.Core.Numerics
 
 /// One process's function, before any transform is undone, and its beliefs about each row.
-let latent (rows: Inputs) (gp: Process) : Elliptical * Beliefs =
+let latent (rows: Inputs) (trained: Process) : Elliptical * Beliefs =
+    let gp = Revision.following rows trained
+
     let inputs, beliefs =
         Parts.placed gp.Model rows, Beliefs.ofNewRows gp.Engine rows gp
 

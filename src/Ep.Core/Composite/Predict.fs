@@ -6,21 +6,31 @@ open Ep.Core.Numerics
 let private nothing (posterior: Posterior) : Predictive =
     Predictive.gather (posterior.Engine, posterior.Outcome) 0 [||]
 
-let rec at (engine: Engine) (inputs: Inputs) (posterior: Posterior) : Predictive =
+/// `seen` gives the process that predicts some rows.
+let rec private by
+    (seen: Inputs -> Process -> Process)
+    (engine: Engine)
+    (inputs: Inputs)
+    (posterior: Posterior)
+    : Predictive =
     match posterior.Composite with
     | _ when inputs.Count = 0 -> nothing posterior
     | Composite.Single _
     | Composite.Mixed _ ->
-        Weighted.map (Beliefs.ofNewRows engine inputs) posterior.Members
+        Weighted.map (seen inputs >> Beliefs.ofNewRows engine inputs) posterior.Members
         |> Predictive.ofMixture posterior.Engine
         |> Predictive.withOutside (Process.outside inputs posterior.Lead)
     | Composite.Keyed _ ->
         match Composite.route inputs posterior with
-        | [| _, only |] -> at engine inputs only
+        | [| _, only |] -> by seen engine inputs only
         | all ->
-            Engine.map engine all (fun (rows, part) -> rows, at (Engine.serial engine) (Inputs.take rows inputs) part)
+            Engine.map engine all (fun (rows, part) ->
+                rows, by seen (Engine.serial engine) (Inputs.take rows inputs) part)
             |> Predictive.gather (posterior.Engine, posterior.Outcome) inputs.Count
-    | Composite.Linked(link, _, functions) -> Link.combine link (Array.map (at engine inputs) functions)
+    | Composite.Linked(link, _, functions) -> Link.combine link (Array.map (by seen engine inputs) functions)
+
+let at (engine: Engine) (inputs: Inputs) (posterior: Posterior) : Predictive =
+    by Revision.following engine inputs posterior
 
 /// For each training row, the prediction from all the others.
 let rec leaveOneOut (posterior: Posterior) : Predictive =
@@ -47,13 +57,23 @@ let rec leaveOneOut (posterior: Posterior) : Predictive =
     | Composite.Linked(link, _, functions) -> Link.combine link (Array.map leaveOneOut functions)
 
 /// The means alone, which need no variances if the function is in the target's units.
-let means (inputs: Inputs) (posterior: Posterior) : float[] =
+let private meansBy (seen: Inputs -> Process -> Process) (inputs: Inputs) (posterior: Posterior) : float[] =
     match posterior.Composite with
     | Composite.Single gp
     | Composite.Mixed(gp, _) when Parts.isDirect gp.Model && not (Inputs.hasGaps inputs) ->
         let placed = Parts.placed gp.Model inputs
-        Weighted.blend (posterior.Members |> Weighted.map _.Solution.Means(gp.Engine, placed))
-    | _ -> (at posterior.Engine inputs posterior).Means
+
+        Weighted.blend (
+            posterior.Members
+            |> Weighted.map (seen inputs >> _.Solution.Means(gp.Engine, placed))
+        )
+    | _ -> (by seen posterior.Engine inputs posterior).Means
+
+let means (inputs: Inputs) (posterior: Posterior) : float[] =
+    meansBy Revision.following inputs posterior
+
+/// The means of rows that are made up, and are no history. A late input counts as if its change had lasted.
+let whatIf (inputs: Inputs) (posterior: Posterior) : float[] = meansBy (fun _ -> id) inputs posterior
 
 /// The predictions of some rows of `data` as their readings were made, with their stated errors and exposures.
 let readings (inputs: Inputs, details: Details) (rows: int[]) (posterior: Posterior) : Predictive =

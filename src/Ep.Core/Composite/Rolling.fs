@@ -50,7 +50,7 @@ module internal Rolling =
 
         let learnt =
             if System.Double.IsNaN row.Targets[0] then
-                series
+                Composite.following row.Inputs series
             else
                 Composite.newest (Composite.add row series)
 

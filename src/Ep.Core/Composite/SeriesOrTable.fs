@@ -101,10 +101,12 @@ let private mayInteract (posterior: Posterior) : bool =
 
     let effects =
         Composite.cover posterior
-        |> Array.map (fun (_, series) -> (Parameters.structure series.Model).Value.Effects.Length)
-        |> Array.max
+        |> Array.map (fun (_, series) -> (Parameters.structure series.Model).Value.Effects)
+        |> Array.maxBy Array.length
 
-    effects > Tuning.FewInputs || effects > 0 && showsPattern ()
+    // Effects that act late or drift tie each row to those before it, which the kernel of a table does less well.
+    not (effects |> Array.exists (fun effect -> effect.Drifts || effect.Lags.Length > 0))
+    && (effects.Length > Tuning.FewInputs || effects.Length > 0 && showsPattern ())
 
 /// Other inputs add their effects to a series. Where they also act together, the kernel of a table explains the rows better.
 let train (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Trained =

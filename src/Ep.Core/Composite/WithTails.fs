@@ -169,8 +169,14 @@ let private isWild (plain: Process) (real: Process) : bool =
 let train (inner: Trainer) (isSize: bool) (settings: Settings) (model: Model) (data: Data) : Trained =
     let tails, drifts = model.Choices.Tails, model.Choices.Noise.Drifts
 
-    let again (own: Model) =
-        inner { settings with Report = ignore } own data
+    let again (earlier: Trained) (own: Model) =
+        inner
+            { settings with
+                Report = ignore
+                Earlier = Some earlier.Fitted.Lead.Model
+            }
+            own
+            data
 
     // A few rows cannot tell an extreme from a fault.
     let isFew = Data.count data < Tuning.LeastTailRows
@@ -192,7 +198,7 @@ let train (inner: Trainer) (isSize: bool) (settings: Settings) (model: Model) (d
                 lead.Model.Likelihood.IsLearnt
                 && (isDrifting && isWalk lead || isWild lead real.Fitted.Lead)
             then
-                again (trusting model) |> withDrift (Some isDrifting) |> withLaws
+                again trained (trusting model) |> withDrift (Some isDrifting) |> withLaws
             else
                 real
         else
@@ -206,6 +212,6 @@ let train (inner: Trainer) (isSize: bool) (settings: Settings) (model: Model) (d
         if isFew || tails = Tails.Real || isReal true trained.Fitted.Lead then
             withLaws trained
         else
-            robustly again
+            robustly (again trained)
     else
         robustly (fun own -> inner settings own data)

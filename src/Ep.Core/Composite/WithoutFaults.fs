@@ -21,18 +21,23 @@ let train (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Tr
             Data.take (rest runs) data
 
     // A fit of the other rows may explain some of the runs. Those are no faults, so training starts again with them.
-    let settle (runs: FaultyRun[]) =
-        let trained = inner settings model (without runs)
+    let after (earlier: Trained) =
+        { settings with
+            Earlier = Some earlier.Fitted.Lead.Model
+        }
+
+    let settle (own: Settings) (runs: FaultyRun[]) =
+        let trained = inner own model (without runs)
 
         match Runs.confirmed runs data trained.Fitted.Lead with
         | kept when kept.Length = runs.Length -> runs, lazy trained
-        | kept -> kept, lazy (inner settings model (without kept))
+        | kept -> kept, lazy (inner (if own.Earlier.IsSome then after trained else own) model (without kept))
 
     let runs, trained =
         if closed.Length > 0 || not (Runs.areSought model) then
-            settle [||]
+            settle settings [||]
         else
-            let kept, first = settle (Runs.find model data)
+            let kept, first = settle settings (Runs.find model data)
 
             match Runs.revealed (without kept) first.Value.Fitted.Lead with
             | [||] -> kept, first
@@ -40,7 +45,9 @@ let train (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Tr
                 let all =
                     Array.append kept (Array.map (Process.renumber (Array.get (rest kept))) more)
 
-                List.maxBy (fst >> Array.length) [ kept, first; settle (Array.sortBy _.Rows[0] all) ]
+                List.maxBy
+                    (fst >> Array.length)
+                    [ kept, first; settle (after first.Value) (Array.sortBy _.Rows[0] all) ]
 
     if (aside runs).Length = 0 then
         trained.Value

@@ -49,7 +49,7 @@ module Explanation =
                 Array.init posterior.Width (fun column -> standard 1.0 (Inputs.column column rows))
                 |> Array.append
                     [|
-                        standard (2.0 * sqrt (float posterior.Width)) (Predict.means rows posterior)
+                        standard (2.0 * sqrt (float posterior.Width)) (Predict.whatIf rows posterior)
                     |]
                 |> Array.transpose
 
@@ -116,14 +116,15 @@ module Explanation =
         (most: int)
         (cancellation: System.Threading.CancellationToken)
         (inputs: Inputs)
-        (posterior: Posterior)
+        (trained: Posterior)
         : Explanation =
+        let posterior = Composite.following inputs trained
         posterior.RequireOne "effects that add up"
         let features = Process.features posterior.Lead
         let others = background (min most (Tuning.backgroundRows features.Length)) posterior
         let sets, owners = design features.Length others.Count, Scalars.owners features
 
-        let own, usual = Predict.means inputs posterior, Predict.means others posterior
+        let own, usual = Predict.whatIf inputs posterior, Predict.whatIf others posterior
 
         let centre = Array.average usual
 
@@ -135,7 +136,7 @@ module Explanation =
             cancellation.ThrowIfCancellationRequested()
 
             let found =
-                Predict.means
+                Predict.whatIf
                     (Inputs.init (rows.Length * mixed.Length) posterior.Width (fun place column ->
                         let other, known, _ = sets[mixed[place % mixed.Length]]
 

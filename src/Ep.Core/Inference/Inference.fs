@@ -42,6 +42,12 @@ let converge
     let rows, solver =
         Propagation.matching engine model data, solver.ForSweeps(Data.count data)
 
+    // Among the many rows of a series a few sites always creep, and no forecast would show it.
+    let isSettled (slack: float) (state: Approximation) =
+        state.Change <= slack * Tuning.SiteTolerance
+        || Terms.isSeries model.Prior.Kernel
+           && state.Unrest < Scalars.square (slack * Tuning.SiteTolerance)
+
     let rec loop (state: Approximation) (sweeps: int) =
         let solution =
             Solver.solve engine solver (Parts.regression model data.Inputs state.Sites)
@@ -54,10 +60,10 @@ let converge
             else
                 Propagation.refineMeans rows cavities state
 
-        if next.Change > Tuning.SiteTolerance && sweeps < Tuning.MostSweeps then
+        if not (isSettled 1.0 next) && sweeps < Tuning.MostSweeps then
             loop next (sweeps + 1)
         else
-            finish rows (model, data) next.Learnt cavities solution, next.Change <= 10.0 * Tuning.SiteTolerance
+            finish rows (model, data) next.Learnt cavities solution, isSettled 10.0 next
 
     loop start 0
 

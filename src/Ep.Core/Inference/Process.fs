@@ -42,6 +42,10 @@ type internal Process =
     member this.Borrows: bool = this.Model.Roles.Outputs.Length > 0
     member this.IsSeries: bool = Terms.isSeries this.Model.Prior.Kernel
 
+    /// Whether some input acts late, so that a prediction depends on the rows before it.
+    member this.HasLags: bool =
+        Parameters.structure this.Model |> Option.exists Structure.hasLags
+
     /// The row of `Data` that stands for a training row.
     member this.SourceOf(row: int) : int =
         this.Sources |> Option.fold (fun _ rows -> rows[row]) row

@@ -15,6 +15,45 @@ let private withRows (extra: Data) (sources: int[] option) (conditioned: Conditi
                 |> Array.append (Process.sources gp))
     }
 
+let private withStructure (change: Structure -> Structure) (model: Model) : Model =
+    { model with
+        Model.Prior.Kernel.Tree =
+            model.Prior.Kernel.Tree
+            |> Tree.mapi (fun _ term ->
+                { term with
+                    Term.Kinds.Series = Option.map change term.Kinds.Series
+                })
+    }
+
+/// Changes what new rows take the history of each late input to be. What the training rows said stays.
+let private withLags (change: Structure -> int -> Lag -> Lag) (gp: Process) : Process =
+    if gp.HasLags then
+        let model =
+            withStructure (fun structure -> Structure.mapLags (change structure) structure) gp.Model
+
+        let prior =
+            Parts.regression model gp.Solution.Regression.Inputs gp.Solution.Regression.Sites
+
+        { gp with
+            Conditioned =
+                { gp.Conditioned with
+                    Model = model
+                    Solution = (StateSpace.ofSolution gp.Engine gp.Solution).Asking(gp.Engine, prior)
+                }
+        }
+    else
+        gp
+
+/// The process for which these rows are the history of its late inputs, so that each row feels those before it.
+let following (rows: Inputs) (gp: Process) : Process =
+    gp
+    |> withLags (fun structure column ->
+        let placed = Parts.placed gp.Model rows
+
+        Lag.given
+            (Inputs.column structure.Time placed |> Array.map (Structure.clock structure))
+            (Inputs.column column placed))
+
 /// Adds the caller's rows. `best` fills in their gaps, so that every member of a mixture gets the same rows.
 let add (rows: Data) (best: Process) : Process -> Process =
     Inputs.requireWidth "data" best.Width rows.Inputs
@@ -33,7 +72,7 @@ let add (rows: Data) (best: Process) : Process -> Process =
         |> Gaps.fillData best.Imputer
         |> Gaps.withVariances best.Engine best.Imputer best.Solution
 
-    fun gp -> withRows data None (Inference.add gp.Engine data gp.Conditioned) gp
+    fun gp -> withRows data None (Inference.add gp.Engine data (following rows.Inputs gp).Conditioned) gp
 
 /// Joins two sparse processes that have the same parameters and inducing points.
 let merge (first: Process) (second: Process) : Process =
@@ -139,14 +178,7 @@ let private unaware (data: Data) (model: Model) : Model =
             Jumps = structure.Jumps |> Array.filter (fun jump -> jump.Onset <= last)
         }
 
-    { model with
-        Model.Prior.Kernel.Tree =
-            model.Prior.Kernel.Tree
-            |> Tree.mapi (fun _ term ->
-                { term with
-                    Term.Kinds.Series = Option.map cut term.Kinds.Series
-                })
-    }
+    withStructure cut model
 
 /// The rows of other targets, but for those at the inputs of an unknown row: a new row comes with no target at all.
 let private borrowed (known: int[]) (gp: Process) : int[] =
@@ -216,7 +248,9 @@ let withoutReplicates (gp: Process) : Process =
 
 /// The process of a series with its rows summed up in the filter's state, so that one more costs the same however many came before.
 /// It predicts only from its newest time on. Any other process stays as it is, and so does one whose ξ depends on every row.
-let newest (gp: Process) : Process =
+let newest (whole: Process) : Process =
+    let gp = withLags (fun _ _ -> Lag.newest) whole
+
     match gp.Solution with
     | :? StateSpace.Solution as solution when ProcessPrior.isGaussian gp.Model.Prior ->
         let rest = solution.Newest gp.Engine :> ISolution
@@ -235,4 +269,4 @@ let newest (gp: Process) : Process =
                     Cavities = lazy (rest.Cavities gp.Engine)
                 }
         }
-    | _ -> gp
+    | _ -> whole

@@ -13,6 +13,8 @@ type internal Block =
         Length: float
         /// The place of the variance in a gradient. That of the length comes next.
         Slot: int
+        /// The weight whose feature multiplies it, if any does.
+        Weight: int option
     }
 
 /// What one parameter adds to the variances of some weights, or to their rates.
@@ -174,6 +176,7 @@ module internal Markov =
                                 Variance = leaf.Amplitude
                                 Length = 1.0 / leaf.InverseLengths[0]
                                 Slot = leaf.Offset
+                                Weight = None
                             })
                     Shares = [||]
                     Fixed = Array.map fst weights
@@ -206,7 +209,12 @@ module internal Markov =
         let mutable sum = min (left 1) (right 1)
 
         for block in form.Blocks do
-            sum <- sum + Block.covariance (left 0) (right 0) block
+            let features =
+                match block.Weight with
+                | Some k -> left (2 + k) * right (2 + k)
+                | None -> 1.0
+
+            sum <- sum + features * Block.covariance (left 0) (right 0) block
 
         for k in 0 .. form.Fixed.Length - 1 do
             sum <- sum + left (2 + k) * right (2 + k) * (form.Fixed[k] + form.Rates[k] * walked)

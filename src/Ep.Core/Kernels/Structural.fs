@@ -14,6 +14,8 @@ type Weights =
         Count: int
         /// The parameters that set their variances or else their rates, each with its factor on every weight.
         Factors: (Part * bool * float[]) list
+        /// The variance of any change in the first of them that passes.
+        Passing: Part option
         /// Writes their features for a row and its steps from the first time, from an offset on.
         Write: (int -> float) -> float -> float[] -> int -> unit
     }
@@ -24,6 +26,7 @@ let Trend = "trend"
 let private trend: Weights =
     {
         Component = Trend
+        Passing = None
         Count = 2
         Factors = [ Part.Level, true, [| 1.0; 0.0 |]; Part.Drift, false, [| 0.0; 1.0 |] ]
         Write =
@@ -55,6 +58,7 @@ let private ofSeason (structure: Structure) (season: Season) : Weights =
 
     {
         Component = season.Name
+        Passing = None
         Count = count
         Factors =
             [
@@ -96,6 +100,7 @@ let private ofCategory (columns: int[]) : Weights =
     {
         Component = Others
         Count = columns.Length + 1
+        Passing = None
         Factors = [ Part.Effect columns[0], false, Array.create (columns.Length + 1) 1.0 ]
         Write =
             fun row _ target offset ->
@@ -103,8 +108,7 @@ let private ofCategory (columns: int[]) : Weights =
                 target[offset + columns.Length] <- 1.0 - Array.sumBy row columns
     }
 
-/// A straight line that levels off at one more span. Within the span, a parabola and cosines bend it as a spline would. The
-/// line's slope may wander.
+/// A straight line that levels off at one more span. Within the span, a parabola and cosines bend it as a spline would.
 let private ofNumber (effect: Effect) : Weights =
     let column, centre =
         effect.Columns[0], (effect.Centre - effect.Lowest) / effect.Range
@@ -118,6 +122,7 @@ let private ofNumber (effect: Effect) : Weights =
     {
         Component = Others
         Count = 1 + effect.Waves
+        Passing = None
         Factors =
             [
                 Part.Effect column, false, [| 1.0 |]
@@ -125,8 +130,6 @@ let private ofNumber (effect: Effect) : Weights =
                     Part.Curve column,
                     false,
                     Array.init (1 + effect.Waves) (fun k -> if k = 0 then 0.0 else float k ** -4.0)
-                if effect.Drifts then
-                    Part.EffectChange column, true, [| 1.0 |]
             ]
         Write =
             fun row _ target offset ->
@@ -137,6 +140,58 @@ let private ofNumber (effect: Effect) : Weights =
                 for k in 1 .. effect.Waves do
                     target[offset + k] <- wave k inside - wave k centre
     }
+
+/// The straight line, times the first two waves of the local day.
+let private ofHours (structure: Structure) (effect: Effect) : Weights =
+    let line = ofNumber { effect with Waves = 0 }
+
+    { line with
+        Count = 4
+        Factors = [ Part.EffectByHour effect.Columns[0], false, [| 1.0; 1.0; 0.5; 0.5 |] ]
+        Write =
+            fun row steps target offset ->
+                line.Write row steps target offset
+                let value, time = target[offset], Structure.local structure (row structure.Time)
+
+                for k in 0..1 do
+                    let struct (sine, cosine) =
+                        Math.SinCos(Math.Tau * float (k + 1) * (time - floor time))
+
+                    target[offset + 2 * k] <- value * cosine
+                    target[offset + 2 * k + 1] <- value * sine
+    }
+
+/// The same curve in the input's delayed average.
+let private ofLag (effect: Effect) (place: int) (lag: Lag) : Weights =
+    let now = ofNumber effect
+
+    { now with
+        Factors =
+            [
+                for part, isRate, factors in now.Factors -> Part.Late(place, part), isRate, factors
+            ]
+        Write =
+            fun row steps target offset ->
+                let average = Lag.at lag steps (row effect.Columns[0])
+                now.Write (fun _ -> average) steps target offset
+    }
+
+/// All that a number adds. If its effect drifts, the slope of its line wanders, and swings about that for a while.
+let private ofInput (structure: Structure) (effect: Effect) : Weights[] =
+    let column, now = effect.Columns[0], ofNumber effect
+
+    [|
+        if effect.Drifts then
+            { now with
+                Factors = (Part.EffectChange column, true, [| 1.0 |]) :: now.Factors
+                Passing = Some(Part.EffectSwing column)
+            }
+        else
+            now
+        if effect.IsHourly then
+            ofHours structure effect
+        yield! Array.mapi (ofLag effect) effect.Lags
+    |]
 
 /// The holidays in a row's step, in the next and in the one before, and then those of each name in its step.
 let private ofHolidays (structure: Structure) (holidays: Holidays) : Weights =
@@ -149,6 +204,7 @@ let private ofHolidays (structure: Structure) (holidays: Holidays) : Weights =
 
     {
         Component = "holidays"
+        Passing = None
         Count = count
         Factors =
             [
@@ -190,6 +246,7 @@ let private ofDays (structure: Structure) (effect: DayEffect) : Weights =
     let weights (name: string) (factors: float[]) (write: DateTime -> float -> float[] -> int -> unit) =
         {
             Component = name
+            Passing = None
             Count = factors.Length
             Factors = [ Part.Days effect.Name, false, factors ]
             Write =
@@ -244,7 +301,7 @@ let weights (structure: Structure) : Weights[] =
             if effect.IsCategory then
                 ofCategory effect.Columns
             else
-                ofNumber effect
+                yield! ofInput structure effect
     |]
 
 /// The variance of the jumps up to a time on the clock. After the last row, more may come as they have. One jump says
@@ -310,14 +367,25 @@ let compile (term: Term) (leaf: Leaf) : Markov =
         Clock = clock
         Origin = 0.0
         Blocks =
-            Structure.carriers
-            |> Array.mapi (fun k part ->
-                {
-                    Order = if part.IsSlope then 0 else 1
-                    Variance = value (2 * k)
-                    Length = value (2 * k + 1) / structure.Step
-                    Slot = leaf.Offset + 1 + 2 * k
-                })
+            [|
+                let block (part: Part) (weight: int option) =
+                    let index = System.Array.IndexOf(parts, part)
+
+                    {
+                        Order = if part.IsSlope then 0 else 1
+                        Variance = value index
+                        Length = value (index + 1) / structure.Step
+                        Slot = leaf.Offset + 1 + index
+                        Weight = weight
+                    }
+
+                for part in Structure.carriers do
+                    block part None
+
+                for k in 0 .. all.Length - 1 do
+                    for part in Option.toList all[k].Passing do
+                        block part (Some starts[k])
+            |]
         Shares = shares
         Fixed = Markov.total (Array.last starts) false shares
         Rates = Markov.total (Array.last starts) true shares

@@ -40,7 +40,9 @@ module Forecast =
         Inputs.column (defaultArg (posterior.Model.Roles.Axis posterior.Width) 0) rows
 
     /// Each component's name and values under one process. Each is what it adds to the mean of those before it.
-    let private componentsOf (rows: Inputs) (gp: Process) : string[] * float[][] =
+    let private componentsOf (rows: Inputs) (trained: Process) : string[] * float[][] =
+        let gp = Revision.following rows trained
+
         let weights =
             match Parameters.structure gp.Model with
             | Some structure -> Structural.weights structure

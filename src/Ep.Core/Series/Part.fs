@@ -19,6 +19,11 @@ type internal Part =
     | Curve of column: int
     /// Of that effect's change in one step.
     | EffectChange of column: int
+    /// Of changes in it that pass, and of how it differs by the time of day.
+    | EffectSwing of column: int
+    | EffectByHour of column: int
+    /// Of the effect or the bends of an input's earlier values.
+    | Late of lag: int * Part
     /// Of one of the calendar's effects.
     | Days of name: string
     /// Of what all holidays share, or of what each has of its own.

@@ -26,8 +26,12 @@ type internal Effect =
         Range: float
         /// The waves that may bend it.
         Waves: int
-        /// Whether its slope wanders.
+        /// Whether its slope wanders, and swings about that for a while.
         Drifts: bool
+        /// Whether its slope follows the time of day.
+        IsHourly: bool
+        /// The ways in which its earlier values act too.
+        Lags: Lag[]
     }
 
 /// A jump of the level, just before a time.
@@ -125,6 +129,25 @@ module internal Structure =
                 System.Array.BinarySearch(phases, phase period (steps time + advance structure time))
                 >= 0)
 
+    let withEffect (place: int) (change: Effect -> Effect) (structure: Structure) : Structure =
+        { structure with
+            Effects = Array.updateAt place (change structure.Effects[place]) structure.Effects
+        }
+
+    let hasLags (structure: Structure) : bool =
+        structure.Effects |> Array.exists (fun effect -> effect.Lags.Length > 0)
+
+    /// `change` gets the column of each input that acts late.
+    let mapLags (change: int -> Lag -> Lag) (structure: Structure) : Structure =
+        { structure with
+            Effects =
+                structure.Effects
+                |> Array.map (fun effect ->
+                    { effect with
+                        Lags = Array.map (change effect.Columns[0]) effect.Lags
+                    })
+        }
+
     /// The parts that carry the series from one step to the next. Each has a variance and a length.
     let carriers: Part[] = [| Part.Slope; Part.Memory false; Part.Memory true |]
 
@@ -148,6 +171,17 @@ module internal Structure =
 
                 if effect.Drifts then
                     Part.EffectChange effect.Columns[0]
+                    Part.EffectSwing effect.Columns[0]
+                    Part.Length(Part.EffectSwing effect.Columns[0])
+
+                if effect.IsHourly then
+                    Part.EffectByHour effect.Columns[0]
+
+                for lag in 0 .. effect.Lags.Length - 1 do
+                    Part.Late(lag, Part.Effect effect.Columns[0])
+
+                    if effect.Waves > 0 then
+                        Part.Late(lag, Part.Curve effect.Columns[0])
             if structure.Holidays.IsSome then
                 Part.Holidays false
                 Part.Holidays true
@@ -166,9 +200,12 @@ module internal Structure =
                 (Scalars.square structure.Scale * exp (Tuning.partSize part))
                 (Scalars.square structure.Reach * Tuning.mostShare steps part)
 
-    let nameOf (names: int -> string) (part: Part) : string =
+    let rec nameOf (names: int -> string) (part: Part) : string =
         match part with
         | Part.Length Part.Slope -> "slope length"
+        | Part.Length(Part.EffectSwing column) -> $"swing length of {names column}"
+        | Part.EffectSwing column -> $"effect swing of {names column}"
+        | Part.EffectByHour column -> $"hourly effect variance of {names column}"
         | Part.Length own ->
             if own = Part.Memory true then
                 "long memory length"
@@ -187,6 +224,7 @@ module internal Structure =
         | Part.Effect column -> $"effect variance of {names column}"
         | Part.Curve column -> $"curve variance of {names column}"
         | Part.EffectChange column -> $"effect change of {names column}"
+        | Part.Late(lag, effect) -> $"""{if lag = 0 then "late" else "lasting"} {nameOf names effect}"""
         | Part.Days name -> $"variance of the {name}"
         | Part.Holidays isOwn ->
             if isOwn then

@@ -32,6 +32,8 @@ type Settings =
             Solver: SolverKind
             Inducing: int option
             Neighbours: int option
+            /// A fit of nearly the same rows. A series takes its structure from that, and starts at its parameters.
+            Earlier: Model option
             Engine: Engine
             Report: Progress -> unit
         }
@@ -49,6 +51,7 @@ module Settings =
             Solver = SolverKind.Auto
             Inducing = None
             Neighbours = None
+            Earlier = None
             Engine = Engine.standard
             Report = ignore
         }

@@ -83,10 +83,10 @@ module Validation =
         let ((kind, _, units) as how), splits, subject =
             plan 0 (Tuning.validationSplits rows (solver = SolverKind.StateSpace)) ahead (subjectOf posterior doubts)
 
-        // Early origins have fewer rows than a real forecast will, which makes up for what the parameters know.
+        // The parameters have seen the held rows. The errors of a forecast go together, so there each parameter flatters more.
         let flattery =
             match kind with
-            | Holdout.Future -> 0.0
+            | Holdout.Future -> 2.0 * Tuning.Optimism * posterior.Decided / float rows
             | _ when borrows -> Tuning.Optimism * posterior.Decided / float (Data.count posterior.Lead.Data)
             | Holdout.Replicates -> Tuning.Optimism * posterior.Decided / float units
             | _ -> Tuning.Optimism * posterior.Decided / float rows

@@ -75,6 +75,7 @@ module internal Bank =
                                     Variance = memory
                                     Length = 8.0
                                     Slot = 0
+                                    Weight = None
                                 }
                             |]
                         Shares = [||]

@@ -48,6 +48,12 @@ let private series seed (data: Data) =
                     { effect with
                         Waves = if effect.IsCategory then 0 else 3
                         Drifts = not effect.IsCategory
+                        IsHourly = not effect.IsCategory
+                        Lags =
+                            [|
+                                if not effect.IsCategory then
+                                    Lag.create (2, 0.6) 0.5 ([| 0.0..5.0..500.0 |], uniforms seed 0.0 1.0 101)
+                            |]
                     })
         })
     |> Parameters.map (fun role own ->

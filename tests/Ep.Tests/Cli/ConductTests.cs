@@ -43,7 +43,7 @@ public sealed class ConductTests : IDisposable
         "130\n"
     )]
     [InlineData(
-        "(echo x0; seq 900000) >many; echo old >o; $ep predict m.json many --out o & until find . -name '.ep-*' -size +1 -printf '%m ' | grep . || ! kill -0 $!; do :; done; kill -HUP $!; wait; ls -A | grep -c ep-; cat o",
+        "(echo x0; seq 900000) >many; echo old >o; env --default-signal=HUP $ep predict m.json many --out o & until find . -name '.ep-*' -size +1 -printf '%m ' | grep . || ! kill -0 $!; do :; done; kill -HUP $!; wait; ls -A | grep -c ep-; cat o",
         "600 \n0\nold\n"
     )]
     public void In_a_shell(string script, string printed) => Assert.Equal(printed, folder.Bash(script).Output);

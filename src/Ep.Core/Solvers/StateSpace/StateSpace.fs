@@ -36,11 +36,15 @@ type private Stretch =
     }
 
 /// `known` has the state at the start of the first stretches, with the evidence so far. `origin` is the time of the first of those,
-/// if it sums up rows that have been forgotten.
+/// if it sums up rows that have been forgotten. `trained` is the form of the training rows, if rows to predict have another.
 [<Sealed>]
-type Solution(engine: Engine, regression: Regression, known: (State * Evidence)[], origin: float option) =
-    let form, inputs, level =
+type Solution
+    (engine: Engine, regression: Regression, known: (State * Evidence)[], origin: float option, trained: Markov option)
+    =
+    let asked, inputs, level =
         formOf regression.Process.Covariance, regression.Inputs, regression.Process.Level
+
+    let form = defaultArg trained asked
 
     let shape, (times, order) = Track.arrange form, Track.sorted form inputs
 
@@ -76,6 +80,10 @@ type Solution(engine: Engine, regression: Regression, known: (State * Evidence)[
 
         let track, sites =
             Track.create form (startOf index, Array.map timeOf events) cell tape.Features, regression.Sites
+
+        if trained.IsSome then
+            for k in Scalars.where events.Length (fun k -> events[k] < 0) do
+                asked.Features (cell k) tape.Features (k * shape.Stride + shape.Moving)
 
         {
             Events = events
@@ -278,9 +286,19 @@ type Solution(engine: Engine, regression: Regression, known: (State * Evidence)[
 
     member _.Smoothed(engine: Engine) : Smoothed = smoothed.Value(fun () -> smooth engine)
 
-    /// The prior mean, the blocks and those weights that pass the test.
+    /// The prior mean, the weights that pass the test, and the blocks that belong to those or to none.
     member _.Part(engine: Engine, queries: Inputs, isKept: int -> bool) : Moments =
-        predict engine (Some(fun number -> number < shape.Moving || isKept (number - shape.Moving))) queries
+        let owners =
+            form.Blocks
+            |> Array.collect (fun block -> Array.create (Block.size block) block.Weight)
+
+        let keeps (number: int) =
+            if number < shape.Moving then
+                Option.forall isKept owners[number]
+            else
+                isKept (number - shape.Moving)
+
+        predict engine (Some keeps) queries
 
     /// A solution that forecasts as this one does, and whose size does not depend on the rows. It has only the newest row, with no
     /// weight, since the state holds what all of them said.
@@ -296,7 +314,11 @@ type Solution(engine: Engine, regression: Regression, known: (State * Evidence)[
                     }
             }
 
-        Solution(engine, rest, [| starts[count] |], Some(Array.last times))
+        Solution(engine, rest, [| starts[count] |], Some(Array.last times), None)
+
+    /// The solution whose new rows have the features of another prior, which differs only in the history of its inputs.
+    member _.Asking(engine: Engine, prior: Regression) : Solution =
+        Solution(engine, prior, starts, origin, Some form)
 
     interface ISolution with
         member _.Kind = SolverKind.StateSpace
@@ -313,16 +335,17 @@ type Solution(engine: Engine, regression: Regression, known: (State * Evidence)[
         // Only the stretches from the earliest new row on are filtered again.
         member _.Add(engine, extra, sites) =
             let earliest = min (inputs.Count / length) (fst (snd (place extra)).[0])
-            Solution(engine, Solver.append extra sites regression, starts[..earliest], origin)
+            Solution(engine, Solver.append extra sites regression, starts[..earliest], origin, None)
 
-        member _.Resolve(engine, other) = Solution(engine, other, [||], None)
+        member _.Resolve(engine, other) =
+            Solution(engine, other, [||], None, None)
 
 let solver: ISolver =
     { new ISolver with
         member this.ForSweeps _ = this
 
         member _.TrySolve(engine, regression) =
-            Some(Solution(engine, regression, [||], None) :> ISolution)
+            Some(Solution(engine, regression, [||], None, None) :> ISolution)
             |> Option.filter (fun solution ->
                 abs (solution.Evidence.Mahalanobis + solution.Evidence.LogDeterminant) < infinity)
     }
@@ -331,4 +354,4 @@ let solver: ISolver =
 let ofSolution (engine: Engine) (solution: ISolution) : Solution =
     match solution with
     | :? Solution as own -> own
-    | _ -> Solution(engine, solution.Regression, [||], None)
+    | _ -> Solution(engine, solution.Regression, [||], None, None)

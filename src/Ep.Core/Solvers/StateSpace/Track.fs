@@ -71,7 +71,10 @@ module internal Track =
             form.Features (cell k) room (k * state.Stride + state.Moving)
 
             for block in 0 .. form.Blocks.Length - 1 do
-                room[k * state.Stride + state.Starts[block]] <- 1.0
+                room[k * state.Stride + state.Starts[block]] <-
+                    match form.Blocks[block].Weight with
+                    | Some weight -> room[k * state.Stride + state.Moving + weight]
+                    | None -> 1.0
 
         {
             Count = times.Length

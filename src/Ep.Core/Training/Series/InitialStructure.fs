@@ -94,6 +94,8 @@ let effects (roles: Roles) (data: Data) : Effect[] =
                     else
                         0
                 Drifts = false
+                IsHourly = false
+                Lags = [||]
             }
         for _, columns in roles.Categories do
             if Array.exists varies columns then
@@ -105,6 +107,8 @@ let effects (roles: Roles) (data: Data) : Effect[] =
                     Range = 1.0
                     Waves = 0
                     Drifts = false
+                    IsHourly = false
+                    Lags = [||]
                 }
     |]
 

@@ -133,7 +133,20 @@ let find (plan: Plan) (far: bool[]) (fit: Fit) (conditioned: Conditioned) : Foun
                 Sites = Moments.take rows fit.Sites
             }
 
-        let evidence = Condition.exactly engine part >> fst >> _.LogEvidence
+        let evidence (own: Fit) =
+            let objective = Objective.ofLayout engine own.Layout part
+
+            -Objective.loss
+                { objective with
+                    Effort =
+                        { objective.Effort with
+                            Sweeps = 12
+                            Misfit = 0.1
+                            Learns = false
+                        }
+                }
+                (Propagation.hurried own.Likelihood own.Sites)
+                own.Position
 
         let local =
             run |> Array.map (fun place -> place - first) |> Array.filter ((>) rows.Length)

@@ -18,8 +18,11 @@ type Stage =
 let structure (fit: Fit) : Structure =
     (Parameters.structure fit.Layout.Start).Value
 
+let changed (change: Structure -> Structure) : Fit -> Fit =
+    Fit.changed (InitialStructure.withStructure change)
+
 let private withSeasons (seasons: Season[]) : Fit -> Fit =
-    Fit.changed (InitialStructure.withStructure (fun own -> { own with Seasons = seasons }))
+    changed (fun own -> { own with Seasons = seasons })
 
 /// Takes out each season that the fit is as good without. Only a near miss is trained again. Labels say so little that a season
 /// which chance alone gave would move their probabilities far, so there it must earn its price.

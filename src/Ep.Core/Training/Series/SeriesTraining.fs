@@ -62,6 +62,33 @@ let private gaussian (fit: Fit) : Fit =
         Fit.Layout.Start.Likelihood = GaussianNoise
     }
 
+/// The fit with the parts and the parameters of an earlier one. Its jumps are sought again.
+let private resumed (earlier: Model) (fit: Fit) : Fit =
+    let found, values =
+        (Parameters.structure earlier).Value, readOnlyDict (Parameters.all earlier)
+
+    let like =
+        fit
+        |> Fit.changed (
+            InitialStructure.withStructure (fun own ->
+                { own with
+                    Clocks = found.Clocks
+                    Seasons = found.Seasons
+                    Effects = found.Effects
+                    Holidays = found.Holidays
+                    DayEffects = found.DayEffects
+                })
+        )
+
+    let valueOf (role: Role) =
+        match values.TryGetValue role with
+        | true, parameter -> parameter.Value
+        | _ -> if role.IsPower then Some 1.0 else None
+
+    { like with
+        Position = Layout.change like.Layout valueOf like.Position
+    }
+
 /// The trained fit, its last stage, and the far outliers. Every other row is trusted at first, so that a sharp season can
 /// claim the peaks that recur before the noise's tail does.
 let train (plan: Plan) (given: Model) : Fit * (Seasons.Stage * bool[]) =
@@ -82,17 +109,21 @@ let train (plan: Plan) (given: Model) : Fit * (Seasons.Stage * bool[]) =
 
     let first =
         Prepare.first plan far (InitialStructure.withStructure (InitialStructure.scaled values) model)
+        |> Option.foldBack resumed plan.Settings.Earlier
         |> Fit.trusting (if isMeasured then sound order else [||])
 
     let rows = sample plan structure order
     let robust = stage (Plan.stage 0.85 1.0 plan) rows id
 
     let select (own: Seasons.Stage) =
-        own.Train
-        >> Seasons.prune own
-        >> Refinements.search own
-        >> Seasons.search own 2
-        >> Seasons.trim own
+        if plan.Settings.Earlier.IsSome then
+            own.Train
+        else
+            own.Train
+            >> Seasons.prune own
+            >> Refinements.search own
+            >> Seasons.search own 2
+            >> Seasons.trim own
 
     // Without a large error, the noise's tail would change no parameter.
     let hasTail (fit: Fit) =
