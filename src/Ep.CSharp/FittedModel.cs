@@ -160,6 +160,13 @@ public sealed class FittedModel : IDisplayed
 
     internal bool HasLags => Posterior.HasLags;
 
+    /// <summary>The outliers, but for single counts that chance alone could give.</summary>
+    internal IEnumerable<Outlier> OutliersBeyondChance()
+    {
+        var chance = Core.Faults.byChance(Posterior);
+        return Outliers().Where(row => row.Fault != Fault.Spike || !chance[row.Index]);
+    }
+
     /// <summary>Whether the kernel is that of a series.</summary>
     internal bool IsSeries => Structure is not null;
 

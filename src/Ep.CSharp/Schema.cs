@@ -42,6 +42,28 @@ internal enum TimeUnit
     Second,
 }
 
+/// <summary>A way to write a time that only its whole column shows, since one cell could be a number or another date.</summary>
+internal enum Stamp
+{
+    /// <summary>Since 1970, in UTC. The next three are each a thousand times finer.</summary>
+    Seconds,
+    Milliseconds,
+    Microseconds,
+    Nanoseconds,
+
+    /// <summary>A spreadsheet's days since 30 December 1899.</summary>
+    Serial,
+
+    /// <summary>202105 for the fifth ISO week.</summary>
+    YearWeek,
+
+    /// <summary>2011-12 for the year that starts in 2011.</summary>
+    FiscalYear,
+
+    /// <summary>2024-029 for the 29th day.</summary>
+    YearDay,
+}
+
 /// <summary>The offset from UTC in minutes that holds from a time on.</summary>
 internal sealed record ClockChange(double From, int Minutes);
 
@@ -67,6 +89,9 @@ internal sealed record TimePart(TimeUnit Unit, ColumnSchema Column);
 /// <param name="Parts">The table's columns, if this is a time that was split over several.</param>
 /// <param name="Period">The period of an input that goes round.</param>
 /// <param name="Clocks">The changes of the local clock, in order. The first also holds before its time.</param>
+/// <param name="Stamp">How the times were written, if as codes.</param>
+/// <param name="IsConstant">Whether every row had the same date.</param>
+/// <param name="Unit">The unit that the numbers are in, if the cells had units.</param>
 internal sealed record ColumnSchema(
     string Name,
     ColumnKind Kind,
@@ -83,7 +108,10 @@ internal sealed record ColumnSchema(
     bool? Scaled = null,
     TimePart[]? Parts = null,
     double? Period = null,
-    ClockChange[]? Clocks = null
+    ClockChange[]? Clocks = null,
+    Stamp? Stamp = null,
+    bool? IsConstant = null,
+    string? Unit = null
 )
 {
     /// <summary>The changes of the local clock, with their offsets in days.</summary>
@@ -294,7 +322,7 @@ internal sealed record Schema(
         );
 
     public ColumnSchema? FirstDate() =>
-        Array.Find(Columns, column => column is { Kind: ColumnKind.Date, Period: null });
+        Array.Find(Columns, column => column is { Kind: ColumnKind.Date, Period: null, IsConstant: not true });
 
     /// <summary>The place among the inputs of the one with this name or, with no name, of the first date.</summary>
     public int? TimeInput(string? name) => (name ?? FirstDate()?.Name) is { } known ? Axis(known, "time input") : null;

@@ -46,5 +46,7 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
 
     public void EndRow() => writer.EndRecord();
 
+    public void Flush() => writer.Flush();
+
     public void Dispose() => writer.Dispose();
 }

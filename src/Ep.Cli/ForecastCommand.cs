@@ -43,7 +43,15 @@ internal static class ForecastCommand
         );
         Paths.CheckOutputs([source], path == "-" ? null : path, reportPath, modelPath);
         var (table, excluded) = given.ReadTraining(source);
-        var data = given.Select(table, excluded);
+
+        // A forecast starts from the newest row, so an empty input there must not cost that row.
+        Data.Datasets Select(string[] without) =>
+            given.Select(table, without) is var complete
+            && given[Flags.Incomplete] is null
+            && complete.All.Any(own => own.SkipsNewest)
+                ? given.Select(table, without, usesGaps: true)
+                : complete;
+        var data = Select(excluded);
         terminal.Tell("note", data.Notices);
         if (asked is null && data.All.All(own => own.Set.Plan is not { Count: > 0 }))
         {
@@ -94,7 +102,7 @@ internal static class ForecastCommand
                     $"The forecast leaves out {Text.List(unknown)}, whose future is not given{(modelPath is null ? "" : ", but the saved model has all inputs")}. If you know it, add rows that have it and no target to the table. To hold inputs at their latest values, name them in --inputs.",
                 ]
             );
-            var fewer = given.Select(table, [.. excluded, .. unknown]);
+            var fewer = Select([.. excluded, .. unknown]);
             fits = terminal.WithProgress("Fitting", progress => fewer.Fit(options, progress, terminal.Cancellation));
             queries = Queries.Ahead(Queries.Forecast(fits, steps), null).Under(queries.Names);
         }

@@ -1,10 +1,34 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Encodings.Web;
 using System.Text.Json;
+using Ep.Data.Reading;
 
 namespace Ep.Cli;
 
 /// <summary>Members of the objects that --json prints.</summary>
 internal static class JsonMembers
 {
+    private static readonly JsonWriterOptions Plain = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+
+    /// <summary>Writes a line with one object: the members of a question exactly as they came, and then those of its answer.</summary>
+    public static void Answer(Stream stream, IEnumerable<Member> given, Action<Utf8JsonWriter> answer)
+    {
+        var own = new ArrayBufferWriter<byte>();
+        using (var json = new Utf8JsonWriter(own, Plain))
+        {
+            json.WriteStartObject();
+            answer(json);
+            json.WriteEndObject();
+        }
+
+        stream.Write(
+            Encoding.UTF8.GetBytes($"{{{string.Concat(given.Select(member => $"{member.RawName}:{member.RawValue},"))}")
+        );
+        stream.Write(own.WrittenSpan[1..]);
+        stream.WriteByte((byte)'\n');
+    }
+
     /// <summary>A number, or null where JSON has none for it.</summary>
     public static void Number(this Utf8JsonWriter json, string name, double value)
     {

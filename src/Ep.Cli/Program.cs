@@ -22,6 +22,9 @@ if (OperatingSystem.IsWindows() && !Console.IsOutputRedirected)
 var code = Tool.Run(
     args,
     new(Console.OpenStandardInput(), Console.OpenStandardOutput(), errors, !Console.IsErrorRedirected, default)
+    {
+        Outlet = Outlet.Standard(),
+    }
 );
 GC.KeepAlive(registrations);
 return code;

@@ -172,6 +172,11 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
             .Zip(distinct.Skip(1), (before, after) => after - before)
             .DefaultIfEmpty(double.PositiveInfinity)
             .Min();
+        if (column.Stamp is not null)
+        {
+            return value => Text.Value(column, value, 17);
+        }
+
         if (column.Kind != ColumnKind.Date)
         {
             var digits = (int)Math.Clamp(Math.Log10(1 + (distinct.Max(Math.Abs) / Math.Min(gap, 1))) + 3, 12, 17);

@@ -1,9 +1,6 @@
-using System.Text.Encodings.Web;
-using System.Text.Json;
 using Ep.Data;
 using Ep.Data.Columns;
 using Ep.Data.Reading;
-using Record = Ep.Data.Reading.Record;
 
 namespace Ep.Cli;
 
@@ -17,45 +14,43 @@ internal sealed class Streaming(
 )
 {
     private const string Error = "error";
-    private static readonly JsonWriterOptions Plain = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     private readonly string[] inputs =
     [
         .. fits[0].Provenance.Schema.Columns.SelectMany(column => column.Sources()).Select(column => column.Name),
     ];
     private readonly HashSet<string> told = [];
-    private (Field[] Fields, char Delimiter, int Results)? header;
-    private int number;
+    private string[]? made;
 
     public void Follow(Stream input, bool isJson)
     {
+        var lines = new LineReader(options with { Expected = inputs }, notes => terminal.Tell("note", notes), isJson);
         var buffer = new MemoryStream();
-        foreach (var lines in Lines.Arrivals(input))
+        foreach (var rows in lines.Arrivals(input))
         {
             terminal.Cancellation.ThrowIfCancellationRequested();
             buffer.SetLength(0);
-            foreach (
-                var line in lines.Select(own => own.TrimStart('\uFEFF')).Where(own => !own.AsSpan().IsWhiteSpace())
-            )
+            if (isJson)
             {
-                number++;
-                (isJson ? (Action<Stream, string>)AnswerJson : AnswerCsv)(buffer, line);
+                rows.ForEach(row => AnswerJson(buffer, lines, row));
+            }
+            else
+            {
+                AnswerCsv(
+                    buffer,
+                    lines.IsJson ? throw new ArgumentException("The input looks like JSON Lines. Add --json.") : lines,
+                    rows
+                );
             }
 
             buffer.WriteTo(terminal.Output);
             terminal.Output.Flush();
+            if (terminal.Outlet.IsClosed)
+            {
+                return;
+            }
         }
     }
-
-    private Table TableOf(Field[] fields, string[]? cells, Origin origin) =>
-        new(
-            "the input",
-            fields,
-            new(fields.Length, cells is null ? [] : [new Record(number, cells)]),
-            origin,
-            options,
-            []
-        );
 
     private ResultColumn[] ResultsOf(Table table) =>
         Results
@@ -75,111 +70,85 @@ internal sealed class Streaming(
             .Results;
 
     /// <summary>The results of a row, or why it has none.</summary>
-    private (ResultColumn[] Results, string? Fault) Attempt(Func<Table> read)
+    private (ResultColumn[] Results, string? Fault) Attempt(Line line, Func<Table> read)
     {
         try
         {
-            return (ResultsOf(read()), null);
+            return line.IsSound
+                ? (ResultsOf(read()), null)
+                : (
+                    [],
+                    line.Found is { } count
+                        ? $"The line has {Display.Text.Count(count, "cell")}, not {line.Cells.Length}."
+                        : "The line is no JSON object."
+                );
         }
-        catch (Exception error) when (error is ArgumentException or InvalidDataException or JsonException)
+        catch (Exception error) when (error is ArgumentException or InvalidDataException)
         {
-            return (
-                [],
-                error switch
-                {
-                    ArgumentException argument => argument.Reason(),
-                    JsonException => "The line is not JSON.",
-                    _ => error.Message,
-                }
-            );
+            return ([], error is ArgumentException argument ? argument.Reason() : error.Message);
         }
     }
 
-    private void AnswerCsv(Stream output, string line)
+    private void AnswerCsv(Stream output, LineReader lines, List<Line> rows)
     {
         using var csv = new CsvOutput(output);
-        if (header is not var (fields, delimiter, count))
+        if (made is null && lines.Names is { } names)
         {
-            delimiter = line.TrimStart().StartsWith('{')
-                ? throw new ArgumentException("The input looks like JSON Lines. Add --json.")
-                : options.Delimiter ?? Dialect.OfHeader(line);
-            var names = Delimited.Cells(line, delimiter);
-            fields = Array.ConvertAll(names, name => new Field(name));
-            string[] made =
-            [
-                .. ResultsOf(TableOf(fields, null, new(delimiter, ""))).Select(column => column.Name),
-                Error,
-            ];
-            csv.Header([.. CsvOutput.Apart(names, made), .. made]);
-            header = (fields, delimiter, made.Length - 1);
-            return;
+            made = [.. ResultsOf(lines.TableOf(names, [])).Select(column => column.Name)];
+            csv.Header([.. CsvOutput.Apart(names, [.. made, Error]), .. made, Error]);
         }
 
-        var cells = Delimited.Cells(line, delimiter);
-        var (results, fault) = Attempt(() =>
-            cells.Length == fields.Length
-                ? TableOf(fields, cells, new(delimiter, ""))
-                : throw new InvalidDataException(
-                    $"The line has {Display.Text.Count(cells.Length, "cell")}, not {fields.Length}."
-                )
-        );
-        for (var place = 0; place < fields.Length; place++)
+        foreach (var line in rows)
         {
-            csv.Text(cells.ElementAtOrDefault(place) ?? "");
-        }
+            var (results, fault) = Attempt(line, () => lines.TableOf(lines.Names!, [line]));
+            Array.ForEach(line.Cells, csv.Text);
+            foreach (var name in made!)
+            {
+                if (Array.Find(results, result => result.Name == name) is { } result)
+                {
+                    result.Write(csv, 0);
+                }
+                else
+                {
+                    // A series may lack a component that others have.
+                    csv.Text(fault is null ? "0" : "");
+                }
+            }
 
-        Array.ForEach(results, result => result.Write(csv, 0));
-        Array.ForEach(new string[count - results.Length], _ => csv.Text(""));
-        csv.Text(fault ?? "");
-        csv.EndRow();
+            csv.Text(fault ?? "");
+            csv.EndRow();
+        }
     }
 
     /// <summary>An answer repeats the members of its line, so that an id comes back. One that is absent is a missing input.</summary>
-    private void AnswerJson(Stream output, string line)
+    private void AnswerJson(Stream output, LineReader lines, Line line)
     {
-        JsonProperty[] members = [];
-        var (results, fault) = Attempt(() =>
+        var (results, fault) = Attempt(line, () =>
         {
-            members = JsonElement.Parse(line) is { ValueKind: JsonValueKind.Object } row
-                ? [.. row.EnumerateObject()]
-                : throw new InvalidDataException("The line is no JSON object.");
-            List<(string Name, string? Cell)> cells =
-            [
-                .. members.SelectMany(member => JsonRecords.Flat(member.Name, member.Value)),
-            ];
-            cells.AddRange(
-                inputs
+            var cells = line.Members!.SelectMany(member => member.Cells).ToList();
+            cells.AddRange([
+                .. inputs
                     .Where(name => !cells.Exists(cell => Spelling.Key(cell.Name) == Spelling.Key(name)))
-                    .Select(name => (name, (string?)""))
-                    .ToList()
-            );
-            return TableOf(
-                [.. cells.Select(cell => new Field(cell.Name))],
-                [.. cells.Select(cell => cell.Cell ?? "")],
-                new(',', "", IsTyped: true)
+                    .Select(name => (name, "")),
+            ]);
+            return lines.TableOf(
+                [.. cells.Select(cell => cell.Name)],
+                [line with { Cells = [.. cells.Select(cell => cell.Cell)] }]
             );
         });
-        using (var json = new Utf8JsonWriter(output, Plain))
-        {
-            json.WriteStartObject();
-            foreach (
-                var member in members.Where(own =>
-                    !own.NameEquals(Error) && !Array.Exists(results, result => own.NameEquals(result.Name))
-                )
-            )
+        JsonMembers.Answer(
+            output,
+            (line.Members ?? []).Where(own =>
+                own.Name != Error && !Array.Exists(results, result => own.Name == result.Name)
+            ),
+            json =>
             {
-                member.WriteTo(json);
+                Array.ForEach(results, result => result.Write(json, 0));
+                if (fault is not null)
+                {
+                    json.WriteString(Error, fault);
+                }
             }
-
-            Array.ForEach(results, result => result.Write(json, 0));
-            if (fault is not null)
-            {
-                json.WriteString(Error, fault);
-            }
-
-            json.WriteEndObject();
-        }
-
-        output.WriteByte((byte)'\n');
+        );
     }
 }

@@ -157,7 +157,7 @@ internal static class SuggestCommand
 
         if (advice.Suggestions.Count < wanted)
         {
-            yield return $"Only {Text.Count(advice.Suggestions.Count, "untried setting")} could be found within the bounds.";
+            yield return $"Only {Text.Count(advice.Suggestions.Count, "untried setting")} could be found within the bounds{(advice.Search.Conditions.Count > 0 ? " and conditions" : "")}.";
         }
     }
 

@@ -15,6 +15,8 @@ internal sealed record Terminal(
     CancellationToken Cancellation
 )
 {
+    public Outlet Outlet { get; init; } = new();
+
     public void Print(string text) => Output.Write(Encoding.UTF8.GetBytes(text + Environment.NewLine));
 
     public void PrintJson(Action<Utf8JsonWriter> members)

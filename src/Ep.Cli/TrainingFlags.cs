@@ -90,7 +90,7 @@ internal static class TrainingFlags
         return data;
     }
 
-    public static Datasets Select(this Given given, Table table, string[] excluded)
+    public static Datasets Select(this Given given, Table table, string[] excluded, bool usesGaps = false)
     {
         var named = given.Names(Flags.Inputs, table);
         var keys = given
@@ -99,7 +99,15 @@ internal static class TrainingFlags
         return table.SelectTargets(
             ReadingFlags
                 .Select(given, given.Names(Flags.Target, table), [.. named, .. keys])
-                .Select(own => own with { Exclude = excluded, Time = given[Flags.Time], Zone = given[Flags.Zone] })
+                .Select(own =>
+                    own with
+                    {
+                        Exclude = excluded,
+                        Time = given[Flags.Time],
+                        Zone = given[Flags.Zone],
+                        Incomplete = own.Incomplete || usesGaps,
+                    }
+                )
         );
     }
 

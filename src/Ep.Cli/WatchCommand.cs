@@ -1,4 +1,3 @@
-using Ep.Data.Columns;
 using Ep.Data.Reading;
 using Ep.Storage;
 
@@ -15,13 +14,17 @@ internal static class WatchCommand
             [
                 new("--target COL", "The column to watch.") { IsRequired = true },
                 Flags.Time,
+                Flags.By with
+                {
+                    Help = "The columns that tell sensors apart. Each is watched alone.",
+                },
                 Flags.State,
                 Flags.Sensitivity,
                 Flags.Json with
                 {
                     Help = "Write JSON Lines in place of CSV.",
                 },
-                Flags.DateOrder,
+                .. Flags.OfTable.Except([Flags.Sheet]),
             ],
             Run
         );
@@ -34,61 +37,66 @@ internal static class WatchCommand
             ? value
             : throw new ArgumentException($"--sensitivity takes a positive number, not '{given[Flags.Sensitivity]}'.");
         Paths.CheckOutputs([source], path);
-        var watcher = File.Exists(path) ? Watcher.Load(path, factor) : new(factor);
-        watcher.Target = (watcher.Target ?? name).Equals(name, StringComparison.OrdinalIgnoreCase)
-            ? name
-            : throw new ArgumentException(
-                $"{path} is the state of '{watcher.Target}', not of '{name}'. Give each column a file of its own."
-            );
-        var feed = new Feed(
-            name,
-            given[Flags.Time],
-            given[Flags.DateOrder] switch
-            {
-                "dmy" => DateOrder.DayFirst,
-                "mdy" => DateOrder.MonthFirst,
-                "ymd" => DateOrder.YearFirst,
-                _ => null,
-            }
-        );
+        var by = given.Names(Flags.By);
         using var file = source == "-" ? null : Paths.Read(source, () => FilePath.OpenRead(source));
-        Follow(file ?? terminal.Input, feed, watcher, path, new(feed, given.Has(Flags.Json)), terminal);
-    }
-
-    /// <summary>The state is saved before the answers go out, so whoever has seen an answer can restart from the next row.</summary>
-    private static void Follow(
-        Stream input,
-        Feed feed,
-        Watcher watcher,
-        string? state,
-        Answers answers,
-        Terminal terminal
-    )
-    {
-        foreach (var lines in Lines.Arrivals(input))
+        using var journal = path is null ? null : new StateJournal(path, factor, name, by);
+        var (state, delivery) = (journal?.State ?? new(factor), new Delivery(terminal, journal));
+        var lines = new LineReader(
+            given.TableOptions() with
+            {
+                Expected = [name, .. by, .. given[Flags.Time] is { } time ? [time] : (string[])[]],
+            },
+            notes => terminal.Tell("note", notes)
+        );
+        var feed = new Feed(lines, name, given[Flags.Time], by);
+        using var answers = new Answers(lines, given.Has(Flags.Json));
+        var (isRead, held) = (true, GC.GetTotalMemory(forceFullCollection: false));
+        foreach (var rows in lines.Arrivals(file ?? terminal.Input))
         {
             terminal.Cancellation.ThrowIfCancellationRequested();
-            var (before, buffer) = (watcher.Inner, new MemoryStream());
-            try
-            {
-                answers.Write(buffer, lines.Select(feed.Read).OfType<FeedRow>().Select(row => Answer(watcher, row)));
-            }
-            finally
-            {
-                if (state is not null && !ReferenceEquals(before, watcher.Inner))
-                {
-                    watcher.Save(state);
-                }
+            feed.Begin(rows);
+            delivery.Write(answers.Header());
+            rows.ForEach(row => Answer(row, feed, state, answers, delivery));
 
-                buffer.WriteTo(terminal.Output);
-                terminal.Output.Flush();
+            // With many sensors, what a row replaces has lived long enough to be old. Left alone, that garbage would double the memory.
+            held = GC.GetTotalMemory(forceFullCollection: false) > held + (24 << 20) ? Collected() : held;
+            if (!(isRead = delivery.Send()))
+            {
+                break;
             }
         }
+
+        if (isRead)
+        {
+            delivery.Finish();
+        }
+
+        journal?.Finish();
     }
 
-    private static (FeedRow Row, Answer? Answer) Answer(Watcher watcher, FeedRow row) =>
-        row.Fault is not null ? (row, null)
-        : watcher.IsDated == !row.IsDated
-            ? (row with { Fault = "bad line: its time is of another kind than the earlier ones" }, null)
-        : (row, row.Time is { } time ? watcher.Add(time, row.Value, row.IsDated) : watcher.AddNext(row.Value));
+    private static long Collected()
+    {
+        GC.Collect();
+        return GC.GetTotalMemory(forceFullCollection: false);
+    }
+
+    private static void Answer(Line line, Feed feed, WatchState state, Answers answers, Delivery delivery)
+    {
+        if (delivery.Repeat(line.Text))
+        {
+            return;
+        }
+
+        var (reading, fault) = feed.Read(line);
+        var answer = fault is null ? state.Add(reading) : null;
+        var text = answers.Of(line, answer, fault ?? "bad line: its time is of another kind than the earlier ones");
+        if (answer is null or { Concern: Concern.Missing or Concern.RepeatedTime or Concern.EarlierTime })
+        {
+            delivery.Write(text);
+        }
+        else
+        {
+            delivery.Add(reading, new(line.Text, text));
+        }
+    }
 }

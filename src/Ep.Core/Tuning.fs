@@ -575,6 +575,10 @@ let WatchStretch = 50
 [<Literal>]
 let WatchStreak = 4.0
 
+/// An error of this many times the limit is absurd, as an overload code is. Nothing is learnt from it.
+[<Literal>]
+let WatchAbsurd = 100.0
+
 /// The margin on a record, and the standard deviations that an error must reach in any case.
 let watchLimits: float * float = 1.1, 4.5
 

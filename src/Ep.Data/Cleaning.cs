@@ -44,7 +44,7 @@ internal sealed record Cleaning(
             flags[row] = double.IsNaN(reading) ? "missing" : "";
         }
 
-        foreach (var outlier in fit.Outliers())
+        foreach (var outlier in fit.OutliersBeyondChance())
         {
             flags[outlier.Row - 1] = Findings.Reason(outlier.Fault);
         }

@@ -129,6 +129,7 @@ public sealed class Dataset
         Roles.RequireGlobe(globe, Array.ConvertAll(globe, column => read.Inputs[Array.IndexOf(inputs, column)]));
         var rows = read.Usable(selection.Incomplete, Skipped);
         notices.AddRange(Skipped);
+        SkipsNewest = read.SkipsNewest(rows);
         if (
             Array.Find(read.Inputs, column => column.Schema.Kind == ColumnKind.Date) is { } dates
             && rows.Intersect(TrainingSet.Strays(dates.Values)).ToList() is [var stray, ..] strays
@@ -158,6 +159,8 @@ public sealed class Dataset
                             $"In {Wording.Quote(column.Name)}, K is read as a thousand, M as a million and B as a billion."
                         )
                 )
+                .Concat(Stamps.Notices(columns))
+                .Concat(Units.Notices(columns.Append(y.Column.Schema)))
                 .Concat(Wide.Notice(table, target))
                 .Concat(globe.Length == 0 ? Roles.GlobeHint(read.Inputs) : [])
                 .Concat(
@@ -217,6 +220,9 @@ public sealed class Dataset
     public IReadOnlyList<string> Notices { get; }
 
     internal TrainingSet Set { get; }
+
+    /// <summary>Whether a row of the latest date was skipped, though only an input is missing there.</summary>
+    internal bool SkipsNewest { get; }
 
     /// <summary>The notices about rows with missing cells.</summary>
     internal List<string> Skipped { get; } = [];

@@ -42,10 +42,13 @@ public static class PipelineFile
         }
 
         // The first step is empty, and holds the schema.
-        foreach (var step in Steps(NotNull(model)).Prepend(new TransformerChain<ITransformer>()))
+        foreach (
+            var (step, scope) in Steps(NotNull(model), TransformerScope.Everything)
+                .Prepend((new TransformerChain<ITransformer>(), TransformerScope.Everything))
+        )
         {
             var name = $"step{steps.Count}.{(step is EpTransformer ? "json" : "zip")}";
-            var own = new JsonObject { ["file"] = name };
+            var own = new JsonObject { ["file"] = name, ["scope"] = (int)scope };
             if (step is EpTransformer ep)
             {
                 Add(name, ep.Model.Save);
@@ -115,21 +118,32 @@ public static class PipelineFile
                 .Select(step => (Step: step, File: Open($"{step.GetProperty("file")}")))
                 .ToList();
             NotNull(catalog).Load(steps[0].File, out inputSchema);
-            return new TransformerChain<ITransformer>([
-                .. steps
-                    .Skip(1)
-                    .Select(own =>
-                        own.Step.TryGetProperty("level", out var level)
-                            ? new EpTransformer(
-                                FittedModel.Load(own.File),
-                                [.. own.Step.GetProperty("inputs").EnumerateArray().Select(input => $"{input}")]
-                            )
-                            {
-                                Level = level.GetDouble(),
-                            }
-                            : catalog.Load(own.File, out _)
-                    ),
-            ]);
+            return new TransformerChain<ITransformer>(
+                [
+                    .. steps
+                        .Skip(1)
+                        .Select(own =>
+                            own.Step.TryGetProperty("level", out var level)
+                                ? new EpTransformer(
+                                    FittedModel.Load(own.File),
+                                    [.. own.Step.GetProperty("inputs").EnumerateArray().Select(input => $"{input}")]
+                                )
+                                {
+                                    Level = level.GetDouble(),
+                                }
+                                : catalog.Load(own.File, out _)
+                        ),
+                ],
+                [
+                    .. steps
+                        .Skip(1)
+                        .Select(own =>
+                            own.Step.TryGetProperty("scope", out var scope)
+                                ? (TransformerScope)scope.GetInt32()
+                                : TransformerScope.Everything
+                        ),
+                ]
+            );
         }
         catch (Exception error)
             when (error
@@ -144,8 +158,33 @@ public static class PipelineFile
         }
     }
 
-    private static IEnumerable<ITransformer> Steps(ITransformer model) =>
-        model is IEnumerable<ITransformer> chain ? chain.SelectMany(Steps) : [model];
+    /// <summary>A step counts where both it and each chain around it do. A chain tells its scopes only by what it keeps for each.</summary>
+    private static IEnumerable<(ITransformer Step, TransformerScope Scope)> Steps(
+        ITransformer model,
+        TransformerScope scope
+    )
+    {
+        if (model is not IEnumerable<ITransformer> chain)
+        {
+            return [(model, scope)];
+        }
+
+        var kept = new[] { TransformerScope.Training, TransformerScope.Testing, TransformerScope.Scoring }.ToDictionary(
+            use => use,
+            use =>
+                (IEnumerable<ITransformer>?)
+                    model.GetType().GetMethod(nameof(TransformerChain<>.GetModelFor))?.Invoke(model, [use])
+                ?? chain
+        );
+        return chain.SelectMany(step =>
+            Steps(
+                step,
+                scope
+                    & kept.Where(use => use.Value.Contains(step))
+                        .Aggregate(TransformerScope.None, (all, use) => all | use.Key)
+            )
+        );
+    }
 
     private static MemoryStream Copy(Stream stream)
     {

@@ -30,10 +30,31 @@ internal static class Text
         {
             _ when double.IsNaN(value) => "",
             _ when column.Levels is { } levels => value >= 0 && value < levels.Length ? levels[(int)value] : "",
+            ColumnKind.Date when column.Stamp is { } stamp && (digits > 15 || stamp == Stamp.FiscalYear) => Stamped(
+                stamp,
+                value
+            ),
             ColumnKind.Date => Date(column, value, digits > 15),
             ColumnKind.Time => Clock(value + Zone(column)) + Offset(column, value),
             _ => value.ToString($"g{digits}", CultureInfo.InvariantCulture),
         };
+
+    /// <summary>A time as its column wrote it.</summary>
+    private static string Stamped(Stamp stamp, double days)
+    {
+        var time = Moment(days, TimeSpan.TicksPerMicrosecond);
+        var seconds = (decimal)(time - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerSecond;
+        return FormattableString.Invariant(
+            stamp switch
+            {
+                Stamp.Serial => (FormattableString)$"{days + 25_569:0.########}",
+                Stamp.YearWeek => $"{ISOWeek.GetYear(time)}{ISOWeek.GetWeekOfYear(time):00}",
+                Stamp.FiscalYear => $"{time.Year}-{(time.Year + 1) % 100:00}",
+                Stamp.YearDay => $"{time.Year}-{time.DayOfYear:000}",
+                _ => $"{Math.Round(seconds, 5) * (decimal)Math.Pow(1000, (int)stamp):0.#####}",
+            }
+        );
+    }
 
     /// <summary>The offset from UTC of a column's latest time, in days.</summary>
     public static double Zone(ColumnSchema column) => column.Zones is [.., var minutes] ? minutes / 1440.0 : 0;

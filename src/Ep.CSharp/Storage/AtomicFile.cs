@@ -49,9 +49,24 @@ internal static class AtomicFile
         }
     }
 
+    /// <summary>Removes what killed writes to this file have left. Nobody else may be writing it.</summary>
+    public static void Sweep(string path)
+    {
+        var target = FilePath.Resolve(path);
+        var litter = Directory.GetFiles(
+            Path.GetDirectoryName(target)!,
+            $"{Prefix(target)}*.tmp",
+            new EnumerationOptions { AttributesToSkip = 0 }
+        );
+        Array.ForEach(litter, File.Delete);
+    }
+
     /// <summary>The runtime reports a file that grows past the system's limit as a bad argument.</summary>
     public static bool IsTooLarge(Exception error) =>
         error is ArgumentOutOfRangeException && error.Message.Contains("file length", StringComparison.Ordinal);
+
+    private static string Prefix(string target) =>
+        $".ep-{StateFile.Checksum(Encoding.UTF8.GetBytes(Path.GetFileName(target))):x8}-";
 
     private static void Save(string path, Action<Stream> write, CancellationToken cancellationToken)
     {
@@ -83,6 +98,8 @@ internal static class AtomicFile
                 (abandoned ? new(canceled: true) : cancellationToken).ThrowIfCancellationRequested();
                 Replace(target, temporary);
             }
+
+            Linux.SyncFolder(Path.GetDirectoryName(target)!);
         }
         finally
         {
@@ -205,7 +222,7 @@ internal static class AtomicFile
             throw new IOException($"Cannot write {path}: {problem}.");
         }
 
-        var temporary = Path.Combine(Path.GetDirectoryName(target)!, $".ep-{Path.GetRandomFileName()}.tmp");
+        var temporary = Path.Combine(Path.GetDirectoryName(target)!, $"{Prefix(target)}{Path.GetRandomFileName()}.tmp");
         var options = new FileStreamOptions
         {
             Mode = FileMode.CreateNew,

@@ -44,10 +44,28 @@ internal static class Linux
             ) && (length <= 0 || setxattr(Text(to), Text(AccessList), list, length, 0) == 0);
     }
 
+    /// <summary>Makes a rename in this folder survive a power cut, if the folder can be read.</summary>
+    public static void SyncFolder(string path)
+    {
+        if (OperatingSystem.IsLinux() && open(Text(path), 0) is >= 0 and var descriptor)
+        {
+            _ = (fsync(descriptor), close(descriptor));
+        }
+    }
+
     private static byte[] Text(string text) => Encoding.UTF8.GetBytes($"{text}\0");
 
     [DllImport("libc")]
     private static extern int statx(int folder, byte[] path, int flags, uint fields, out FileStatus status);
+
+    [DllImport("libc")]
+    private static extern int open(byte[] path, int flags);
+
+    [DllImport("libc")]
+    private static extern int fsync(int descriptor);
+
+    [DllImport("libc")]
+    private static extern int close(int descriptor);
 
     [DllImport("libc")]
     private static extern int chown(byte[] path, uint owner, uint group);
@@ -81,6 +99,8 @@ internal static class Linux
         private readonly ulong device;
 
         public bool IsRegular => mode >> 12 == 8;
+
+        public bool IsPipe => mode >> 12 == 1;
 
         public bool IsSocket => mode >> 12 == 12;
 

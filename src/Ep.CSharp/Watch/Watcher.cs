@@ -73,15 +73,19 @@ public sealed class Watcher
 
     internal bool? IsDated => Inner?.IsDated;
 
-    /// <summary>The column that is watched, if the readings come from a table.</summary>
+    /// <summary>The column that it watched, if its state came from the tool.</summary>
     internal string? Target { get; set; }
 
     /// <summary>Opens the state that <see cref="Save"/> wrote, so that the answers go on as they would have.</summary>
     /// <exception cref="InvalidDataException">The file is damaged, is no such state, or comes from a newer version.</exception>
-    public static Watcher Load(string path, double sensitivity = 1) => StateFile.Load(NotNull(path), sensitivity);
+    public static Watcher Load(string path, double sensitivity = 1) =>
+        StateFile.Load(NotNull(path), sensitivity) is { By: [] } state
+            ? state.For("")
+            : throw new InvalidDataException($"{path} is the state of many sensors, which only ep watch --by opens.");
 
     /// <summary>Writes all that it has learnt. A failed write leaves an existing file as it was.</summary>
-    public void Save(string path) => StateFile.Save(this, NotNull(path));
+    public void Save(string path) =>
+        StateFile.Save(new(sensitivity) { Target = Target, Sensors = { [""] = this } }, NotNull(path));
 
     /// <summary>Answers a reading, and learns from it. A value that is NaN is missing.</summary>
     /// <exception cref="ArgumentException">The earlier readings had numbers for times.</exception>
@@ -105,7 +109,7 @@ public sealed class Watcher
     }
 
     /// <summary>Answers a reading that has no time, as one step after the last.</summary>
-    internal Answer AddNext(double value) => Add(Math.Max(0, Inner?.Running.Time ?? 0) + 1, value);
+    internal Answer AddNext(double value) => Add(Math.Max(0, Inner?.Time ?? 0) + 1, value);
 
     internal Answer Add(double time, double value, bool isDated)
     {
@@ -118,7 +122,7 @@ public sealed class Watcher
             );
         }
 
-        var (after, answer) = Core.MonitorModule.step(time, value, before);
+        var (after, answer) = Core.MonitorModule.advance(true, time, value, before);
         Inner = ReferenceEquals(after, before) ? Inner : after;
         return new(answer);
     }

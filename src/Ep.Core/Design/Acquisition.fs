@@ -96,10 +96,16 @@ let maximise (random: System.Random) (space: Space) (leads: float[][]) (score: f
                 |> rate step
                 |> best 1)
 
-        Array.append near (best kept far)
-        |> Array.map (fun own -> Seq.fold climb own (seq { 1..20 }))
-        |> best 1
-        |> Array.fold (fun _ winner -> Space.rounded space winner.Setting, winner.Score) ([||], -infinity)
+        let climbed =
+            Array.append near (best kept far)
+            |> Array.map (fun own -> Seq.fold climb own (seq { 1..20 }))
+
+        // Rounding can turn a new setting into one that is already taken.
+        Array.append climbed far
+        |> Seq.sortByDescending _.Score
+        |> Seq.map (fun own -> Space.rounded space own.Setting, own.Score)
+        |> Seq.tryFind (fun (setting, _) -> (score [| setting |])[0] > -infinity)
+        |> Option.defaultValue ([||], -infinity)
 
 /// The places in `pool` whose trials would most reduce the function's variance over all of it, one after another (Cohn 1996).
 let mostTelling

@@ -199,7 +199,11 @@ let exploring (settings: Settings) (random: System.Random) (known: Knowledge) (c
     let history, space, fitted =
         known.History, known.History.Space, known.Results[0].Surrogate.Posterior.Lead.Conditioned
 
-    let pool = Space.sample random (max 1000 (2 * count)) space
+    let pool =
+        Space.sample random (max 1000 (2 * count)) space
+        |> Array.map (Space.rounded space)
+        |> Array.distinct
+
     let inputs, tried = Space.inputs space pool, Set history.Tried
 
     let solution =
@@ -216,4 +220,3 @@ let exploring (settings: Settings) (random: System.Random) (known: Knowledge) (c
     Scalars.take
         (Acquisition.mostTelling settings.Engine (solution, Parameters.noise fitted.Model) inputs merit count)
         pool
-    |> Array.map (Space.rounded space)

@@ -262,8 +262,7 @@ module Search =
                             (if count = 0 then
                                  [||]
                              else
-                                 Spread.design random space history.Tried count) ->
-                            unrated limits.Length (Space.rounded space setting)
+                                 Spread.design random space history.Tried count) -> unrated limits.Length setting
                     ]
                 Leaders = []
                 Goals = search.Goals.Length

@@ -35,8 +35,10 @@ let design (random: System.Random) (space: Space) (tried: float[][]) (count: int
             Array.init (max 1 (min (20 * count) (2_000_000 / (count * count)))) (fun _ ->
                 Space.hypercube random count space)
             |> Array.maxBy closest
+            |> Array.map (Space.rounded space)
             |> Some
             |> Option.filter (closest >> (<) 0.0)
 
     hypercube
-    |> Option.defaultWith (fun () -> farthest space taken count (Space.sample random (5000 + 5 * count) space))
+    |> Option.defaultWith (fun () ->
+        farthest space taken count (Space.sample random (5000 + 5 * count) space |> Array.map (Space.rounded space)))

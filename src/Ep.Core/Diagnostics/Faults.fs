@@ -1,5 +1,7 @@
 namespace Ep.Core
 
+open Ep.Core.Numerics
+
 /// Why a training row is distrusted.
 type Fault =
     /// It is not.
@@ -63,3 +65,19 @@ module Faults =
     /// The fault of each training row.
     let ofPosterior (posterior: Posterior) : Fault[] =
         given (Posterior.outlierProbabilities posterior) posterior
+
+    /// For each row, whether it is a count that chance alone could give. A model of measurements takes a zero among small counts
+    /// for an outlier. No row is, unless the readings are whole and scatter about as much as counts do.
+    let internal byChance (posterior: Posterior) : bool[] =
+        let targets = posterior.Targets
+
+        if targets |> Array.forall (fun target -> target = round target) then
+            let rates = (Predict.leaveOneOut posterior).Means |> Array.map (max 0.1)
+
+            let distances =
+                Array.map2 (fun target rate -> abs (target - rate) / sqrt rate) targets rates
+
+            let isCounted = Scalars.median distances > 0.5
+            Array.map2 (fun target distance -> isCounted && target >= 0.0 && distance < 3.0) targets distances
+        else
+            Array.create targets.Length false

@@ -241,6 +241,21 @@ let private ofHolidays (structure: Structure) (holidays: Holidays) : Weights =
                     target[offset + 3 + holidays.Kinds[k]] <- 1.0
     }
 
+/// Writes the features of a weekend's own daily shape at a local time: an offset, and a cosine and a sine for each harmonic. They
+/// stay as they are on other days.
+let weekend (harmonics: int) (date: DateTime) (time: float) (target: float[]) (offset: int) : unit =
+    if Calendar.isWeekend date then
+        target[offset] <- 1.0
+
+        for k in 1..harmonics do
+            let struct (sine, cosine) = Math.SinCos(Math.Tau * float k * (time - floor time))
+            target[offset + 2 * k - 1] <- cosine
+            target[offset + 2 * k] <- sine
+
+/// The variances of their weights, up to a factor.
+let weekendSizes (harmonics: int) : float[] =
+    Array.init (2 * harmonics + 1) (fun k -> 1.0 / float (max 1 ((k + 1) / 2)))
+
 /// A weekend's shape counts as part of the week, and the others as part of the month.
 let private ofDays (structure: Structure) (effect: DayEffect) : Weights =
     let weights (name: string) (factors: float[]) (write: DateTime -> float -> float[] -> int -> unit) =
@@ -261,18 +276,7 @@ let private ofDays (structure: Structure) (effect: DayEffect) : Weights =
         }
 
     match effect with
-    | DayEffect.Weekend harmonics ->
-        weights
-            "week"
-            (Array.init (2 * harmonics + 1) (fun k -> 1.0 / float (max 1 ((k + 1) / 2))))
-            (fun date time target offset ->
-                if Calendar.isWeekend date then
-                    target[offset] <- 1.0
-
-                    for k in 1..harmonics do
-                        let struct (sine, cosine) = Math.SinCos(Math.Tau * float k * (time - floor time))
-                        target[offset + 2 * k - 1] <- cosine
-                        target[offset + 2 * k] <- sine)
+    | DayEffect.Weekend harmonics -> weights "week" (weekendSizes harmonics) (weekend harmonics)
     | DayEffect.MonthDays days ->
         weights "month" (Array.create days.Length 4.0) (fun date _ target offset ->
             for place in Calendar.placesInMonth date do

@@ -117,8 +117,15 @@ module Forecast =
         posterior.Require("rows", rows)
         posterior.RequireOne "components"
 
+        // With no rows, the names are those of every series.
+        let routes =
+            if rows.Count = 0 then
+                Composite.cover posterior |> Array.map (fun (_, series) -> [||], series)
+            else
+                Composite.route rows posterior
+
         let all =
-            Engine.map posterior.Engine (Composite.route rows posterior) (fun (places, series) ->
+            Engine.map posterior.Engine routes (fun (places, series) ->
                 places, ofSeries (Inputs.take places rows) series)
 
         inOrder (Array.collect (snd >> Array.map fst) all)

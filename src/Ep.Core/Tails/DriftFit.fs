@@ -31,6 +31,9 @@ let private ofPosition (gaps: float[]) (position: float[]) : Drift =
         Pause = gaps[1]
     }
 
+/// The drift that is expected before any error is seen, for errors of unit variance. Falls and rises count alike.
+let usual: Drift = ofPosition [| 1.0; 1.0 |] (Array.map fst priors)
+
 /// The drift of errors at these times, if it beats a steady scale by `price` nats.
 let learn (price: float) (times: float[], all: float[]) : Drift option =
     let errors, steps =

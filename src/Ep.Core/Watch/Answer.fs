@@ -27,7 +27,7 @@ type Answer =
     internal
         {
             Centre: float
-            Reach: float
+            Bounds: float * float
             Size: float
             IsNew: bool
             Why: Concern
@@ -37,8 +37,7 @@ type Answer =
     member this.Expected: float = this.Centre
 
     /// The central 95% interval of that forecast.
-    member this.Interval: float * float =
-        this.Centre - this.Reach, this.Centre + this.Reach
+    member this.Interval: float * float = this.Bounds
 
     /// How odd the log is here. An incident lies above 1.
     member this.Score: float = this.Size

@@ -6,7 +6,8 @@ open Ep.Core.Numerics
 [<NoComparison; NoEquality>]
 type internal Follower =
     {
-        State: State
+        /// The mean of its state, and then the upper triangle of the covariance.
+        State: float[]
         /// The running size of its errors, and their running square in units of their own variance.
         Loss: float
         Noise: float
@@ -20,6 +21,10 @@ type internal Follower =
 type internal Bank =
     {
         Step: float
+        /// Whether weekends have a daily shape of their own. Those of a state file of version 1 have more waves of the week instead.
+        HasWeekend: bool
+        /// The number of weights of the day, which come after the level's.
+        Daily: int
         Forms: Markov[]
         Shape: Arrangement
         /// Each form's move over one step.
@@ -29,7 +34,7 @@ type internal Bank =
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Bank =
     /// The cycles in a day of each wave, and the variance of its weights.
-    let private waves (isDated: bool) (step: float) : (float * float)[] =
+    let private waves (isDated: bool) (step: float) (slowest: int) : (float * float)[] =
         let harmonics (most: int) (days: float) =
             [| 1.0 .. float most |] |> Array.filter (fun k -> 2.0 * k * step < 1.02 * days)
 
@@ -42,12 +47,23 @@ module internal Bank =
             [|
                 for k in harmonics 12 first -> k / first, 30.0 / (k * k)
                 for days in List.truncate 1 longer do
-                    for k in harmonics 9 days |> Array.filter (fun k -> k * first <> days) -> k / days, 0.3 / k
+                    for k in harmonics slowest days |> Array.filter (fun k -> k * first <> days) -> k / days, 0.3 / k
             |]
 
-    let create (isDated: bool) (step: float) : Bank =
-        let cycles, sizes = Array.unzip (waves isDated step)
-        let weights = Array.collect (Array.create 2) sizes
+    /// Only a log with several readings in a day can have a weekend's shape.
+    let private build (isDated: bool, wantsWeekend: bool, step: float) : Bank =
+        let hasWeekend, harmonics =
+            wantsWeekend && isDated && 3.0 * step < 1.0, int (min 2.0 (0.51 / step))
+
+        let cycles, sizes = Array.unzip (waves isDated step (if hasWeekend then 2 else 9))
+
+        let weights =
+            [|
+                yield! Array.collect (Array.create 2) sizes
+                if hasWeekend then
+                    yield! Structural.weekendSizes harmonics |> Array.map ((*) 10.0)
+                    yield 30.0
+            |]
 
         let features (row: int -> float) (target: float[]) (offset: int) =
             target[offset] <- 1.0
@@ -60,6 +76,14 @@ module internal Bank =
 
                 target[offset + 1 + 2 * k] <- cosine
                 target[offset + 2 + 2 * k] <- sine
+
+            if hasWeekend then
+                Structural.weekend
+                    harmonics
+                    (Calendar.date (row 0 + 1e-9))
+                    (row 0)
+                    target
+                    (offset + 1 + 2 * cycles.Length)
 
         let forms =
             [|
@@ -81,7 +105,11 @@ module internal Bank =
                         Shares = [||]
                         Fixed = Array.append [| 1e4 |] weights
                         Rates =
-                            Array.append [| rate |] (weights |> Array.map (fun size -> 1e-4 * size * step * cycles[0]))
+                            Array.append
+                                [| rate |]
+                                (weights
+                                 |> Array.mapi (fun k size ->
+                                     1e-4 * (if k < 2 * cycles.Length then size else 0.3) * step * cycles[0]))
                         Features = features
                         Jumped = fun _ -> 0.0
                         Identity = obj ()
@@ -92,35 +120,97 @@ module internal Bank =
 
         {
             Step = step
+            HasWeekend = hasWeekend
+            Daily = 2 * (cycles |> Array.filter (fun cycle -> cycle >= 1.0)).Length
             Forms = forms
             Shape = shape
             Moves = forms |> Array.map (fun form -> State.move shape form 1.0)
         }
 
-    let start (bank: Bank) : Follower[] =
+    let private known =
+        System.Collections.Concurrent.ConcurrentDictionary<bool * bool * float, Bank>()
+
+    /// Sensors that have the same step share one bank.
+    let create (isDated: bool) (wantsWeekend: bool) (step: float) : Bank =
+        if known.Count > 1000 then
+            known.Clear()
+
+        known.GetOrAdd((isDated, wantsWeekend, step), build)
+
+    /// The numbers that a filter keeps. Unlike the layout of a state, they are the same on every machine.
+    let length (bank: Bank) : int =
+        bank.Shape.Size * (bank.Shape.Size + 3) / 2
+
+    let private pack (bank: Bank) (state: State) (numbers: float[]) : float[] =
+        let size, stride = bank.Shape.Size, bank.Shape.Stride
+        System.Array.Copy(state.Vector, numbers, size)
+
+        for i in 0 .. size - 1 do
+            System.Array.Copy(state.Matrix, i * stride + i, numbers, size + i * size - i * (i - 1) / 2, size - i)
+
+        numbers
+
+    /// Below the diagonal, a state has only the corner's rows and each row's own group.
+    let private unpack (bank: Bank) (numbers: float[]) (state: State) : unit =
+        let shape, size, stride = bank.Shape, bank.Shape.Size, bank.Shape.Stride
+        System.Array.Copy(numbers, state.Vector, size)
+
+        for i in 0 .. size - 1 do
+            System.Array.Copy(numbers, size + i * size - i * (i - 1) / 2, state.Matrix, i * stride + i, size - i)
+
+            for j in (if i < shape.Corner then 0 else i &&& -shape.Group) .. i - 1 do
+                state.Matrix[i * stride + j] <- state.Matrix[j * stride + i]
+
+    /// Each thread's room for the states of one step, by their size. Their padding stays zero.
+    let private room =
+        new System.Threading.ThreadLocal<System.Collections.Generic.Dictionary<int, State[] * Tape>>(fun () ->
+            System.Collections.Generic.Dictionary())
+
+    /// Filters that have seen nothing. They take over the memory of any `spent` ones that are of their size.
+    let start (spent: Follower[]) (bank: Bank) : Follower[] =
         bank.Forms
-        |> Array.map (fun form ->
+        |> Array.mapi (fun k form ->
+            let numbers =
+                if spent.Length > 0 && spent[k].State.Length = length bank then
+                    spent[k].State
+                else
+                    Array.zeroCreate (length bank)
+
             {
-                State = State.prior bank.Shape form
+                State = pack bank (State.prior bank.Shape form) numbers
                 Loss = 0.0
                 Noise = 0.0
                 Least = 1e300
             })
 
     /// What each filter expects after a gap of so many steps, with its variance. The second result gives the filters
-    /// after a reading, from each one's variance for a jump of the level and for that reading. It may be called once.
+    /// after a reading, from each one's variance for a jump of the level, its reading and that reading's variance. It may be
+    /// called once, before any other step on the thread. With `reuses`, it writes over the filters that it was given.
     let advance
+        (reuses: bool)
         (bank: Bank)
         (time: float, gap: float)
         (followers: Follower[])
-        : Moments * (float -> (int -> float * float) -> State[]) =
-        let shape, tape = bank.Shape, Kalman.tape bank.Shape 1 false
+        : Moments * ((int -> float * float * float) -> float[][]) =
+        let shape = bank.Shape
+
+        if not (room.Value.ContainsKey shape.Size) then
+            room.Value[shape.Size] <- followers |> Array.map (fun _ -> State.zero shape), Kalman.tape shape 1 false
+
+        let states, tape = room.Value[shape.Size]
 
         let track =
             Track.create bank.Forms[0] (0.0, [| gap |]) (fun _ _ -> time) tape.Features
 
-        let states, expected =
-            followers |> Array.map (_.State >> State.copy), Moments.zero followers.Length
+        let expected = Moments.zero followers.Length
+
+        // A weekend is often a weaker or a stronger weekday, so its last feature is the day's shape as it has been learnt.
+        if bank.HasWeekend && Calendar.isWeekend (Calendar.date (time + 1e-9)) then
+            let day = Array.sub followers[0].State (shape.Moving + 1) bank.Daily
+
+            tape.Features[shape.Size - 1] <-
+                Strips.dot day (Array.sub tape.Features (shape.Moving + 1) bank.Daily)
+                / (sqrt (Strips.dot day day) + 1e-100)
 
         let pass (k: int) (own: Track, move: Move) (value: float, variance: float) =
             Kalman.forward
@@ -135,6 +225,8 @@ module internal Bank =
             |> ignore
 
         for k in 0 .. states.Length - 1 do
+            unpack bank followers[k].State states[k]
+
             pass
                 k
                 (track,
@@ -148,33 +240,16 @@ module internal Bank =
             expected.Variances[k] <- tape.Filtered.Variances[0] + 1.0
 
         expected,
-        fun value variances ->
-            for k in 0 .. states.Length - 1 do
-                let (jump, noise), level = variances k, shape.Moving * (shape.Stride + 1)
+        fun readings ->
+            Array.init states.Length (fun k ->
+                let (jump, value, noise), level = readings k, shape.Moving * (shape.Stride + 1)
                 states[k].Matrix[ level ] <- states[k].Matrix[level] + jump
                 pass k ({ track with Gaps = [| 0.0 |] }, bank.Moves[k]) (value, noise)
 
-            states
-
-    /// The upper triangle of a state's covariance, after its mean. Unlike its layout, that is the same on every machine.
-    let flatten (bank: Bank) (state: State) : float[] =
-        let size, stride = bank.Shape.Size, bank.Shape.Stride
-
-        Array.concat
-            [|
-                state.Vector[.. size - 1]
-                for i in 0 .. size - 1 do
-                    state.Matrix[i * stride + i .. i * stride + size - 1]
-            |]
-
-    let unflatten (bank: Bank) (numbers: float[]) : State =
-        let size, stride, state = bank.Shape.Size, bank.Shape.Stride, State.zero bank.Shape
-        Check.length "state" (size * (size + 3) / 2) numbers.Length
-        System.Array.Copy(numbers, state.Vector, size)
-
-        for i in 0 .. size - 1 do
-            for j in i .. size - 1 do
-                state.Matrix[i * stride + j] <- numbers[size + i * size - i * (i - 1) / 2 + j - i]
-                state.Matrix[j * stride + i] <- state.Matrix[i * stride + j]
-
-        state
+                pack
+                    bank
+                    states[k]
+                    (if reuses then
+                         followers[k].State
+                     else
+                         Array.zeroCreate (length bank)))

@@ -1,75 +1,94 @@
 /// A monitor to and from the named blocks of numbers that its state file holds.
 module internal Ep.Core.Snapshot
 
-let blocks (monitor: Monitor) : (string * float[])[] =
-    let own = monitor.Running
+let private flag (isSet: bool) : float = if isSet then 1.0 else 0.0
 
+let blocks (monitor: Monitor) : (string * float[])[] =
     [|
         "early",
         [|
             for time, value in monitor.Early do
                 yield! [ time; value ]
         |]
-        "running",
+        "log",
         [|
-            own.Count
-            own.Time
-            own.Before
-            own.Origin
-            own.Value
-            own.Mean
-            own.Short
-            own.Long
-            own.Lately
-            own.Usually
-            own.Width
-            own.Repeats
-            own.Streak
-            own.Calm
+            monitor.Time
+            monitor.Before
+            monitor.Reading
+            monitor.Falls
+            flag monitor.Signal.IsCounter
+            flag monitor.Signal.IsCounted
         |]
-        for k, gauge in Array.indexed monitor.Gauges do
-            $"gauge{k}", Array.append [| gauge.Square; gauge.Peak; float gauge.Rows |] gauge.Peaks
-        for bank in Option.toList monitor.Bank do
-            "step", [| bank.Step |]
+        for tracker in Option.toList monitor.Tracker do
+            let own = tracker.Running
+            "step", [| tracker.Bank.Step; flag tracker.Bank.HasWeekend |]
 
-            for k, follower in Array.indexed monitor.Followers do
-                $"filter{k}",
-                Array.append [| follower.Loss; follower.Noise; follower.Least |] (Bank.flatten bank follower.State)
+            "tallies",
+            [|
+                own.Count
+                own.Origin
+                own.Value
+                own.Mean
+                own.Short
+                own.Long
+                own.Lately
+                own.Usually
+                own.Width
+                own.Repeats
+                own.Streak
+                own.Calm
+                own.Absurd
+                own.Strays
+                own.Tame
+            |]
+
+            "drift",
+            tracker.Drift.Memories
+            |> Array.collect (fun memory -> [| memory.Squares; memory.Rows |])
+
+            for k, gauge in Array.indexed tracker.Gauges do
+                $"gauge{k}", Array.append [| gauge.Square; gauge.Peak; float gauge.Rows |] gauge.Peaks
+
+            for k, follower in Array.indexed tracker.Followers do
+                $"filter{k}", Array.append [| follower.Loss; follower.Noise; follower.Least |] follower.State
     |]
 
-/// `empty` has the settings, and `find` gives a block if there is one.
-let restore (find: string -> float[] option) (empty: Monitor) : Monitor =
-    let read (name: string) (least: int) =
-        find name
-        |> Option.filter (fun numbers -> numbers.Length >= least && Array.forall System.Double.IsFinite numbers)
-        |> Option.defaultWith (fun () -> Check.fail "state" $"Its block '{name}' is missing or damaged.")
+let private read (find: string -> float[] option) (name: string) (least: int) : float[] =
+    find name
+    |> Option.filter (fun numbers -> numbers.Length >= least && Array.forall System.Double.IsFinite numbers)
+    |> Option.defaultWith (fun () -> Check.fail "state" $"Its block '{name}' is missing or damaged.")
 
-    let own = read "running" 14
+/// The blocks of today's version, from those of version 1. Such a monitor has plain readings, no weekend and a steady scale.
+let migrate (find: string -> float[] option) (name: string) : float[] option =
+    let running = read find "running" 14
 
-    let bank =
-        find "step"
-        |> Option.map (fun _ ->
-            Check.positive "step" (read "step" 1).[0]
-            Bank.create empty.IsDated (read "step" 1).[0])
+    match name with
+    | "log" -> Some [| running[1]; running[2]; running[4]; 0.0; 0.0; 0.0 |]
+    | "step" when running[0] > 0.0 -> Some(Array.append (read find "step" 1) [| 0.0 |])
+    | "tallies" -> Some(Array.concat [ running[..0]; running[3..13]; [| 0.0; 0.0; running[13] |] ])
+    | "drift" -> Some [||]
+    | _ -> find name
 
-    { empty with
-        Early = [ for pair in Array.chunkBySize 2 (read "early" 0) -> pair[0], Array.last pair ]
+let private tracker (read: string -> int -> float[]) (isDated: bool) : Tracker =
+    let step, own = read "step" 2, read "tallies" 15
+    Check.positive "step" step[0]
+    let bank = Bank.create isDated (step[1] > 0.0) step[0]
+
+    {
         Bank = bank
         Followers =
-            [|
-                for known in Option.toList bank do
-                    for k in 0 .. known.Forms.Length - 1 do
-                        let numbers = read $"filter{k}" 3
+            Array.init bank.Forms.Length (fun k ->
+                let numbers = read $"filter{k}" 3
+                Check.length "state" (Bank.length bank) (numbers.Length - 3)
 
-                        {
-                            State = Bank.unflatten known numbers[3..]
-                            Loss = numbers[0]
-                            Noise = numbers[1]
-                            Least = numbers[2]
-                        }
-            |]
+                {
+                    State = numbers[3..]
+                    Loss = numbers[0]
+                    Noise = numbers[1]
+                    Least = numbers[2]
+                })
         Gauges =
-            Array.init empty.Gauges.Length (fun k ->
+            Array.init Signs.all.Length (fun k ->
                 let numbers = read $"gauge{k}" 3
 
                 {
@@ -78,21 +97,54 @@ let restore (find: string -> float[] option) (empty: Monitor) : Monitor =
                     Rows = int numbers[2]
                     Peaks = numbers[3..]
                 })
+        Drift =
+            { DriftFit.usual with
+                Memories =
+                    Seq.zip DriftFit.usual.Memories (Array.chunkBySize 2 (read "drift" 0))
+                    |> Seq.map (fun (memory, sums) ->
+                        { memory with
+                            Squares = sums[0]
+                            Rows = Array.last sums
+                        })
+                    |> Array.ofSeq
+            }
         Running =
             {
                 Count = own[0]
-                Time = own[1]
-                Before = own[2]
-                Origin = own[3]
-                Value = own[4]
-                Mean = own[5]
-                Short = own[6]
-                Long = own[7]
-                Lately = own[8]
-                Usually = own[9]
-                Width = own[10]
-                Repeats = own[11]
-                Streak = own[12]
-                Calm = own[13]
+                Origin = own[1]
+                Value = own[2]
+                Mean = own[3]
+                Short = own[4]
+                Long = own[5]
+                Lately = own[6]
+                Usually = own[7]
+                Width = own[8]
+                Repeats = own[9]
+                Streak = own[10]
+                Calm = own[11]
+                Absurd = own[12]
+                Strays = own[13]
+                Tame = own[14]
             }
+    }
+
+/// `empty` has the settings, and `find` gives a block if there is one.
+let restore (find: string -> float[] option) (empty: Monitor) : Monitor =
+    let log = read find "log" 6
+
+    { empty with
+        Early =
+            [
+                for pair in Array.chunkBySize 2 (read find "early" 0) -> pair[0], Array.last pair
+            ]
+        Signal =
+            {
+                IsCounter = log[4] > 0.0
+                IsCounted = log[5] > 0.0
+            }
+        Tracker = find "step" |> Option.map (fun _ -> tracker (read find) empty.IsDated)
+        Time = log[0]
+        Before = log[1]
+        Reading = log[2]
+        Falls = log[3]
     }

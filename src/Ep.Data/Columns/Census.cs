@@ -10,7 +10,7 @@ internal sealed partial class Census
         for (var row = 0; row < column.Count; row++)
         {
             var cell = column.Bytes(row);
-            if ((column.IsScaled ? Multiples.Read(cell) : NumberText.Read(cell)) is { IsNumber: true } number)
+            if (column.Number(row) is { IsNumber: true } number)
             {
                 Numbers++;
                 IsDecorated |= !NumberText.IsPlain(cell.TrimStart((byte)NumberText.Stored));

@@ -9,6 +9,8 @@ internal sealed class Column
     private readonly Cells cells;
     private readonly Lazy<Census> census;
     private readonly Lazy<bool> scaled;
+    private readonly Lazy<string?> unit;
+    private readonly Lazy<Stamp?> stamp;
     private readonly bool limited;
 
     public Column(Table table, Cells cells, int index, Field field, bool limited = false)
@@ -19,6 +21,7 @@ internal sealed class Column
             new(() => new(this)),
             new(() => Multiples.Agree(this))
         );
+        (unit, stamp) = (new(() => IsScaled ? null : Units.Of(this)), new(() => Stamps.Of(this)));
     }
 
     public Table Table { get; }
@@ -34,6 +37,12 @@ internal sealed class Column
 
     /// <summary>Whether a K or an M after its numbers is a thousand or a million.</summary>
     public bool IsScaled => scaled.Value;
+
+    /// <summary>The commonest unit of its numbers, if they all have units of one kind.</summary>
+    public string? Unit => unit.Value;
+
+    /// <summary>How its cells write times, if as numbers or codes.</summary>
+    public Stamp? Stamp => stamp.Value;
 
     /// <summary>Its cells as dates, once they have been read as that. Nothing changes them.</summary>
     public Encoded? Dates { get; set; }
@@ -60,6 +69,12 @@ internal sealed class Column
             [(byte)'\'', ..] => Encoding.UTF8.GetBytes(Text(row)),
             var cell => limited ? LimitText.Number(cell) : cell,
         };
+
+    /// <summary>The cell as a number, in the unit of the <paramref name="trained"/> column if that had one.</summary>
+    public NumberText Number(int row, ColumnSchema? trained = null) =>
+        (trained is null ? Unit : trained.Unit) is { } wanted ? Units.Read(Text(row), wanted)
+        : IsScaled || trained?.Scaled is true ? Multiples.Read(Bytes(row))
+        : NumberText.Read(Bytes(row));
 
     /// <summary>The cell as it is held, with any guard against formulas and any mark of a stored value.</summary>
     public string Held(int row) => Encoding.UTF8.GetString(cells.Bytes(row, Index));

@@ -19,7 +19,7 @@ internal sealed partial class DateColumn
                 continue;
             }
 
-            var date = DateText.Read(text)
+            var date = Stamps.Read(text, Stamp)
                 ?? throw column.Error(
                     row,
                     "is not a date or a time that Ep can read. 2024-03-31 and 2024-03-31 14:05 always work."
@@ -63,6 +63,8 @@ internal sealed partial class DateColumn
         }
     }
 
+    private Stamp? Stamp => trained is null ? column.Stamp : trained.Stamp;
+
     private IEnumerable<Clock> Clocks => cells.Select(cell => cell.Date.Clock).OfType<Clock>();
 
     private bool IsTime => cells is [{ Date.IsTime: true }, ..];
@@ -74,6 +76,9 @@ internal sealed partial class DateColumn
         trained is null
             ? column.Dates ??= new DateColumn(column, null).Encode()
             : new DateColumn(column, trained).Encode();
+
+    /// <summary>The order of the numbers in the column's dates, or null if no cell depends on it.</summary>
+    public static DateOrder? OrderOf(Column column) => new DateColumn(column, null).Order();
 
     /// <summary>Whether cells such as Jan-23 step through the days of a month, and so have no year.</summary>
     public static bool LacksYears(Column column)
@@ -123,6 +128,10 @@ internal sealed partial class DateColumn
                 Zones: zones.Length > 0 ? zones : null,
                 Slots: slots ? true : null,
                 ShortTime: shortTime,
+                Stamp: Stamp,
+                IsConstant: cells.Count > 1 && cells.TrueForAll(cell => values[cell.Row] == values[cells[0].Row])
+                    ? true
+                    : null,
                 Clocks: zones.Length > 1 && !IsTime && trained is null
                     ? LocalClock.Seen(
                         cells

@@ -156,7 +156,7 @@ internal sealed partial record DateText(
             : 1900
         );
 
-    private static double InWeek(int year, int week, int day) =>
+    public static double InWeek(int year, int week, int day) =>
         week >= 1 && week <= ISOWeek.GetWeeksInYear(year)
             ? (ISOWeek.ToDateTime(year, week, (DayOfWeek)(day % 7)) - DateTime.UnixEpoch).Days
             : double.NaN;
@@ -222,7 +222,7 @@ internal sealed partial record DateText(
         @"^ (?: (?:mon|tue|wed|thu|fri|sat|sun) [a-z]* \.?,?\s )?
           (?: (?<year>[0-9]{4}) (?<mark>[-/.]) (?<month>[0-9]{1,2}) \k<mark> (?<day>[0-9]{1,2})
             | (?<year>[0-9]{4}) (?<month>[0-9]{2}) (?<day>[0-9]{2})
-            | (?<year>(?:1[6-9]|2[01])[0-9]{2}) (?: [-/]? M? (?<month>[0-9]{2}) | [-/\s]? (?: Q (?<quarter>[1-4]) | [HS] (?<half>[12]) | W (?<week>[0-9]{2}) (?: -? (?<day>[1-7]) )? ) )
+            | (?<year>(?:1[6-9]|2[01])[0-9]{2}) (?: [-/]? M? (?<month>[0-9]{2}) | M (?<month>[0-9]) | [-/\s]? (?: Q (?<quarter>[1-4]) | [HS] (?<half>[12]) | W (?<week>[0-9]{2}) (?: -? (?<day>[1-7]) )? | W (?<week>[0-9]) ) )
             | Q (?<quarter>[1-4]) [-/\s] (?<year>(?:1[6-9]|2[01])[0-9]{2})
             | (?<month>[0-9]{1,2}) / (?<year>(?:1[6-9]|2[01])[0-9]{2})
             | (?<first>[0-9]{1,2}) (?<mark>[-/.]) \s? (?<second>[0-9]{1,2}) \k<mark> \s? (?<year>[0-9]{4}|[0-9]{2})

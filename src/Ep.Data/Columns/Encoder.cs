@@ -134,9 +134,12 @@ internal static partial class Encoder
         column.Census.Unsaved is { } row ? throw column.Error(row, $"cannot be used. {Reading.Sheet.Remedy}.") : column;
 
     public static bool IsDates(Column column) =>
-        column.Census.IsMostlyDates
-            ? !DateColumn.LacksYears(column)
-            : column.Census.Numbers > 0 && IsCompactDate(column);
+        column.Stamp is not null
+        || (
+            column.Census.IsMostlyDates
+                ? !DateColumn.LacksYears(column)
+                : column.Census.Numbers > 0 && IsCompactDate(column)
+        );
 
     /// <summary>Whether many different numbers stand among a few repeated words, such as "below limit".</summary>
     private static bool HasStrayWords(Column column)

@@ -57,7 +57,7 @@ internal static class Missing
     public static bool Is(string cell) =>
         Words.Contains(cell)
         || (
-            cell[0] is '-' or '–' or '—' or '?' or '.' or '…' or '*' or '#' or '_'
+            cell[0] is '-' or '–' or '—' or '?' or '.' or '…' or '*' or '#' or '_' or ':'
             && !cell.AsSpan().ContainsAnyExcept(cell[0])
         );
 

@@ -27,7 +27,7 @@ internal static class NumberColumn
         (int Row, char Symbol)? first = null;
         for (var row = 0; row < values.Length; row++)
         {
-            var number = scaled ? Multiples.Read(column.Bytes(row)) : NumberText.Read(column.Bytes(row));
+            var number = column.Number(row, trained);
             values[row] = comma ? number.WithComma : number.WithPoint;
             if (!number.IsNumber && (Missing.Is(column.Text(row)) || skipped?.Invoke(column.Text(row)) is true))
             {
@@ -63,7 +63,8 @@ internal static class NumberColumn
                 DecimalComma: mark,
                 Symbol: symbol == '\0' ? null : $"{symbol}",
                 Largest: rows.Max(row => double.IsNaN(values[row]) ? 0 : (double?)Math.Abs(values[row])),
-                Scaled: scaled ? true : null
+                Scaled: scaled ? true : null,
+                Unit: trained is null ? column.Unit : trained.Unit
             );
         var (all, sign) = (Enumerable.Range(0, values.Length), first?.Symbol ?? '\0');
         if (settings is not null)

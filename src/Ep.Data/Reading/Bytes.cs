@@ -83,7 +83,7 @@ internal static class Bytes
         }
     }
 
-    private static Encoding Named(string name)
+    public static Encoding Named(string name)
     {
         try
         {
@@ -104,7 +104,7 @@ internal static class Bytes
     }
 
     /// <summary>UTF-16 or UTF-32, by a byte order mark or by the zero that comes with every digit and delimiter.</summary>
-    private static Encoding? Wide(ReadOnlySpan<byte> bytes)
+    public static Encoding? Wide(ReadOnlySpan<byte> bytes)
     {
         Span<int> zeros = [0, 0];
         var sample = Math.Min(bytes.Length, 4096);
@@ -129,7 +129,7 @@ internal static class Bytes
     /// A few accents say too little for a detector, and Western European is the commonest page. Whole words outside
     /// ASCII mean another script, which the detector can tell once the numbers are left out.
     /// </summary>
-    private static Encoding CodePage(ReadOnlySpan<byte> bytes)
+    public static Encoding CodePage(ReadOnlySpan<byte> bytes)
     {
         var start = Math.Max(0, bytes.IndexOfAnyInRange((byte)0x80, (byte)0xFF) - 100);
         var words = Encoding

@@ -11,10 +11,6 @@ internal readonly record struct Dialect(char Delimiter, int Spaces = 0)
     public static Dialect[] All { get; } = [new('\t'), new(';'), new(','), new('|'), new('\t', 2), new('\t', 1)];
 
     public static Dialect[] Of(char delimiter) => delimiter == ' ' ? All[^2..] : [new(delimiter)];
-
-    /// <summary>The delimiter that gives a header the most cells, where no later line can be seen.</summary>
-    public static char OfHeader(string line) =>
-        All.Select(dialect => dialect.Delimiter).Prepend(',').MaxBy(mark => Delimited.Cells(line, mark).Length);
 }
 
 /// <summary>Splits text into records.</summary>
@@ -77,18 +73,20 @@ internal static partial class Delimited
     }
 
     /// <summary>The cells of one line. If its quotes are broken, they count as plain characters.</summary>
-    public static string[] Cells(string line, char delimiter)
+    public static string[] Cells(string line, Dialect dialect) =>
+        (dialect.Spaces > 0 || line.Contains('"', StringComparison.Ordinal) ? Whole(line, dialect) : null)
+        ?? line.Split(dialect.Delimiter, StringSplitOptions.TrimEntries);
+
+    /// <summary>The cells of a text that is one sound record, or else null.</summary>
+    public static string[]? Whole(string text, Dialect dialect)
     {
         try
         {
-            var record = line.Contains('"', StringComparison.Ordinal)
-                ? Records(new StringReader(line), new(delimiter), "").FirstOrDefault()
-                : null;
-            return record?.Cells ?? line.Split(delimiter, StringSplitOptions.TrimEntries);
+            return Records(new StringReader(text), dialect, "").Take(2).ToList() is [var only] ? only.Cells : null;
         }
         catch (InvalidDataException)
         {
-            return line.Split(delimiter, StringSplitOptions.TrimEntries);
+            return null;
         }
     }
 

@@ -1,160 +1,171 @@
-using System.Text;
-using System.Text.Json;
 using System.Text.RegularExpressions;
 using Ep.Data.Columns;
 
 namespace Ep.Data.Reading;
 
-/// <summary>One line of a live log: its cells under the feed's names, and its reading. A line that cannot be read has a fault.</summary>
-internal sealed record FeedRow(string[] Cells, double? Time, bool IsDated, double Value, string? Fault = null);
-
-/// <summary>Reads CSV or JSON Lines one line at a time, with nothing guessed from later ones.</summary>
-internal sealed partial class Feed(string target, string? time, DateOrder? order)
+/// <summary>
+/// Turns the rows of a live log into readings. The first rows are read as a table, which shows the time and how cells are written.
+/// Later ones are read in the same way.
+/// </summary>
+internal sealed partial class Feed(LineReader lines, string target, string? time, string[] by)
 {
-    private char? delimiter;
-    private int targetPlace;
+    private const int MostFirst = 400;
 
-    /// <summary>It is −1 if the rows have no time.</summary>
-    private int? timePlace;
+    private readonly List<Line> first = [];
+    private int[] keys = [];
+    private int value = -1;
 
-    /// <summary>The columns of the header, or the members of the first object that has the target.</summary>
-    public string[]? Names { get; private set; }
+    /// <summary>The column of the time, or −1 if there is none, and any that has its time of day.</summary>
+    private (int Date, int Hours) clock = (-1, -1);
+    private bool isDated;
+    private Stamp? stamp;
+    private DateOrder? order;
+    private bool? isComma;
+    private string? unit;
+    private bool isScaled;
 
-    /// <summary>The row of a line, or null if it is blank, a comment or the header.</summary>
-    public FeedRow? Read(string line)
+    /// <summary>Looks at rows that have just come, until two with readings have shown the log's form.</summary>
+    /// <exception cref="ArgumentException">A column is absent, or the first dates need an order.</exception>
+    public void Begin(List<Line> rows)
     {
-        if (line.Trim().TrimStart('\uFEFF') is not [not '#', ..] text)
+        if (lines.Names is not { } names || first.Count > 1)
         {
-            return null;
+            return;
         }
 
-        if (Names is null && text[0] != '{')
-        {
-            delimiter = Dialect.OfHeader(text);
-            Name(Delimited.Cells(text, delimiter.Value));
-            return null;
-        }
-
-        var members = delimiter is null ? Members(text) : null;
-        if (Names is null && members is not null)
-        {
-            Name([.. members.Keys]);
-        }
-
-        var cells = delimiter is null
-            ? members is null
-                ? []
-                : Array.ConvertAll(Names!, name => members.GetValueOrDefault(name, ""))
-            : Delimited.Cells(line.TrimStart('\uFEFF'), delimiter.Value);
-        if (cells.Length != Names?.Length)
-        {
-            return new(
-                [.. (Names ?? []).Select((_, place) => cells.ElementAtOrDefault(place) ?? "")],
-                null,
-                false,
-                double.NaN,
-                delimiter is null
-                    ? "bad line: it is no JSON object"
-                    : $"bad line: it has {cells.Length} cells, not {Names!.Length}"
-            );
-        }
-
-        return cells.SequenceEqual(Names) ? null : Parse(cells);
-    }
-
-    private static OrderedDictionary<string, string>? Members(string text)
-    {
-        try
-        {
-            using var document = JsonDocument.Parse(text);
-            var members = new OrderedDictionary<string, string>();
-            foreach (var member in document.RootElement.EnumerateObject())
-            {
-                members[member.Name] = $"{member.Value}";
-            }
-
-            return members;
-        }
-        catch (Exception error) when (error is JsonException or InvalidOperationException)
-        {
-            return null;
-        }
-    }
-
-    [GeneratedRegex(
-        "^(?:t|ts|time|timestamp|epoch|seconds|date|datetime)(?:[ _].*)?$",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
-    )]
-    private static partial Regex TimeName();
-
-    private void Name(string[] names)
-    {
         int Find(string name) =>
-            Array.FindIndex(names, own => own.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
-                is >= 0
-                    and var place
+            Array.FindIndex(names, own => Spelling.Key(own) == Spelling.Key(name)) is >= 0 and var place
                 ? place
                 : throw new ArgumentException(
                     $"The log has no column {Wording.Quote(name)}. It has {Wording.List(names)}."
                 );
-        (Names, targetPlace, timePlace) = (names, Find(target), time is null ? null : Find(time));
-    }
-
-    private double Number(string cell) =>
-        NumberText.Read(Encoding.UTF8.GetBytes(cell)) is var number
-        && (double.IsNaN(number.WithPoint) || (delimiter == ';' && cell.Contains(',', StringComparison.Ordinal)))
-            ? number.WithComma
-            : number.WithPoint;
-
-    private DateText? Date(string cell) =>
-        double.IsNaN(Number(cell)) && DateText.Read(cell) is { IsTime: false } date ? date : null;
-
-    private FeedRow Parse(string[] cells)
-    {
-        var others = Enumerable.Range(0, cells.Length).Where(place => place != targetPlace);
-        var clock = timePlace
-            ?? others
-                .Where(place => Date(cells[place]) is not null)
-                .Concat(others.Where(place => TimeName().IsMatch(Names![place])))
-                .FirstOrDefault(-1);
-        var (value, (days, isDated)) = (Number(cells[targetPlace]), clock < 0 ? (0, false) : Moment(cells, clock));
+        (value, keys, var named) = (Find(target), Array.ConvertAll(by, Find), time is null ? -1 : Find(time));
 
         // A row of units, say, does not show where the time is.
-        timePlace = double.IsNaN(value) ? timePlace : clock;
-        return new(
-            cells,
-            clock < 0 ? null : days,
-            isDated,
-            value,
-            double.IsNaN(days) ? "bad line: its time cannot be read"
-                : double.IsNaN(value) && !Missing.Is(cells[targetPlace]) ? "bad line: its value is no number"
-                : null
+        first.AddRange(rows.Where(row => row.IsSound && row.Cells[value].Any(char.IsDigit)).Take(MostFirst));
+        var table = lines.TableOf(names, first);
+        var (own, others) = (
+            table.Columns[value],
+            table.Columns.Where(column => column.Index != value && !keys.Contains(column.Index)).ToList()
+        );
+        (unit, isScaled, isComma) = (
+            own.Unit,
+            own.IsScaled,
+            table.Options.DecimalComma ?? own.Census.DecimalComma ?? (table.Origin.Delimiter == ';' ? null : false)
+        );
+        var found = named >= 0 ? table.Columns[named] : TimeAmong(others);
+        stamp = found is null ? null : Stamps.Of(found, named: true);
+        isDated = found is not null && (stamp is not null || (Encoder.IsDates(found) && HasDays(found)));
+        clock = (found?.Index ?? -1, others.Find(column => column.Index == found?.Index + 1)?.Index ?? -1);
+        order = isDated ? OrderOf(found!) : null;
+    }
+
+    /// <summary>The reading of a row, or why it has none.</summary>
+    public (SensorRow Reading, string? Fault) Read(Line line)
+    {
+        if (!line.IsSound)
+        {
+            return (
+                default,
+                line.Found is { } count
+                    ? $"bad line: it has {count} cells, not {line.Cells.Length}"
+                    : "bad line: it is no JSON object"
+            );
+        }
+
+        var (cells, sensor) = (
+            line.Cells,
+            string.Join('\n', keys.Select(key => line.Cells[key].TrimStart(NumberText.Stored)))
+        );
+        var number = Number(cells[value], unit, isScaled);
+        double? days =
+            clock.Date < 0 ? null
+            : isDated ? Days(cells)
+            : Number(cells[clock.Date], null, false);
+        return (
+            new(sensor, days, isDated, number),
+            days is double.NaN ? "bad line: its time cannot be read"
+            : double.IsNaN(number) && !Missing.Is(cells[value]) ? "bad line: its value is no number"
+            : null
         );
     }
 
-    /// <summary>A date takes a time of day from the next cell. A number of seconds or milliseconds since 1970 is a date too.</summary>
-    private (double Time, bool IsDated) Moment(string[] cells, int place)
+    [GeneratedRegex(
+        "^_?(?:t|ts|time|timestamp|epoch|seconds|date|datetime)(?:[ _].*)?$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex TimeName();
+
+    private static bool HasDays(Column column) => column.Texts.Any(text => DateText.Read(text) is { IsTime: false });
+
+    /// <summary>The first date that changes, and else a column with a name such as time. Where none has changed yet, that name decides.</summary>
+    private static Column? TimeAmong(List<Column> columns)
     {
-        if (Date(cells[place]) is not { } date)
+        var dates = columns.FindAll(column => Encoder.IsDates(column) && (column.Stamp is not null || HasDays(column)));
+        return dates.Find(column => column.Texts.Distinct().Skip(1).Any())
+            ?? dates.Find(column => TimeName().IsMatch(column.Name))
+            ?? dates.FirstOrDefault()
+            ?? columns.Find(column => TimeName().IsMatch(column.Name));
+    }
+
+    /// <summary>Only a log that starts with dates of either order is refused. A bad cell among the first is answered as one.</summary>
+    private DateOrder? OrderOf(Column column)
+    {
+        var sound = first.FindAll(row =>
+            Stamps.Read(row.Cells[column.Index].TrimStart(NumberText.Stored), stamp) is { IsTime: false }
+        );
+        try
         {
-            return Number(cells[place]) switch
-            {
-                >= 1e9 and < 5e9 and var seconds => (seconds / 86_400, true),
-                >= 1e12 and < 5e12 and var milliseconds => (milliseconds / 86_400_000, true),
-                var other => (other, false),
-            };
+            return stamp is null
+                ? DateColumn.OrderOf(
+                    lines
+                        .TableOf([column.Name], sound.Select(row => row with { Cells = [row.Cells[column.Index]] }))
+                        .Columns[0]
+                )
+                : null;
+        }
+        catch (InvalidDataException error) when (!error.Message.Contains("--date-order", StringComparison.Ordinal))
+        {
+            return column.Table.Options is { YearFirst: true } ? DateOrder.YearFirst
+                : column.Table.Options.DayFirst is { } dayFirst
+                    ? dayFirst ? DateOrder.DayFirst
+                        : DateOrder.MonthFirst
+                : null;
+        }
+    }
+
+    private double Number(string cell, string? wanted, bool hasMultiples)
+    {
+        cell = FormulaGuard.Remove(cell);
+        var number =
+            wanted is not null ? Units.Read(cell.TrimStart(NumberText.Stored), wanted)
+            : hasMultiples ? Multiples.Read(System.Text.Encoding.UTF8.GetBytes(cell))
+            : NumberText.Read(System.Text.Encoding.UTF8.GetBytes(cell));
+        return
+            double.IsNaN(number.WithPoint)
+            || (number.IsAmbiguous && (isComma ?? cell.Contains(',', StringComparison.Ordinal)))
+            ? number.WithComma
+            : number.WithPoint;
+    }
+
+    /// <summary>A date takes a time of day from the next cell. One that could be read in two orders, with none known, is not read.</summary>
+    private double Days(string[] cells)
+    {
+        if (
+            Stamps.Read(FormulaGuard.Remove(cells[clock.Date].TrimStart(NumberText.Stored)), stamp)
+            is not { IsTime: false } date
+        )
+        {
+            return double.NaN;
         }
 
         var days =
             order is { } known && !double.IsNaN(date.In(known)) ? date.In(known)
-            : date.IsAmbiguous && !date.IsDotted
-                ? throw new ArgumentException(
-                    $"The date {Wording.Quote(cells[place])} can be read in two orders. Add --date-order dmy or mdy."
-                )
+            : date.IsAmbiguous && !date.IsDotted ? double.NaN
             : double.IsNaN(date.DayFirst) ? date.MonthFirst
             : date.DayFirst;
-        var next = date.Clock is null && place + 1 != targetPlace ? cells.ElementAtOrDefault(place + 1) : null;
-        var clock = date.Clock ?? (next is not null && DateText.Read(next) is { IsTime: true } own ? own.Clock : null);
-        return (days + (clock?.Days ?? 0) - ((clock?.Zone ?? 0) / 1440.0), true);
+        var hours = date.Clock
+            ?? (clock.Hours >= 0 && DateText.Read(cells[clock.Hours]) is { IsTime: true } next ? next.Clock : null);
+        return days + (hours?.Days ?? 0) - ((hours?.Zone ?? 0) / 1440.0);
     }
 }

@@ -40,6 +40,12 @@ internal static partial class Footer
             kept = last.FindLastIndex(row => kept == 0 || !layout.IsFooter(row)) + 1;
         }
 
+        kept = Enumerable
+            .Range(1, Math.Max(0, kept - 1))
+            .FirstOrDefault(
+                place => last[place].Line > last[place - 1].Line + 1 && layout.IsLegend(last[place..]),
+                kept
+            );
         notices.AddRange(
             last[kept..]
                 .Select(row => $"Skipped line {row.Line}, which looks like a {(IsSummary(row) ? "total" : "remark")}.")

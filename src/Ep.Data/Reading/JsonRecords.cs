@@ -102,7 +102,7 @@ internal static partial class JsonRecords
     }
 
     /// <summary>Python writes NaN and Infinity bare, and people add lines of comments. JSON allows neither.</summary>
-    private static Memory<byte> Repaired(Memory<byte> json) =>
+    public static Memory<byte> Repaired(Memory<byte> json) =>
         json.Span.IndexOf("NaN"u8) < 0 && json.Span.IndexOf("Infinity"u8) < 0 && !json.Span.ContainsAny("#/`"u8)
             ? json
             : Encoding.Latin1.GetBytes(

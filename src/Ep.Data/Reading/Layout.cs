@@ -67,8 +67,17 @@ internal sealed partial class Layout
                 ?? Commented(sample, body.Count > 0 ? body[Math.Min(before.Count, body.Count - 1)].Record.Line : 0)
                 ?? Ragged(before),
         };
+        (Header, HeaderEnd) =
+            options.HeaderLine is null && Header is not null && numeric.Length > 0
+                ? HeaderRows.Merge(
+                    Header,
+                    [.. before.Where(row => !row.HasValue).Select(row => row.Record)],
+                    Width,
+                    numeric[0] == 0
+                )
+                : (Header, Header?.Line ?? 0);
         Units =
-            before.Find(row => row.Record.Line > Header?.Line) is { } next
+            before.Find(row => Header is not null && row.Record.Line > HeaderEnd) is { } next
             && !next.HasValue
             && next.Kinds.Contains(Kind.Word)
             && numeric.Length > 0
@@ -96,6 +105,14 @@ internal sealed partial class Layout
     public bool IsAligned { get; }
 
     public Record? Header { get; }
+
+    /// <summary>The last line of a header that has several rows, or else its own. It is 0 if there is none.</summary>
+    public int HeaderEnd { get; }
+
+    /// <summary>The cells among the first records that are numbers or dates, and those that are words.</summary>
+    public int Values => body.Sum(row => row.Kinds.Count(kind => kind == Kind.Value));
+
+    public int Words => body.Sum(row => row.Kinds.Count(kind => kind == Kind.Word));
 
     /// <summary>The lines of the first data rows.</summary>
     public IEnumerable<int> DataLines => body.Where(IsData).Select(row => row.Record.Line).Take(20);
@@ -132,6 +149,15 @@ internal sealed partial class Layout
                             && (record.Cells.Length != Width || numeric[0] == 0)
             );
     }
+
+    /// <summary>Whether these records, which stand apart below the table, explain its signs. None could be a row of it.</summary>
+    public bool IsLegend(IEnumerable<Record> records) =>
+        records.Select(record => new Row(record)).ToList() is var rows
+        && !rows.Exists(IsData)
+        && rows.Exists(row => numeric.Any(column => row.At(column) == Kind.Word))
+        && !rows.Exists(row =>
+            numeric is [0, ..] && row.At(0) == Kind.Value && row.Kinds.Length == Width && !row.Kinds.Contains(Kind.Word)
+        );
 
     /// <summary>Whether the cells past <paramref name="width"/> are a remark in the margin of aligned numbers.</summary>
     public bool HasMarginNote(Record record, int width) =>

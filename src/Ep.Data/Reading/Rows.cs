@@ -19,7 +19,7 @@ internal static class Rows
 
         bool IsRow(Record record)
         {
-            if (record.Line == header?.Line || record.Line == layout.Units?.Line)
+            if ((record.Line >= header?.Line && record.Line <= layout.HeaderEnd) || record.Line == layout.Units?.Line)
             {
                 return false;
             }
@@ -75,6 +75,7 @@ internal static class Rows
                 titles > 0 && options.HeaderLine is null
                     ? $"The header is on line {header!.Line}. Skipped {Display.Text.Count(titles, "title row")} above it."
                     : null,
+                layout.HeaderEnd > header?.Line ? $"The header goes on to line {layout.HeaderEnd}." : null,
                 layout.Units is { } units ? $"Skipped line {units.Line}, which looks like the columns' units." : null,
                 comments > 0 ? $"Skipped {Display.Text.Count(comments, "comment line")}." : null,
                 margins > 0

@@ -26,7 +26,27 @@ internal static class TableReader
         }
     }
 
-    /// <summary>Unless a sheet is named, this takes the first that has the expected column, or else any table.</summary>
+    /// <summary>The dialect that reads a text best, with its layout and its records.</summary>
+    public static (Dialect Dialect, Layout Layout, IEnumerable<Record> Records) Survey(
+        TextFile text,
+        TableOptions options,
+        List<InvalidDataException> failures
+    )
+    {
+        var separator = Separator(text.Lines().FirstOrDefault());
+        IEnumerable<Record> Records(Dialect dialect) =>
+            text.Records(dialect, options.Comment, skipped: separator is null ? 0 : 1);
+        var (dialect, layout) = (
+            (options.Delimiter ?? separator) is { } delimiter ? Dialect.Of(delimiter) : Dialect.All
+        )
+            .Select(dialect =>
+                (dialect, Layout: new Layout(Sample(Records(dialect), options, failures), options, dialect.Spaces > 0))
+            )
+            .MaxBy(candidate => candidate.Layout.Score);
+        return (dialect, layout, Records(dialect));
+    }
+
+    /// <summary>Unless a sheet is named, this takes the first that has the expected column, or else any table that is no sheet of notes.</summary>
     private static Table FromWorkbook(ArraySegment<byte> bytes, string source, TableOptions options)
     {
         var (sheets, notices, failures) = (
@@ -58,7 +78,9 @@ internal static class TableReader
                 candidate.Layout.Header?.Cells.Intersect(options.Expected, StringComparer.OrdinalIgnoreCase).Any()
                     is true
                     && candidate.Layout.Width > (options.Expected.Length == 0 ? 1 : 0),
-                candidate.Layout.Header is not null && candidate.Layout.DataLines.Count() > 1
+                candidate.Layout.Header is not null && candidate.Layout.DataLines.Count() > 1,
+                candidate.Layout.Values >= candidate.Layout.Words
+                    || 5 * candidate.Layout.Values >= candidates.Max(other => other.Layout.Values)
             )
         );
         var hint =
@@ -99,16 +121,7 @@ internal static class TableReader
             );
         }
 
-        var separator = Separator(text.Lines().FirstOrDefault());
-        IEnumerable<Record> Records(Dialect dialect) =>
-            text.Records(dialect, options.Comment, skipped: separator is null ? 0 : 1);
-        var (dialect, layout) = (
-            (options.Delimiter ?? separator) is { } delimiter ? Dialect.Of(delimiter) : Dialect.All
-        )
-            .Select(dialect =>
-                (dialect, Layout: new Layout(Sample(Records(dialect), options, failures), options, dialect.Spaces > 0))
-            )
-            .MaxBy(candidate => candidate.Layout.Score);
+        var (dialect, layout, rows) = Survey(text, options, failures);
         if (layout.Width < 2 && failures.Count > 0)
         {
             throw failures[^1];
@@ -121,7 +134,7 @@ internal static class TableReader
 
         return Rows.Assemble(
             source,
-            Records(dialect),
+            rows,
             layout,
             new(layout.Width > 1 ? dialect.Delimiter : null, hint),
             options,

@@ -136,3 +136,87 @@ let ``the units of the readings do not matter, and the sensitivity scales the sc
     let plain = scores (answers readings)
     Expect.allClose 1e-5 plain (scores (answers (readings |> Array.map (fun (time, value) -> time, 1e-6 * value))))
     Expect.allClose 1e-9 (Array.map ((*) 2.0) plain) (scores (fst (follow (Monitor.create true 2.0) readings)))
+
+let private hourly count (value: int -> float) =
+    Array.init count (fun row -> 20003.0 + float row / 24.0, value row)
+
+/// Wrong readings of any size come alone or in a burst, at the start or later.
+[<Fact>]
+let ``after any few wrong readings, a clear spike still raises its alarm`` () =
+    for seed in 1..120 do
+        let random, readings = random seed, log seed 1500 sound
+        let start = if seed % 3 = 0 then random.Next 50 else random.Next 1100
+
+        let wrong () =
+            float (2 * random.Next 2 - 1)
+            * 10.0
+              ** (if seed % 2 = 0 then
+                      3.0 + 35.0 * random.NextDouble()
+                  else
+                      4.0 * random.NextDouble())
+
+        let code = wrong ()
+
+        for k in 0 .. random.Next(if seed % 4 < 2 then 7 else 3) do
+            let row = if seed % 4 < 2 then start + k else random.Next 1100
+            readings[row] <- timeOf row, (if seed % 5 = 0 then wrong () else code)
+
+        readings[1400] <- timeOf 1400, sound 1400 25.0
+        Assert.True((answers readings).[1400].IsAlarm, $"seed {seed}")
+
+[<Theory>]
+[<InlineData(0.0, 9)>]
+[<InlineData(0.0, 100)>]
+[<InlineData(0.0, 700)>]
+[<InlineData(9.9e37, 100)>]
+let ``a start at one wrong value blinds nothing`` (value: float, rows: int) =
+    let all =
+        answers (
+            log 8 2000 (fun row noise ->
+                if row < rows then
+                    value
+                else
+                    sound row (if row = 1900 then 20.0 else noise))
+        )
+
+    Assert.True all[1900].IsAlarm
+    Expect.below 1.0 (rmse (Array.map season [| 1800..1899 |]) (all[1800..1899] |> Array.map _.Expected))
+
+[<Fact>]
+let ``a counter's restarts are no incidents, and its surge is one`` () =
+    let rises =
+        normals 9 10.0 1500
+        |> Array.mapi (fun row noise -> round (noise + (if row = 1300 then 600.0 else 100.0)))
+
+    let counter =
+        Array.init 1500 (fun row -> Array.sum rises[(if row < 30 then 0 else row - (row - 30) % 350) .. row])
+
+    let all = answers (hourly 1500 (Array.get counter))
+    Assert.Equal<int>([| 1300 |], Array.filter (fun row -> all[row].IsAlarm) [| 0..1499 |])
+    Expect.within 15.0 (counter[1199] + 100.0) all[1200].Expected
+
+[<Fact>]
+let ``a wave that only rises at first is no counter`` () =
+    let wave row =
+        50.0 - 20.0 * cos (Math.Tau * float row / 288.0)
+
+    let all =
+        answers (log 10 1500 (fun row noise -> wave row + 0.001 * noise + (if row >= 1400 then 0.5 else 0.0)))
+
+    Assert.True all[1400].IsAlarm
+    Expect.below 0.02 (rmse (Array.map wave [| 1300..1399 |]) (all[1300..1399] |> Array.map _.Expected))
+
+[<Fact>]
+let ``the intervals of counts grow with their level, and start at zero or above`` () =
+    let random, rate =
+        random 11, (fun row -> 51.0 + 50.0 * sin (Math.Tau * float row / 24.0))
+
+    let all =
+        answers (hourly 1000 (fun row -> float (MathNet.Numerics.Distributions.Poisson.Sample(random, rate row))))
+
+    let width row =
+        snd all[row].Interval - fst all[row].Interval
+
+    Assert.InRange(width 966, 0.7 * 3.92 * sqrt (rate 966), 1.5 * 3.92 * sqrt (rate 966))
+    Expect.below (0.3 * width 966) (width 978)
+    Assert.All(all[8..], fun own -> Assert.True(fst own.Interval >= 0.0))

@@ -220,6 +220,30 @@ public sealed class ServingTests : IDisposable
     }
 
     [Fact]
+    public void A_step_that_is_only_for_training_stays_so()
+    {
+        var context = new MLContext(seed: 1);
+        var view = context.Data.LoadFromEnumerable(Wave.X.Zip(Wave.Y, (x, y) => new { X = (float)x, Raw = y }));
+        var model = new Microsoft.ML.Data.EstimatorChain<ITransformer>()
+            .Append(
+                context.Transforms.Conversion.ConvertType("Label", "Raw"),
+                Microsoft.ML.Data.TransformerScope.TrainTest
+            )
+            .Append(context.Transforms.Concatenate("Features", "X"))
+            .Append(new EpEstimator())
+            .Fit(view);
+        context.Model.SaveWithEp(model, view.Schema, folder["model.zip"]);
+        var loaded = (Microsoft.ML.Data.TransformerChain<ITransformer>)
+            context.Model.LoadWithEp(folder["model.zip"], out _);
+        var scoring = loaded.GetModelFor(Microsoft.ML.Data.TransformerScope.Scoring);
+        Assert.Equal((3, 2), (loaded.Count(), scoring.Count()));
+        Assert.Contains(
+            "Score",
+            scoring.Transform(context.Data.LoadFromEnumerable([new { X = 1f }])).Schema.Select(column => column.Name)
+        );
+    }
+
+    [Fact]
     public async Task The_sample_server_answers_many_threads()
     {
         Fit.Save(folder["model.json"]);

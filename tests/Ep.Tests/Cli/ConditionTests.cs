@@ -31,6 +31,35 @@ public sealed class ConditionTests : IDisposable
         Assert.Contains("y round the best setting", File.ReadAllText(folder["page.html"]));
     }
 
+    [Theory]
+    [InlineData("--maximize", 12)]
+    [InlineData("--explore", 12)]
+    [InlineData("--maximize", 1)]
+    public void Settings_are_distinct_however_little_room_there_is(string goal, int rows)
+    {
+        var trials = Enumerable.Range(0, rows).Select(row => $"{row * 7 % 11}.5,{row * 5 % 13}.5,{row % 5}");
+        var path = folder.Write("trials.csv", string.Join('\n', trials.Prepend("a,b,y")));
+        foreach (var least in new[] { "19.999", "20" })
+        {
+            var found = Folder.Succeed(
+                "suggest",
+                path,
+                "--target",
+                "y",
+                goal,
+                "--bounds",
+                "a=0..10,b=0..10",
+                "--where",
+                $"a+b>={least}",
+                "--count",
+                "6"
+            );
+            var settings = found.Texts("a").Zip(found.Texts("b")).ToList();
+            Assert.Distinct(settings);
+            Assert.True(settings.Count == 6 || found.Errors.Contains("could be found", StringComparison.Ordinal));
+        }
+    }
+
     [Fact]
     public void A_limited_result_is_modelled_and_no_setting()
     {

@@ -182,15 +182,20 @@ public sealed class LogTests : IDisposable
         process.Kill();
         process.WaitForExit();
         var rest = Folder.Run(command, string.Join('\n', [lines[0], .. lines[(seen + 1)..]])).Output.Split('\n')[1..];
+
+        // The last answer comes again if the kill fell before the watch knew that it had been read.
         Assert.Equal(
             Folder.Run(command[..4], string.Join('\n', lines)).Output,
-            string.Join('\n', [.. answers, .. rest])
+            string.Join('\n', [.. answers, .. rest.SkipWhile(answers.Contains)])
         );
     }
 
     [Theory]
     [InlineData("{\"format\":\"ep-watch\",\"vers", "incomplete or wrong")]
-    [InlineData("{\"format\":\"ep-watch\",\"version\":2}", "newer release")]
+    [InlineData("{\"format\":\"ep-watch\",\"version\":3}", "newer release")]
+    [InlineData("{\"format\":\"ep-watch\",\"version\":2}", "damaged")]
+    [InlineData("{\"format\":\"ep-watch\",\"version\":1,\"target\":\"y\"}", "blocks are missing")]
+    [InlineData("", "incomplete or wrong")]
     [InlineData("{\"format\":\"ep-model\",\"version\":3}", "some other file")]
     [InlineData("{\"format\":\"ep-watch\",\"version\":1,\"blocks\":{}}", "'running' is missing")]
     [InlineData("{\"format\":\"ep-watch\",\"version\":1,\"target\":\"z\"}", "state of 'z'")]
@@ -204,6 +209,7 @@ public sealed class LogTests : IDisposable
     /// <summary>Never write these files again. A new version of the format gets files of its own.</summary>
     [Theory]
     [InlineData(1)]
+    [InlineData(2)]
     public void A_stored_state_gives_the_answers_that_it_gave(int version)
     {
         var path = Folder.InRepository($"tests/Ep.Tests/Promises/States/{version}");

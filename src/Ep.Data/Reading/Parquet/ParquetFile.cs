@@ -139,12 +139,31 @@ internal static class ParquetFile
         var chunk = group.GetMetadata(field)!.MetaData!;
         var pages = ParquetPages.Of(bytes, chunk);
         Bytes.Require(chunk.NumValues == group.RowCount, "It has another number of values than the file has rows.");
+        if (pages.Exists(ParquetValues.HasDeltas))
+        {
+            // A writer may start with a dictionary, and give that up.
+            var usual = pages.TrueForAll(ParquetValues.HasDeltas) ? null : Readers[field.ClrType](group, field);
+            var values = new List<object?>();
+            foreach (var page in pages)
+            {
+                values.AddRange(
+                    ParquetValues.HasDeltas(page)
+                        ? ParquetValues
+                            .Integers(page, chunk.Codec, field.IsNullable)
+                            .Select(value => field.ClrType == typeof(int) ? (object?)unchecked((int?)value) : value)
+                        : Enumerable.Range(values.Count, page[1]).Select(usual!)
+                );
+            }
+
+            return row => values[row];
+        }
+
         if (field.ClrType != typeof(bool))
         {
             return Readers[field.ClrType](group, field);
         }
 
-        var flags = pages.SelectMany(page => ParquetBooleans.Read(page, chunk.Codec, field.IsNullable)).ToArray();
+        var flags = pages.SelectMany(page => ParquetValues.Booleans(page, chunk.Codec, field.IsNullable)).ToArray();
         Bytes.Require(flags.Length == group.RowCount, "It has another number of values than the file has rows.");
         return row => flags[row];
     }

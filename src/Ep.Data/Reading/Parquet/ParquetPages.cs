@@ -56,7 +56,7 @@ internal sealed class ParquetPages(ArraySegment<byte> bytes)
         return value;
     }
 
-    private long Signed() => Whole() is var folded ? (long)(folded >> 1) ^ -(long)(folded & 1) : 0;
+    public long Signed() => Whole() is var folded ? (long)(folded >> 1) ^ -(long)(folded & 1) : 0;
 
     /// <summary>A structure in Thrift's compact protocol. A page's header has no lists, sets or maps.</summary>
     private Dictionary<int, object> Members(int depth)

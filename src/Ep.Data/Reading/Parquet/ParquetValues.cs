@@ -4,10 +4,35 @@ using Parquet.Meta;
 
 namespace Ep.Data.Reading;
 
-/// <summary>Reads pages of booleans. The library misreads those that are stored in runs, as all are in version 2 pages.</summary>
-internal static class ParquetBooleans
+/// <summary>
+/// Decodes the pages that the library misreads: booleans that are stored in runs, as all are in version 2 pages, and whole numbers
+/// that are stored as wide differences.
+/// </summary>
+internal static class ParquetValues
 {
-    public static IEnumerable<bool?> Read(Page page, CompressionCodec codec, bool isNullable)
+    public static bool HasDeltas(Page page) => EncodingOf(page) == Encoding.DELTA_BINARY_PACKED;
+
+    public static bool?[] Booleans(Page page, CompressionCodec codec, bool isNullable) =>
+        Read(page, codec, isNullable, body => EncodingOf(page) switch
+            {
+                Encoding.PLAIN => Bits(body),
+                Encoding.RLE => Runs(body[4..]),
+                var other => throw new InvalidDataException($"Its encoding is {other}."),
+            });
+
+    /// <summary>Sums wrap round, so those of 32 bits are the low half of these.</summary>
+    public static long?[] Integers(Page page, CompressionCodec codec, bool isNullable) =>
+        Read(page, codec, isNullable, Deltas);
+
+    private static Encoding EncodingOf(Page page) => (Encoding)page[page.IsVersion2 ? 4 : 2];
+
+    private static T?[] Read<T>(
+        Page page,
+        CompressionCodec codec,
+        bool isNullable,
+        Func<ArraySegment<byte>, IEnumerable<T>> decode
+    )
+        where T : struct
     {
         var (count, levels) = (page[1], page.IsVersion2 ? page[5] + page[6] : 0);
         var isPacked = !page.IsVersion2 || page.Header.GetValueOrDefault(7) is not false;
@@ -34,19 +59,45 @@ internal static class ParquetBooleans
                     : Enumerable.Repeat(true, count)
             ).Take(count),
         ];
-        using var values = (
-            !present.Contains(true)
-                ? []
-                : (Encoding)page[page.IsVersion2 ? 4 : 2] switch
-                {
-                    Encoding.PLAIN => Bits(body),
-                    Encoding.RLE => Runs(Counted()),
-                    var other => throw new InvalidDataException($"Its encoding is {other}."),
-                }
-        ).GetEnumerator();
-        return Array.ConvertAll(present, isPresent => !isPresent ? (bool?)null
+        using var values = (present.Contains(true) ? decode(body) : []).GetEnumerator();
+        return Array.ConvertAll(present, isPresent => !isPresent ? (T?)null
             : values.MoveNext() ? values.Current
             : throw new InvalidDataException("A page is cut short."));
+    }
+
+    /// <summary>A first value, and then blocks. Each has its least difference, and parts that pack the rest in a width of their own.</summary>
+    private static IEnumerable<long> Deltas(ArraySegment<byte> bytes)
+    {
+        var reader = new ParquetPages(bytes);
+        var (block, parts, _, value) = (
+            checked((int)reader.Whole()),
+            checked((int)reader.Whole()),
+            reader.Whole(),
+            reader.Signed()
+        );
+        Bytes.Require(parts > 0 && block > 0 && block % (8 * parts) == 0, "The header of a page is not valid.");
+        yield return value;
+        while (true)
+        {
+            var least = reader.Signed();
+            foreach (var width in reader.Take(parts))
+            {
+                Bytes.Require(width <= 64, "A difference is wider than 64 bits.");
+                var (packed, next, pending, held) = (reader.Take((long)block / parts / 8 * width), 0, UInt128.Zero, 0);
+                for (var place = 0; place < block / parts; place++)
+                {
+                    for (; held < width; held += 8)
+                    {
+                        pending |= (UInt128)packed[next++] << held;
+                    }
+
+                    yield return value = unchecked(
+                        value + least + (long)(ulong)(pending & ((UInt128.One << width) - 1))
+                    );
+                    (pending, held) = (pending >> width, held - width);
+                }
+            }
+        }
     }
 
     private static IEnumerable<bool> Bits(ArraySegment<byte> bytes) =>
