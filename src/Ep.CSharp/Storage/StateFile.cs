@@ -25,7 +25,7 @@ internal sealed record SensorPart(string Key, bool Dated, Dictionary<string, byt
 
 /// <summary>A sensor is converted as it is read or written, so that thousands are never held twice.</summary>
 [JsonConverter(typeof(StateFile.Converter))]
-internal sealed record Sensor(string Key, Core.Monitor? Monitor);
+internal sealed record Sensor(string Key, Core.Monitor? Monitor, int Place = 0);
 
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
@@ -51,7 +51,7 @@ internal static class StateFile
             state.Target,
             state.By,
             state.Serial,
-            [.. state.Sensors.Select(sensor => new Sensor(sensor.Key, sensor.Value.Inner))],
+            [.. state.Sensors.Select((sensor, place) => new Sensor(sensor.Key, sensor.Value.Inner, place))],
             [.. state.Unsent]
         );
         AtomicFile.Write(
@@ -97,7 +97,7 @@ internal static class StateFile
             };
             (state.Target, state.By, state.Serial) = (document.Target, document.By!, document.Serial);
             state.Unsent.AddRange(document.Unsent!);
-            foreach (var (key, monitor) in document.Sensors!)
+            foreach (var (key, monitor, _) in document.Sensors!)
             {
                 var watcher = state.For(key);
                 (watcher.Target, watcher.Inner) = (
@@ -196,6 +196,12 @@ internal static class StateFile
 
         public override void Write(Utf8JsonWriter writer, Sensor value, JsonSerializerOptions options)
         {
+            // The copies of thousands of sensors would add a quarter to the peak memory before the runtime cleared them.
+            if (value.Place % 200 == 199)
+            {
+                GC.Collect(0);
+            }
+
             var part = new SensorPart(
                 value.Key,
                 value.Monitor?.IsDated is true,

@@ -208,7 +208,7 @@ module Monitor =
                 Early =
                     if isEarly then
                         (time, reading)
-                        :: List.filter (fun (earlier, _) -> earlier < time) followed.Early
+                        :: List.skipWhile (fun (other, _) -> other >= time) followed.Early
                     else
                         []
                 Time = time

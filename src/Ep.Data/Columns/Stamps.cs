@@ -50,7 +50,10 @@ internal static partial class Stamps
             return Stamp.YearDay;
         }
 
-        if (SerialName().IsMatch(name) && Fits(Stamp.Serial))
+        if (
+            (SerialName().IsMatch(name) && Fits(Stamp.Serial))
+            || (TimeName().IsMatch(name) && Fits(Stamp.Serial) && AreHours(All(Stamp.Serial)))
+        )
         {
             return Stamp.Serial;
         }
@@ -168,6 +171,13 @@ internal static partial class Stamps
             )
                 >= 0.8 * steps.Count;
     }
+
+    /// <summary>Whether the steps are mostly an hour, or whole minutes that make up one. No plain number steps by a 24th.</summary>
+    private static bool AreHours(double[] days) =>
+        days.Length > 8
+        && days.Zip(days.Skip(1), (before, after) => Math.Round(86_400 * (after - before)))
+            .Count(step => step > 0 && step % 60 == 0 && 3600 % step == 0)
+            >= 0.8 * days.Length;
 
     private static bool Goes(double[] days, double step) =>
         days.Length > 12
