@@ -158,6 +158,13 @@ public sealed class FittedModel : IDisplayed
     /// <summary>What the kernel is made of, if it is that of a series.</summary>
     internal Core.Structure? Structure => Core.Parameters.structure(Fitted)?.Value;
 
+    /// <summary>Whether a tenth of the rows or more share their time with another of their series.</summary>
+    internal bool RepeatsTimes =>
+        TimeInput is { } time
+        && Core.Keys.times(time, Core.ProcessModule.keys(Posterior.Lead), Posterior.TrainingRows.Inputs)
+            .Sum(times => times.Length)
+            < 0.9 * Posterior.RowCount;
+
     internal bool HasLags => Posterior.HasLags;
 
     /// <summary>The outliers, but for single counts that chance alone could give.</summary>

@@ -25,6 +25,10 @@ internal static class Flags
         "--by A,B",
         "The columns that tell series apart. By default, such categories are found."
     );
+    public static readonly Flag Per = new(
+        "--per hour|day|week|month",
+        "First sum the target over each period, as for order lines. A period with no rows is zero."
+    );
     public static readonly Flag Holidays = new(
         "--holidays COUNTRY",
         "Learn the effects of public holidays, such as US or CN. A list may add your own dates, as in US,sale=2024-11-29."
@@ -101,14 +105,17 @@ internal static class Flags
         "Add the trend, each season, the holidays and the other inputs of a series. They add up to the mean."
     );
     public static readonly Flag Total = new(
-        "--total week|month|all",
+        "--total week|month|quarter|year|all",
         "In place of the rows, write their sums over each period, for each series."
     );
     public static readonly Flag Largest = new(
-        "--largest week|month|all",
+        "--largest week|month|quarter|year|all",
         "In place of the rows, write the largest value in each period. With --above, p_above is the chance of passing it at any time."
     );
-    public static readonly Flag Smallest = new("--smallest week|month|all", "The same for the smallest value.");
+    public static readonly Flag Smallest = new(
+        "--smallest week|month|quarter|year|all",
+        "The same for the smallest value."
+    );
 
     // Return levels
     public static readonly Flag Periods = new(
@@ -360,6 +367,7 @@ internal static class Flags
             Group,
             Time,
             By,
+            Per,
             Holidays,
             Zone,
             .. OfReadings,

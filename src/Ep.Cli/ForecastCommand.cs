@@ -107,6 +107,14 @@ internal static class ForecastCommand
             queries = Queries.Ahead(Queries.Forecast(fits, steps), null).Under(queries.Names);
         }
 
+        if (fits[0].RepeatsTimes)
+        {
+            terminal.Tell(
+                "note",
+                "Rows that have the same time in a series are taken as repeated readings, so the forecast is of one reading. To sum them, as for order lines, add --per day or another period."
+            );
+        }
+
         terminal.Tell("warning", FitCommand.About(fits, fit => fit.Warnings));
         terminal.Tell(
             "note",

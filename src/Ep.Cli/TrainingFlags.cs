@@ -68,7 +68,7 @@ internal static class TrainingFlags
         return options;
     }
 
-    /// <summary>The table, stacked if that is asked for, and the columns that are still to be left out of it.</summary>
+    /// <summary>The table, stacked or summed if that is asked for, and the columns that are still to be left out of it.</summary>
     public static (Table Table, string[] Excluded) ReadTraining(this Given given, string path)
     {
         var name = given[Flags.Target]!;
@@ -79,7 +79,22 @@ internal static class TrainingFlags
         );
         var excluded = given.Names(Flags.Exclude, table);
         var own = Array.FindAll(excluded, column => table.TryLocate(column) is not null);
-        return given.Has(Flags.Stack) ? (table.Stack(name, own), [.. excluded.Except(own)]) : (table, excluded);
+        (table, excluded) = given.Has(Flags.Stack)
+            ? (table.Stack(name, own), [.. excluded.Except(own)])
+            : (table, excluded);
+        return given[Flags.Per] is { } period
+            ? (
+                PeriodSums.Of(
+                    table,
+                    period,
+                    given.Names(Flags.Target, table),
+                    given[Flags.Time],
+                    given.Names(Flags.By),
+                    excluded
+                ),
+                []
+            )
+            : (table, excluded);
     }
 
     public static Datasets Select(this Given given)

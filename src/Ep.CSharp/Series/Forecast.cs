@@ -14,13 +14,28 @@ public enum Period
 
     /// <summary>All the rows of a series.</summary>
     All,
+
+    /// <summary>Each calendar quarter.</summary>
+    Quarter,
+
+    /// <summary>Each calendar year.</summary>
+    Year,
 }
 
 /// <summary>One step of a forecast, or the sum of several.</summary>
 public sealed class ForecastRow
 {
+    private readonly ColumnSchema column;
+
     internal ForecastRow(string series, ColumnSchema column, double time, int steps, Prediction prediction) =>
-        (Series, Time, Date, Steps, Prediction) = (series, time, Text.Local(column, time), steps, prediction);
+        (this.column, Series, Time, Date, Steps, Prediction) = (
+            column,
+            series,
+            time,
+            Text.Local(column, time),
+            steps,
+            prediction
+        );
 
     /// <summary>The series that it belongs to, or an empty text if there is only one.</summary>
     public string Series { get; }
@@ -36,6 +51,10 @@ public sealed class ForecastRow
 
     /// <summary>What is expected.</summary>
     public Prediction Prediction { get; }
+
+    /// <summary>The series, the time and the prediction, in one line.</summary>
+    public override string ToString() =>
+        $"{(Series.Length > 0 ? $"{Series}, " : "")}{(Steps > 1 ? $"{Steps} steps from " : "")}{Text.Value(column, Time, 12)}: {Prediction}";
 }
 
 /// <summary>The next steps of each of a model's series, one series after another.</summary>

@@ -13,6 +13,16 @@ internal enum Aggregate
 /// <summary>The rows of one series in one period, in order of time, with their first and last time and their sum or their extreme.</summary>
 internal sealed record Total(int[] Rows, double From, double To, Prediction Sum)
 {
+    /// <summary>The first day of the period that a time lies in. Weeks start on Monday.</summary>
+    public static DateTime StartOf(Period period, DateTime time) =>
+        period switch
+        {
+            Period.Week => time.Date.AddDays(-(((int)time.DayOfWeek + 6) % 7)),
+            Period.Month => new(time.Year, time.Month, 1),
+            Period.Quarter => new(time.Year, time.Month - ((time.Month - 1) % 3), 1),
+            _ => new(time.Year, 1, 1),
+        };
+
     public static Total[] OfRows(FittedModel fit, InputRows rows, Period period, Aggregate kind) =>
         rows.Count == 0 ? [] : Of(fit, Core.InputsModule.load(rows.Inner), period, kind);
 
@@ -23,15 +33,13 @@ internal sealed record Total(int[] Rows, double From, double To, Prediction Sum)
         Core.Check.that(nameof(period), $"{period} is not a period.", Enum.IsDefined(period));
         Core.Check.that(
             nameof(period),
-            "Totals by the week or the month need a time input of dates. For one sum of every row, ask for all.",
+            "Totals by the week, month, quarter or year need a time input of dates. For one sum of every row, ask for all.",
             period == Period.All || column?.Kind == ColumnKind.Date
         );
         var times = time is { } known ? Core.InputsModule.column(known, rows) : new double[rows.Count];
         Core.Check.that(nameof(rows), "A total needs the time of every row.", !times.Any(double.IsNaN));
         DateTime Start(int row) =>
-            period == Period.All || Text.Local(column!, times[row])?.Date is not { } day ? default
-            : period == Period.Week ? day.AddDays(-(((int)day.DayOfWeek + 6) % 7))
-            : day.AddDays(1 - day.Day);
+            period != Period.All && Text.Local(column!, times[row]) is { } moment ? StartOf(period, moment) : default;
         int[][] groups =
         [
             .. Core

@@ -62,6 +62,28 @@ public class WorkbookTests
     public void Other_archives_are_named(string part, string kind) =>
         Assert.Contains(kind, Assert.Throws<InvalidDataException>(() => Zip((part, "x"))).Message);
 
+    [Fact]
+    public void The_sheet_with_the_data_is_preferred_to_one_of_notes()
+    {
+        static string Sheet(IEnumerable<string> rows) =>
+            $"<worksheet xmlns='{Transitional}'><sheetData>{string.Concat(rows.Select(row => $"<row>{string.Concat(row.Split(',').Select(Cell))}</row>"))}</sheetData></worksheet>";
+        static string Cell(string text) =>
+            char.IsDigit(text[0]) ? $"<c><v>{text}</v></c>" : $"<c t='inlineStr'><is><t>{text}</t></is></c>";
+        var table = Zip(
+            (
+                "xl/workbook.xml",
+                $"<workbook xmlns='{Transitional}' xmlns:r='r'><sheets><sheet name='About' r:id='a'/><sheet name='Runs' r:id='b'/></sheets></workbook>"
+            ),
+            (
+                "xl/_rels/workbook.xml.rels",
+                "<Relationships><Relationship Id='a' Type='/worksheet' Target='a.xml'/><Relationship Id='b' Type='/worksheet' Target='b.xml'/></Relationships>"
+            ),
+            ("xl/a.xml", Sheet(["column,meaning,since", "x,load,2019", "y,strain,2020", "z,unused,2021"])),
+            ("xl/b.xml", Sheet(Enumerable.Range(0, 20).Select(row => $"{row},{2 * row}").Prepend("x,y")))
+        );
+        Assert.Equal(("x|y", 20), (string.Join('|', table.ColumnNames), table.RowCount));
+    }
+
     private static Table Read(
         string[] cells,
         int format = 0,
