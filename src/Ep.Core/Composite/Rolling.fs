@@ -29,7 +29,10 @@ module internal Rolling =
         if lead.Solution.Kind = SolverKind.StateSpace then
             let time = (StateSpace.formOf lead.Solution.Regression.Process.Covariance).Column
 
-            if not (row.Values[time, 0] >= snd lead.Data.Inputs.Extent.Value[time]) then
+            if
+                System.Double.IsNaN row.Values[time, 0]
+                || row.Values[time, 0] < snd lead.Data.Inputs.Extent.Value[time]
+            then
                 Check.fail
                     "rows"
                     $"A row's {lead.Data.Names[time]} is missing, or earlier than one that the model has seen. To update a series, \

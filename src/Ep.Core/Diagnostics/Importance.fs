@@ -63,7 +63,13 @@ let private variances (features: int[][]) (posterior: Posterior) : float[] =
                     |> Array.map (Beliefs.restore (Beliefs.create gp (Moments.zero 0)))
 
                 match posterior.Amount with
-                | _ when isSeries -> Predict.whatIf rows posterior
+                | _ when isSeries ->
+                    Predict.whatIf
+                        rows
+                        (if posterior.HasLags then
+                             Composite.map Revision.steady posterior
+                         else
+                             posterior)
                 | Some(chance, size, _) -> Array.map2 (*) (typical chance) (typical size)
                 | None -> typical posterior
 

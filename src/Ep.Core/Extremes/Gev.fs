@@ -128,7 +128,7 @@ module internal Gev =
                     Lower = Array.create size -30.0
                     Upper = Array.create size 30.0
                 }
-                (fun position -> min 1e12 -(density position))
+                (density >> (~-) >> min 1e12)
                 (Array.zeroCreate size)
 
         let random = Scalars.generator 0

@@ -54,6 +54,10 @@ let following (rows: Inputs) (gp: Process) : Process =
             (Inputs.column structure.Time placed |> Array.map (Structure.clock structure))
             (Inputs.column column placed))
 
+/// The process for which each row's inputs have always had their values, so that none of a late effect counts as one of time.
+let steady (gp: Process) : Process =
+    withLags (fun _ _ lag -> Lag.create (lag.Delay, lag.Kept) 0.0 ([| 0.0 |], [| 0.0 |])) gp
+
 /// Adds the caller's rows. `best` fills in their gaps, so that every member of a mixture gets the same rows.
 let add (rows: Data) (best: Process) : Process -> Process =
     Inputs.requireWidth "data" best.Width rows.Inputs

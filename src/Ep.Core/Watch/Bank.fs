@@ -163,8 +163,7 @@ module internal Bank =
 
     /// Each thread's room for the states of one step, by their size. Their padding stays zero.
     let private room =
-        new System.Threading.ThreadLocal<System.Collections.Generic.Dictionary<int, State[] * Tape>>(fun () ->
-            System.Collections.Generic.Dictionary())
+        new System.Threading.ThreadLocal<Map<int, State[] * Tape>>(fun () -> Map.empty)
 
     /// Filters that have seen nothing. They take over the memory of any `spent` ones that are of their size.
     let start (spent: Follower[]) (bank: Bank) : Follower[] =
@@ -195,7 +194,11 @@ module internal Bank =
         let shape = bank.Shape
 
         if not (room.Value.ContainsKey shape.Size) then
-            room.Value[shape.Size] <- followers |> Array.map (fun _ -> State.zero shape), Kalman.tape shape 1 false
+            room.Value <-
+                room.Value.Add(
+                    shape.Size,
+                    (followers |> Array.map (fun _ -> State.zero shape), Kalman.tape shape 1 false)
+                )
 
         let states, tape = room.Value[shape.Size]
 

@@ -16,6 +16,8 @@ public sealed class LateInputTests : IDisposable
         var fit = Folder.Succeed("fit", Folder.Case("adstock"), "--target", "y", "--out", folder["m.json"]);
         var found = Folder.Succeed("predict", folder["m.json"], Folder.Case("adstock-test"));
         Assert.Matches(@"spend acts a week later, and fades by (3[5-9]|4\d)% in a week", fit.Output);
+        Assert.Matches(@"(9\d|100)%  spend", fit.Output);
+        Assert.Contains("distrusts 0 rows", fit.Output, StringComparison.Ordinal);
         Assert.InRange(Error(found.Numbers("mean"), found.Numbers("truth")), 0, 10);
     }
 

@@ -29,30 +29,34 @@ let private best
     : Lag option =
     let history = Lag.history steps values
 
+    // Before its first row, the input is taken to have been typical.
     let withHalfLife (delay: int, halfLife: float) =
-        Lag.create (delay, 0.5 ** (1.0 / halfLife)) effect.Centre history
+        let known, levels = history
 
-    let known = System.Collections.Generic.Dictionary()
+        Lag.create
+            (delay, 0.5 ** (1.0 / halfLife))
+            effect.Centre
+            (Array.insertAt 0 (known[0] - 1.0) known, Array.insertAt 0 effect.Centre levels)
 
-    let lossAt (choice: int * float) =
-        if not (known.ContainsKey choice) then
-            known[choice] <- loss (withHalfLife choice)
-
-        known[choice]
+    let rated (choice: int * float) = loss (withHalfLife choice), choice
 
     // A fading that is too slow to be seen many times over would only stand in for the trend.
-    let nearby (factor: float) (delay: int, halfLife: float) =
-        [ halfLife; halfLife / factor; halfLife * factor ]
+    let nearby (factor: float) (reached: float, (delay: int, halfLife: float)) =
+        [ halfLife / factor; halfLife * factor ]
         |> List.filter (fun other -> other <= max halfLife (float errors.Length / 20.0))
-        |> List.minBy (fun other -> lossAt (delay, other))
-        |> fun found -> delay, found
+        |> List.map (fun other -> rated (delay, other))
+        |> List.append [ reached, (delay, halfLife) ]
+        |> List.minBy fst
 
     if (fst history).Length < max Tuning.LeastPruned (steps.Length / 2) then
         None
     else
         [ 1, 1.5; likeliestDelay history errors, 1.5 ]
-        |> List.minBy lossAt
+        |> List.distinct
+        |> List.map rated
+        |> List.minBy fst
         |> List.foldBack nearby [ 1.15; 1.4; 2.0; 4.0; 4.0 ]
+        |> snd
         |> withHalfLife
         |> Some
 
