@@ -51,7 +51,8 @@ internal sealed record ReadTable(
 
     /// <summary>Whether a row that has a date and a target is not among these, and none of them is later.</summary>
     public bool SkipsNewest(int[] rows) =>
-        Array.Find(Inputs, column => column.Schema is { Kind: ColumnKind.Date, IsConstant: not true })
+        rows.Length < Count
+        && Array.Find(Inputs, column => column.Schema is { Kind: ColumnKind.Date, IsConstant: not true })
             is { Values: var times } dates
         && rows.Max(row => times[row]) is var latest
         && Encoder.Complete(Count, [dates, Target!.Column]).Except(rows).Any(row => times[row] >= latest);

@@ -156,14 +156,11 @@ internal static class StateFile
     /// <summary>A watcher that had seen nothing wrote null for its blocks. A file that lacks them is damaged.</summary>
     private static StateDocument Migrated(StateDocument old)
     {
-        var find = new Lazy<FSharpFunc<string, FSharpOption<double[]>?>>(() =>
-            Finder(old.Blocks.Deserialize(StateJson.Default.DictionaryStringByteArray)!)
-        );
         var monitor = old.Blocks.ValueKind switch
         {
             JsonValueKind.Null => null,
             JsonValueKind.Object => Restored(
-                FuncConvert.FromFunc<string, FSharpOption<double[]>?>(name => Core.Snapshot.migrate(find.Value, name)),
+                Core.Snapshot.migrate(Finder(old.Blocks.Deserialize(StateJson.Default.DictionaryStringByteArray)!)),
                 old.Dated is true
             ),
             _ => throw new ArgumentException("Its blocks are missing."),

@@ -20,12 +20,12 @@ let train (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Tr
         else
             Data.take (rest runs) data
 
-    // A fit of the other rows may explain some of the runs. Those are no faults, so training starts again with them.
     let after (earlier: Trained) =
         { settings with
             Earlier = Some earlier.Fitted.Lead.Model
         }
 
+    // A fit of the other rows may explain some of the runs. Those are no faults, so training starts again with them.
     let settle (own: Settings) (runs: FaultyRun[]) =
         let trained = inner own model (without runs)
 

@@ -149,10 +149,7 @@ module Monitor =
         let next, answer =
             Tracker.follow (reuses, monitor.Sensitivity) (time, gap) (valueOf signal from reading) tracker
 
-        let fell =
-            signal.IsCounter
-            && reading < monitor.Reading
-            && not (Signal.restarts signal monitor.Reading reading)
+        let fell = Signal.falls signal monitor.Reading reading
 
         { monitor with
             Tracker = Some next
@@ -180,12 +177,7 @@ module Monitor =
         let isEarly = given.Tracker.IsNone || not given.Early.IsEmpty
 
         let monitor =
-            if
-                isEarly
-                && given.Signal.IsCounter
-                && reading < given.Reading
-                && not (Signal.restarts given.Signal given.Reading reading)
-            then
+            if isEarly && Signal.falls given.Signal given.Reading reading then
                 started reuses { given with Falls = 1.0 }
             else
                 given

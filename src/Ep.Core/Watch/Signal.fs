@@ -40,6 +40,10 @@ module internal Signal =
     let restarts (signal: Signal) (previous: float) (reading: float) : bool =
         signal.IsCounter && isRestart previous reading
 
+    /// Whether a counter has fallen without starting again, as no true counter does.
+    let falls (signal: Signal) (previous: float) (reading: float) : bool =
+        signal.IsCounter && reading < previous && not (isRestart previous reading)
+
     /// The value of a reading that comes so many steps after the previous one.
     let value (signal: Signal) (previous: float, steps: float) (reading: float) : float =
         let size =

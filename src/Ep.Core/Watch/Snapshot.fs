@@ -59,15 +59,15 @@ let private read (find: string -> float[] option) (name: string) (least: int) : 
     |> Option.defaultWith (fun () -> Check.fail "state" $"Its block '{name}' is missing or damaged.")
 
 /// The blocks of today's version, from those of version 1. Such a monitor has plain readings, no weekend and a steady scale.
-let migrate (find: string -> float[] option) (name: string) : float[] option =
+let migrate (find: string -> float[] option) : string -> float[] option =
     let running = read find "running" 14
 
-    match name with
+    function
     | "log" -> Some [| running[1]; running[2]; running[4]; 0.0; 0.0; 0.0 |]
     | "step" when running[0] > 0.0 -> Some(Array.append (read find "step" 1) [| 0.0 |])
     | "tallies" -> Some(Array.concat [ running[..0]; running[3..13]; [| 0.0; 0.0; running[13] |] ])
     | "drift" -> Some [||]
-    | _ -> find name
+    | name -> find name
 
 let private tracker (read: string -> int -> float[]) (isDated: bool) : Tracker =
     let step, own = read "step" 2, read "tallies" 15

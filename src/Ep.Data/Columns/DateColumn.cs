@@ -80,6 +80,13 @@ internal sealed partial class DateColumn
     /// <summary>The order of the numbers in the column's dates, or null if no cell depends on it.</summary>
     public static DateOrder? OrderOf(Column column) => new DateColumn(column, null).Order();
 
+    /// <summary>The order that options or a schema state, if they state one.</summary>
+    public static DateOrder? OrderOf(bool? yearFirst, bool? dayFirst) =>
+        yearFirst is true ? DateOrder.YearFirst
+        : dayFirst is null ? null
+        : dayFirst.Value ? DateOrder.DayFirst
+        : DateOrder.MonthFirst;
+
     /// <summary>Whether cells such as Jan-23 step through the days of a month, and so have no year.</summary>
     public static bool LacksYears(Column column)
     {
@@ -210,18 +217,15 @@ internal sealed partial class DateColumn
     /// <summary>The order of the numbers, or null if no cell depends on it.</summary>
     private DateOrder? Order()
     {
-        static DateOrder? Of(bool? yearFirst, bool? dayFirst) =>
-            yearFirst is true ? DateOrder.YearFirst
-            : dayFirst is null ? null
-            : dayFirst.Value ? DateOrder.DayFirst
-            : DateOrder.MonthFirst;
-
-        var learnt = Of(trained?.YearFirst, trained?.DayFirst);
+        var learnt = OrderOf(trained?.YearFirst, trained?.DayFirst);
         var twoDigits = cells.Exists(cell =>
             !double.IsNaN(cell.Date.YearFirst) && !cell.Date.YearFirst.Equals(cell.Date.DayFirst)
         );
         var suits = (trained?.Dotted is true) == IsDotted && (learnt != DateOrder.YearFirst || twoDigits);
-        if ((Of(column.Table.Options.YearFirst, column.Table.Options.DayFirst) ?? (suits ? learnt : null)) is { } given)
+        if (
+            (OrderOf(column.Table.Options.YearFirst, column.Table.Options.DayFirst) ?? (suits ? learnt : null)) is
+            { } given
+        )
         {
             return given;
         }
@@ -241,10 +245,10 @@ internal sealed partial class DateColumn
             cells.Find(cell => cell.Date.IsAmbiguous)
         );
         var order =
-            telling.Date is not null ? Of(null, double.IsNaN(telling.Date.MonthFirst))
+            telling.Date is not null ? OrderOf(null, double.IsNaN(telling.Date.MonthFirst))
             : doubtful.Date is null ? null
             : doubtful.Date.IsDotted ? DateOrder.DayFirst
-            : Of(null, trained?.DayFirst)
+            : OrderOf(null, trained?.DayFirst)
                 ?? throw column.Error(
                     doubtful.Row,
                     $"could have the day or the month first, and no cell shows which. Say so with --date-order dmy or --date-order mdy{(twoDigits ? ", or --date-order ymd for the year" : "")}."

@@ -130,9 +130,7 @@ internal static partial class Stamps
             Stamp.YearWeek => "years and ISO weeks",
             Stamp.FiscalYear => "years that each span two calendar years",
             Stamp.YearDay => "years and days of the year",
-            _ => $"{column.Stamp} since 1970, in UTC"
-                .ToLowerInvariant()
-                .Replace("utc", "UTC", StringComparison.Ordinal),
+            _ => $"{column.Stamp}".ToLowerInvariant() + " since 1970, in UTC",
         }
         select $"{Wording.Quote(column.Name)} is read as {form}.";
 

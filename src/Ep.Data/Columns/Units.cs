@@ -110,7 +110,10 @@ internal static class Units
     {
         var end = cell.AsSpan().LastIndexOfAnyInRange('0', '9') + 1;
         var unit = cell[end..].TrimStart();
-        return Known.ContainsKey(unit) && (unit is not [var letter] || !char.IsLetter(letter) || cell.Length - end > 1)
+        return
+            unit.Length > 0
+            && Known.ContainsKey(unit)
+            && (unit is not [var letter] || !char.IsLetter(letter) || cell.Length - end > 1)
             ? (NumberText.Read(Encoding.UTF8.GetBytes(cell[..end])), unit)
             : (NumberText.Read(Encoding.UTF8.GetBytes(cell)), null);
     }

@@ -126,11 +126,7 @@ internal sealed partial class Feed(LineReader lines, string target, string? time
         }
         catch (InvalidDataException error) when (!error.Message.Contains("--date-order", StringComparison.Ordinal))
         {
-            return column.Table.Options is { YearFirst: true } ? DateOrder.YearFirst
-                : column.Table.Options.DayFirst is { } dayFirst
-                    ? dayFirst ? DateOrder.DayFirst
-                        : DateOrder.MonthFirst
-                : null;
+            return DateColumn.OrderOf(column.Table.Options.YearFirst, column.Table.Options.DayFirst);
         }
     }
 
