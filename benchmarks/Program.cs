@@ -149,9 +149,10 @@ return new RootCommand("Ep's experiments and benchmarks.")
     Task(
         "many",
         "A thousand monthly series, beside AutoETS.",
-        given => LongSeries.PrintMany(given.GetRequiredValue(python)),
+        given => ManySeries.PrintAgainstEts(given.GetRequiredValue(python)),
         python
     ),
+    Task("planning", "An update beside a fit, and up to 100,000 series.", _ => ManySeries.PrintPlanning()),
     Task(
         "minutes",
         "Up to a million readings with two seasons.",

@@ -176,6 +176,7 @@ internal sealed class Scorecard(string folder, bool training)
             .. tables.WithOutliers(),
             .. series.Single(),
             series.Heatwave(),
+            series.Tourism(),
             .. new TailEntries(folder, training).All(),
             .. training ? [] : CaseEntries.All(Path.Combine(Child.Root, "tests/cases")),
         ];

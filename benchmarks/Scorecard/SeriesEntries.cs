@@ -49,6 +49,41 @@ internal sealed class SeriesEntries(string folder, bool training)
             return [("rmse", found.Rmse), ("share in 95%", found.Holds(0.95))];
         });
 
+    /// <summary>The last eight quarters of trips, or else the eight before them, at each level of state, region and purpose.</summary>
+    public Entry Tourism() => new("series", "tourism", () =>
+        {
+            string[] keys = ["state", "region", "purpose"];
+            var all = Sheet.Load(folder, "jobs", "tourism.csv");
+            var quarters = all
+                .Rows.GroupBy(row => row[..row.IndexOf(',')])
+                .OrderBy(rows => rows.Key, StringComparer.Ordinal)
+                .SkipLast(training ? 8 : 0)
+                .ToList();
+            var truth = all.With(quarters.TakeLast(8).SelectMany(rows => rows)).ToTable();
+            var (names, trips) = (Array.ConvertAll(keys, truth.Texts), truth.Numbers("y"));
+            var fit = all.With(quarters.SkipLast(8).SelectMany(rows => rows))
+                .ToTable()
+                .Select(Target)
+                .Fit(new() { By = keys, MaxThreads = 1 });
+            var rows = Enumerable.Range(0, trips.Length).ToLookup(row => row / (trips.Length / 8));
+            double Error(ForecastRow row, int step) =>
+                row.Prediction.Mean
+                - rows[step]
+                    .Where(own => row.Keys.Index().All(key => key.Item == "(all)" || key.Item == names[key.Index][own]))
+                    .Sum(own => trips[own]);
+            return
+            [
+                .. fit.Forecast(8)
+                    .Rollup()
+                    .Select(
+                        (row, place) => (Level: row.Keys.Count(key => key != "(all)"), Error: Error(row, place % 8))
+                    )
+                    .GroupBy(row => row.Level, row => row.Error)
+                    .OrderBy(level => level.Key)
+                    .Select(level => ($"rmse by {keys.Prepend("all").ElementAt(level.Key)}", level.RootMeanSquare())),
+            ];
+        });
+
     public IEnumerable<Entry> Contests() =>
         Sheet
             .Index(Path.Combine(folder, "contests"))

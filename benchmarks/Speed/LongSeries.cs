@@ -1,11 +1,10 @@
-using System.Globalization;
 using Ep.Data;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 
 namespace Ep.Benchmarks;
 
-/// <summary>Whole processes on generated series: very long ones, and very many.</summary>
+/// <summary>Whole processes on very long generated series.</summary>
 internal static class LongSeries
 {
     /// <summary>One-minute readings with a day, a week, a slow wander and noise of sd 1. One in a hundred is wild.</summary>
@@ -60,41 +59,5 @@ internal static class LongSeries
                 $"{theirs / own.Seconds:F1}"
             );
         }
-    }
-
-    /// <summary>A thousand series of ten years of months, each with its own size, growth, season and noise.</summary>
-    public static void PrintMany(string python)
-    {
-        using var scratch = new Scratch();
-        var (table, random) = (scratch.PathOf("many.csv"), new Random(0));
-        IEnumerable<string> Series(int name)
-        {
-            var (level, growth, swing, phase, noise) = (
-                Normal.Sample(random, 5, 2),
-                Normal.Sample(random, 0.003, 0.004),
-                0.3 * random.NextDouble(),
-                random.Next(12),
-                0.02 + (0.1 * random.NextDouble())
-            );
-            for (var t = 0; t < 120; t++)
-            {
-                level += Normal.Sample(random, growth, 0.015);
-                var value = Math.Exp(
-                    level + (swing * Math.Sin(Math.Tau * (t + phase) / 12)) + Normal.Sample(random, 0, noise)
-                );
-                yield return string.Create(
-                    CultureInfo.InvariantCulture,
-                    $"s{name},{new DateTime(2014, 1, 1).AddMonths(t):yyyy-MM-dd},{value:G6}"
-                );
-            }
-        }
-
-        File.WriteAllLines(table, Enumerable.Range(0, 1000).SelectMany(Series).Prepend("series,date,y"));
-        var own = Child
-            .Ep("forecast", table, "--target", "y", "--ahead", "12", "--out", scratch.PathOf("ahead.csv"))
-            .Seconds;
-        var theirs = SeriesSets.Statsforecast(python, "many", table, "12", $"{Environment.ProcessorCount}").Numbers[0];
-        Markdown.Header("Seconds", "AutoETS's", "Ratio");
-        Markdown.Row($"{own:F1}", $"{theirs:F1}", $"{theirs / own:F1}");
     }
 }

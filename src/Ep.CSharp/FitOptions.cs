@@ -109,6 +109,12 @@ public sealed record FitOptions
     /// <summary>The names of the inputs that tell series apart. Each is fitted alone. By default, such categories are found.</summary>
     public IReadOnlyList<string> By { get; init; } = [];
 
+    /// <summary>
+    /// A model of many series, whose shared priors and shapes these series borrow in place of learning their own. Any part of a
+    /// table then gets the forecasts that the whole would.
+    /// </summary>
+    public FittedModel? Shared { get; init; }
+
     /// <summary>The country whose public holidays have effects on a series of dates, such as US or DE.</summary>
     public string? Holidays { get; init; }
 
@@ -156,6 +162,9 @@ public sealed record FitOptions
 
     /// <summary>What summaries, charts and tables call the target.</summary>
     public string TargetName { get; init; } = "y";
+
+    /// <summary>Whether each of several series is taken for counts if it looks like them.</summary>
+    internal bool FindsCounts { get; init; }
 
     /// <summary>Throws the error that a fit would for a setting out of range.</summary>
     internal void Validate()
@@ -209,6 +218,7 @@ public sealed record FitOptions
         model = NotNull(By)
             .SelectMany(name => schema.InputsOf(schema.Find(name, "name of a series")))
             .Aggregate(model, (own, input) => Models.withSeries(input, own));
+        model = FindsCounts ? Models.withCountsFound(model) : model;
         model = schema.Bind(FindRuns ? model : Models.withRuns(false, model));
         model = schema.Outcome switch
         {
@@ -247,6 +257,7 @@ public sealed record FitOptions
         settings = Neighbours is { } nearest ? Settings.withNeighbours(nearest, settings) : settings;
         settings = Settings.withSolver((Core.SolverKind)Solver, settings);
         settings = MaxThreads is { } threads ? Settings.withThreads(threads, settings) : settings;
+        settings = Shared is null ? settings : Settings.withShared(Shared.Posterior, settings);
         var forward = FuncConvert.FromAction<Core.Progress>(step => report?.Invoke(new(step.Fraction, step.Objective)));
         return Settings.withCancellation(cancellationToken, Settings.withProgress(forward, settings));
     }

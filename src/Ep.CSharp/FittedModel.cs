@@ -133,6 +133,12 @@ public sealed class FittedModel : IDisplayed
                         {
                             RowNumbers = Array.ConvertAll(own.Item1, RowNumber),
                             Warnings = [],
+                            Schema = own.Item2.Outcome.IsCount
+                                ? Provenance.Schema with
+                                {
+                                    Outcome = Outcome.Count,
+                                }
+                                : Provenance.Schema,
                         }
                     )
                 )
@@ -161,9 +167,7 @@ public sealed class FittedModel : IDisplayed
     /// <summary>Whether a tenth of the rows or more share their time with another of their series.</summary>
     internal bool RepeatsTimes =>
         TimeInput is { } time
-        && Core.Keys.times(time, Core.ProcessModule.keys(Posterior.Lead), Posterior.TrainingRows.Inputs)
-            .Sum(times => times.Length)
-            < 0.9 * Posterior.RowCount;
+        && Core.Keys.repeatTimes(time, Core.ProcessModule.keys(Posterior.Lead), Posterior.TrainingRows.Inputs);
 
     internal bool HasLags => Posterior.HasLags;
 
@@ -289,7 +293,7 @@ public sealed class FittedModel : IDisplayed
 
     /// <summary>The next steps of each series. Dates keep to the calendar, and other inputs come from the training table's later rows that have no target, or else follow the time or stay as they last were.</summary>
     /// <exception cref="ArgumentException">The model has no time input, or too few times to take a step from.</exception>
-    public Forecast Forecast(int steps) => new(this, steps);
+    public Forecast Forecast(int steps) => new(this, steps, double.NegativeInfinity);
 
     /// <summary>The trend, each season, the holidays and the other inputs at these rows, by name. They add up to the mean.</summary>
     /// <exception cref="ArgumentException">The kernel is not that of a series.</exception>
@@ -361,6 +365,13 @@ public sealed class FittedModel : IDisplayed
                 }
             );
 
+    /// <summary>
+    /// A model that has also seen those of these rows that this one lacks. In a series, a row replaces a different one at the same time.
+    /// Nothing is trained: a new series takes its parameters from what the others share.
+    /// </summary>
+    public FittedModel Update(double[][] x, double[] y) =>
+        new ModelUpdate(this, Pair(Matching(Core.InputsModule.load(Allowed(Source(x)))), y), null).Model;
+
     /// <summary>The model for the rows of two sparse models that have the same parameters and inducing points.</summary>
     public FittedModel Merge(FittedModel other) => Grown(Posteriors.merge(Posterior, NotNull(other).Posterior));
 
@@ -416,6 +427,9 @@ public sealed class FittedModel : IDisplayed
             Core.Forecast.components(x, Posterior)
                 .Select(part => Tuple.Create(part.Item1, (IReadOnlyList<double>)part.Item2))
         );
+
+    internal Prediction PredictTotal(InputRows x) =>
+        new(Core.Forecast.total(Core.InputsModule.load(x.Inner), Posterior));
 
     internal EllipticalDistribution PredictJoint(InputRows x) =>
         new(Posteriors.joint(Core.InputsModule.load(x.Inner), Posterior));

@@ -13,9 +13,15 @@ internal sealed record TrainingSet(Core.Data Data, Schema Schema, int[]? RowNumb
 
     /// <summary>Whether the rows are one series of dates, whose plain readings are best taken as counts.</summary>
     public bool IsSeriesOfCounts() =>
-        Schema is { Outcome: Outcome.Measurement, Period: null }
-        && Schema.TimeInput(null) is { } time
-        && Core.Compatibility.areSmallCounts(time, Data);
+        Schema.TimeInput(null) is { } time && Core.Compatibility.areSmallCounts(Core.Tuning.LeastCounted, time, Data);
+
+    /// <summary>Some of the rows, with their numbers.</summary>
+    public TrainingSet Take(int[] rows) =>
+        this with
+        {
+            Data = Core.DataModule.take(rows, Data),
+            RowNumbers = Array.ConvertAll(rows, row => RowNumbers?[row] ?? row + 1),
+        };
 
     public static TrainingSet Load(InputRows x, double[] y, Schema schema, int[]? rowNumbers, Readings readings) =>
         Of(Core.InputsModule.load(x.Inner), y, schema, rowNumbers, readings);

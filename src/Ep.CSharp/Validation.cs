@@ -37,27 +37,16 @@ public enum Grade
     Good,
 }
 
-/// <summary>A training row, and its prediction from rows that it was held apart from.</summary>
-public sealed class HeldOut
-{
-    internal HeldOut(int index, int row, int fold, double observed, Prediction prediction) =>
-        (Index, Row, Fold, Observed, Prediction) = (index, row, fold, observed, prediction);
-
-    /// <summary>Its index among the training rows, from 0.</summary>
-    public int Index { get; }
-
-    /// <summary>Its number among the data rows of the training table, from 1.</summary>
-    public int Row { get; }
-
-    /// <summary>The fold or the origin that held it out, from 1.</summary>
-    public int Fold { get; }
-
-    /// <summary>Its target.</summary>
-    public double Observed { get; }
-
-    /// <summary>What was expected of it.</summary>
-    public Prediction Prediction { get; }
-}
+/// <summary>The figures of some held-out rows, as the core gives them.</summary>
+internal sealed record Breakdown(
+    int Group,
+    int Judged,
+    double Rmse,
+    Tuple<string, double>[] BaselineErrors,
+    double Bias,
+    double MeanSize,
+    double Covered
+);
 
 /// <summary>How a model does on rows that it has not seen. An error is the RMSE, or the log loss of labels.</summary>
 [TypeFormatterSource(typeof(NotebookFormatter))]
@@ -94,16 +83,33 @@ public sealed class Validation : IDisplayed
     public double? GapError => Inner.GapError.OrNull();
 
     /// <summary>The held-out rows, in order. A row of a series can be in several forecasts.</summary>
-    public IReadOnlyList<HeldOut> Rows => field ??= Array.AsReadOnly(Held(Fit.Targets));
+    public IReadOnlyList<HeldOut> Rows => field ??= Array.AsReadOnly(Held());
 
     internal FittedModel Fit { get; }
 
     internal Core.Validation Inner { get; }
 
+    internal double[] Targets => field ??= Fit.Targets;
+
+    /// <summary>The time that forecasts went along, if the rows were forecast.</summary>
+    internal ColumnSchema? TimeColumn =>
+        Holdout == Holdout.Future ? Fit.Provenance.Schema.ColumnOf(Fit.TimeInput!.Value) : null;
+
+    /// <summary>The name and the predictions of the best simple baseline.</summary>
+    internal Tuple<string, double[]>? Rival =>
+        field ??=
+            Fit.Outcome == Outcome.Class || Inner.Others.IsEmpty
+                ? null
+                : Array.Find(Inner.Guesses, guess => guess.Item1 == Inner.Rival.Item1);
+
     internal int FoldCount => Inner.Attempts.Length;
 
     /// <summary>Whether each fold had a training of its own.</summary>
     internal bool IsRefitted { get; }
+
+    /// <summary>The share of all the held-out readings inside their intervals at this level. Labels have none.</summary>
+    public double? CoverageAt(double level) =>
+        Fit.IsLabel ? null : Inside(level).Average(isInside => isInside ? 1.0 : 0);
 
     /// <summary>The verdict and its figures, for a person to read.</summary>
     public override string ToString() => ((IDisplayed)this).ToGrid().ToText();
@@ -137,16 +143,43 @@ public sealed class Validation : IDisplayed
         return new(EllipticalProcess.Wrap(set, options, whole), figures, isRefitted: true);
     }
 
-    private HeldOut[] Held(double[] targets) =>
+    /// <summary>For each of the core's predictions, whether its interval holds the reading.</summary>
+    internal bool[] Inside(double level) => Core.BreakdownModule.held(level, Targets, Inner);
+
+    /// <summary>The figures of each group of rows.</summary>
+    internal Breakdown[] By(Func<HeldOut, int> group, bool[] inside) =>
+        Array.ConvertAll(
+            Core.BreakdownModule.create(
+                Targets,
+                [.. Fit.OutlierProbabilities],
+                inside,
+                [.. Rows.OrderBy(row => row.Place).Select(group)],
+                Inner
+            ),
+            own => new Breakdown(
+                own.Group,
+                own.Judged,
+                own.Rmse,
+                own.BaselineErrors,
+                own.Bias,
+                own.MeanSize,
+                own.Covered
+            )
+        );
+
+    private HeldOut[] Held() =>
         [
             .. Inner
-                .Predictions.OrderBy(own => own.Item1)
-                .Select(own => new HeldOut(
-                    own.Item1,
-                    Fit.RowNumber(own.Item1),
-                    own.Item2 + 1,
-                    targets[own.Item1],
-                    new(own.Item3, Fit.Provenance.Schema.Classes())
-                )),
+                .Predictions.Select(
+                    (own, place) =>
+                        new HeldOut(
+                            this,
+                            place,
+                            own.Item1,
+                            own.Item2 + 1,
+                            new(own.Item3, Fit.Provenance.Schema.Classes())
+                        )
+                )
+                .OrderBy(row => row.Index),
         ];
 }

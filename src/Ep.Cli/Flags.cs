@@ -25,6 +25,10 @@ internal static class Flags
         "--by A,B",
         "The columns that tell series apart. By default, such categories are found."
     );
+    public static readonly Flag Shared = new(
+        "--shared MODEL.json",
+        "Borrow what the series of this model share, so that any part of a table gets the forecasts that the whole would."
+    );
     public static readonly Flag Per = new(
         "--per hour|day|week|month",
         "First sum the target over each period, as for order lines. A period with no rows is zero."
@@ -107,6 +111,10 @@ internal static class Flags
     public static readonly Flag Total = new(
         "--total week|month|quarter|year|all",
         "In place of the rows, write their sums over each period, for each series."
+    );
+    public static readonly Flag Rollup = new(
+        "--rollup",
+        "Add totals across series, with (all) in the keys that are summed. The means add up."
     );
     public static readonly Flag Largest = new(
         "--largest week|month|quarter|year|all",
@@ -338,6 +346,7 @@ internal static class Flags
         Explain,
         Components,
         Total,
+        Rollup,
         Largest,
         Smallest,
     ];
@@ -367,6 +376,7 @@ internal static class Flags
             Group,
             Time,
             By,
+            Shared,
             Per,
             Holidays,
             Zone,
@@ -378,7 +388,7 @@ internal static class Flags
 
     /// <summary>The library's errors name an argument, and know no flags. This points to the flag for one that a user can set.</summary>
     public static string Hint(ArgumentException error) =>
-        Array.Find([Time, By, Kernel, Solver, Inducing, Outcome, Tails, Zeros], flag =>
+        Array.Find([Time, By, Shared, Kernel, Solver, Inducing, Outcome, Tails, Zeros], flag =>
             flag.Name[2..] == error.ParamName
         )
             is { } known

@@ -58,10 +58,16 @@ internal static class PredictCommand
         var usesGaps = given[Flags.Incomplete] is { } word ? word == "use" : fit.Provenance.Schema.Incomplete;
         if (given.Has(Flags.Stream) || given.Has(Flags.Json))
         {
-            if (source is null || path is not (null or "-") || given.Has(Flags.Stack) || results.Total is not null)
+            if (
+                source is null
+                || path is not (null or "-")
+                || given.Has(Flags.Stack)
+                || results.Total is not null
+                || results.HasRollup
+            )
             {
                 throw new ArgumentException(
-                    "A stream answers the lines of DATA on standard output, so it takes no --grid, --ahead, --out, --stack or --total."
+                    "A stream answers the lines of DATA on standard output, so it takes no --grid, --ahead, --out, --stack, --total or --rollup."
                 );
             }
 
@@ -97,8 +103,12 @@ internal static class PredictCommand
         terminal.Tell("note", table?.Notices ?? []);
         var made =
             table is not null ? null
-            : given.Whole(Flags.Ahead) is { } steps ? Queries.Ahead(Queries.Forecast(fits, steps), given[Flags.Grid])
+            : given.Whole(Flags.Ahead) is { } steps
+                ? Queries.Ahead(
+                    Queries.Forecast(fits, steps, results.HasRollup ? Rollup.History(fit) : []),
+                    given[Flags.Grid]
+                )
             : Queries.OnGrid(fit, given[Flags.Grid]);
-        Results.Deliver(fits, own => made ?? Queries.Of(own, table!), results, usesGaps, path, terminal);
+        Results.Deliver([new(fits, own => made ?? Queries.Of(own, table!))], results, usesGaps, path, terminal);
     }
 }

@@ -37,13 +37,17 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
             ? count
             : throw new ArgumentException($"--ahead must be from 1 to 10 million, but is {count}.");
 
-    /// <summary>The forecast of the target that goes on latest.</summary>
-    public static Forecast Forecast(IReadOnlyList<FittedModel> fits, int steps) =>
+    /// <summary>The forecast of the target that goes on latest. Every series goes on from the last of <paramref name="history"/>, if that has any times.</summary>
+    public static Forecast Forecast(IReadOnlyList<FittedModel> fits, int steps, double[] history) =>
         fits[0].TimeInput is not { } time
             ? throw new ArgumentException(
                 "--ahead needs a time input. Fit the model with a date column, or with --time."
             )
-            : fits.MaxBy(fit => fit.InputColumn(time).Max())!.Forecast(Steps(steps));
+            : new(
+                fits.MaxBy(fit => fit.InputColumn(time).Max())!,
+                Steps(steps),
+                history.LastOrDefault(double.NegativeInfinity)
+            );
 
     /// <summary>Every combination of the named inputs' values, with the last changing fastest. The others stay typical.</summary>
     public static Queries OnGrid(FittedModel fit, string? grid)

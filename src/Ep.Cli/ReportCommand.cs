@@ -33,8 +33,13 @@ internal static class ReportCommand
             fits,
             steps,
             path,
-            $"{(steps is null ? "Fit" : "Forecast")} of {Display.Text.List([.. fits.Select(fit => fit.TargetName)])} in {(source == "-" ? "standard input" : Path.GetFileName(source))}",
+            $"{(steps is null ? "Fit" : "Forecast")} of {Display.Text.List([.. fits.Select(fit => fit.TargetName)])} in {NameOf(source)}",
             notices,
             terminal.Cancellation
         );
+
+    public static void Save(Validation result, double level, string path, string source, Terminal terminal) =>
+        Plots.BacktestPage.Of(result, level, $" in {NameOf(source)}").Save(path, terminal.Cancellation);
+
+    private static string NameOf(string source) => source == "-" ? "standard input" : Path.GetFileName(source);
 }

@@ -7,9 +7,9 @@ namespace Ep.Cli;
 /// <summary>Predicts rows, and writes them or their totals as CSV.</summary>
 internal static class Results
 {
+    /// <summary><paramref name="batches"/> are taken one at a time, and twice for a roll-up.</summary>
     public static void Deliver(
-        IReadOnlyList<FittedModel> fits,
-        Func<FittedModel, Queries> ask,
+        IEnumerable<Batch> batches,
         Wanted wanted,
         bool incomplete,
         string? path,
@@ -17,18 +17,25 @@ internal static class Results
     )
     {
         var told = new HashSet<string>();
-        var sheet = Of(
-            fits,
-            ask,
-            wanted,
-            incomplete,
-            (label, sentences) => terminal.Tell(label, sentences.Where(told.Add)),
-            terminal.Cancellation
-        );
-        terminal.Deliver(path, stream => Write(stream, sheet, terminal));
+        void Tell(string label, IEnumerable<string> sentences) => terminal.Tell(label, sentences.Where(told.Add));
+        using var sheets = (
+            wanted.HasRollup
+                ? Rollups.Of(batches, wanted, Tell)
+                : batches.Select(batch => Of(batch.Fits, batch.Ask, wanted, incomplete, Tell, terminal.Cancellation))
+        ).GetEnumerator();
+        sheets.MoveNext();
+        terminal.Deliver(path, stream =>
+        {
+            using var csv = new CsvOutput(stream);
+            WriteHeader(csv, sheets.Current, terminal);
+            do
+            {
+                Write(csv, sheets.Current, terminal);
+            } while (sheets.MoveNext());
+        });
     }
 
-    /// <summary>With several targets, each result's name starts with its target's. <paramref name="ask"/> reads the same rows for each.</summary>
+    /// <summary><paramref name="ask"/> reads the same rows for each.</summary>
     public static Sheet Of(
         IReadOnlyList<FittedModel> fits,
         Func<FittedModel, Queries> ask,
@@ -36,9 +43,11 @@ internal static class Results
         bool incomplete,
         Action<string, IEnumerable<string>> tell,
         CancellationToken cancellationToken
-    )
+    ) => Join(fits, [.. fits.Select(fit => Of(fit, ask(fit), wanted, incomplete, tell, cancellationToken))]);
+
+    /// <summary>One sheet from that of each target. With several, each result's name starts with its target's.</summary>
+    public static Sheet Join(IReadOnlyList<FittedModel> fits, List<Sheet> all)
     {
-        var all = fits.Select(fit => Of(fit, ask(fit), wanted, incomplete, tell, cancellationToken)).ToList();
         var sheet = all is [var only]
             ? only
             : all[0] with
@@ -75,23 +84,17 @@ internal static class Results
         tell("note", queries.Notices);
         var (rows, predictions) = queries.Read.Predict(fit, incomplete, cancellationToken, wanted.Updaters?[fit]);
         tell("warning", predictions.WarningsExcept(queries.IsForecast && fit.IsSeries ? fit.TimeInput : null));
+        var inputs = wanted.Total is null ? Encoder.Inputs(queries.Read.Inputs, rows) : queries.Read.Summable(rows);
         if (rows.Length < queries.Read.Count)
         {
-            var lacking = Text.Count(queries.Read.Count - rows.Length, "row");
             tell(
                 "note",
-                wanted.Total is null
-                    ?
-                    [
-                        $"The results of {lacking} are empty, because an input is missing. To predict them, add --incomplete use.",
-                    ]
-                    : throw new ArgumentException(
-                        $"A total would lack {lacking}, because an input is missing. Fill those in, or leave them out."
-                    )
+                [
+                    $"The results of {Text.Count(queries.Read.Count - rows.Length, "row")} are empty, because an input is missing. To predict them, add --incomplete use.",
+                ]
             );
         }
 
-        var inputs = Encoder.Inputs(queries.Read.Inputs, rows);
         var why = wanted.HasEffects ? queries.Read.Explain(fit, rows, cancellationToken) : null;
         ResultColumn[] parts =
         [
@@ -115,11 +118,7 @@ internal static class Results
             );
         }
 
-        var totals = queries.Read.Exposures is null
-            ? Total.OfRows(fit, inputs, period, kind)
-            : throw new ArgumentException(
-                "--total sums counts over an exposure of 1 each. Leave out the column of exposures."
-            );
+        var totals = Total.OfRows(fit, inputs, period, kind);
         var (schema, keys) = (fit.Provenance.Schema, fit.Keys);
         Func<int, string> Key(ColumnSchema column) =>
             queries.Names.ToList().FindIndex(name => name.Equals(column.Name, StringComparison.OrdinalIgnoreCase))
@@ -149,9 +148,9 @@ internal static class Results
         : component.StartsWith("season", StringComparison.Ordinal) ? component.Replace(' ', '_')
         : $"season_{component}";
 
-    private static void Write(Stream stream, Sheet sheet, Terminal terminal)
+    private static void WriteHeader(CsvOutput csv, Sheet sheet, Terminal terminal)
     {
-        var (given, echoes, count, rows, results) = sheet;
+        var (given, results) = (sheet.Given, sheet.Results);
         var names = CsvOutput.Apart(given, Array.ConvertAll(results, result => result.Name));
         terminal.Tell(
             "note",
@@ -160,8 +159,12 @@ internal static class Results
                 .Where(pair => pair.First != pair.Second)
                 .Select(pair => $"The column '{pair.First}' is written as '{pair.Second}'.")
         );
-        using var csv = new CsvOutput(stream);
         csv.Header([.. names, .. results.Select(result => result.Name)]);
+    }
+
+    private static void Write(CsvOutput csv, Sheet sheet, Terminal terminal)
+    {
+        var (_, echoes, count, rows, results) = sheet;
         for (int row = 0, next = 0; row < count; row++)
         {
             terminal.Cancellation.ThrowIfCancellationRequested();
@@ -186,6 +189,13 @@ internal static class Results
             next += complete ? 1 : 0;
             csv.EndRow();
         }
+    }
+
+    /// <summary>The model of each target for some series, and what reads their rows.</summary>
+    public sealed record Batch(IReadOnlyList<FittedModel> Fits, Func<FittedModel, Queries> Ask)
+    {
+        /// <summary>The times that totals get a history at, if there are other batches.</summary>
+        public double[]? History { get; init; }
     }
 
     /// <summary>The given columns of so many rows, and the results of those among them that have any.</summary>

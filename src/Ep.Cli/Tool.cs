@@ -13,6 +13,7 @@ internal static class Tool
         FitCommand.Verb,
         PredictCommand.Verb,
         ForecastCommand.Verb,
+        UpdateCommand.Verb,
         ExtremesCommand.Verb,
         ValidateCommand.Verb,
         CleanCommand.Verb,

@@ -36,6 +36,9 @@ internal static class TrainingFlags
             Average = given[Flags.Average] is { } draws ? Averaging.Parse(draws) : null,
             Time = given[Flags.Time],
             By = given.Names(Flags.By),
+            Shared = given.File(Flags.Shared) is { } shared
+                ? Paths.Read(shared, () => FittedModel.Load(shared, given.Whole(Flags.Threads)))
+                : null,
             Holidays = given[Flags.Holidays],
             FindRuns = given[Flags.Runs] != "off",
             Optimizer = given[Flags.Optimizer] == "adam" ? Optimizer.Adam : Optimizer.Lbfgs,
@@ -86,7 +89,7 @@ internal static class TrainingFlags
             ? (
                 PeriodSums.Of(
                     table,
-                    period,
+                    Enum.Parse<Period>(period, ignoreCase: true),
                     given.Names(Flags.Target, table),
                     given[Flags.Time],
                     given.Names(Flags.By),

@@ -23,6 +23,11 @@ internal static class ValidateCommand
                 {
                     Help = "Write the held-out predictions.",
                 },
+                Flags.Report with
+                {
+                    Help = "Write an offline page with the errors by horizon and by series, the bias and the coverage.",
+                },
+                Flags.Level,
                 Flags.Json
             ),
             Run
@@ -32,8 +37,8 @@ internal static class ValidateCommand
     {
         var terminal = given.Terminal;
         var options = given.FitOptions() with { Model = given.Model() };
-        var path = given.File(Flags.Out);
-        Paths.CheckOutputs([given[Flags.Data]!], path);
+        var (path, reportPath, level) = (given.File(Flags.Out), given.File(Flags.Report), Wanted.LevelOf(given));
+        Paths.CheckOutputs([given[Flags.Data]!], path, reportPath);
         var data = given.SelectOne();
         options = data.Checked(options);
         options = given.Whole(Flags.Ahead) is null ? options : options.AlongTime(data.Set.Schema);
@@ -49,9 +54,15 @@ internal static class ValidateCommand
         terminal.Tell("warning", data.Warnings(result.Fit, options));
         if (path is not null)
         {
-            terminal.Deliver(path, stream => Write(stream, result));
+            terminal.Deliver(path, stream => Write(stream, result, level));
         }
 
+        if (reportPath is not null)
+        {
+            ReportCommand.Save(result, level, reportPath, given[Flags.Data]!, terminal);
+        }
+
+        var coverage = given[Flags.Level] is null ? null : result.CoverageAt(level);
         if (given.Has(Flags.Json))
         {
             terminal.PrintJson(json =>
@@ -59,11 +70,32 @@ internal static class ValidateCommand
                 json.WriteString("verdict", Verdict.Headline(result));
                 json.WriteNumber("folds", result.FoldCount);
                 Describe(json, result);
+                if (coverage is { } share)
+                {
+                    json.Number("coverageAtLevel", share);
+                }
             });
         }
         else
         {
-            terminal.Print(result.ToString());
+            var grid = ((IDisplayed)result).ToGrid();
+            terminal.Print(
+                (
+                    coverage is { } share
+                        ? grid with
+                        {
+                            Rows =
+                            [
+                                .. grid.Rows,
+                                [
+                                    $"{Text.Number(100 * level)}% intervals",
+                                    $"hold {Text.Percent(share)} of the readings",
+                                ],
+                            ],
+                        }
+                        : grid
+                ).ToText()
+            );
         }
     }
 
@@ -81,7 +113,7 @@ internal static class ValidateCommand
         json.Number("gapError", result.GapError ?? double.NaN);
     }
 
-    private static void Write(Stream stream, Validation result)
+    private static void Write(Stream stream, Validation result, double level)
     {
         using var csv = new CsvOutput(stream);
         var (rows, classes) = (result.Rows, result.Fit.Classes);
@@ -95,14 +127,31 @@ internal static class ValidateCommand
                 :
                 [
                     new("mean", place => rows[place].Prediction.Mean),
-                    new("obs_lower", place => rows[place].Prediction.Observation.Interval().Lower),
-                    new("obs_upper", place => rows[place].Prediction.Observation.Interval().Upper),
+                    new("obs_lower", place => rows[place].Prediction.Observation.Interval(level).Lower),
+                    new("obs_upper", place => rows[place].Prediction.Observation.Interval(level).Upper),
                 ],
         ];
-        csv.Header(columns.Select(column => column.Name));
+
+        // A forecast's own columns come last, so that the others keep their places.
+        ColumnSchema[] inputs = result.TimeColumn is { } time ? [time, .. result.Fit.Keys] : [];
+        ResultColumn[] last =
+            inputs.Length == 0
+                ? []
+                :
+                [
+                    new("horizon", place => rows[place].Horizon),
+                    new("baseline", place => rows[place].Baseline ?? double.NaN),
+                ];
+        var names = CsvOutput.Apart(
+            Array.ConvertAll(inputs, input => input.Name),
+            [.. columns.Concat(last).Select(column => column.Name)]
+        );
+        csv.Header([.. columns.Select(column => column.Name), .. names, .. last.Select(column => column.Name)]);
         for (var place = 0; place < rows.Count; place++)
         {
             Array.ForEach(columns, column => column.Write(csv, place));
+            Array.ForEach(inputs, input => csv.Text(Text.Value(input, rows[place].Value(input), 15)));
+            Array.ForEach(last, column => column.Write(csv, place));
             csv.EndRow();
         }
     }

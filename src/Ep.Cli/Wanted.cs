@@ -13,11 +13,15 @@ internal sealed record Wanted(
     int Seed,
     bool HasComponents,
     bool HasEffects,
-    (Period Period, Aggregate Kind)? Total
+    (Period Period, Aggregate Kind)? Total,
+    bool HasRollup
 )
 {
     /// <summary>What learns the rows of each target in turn, if that was asked for.</summary>
     public Dictionary<FittedModel, Updater>? Updaters { get; private init; }
+
+    /// <summary>Whether any column depends on which other rows are predicted.</summary>
+    public bool IsDetailed => Samples + Paths > 0 || HasComponents || HasEffects;
 
     public ResultColumn[] OfRows(FittedModel fit, ReadTable read, int[] rows, Predictions predictions) =>
         fit.Outcome == Outcome.Class
@@ -49,7 +53,7 @@ internal sealed record Wanted(
 
     /// <summary>The same columns, with each row learnt before the next is predicted.</summary>
     public Wanted Updating(IEnumerable<FittedModel> fits) =>
-        Samples + Paths > 0 || HasComponents || HasEffects || Total is not null
+        IsDetailed || Total is not null || HasRollup
             ? throw new ArgumentException(
                 "--update changes the model from row to row, so it takes no paths, components, effects or sums over rows."
             )
@@ -129,7 +133,8 @@ internal sealed record Wanted(
                     Enum.Parse<Period>(given[sum]!, ignoreCase: true),
                     Enum.Parse<Aggregate>(sum.Name[2..], ignoreCase: true)
                 )
-                : null
+                : null,
+            given.Has(Flags.Rollup)
         );
         var conflict = sums switch
         {
@@ -138,6 +143,10 @@ internal sealed record Wanted(
                 $"{(wanted.Samples > 0 ? "--samples are" : "--paths are")} paths through rows, and {one.Name} writes none.",
             [var one] when one != Flags.Total && (wanted.HasComponents || wanted.HasEffects) =>
                 $"Components and effects add up to a mean or a total, and not to what {one.Name} writes.",
+            [var one] when one != Flags.Total && wanted.HasRollup =>
+                $"--rollup adds series up, and {one.Name} does not.",
+            _ when wanted.HasRollup && wanted.IsDetailed =>
+                "--rollup has no paths, components or effects, since a total has a model of its own.",
             _ => null,
         };
         return conflict is null ? wanted : throw new ArgumentException($"{conflict} Leave one out.");

@@ -93,6 +93,12 @@ module Model =
             }
             model
 
+    /// Lets each series by name be counts, if it looks like them.
+    let internal withCountsFound (model: Model) : Model =
+        { model with
+            Model.Choices.Counts = true
+        }
+
     /// For labels of 0 and 1. The function is the probability of 1. A robust model also discounts wrong labels.
     let forLabels (model: Model) : Model =
         { withLikelihood { Labels.Wrong = contamination model } model with

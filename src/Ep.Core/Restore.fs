@@ -6,7 +6,7 @@ open Ep.Core.Numerics
 let private checkKnots (knots: float[]) : unit =
     Check.that "knots" "Each input needs two or more knots, in order." (knots.Length >= 2 && knots = Array.sort knots)
 
-let private checkStructure (width: int) (own: Structure) : unit =
+let rec private checkStructure (width: int) (own: Structure) : unit =
     let isOrdered (values: 'T[]) = values = Array.sort values
     let isInput (column: int) = uint column < uint width
     let isSize (value: float) = value > 0.0 && value < infinity
@@ -60,11 +60,21 @@ let private checkStructure (width: int) (own: Structure) : unit =
             | DayEffect.Weekend harmonics -> uint harmonics < 100u
             | DayEffect.MonthDays days -> days.Length > 0
             | DayEffect.WorkingDays -> true)
+        isSize (own.Turns + 1e-9) && isSize (own.Seen - own.First + 1.0)
         own.Closed
         |> Array.forall (fun (period, phases) -> period > 0 && isOrdered phases)
     ]
     |> List.forall id
     |> Check.that "structure" "The structure of the series is incomplete, or does not match the inputs."
+
+    Array.iter (checkShape width) own.Shapes
+
+and private checkShape (width: int) (shape: SharedShape) : unit =
+    checkStructure width shape.Form
+
+    (shape.Weights.Length = (Array.last (Structural.weights shape.Form)).Count
+     && Array.forall System.Double.IsFinite shape.Weights)
+    |> Check.that "shapes" "A shared shape does not have a weight for each of its features."
 
 let private complete (data: Data) (model: Model) : Model =
     Option.iter (checkStructure data.Names.Length) (Parameters.structure model)
@@ -340,7 +350,7 @@ let mixture
 
     Composite.mixed (draws |> Array.map (fun (weight, draw) -> weight / total, draw)) gp
 
-let keyed (series: (int[] * Posterior)[]) (pooled: Posterior) : Posterior =
+let keyed (shared: Shared) (series: (int[] * Posterior)[]) (pooled: Posterior) : Posterior =
     let all = Array.collect fst series
 
     (series
@@ -349,7 +359,30 @@ let keyed (series: (int[] * Posterior)[]) (pooled: Posterior) : Posterior =
      && (Array.distinct all).Length = all.Length)
     |> Check.that "series" "series refers to rows that the model does not have."
 
-    Composite.keyed series pooled
+    for common in shared.Kinds do
+        Array.iter (checkShape shared.Names.Length) common.Shapes
+
+        ([
+            common.Scale
+            common.Widening
+            common.Step
+            common.Months + 0.1
+            common.Turns + 1e-9
+         ]
+         |> List.forall (fun size -> size > 0.0 && size < infinity)
+         && common.Offsets
+            |> Map.forall (fun (_, column) typical ->
+                column < shared.Names.Length
+                && abs typical.Offset < 100.0
+                && typical.Spread > 0.0))
+        |> Check.that "shared" "What the series share is incomplete, or does not match the inputs."
+
+    Composite.sharing shared series pooled
+
+let inWholeUnits (model: Model) : Model =
+    { model with
+        Model.Roles.IsWhole = true
+    }
 
 /// Atoms with exactly these log weights, which must already sum to one.
 let atoms (values: float[]) (logWeights: float[]) : Mixing =

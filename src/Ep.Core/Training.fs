@@ -35,13 +35,11 @@ module Training =
     /// Trains one function of one series or table.
     let internal ofProcess: Trainer = Pipeline.train |> WithoutFaults.train |> prepared
 
+    /// Trains one series or table.
+    let internal ofSeries: Trainer = ofProcess |> WithTails.train |> WithZeros.train
+
     let private train: Trainer =
-        ofProcess
-        |> WithTails.train
-        |> WithZeros.train
-        |> ByKey.train
-        |> SeriesOrTable.train
-        |> ByFunction.train
+        ofSeries |> ByKey.train |> SeriesOrTable.train |> ByFunction.train
 
     /// Maximises the marginal likelihood over every parameter that is not fixed, and conditions on the data.
     let fit (settings: Settings) (model: Model) (data: Data) : Trained =

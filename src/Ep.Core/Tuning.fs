@@ -178,6 +178,13 @@ let propagationTolerance (rows: int) : float = 0.02 + 4e-4 * float rows
 [<Literal>]
 let FewInputs = 3
 
+/// How far the inputs' weights may differ, as a share of the usual. Among many inputs and few rows some look relevant by chance, and
+/// the best weights would follow those. Measurements can tell inputs apart while they outnumber them, but labels say far less. The floor lets
+/// a few clear inputs stand out.
+let freedom (rows: int, inputs: int) (isLabel: bool) : float =
+    let each = float rows / float (max 1 inputs)
+    max 0.45 (min 1.0 (if isLabel then sqrt (each / 10.0) else each))
+
 /// The rows that each number needs before it gets a function of its own.
 [<Literal>]
 let RowsPerFunction = 20
@@ -458,6 +465,61 @@ let TableMargin = 0.03
 /// The paths that the interval of a total or a largest value is drawn from. They fix its width to about 2%.
 [<Literal>]
 let TotalPaths = 4000
+
+/// The quantiles of those that are kept.
+[<Literal>]
+let TotalKnots = 200
+
+/// The fewest rows that show a series alone to be counts.
+[<Literal>]
+let LeastCounted = 20
+
+// Many series: `scorecard --training --sets contests`
+
+/// The most series that say what all have in common, the most rows of each, and the most rows of all of them.
+let pilot: int * int * int = 100, 2500, 20_000
+
+/// The fewest series that can have something in common, and the fewest rows with which one has a say.
+let leastSharing: int * int = 3, 4
+
+/// What the default priors are worth beside the series that move them, and what the usual size of a step is worth beside a
+/// series' own rows.
+[<Literal>]
+let SharedDoubt = 3.0
+
+/// The nats that a shape must gain. Chance gives that about one time in a hundred, and seven series that agree on one effect just do. One
+/// shock to all series passes for a drift that each of them shows, so that must gain more.
+let shapePrice (isDrift: bool) : float = if isDrift then SeasonPrice else 2.0
+
+/// The variance that is expected of a series' factor on a shared shape, before the other series have shown it.
+[<Literal>]
+let ShapeVariance = 0.1
+
+/// The spread of the log of a variance that one fit leaves in doubt, beside that between the fits.
+[<Literal>]
+let LeastSpread = 1.3
+
+/// The most that a backtest may raise the variances by. One shock to all series would otherwise widen every later interval.
+[<Literal>]
+let MostWidening = 2.0
+
+/// The most times in the history of a total across series, and the origins from which it is compared with the sum of its parts.
+[<Literal>]
+let TotalHistory = 2500
+
+[<Literal>]
+let TotalOrigins = 6
+
+/// The nats that each series must gain for trends to be taken to bend. Such trends fit more freely, and forecast worse where they are wrong.
+[<Literal>]
+let BendPrice = 0.1
+
+/// The series that a verdict with no new training looks at.
+[<Literal>]
+let JudgedSeries = 400
+
+/// The rates of turning that are tried, as turns in a span as long as a series.
+let turnRates: float[] = [| 0.0; 0.25; 0.5; 1.0; 1.5; 2.0; 3.0 |]
 
 // Tails: `scorecard --sets tails`, on the training rows, and generated data
 

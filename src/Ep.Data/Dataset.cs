@@ -14,6 +14,9 @@ public sealed class Dataset
     private readonly string? time;
     private readonly string? strayWarning;
 
+    /// <summary>Whether the target is a plain number, and nobody said what kind.</summary>
+    private readonly bool isOutcomeOpen;
+
     /// <summary>Whether the default model takes the target for counts, though nobody said that it is.</summary>
     private readonly bool isCounted;
 
@@ -131,8 +134,9 @@ public sealed class Dataset
         notices.AddRange(Skipped);
         SkipsNewest = read.SkipsNewest(rows);
         if (
-            Array.Find(read.Inputs, column => column.Schema.Kind == ColumnKind.Date) is { } dates
-            && rows.Intersect(TrainingSet.Strays(dates.Values)).ToList() is [var stray, ..] strays
+            Array.Find(read.Inputs, column => column.Schema is { Kind: ColumnKind.Date, IsConstant: not true })
+                is { } dates
+            && Strays(read, rows, dates) is [var stray, ..] strays
         )
         {
             rows = [.. rows.Except(strays)];
@@ -185,6 +189,7 @@ public sealed class Dataset
                 [
                     .. Flag("--inputs", selection.Inputs.Select(table.Find)),
                     .. Flag("--exclude", excluded),
+                    .. table.SummedPer is { } period ? (string[])["--per", PeriodSums.Word(period)] : [],
                     .. selection.Zone is null ? (string[])[] : ["--zone", selection.Zone],
                     .. Flag(
                         "--categorical",
@@ -200,7 +205,9 @@ public sealed class Dataset
                 [.. Enumerable.Range(0, read.Count).Where(row => double.IsNaN(y.Column.Values[row]))]
             ),
         };
-        isCounted = selection is { Outcome: null, Beside: [] } && Set.IsSeriesOfCounts();
+        isOutcomeOpen =
+            selection is { Outcome: null, Beside: [] } && Set.Schema is { Outcome: Outcome.Measurement, Period: null };
+        isCounted = isOutcomeOpen && Set.IsSeriesOfCounts();
         Notices = notices
             .ConvertAll(notice =>
                 isCounted && notice.EndsWith(TargetColumn.CountHint, StringComparison.Ordinal)
@@ -297,11 +304,30 @@ public sealed class Dataset
             ? (Set.Schema.HasInputs() ? options ?? new() : (options ?? new()).WithoutInputs()) with
             {
                 Time = options?.Time ?? time,
+                FindsCounts = isOutcomeOpen && (options ?? new()).LeavesNoiseOpen(),
             }
             : throw new ArgumentException(
                 "FitOptions.Readings describes arrays. For a table, pass a Selection to Select.",
                 nameof(options)
             );
+
+    /// <summary>The rows whose dates lie far from the rest. A series that lies there as a whole has no typing error.</summary>
+    private static List<int> Strays(ReadTable read, int[] rows, Encoded dates)
+    {
+        var far = TrainingSet.Strays(dates.Values).Where(row => Array.BinarySearch(rows, row) >= 0).ToHashSet();
+        foreach (var key in read.Inputs.Where(column => far.Count > 0 && column.Schema.Levels is not null))
+        {
+            var near = rows.Where(row => !far.Contains(row)).Select(row => key.Values[row]).ToHashSet();
+            far.ExceptWith(
+                far.GroupBy(row => key.Values[row])
+                    .Where(series => !near.Contains(series.Key) && series.Count() > 2)
+                    .SelectMany(series => series)
+                    .ToList()
+            );
+        }
+
+        return [.. far.Order()];
+    }
 
     /// <summary>A flag with these columns as the command line reads them, or nothing if there are none.</summary>
     private static string[] Flag(string name, IEnumerable<Column> columns) =>
@@ -316,7 +342,7 @@ public sealed class Dataset
             ? [name, string.Join(',', names)]
             : [];
 
-    private TrainingSet SetFor(FitOptions options) =>
+    internal TrainingSet SetFor(FitOptions options) =>
         isCounted && options.LeavesNoiseOpen()
             ? Set with
             {

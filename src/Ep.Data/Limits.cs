@@ -14,6 +14,9 @@ internal static class Limits
     /// <summary>The most values of a category that gets one input for each. One with more is an input of groups.</summary>
     public const int Levels = 32;
 
-    /// <summary>The most values of any category.</summary>
+    /// <summary>The most values of a column that is taken for a category unasked.</summary>
     public const int Groups = 50_000;
+
+    /// <summary>The most values of one that is named as a category, or that tells series apart.</summary>
+    public const int Keys = 2_000_000;
 }

@@ -68,6 +68,20 @@ internal sealed record ReadTable(
         }
     }
 
+    /// <summary>The inputs of the rows that can be predicted, if a total can be made of them.</summary>
+    public InputRows Summable(int[] rows) =>
+        rows.Length < Count
+            ? throw new ArgumentException(
+                $"A total would lack {Text.Count(Count - rows.Length, "row")}, because an input is missing. Fill those in, or leave them out."
+            )
+        : Exposures is not null
+            ? throw new ArgumentException(
+                "--total sums counts over an exposure of 1 each. Leave out the column of exposures."
+            )
+        : Encoder.Inputs(Inputs, rows);
+
+    public InputRows Summable() => Summable(Encoder.Complete(Count, Inputs));
+
     public TrainingSet Take(int[] rows, Schema schema, int[]? batches = null) =>
         TrainingSet.Load(
             Encoder.Inputs(Inputs, rows),
@@ -138,6 +152,7 @@ internal sealed record ReadTable(
     public Scores? Score(int[] rows, Predictions predictions) =>
         Target is null ? null : new(At(rows, Target.Column.Values)!, At(rows, Target.Limits) ?? [], predictions);
 
+    /// <summary>The rows are distinct and in order, so all of them need no copy.</summary>
     private static T[]? At<T>(int[] rows, T[]? values) =>
-        values is null ? null : Array.ConvertAll(rows, row => values[row]);
+        values is null || values.Length == rows.Length ? values : Array.ConvertAll(rows, row => values[row]);
 }

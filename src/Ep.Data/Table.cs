@@ -69,6 +69,9 @@ public sealed class Table : IDisplayed
 
     internal TableOptions Options { get; }
 
+    /// <summary>The period that its rows are sums of events over, if they are.</summary>
+    internal Period? SummedPer { get; set; }
+
     internal Column[] Columns { get; }
 
     /// <summary>Reads a file.</summary>
@@ -117,6 +120,17 @@ public sealed class Table : IDisplayed
     /// <exception cref="ArgumentException">There is nothing to stack, or the name is taken.</exception>
     public Table Stack(string values, params string[] exclude) =>
         Wide.Stack(this, NotNull(values), [.. Columns.Except(NotNull(exclude).Select(Locate))]);
+
+    /// <summary>
+    /// Events, such as order lines, as one row for each period of each series. A period with no events is zero. The time is the first
+    /// column of dates, and the other columns are left out.
+    /// </summary>
+    /// <param name="period">An hour, a day, a week, a month, a quarter or a year.</param>
+    /// <param name="target">The column to sum.</param>
+    /// <param name="by">The columns that tell series apart.</param>
+    /// <exception cref="ArgumentException">There is no such column, or no column of dates.</exception>
+    public Table SumPer(Period period, string target, params string[] by) =>
+        PeriodSums.Of(this, period, [NotNull(target)], null, NotNull(by), []);
 
     /// <summary>Chooses a target and inputs to fit. Rows with a missing cell in one of them are skipped.</summary>
     /// <param name="target">The column to predict.</param>

@@ -79,6 +79,41 @@ public static class TablePredictions
         IEnumerable<T> records
     ) => NotNull(records).ToList() is { Count: > 0 } all ? model.Add(Table.FromRecords(all)) : NotNull(model);
 
+    /// <summary>
+    /// A model that has also seen those rows of a table that this one lacks. In a series, a row replaces a different one at the same time.
+    /// Nothing is trained: a new series takes its parameters from what the others share.
+    /// </summary>
+    /// <inheritdoc cref="Add(FittedModel, Table)"/>
+    public static FittedModel Update(this FittedModel model, Table table) =>
+        TableUpdate.Of(NotNull(model), NotNull(table), false, []).Model;
+
+    /// <summary>The same for objects or dictionaries.</summary>
+    /// <inheritdoc cref="Add(FittedModel, Table)"/>
+    public static FittedModel Update<[DynamicallyAccessedMembers(Records.Members)] T>(
+        this FittedModel model,
+        IEnumerable<T> records
+    ) => NotNull(records).ToList() is { Count: > 0 } all ? model.Update(Table.FromRecords(all)) : NotNull(model);
+
+    /// <summary>The sum over the rows of a table. Its intervals allow for noise and for errors that persist, but take series to be independent.</summary>
+    /// <inheritdoc cref="Predict(FittedModel, Table)"/>
+    public static Prediction PredictTotal(this FittedModel model, Table table) =>
+        NotNull(model).PredictTotal(Complete(model, table));
+
+    /// <summary>The same for objects or dictionaries.</summary>
+    /// <inheritdoc cref="Predict(FittedModel, Table)"/>
+    public static Prediction PredictTotal<[DynamicallyAccessedMembers(Records.Members)] T>(
+        this FittedModel model,
+        IEnumerable<T> records
+    ) => model.PredictTotal(Table.FromRecords(NotNull(records)));
+
+    /// <summary>The rows of a table and their totals across series, as <see cref="Forecast.Rollup"/> gives them. Every series must have the same times.</summary>
+    /// <inheritdoc cref="Predict(FittedModel, Table)"/>
+    public static IReadOnlyList<ForecastRow> PredictRollup(
+        this FittedModel model,
+        Table table,
+        Period? period = null
+    ) => Rollup.Of(model, Complete(model, table), period);
+
     /// <summary>What each input adds to the average prediction at each row. The effects are NaN where there is no prediction.</summary>
     /// <inheritdoc cref="Predict(FittedModel, Table)"/>
     public static Explanation Explain(this FittedModel model, Table table)
@@ -86,6 +121,13 @@ public static class TablePredictions
         var schema = NotNull(model).Provenance.Schema;
         var read = new Matched(schema, NotNull(table)).Read([], withTarget: false);
         return read.Explain(model, Encoder.Complete(read.Count, schema.Incomplete ? [] : read.Inputs), default);
+    }
+
+    /// <summary>The inputs of rows that are to be summed, so that none may be left out.</summary>
+    private static InputRows Complete(FittedModel model, Table table)
+    {
+        var read = new Matched(NotNull(model).Provenance.Schema, NotNull(table)).Read([], withTarget: false);
+        return read.Summable();
     }
 
     [TypeFormatterSource(typeof(NotebookFormatter))]

@@ -41,6 +41,9 @@ internal static class Palette
 /// <summary>A chart under construction: a grid of panels with one legend. Attributes have plotly.js's names.</summary>
 internal sealed class Figure
 {
+    /// <summary>The letters that fit above one of several panels.</summary>
+    private const int CaptionWidth = 36;
+
     private readonly List<Trace> traces = [];
     private readonly List<object> captions = [];
     private readonly HashSet<string> legend = [];
@@ -129,7 +132,8 @@ internal sealed class Figure
             captions.Add(
                 new
                 {
-                    text = Escape(caption),
+                    text = string.Join("<br>", Wrapped(caption).Select(Escape)),
+                    align = "left",
                     x = left,
                     y = top,
                     xref = "paper",
@@ -137,7 +141,7 @@ internal sealed class Figure
                     xanchor = "left",
                     yanchor = "bottom",
                     showarrow = false,
-                    font = new { size = 14 },
+                    font = new { size = caption.Length > CaptionWidth ? 11 : 14 },
                 }
             );
         }
@@ -199,6 +203,13 @@ internal sealed class Figure
         }
 
         return GenericChart.setLayout(layout, GenericChart.ofTraceObjects(false, ListModule.OfSeq(traces)));
+    }
+
+    /// <summary>A long caption in two lines, which break at a space near its middle. Names often differ only at their ends.</summary>
+    private static string[] Wrapped(string caption)
+    {
+        var middle = caption.IndexOf(' ', caption.Length / 2) is > 0 and var space ? space : caption.Length / 2;
+        return caption.Length > CaptionWidth ? [caption[..middle], caption[middle..].TrimStart()] : [caption];
     }
 
     private static LinearAxis Axis(string title, double from, double to, string anchor) =>

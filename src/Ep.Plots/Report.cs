@@ -32,6 +32,10 @@ public static class Report
             default
         );
 
+    /// <summary>A page with a validation's errors by horizon and by series beside the baselines, its bias, its coverage and its worst series.</summary>
+    public static void SaveValidation(Validation validation, string path, double level = 0.95) =>
+        BacktestPage.Of(NotNull(validation), level, "").Save(NotNull(path), default);
+
     /// <summary>A page with a search's progress, its trade-off, and its model round the best setting. Trials count from 1.</summary>
     public static void SaveSearch(Advice advice, string path) =>
         SearchPage.Of(NotNull(advice), [.. Enumerable.Range(1, advice.Trials.Count)], []).Save(NotNull(path), default);

@@ -21,12 +21,12 @@ internal sealed class Timeline(Forecast forecast, SeriesView view)
     {
         var all = Of(forecast);
         return all.Aggregate(new Figure($"Forecast of {forecast.Fit.Quantity()}", all.Length), (figure, own) =>
-            own.Draw(figure)
+            own.Draw(figure, own.Name.Length > 0 ? own.Name : null)
         );
     }
 
     /// <summary>Adds a panel with the rows, the shifts and the forecast.</summary>
-    public Figure Draw(Figure figure)
+    public Figure Draw(Figure figure, string? caption)
     {
         var (past, ahead, readings, exposures) = (view.Past, view.Ahead, Fit.Targets, Fit.Exposures);
         var (times, targets) = (
@@ -55,7 +55,7 @@ internal sealed class Timeline(Forecast forecast, SeriesView view)
             Fit.Quantity(),
             new { type = column.AxisType() },
             new { range = range.Ends() },
-            Name.Length > 0 ? Name : null
+            caption
         );
         figure.Line(
             "rows",

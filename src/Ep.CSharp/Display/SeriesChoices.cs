@@ -11,10 +11,23 @@ internal static class SeriesChoices
         }
 
         var (schema, time) = (fit.Provenance.Schema, fit.InputNames[structure.Time]);
+        string Name(int input) =>
+            input < fit.Posterior.Width ? schema.ColumnOf(input).Name : fit.Main.Data.Names[input];
         yield return $"a trend along {time}: a level that wanders, and a slope that fades";
         foreach (var season in structure.Seasons)
         {
             yield return $"a season of {Length(structure, season, schema.ColumnOf(structure.Time))}";
+        }
+
+        foreach (var form in structure.Shapes.Select(shape => shape.Form))
+        {
+            yield return "the shared "
+                + (
+                    form.Seasons is [var season] ? $"season of {Length(form, season, schema.ColumnOf(structure.Time))}"
+                    : form.Effects is [var effect] ? $"effect of {Name(effect.Columns[0])}"
+                    : form.Holidays is null ? "drift"
+                    : "effects of the holidays"
+                );
         }
 
         foreach (var effect in structure.DayEffects)
@@ -46,8 +59,6 @@ internal static class SeriesChoices
 
         if (structure.Effects.Length > 0)
         {
-            string Name(int input) =>
-                input < fit.Posterior.Width ? schema.ColumnOf(input).Name : fit.Main.Data.Names[input];
             yield return $"added effects of {string.Join(", ", structure.Effects.Select(effect => Name(effect.Columns[0])))}";
             foreach (var effect in structure.Effects)
             {
@@ -76,11 +87,12 @@ internal static class SeriesChoices
     /// <summary>The commonest choices, each with the number of series that have it.</summary>
     public static string[] OfMany(FittedModel fit) =>
         [
-            $"{fit.Series.Count:N0} series by {string.Join(" and ", By(fit))}, each with its own scale, level and seasons",
+            $"{fit.Series.Count:N0} series by {Text.List([.. By(fit)])}, each with its own scale and level{(fit.Posterior.Lead.Shared.Kinds.Length > 0 ? ", under priors that they share" : "")}",
             .. fit
                 .Series.Values.SelectMany(own =>
                     OfOne(own)
                         .Skip(1)
+                        .Concat(own.Outcome == fit.Outcome ? [] : [$"{fit.TargetName} taken for counts"])
                         .Concat(TailChoices.InBrief(own))
                         .Concat(own.Transform == Transform.None ? [] : [$"a power or the log of {fit.TargetName}"])
                 )
@@ -118,6 +130,5 @@ internal static class SeriesChoices
             : $"{Text.Number(count)} {unit}s";
     }
 
-    private static IEnumerable<string> By(FittedModel fit) =>
-        SeriesNames.Columns(fit.Provenance.Schema, fit.Fitted.Roles.By).Select(column => column.Name);
+    private static IEnumerable<string> By(FittedModel fit) => SeriesNames.Apart(fit).Select(column => column.Name);
 }

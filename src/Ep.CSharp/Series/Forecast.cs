@@ -20,41 +20,12 @@ public enum Period
 
     /// <summary>Each calendar year.</summary>
     Year,
-}
 
-/// <summary>One step of a forecast, or the sum of several.</summary>
-public sealed class ForecastRow
-{
-    private readonly ColumnSchema column;
+    /// <summary>Each day, on the local clock.</summary>
+    Day,
 
-    internal ForecastRow(string series, ColumnSchema column, double time, int steps, Prediction prediction) =>
-        (this.column, Series, Time, Date, Steps, Prediction) = (
-            column,
-            series,
-            time,
-            Text.Local(column, time),
-            steps,
-            prediction
-        );
-
-    /// <summary>The series that it belongs to, or an empty text if there is only one.</summary>
-    public string Series { get; }
-
-    /// <summary>The time input at its first step. A date is in days since 1970.</summary>
-    public double Time { get; }
-
-    /// <summary>That time on the local clock, if the input holds dates.</summary>
-    public DateTime? Date { get; }
-
-    /// <summary>The steps that it sums.</summary>
-    public int Steps { get; }
-
-    /// <summary>What is expected.</summary>
-    public Prediction Prediction { get; }
-
-    /// <summary>The series, the time and the prediction, in one line.</summary>
-    public override string ToString() =>
-        $"{(Series.Length > 0 ? $"{Series}, " : "")}{(Steps > 1 ? $"{Steps} steps from " : "")}{Text.Value(column, Time, 12)}: {Prediction}";
+    /// <summary>Each hour, on the local clock.</summary>
+    Hour,
 }
 
 /// <summary>The next steps of each of a model's series, one series after another.</summary>
@@ -63,9 +34,10 @@ public sealed class Forecast : IReadOnlyList<ForecastRow>, IDisplayed
 {
     private readonly Lazy<Predictions> predictions;
 
-    internal Forecast(FittedModel fit, int steps)
+    /// <summary>A series that ends before the time <paramref name="from"/> goes on from there.</summary>
+    internal Forecast(FittedModel fit, int steps, double from)
     {
-        (Fit, Future, Steps) = (fit, Core.FutureModule.create(fit.Provenance.Plan, steps, fit.Posterior), steps);
+        (Fit, Future, Steps) = (fit, Core.FutureModule.create(from, fit.Provenance.Plan, steps, fit.Posterior), steps);
         predictions = new(() => fit.Predict(Core.InputsModule.asSource("the forecast", Future.Rows), default));
     }
 
@@ -101,6 +73,23 @@ public sealed class Forecast : IReadOnlyList<ForecastRow>, IDisplayed
     public IReadOnlyList<ForecastRow> Totals(Period period) => Over(period, Aggregate.Total);
 
     /// <summary>
+    /// Each series, and then their totals: of the series that share all their keys but the last, and so on up to the total of everything.
+    /// The means add up exactly. The totals' own histories give their intervals, and move every mean as far as they have forecast
+    /// better than sums. All series go on from the latest time that any has.
+    /// </summary>
+    /// <param name="period">If given, each row is also a sum over such a period.</param>
+    /// <exception cref="ArgumentException">The model has only one series, or its series have different steps.</exception>
+    public IReadOnlyList<ForecastRow> Rollup(Period? period = null)
+    {
+        var rows = new Forecast(Fit, Steps, Ep.Rollup.History(Fit).LastOrDefault(double.NegativeInfinity)).Future.Rows;
+        return Ep.Rollup.Of(
+            Fit,
+            new("the forecast", rows.Count, Fit.Width, (row, input) => rows.Values[input, row]),
+            period
+        );
+    }
+
+    /// <summary>
     /// The largest value of each series in each period. The exceedance of its observation is the chance that a reading passes a
     /// threshold at any time in the period.
     /// </summary>
@@ -124,18 +113,7 @@ public sealed class Forecast : IReadOnlyList<ForecastRow>, IDisplayed
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    Grid IDisplayed.ToGrid() =>
-        Grid.Head(
-            [.. Fit.Keys.Length > 0 ? (string[])["series"] : [], TimeColumn.Name, "mean", "observation, 95%"],
-            this,
-            row =>
-                [
-                    .. Fit.Keys.Length > 0 ? (string[])[row.Series] : [],
-                    Text.Value(TimeColumn, row.Time, 15),
-                    Text.Number(row.Prediction.Mean, row.Prediction.Function.StandardDeviation ?? 0),
-                    $"{row.Prediction.Observation.Interval()}",
-                ]
-        );
+    Grid IDisplayed.ToGrid() => ForecastRow.Tabulate(this);
 
     /// <summary>The forecast that the report of a series shows unasked: a sixth of its length, within reason.</summary>
     internal static Forecast? Usual(FittedModel fit) =>
@@ -183,16 +161,12 @@ public sealed class Forecast : IReadOnlyList<ForecastRow>, IDisplayed
         ];
     }
 
-    private System.Collections.ObjectModel.ReadOnlyCollection<ForecastRow> Over(Period period, Aggregate kind) =>
-        Array.AsReadOnly(
-            Array.ConvertAll(Total.Of(Fit, Future.Rows, period, kind), total =>
-                Row(total.Sum, total.Rows[0], total.Rows.Length)
-            )
-        );
+    private ForecastRows Over(Period period, Aggregate kind) =>
+        new(Total.Of(Fit, Future.Rows, period, kind).Select(total => Row(total.Sum, total.Rows[0], total.Rows.Length)));
 
     private ForecastRow Row(Prediction prediction, int row, int steps) =>
         new(
-            SeriesNames.Of(Fit.Provenance.Schema, Future.By, Future.Rows, row),
+            SeriesNames.Keys(Fit.Provenance.Schema, Future.By, Future.Rows, row),
             TimeColumn,
             Value(TimeColumn, row),
             steps,

@@ -79,7 +79,11 @@ internal sealed class SeriesView
             Core.InputsModule.row(Ahead[0], forecast.Future.Rows)
         );
         var structure = fit.Structure!;
-        foreach (var season in structure.Seasons)
+        foreach (
+            var season in structure
+                .Seasons.Concat(structure.Shapes.SelectMany(shape => shape.Form.Seasons))
+                .DistinctBy(own => own.Name)
+        )
         {
             var steps = (int)Math.Round(season.Period);
             var stride = 1 + (steps / MostPoints);

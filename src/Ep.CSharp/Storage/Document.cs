@@ -22,8 +22,23 @@ internal sealed record Document(
     SeriesPart[]? Series = null,
     LinkPart? Link = null,
     Document[]? Others = null,
-    Document? Size = null
+    Document? Size = null,
+    CommonPart[]? Shared = null
 );
+
+internal sealed record CommonPart(
+    Outcome Outcome,
+    bool IsRelative,
+    double Scale,
+    double Widening,
+    double Step,
+    double Months,
+    double Turns,
+    TypicalPart[] Priors,
+    ShapePart[] Shapes
+);
+
+internal sealed record TypicalPart(string Name, double Offset, double Spread, int? Input = null);
 
 internal sealed record LinkPart(byte[] Targets, Document[] Functions, double? Sharpness = null, double? Origin = null);
 
@@ -66,7 +81,8 @@ internal sealed record ModelPart(
     int[]? By = null,
     string[]? Outputs = null,
     ErrorsPart? Errors = null,
-    DriftPart? Drift = null
+    DriftPart? Drift = null,
+    bool? Whole = null
 );
 
 internal sealed record ErrorsPart(double[] Knots, TailPart Lower, TailPart Upper);
@@ -128,8 +144,13 @@ internal sealed record StructurePart(
     ClosedPart[] Closed,
     HolidaysPart? Holidays = null,
     DaysPart[]? DayEffects = null,
-    ClockChange[]? Clocks = null
+    ClockChange[]? Clocks = null,
+    ShapePart[]? Shapes = null,
+    double? Turns = null,
+    double? Seen = null
 );
+
+internal sealed record ShapePart(StructurePart Form, byte[] Weights);
 
 internal sealed record DaysPart(string Name, int? Harmonics = null, int[]? Days = null);
 

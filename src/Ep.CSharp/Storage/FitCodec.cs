@@ -106,6 +106,7 @@ internal static class FitCodec
                 posterior.Series.Length == 0
                     ? null
                     : Array.ConvertAll(posterior.Series, own => Write(own.Item1, own.Item2)),
+            Shared = SharedCodec.Write(posterior.Lead.Shared),
         };
     }
 
@@ -131,10 +132,16 @@ internal static class FitCodec
         Core.Posterior Filtered(SeriesPart part) => Read(document, part, decided, Core.StateSpace.solver, engine);
         var whole = ReadPlain(document, decided, engine);
         return Core.Restore.keyed(
-            Array.ConvertAll(series, part =>
-                Tuple.Create(
-                    Unpack<int>(Present(part, "series").Rows),
-                    part.Size is { } size ? Core.Restore.amount(Filtered(part), Filtered(size)) : Filtered(part)
+            SharedCodec.Read(document.Shared, whole.Lead.Data.Names),
+            Core.Numerics.EngineModule.map(
+                engine,
+                series,
+                Microsoft.FSharp.Core.FuncConvert.FromFunc(
+                    (SeriesPart part) =>
+                        Tuple.Create(
+                            Unpack<int>(Present(part, "series").Rows),
+                            part.Size is { } size ? Core.Restore.amount(Filtered(part), Filtered(size)) : Filtered(part)
+                        )
                 )
             ),
             document.Size is { } own

@@ -74,7 +74,8 @@ internal static class ModelCodec
             model.Roles.By.IsEmpty ? null : [.. model.Roles.By],
             model.Roles.Outputs.Length == 0 ? null : model.Roles.Outputs,
             TailCodec.Write(model.ErrorLaw),
-            TailCodec.Write(model.Drift)
+            TailCodec.Write(model.Drift),
+            model.Roles.IsWhole ? true : null
         );
 
     public static MixingPart Write(Core.Mixing mixing) =>
@@ -131,6 +132,7 @@ internal static class ModelCodec
             ),
         };
         model = Models.withProcess(family, Models.withKernel(kernel, model));
+        model = part.Whole is true ? Core.Restore.inWholeUnits(model) : model;
         model = (part.By ?? []).Aggregate(model, (own, input) => Models.withSeries(input, own));
         model = Core.Restore.resolved(
             part.Transform is { } transform

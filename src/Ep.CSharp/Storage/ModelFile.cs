@@ -12,6 +12,13 @@ internal static class ModelFile
     private const int Version = 4;
     private const long MostBytes = 2_000_000_000;
 
+    /// <summary>The most series that are written for a person to read. Indenting would double the size of a larger file.</summary>
+    private const int IndentedSeries = 32;
+
+    private static readonly Lazy<DocumentJson> Compact = new(() =>
+        new(new(DocumentJson.Default.Options) { WriteIndented = false })
+    );
+
     public static void Save(IReadOnlyList<FittedModel> fits, string path, CancellationToken cancellationToken)
     {
         RequireRoom(fits, path);
@@ -28,7 +35,7 @@ internal static class ModelFile
             {
                 Others = all.Length > 1 ? all[1..] : null,
             },
-            DocumentJson.Default.Document
+            (all[0].Series?.Length > IndentedSeries ? Compact.Value : DocumentJson.Default).Document
         );
     }
 

@@ -53,8 +53,16 @@ internal static class StructureCodec
                 : Array.ConvertAll(own.Clocks, change => new ClockChange(
                     change.Item1,
                     (int)Math.Round(1440 * change.Item2)
-                ))
+                )),
+            own.Shapes.Length == 0 ? null : Array.ConvertAll(own.Shapes, Write),
+            own.Turns > 0 ? own.Turns : null,
+            own.Seen == own.Last ? null : own.Seen
         );
+
+    public static ShapePart Write(Core.SharedShape shape) => new(Write(shape.Form), Pack(shape.Weights));
+
+    public static Core.SharedShape Read(ShapePart shape) =>
+        new(Read(Present(shape, "shape").Form), Unpack<double>(shape.Weights));
 
     public static Core.Structure Read(StructurePart part) =>
         new(
@@ -100,7 +108,11 @@ internal static class StructureCodec
                     { Name: "month days", Days: { } places } => Core.DayEffect.NewMonthDays(places),
                     { Name: "working days" } => Core.DayEffect.WorkingDays,
                     _ => throw new ArgumentException("An effect of the calendar is incomplete, or of an unknown kind."),
-                })
+                }),
+            Array.ConvertAll(part.Shapes ?? [], Read),
+            part.Turns ?? 0,
+            part.Seen ?? part.Last,
+            Microsoft.FSharp.Collections.MapModule.Empty<Tuple<string, int>, Core.Typical>()
         );
 
     private static Core.Lag Read(LagPart lag)

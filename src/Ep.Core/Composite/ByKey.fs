@@ -1,4 +1,4 @@
-/// Trains each of several series in one table alone.
+/// Trains several series in one table: first what they share, and then each with that for its prior.
 module internal Ep.Core.ByKey
 
 open Ep.Core.Numerics
@@ -25,21 +25,31 @@ let private pooled (inner: Trainer) (settings: Settings) (model: Model) (data: D
     with :? System.ArgumentException when model.Choices.Transform <> Transform.auto ->
         inner settings (Model.withTransform Transform.auto plain) data
 
+/// Takes a series of small whole numbers for counts, if the model may.
+let counting (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Trained =
+    let areOthers = (Settings.common (Model.forCounts model) settings).IsSome
+
+    if
+        model.Choices.Counts
+        && Compatibility.areSmallCounts (if areOthers then 1 else Tuning.LeastCounted) model.Roles.Time.Value data
+    then
+        inner settings (Model.forCounts model) data
+    else
+        inner settings model data
+
+/// What these series share: what the settings give, or else what a sample of them shows.
+let private share (inner: Trainer) (settings: Settings) (model: Model) (data: Data) (series: int[][]) : Shared =
+    match settings.Shared with
+    | Some given -> Shared.onto (Parts.placedNames model data.Names, model.Roles.Time.Value) given
+    | None -> Pilot.learn (counting inner) settings model data series
+
 let private apart (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Trained =
     let all = Keys.split model.Roles.By data.Inputs
-
-    let quiet =
-        { settings with
-            Report = ignore
-            Solver = SolverKind.StateSpace
-            Inducing = None
-            Neighbours = None
-            Engine = Engine.serial settings.Engine
-        }
+    let shared = share inner settings model data all
 
     let attempt (rows: int[]) =
         try
-            Ok(inner quiet model (Data.take rows data))
+            Ok(counting inner (Settings.forOneOfMany shared settings) model (Data.take rows data))
         with :? System.ArgumentException as error ->
             Error(error.Message.Replace($" (Parameter '{error.ParamName}')", "", System.StringComparison.Ordinal))
 
@@ -81,7 +91,7 @@ let private apart (inner: Trainer) (settings: Settings) (model: Model) (data: Da
             (Settings.stage
                 0.9
                 1.0
-                { quiet with
+                { Settings.forOneOfMany Shared.nothing settings with
                     MostStarts = 1
                     Engine = settings.Engine
                     Report = settings.Report
@@ -90,7 +100,7 @@ let private apart (inner: Trainer) (settings: Settings) (model: Model) (data: Da
             data
 
     {
-        Fitted = Composite.keyed (fits |> Array.map (fun (rows, trained) -> rows, trained.Fitted)) whole.Fitted
+        Fitted = Composite.sharing shared (fits |> Array.map (fun (rows, trained) -> rows, trained.Fitted)) whole.Fitted
         Finished = fits |> Array.forall (snd >> _.Finished)
         Curve = whole.Curve
         Notes =
@@ -102,4 +112,12 @@ let private apart (inner: Trainer) (settings: Settings) (model: Model) (data: Da
 
 /// `inner` trains one series, and all the rows if the model names no key.
 let train (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Trained =
-    (if model.Roles.By.IsEmpty then inner else apart inner) settings model data
+    if model.Roles.By.IsEmpty then
+        Check.that
+            "shared"
+            "Only series by name can borrow from a shared model. Name the columns that tell them apart."
+            settings.Shared.IsNone
+
+        inner settings model data
+    else
+        apart inner settings model data

@@ -174,6 +174,10 @@ module internal Composite =
 
     let map (change: Process -> Process) : Posterior -> Posterior = revise (fun _ -> change)
 
+    /// Series with what they share, which their pooled fit keeps.
+    let sharing (shared: Shared) (series: (int[] * Posterior)[]) (pooled: Posterior) : Posterior =
+        keyed series (map (fun gp -> { gp with Shared = shared }) pooled)
+
     /// The posterior of only these training rows. `keep` gets each process with those of its rows that are among them.
     let rec restrict (keep: int[] -> Process -> Process) (rows: int[]) (posterior: Posterior) : Posterior =
         match posterior.Composite with
@@ -208,13 +212,12 @@ module internal Composite =
             linked link (Scalars.take rows targets) (Array.map (restrict keep rows) functions)
         | _ -> map (keep rows) posterior
 
-    let private keyOf (series: Posterior) : float[] =
+    let keyOf (series: Posterior) : float[] =
         Keys.ofRow series.Model.Roles.By series.Lead.Data.Inputs 0
 
     /// The rows of each series among some inputs, by its key.
     let private rowsByKey (inputs: Inputs) (posterior: Posterior) : (float[] * int[])[] =
-        Keys.split posterior.Model.Roles.By inputs
-        |> Array.map (fun rows -> Keys.ofRow posterior.Model.Roles.By inputs rows[0], rows)
+        Keys.keyed posterior.Model.Roles.By inputs
 
     /// Shares out some inputs among the posteriors that predict them: their own series, or else the pooled fit.
     let route (inputs: Inputs) (posterior: Posterior) : (int[] * Posterior)[] =
@@ -226,24 +229,38 @@ module internal Composite =
             |> Array.map (fun (key, rows) -> rows, (if known.ContainsKey key then known[key] else pooled))
         | _ -> [| Array.init inputs.Count id, posterior |]
 
-    /// Conditions on more rows, with the same parameters.
-    let rec add (data: Data) (posterior: Posterior) : Posterior =
+    /// The posterior that predicts each row.
+    let owners (inputs: Inputs) (posterior: Posterior) : Posterior[] =
+        Scalars.scatter (
+            route inputs posterior
+            |> Array.map (fun (rows, part) -> rows, Array.create rows.Length part)
+        )
+
+    /// A pooled fit judges all new rows at once, since no one of them says much of another.
+    let rec private adding (isPooled: bool) (data: Data) (posterior: Posterior) : Posterior =
         match posterior.Composite with
         | _ when Data.count data = 0 -> posterior
         | Composite.Keyed(series, pooled) ->
-            let whole, more = add data pooled, readOnlyDict (rowsByKey data.Inputs posterior)
+            let whole, more =
+                adding true data pooled, readOnlyDict (rowsByKey data.Inputs posterior)
 
-            series
-            |> Array.map (fun (rows, part) ->
+            Engine.map posterior.Engine series (fun (rows, part) ->
                 match more.TryGetValue(keyOf part) with
                 | true, extra ->
-                    Array.append rows (Array.map ((+) pooled.RowCount) extra), add (Data.take extra data) part
+                    Array.append rows (Array.map ((+) pooled.RowCount) extra), adding false (Data.take extra data) part
                 | _ -> rows, part)
             |> fun grown -> keyed grown whole
         | Composite.Linked(link, targets, functions) ->
             Link.check link data
-            linked link (Array.append targets data.Targets) (Array.mapi (Link.rowsOf link data >> add) functions)
-        | _ -> revise (Revision.add data) posterior
+
+            linked
+                link
+                (Array.append targets data.Targets)
+                (Array.mapi (Link.rowsOf link data >> adding isPooled) functions)
+        | _ -> revise (Revision.add isPooled data) posterior
+
+    /// Conditions on more rows, with the same parameters.
+    let add (data: Data) (posterior: Posterior) : Posterior = adding false data posterior
 
     /// The posterior for which these rows are the history of any input that acts late.
     let rec following (rows: Inputs) (posterior: Posterior) : Posterior =

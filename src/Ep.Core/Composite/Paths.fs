@@ -9,7 +9,19 @@ type Path = { Means: float[]; Readings: float[] }
 
 /// Draws departures from the centre in opposite pairs, which steadies any average over them.
 let private inPairs (random: Random) (joint: Elliptical) : unit -> float[] =
-    let draw, owed = Elliptical.departures random joint, ref None
+    let count, owed, radial =
+        joint.Centre.Length, ref None, MixingDensity.sampler random joint.Radial.Density
+
+    let draw () =
+        let sd = 1.0 / sqrt (radial ())
+
+        Elliptical.colour
+            (fun row ->
+                if row < count then
+                    MathNet.Numerics.Distributions.Normal.Sample(random, 0.0, sd)
+                else
+                    0.0)
+            joint
 
     fun () ->
         let next = owed.Value |> Option.defaultWith draw
@@ -78,15 +90,19 @@ let private ofProcess (random: Random) (rows: Inputs) (gp: Process) : unit -> Pa
             fun _ -> draw ()
         | None -> Array.map2 (<|) (Array.init rows.Count (Beliefs.reader random beliefs))
 
-    let shown =
-        Array.mapi (fun row value -> if beliefs.IsClosed row then 0.0 else value)
+    let closed = Scalars.where rows.Count beliefs.IsClosed
 
     fun () ->
         let values = Array.map2 (+) joint.Centre (next ())
+        let means, readings = Array.map (Beliefs.restore beliefs) values, read values
+
+        for row in closed do
+            means[row] <- 0.0
+            readings[row] <- 0.0
 
         {
-            Path.Means = shown (Array.map (Beliefs.restore beliefs) values)
-            Readings = shown (read values)
+            Path.Means = means
+            Readings = readings
         }
 
 let rec private ofSeries (random: Random) (rows: Inputs) (posterior: Posterior) : unit -> Path =
@@ -100,7 +116,13 @@ let rec private ofSeries (random: Random) (rows: Inputs) (posterior: Posterior) 
 
             {
                 Path.Means = times one.Means other.Means
-                Readings = times one.Readings other.Readings
+                Readings =
+                    times
+                        one.Readings
+                        (if size.Model.Roles.IsWhole then
+                             other.Readings |> Array.map (round >> max 1.0)
+                         else
+                             other.Readings)
             }
     | None ->
         let members =
@@ -125,13 +147,17 @@ let sampler (seed: int) (rows: Inputs) (posterior: Posterior) : unit -> Path =
 
             ordered, ofSeries random (Inputs.take ordered rows) series)
 
-    fun () ->
+    let joined () : Path =
         let drawn = parts |> Array.map (fun (places, next) -> places, next ())
 
-        let joined (side: Path -> float[]) =
-            Scalars.scatter (drawn |> Array.map (fun (places, path) -> places, side path))
+        let side (values: Path -> float[]) =
+            Scalars.scatter (drawn |> Array.map (fun (places, path) -> places, values path))
 
         {
-            Path.Means = joined _.Means
-            Readings = joined _.Readings
+            Path.Means = side _.Means
+            Readings = side _.Readings
         }
+
+    match parts with
+    | [| places, next |] when places = Array.init rows.Count id -> next
+    | _ -> joined

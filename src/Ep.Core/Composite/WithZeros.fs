@@ -6,11 +6,8 @@ open Ep.Core.Numerics
 /// The rows of a series that are zero for a reason of their own: an outage, or a time at which it is always zero.
 let private explained (model: Model) (data: Data) : int[] =
     if Terms.isSeries model.Prior.Kernel && not (Inputs.hasGaps data.Inputs) then
-        let closed = Parts.closed (InitialStructure.model data model) data.Inputs
-
-        match closed with
-        | Some all -> Scalars.where all.Length (Array.get all)
-        | None -> Runs.rowsOf (Runs.find model data)
+        let closed = Parts.closedRows (InitialStructure.model data model) data.Inputs
+        Array.append closed (Runs.rowsOf (Runs.find closed model data))
     else
         [||]
 
@@ -58,6 +55,14 @@ let train (inner: bool -> Trainer) (settings: Settings) (model: Model) (data: Da
             && isOpen model
 
     if isApart then
-        ByFunction.linked (inner true) Link.Amount settings (Array.get [| ofChance model; model |]) data
+        let size =
+            { model with
+                Model.Roles.IsWhole =
+                    model.Choices.Counts
+                    && Terms.isSeries model.Prior.Kernel
+                    && Compatibility.areSmallWholes data.Targets
+            }
+
+        ByFunction.linked (inner true) Link.Amount settings (Array.get [| ofChance model; size |]) data
     else
         inner false settings model data

@@ -5,9 +5,7 @@ module internal Ep.Core.WithoutFaults
 open Ep.Core.Numerics
 
 let train (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Trained =
-    let closed =
-        Parts.closed model data.Inputs
-        |> Option.fold (fun _ all -> Scalars.where all.Length (Array.get all)) [||]
+    let closed = Parts.closedRows model data.Inputs
 
     let aside (runs: FaultyRun[]) = Array.append closed (Runs.rowsOf runs)
 
@@ -33,12 +31,12 @@ let train (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Tr
         | kept when kept.Length = runs.Length -> runs, lazy trained
         | kept -> kept, lazy (inner (if own.Earlier.IsSome then after trained else own) model (without kept))
 
+    let kept, first = settle settings (Runs.find closed model data)
+
     let runs, trained =
         if closed.Length > 0 || not (Runs.areSought model) then
-            settle settings [||]
+            kept, first
         else
-            let kept, first = settle settings (Runs.find model data)
-
             match Runs.revealed (without kept) first.Value.Fitted.Lead with
             | [||] -> kept, first
             | more ->

@@ -178,24 +178,29 @@ module Inputs =
         init rows.Length (width inputs) (fun row column -> inputs.Values[column, rows[row]])
 
     /// For each row, the first that has the same values.
-    let internal firsts (inputs: Inputs) : int[] =
-        let values, columns = inputs.Values, width inputs
+    let internal firstsAmong (columns: int[]) (inputs: Inputs) : int[] =
+        let values = inputs.Values
 
         let same =
             { new IEqualityComparer<int> with
                 member _.Equals(first, second) =
-                    Seq.forall (fun column -> values[column, first] = values[column, second]) (seq { 0 .. columns - 1 })
+                    let mutable k = 0
+
+                    while k < columns.Length && values[columns[k], first] = values[columns[k], second] do
+                        k <- k + 1
+
+                    k = columns.Length
 
                 member _.GetHashCode(row) =
                     let mutable code = 0
 
-                    for column in 0 .. columns - 1 do
+                    for column in columns do
                         code <- System.HashCode.Combine(code, values[column, row])
 
                     code
             }
 
-        let seen = HashSet<int>(inputs.Count, same)
+        let seen = HashSet<int>(min inputs.Count PartRows, same)
 
         Array.init inputs.Count (fun row ->
             match seen.TryGetValue row with
@@ -203,6 +208,9 @@ module Inputs =
             | _ ->
                 seen.Add row |> ignore
                 row)
+
+    let internal firsts (inputs: Inputs) : int[] =
+        firstsAmong [| 0 .. width inputs - 1 |] inputs
 
     let internal requireColumns (argument: string) (expected: int) (rows: int, columns: int) : unit =
         if rows > 0 && columns <> expected then

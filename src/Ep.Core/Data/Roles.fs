@@ -47,6 +47,8 @@ type internal Roles =
         Cycles: (int * float) list
         /// If the model borrows the rows of other targets: its own name, and then theirs. Each has an input of 0 and 1.
         Outputs: string[]
+        /// Whether the target is the size of an amount that comes in whole units, so that readings are rounded.
+        IsWhole: bool
         /// What the target was declared to be. For a count or a label, the likelihood says so instead.
         Target: Outcome
     }
@@ -64,6 +66,7 @@ type internal Roles =
             Flagged = []
             Cycles = []
             Outputs = [||]
+            IsWhole = false
             Target = Outcome.Measurement
         }
 

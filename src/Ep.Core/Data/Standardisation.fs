@@ -6,6 +6,7 @@ open Ep.Core.Numerics
 [<NoComparison; NoEquality>]
 type internal Standardisation =
     {
+        RowCount: int
         Centres: float[]
         /// The inputs' standard deviations, in which no wild value counts for much. Zero for a constant column.
         Deviations: float[]
@@ -99,6 +100,7 @@ module internal Standardisation =
         let lowest, graded = Array.unzip (Array.map snd columns)
 
         {
+            RowCount = targets.Length
             Centres = centres
             Deviations = spreads
             Lowest = lowest

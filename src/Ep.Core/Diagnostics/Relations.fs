@@ -123,7 +123,8 @@ let twins (among: int[]) (posterior: Posterior) : int[][] =
             && posterior.Series.Length = 0
             ->
             [
-                for column in (Future.create (Inputs.ofRows [||]) 1 posterior).Following -> [| time; owners[column] |]
+                for column in (Future.create -infinity (Inputs.ofRows [||]) 1 posterior).Following ->
+                    [| time; owners[column] |]
             ]
         | _ -> []
 

@@ -24,7 +24,7 @@ let reading (chance: float) (size: IUnivariate) : Distribution =
                     ||> Option.map2 (fun centre variance -> chance * (variance + (1.0 - chance) * centre * centre))
 
                 member _.Least = 0.0
-                member _.IsWhole = false
+                member _.IsWhole = size.IsWhole
                 member _.Tails value = tails value
 
                 // Zero has a probability, and any other value a density.
@@ -36,7 +36,9 @@ let reading (chance: float) (size: IUnivariate) : Distribution =
                         log (max 1e-300 chance) + size.LogDensity value
 
                 member _.TailProbability value =
-                    let struct (below, above) = tails value
+                    let struct (below, _), struct (_, above) =
+                        tails value, tails (if size.IsWhole then value - 1.0 else value)
+
                     min 1.0 (2.0 * min below (if value > 0.0 then above else 1.0))
 
                 member _.Quantile(tail, upper) =

@@ -134,7 +134,7 @@ module Elliptical =
         Array.truncate distribution.Centre.Length path
 
     /// Draws departures from the centre, each with its own ξ.
-    let internal departures (random: System.Random) (distribution: Elliptical) : unit -> float[] =
+    let private departures (random: System.Random) (distribution: Elliptical) : unit -> float[] =
         let draw = MixingDensity.sampler random distribution.Radial.Density
 
         fun () ->

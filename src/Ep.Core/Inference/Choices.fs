@@ -109,6 +109,8 @@ type internal Choices =
         Tails: Tails
         /// Whether zero has a chance of its own, or None to decide.
         Zeros: bool option
+        /// Whether a series by name is taken for counts, and the size of an amount for whole units, if it looks like them.
+        Counts: bool
         /// The country whose public holidays have effects.
         Holidays: string option
         /// Whether to look along the time input for faults that come in runs.
@@ -123,6 +125,7 @@ type internal Choices =
             Averaging = Averaging.off
             Tails = Tails.Faults
             Zeros = Some false
+            Counts = false
             Holidays = None
             Runs = false
         }

@@ -146,16 +146,21 @@ let heapAtZero (targets: float[]) : bool =
            && Array.countBy id others.Value
               |> Array.forall (fun (_, count) -> 2 * count <= zeros))
 
+/// Whether the targets are whole numbers, and those above zero are often small.
+let areSmallWholes (targets: float[]) : bool =
+    targets |> Array.forall (fun target -> target >= 0.0 && target = floor target)
+    && Array.max targets > 0.0
+    && Scalars.percentile 0.1 (Array.filter ((<) 0.0) targets) <= 3.0
+
 /// Whether one series has whole numbers that are often small, and scatter at least half as much as counts do. Their level then
 /// changes by factors while their noise grows with its root, which no one transform gives. Many zeros are fitted as an amount instead.
-let areSmallCounts (time: int) (data: Data) : bool =
+let areSmallCounts (leastRows: int) (time: int) (data: Data) : bool =
     let targets = data.Targets
 
-    targets.Length >= 20
-    && targets |> Array.forall (fun target -> target >= 0.0 && target = floor target)
+    targets.Length >= leastRows
+    && areSmallWholes targets
     && not (Data.hasLimits data || data.Details.Errors.Length > 0)
     && Array.max targets > 1.0
-    && Scalars.percentile 0.1 (Array.filter ((<) 0.0) targets) <= 3.0
     && not (heapAtZero targets)
     && MathNet.Numerics.Statistics.ArrayStatistics.PopulationVariance targets > 0.5 * Array.average targets
     && (Array.distinct (Inputs.column time data.Inputs)).Length = targets.Length

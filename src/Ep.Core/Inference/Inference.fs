@@ -143,7 +143,7 @@ let condition (engine: Engine) (solver: ISolver) (model: Model) (data: Data) : C
             )
 
 /// Gives new rows sites from their predictions, a few at a time. Earlier sites and the likelihood stay as they are.
-let add (engine: Engine) (extra: Data) (conditioned: Conditioned) : Conditioned =
+let add (engine: Engine) (isAtOnce: bool) (extra: Data) (conditioned: Conditioned) : Conditioned =
     let model = conditioned.Model
 
     let addBatch (solution: ISolution, correction: float) (batch: int[]) =
@@ -161,8 +161,11 @@ let add (engine: Engine) (extra: Data) (conditioned: Conditioned) : Conditioned 
         |> Conditioned.create engine model (Conditioned.correction conditioned + Parts.logJacobian model extra)
     else
         let size =
-            1
-            + max (Data.count extra / 64) (conditioned.Solution.Regression.Inputs.Count / 4000)
+            if isAtOnce then
+                Data.count extra
+            else
+                1
+                + max (Data.count extra / 64) (conditioned.Solution.Regression.Inputs.Count / 4000)
 
         let solution, correction =
             Array.init (Data.count extra) id

@@ -99,6 +99,10 @@ module internal Parameters =
 
     let structure (model: Model) : Structure option = Terms.structure model.Prior.Kernel
 
+    /// The holidays that a trained series was asked to have.
+    let holidays (model: Model) : string option =
+        structure model |> Option.bind _.Holidays |> Option.map _.Country
+
     let nameOf (names: string[]) (model: Model) (role: Role) : string =
         let term (index: int) =
             let all = terms model

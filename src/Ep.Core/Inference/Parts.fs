@@ -18,6 +18,10 @@ let closed (model: Model) (inputs: Inputs) : bool[] option =
     | Some own -> Some(Inputs.column own.Time inputs |> Array.map (Structure.isClosed own))
     | None -> None
 
+let closedRows (model: Model) (inputs: Inputs) : int[] =
+    closed model inputs
+    |> Option.fold (fun _ all -> Scalars.where all.Length (Array.get all)) [||]
+
 /// Whether the function is in the target's own units.
 let isDirect (model: Model) : bool =
     model.Transform.IsNone

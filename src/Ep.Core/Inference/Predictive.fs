@@ -174,7 +174,16 @@ module internal Predictive =
         match predictive.Law with
         | Law.Mixture members -> Mixture.create (Weighted.map (Beliefs.distribution observed row) members)
         | Law.Classes all -> { Kind = Whole.ofChances all[row] }
-        | Law.Amount(chance, size) when observed -> Amount.reading chance.Means[row] (distribution true row size).Kind
+        | Law.Amount(chance, size) when observed ->
+            let struct (members, _) = beliefsAt row size
+
+            let round =
+                if (snd members[0]).Model.Roles.IsWhole then
+                    Moved.counted
+                else
+                    id
+
+            Amount.reading chance.Means[row] (round (distribution true row size)).Kind
         | Law.Amount(chance, size) ->
             Amount.mean predictive.Means[row] ((distribution false row chance).Kind, (distribution false row size).Kind)
         | Law.Gathered(parts, places) ->

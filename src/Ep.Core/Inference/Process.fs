@@ -24,6 +24,8 @@ type internal Process =
         Runs: FaultyRun[]
         /// The effective number of parameters that were learnt from the rows.
         Decided: float
+        /// If it is the pooled fit of several series, what those have in common.
+        Shared: Shared
         /// What missing inputs could have been.
         Imputer: Lazy<Imputer>
         Engine: Engine
@@ -59,6 +61,7 @@ module internal Process =
             Conditioned = conditioned
             Runs = [||]
             Decided = 0.0
+            Shared = Shared.nothing
             Imputer = lazy (Imputer.learn conditioned.Model.Roles.Groups data.Names (Data.withGaps data))
             Engine = Engine.uncancelled engine
         }

@@ -15,7 +15,7 @@ let private withRows (extra: Data) (sources: int[] option) (conditioned: Conditi
                 |> Array.append (Process.sources gp))
     }
 
-let private withStructure (change: Structure -> Structure) (model: Model) : Model =
+let withStructure (change: Structure -> Structure) (model: Model) : Model =
     { model with
         Model.Prior.Kernel.Tree =
             model.Prior.Kernel.Tree
@@ -25,24 +25,46 @@ let private withStructure (change: Structure -> Structure) (model: Model) : Mode
                 })
     }
 
-/// Changes what new rows take the history of each late input to be. What the training rows said stays.
+/// The process with another structure, under which `solve` keeps what the training rows said.
+let private restructured
+    (solve: StateSpace.Solution -> Regression -> StateSpace.Solution)
+    (change: Structure -> Structure)
+    (gp: Process)
+    : Process =
+    let model, rows = withStructure change gp.Model, gp.Solution.Regression
+
+    { gp with
+        Conditioned =
+            { gp.Conditioned with
+                Model = model
+                Solution =
+                    solve (StateSpace.ofSolution gp.Engine gp.Solution) (Parts.regression model rows.Inputs rows.Sites)
+            }
+    }
+
+/// Changes what new rows take the history of each late input to be.
 let private withLags (change: Structure -> int -> Lag -> Lag) (gp: Process) : Process =
     if gp.HasLags then
-        let model =
-            withStructure (fun structure -> Structure.mapLags (change structure) structure) gp.Model
-
-        let prior =
-            Parts.regression model gp.Solution.Regression.Inputs gp.Solution.Regression.Sites
-
-        { gp with
-            Conditioned =
-                { gp.Conditioned with
-                    Model = model
-                    Solution = (StateSpace.ofSolution gp.Engine gp.Solution).Asking(gp.Engine, prior)
-                }
-        }
+        gp
+        |> restructured (fun solution prior -> solution.Asking(gp.Engine, prior)) (fun structure ->
+            Structure.mapLags (change structure) structure)
     else
         gp
+
+/// Changes what a series expects after its last row.
+let expecting (change: Structure -> Structure) (gp: Process) : Process =
+    restructured (fun solution prior -> solution.Continuing(gp.Engine, prior)) change gp
+
+/// A drift can turn only after the rows that have been seen, and these are about to be.
+let private seeing (rows: Inputs) (gp: Process) : Process =
+    match Parameters.structure gp.Model with
+    | Some series when series.Turns > 0.0 ->
+        gp
+        |> expecting (fun _ ->
+            { series with
+                Seen = max series.Seen (snd rows.Extent.Value[series.Time])
+            })
+    | _ -> gp
 
 /// The process for which these rows are the history of its late inputs, so that each row feels those before it.
 let following (rows: Inputs) (gp: Process) : Process =
@@ -58,8 +80,22 @@ let following (rows: Inputs) (gp: Process) : Process =
 let steady (gp: Process) : Process =
     withLags (fun _ _ lag -> Lag.create (lag.Delay, lag.Kept) 0.0 ([| 0.0 |], [| 0.0 |])) gp
 
+/// The power 1 only keeps a positive series from being forecast below zero. That ends once it has been there.
+let private unfloored (rows: Data) (gp: Process) : Process =
+    match gp.Model.Transform with
+    | Some floor when
+        BoxCox.power floor = 1.0
+        && floor.Shift = 0.0
+        && not floor.IsFolded
+        && Array.min rows.Targets < 0.0
+        ->
+        { gp with
+            Process.Conditioned.Model.Transform = None
+        }
+    | _ -> gp
+
 /// Adds the caller's rows. `best` fills in their gaps, so that every member of a mixture gets the same rows.
-let add (rows: Data) (best: Process) : Process -> Process =
+let add (isAtOnce: bool) (rows: Data) (best: Process) : Process -> Process =
     Inputs.requireWidth "data" best.Width rows.Inputs
 
     (Compatibility.likelihood rows best.Model = best.Model.Likelihood)
@@ -76,7 +112,9 @@ let add (rows: Data) (best: Process) : Process -> Process =
         |> Gaps.fillData best.Imputer
         |> Gaps.withVariances best.Engine best.Imputer best.Solution
 
-    fun gp -> withRows data None (Inference.add gp.Engine data (following rows.Inputs gp).Conditioned) gp
+    fun gp ->
+        let ready = gp |> unfloored data |> seeing data.Inputs |> following rows.Inputs
+        withRows data None (Inference.add gp.Engine isAtOnce data ready.Conditioned) gp
 
 /// Joins two sparse processes that have the same parameters and inducing points.
 let merge (first: Process) (second: Process) : Process =
@@ -155,6 +193,7 @@ let keep (kept: int[]) (gp: Process) : Process =
     { Process.create engine data (Conditioned.create engine model (correction + Parts.logJacobian model data) solution) with
         Sources = gp.Sources |> Option.map (fun _ -> Array.map places.get_Item sources)
         Decided = gp.Decided
+        Shared = gp.Shared
         Runs =
             [|
                 for run in gp.Runs do
@@ -179,6 +218,7 @@ let private unaware (data: Data) (model: Model) : Model =
 
         { structure with
             Last = last
+            Seen = last
             Jumps = structure.Jumps |> Array.filter (fun jump -> jump.Onset <= last)
         }
 

@@ -39,6 +39,8 @@ type internal Markov =
         Origin: float
         Blocks: Block[]
         Shares: Share[]
+        /// The weights whose mean at the origin is one, and not zero.
+        Ones: int[]
         /// Each weight's variance at the origin, and what it gains in a unit of time.
         Fixed: float[]
         Rates: float[]
@@ -71,7 +73,6 @@ module internal Block =
         let half, decay = 0.5 * t * t, exp -t
 
         match order with
-        | 1 -> [| 1.0 |]
         | 2 -> [| 1.0 + t; t; -t; 1.0 - t |]
         | _ ->
             Array.concat
@@ -86,7 +87,10 @@ module internal Block =
     let move (gap: float) (block: Block) : float[] * float[] =
         let t, length = rate block * gap, block.Length
 
-        if block.Order = 0 then
+        if block.Order = 1 then
+            let decay = exp -(min 700.0 t)
+            [| decay |], [| block.Variance - decay * block.Variance * decay |]
+        elif block.Order = 0 then
             let lost = -Special.expMinusOne -t
             let across = block.Variance * length * lost * lost
 
@@ -179,6 +183,7 @@ module internal Markov =
                                 Weight = None
                             })
                     Shares = [||]
+                    Ones = [||]
                     Fixed = Array.map fst weights
                     Rates = Array.zeroCreate weights.Length
                     Features =

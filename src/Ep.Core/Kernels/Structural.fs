@@ -23,7 +23,9 @@ type Weights =
 [<Literal>]
 let Trend = "trend"
 
-let private trend: Weights =
+let private trend (structure: Structure) : Weights =
+    let carried = Structure.carried structure
+
     {
         Component = Trend
         Passing = None
@@ -32,7 +34,7 @@ let private trend: Weights =
         Write =
             fun _ steps target offset ->
                 target[offset] <- 1.0
-                target[offset + 1] <- steps
+                target[offset + 1] <- carried steps
     }
 
 /// A cosine and a sine for each harmonic. At two steps to a cycle, the sine is zero at every step. Days and weeks follow
@@ -93,7 +95,7 @@ let private ofSeason (structure: Structure) (season: Season) : Weights =
     }
 
 [<Literal>]
-let private Others = "inputs"
+let Others = "inputs"
 
 /// An offset for each value, and one for any that training did not see.
 let private ofCategory (columns: int[]) : Weights =
@@ -294,9 +296,9 @@ let private ofDays (structure: Structure) (effect: DayEffect) : Weights =
             target[offset + 1] <- others - Calendar.YearDays * 2.0 / 84.0)
 
 /// All the weights, in the order of the state.
-let weights (structure: Structure) : Weights[] =
+let rec weights (structure: Structure) : Weights[] =
     [|
-        trend
+        trend structure
         yield! Array.map (ofSeason structure) structure.Seasons
         yield! Array.map (ofDays structure) structure.DayEffects
         for holidays in Option.toList structure.Holidays do
@@ -306,7 +308,33 @@ let weights (structure: Structure) : Weights[] =
                 ofCategory effect.Columns
             else
                 yield! ofInput structure effect
+        yield! Array.mapi (ofShape structure) structure.Shapes
     |]
+
+/// The features of a shape with this form, as a series sees them. They follow the shape's clock, but a drift is the series' own.
+and lent (series: Structure) (form: Structure) : Weights =
+    match Array.last (weights form), Structure.clock form with
+    | part, _ when part.Component = Trend -> trend series
+    | part, clock ->
+        { part with
+            Write = fun row _ -> part.Write row (Scalars.clamp -1e30 1e30 (clock (row form.Time)))
+        }
+
+/// One weight, whose mean is one, on the sum of a shape's features.
+and private ofShape (series: Structure) (index: int) (shape: SharedShape) : Weights =
+    let part = lent series shape.Form
+
+    {
+        Component = part.Component
+        Passing = None
+        Count = 1
+        Factors = [ Part.Shape index, false, [| 1.0 |] ]
+        Write =
+            fun row steps target offset ->
+                let features = Array.zeroCreate part.Count
+                part.Write row steps features 0
+                target[offset] <- Strips.dot features shape.Weights
+    }
 
 /// The variance of the jumps up to a time on the clock. After the last row, more may come as they have. One jump says
 /// little of that, so the rate is shrunk. A rare, huge one lies beyond any usual interval, so its size is capped.
@@ -391,6 +419,7 @@ let compile (term: Term) (leaf: Leaf) : Markov =
                         block part (Some starts[k])
             |]
         Shares = shares
+        Ones = starts[all.Length - structure.Shapes.Length .. all.Length - 1]
         Fixed = Markov.total (Array.last starts) false shares
         Rates = Markov.total (Array.last starts) true shares
         Features =
@@ -399,6 +428,18 @@ let compile (term: Term) (leaf: Leaf) : Markov =
 
                 for k in 0 .. all.Length - 1 do
                     all[k].Write row own target (offset + starts[k])
-        Jumped = jumped structure clock
+        Jumped =
+            let drift =
+                value (System.Array.IndexOf(parts, Part.Drift))
+                + (structure.Shapes
+                   |> Array.filter _.IsDrift
+                   |> Array.sumBy (fun shape -> Scalars.square shape.Weights[1]))
+
+            // At a turn the old drift goes. A new one comes, which is like the old one or like the slope.
+            let byJumps, byTurns =
+                jumped structure clock,
+                Structure.turned structure (2.0 * drift + value (System.Array.IndexOf(parts, Part.Slope)))
+
+            fun time -> byJumps time + byTurns (time - lead)
         Identity = structure
     }

@@ -77,7 +77,14 @@ let monthsPerStep (times: float[]) (step: float) : float =
 /// The rows whose dates are typing errors: at most one in a hundred, which lie over ten years from the rest, and over three times as
 /// far as the rest span. A date that is missing is none.
 let strays (times: float[]) : int[] =
-    let sorted = times |> Array.filter Double.IsFinite |> Array.sort
+    let finite = times |> Seq.filter Double.IsFinite
+
+    let sorted =
+        if Seq.fold max -infinity finite - Seq.fold min infinity finite > 10.0 * YearDays then
+            Array.sort (Array.ofSeq finite)
+        else
+            [||]
+
     let few = 1 + sorted.Length / 100
 
     if sorted.Length < 10 then

@@ -32,12 +32,15 @@ module Forecast =
     /// The next `steps` rows of each series, to pass to `Posterior.predict`. Dates keep to the calendar. Inputs that follow
     /// from the time follow it, and the others stay at their latest values.
     let ahead (steps: int) (posterior: Posterior) : Inputs =
-        (Future.create (Inputs.ofRows [||]) steps posterior).Rows
+        (Future.create -infinity (Inputs.ofRows [||]) steps posterior).Rows
 
     /// The time of each of these rows.
     let times (rows: Inputs) (posterior: Posterior) : float[] =
         posterior.Require("rows", rows)
         Inputs.column (defaultArg (posterior.Model.Roles.Axis posterior.Width) 0) rows
+
+    let private lateness (name: string) : int option =
+        List.tryFindIndex ((=) name) [ "holidays"; Structural.Others ]
 
     /// Each component's name and values under one process. Each is what it adds to the mean of those before it.
     let private componentsOf (rows: Inputs) (trained: Process) : string[] * float[][] =
@@ -48,7 +51,14 @@ module Forecast =
             | Some structure -> Structural.weights structure
             | None -> Check.fail "kernel" "Only the series kernel has components. Ask for that kernel."
 
-        let names = weights |> Array.map _.Component |> Array.distinct
+        // What is borrowed comes last among the weights, but an input's effect must still be added to every season.
+        let names =
+            weights
+            |> Array.map _.Component
+            |> Array.distinct
+            |> List.ofArray
+            |> List.sortBy lateness
+            |> Array.ofList
 
         let owners =
             weights
@@ -80,8 +90,7 @@ module Forecast =
 
     let private inOrder (names: string[]) : string[] =
         Array.distinct names
-        |> Array.sortBy (fun name ->
-            List.tryFindIndex ((=) name) [ "holidays"; "inputs" ], name <> Structural.Trend, name)
+        |> Array.sortBy (fun name -> lateness name, name <> Structural.Trend, name)
 
     /// The values of a component, which are zero if it is not among these.
     let private named (name: string) (count: int) (found: (string * float[])[]) : float[] =
@@ -213,13 +222,21 @@ module Forecast =
         let least =
             combine (Array.init rows.Count (fun row -> (Predictive.distribution false row predictive).Kind.Least))
 
-        let drawn (values: float[]) =
-            Drawn.distribution (least, mean predictive |> Option.defaultWith (fun () -> Array.average values)) values
+        let exact = mean predictive
+        let centre = exact |> Option.defaultWith (fun () -> Array.average readings)
+        let observed = Drawn.distribution (least, centre) readings
 
+        // Nothing here waits to be asked for, since it would keep all the draws until then.
         {
-            Centre = mean predictive |> Option.defaultWith (fun () -> Array.average readings)
-            Latent = lazy (drawn (if (mean predictive).IsSome then functions else readings))
-            Observed = lazy (drawn readings)
+            Centre = centre
+            Latent =
+                Lazy<Distribution>(
+                    if exact.IsSome then
+                        Drawn.distribution (least, centre) functions
+                    else
+                        observed
+                )
+            Observed = Lazy<Distribution> observed
             Chances = [||]
             Far = predictive.Outside |> Array.exists (fun column -> column >= 0)
         }
@@ -238,11 +255,12 @@ module Forecast =
     let smallest (rows: Inputs) (posterior: Posterior) : Prediction =
         overPaths ("smallest value", Array.min) (fun _ -> None) rows posterior
 
-    /// One of those for each group of rows.
+    /// One of those for each group of rows, which belong to one series.
     let internal byGroups
         (answer: Func<Inputs, Posterior, Prediction>)
         (groups: int[][])
         (rows: Inputs)
         (posterior: Posterior)
         : Prediction[] =
-        Engine.map posterior.Engine groups (fun places -> answer.Invoke(Inputs.take places rows, posterior))
+        let models = Composite.owners rows posterior
+        Engine.map posterior.Engine groups (fun places -> answer.Invoke(Inputs.take places rows, models[places[0]]))

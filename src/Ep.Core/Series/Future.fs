@@ -101,20 +101,16 @@ module internal Future =
         Scalars.share (fun wait -> wait <= float steps) untilChange > 0.5
 
     /// For the rows of one series, those of a plan that belong to it and come later, in order of time.
-    let private plannedAfter (plan: Inputs) (posterior: Posterior) (time: int) : int[] -> int[] =
+    let private plannedAfter (from: float) (plan: Inputs) (posterior: Posterior) (time: int) : int[] -> int[] =
         let by, inputs = Process.keys posterior.Lead, posterior.Lead.Data.Inputs
 
-        let known =
-            readOnlyDict
-                [
-                    for rows in (if plan.Count > 0 then Keys.split by plan else [||]) ->
-                        Keys.ofRow by plan rows[0], rows
-                ]
+        let known = readOnlyDict (if plan.Count > 0 then Keys.keyed by plan else [||])
 
         fun rows ->
             match known.TryGetValue(Keys.ofRow by inputs rows[0]) with
             | true, found ->
-                let last = rows |> Array.map (fun row -> inputs.Values[time, row]) |> Array.max
+                let last =
+                    rows |> Array.map (fun row -> inputs.Values[time, row]) |> Array.fold max from
 
                 found
                 |> Array.filter (fun row -> plan.Values[time, row] > last)
@@ -128,13 +124,13 @@ module internal Future =
         |> Option.fold
             (fun _ time ->
                 Keys.split (Process.keys posterior.Lead) posterior.Lead.Data.Inputs
-                |> Array.map (plannedAfter plan posterior time >> Array.length)
+                |> Array.map (plannedAfter -infinity plan posterior time >> Array.length)
                 |> Array.max)
             0
 
     /// The next `count` times of each series, with the other inputs as `plan` gives them, or else as they can be foreseen. Rows of the
-    /// plan that are not later than their series are ignored.
-    let create (plan: Inputs) (count: int) (posterior: Posterior) : Future =
+    /// plan that are not later than their series are ignored. A series that ends before the time `from` goes on from there.
+    let create (from: float) (plan: Inputs) (count: int) (posterior: Posterior) : Future =
         Check.that
             "ahead"
             $"A forecast must be from 1 to 10 million steps ahead, but is {count}."
@@ -181,7 +177,7 @@ module internal Future =
             |> List.ofArray
             |> List.filter (fun columns -> columns[0] <> time)
 
-        let plannedFor = plannedAfter plan posterior time
+        let plannedFor = plannedAfter from plan posterior time
 
         let next (rows: int[]) =
             let given = Array.truncate count (plannedFor rows)
@@ -201,7 +197,7 @@ module internal Future =
                          longest.Value
                      else
                          own)
-                    (Array.last (Array.append own givenTimes))
+                    (max from (Array.last (Array.append own givenTimes)))
                     (count - given.Length)
                 |> Array.append givenTimes
 

@@ -11,17 +11,39 @@ let split (by: int list) (inputs: Inputs) : int[][] =
     if by.IsEmpty then
         [| Array.init inputs.Count id |]
     else
-        let columns = Array.ofList by
+        let firsts = Inputs.firstsAmong (Array.ofList by) inputs
+        let sizes = Array.zeroCreate<int> inputs.Count
 
-        let firsts =
-            Inputs.firsts (Inputs.init inputs.Count columns.Length (fun row k -> inputs.Values[columns[k], row]))
+        for first in firsts do
+            sizes[first] <- sizes[first] + 1
 
-        Array.init inputs.Count id |> Array.groupBy (Array.get firsts) |> Array.map snd
+        // From here on, `sizes` has the index of the series that each first row starts.
+        let starts = Scalars.where inputs.Count (fun row -> firsts[row] = row)
+
+        let series, filled =
+            starts |> Array.map (fun first -> Array.zeroCreate sizes[first]), Array.zeroCreate starts.Length
+
+        starts |> Array.iteri (fun index first -> sizes[first] <- index)
+
+        for row in 0 .. inputs.Count - 1 do
+            let index = sizes[firsts[row]]
+            series[index][filled[index]] <- row
+            filled[index] <- filled[index] + 1
+
+        series
+
+/// The same rows, each with their key.
+let keyed (by: int list) (inputs: Inputs) : (float[] * int[])[] =
+    split by inputs |> Array.map (fun rows -> ofRow by inputs rows[0], rows)
 
 /// The distinct times of each series.
 let times (time: int) (by: int list) (inputs: Inputs) : float[][] =
     split by inputs
     |> Array.map (Array.map (fun row -> inputs.Values[time, row]) >> Calendar.distinct)
+
+/// Whether a tenth of the rows or more share their time with another of their series.
+let repeatTimes (time: int) (by: int list) (inputs: Inputs) : bool =
+    10L * int64 (times time by inputs |> Array.sumBy _.Length) < 9L * int64 inputs.Count
 
 /// The categories whose values each have their own rows at the same times, and typically `least` of them. It is empty if
 /// there are none, or if the times hardly repeat.

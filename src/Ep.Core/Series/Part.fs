@@ -24,6 +24,8 @@ type internal Part =
     | EffectByHour of column: int
     /// Of the effect or the bends of an input's earlier values.
     | Late of lag: int * Part
+    /// Of how far a series departs from the usual strength of a shape that it borrows.
+    | Shape of index: int
     /// Of one of the calendar's effects.
     | Days of name: string
     /// Of what all holidays share, or of what each has of its own.

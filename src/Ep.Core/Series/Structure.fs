@@ -1,5 +1,6 @@
 namespace Ep.Core
 
+open System.Collections.Concurrent
 open Ep.Core.Numerics
 
 /// A pattern that repeats.
@@ -66,6 +67,13 @@ type internal DayEffect =
         | MonthDays _ -> "month days"
         | WorkingDays -> "working days"
 
+/// A parameter as any series knows it: its name, and the input that it is about, or −1.
+type internal Setting = string * int
+
+/// Where other series have put a parameter: how far from what a series alone expects, and how widely. Both are in its log, but for a power.
+[<NoComparison>]
+type internal Typical = { Offset: float; Spread: float }
+
 /// What the kernel of a series is made of, apart from its parameters.
 [<NoComparison>]
 type internal Structure =
@@ -90,7 +98,29 @@ type internal Structure =
         /// Periods in steps, each with the places in it at which the target is always zero.
         Closed: (int * int[])[]
         DayEffects: DayEffect[]
+        /// What it borrows from other series, in the target's units.
+        Shapes: SharedShape[]
+        /// After the newest time that has been seen, its drift may turn: so many times in a span as long as its past.
+        Turns: float
+        Seen: float
+        /// What other series say of each parameter. Only training reads it.
+        Offsets: Map<Setting, Typical>
     }
+
+/// A season or an effect that many series have in common.
+and [<NoComparison>] internal SharedShape =
+    {
+        /// A clock with that one part.
+        Form: Structure
+        /// The usual weight of each of the part's features.
+        Weights: float[]
+    }
+
+    /// A clock with no part stands for the trend, of which only the drift is shared.
+    member this.IsDrift: bool =
+        this.Form.Seasons.Length = 0
+        && this.Form.Effects.Length = 0
+        && this.Form.Holidays.IsNone
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Structure =
@@ -128,6 +158,27 @@ module internal Structure =
             |> Array.exists (fun (period, phases) ->
                 System.Array.BinarySearch(phases, phase period (steps time + advance structure time))
                 >= 0)
+
+    /// The steps of drift that are expected by so many steps from the first time. A turn ends the old drift.
+    let carried (structure: Structure) : float -> float =
+        let seen = clock structure structure.Seen
+        let rate = structure.Turns / (seen + 1.0)
+
+        fun steps ->
+            if steps > seen && rate > 0.0 then
+                seen - Special.expMinusOne (-rate * (steps - seen)) / rate
+            else
+                steps
+
+    /// The variance that turns have added by then, if each changes the drift by this variance. Long after, the drifts cancel as the
+    /// steps of a walk do.
+    let turned (structure: Structure) (change: float) : float -> float =
+        let seen = clock structure structure.Seen
+        let rate = structure.Turns / (seen + 1.0)
+
+        fun steps ->
+            let ahead = max 0.0 (steps - seen)
+            change * rate * pown ahead 3 / (3.0 + Scalars.square (rate * ahead))
 
     let withEffect (place: int) (change: Effect -> Effect) (structure: Structure) : Structure =
         { structure with
@@ -187,18 +238,9 @@ module internal Structure =
                 Part.Holidays true
             for effect in structure.DayEffects do
                 Part.Days effect.Name
+            for index in 0 .. structure.Shapes.Length - 1 do
+                Part.Shape index
         |]
-
-    /// The value that is expected of a parameter.
-    let expected (structure: Structure) (part: Part) : float =
-        let steps = max 1.0 (clock structure structure.Last)
-
-        match part with
-        | Part.Length own -> structure.Step * Tuning.partSteps own
-        | _ ->
-            min
-                (Scalars.square structure.Scale * exp (Tuning.partSize part))
-                (Scalars.square structure.Reach * Tuning.mostShare steps part)
 
     let rec nameOf (names: int -> string) (part: Part) : string =
         match part with
@@ -225,9 +267,71 @@ module internal Structure =
         | Part.Curve column -> $"curve variance of {names column}"
         | Part.EffectChange column -> $"effect change of {names column}"
         | Part.Late(lag, effect) -> $"""{if lag = 0 then "late" else "lasting"} {nameOf names effect}"""
+        | Part.Shape index -> $"variance of shared shape {index + 1}"
         | Part.Days name -> $"variance of the {name}"
         | Part.Holidays isOwn ->
             if isOwn then
                 "variance of each holiday"
             else
                 "variance of all holidays"
+
+    let rec private columnOf (part: Part) : int =
+        match part with
+        | Part.Effect column
+        | Part.Curve column
+        | Part.EffectChange column
+        | Part.EffectSwing column
+        | Part.EffectByHour column -> column
+        | Part.Length inner
+        | Part.Late(_, inner) -> columnOf inner
+        | _ -> -1
+
+    let private settings: ConcurrentDictionary<Part, Setting> = ConcurrentDictionary()
+
+    /// Training asks for these many times over, and spelling a name is slow.
+    let settingOf (part: Part) : Setting =
+        settings.GetOrAdd(
+            part,
+            fun _ -> nameOf (fun _ -> "an input") (if part.IsShape then Part.Shape 0 else part), columnOf part
+        )
+
+    let noiseSetting: Setting = "noise variance", -1
+
+    let private offset (structure: Structure) (setting: Setting) : float =
+        structure.Offsets.TryFind setting |> Option.fold (fun _ -> _.Offset) 0.0
+
+    /// The value that is expected of a parameter.
+    let expected (structure: Structure) (part: Part) : float =
+        let steps = max 1.0 (clock structure structure.Last)
+
+        exp (offset structure (settingOf part))
+        * match part with
+          | Part.Length own -> structure.Step * Tuning.partSteps own
+          | Part.Shape _ -> Tuning.ShapeVariance
+          | _ ->
+              min
+                  (Scalars.square structure.Scale * exp (Tuning.partSize part))
+                  (Scalars.square structure.Reach * Tuning.mostShare steps part)
+
+    let expectedNoise (structure: Structure) : float =
+        exp (Tuning.SeriesNoise + offset structure noiseSetting)
+        * Scalars.square structure.Scale
+
+    let powerSetting: Setting = "transform power", -1
+
+    let expectedPower (structure: Structure) : float =
+        Scalars.clamp 0.0 1.0 (1.0 + offset structure powerSetting)
+
+    /// Its clock alone.
+    let bare (structure: Structure) : Structure =
+        { structure with
+            Seasons = [||]
+            Effects = [||]
+            Holidays = None
+            Jumps = [||]
+            Closed = [||]
+            DayEffects = [||]
+            Shapes = [||]
+            Turns = 0.0
+            Offsets = Map.empty
+        }

@@ -20,10 +20,15 @@ let count (plan: Plan) (fit: Fit) : int =
         Tuning.Draws
     | None -> 0
 
-/// Parameters that were fitted to the rows flatter them, by Akaike's final prediction error. Where no draws allow for
-/// that, every variance grows by that factor, which widens the intervals and leaves the means where they are.
+/// Parameters that were fitted to the rows flatter them, by Akaike's final prediction error.
+let flattery (decided: float) (rows: float) : float = 1.0 + Tuning.Optimism * decided / rows
+
+/// Where no draws allow for that, every variance grows by that factor, which widens the intervals and leaves the means where they are.
+/// One of many series also grows by what their backtest showed.
 let widened (plan: Plan) (fit: Fit) : Fit =
     let model, rows = fit.Layout.Start, float (Data.count plan.Rows)
+
+    let common = Settings.common model plan.Settings
 
     let isVariance (coordinate: Coordinate) =
         match coordinate.Role with
@@ -39,10 +44,12 @@ let widened (plan: Plan) (fit: Fit) : Fit =
         (plan.Asked.Prior.Kernel.Automatic || Terms.isSeries model.Prior.Kernel)
         && (Parts.discrete model).IsNone
         && count plan fit = 0
-        && not fit.Trace.IsEmpty
+        && not (fit.Trace.IsEmpty && common.IsNone)
     then
         let growth =
-            log (1.0 + Tuning.Optimism * Layout.decided fit.Layout fit.Position / rows)
+            flattery (Layout.decided fit.Layout fit.Position) rows
+            * (common |> Option.fold (fun _ -> _.Widening) 1.0)
+            |> log
 
         { fit with
             Position =

@@ -20,13 +20,21 @@ let ofParts (shears: int) (role: Role) : Spread =
     | Role.Part(_, part) -> Some(0.0, (if part.IsLength then snd else fst) Tuning.partSpreads)
     | _ -> None
 
+/// A variance of a series spreads as widely as it does among the series that it borrows from.
+let ofShared (series: Structure option) (role: Role) : Spread =
+    match series, role with
+    | Some structure, Role.Part(_, part) when not structure.Offsets.IsEmpty && not part.IsLength ->
+        structure.Offsets.TryFind(Structure.settingOf part)
+        |> Option.map (fun belief -> 0.0, belief.Spread)
+    | _ -> None
+
 /// The default kernel's. The log of an input's weight in a term is the sum of the term's breadth, the input's relevance and
-/// a part of its own. `unit` is the change in a log length scale that moves that by one.
-let ofTable (unit: float) (role: Role) : Spread =
+/// a part of its own. `unit` is the change in a log length scale that moves that by one. `freedom` is that of `Tuning`.
+let ofTable (freedom: float) (unit: float) (role: Role) : Spread =
     match role with
     | Role.Breadth _ -> Some(0.0, 2.0 * unit)
-    | Role.Relevance _ -> Some(0.0, 2.5 * unit)
-    | Role.LengthScale _ -> Some(0.0, unit)
+    | Role.Relevance _ -> Some(0.0, 2.5 * freedom * unit)
+    | Role.LengthScale _ -> Some(0.0, freedom * unit)
     | Role.Variance _ -> Some(0.0, 2.0)
     | _ -> None
 

@@ -211,8 +211,8 @@ let private traitParameter (sizes: Standardisation) (model: Model) (role: Role) 
     | Role.LayerVariance _ -> orElse (0.05 * variance) parameter
     | Role.Stretch(_, Traits.Multiscale) -> orElse 0.2 parameter
     | Role.Stretch _
-    | Role.Reach _
-    | Role.Power -> orElse 1.0 parameter
+    | Role.Reach _ -> orElse 1.0 parameter
+    | Role.Power -> orElse (Parameters.structure model |> Option.fold (fun _ -> Structure.expectedPower) 1.0) parameter
     | _ -> orElse 0.0 parameter
 
 /// A slope along time goes on for ever, and any other levels off beyond the usual values.
@@ -260,10 +260,7 @@ let fill (sizes: Standardisation) (model: Model) : Model =
                 Scale = Family.mapParameters mixingParameter model.Prior.Scale
             }
         NoiseVariance =
-            orElse
-                (series
-                 |> Option.fold (fun _ own -> exp Tuning.SeriesNoise * own.Scale * own.Scale) (0.1 * variance))
-                model.NoiseVariance
+            orElse (series |> Option.fold (fun _ -> Structure.expectedNoise) (0.1 * variance)) model.NoiseVariance
         Choices = Choices.Made
     }
     |> Parameters.map (traitParameter sizes model)

@@ -103,7 +103,7 @@ module internal Layout =
             log (value / start)
 
     /// What the length scales of table terms share: a breadth for each term, and a relevance for each input.
-    let private shared (terms: Term[]) (own: Coordinate[]) : Coordinate[] =
+    let private shared (freedom: float) (terms: Term[]) (own: Coordinate[]) : Coordinate[] =
         [|
             for coordinate in own do
                 match coordinate.Role with
@@ -121,7 +121,7 @@ module internal Layout =
                 Role = role
                 Slots = slots
                 Units = units
-                Belief = Hyperpriors.ofTable units[0] role
+                Belief = Hyperpriors.ofTable freedom units[0] role
                 Automatic = true
                 Suggested = 0.0
             })
@@ -130,7 +130,10 @@ module internal Layout =
     let create (sizes: Standardisation) (model: Model) : Layout =
         let start = Initial.fill sizes model
         let given, slots = Parameters.all model, Parameters.all start
-        let terms = Parameters.terms start
+        let terms, series = Parameters.terms start, Parameters.structure start
+
+        let freedom =
+            Tuning.freedom (sizes.RowCount, terms |> Array.map _.LengthScales.Length |> Array.max) model.Outcome.IsLabel
 
         let shears =
             slots
@@ -164,7 +167,10 @@ module internal Layout =
                 Slots = group
                 Units = Array.create group.Length unit
                 Belief =
-                    (if isLeft then Hyperpriors.ofTable unit role else None)
+                    (if isLeft then
+                         Hyperpriors.ofTable freedom unit role
+                     else
+                         Hyperpriors.ofShared series role)
                     |> Option.orElse (Hyperpriors.ofParts shears role)
                 Automatic = (snd given[group[0]]).Value.IsNone
                 Suggested = distance role parameter.Value.Value (snd suggested[group[0]]).Value.Value / unit
@@ -185,7 +191,7 @@ module internal Layout =
             else
                 -20.0, 20.0
 
-        let coordinates = Array.append own (shared terms own)
+        let coordinates = Array.append own (shared freedom terms own)
         let lower, upper = coordinates |> Array.map limits |> Array.unzip
 
         {

@@ -44,8 +44,16 @@ let private evening (targets: float[]) : float =
     [| 1.0; 0.75; 0.5; 0.25; 0.01 |]
     |> Array.minBy (fun power -> abs ((high / middle) ** power + (low / middle) ** power - 2.0) / power)
 
-/// The model with a power of the target to learn, if that is left open and the rows that are `trusted` allow one. A
-/// transform would change the meaning of a mean or a variance or an error that the user gave.
+/// Whether training may choose a transform. One would change the meaning of a mean or a variance or an error that the user gave.
+let leavesPowerOpen (plan: Plan) (model: Model) : bool =
+    model.Transform.IsNone
+    && plan.Asked.Choices.Transform = Transform.auto
+    && (Parts.discrete model).IsNone
+    && plan.Rows.Details.Errors.Length = 0
+    && Parameters.all plan.Asked
+       |> Array.forall (fun (role, own) -> own = Parameter.auto || not (role.IsMean || role.IsNoise || role.IsVariance))
+
+/// The model with a power of the target to learn, if that is left open and the rows that are `trusted` allow one.
 let withPower (plan: Plan) (trusted: int -> bool) (model: Model) : Model =
     let data = plan.Rows
     let sound = Scalars.take (Scalars.where (Data.count data) trusted) data.Targets
@@ -54,13 +62,7 @@ let withPower (plan: Plan) (trusted: int -> bool) (model: Model) : Model =
     let negative = Scalars.share (fun target -> target < 0.0)
 
     if
-        model.Transform.IsNone
-        && plan.Asked.Choices.Transform = Transform.auto
-        && (Parts.discrete model).IsNone
-        && data.Details.Errors.Length = 0
-        && Parameters.all plan.Asked
-           |> Array.forall (fun (role, own) ->
-               own = Parameter.auto || not (role.IsMean || role.IsNoise || role.IsVariance))
+        leavesPowerOpen plan model
         && positive.Length >= Tuning.LeastAdapted
         && Array.max positive > 1.5 * Array.min positive
         && negative sound

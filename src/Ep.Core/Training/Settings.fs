@@ -34,6 +34,8 @@ type Settings =
             Neighbours: int option
             /// A fit of nearly the same rows. A series takes its structure from that, and starts at its parameters.
             Earlier: Model option
+            /// What a series borrows from others. If it is None, series by name learn it first.
+            Shared: Shared option
             Engine: Engine
             Report: Progress -> unit
         }
@@ -52,6 +54,7 @@ module Settings =
             Inducing = None
             Neighbours = None
             Earlier = None
+            Shared = None
             Engine = Engine.standard
             Report = ignore
         }
@@ -129,6 +132,34 @@ module Settings =
     let withCancellation (token: CancellationToken) (settings: Settings) : Settings =
         { settings with
             Settings.Engine.Cancellation = token
+        }
+
+    /// What a series of this model borrows from others.
+    let internal common (model: Model) (settings: Settings) : Common option =
+        settings.Shared
+        |> Option.bind (fun shared -> shared.Kinds |> Array.tryFind (fun common -> common.Kind = model.Outcome))
+
+    /// Settings for one of many series, which are fitted side by side and share this.
+    let internal forOneOfMany (shared: Shared) (settings: Settings) : Settings =
+        { settings with
+            Report = ignore
+            Solver = SolverKind.StateSpace
+            Inducing = None
+            Neighbours = None
+            Shared = Some shared
+            Engine = Engine.serial settings.Engine
+        }
+
+    /// Makes series by name borrow what those of this posterior share, and learn nothing from each other. Any part of a table then gets the
+    /// forecasts that the whole would.
+    let withShared (posterior: Posterior) (settings: Settings) : Settings =
+        (posterior.Series.Length > 0)
+        |> Check.that
+            "shared"
+            "Only a model of series by name has something to share, and its target must be a number or a label."
+
+        { settings with
+            Shared = Some posterior.Lead.Shared
         }
 
     /// Settings for a stage that covers the part of the progress from `first` to `last`.

@@ -123,14 +123,25 @@ module internal Figures =
         let places, losses = sound subject rows, Array.map2 (loss subject) rows expected
         let own = error subject flattery places losses
 
-        let others =
+        let guesses =
             baselines
-            |> Array.map (fun (name, all) -> name, Array.map2 (loss subject) rows all)
             |> Array.groupBy fst
-            |> Array.map (fun (name, forms) ->
-                let best = forms |> Array.map snd |> Array.minBy (error subject 0.0 places)
-                name, error subject 0.0 places best, best)
+            |> Array.map (
+                snd
+                >> Array.minBy (snd >> Array.map2 (loss subject) rows >> error subject 0.0 places)
+            )
+
+        let others =
+            guesses
+            |> Array.map (fun (name, all) ->
+                let lost = Array.map2 (loss subject) rows all
+                name, error subject 0.0 places lost, lost)
             |> Array.filter (fun (_, size, _) -> size < infinity)
+
+        let leads (timeline: Timeline) (attempt: Attempt) =
+            let ahead = Scalars.take attempt.Rows timeline.Steps
+            let first = Array.min ahead
+            ahead |> Array.map (fun step -> min steps (1 + int (round (step - first))))
 
         let simplest =
             others |> Array.filter (fun (name, _, _) -> name <> Baselines.LinearModel)
@@ -186,6 +197,10 @@ module internal Figures =
             Own = own
             Whole = error subject flattery (Array.init rows.Length id) losses
             Others = [ for name, size, _ in others -> name, size ]
+            Guesses = guesses
+            Leads =
+                subject.Timeline
+                |> Option.fold (fun _ timeline -> Array.collect (leads timeline) attempts) [||]
             Inside =
                 if subject.IsLabel then
                     None
@@ -195,7 +210,20 @@ module internal Figures =
             Right =
                 if subject.IsLabel then
                     let most = rows |> Array.countBy (Array.get targets) |> Array.map snd |> Array.max
-                    Some(right (), float most / float rows.Length)
+
+                    let commonest, seen =
+                        float most / float rows.Length, error subject 0.0 places losses
+
+                    // The lead over the commonest label grows as the root of the lead in log loss, and is flattered with it.
+                    let earned =
+                        if flattery = 0.0 then
+                            1.0
+                        elif own < 0.95 * least && least < infinity then
+                            sqrt ((least - own) / (least - seen))
+                        else
+                            0.0
+
+                    Some(min (right ()) (commonest + earned * (right () - commonest)), commonest)
                 else
                     None
             Filling = if kind = Holdout.Future then Some(ofGaps subject) else None

@@ -151,3 +151,29 @@ module internal Splits =
         |> Array.distinct
         |> Array.map from
         |> Array.filter (fun split -> split.Held.Length > 0)
+
+    /// The splits of a sample of the series that they hold out, if those are many.
+    let ofSomeSeries (timeline: Timeline) (splits: Split[]) : Split[] =
+        let owners = Scalars.owners timeline.Series
+
+        let tested =
+            splits
+            |> Array.collect _.Held
+            |> Array.map (Array.get owners)
+            |> Array.distinct
+            |> Array.sort
+
+        let isChosen = Array.create timeline.Series.Length false
+
+        for k in Scalars.subsample 0 Tuning.JudgedSeries tested.Length do
+            isChosen[tested[k]] <- true
+
+        let some = Array.filter (fun row -> isChosen[owners[row]])
+
+        splits
+        |> Array.map (fun split ->
+            {
+                Known = some split.Known
+                Held = some split.Held
+            })
+        |> Array.filter (fun split -> split.Held.Length > 0)

@@ -83,13 +83,21 @@ module Validation =
         let ((kind, _, units) as how), splits, subject =
             plan 0 (Tuning.validationSplits rows (solver = SolverKind.StateSpace)) ahead (subjectOf posterior doubts)
 
-        // The parameters have seen the held rows. The errors of a forecast go together, so there each parameter flatters more.
+        // The parameters have seen the held rows. The errors of a forecast go together, so there each parameter flatters more. Each class
+        // has parameters of its own, and all of them serve the same rows.
+        let decided =
+            posterior.Decided
+            * (if posterior.Outcome.IsClasses then
+                   float posterior.Functions.Length
+               else
+                   1.0)
+
         let flattery =
             match kind with
-            | Holdout.Future -> 2.0 * Tuning.Optimism * posterior.Decided / float rows
-            | _ when borrows -> Tuning.Optimism * posterior.Decided / float (Data.count posterior.Lead.Data)
-            | Holdout.Replicates -> Tuning.Optimism * posterior.Decided / float units
-            | _ -> Tuning.Optimism * posterior.Decided / float rows
+            | Holdout.Future -> 2.0 * Tuning.Optimism * decided / float rows
+            | _ when borrows -> Tuning.Optimism * decided / float (Data.count posterior.Lead.Data)
+            | Holdout.Replicates -> Tuning.Optimism * decided / float units
+            | _ -> Tuning.Optimism * decided / float rows
 
         if
             splits.Length = 0
@@ -129,6 +137,7 @@ module Validation =
                     else
                         1 + 2000 * splits.Length / rows
                 )
+                |> Option.foldBack Splits.ofSomeSeries subject.Timeline
 
             let attempt (split: Split) =
                 {

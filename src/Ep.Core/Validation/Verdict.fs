@@ -47,6 +47,10 @@ type Validation =
             Own: float
             Whole: float
             Others: (string * float) list
+            /// Each of those baselines' prediction of the attempts' rows, one attempt after another.
+            Guesses: (string * float[])[]
+            /// For a forecast, the steps that each of those rows lies ahead.
+            Leads: int[]
             /// The share inside their intervals, and about how many independent rows that rests on.
             Inside: (float * float) option
             /// The shares of labels that the model and the commonest label get right.

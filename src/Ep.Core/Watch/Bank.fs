@@ -103,6 +103,7 @@ module internal Bank =
                                 }
                             |]
                         Shares = [||]
+                        Ones = [||]
                         Fixed = Array.append [| 1e4 |] weights
                         Rates =
                             Array.append

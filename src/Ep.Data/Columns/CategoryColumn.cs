@@ -40,15 +40,13 @@ internal static class CategoryColumn
 
     public static Encoded Learn(Column column, List<string> notices)
     {
-        var levels = Survey(column, Limits.Groups, isInput: true).Levels;
-        if (
-            levels.Length > Limits.Groups
-            || (levels.Length > Math.Max(Limits.Levels, 0.8 * column.Count) && !column.Table.IsCategorical(column))
-        )
+        var (isNamed, most) = column.Table.IsCategorical(column) ? (true, Limits.Keys) : (false, Limits.Groups);
+        var levels = Survey(column, most, isInput: true).Levels;
+        if (levels.Length > most || (levels.Length > Math.Max(Limits.Levels, 0.8 * column.Count) && !isNamed))
         {
             throw new InvalidDataException(
-                $"{column.Table.Source}, column {Wording.Quote(column.Name)}: it has {(levels.Length > Limits.Groups ? $"more than {Limits.Groups}" : levels.Length)} different values, too many for a category. "
-                    + $"Leave it out{(levels.Length > Limits.Groups ? "" : ", or name it with --categorical")}."
+                $"{column.Table.Source}, column {Wording.Quote(column.Name)}: it has {(levels.Length > most ? $"more than {most}" : levels.Length)} different values, too many for a category. "
+                    + $"Leave it out{(isNamed ? "" : ", or name it with --categorical")}."
             );
         }
 
@@ -95,18 +93,14 @@ internal static class CategoryColumn
                 ? known[level]
             : Missing.Is(text) ? double.NaN
             : unseen(row);
-        return new(
-            trained,
-            [
-                .. column
-                    .Texts.Select(
-                        (text, row) => guarded && known.ContainsKey(column.Held(row)) ? column.Held(row) : text
-                    )
-                    .Select(
-                        (text, row) => known.TryGetValue(text, out var index) ? index : known[text] = Match(text, row)
-                    ),
-            ]
-        );
+        var codes = new double[column.Count];
+        for (var row = 0; row < codes.Length; row++)
+        {
+            var text = guarded && known.ContainsKey(column.Held(row)) ? column.Held(row) : column.Text(row);
+            codes[row] = known.TryGetValue(text, out var index) ? index : known[text] = Match(text, row);
+        }
+
+        return new(trained, codes);
     }
 
     /// <summary>0.125 and 0.1250 are one value.</summary>

@@ -5,18 +5,34 @@ namespace Ep.Data.Columns;
 /// <summary>Reads a column of dates or times as days, with NaN for missing cells.</summary>
 internal sealed partial class DateColumn
 {
+    /// <summary>The rows beyond which a cell for each would take too much memory. Many series repeat a few dates.</summary>
+    private const int LongColumn = 500_000;
+
     private readonly Column column;
     private readonly ColumnSchema? trained;
     private readonly List<(int Row, DateText Date)> cells = [];
 
+    /// <summary>In a long column, the earlier row that has each row's text, or 0. Only the first of them is among the cells.</summary>
+    private readonly int[] repeats;
+
     private DateColumn(Column column, ColumnSchema? trained)
     {
         (this.column, this.trained) = (column, trained);
+        repeats = new int[column.Count > LongColumn ? column.Count : 0];
+        var firsts = new Dictionary<string, int>();
         for (var row = 0; row < column.Count; row++)
         {
-            if (column.Text(row) is var text && Missing.Is(text))
+            if (
+                column.Text(row) is var text
+                && (Missing.Is(text) || (repeats.Length > 0 && firsts.TryGetValue(text, out repeats[row])))
+            )
             {
                 continue;
+            }
+
+            if (repeats.Length > 0 && row > 0 && firsts.Count < LongColumn / 5)
+            {
+                firsts[text] = row;
             }
 
             var date = Stamps.Read(text, Stamp)
@@ -119,6 +135,11 @@ internal sealed partial class DateColumn
                     $"is not a date with the {order switch { DateOrder.MonthFirst => "month", DateOrder.YearFirst => "year", _ => "day" }} first, which is how this column is read. Correct it, or set --date-order."
                 )
                 : day + (time - ((slots ? 0 : Zone(row, date)) / 1440.0));
+        }
+
+        for (var row = 0; row < repeats.Length; row++)
+        {
+            values[row] = repeats[row] > 0 ? values[repeats[row]] : values[row];
         }
 
         // The zone of the latest time comes last.

@@ -77,12 +77,17 @@ internal static partial class Encoder
         };
 
     /// <summary>The rows that have a value in every one of these columns.</summary>
-    public static int[] Complete(int count, Encoded[] columns) =>
+    public static int[] Complete(int count, Encoded[] columns)
+    {
+        var gappy = Array.FindAll(columns, column => column.Values.AsSpan().Contains(double.NaN));
+        var rows = Enumerable.Range(0, count);
+        return
         [
-            .. Enumerable
-                .Range(0, count)
-                .Where(row => Array.TrueForAll(columns, column => !double.IsNaN(column.Values[row]))),
+            .. gappy.Length == 0
+                ? rows
+                : rows.Where(row => Array.TrueForAll(gappy, column => !double.IsNaN(column.Values[row]))),
         ];
+    }
 
     /// <summary>The inputs of the chosen rows, with one column of zeros and ones for each level of a category.</summary>
     public static InputRows Inputs(Encoded[] columns, int[] rows)
@@ -121,13 +126,17 @@ internal static partial class Encoder
                 .Distinct()
                 .Order(),
         ];
-        return new(
-            column.Schema with
-            {
-                Levels = Array.ConvertAll(kept, level => levels[level]),
-            },
-            Array.ConvertAll(column.Values, level => double.IsNaN(level) ? level : Array.BinarySearch(kept, (int)level))
-        );
+        return kept.Length == levels.Length
+            ? column
+            : new(
+                column.Schema with
+                {
+                    Levels = Array.ConvertAll(kept, level => levels[level]),
+                },
+                Array.ConvertAll(column.Values, level =>
+                    double.IsNaN(level) ? level : Array.BinarySearch(kept, (int)level)
+                )
+            );
     }
 
     public static Column Saved(Column column) =>

@@ -24,9 +24,9 @@ internal sealed class Page(string title, bool alone = false)
     public void Section(string heading, string guide, params IEnumerable<string> html) =>
         Add([Element("h2", heading), Element("p", guide, "guide"), .. html]);
 
-    /// <summary>A less-than sign only occurs inside the JSON's strings, where its escape cannot end the script.</summary>
-    public string Chart(GenericChart chart, string? caption = null) =>
-        $"<figure><div class=\"chart\" id=\"chart{++charts}\"></div>{(caption is null ? "" : Element("figcaption", caption))}\n"
+    /// <summary>A <paramref name="heading"/> wraps, which a chart's own title does not. A less-than sign only occurs inside the JSON's strings, where its escape cannot end the script.</summary>
+    public string Chart(GenericChart chart, string? caption = null, string heading = "") =>
+        $"<figure>{(heading.Length > 0 ? Element("h3", heading) : "")}<div class=\"chart\" id=\"chart{++charts}\"></div>{(caption is null ? "" : Element("figcaption", caption))}\n"
         + $"<script>addEventListener('load', () => draw('chart{charts}', {GenericChart.toFigureJson(chart).Replace("<", "\\u003c", StringComparison.Ordinal)}));</script></figure>";
 
     public void Save(string path, CancellationToken cancellationToken) =>

@@ -18,7 +18,10 @@ internal static class SeriesSections
             "The grey line is the latest rows, and the blue one is the mean forecast. The darker band should hold half of what comes, and the lighter one 95%."
                 + (count > shown.Length ? $" These are the {shown.Length} largest of {count:N0} series." : "")
                 + string.Concat(forecast.Notes.Select(note => $" {note}")),
-            Panels(count > 1 ? "panels effects" : "whole", shown.Select(own => own.Draw(new(own.Name))))
+            Box(
+                count > 1 ? "panels effects" : "whole",
+                shown.Select(own => page.Chart(own.Draw(new(own.Name), null).ToChart(), heading: own.Name))
+            )
         );
         if (!fit.IsSeries || fit.IsLinked)
         {

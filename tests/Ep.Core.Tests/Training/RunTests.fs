@@ -18,7 +18,7 @@ let private rounded (digits: int) =
     Array.map (fun (value: float) -> System.Math.Round(value, digits))
 
 let private found (y: float[]) =
-    Runs.find timed (line (grid 0.0 399.0 400) y)
+    Runs.find [||] timed (line (grid 0.0 399.0 400) y)
     |> Array.map (fun run -> run.Rows[0], Array.last run.Rows)
 
 [<Fact>]
@@ -62,6 +62,7 @@ let ``a stretch that another input explains is no fault`` () =
 
     Assert.Empty(
         Runs.find
+            [||]
             timed
             (Data.create (Inputs.ofRows [| for row in 0..399 -> [| float row; (if isOpen row then 1.0 else 0.0) |] |]) y)
     )

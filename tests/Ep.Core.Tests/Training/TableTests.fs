@@ -158,3 +158,18 @@ let ``wrong rows do not inflate the mean of a large, noisy log-normal target`` (
     |> Array.map log
     |> rmse (at |> Array.map (fun t -> 1.5 * sin t + 0.5 * 0.3 * 0.3))
     |> Expect.below 0.1
+
+/// The labels are a coin's, so the least log loss on new rows is log 2.
+[<Fact>]
+let ``among many inputs and few labels, none stands out by chance`` () =
+    let rows seed count =
+        Inputs.ofRows (normals seed 1.0 (150 * count) |> Array.chunkBySize 150)
+
+    let labels = uniforms 2 0.0 1.0 100 |> Array.map round
+    let posterior = fit (Model.forLabels Model.robust) (Data.create (rows 1 100) labels)
+
+    Posterior.means (rows 3 300) posterior
+    |> Array.averageBy (fun chance -> -0.5 * (log chance + log (1.0 - chance)))
+    |> Expect.below (1.1 * log 2.0)
+
+    Assert.Equal(Grade.NoUse, (Validation.ofPosterior posterior).Grade)

@@ -16,6 +16,7 @@ public sealed class VerdictTests : IDisposable
     [InlineData("replicates", "(?s)^Verdict +No use.*RMSE [5-7]\\..*same inputs together")]
     [InlineData("random-walk", "(?s)^Verdict +No better than the last value.*Error in filling gaps")]
     [InlineData("sorted-labels", "^Verdict +No use")]
+    [InlineData("random-classes", @"(?s)^Verdict +No use.*accuracy (2\d|3[0-4])\.")]
     [InlineData("closed-sundays", "^Verdict +Good: its forecasts up to 14 steps ahead .* the last season")]
     public void A_case_gets_its_verdict_with_and_without_training_again(string name, string expected)
     {

@@ -36,6 +36,7 @@ public sealed class SampleTests : IDisposable
     [InlineData("README.md", "row 13")]
     [InlineData("docs/csharp.md", "Gaussian noise")]
     [InlineData("docs/serving.md", "40 rows are kept.")]
+    [InlineData("docs/planning.md", "(all)")]
     public void The_CSharp_samples_run(string page, string printed)
     {
         folder.Write("Program.cs", Blocks(page, "csharp"));

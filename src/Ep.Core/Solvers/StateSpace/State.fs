@@ -53,6 +53,9 @@ module internal State =
         form.Fixed
         |> Array.iteri (fun k variance -> state.Matrix[(shape.Moving + k) * (shape.Stride + 1)] <- variance)
 
+        for weight in form.Ones do
+            state.Vector[shape.Moving + weight] <- 1.0
+
         { state with
             Matrix = place shape shape.Stride state.Matrix (Array.map Block.start form.Blocks)
         }

@@ -320,6 +320,10 @@ type Solution
     member _.Asking(engine: Engine, prior: Regression) : Solution =
         Solution(engine, prior, starts, origin, Some form)
 
+    /// The solution under another prior, which differs only after the last training row.
+    member _.Continuing(engine: Engine, prior: Regression) : Solution =
+        Solution(engine, prior, starts, origin, None)
+
     interface ISolution with
         member _.Kind = SolverKind.StateSpace
         member _.Size = 0

@@ -4,7 +4,7 @@ module internal Ep.Core.Frozen
 open Ep.Core.Numerics
 
 /// The first and the last place of each run of equal values.
-let private stretches (y: float[]) : (int * int)[] =
+let stretches (y: float[]) : (int * int)[] =
     Array.append (Scalars.where y.Length (fun k -> k = 0 || y[k] <> y[k - 1])) [| y.Length |]
     |> Array.pairwise
     |> Array.map (fun (first, next) -> first, next - 1)

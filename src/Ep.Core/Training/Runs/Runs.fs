@@ -91,9 +91,33 @@ let areSought (model: Model) : bool =
     && not model.Likelihood.IsConjugate
     && (Parts.discrete model).IsNone
 
-let find (model: Model) (data: Data) : FaultyRun[] =
+let private outages (isDated: bool) (time: int) (data: Data) (rows: int[]) : FaultyRun[] =
+    Scalars.take rows data.Targets
+    |> Outages.find isDated (explained time data rows) (Inputs.column time data.Inputs |> Scalars.take rows)
+    |> Array.map (fun (first, last) ->
+        {
+            Rows = rows[first..last]
+            Shift = None
+        })
+
+/// `closed` are the rows at times when the target is always zero. Among those, and in counts, only outages can be told.
+let find (closed: int[]) (model: Model) (data: Data) : FaultyRun[] =
     match model.Roles.Time with
-    | Some time when areSought model -> series time data |> Array.collect (inSeries time data) |> Array.sortBy _.Rows[0]
+    | Some time when
+        model.Choices.Runs
+        && not (model.Likelihood.IsConjugate || model.Outcome.IsLabel)
+        ->
+        series time data
+        |> Array.map (Array.except closed)
+        |> Array.filter (Array.isEmpty >> not)
+        |> Array.collect (fun rows ->
+            let found = outages model.Roles.Dates.IsSome time data rows
+
+            if areSought model && closed.Length = 0 then
+                Array.append found (inSeries time data (Array.except (rowsOf found) rows))
+            else
+                found)
+        |> Array.sortBy _.Rows[0]
     | _ -> [||]
 
 /// The runs that a fit of the other rows of a series does not explain. A shifted stretch is no fault if the fit expects it, or

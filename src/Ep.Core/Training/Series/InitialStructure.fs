@@ -176,6 +176,10 @@ let bare (roles: Roles) (data: Data) : Structure =
         Jumps = [||]
         Closed = [||]
         DayEffects = [||]
+        Shapes = [||]
+        Turns = 0.0
+        Seen = Array.last times
+        Offsets = Map.empty
     }
 
 /// The model with the first structure for these rows.

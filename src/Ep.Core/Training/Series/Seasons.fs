@@ -43,6 +43,24 @@ let prune (stage: Stage) (first: Fit) : Fit =
 
     Array.foldBack without (structure first).Seasons first
 
+/// Takes out each borrowed shape that the series is clearly better without. One that its rows say nothing of stays.
+let pruneShapes (stage: Stage) (first: Fit) : Fit =
+    let without (index: int) (fit: Fit) =
+        let trial =
+            changed
+                (fun series ->
+                    { series with
+                        Shapes = Array.removeAt index series.Shapes
+                    })
+                fit
+
+        if stage.QuickLoss trial < stage.QuickLoss fit - 1.0 then
+            stage.Train trial
+        else
+            fit
+
+    Array.foldBack without [| 0 .. (structure first).Shapes.Length - 1 |] first
+
 /// Halves each season's harmonics while that loses nothing. A pass over many rows costs the square of their number.
 let trim (stage: Stage) (first: Fit) : Fit =
     let rec halve (fit: Fit, reached: float) (index: int) =

@@ -3,7 +3,7 @@ module internal Ep.Core.SeriesTraining
 
 open Ep.Core.Numerics
 
-/// The transform that only keeps predictions from going below zero, if the target reaches zero and goes no lower.
+/// The transform that only keeps predictions from going below zero, if the target never does.
 let private withFloor (plan: Plan) (model: Model) : Model =
     let targets = plan.Rows.Targets
 
@@ -11,7 +11,7 @@ let private withFloor (plan: Plan) (model: Model) : Model =
         model.Transform.IsNone
         && plan.Asked.Choices.Transform = Transform.auto
         && Parts.isMeasured model plan.Rows
-        && Array.min targets = 0.0
+        && Array.min targets >= 0.0
         && Array.max targets > 0.0
     then
         { model with
@@ -92,7 +92,11 @@ let private resumed (earlier: Model) (fit: Fit) : Fit =
 /// The trained fit, its last stage, and the far outliers. Every other row is trusted at first, so that a sharp season can
 /// claim the peaks that recur before the noise's tail does.
 let train (plan: Plan) (given: Model) : Fit * (Seasons.Stage * bool[]) =
-    let data, model = plan.Rows, Prepare.withPower plan (fun _ -> true) given
+    let data, common = plan.Rows, Settings.common given plan.Settings
+
+    let model =
+        Prepare.withPower plan (fun _ -> true) given
+        |> Option.foldBack (fun shared -> Lending.withPower shared plan) common
 
     let structure, isMeasured =
         (Parameters.structure model).Value, Parts.isMeasured model data
@@ -103,12 +107,16 @@ let train (plan: Plan) (given: Model) : Fit * (Seasons.Stage * bool[]) =
 
     let sound = Array.filter (Array.get far >> not)
 
-    let values =
-        Parts.values model data
-        |> Scalars.take (if Array.contains false far then sound order else order)
+    let trusted =
+        Data.take (if Array.contains false far then sound order else order) data
+
+    let sized =
+        match common with
+        | Some shared -> Lending.structure shared model trusted
+        | None -> InitialStructure.scaled (Parts.values model trusted)
 
     let first =
-        Prepare.first plan far (InitialStructure.withStructure (InitialStructure.scaled values) model)
+        Prepare.first plan far (InitialStructure.withStructure sized model)
         |> Option.foldBack resumed plan.Settings.Earlier
         |> Fit.trusting (if isMeasured then sound order else [||])
 
@@ -120,6 +128,7 @@ let train (plan: Plan) (given: Model) : Fit * (Seasons.Stage * bool[]) =
             own.Train
         else
             own.Train
+            >> Seasons.pruneShapes own
             >> Seasons.prune own
             >> Refinements.search own
             >> Seasons.search own 2
