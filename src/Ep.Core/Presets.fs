@@ -21,6 +21,7 @@ module Model =
             Transform = None
             ErrorLaw = None
             Drift = None
+            Fallback = None
             Roles = Roles.Plain
             Choices = Choices.Made
         }

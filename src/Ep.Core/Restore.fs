@@ -112,6 +112,10 @@ let private complete (data: Data) (model: Model) : Model =
             Check.length "knots" (Terms.numbers term).Length term.Kinds.Knots.Length
             Array.iter checkKnots term.Kinds.Knots
 
+            ((term.Kinds.Flags.Length = 0 || term.Kinds.Flags.Length = term.Kinds.Knots.Length)
+             && term.Kinds.Flags |> Array.forall ((>) data.Names.Length))
+            |> Check.that "flags" "A kernel's flags do not match its columns."
+
         (term.Traits = Traits.None && not (Table.isSlopes term)
          || term.Spans
             |> Option.exists (
@@ -378,6 +382,10 @@ let keyed (shared: Shared) (series: (int[] * Posterior)[]) (pooled: Posterior) :
         |> Check.that "shared" "What the series share is incomplete, or does not match the inputs."
 
     Composite.sharing shared series pooled
+
+let withFallback (value: float) (model: Model) : Model =
+    Check.positive "fallback" value
+    { model with Fallback = Some value }
 
 let inWholeUnits (model: Model) : Model =
     { model with

@@ -102,9 +102,16 @@ let ShapeSteps = 12
 [<Literal>]
 let Clusters = 4
 
-/// The steps of each stage. More rows pin the parameters more tightly, which takes a few more.
+/// The steps of each stage. Where they are costly, fewer and longer ones predict as well. Many rows pin the parameters more
+/// tightly, which takes a few more.
 let batchSteps (rows: int) : int =
-    int (40.0 * max 1.0 ((float rows / 2000.0) ** 0.25))
+    if rows <= BatchRows * 2 / 3 then
+        40
+    else
+        int (24.0 * max 1.0 (System.Math.Cbrt(float rows / 2000.0)))
+
+/// The factor on Adam's rate in a stage of so many steps.
+let stride (steps: int) : float = max 1.0 (min 1.4 (34.0 / float steps))
 
 /// So does a precise fit, whose loss for each row is this far below the log of the targets' spread. Its errors are about a
 /// sixteenth of that spread, and it takes twice the steps.
@@ -205,6 +212,13 @@ let BentDeviations = 200.0
 [<Literal>]
 let SlopeDeviations = 3.0
 
+/// The fewest rows on each side of a threshold, and the length scale that the steps expect of its input, in ranks from −1 to 1.
+[<Literal>]
+let LeastCut = 8
+
+[<Literal>]
+let ThresholdLength = 3.0
+
 /// The empty cells that a number needs before being empty can have an effect of its own.
 [<Literal>]
 let LeastFlagged = 5
@@ -225,6 +239,14 @@ let LeastPruned = 40
 /// whose transform was named, may first grow this many times.
 [<Literal>]
 let Growth = 10.0
+
+/// An unsure prediction beyond every training row of a table falls back to this quantile of them. It is half way there once its
+/// overshoot, or its standard deviation, is this share. Smaller overshoots were mostly real records, and larger ones mostly not.
+[<Literal>]
+let FallbackLevel = 0.985
+
+[<Literal>]
+let FallbackReach = 0.1
 
 /// A power is rounded to this step, so that a flag can repeat it.
 [<Literal>]
@@ -277,9 +299,17 @@ let trajectories (parameters: int) (hasPriors: bool) : int * int =
 [<Literal>]
 let DenseRows = 3000
 
-/// The least and the most inducing points. The least fills whole tiles, and the most keeps a pass within a second.
-let inducingRange (rows: int) : int * int =
-    552, max 552 (int (sqrt (3e9 / float rows)))
+/// An error beyond this many typical ones is an outlier, which Gaussian noise all but never gives. Large data is trained with trusting
+/// noise unless over this share of its rows are outliers that their neighbours do not share.
+let misfitCensus: float * float = 4.0, 0.01
+
+/// The least and the most inducing points. Noisy targets need few, and the most keeps a pass within a second.
+let inducingRange (rows: int) (isNoisy: bool) : int * int =
+    (if isNoisy then 192 else 552), max 552 (int (sqrt (3e9 / float rows)))
+
+/// Targets are noisy if the noise has this share of their variance.
+[<Literal>]
+let NoisyShare = 0.02
 
 /// The rows that each inducing point is chosen among.
 [<Literal>]
@@ -582,8 +612,9 @@ let BatchSpacing = 0.08
 // Importance: the functions in ImportanceTests
 
 /// The walks that importance is estimated from. 4,000 fix a share to about 0.01, and each takes a prediction for each input.
-let importanceWalks (inputs: int) (costly: bool) : int =
-    max 64 (min 4000 ((if costly then 8000 else 24_000) / (inputs + 1)))
+/// Those cost more among many rows.
+let importanceWalks (inputs: int) (rows: int) : int =
+    max 64 (min 4000 (max 8000 (min 24_000 (6_000_000 / rows)) / (inputs + 1)))
 
 /// The training rows that an explanation averages over. Each costs up to 30 predictions, or two for each input.
 let backgroundRows (inputs: int) : int =

@@ -82,7 +82,8 @@ internal sealed record ModelPart(
     string[]? Outputs = null,
     ErrorsPart? Errors = null,
     DriftPart? Drift = null,
-    bool? Whole = null
+    bool? Whole = null,
+    double? Fallback = null
 );
 
 internal sealed record ErrorsPart(double[] Knots, TailPart Lower, TailPart Upper);
@@ -126,7 +127,8 @@ internal sealed record TermPart(
     int[][]? Categories = null,
     byte[][]? Knots = null,
     int? Turned = null,
-    StructurePart? Structure = null
+    StructurePart? Structure = null,
+    int[]? Flags = null
 );
 
 internal sealed record StructurePart(

@@ -26,7 +26,8 @@ internal static class ModelCodec
                         term.Kinds.Categories.Length == 0 ? null : term.Kinds.Categories,
                         term.Kinds.Knots.Length == 0 ? null : Array.ConvertAll(term.Kinds.Knots, Pack),
                         term.Kinds.Turned?.Value,
-                        term.Kinds.Series?.Value is { } structure ? StructureCodec.Write(structure) : null
+                        term.Kinds.Series?.Value is { } structure ? StructureCodec.Write(structure) : null,
+                        term.Kinds.Flags.Length == 0 ? null : term.Kinds.Flags
                     )),
             ],
             Write(model.Prior.Mean),
@@ -75,7 +76,8 @@ internal static class ModelCodec
             model.Roles.Outputs.Length == 0 ? null : model.Roles.Outputs,
             TailCodec.Write(model.ErrorLaw),
             TailCodec.Write(model.Drift),
-            model.Roles.IsWhole ? true : null
+            model.Roles.IsWhole ? true : null,
+            model.Fallback.OrNull()
         );
 
     public static MixingPart Write(Core.Mixing mixing) =>
@@ -133,6 +135,7 @@ internal static class ModelCodec
         };
         model = Models.withProcess(family, Models.withKernel(kernel, model));
         model = part.Whole is true ? Core.Restore.inWholeUnits(model) : model;
+        model = part.Fallback is { } fallback ? Core.Restore.withFallback(fallback, model) : model;
         model = (part.By ?? []).Aggregate(model, (own, input) => Models.withSeries(input, own));
         model = Core.Restore.resolved(
             part.Transform is { } transform
@@ -225,6 +228,7 @@ internal static class ModelCodec
             new(
                 Array.ConvertAll(part.Categories ?? [], columns => Present(columns, "category")),
                 Array.ConvertAll(part.Knots ?? [], Finite),
+                part.Flags ?? [],
                 part.Turned is { } turned ? new(turned) : null,
                 outline.Purpose.IsSeries ? new(StructureCodec.Read(Present(part.Structure, "structure"))) : null
             )

@@ -60,7 +60,10 @@ let rec leaveOneOut (posterior: Posterior) : Predictive =
 let private meansBy (seen: Inputs -> Process -> Process) (inputs: Inputs) (posterior: Posterior) : float[] =
     match posterior.Composite with
     | Composite.Single gp
-    | Composite.Mixed(gp, _) when Parts.isDirect gp.Model && not (Inputs.hasGaps inputs) ->
+    | Composite.Mixed(gp, _) when
+        posterior.Members |> Array.forall (snd >> _.Model >> Parts.isDirect)
+        && not (Inputs.hasGaps inputs)
+        ->
         let placed = Parts.placed gp.Model inputs
 
         Weighted.blend (

@@ -107,6 +107,24 @@ let private isReal (isSize: bool) (gp: Process) : bool =
     else
         false
 
+/// Whether the noise has shrunk onto a heap of equal targets, such as rates of 100%, and takes many ordinary values for outliers.
+let private isOnHeap (gp: Process) : bool =
+    let targets, many =
+        gp.Data.Targets, Tuning.FirstTailShare * float (Data.count gp.Data)
+
+    let discounted () =
+        let low, high = Scalars.percentile 0.1 targets, Scalars.percentile 0.9 targets
+
+        (targets, fst (Outliers.assess (Composite.single { gp with Sources = None })))
+        ||> Array.map2 (fun target chance -> if target >= low && target <= high then chance else 0.0)
+        |> Array.sum
+
+    not gp.IsSeries
+    && gp.Model.Likelihood.IsLearnt
+    && targets.Length >= Tuning.LeastTailRows
+    && Array.countBy id targets |> Array.exists (fun (_, count) -> float count >= many)
+    && discounted () > 0.4 * many
+
 /// The model that trusts every row but the farthest, and seeks no runs or shifts.
 let private trusting (model: Model) : Model =
     { Model.withRuns false model with
@@ -185,7 +203,9 @@ let train (inner: Trainer) (isSize: bool) (settings: Settings) (model: Model) (d
         let trained = withDrift drifts (train model)
         let lead = trained.Fitted.Lead
 
-        if
+        if tails = Tails.Auto && isOnHeap lead then
+            again trained (trusting model) |> withLaws
+        elif
             tails = Tails.Real
             || tails = Tails.Auto
                && not isSize

@@ -11,18 +11,33 @@ let private explained (model: Model) (data: Data) : int[] =
     else
         [||]
 
-/// Whether the targets are amounts, which are never negative but for codes and stray faults, and zero often enough.
-let private isOftenZero (model: Model) (data: Data) : bool =
-    let negatives () =
-        let codes = Codes.among data.Targets
+/// The negative targets and the positive ones, less any codes.
+let private signed (data: Data) : float[] * float[] =
+    let codes = Codes.among data.Targets
 
-        data.Targets
-        |> Array.filter (fun target -> target <> 0.0 && not (codes.Contains target))
-        |> Scalars.share ((>) 0.0)
+    data.Targets
+    |> Array.filter (fun target -> target <> 0.0 && not (codes.Contains target))
+    |> Array.partition ((>) 0.0)
+
+/// Whether the targets are amounts, which are zero often enough, and never negative but for faults. The negative values of a
+/// signed target reach up to zero, and faults lie apart.
+let private isOftenZero (model: Model) (data: Data) : bool =
+    let areNegativesFaults (below: float[], above: float[]) =
+        let rows = float (below.Length + above.Length)
+
+        float below.Length <= Tuning.StrayShare * rows
+        || float below.Length <= Tuning.FirstTailShare * rows
+           && -(Scalars.percentile 0.9 below) > Scalars.median above
 
     Compatibility.heapAtZero data.Targets
-    && negatives () <= Tuning.StrayShare
+    && areNegativesFaults (signed data)
     && Compatibility.heapAtZero (Scalars.take (Scalars.others (Data.count data) (explained model data)) data.Targets)
+
+/// The squared errors of a fit's rows, each from the others. None counts for more than `limit`.
+let private clippedLoss (limit: float) (data: Data) (trained: Trained) : float =
+    (data.Targets, (Predict.leaveOneOut trained.Fitted).Means)
+    ||> Array.map2 (fun target mean -> Scalars.square (min limit (abs (target - mean))))
+    |> Array.sum
 
 /// A user's mean, noise or variance is in the target's units, so it means nothing to the chance.
 let private isOpen (model: Model) : bool =
@@ -63,6 +78,17 @@ let train (inner: bool -> Trainer) (settings: Settings) (model: Model) (data: Da
                     && Compatibility.areSmallWholes data.Targets
             }
 
-        ByFunction.linked (inner true) Link.Amount settings (Array.get [| ofChance model; size |]) data
+        let apart, (below, above) =
+            ByFunction.linked (inner true) Link.Amount settings (Array.get [| ofChance model; size |]) data, signed data
+
+        // Many faults spoil the chance, since each turns a zero into an amount. One function may then do better.
+        if
+            model.Choices.Zeros.IsNone
+            && float below.Length > Tuning.StrayShare * float (below.Length + above.Length)
+        then
+            [ apart; inner false { settings with Report = ignore } model data ]
+            |> List.minBy (clippedLoss -(Scalars.percentile 0.9 below) data)
+        else
+            apart
     else
         inner false settings model data

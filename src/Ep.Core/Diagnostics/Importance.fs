@@ -22,7 +22,7 @@ let private latent (gp: Process) (inputs: Inputs) : float[] =
 let private variances (features: int[][]) (posterior: Posterior) : float[] =
     let data, random, count = posterior.Lead.Data, Scalars.generator 0, features.Length
 
-    let walks = Tuning.importanceWalks count (Data.count data > 1000)
+    let walks = Tuning.importanceWalks count (Data.count data)
 
     let owners, sums = Scalars.owners features, Array.zeroCreate<float> count
 

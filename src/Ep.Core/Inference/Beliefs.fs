@@ -34,7 +34,7 @@ module internal Beliefs =
 
         {
             Model = model
-            Moments = moments
+            Moments = Fallback.apply model moments
             NoiseAt = fun _ -> typical
             ErrorAt = fun _ -> 0.0
             ExposureAt = fun _ -> 1.0

@@ -15,6 +15,8 @@ type Model =
             ErrorLaw: ErrorLaw option
             /// How the scale of a series' errors drifts, with its memories before the first row.
             Drift: Drift option
+            /// The target, or the rate, that an unsure prediction beyond every training row falls back to.
+            Fallback: float option
             Roles: Roles
             Choices: Choices
         }

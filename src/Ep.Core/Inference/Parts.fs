@@ -141,6 +141,11 @@ let added (model: Model) : int =
     + 2 * roles.Cycles.Length
     + (roles.GlobeAxes 0).Length
 
+/// The input, among this many placed ones, that says whether a column is missing, or −1.
+let flagOf (model: Model) (width: int) (column: int) : int =
+    List.tryFindIndex ((=) column) (flagged model)
+    |> Option.fold (fun _ place -> width - added model + model.Roles.Outputs.Length + place) -1
+
 /// What the category of outputs is called.
 [<Literal>]
 let Output = "target"

@@ -16,6 +16,7 @@ type internal Steps =
         /// The term's numbers. Its axes are the columns that are no categories.
         Leaf: Leaf
         Ranks: Ranks[]
+        Flags: int[]
         Categories: Categories
     }
 
@@ -29,6 +30,7 @@ module internal Steps =
             Ranks =
                 Array.init numbers.Length (fun k ->
                     Ranks.ofKnots (defaultArg (Array.tryItem k term.Kinds.Knots) [| -1.0; 1.0 |]))
+            Flags = term.Kinds.Flags
             Categories =
                 {
                     Sources = term.Kinds.Categories
@@ -36,7 +38,8 @@ module internal Steps =
                 }
         }
 
-    /// Writes a panel of ranks over their length scales, and then of codes.
+    /// Writes a panel of ranks over their length scales, and then of codes. A flagged number that is missing takes the middle
+    /// rank. What it was filled in with could lie on either side of a threshold.
     [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
     let features (term: Steps) (source: nativeptr<float>) (target: nativeptr<float>) : unit =
         for k in 0 .. term.Ranks.Length - 1 do
@@ -45,6 +48,11 @@ module internal Steps =
 
             sweep Side (fun offset ->
                 store target (k * Side + offset) (Ranks.apply ranks (load source (column * Side + offset)) * inverse))
+
+            if term.Flags.Length > 0 && term.Flags[k] >= 0 then
+                sweep Side (fun offset ->
+                    let known = Vector<float>.One - load source (term.Flags[k] * Side + offset)
+                    store target (k * Side + offset) (known * load target (k * Side + offset)))
 
         Categories.codes term.Categories source (NativePtr.add target (term.Ranks.Length * Side))
 

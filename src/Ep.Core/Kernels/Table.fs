@@ -55,21 +55,40 @@ let bind (numbers: int[], globe: int[]) (categories: int[][], groups: int[]) (wh
         else
             term)
 
-/// Gives the steps the ranks of these rows.
-let withKnots (inputs: Inputs) (whole: Kernel) : Kernel =
+/// Gives the steps the ranks of these rows. Each of a column's `thresholds` takes up as many ranks as all of its other values do.
+/// `flagOf` gives the input that says whether a column is missing, or −1.
+let withKnots (inputs: Inputs) (thresholds: Lazy<(float * float)[][]>, flagOf: int -> int) (whole: Kernel) : Kernel =
     let rows = lazy (Scalars.subsample 0 20_000 inputs.Count)
 
     let knots (column: int) =
-        Ranks.knots (rows.Value |> Array.map (fun row -> inputs.Values[column, row]))
+        Array.sort
+            [|
+                yield! Ranks.knots (rows.Value |> Array.map (fun row -> inputs.Values[column, row]))
+                for below, above in thresholds.Value[column] do
+                    yield! [ below; above ]
+                    yield! Array.create (Ranks.Knots - 2) (0.5 * below + 0.5 * above)
+            |]
 
     whole
     |> Terms.map (fun _ term ->
         if isSteps term && term.Kinds.Knots.Length = 0 then
+            let flags = Array.map flagOf (Terms.numbers term)
+
             { term with
-                Term.Kinds.Knots = Array.map knots (Terms.numbers term)
+                Kinds =
+                    { term.Kinds with
+                        Knots = Array.map knots (Terms.numbers term)
+                        Flags = if Array.exists ((<=) 0) flags then flags else [||]
+                    }
             }
         else
             term)
+
+/// Whether a term has found a threshold in a column.
+let private hasThreshold (term: Term) (column: int) : bool =
+    isSteps term
+    && Array.tryItem (System.Array.IndexOf(term.Columns.Value, column)) term.Kinds.Knots
+       |> Option.exists (fun knots -> knots.Length > Ranks.Knots)
 
 /// The sum without the terms that pass the test. One must be left.
 let without (test: Term -> bool) (sum: Kernel) : Kernel =
@@ -100,7 +119,8 @@ let firstBend (sizes: Standardisation) (column: int) : float =
         / (range + 0.4 * sizes.Deviations[column])
     )
 
-/// The length scale that is expected of a column. The inputs share the variation equally, however many they are.
+/// The length scale that is expected of a column. The inputs share the variation equally, however many they are, but
+/// one with a threshold is known to matter.
 let firstLength (sizes: Standardisation) (isBent: int -> bool) (term: Term) (column: int) : float =
     let isCategory = term.Kinds.Categories |> Array.exists (Array.head >> (=) column)
 
@@ -131,4 +151,7 @@ let firstLength (sizes: Standardisation) (isBent: int -> bool) (term: Term) (col
         elif isSteps term then -0.5
         else -1.5
 
-    size * (float (max 1 width) / exp weight) ** unitOf term
+    if hasThreshold term column then
+        min (float width / exp weight) Tuning.ThresholdLength
+    else
+        size * (float (max 1 width) / exp weight) ** unitOf term

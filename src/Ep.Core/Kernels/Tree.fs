@@ -35,8 +35,10 @@ type internal Kinds =
     {
         /// The inputs of each category: one of codes, or one of 0 and 1 for each value. The first stands for them all.
         Categories: int[][]
-        /// The quantiles of each number, if the term sees ranks.
+        /// If the term sees ranks: the quantiles of each number, and more knots at any threshold.
         Knots: float[][]
+        /// For each such number, the input that says whether it is missing, or −1. Empty if there are none.
+        Flags: int[]
         /// How many of the first numbers a turned term turns, if not all.
         Turned: int option
         /// The structure of a series, once training has found it.
@@ -47,6 +49,7 @@ type internal Kinds =
         {
             Categories = [||]
             Knots = [||]
+            Flags = [||]
             Turned = None
             Series = None
         }

@@ -14,10 +14,13 @@ type internal Ranks =
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Ranks =
+    [<Literal>]
+    let Knots = 17
+
     /// Evenly spaced quantiles.
     let knots (values: float[]) : float[] =
         let sorted = Array.sort values
-        Array.init 17 (fun k -> sorted[k * (sorted.Length - 1) / 16])
+        Array.init Knots (fun k -> sorted[k * (sorted.Length - 1) / (Knots - 1)])
 
     /// A value that several knots share takes the middle of their ranks.
     let ofKnots (knots: float[]) : Ranks =

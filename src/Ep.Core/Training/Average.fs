@@ -195,13 +195,36 @@ let private sample (plan: Plan) (total: int) (fit: Fit) : float[][] =
     Engine.map (Engine.sizedFor (10.0 * float (Data.count plan.Rows) ** 3.0) settings.Engine) chains walk
     |> Array.concat
 
+/// A few rows seldom settle the power of a target. If training chose it, the draws have powers of their own, so that a plain and a logged
+/// target are mixed by how likely they are.
+let private withFreePower (plan: Plan) (fit: Fit) : Fit =
+    let given = fit.Layout.Given
+    let power = given.Transform |> Option.fold (fun _ -> BoxCox.power) 1.0
+
+    match
+        given.Transform
+        |> Option.orElse (Prepare.withPower plan (fun _ -> true) given).Transform
+    with
+    | Some transform when Prepare.leavesPowerOpen plan plan.Asked && Terms.hasTable given.Prior.Kernel ->
+        fit
+        |> Fit.changed (fun model ->
+            { model with
+                Transform =
+                    Some
+                        { transform with
+                            Power = Parameter.startAt power
+                        }
+            })
+    | _ -> fit
+
 /// The posterior of `data` under each draw, starting from what the optimum believes of each row.
 let draws (plan: Plan) (fit: Fit) (data: Data, optimum: Conditioned) : Conditioned[] =
     match count plan fit with
     | 0 -> [||]
     | total ->
-        let settled = Fit.settledAs data optimum fit
+        let free = withFreePower plan fit
+        let settled = Fit.settledAs data optimum free
 
-        sample plan total fit
+        sample plan total free
         |> Array.map (fun position ->
             fst (Condition.exactly plan.Settings.Engine data { settled with Position = position }))

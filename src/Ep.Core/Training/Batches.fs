@@ -32,10 +32,17 @@ let clustered (random: System.Random) (plan: Plan) (model: Model) : unit -> int[
         let index, size = Plan.index model plan, plan.Budget.Batch / Tuning.Clusters
         let places, found = index.Places, Nearest(size, Slack = Tuning.SearchSlack)
 
+        // On a map, a cluster is tiny beside the gaps that may have to be filled. Random rows take the place of one, and hold the broad shape.
+        let clusters =
+            match Inputs.width plan.Rows.Inputs with
+            | 2
+            | 3 -> Tuning.Clusters - 1
+            | _ -> Tuning.Clusters
+
         fun () ->
             let chosen = HashSet<int>()
 
-            for _ in 1 .. Tuning.Clusters do
+            for _ in 1..clusters do
                 let centre = places.Owners[random.Next(Data.count plan.Rows)]
                 let goal = chosen.Count + size
                 index.Tree.Search(index.Coordinates |> Array.map (Array.item centre), places.Count, found)

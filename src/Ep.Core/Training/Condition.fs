@@ -34,12 +34,16 @@ let private score (plan: Plan) (model: Model) (held: int[]) (beliefs: Moments) :
     model.Likelihood.Tilt(plan.Settings.Engine, Parts.readings model (Data.take held plan.Rows), beliefs)
     |> Array.map _.LogZ
 
-let private inducing (plan: Plan) (model: Model) : ISolver =
-    let settings, data = plan.Settings, plan.Rows
+/// The solver through inducing points, and whether the noise drowns all that those miss.
+let private inducing (plan: Plan) (fit: Fit) : ISolver * bool =
+    let settings, model, data = plan.Settings, Fit.model fit, plan.Rows
+
+    let isNoisy =
+        Parts.scatter model data > Tuning.NoisyShare * Scalars.square fit.Layout.Sizes.Spread
 
     let least, most =
         settings.Inducing
-        |> Option.fold (fun _ count -> count, count) (Tuning.inducingRange (Data.count data))
+        |> Option.fold (fun _ count -> count, count) (Tuning.inducingRange (Data.count data) isNoisy)
 
     Selection.choose
         settings.Engine
@@ -47,7 +51,7 @@ let private inducing (plan: Plan) (model: Model) : ISolver =
         (Gram.compile (Inputs.width data.Inputs) model.Prior.Kernel)
         (least, most, Tuning.MissedShare * Parts.scatter model data)
         data.Inputs
-    |> Inducing.solver
+    |> fun points -> Inducing.solver points, isNoisy && points.Count < most
 
 /// The fewest neighbours beyond which more do little for the held rows, and their scores.
 let private neighbours (plan: Plan) (model: Model) (field: Field) (held: int[]) : int * float[] =
@@ -108,11 +112,11 @@ let private indexed (plan: Plan) (fit: Fit) : Field =
 let private heldOut (plan: Plan) : int[] = Plan.sample Tuning.HeldOutRows plan
 
 /// Neighbours, if they predict held-out rows better than chance would have it. Otherwise inducing points, which use every row.
-let private byContest (plan: Plan) (fit: Fit) : Conditioned * bool =
+let private byContest (plan: Plan) (fit: Fit) (solver: ISolver) : Conditioned * bool =
     let settings, model, data = plan.Settings, Fit.model fit, plan.Rows
 
     let field, held = indexed plan fit, heldOut plan
-    let solver, (count, near) = inducing plan model, neighbours plan model field held
+    let count, near = neighbours plan model field held
     let last = Plan.stage 0.5 1.0 plan
 
     let sample =
@@ -157,7 +161,7 @@ let best (plan: Plan) (fit: Fit) : Conditioned * bool =
             inPasses plan fit StateSpace.solver (model, Fit.sites data fit)
     | SolverKind.Inducing when settings.Inducing |> Option.forall (fun points -> points < rows) ->
         approximate ()
-        inPasses plan fit (inducing plan model) (model, Fit.sites data fit)
+        inPasses plan fit (fst (inducing plan fit)) (model, Fit.sites data fit)
     | SolverKind.Neighbours ->
         approximate ()
         let field = indexed plan fit
@@ -170,10 +174,10 @@ let best (plan: Plan) (fit: Fit) : Conditioned * bool =
     | SolverKind.Auto when rows > Tuning.DenseRows ->
         approximate ()
 
+        match inducing plan fit with
         // One inducing point holds all of a constant.
-        if Parameters.terms model |> Array.forall _.Form.IsConstant then
-            inPasses plan fit (inducing plan model) (model, Fit.sites data fit)
-        else
-            byContest plan fit
+        | solver, isEnough when isEnough || Parameters.terms model |> Array.forall _.Form.IsConstant ->
+            inPasses plan fit solver (model, Fit.sites data fit)
+        | solver, _ -> byContest plan fit solver
     | _ when plan.Budget.WholeSteps > 0 -> settled settings.Engine Dense.solver data fit
     | _ -> inPasses plan fit (Dense.solver.ForSweeps rows) (model, Fit.sites data fit)

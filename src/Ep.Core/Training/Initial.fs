@@ -162,7 +162,9 @@ let expand (data: Data) (given: Model) : Model =
     Compatibility.check data model
 
     { model with
-        Prior.Kernel = Parts.boundKernel model width |> Table.withKnots data.Inputs
+        Prior.Kernel =
+            Parts.boundKernel model width
+            |> Table.withKnots data.Inputs (lazy (Thresholds.find data), Parts.flagOf model width)
         NoiseField =
             if model.NoiseField.IsNone && model.Choices.Noise = NoiseSize.varying then
                 Some(noiseField data model)

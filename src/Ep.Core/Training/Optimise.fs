@@ -95,7 +95,7 @@ let private descend (plan: Plan) (rate: float) (moves: Role -> bool) (next: unit
         else
             let adam =
                 { Adam.defaults with
-                    Rate = rate * min 1.0 (2.0 * (1.0 - passed))
+                    Rate = rate * Tuning.stride steps * min 1.0 (2.0 * (1.0 - passed))
                     Beta1 = 0.8
                     Beta2 = 0.95
                 }
@@ -214,6 +214,15 @@ let refineNoise (plan: Plan) (fit: Fit) : Fit =
         next
         fit
 
+/// Enough sweeps to judge a fit by rows whose sites are stale.
+let private settling: Effort =
+    {
+        Misfit = 0.5
+        Sweeps = 3
+        Learns = true
+        OutlierLimit = infinity
+    }
+
 /// A function that gives the loss of any like fit, on rows that are the same for all.
 let judge (plan: Plan) (fit: Fit) : Fit -> float =
     let whole =
@@ -226,15 +235,7 @@ let judge (plan: Plan) (fit: Fit) : Fit -> float =
 
     let next = Batches.clustered (generator plan fit) whole (Fit.model fit)
 
-    let objective =
-        onBatches
-            whole
-            {
-                Misfit = 0.5
-                Sweeps = 3
-                Learns = true
-                OutlierLimit = infinity
-            }
+    let objective = onBatches whole settling
 
     let batches =
         Array.init (if whole.Budget.Batch = Data.count plan.Rows then 1 else 3) (fun _ -> next ())
@@ -316,7 +317,18 @@ let check (plan: Plan) (fit: Fit) : Data * Moments =
         else
             Batches.clustered (generator plan fit) plan (Fit.model fit) ()
 
-    let part, solution = Fit.solve plan.Settings.Engine plan.Rows rows fit
+    // Among many rows, some have never been in a batch. An outlier among those is still trusted, and would spoil its neighbours.
+    let sites = Fit.copySites fit
+
+    if Plan.isLarge plan then
+        let point =
+            Objective.at (onBatches plan settling fit.Layout rows) (Fit.among rows fit) fit.Position
+
+        Fit.store rows point.Extra.Sites sites
+
+    let part, solution =
+        Fit.solve plan.Settings.Engine plan.Rows rows { fit with Sites = sites }
+
     part, solution.Cavities plan.Settings.Engine
 
 /// The fit, or a restart that beats it by a nat.
@@ -331,7 +343,7 @@ let private restart (plan: Plan) (fit: Fit) : Fit =
     let others =
         [|
             if plan.Settings.MostStarts > 1 then
-                for position in Starts.again pattern (Plan.isLarge plan) fit.Layout fit.Position do
+                for position in Starts.again pattern fit.Layout fit.Position do
                     { fit with
                         Position = position
                         Curvature = []

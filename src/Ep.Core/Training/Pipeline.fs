@@ -7,17 +7,19 @@ open Ep.Core.Numerics
 type private Result = Prepared * Fit * (Conditioned * bool) * (float * Conditioned)[]
 
 let private ofTable (training: Plan, conditioning: Plan) (allowForGaps: Fit -> Prepared) : Result =
-    let selected =
+    let train (explored: Fit) =
+        let selected = Select.parts (Plan.stage 0.2 0.6 training) explored
+        let rows = allowForGaps selected
+        let plan = Plan.withRows rows.Distinct training
+
+        Optimise.finish (Plan.stage 0.6 0.9 plan) selected
+        |> Select.lateNoise (Plan.stage 0.9 1.0 plan)
+        |> Average.widened plan,
+        rows
+
+    let fit, rows =
         Select.explore (Plan.stage 0.0 0.2 training) training.Asked
-        |> Select.parts (Plan.stage 0.2 0.6 training)
-
-    let rows = allowForGaps selected
-    let plan = Plan.withRows rows.Distinct
-
-    let fit =
-        Optimise.finish (Plan.stage 0.6 0.9 (plan training)) selected
-        |> Select.lateNoise (Plan.stage 0.9 1.0 (plan training))
-        |> Average.widened (plan training)
+        |> Misfit.allowing training train
 
     let best =
         Condition.best (Plan.withRows rows.Used conditioning) (Prepare.withCopies rows fit)

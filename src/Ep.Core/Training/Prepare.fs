@@ -24,6 +24,7 @@ let model (data: Data) (given: Model) : Model =
         Likelihood = Compatibility.forTraining given.Likelihood
         ErrorLaw = None
         Drift = None
+        Fallback = Fallback.learn given data
         Model.Roles.Flagged =
             if
                 Parameters.terms given

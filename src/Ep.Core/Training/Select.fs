@@ -122,7 +122,7 @@ let private optional (plan: Plan) : (float * (Model -> Model)) list =
             2.0, fun (model: Model) -> { model with Transform = None }
         if asked.Prior.Kernel.Automatic then
             // Steps on every row can fit shears to the noise. Those on batches do not get so far.
-            (if plan.Budget.WholeSteps > 0 then 2.0 else 0.5), withoutTrait Traits.Turned
+            (if plan.Budget.WholeSteps > 0 then 2.0 else 0.15), withoutTrait Traits.Turned
             0.5, withoutTrait Traits.Scaled
         if
             asked.Prior.Kernel.Automatic
@@ -134,7 +134,9 @@ let private optional (plan: Plan) : (float * (Model -> Model)) list =
             0.0, withoutTrait Traits.Rough
             0.0, withoutTrait Traits.Multiscale
             0.0, unlessScaled (Table.without Table.isSteps)
-            0.0, unlessScaled (Table.without Table.isSlopes)
+            // Where parameters are drawn, the slopes stay, so that the draws mix a linear model with the full one.
+            if Plan.work asked (Data.count plan.Rows) > Tuning.SampledWork then
+                0.0, unlessScaled (Table.without Table.isSlopes)
     ]
 
 let private price (each: float) (parameters: int) : float = 1.0 + each * float parameters

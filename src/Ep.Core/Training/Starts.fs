@@ -224,7 +224,7 @@ let private smoothTakesOver (layout: Layout) (term: int) (current: Map<Role, flo
     | fine -> Some(takeOver (List.maxBy snd fine))
 
 /// Positions to start again from, where an optimum looks like a poor one. `pattern` is what it left in its residuals.
-let again (pattern: Lazy<Residuals.Pattern option>) (isLarge: bool) (layout: Layout) (optimum: float[]) : float[] list =
+let again (pattern: Lazy<Residuals.Pattern option>) (layout: Layout) (optimum: float[]) : float[] list =
     let current =
         Map
             [
@@ -244,7 +244,7 @@ let again (pattern: Lazy<Residuals.Pattern option>) (isLarge: bool) (layout: Lay
         [
             if areFew layout || not (Terms.hasTable layout.Start.Prior.Kernel) then
                 pattern.Value |> Option.bind (finer layout optimum)
-            if areFew layout && not isLarge then
+            if areFew layout then
                 Array.tryFindIndex Table.isSmooth (Parameters.terms layout.Start)
                 |> Option.bind (fun term -> smoothTakesOver layout term current)
                 |> Option.map withValues

@@ -153,3 +153,25 @@ let ``real tails and zeros are refused where they have no meaning`` () =
 
     Expect.refused "Only the scale of a series" (fun () ->
         fit (Model.withNoiseSize NoiseSize.drifting Model.gaussian) (line x[..20] x[..20]))
+
+/// Four in ten spend something, 10 + 20 x on average. A tenth of the rows are off by 100 to 200, either way.
+[<Fact>]
+let ``faults below zero do not cost an amount its mean`` () =
+    let x, draws, faults =
+        uniforms 1 0.0 1.0 800, uniforms 2 0.0 1.0 800, uniforms 3 100.0 200.0 800
+
+    let sizes = normals 4 0.3 800
+
+    let y =
+        Array.init 800 (fun row ->
+            (if draws[row] < 0.4 then
+                 (10.0 + 20.0 * x[row]) * exp (sizes[row] - 0.045)
+             else
+                 0.0)
+            + (if row % 10 = 0 then
+                   float (row % 20 - 5) / 5.0 * faults[row]
+               else
+                   0.0))
+
+    let at = grid 0.1 0.9 9
+    Expect.below 2.0 (rmse (at |> Array.map (fun x -> 4.0 + 8.0 * x)) (meansAt at (fit Model.robust (line x y))))

@@ -173,3 +173,94 @@ let ``among many inputs and few labels, none stands out by chance`` () =
     |> Expect.below (1.1 * log 2.0)
 
     Assert.Equal(Grade.NoUse, (Validation.ofPosterior posterior).Grade)
+
+let private rowsOf (columns: float[] list) =
+    Array.transpose columns |> Inputs.ofRows
+
+[<Fact>]
+let ``a jump is found where it is, and a steep curve has none`` () =
+    let a, b, noise =
+        uniforms 1 0.0 10.0 600, uniforms 2 0.0 10.0 600, normals 3 0.5 600
+
+    let found truth =
+        Thresholds.find (Data.create (rowsOf [ a; b ]) (Array.init 600 (fun row -> truth a[row] b[row] + noise[row])))
+
+    let stepped = found (fun a b -> (if a > 7.0 then 3.0 else 0.0) + 0.1 * b)
+    Expect.within 0.1 7.0 (fst (Assert.Single stepped[0]))
+    Assert.Empty stepped[1]
+    Assert.Empty(Array.concat (found (fun a b -> 4.0 * sin (0.5 * a) + 0.1 * b * b)))
+
+/// The rate follows the gap between two costs that nearly always agree.
+[<Fact>]
+let ``an unusual mix of usual inputs gets no mean beyond every row`` () =
+    let cost, gap = uniforms 1 10.0 100.0 400, normals 2 2.0 400
+    let source = random 3
+
+    let counts =
+        gap
+        |> Array.map (fun own -> float (MathNet.Numerics.Distributions.Poisson.Sample(source, exp (1.0 + 0.3 * own))))
+
+    let posterior =
+        fit (Model.forCounts Model.robust) (Data.create (rowsOf [ cost; Array.map2 (+) cost gap ]) counts)
+
+    let means =
+        Posterior.means (Inputs.ofRows [| [| 30.0; 60.0 |]; [| 50.0; 53.0 |] |]) posterior
+
+    Expect.below (Array.max counts) means[0]
+    Expect.above (exp 1.0) means[0]
+    Expect.relative 0.2 (exp 1.9) means[1]
+
+/// The mean of min(100, μ + 20 Z) is μ − 20 (φ(z) − z (1 − Φ(z))), with z = (100 − μ)/20.
+[<Fact>]
+let ``a heap of rates at 100 does not make the others outliers`` () =
+    let x = uniforms 1 0.0 1.0 600
+
+    let rates =
+        Array.map2 (fun x noise -> min 100.0 (90.0 + 15.0 * x + noise)) x (normals 2 20.0 600)
+
+    let normal = MathNet.Numerics.Distributions.Normal()
+
+    let expected x =
+        let z = (10.0 - 15.0 * x) / 20.0
+
+        90.0 + 15.0 * x
+        - 20.0 * (normal.Density z - z * (1.0 - normal.CumulativeDistribution z))
+
+    let at = grid 0.1 0.9 9
+    Expect.below 1.5 (rmse (Array.map expected at) (meansAt at (fit Model.robust (line x rates))))
+
+[<Fact>]
+let ``few rows of a narrow range mix a plain target with a logged one`` () =
+    let x = uniforms 1 0.0 1.0 30
+
+    let y =
+        Array.map2 (fun x noise -> (2.0 + 2.0 * x) * exp noise) x (normals 2 0.12 30)
+
+    let powers =
+        (fit Model.robust (line x y)).Members
+        |> Array.map (fun (_, gp) -> BoxCox.power gp.Model.Transform.Value)
+
+    Expect.below 0.3 (Array.min powers)
+    Expect.above 0.7 (Array.max powers)
+
+/// Nine tenths of the plane is flat and all but free of noise. The rest has waves that a coarse fit misses.
+[<Fact; Trait("Size", "Large")>]
+let ``the rough corner of a large table is not set aside as outliers`` () =
+    let a, b = uniforms 1 0.0 1.0 6500, uniforms 2 0.0 1.0 6500
+
+    let truth =
+        Array.map2
+            (fun a b ->
+                if a > 0.9 then
+                    5.0 * sin (150.0 * (a - 0.9)) * cos (30.0 * b)
+                else
+                    0.0)
+            a
+            b
+
+    let all = Data.create (rowsOf [ a; b ]) (Array.map2 (+) truth (normals 3 0.02 6500))
+
+    let posterior, held =
+        fit Model.robust (Data.take [| 0..5999 |] all), [| 6000..6499 |]
+
+    Expect.below 0.2 (rmse truth[6000..] (Posterior.means (Inputs.take held all.Inputs) posterior))
