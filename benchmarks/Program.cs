@@ -152,6 +152,7 @@ return new RootCommand("Ep's experiments and benchmarks.")
         given => ManySeries.PrintAgainstEts(given.GetRequiredValue(python)),
         python
     ),
+    Task("questions", "Slopes, effects and inverses beside a prediction.", _ => Asking.Print()),
     Task("planning", "An update beside a fit, and up to 100,000 series.", _ => ManySeries.PrintPlanning()),
     Task(
         "minutes",

@@ -83,6 +83,9 @@ internal sealed class Feature
         );
     }
 
+    /// <summary>The training values of a column, as a table's are encoded: NaN where they were empty.</summary>
+    public double[] AsRead() => [.. Values.Select((value, row) => IsMissing(row) ? double.NaN : value)];
+
     /// <summary>Writes a value into a row of the model's inputs.</summary>
     public void Write(double value, double[] row)
     {

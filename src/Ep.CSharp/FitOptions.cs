@@ -115,6 +115,12 @@ public sealed record FitOptions
     /// </summary>
     public FittedModel? Shared { get; init; }
 
+    /// <summary>The names of the inputs that the mean never falls with. Data that contradicts that gets a warning.</summary>
+    public IReadOnlyList<string> Increasing { get; init; } = [];
+
+    /// <summary>The names of the inputs that the mean never rises with.</summary>
+    public IReadOnlyList<string> Decreasing { get; init; } = [];
+
     /// <summary>The country whose public holidays have effects on a series of dates, such as US or DE.</summary>
     public string? Holidays { get; init; }
 
@@ -218,6 +224,10 @@ public sealed record FitOptions
         model = NotNull(By)
             .SelectMany(name => schema.InputsOf(schema.Find(name, "name of a series")))
             .Aggregate(model, (own, input) => Models.withSeries(input, own));
+        model = NotNull(Increasing)
+            .Aggregate(model, (own, name) => Models.withIncreasing(schema.Axis(name, "increasing input"), own));
+        model = NotNull(Decreasing)
+            .Aggregate(model, (own, name) => Models.withDecreasing(schema.Axis(name, "decreasing input"), own));
         model = FindsCounts ? Models.withCountsFound(model) : model;
         model = schema.Bind(FindRuns ? model : Models.withRuns(false, model));
         model = schema.Outcome switch

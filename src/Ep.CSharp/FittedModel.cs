@@ -441,14 +441,10 @@ public sealed class FittedModel : IDisplayed
         Predict(x.Inner, cancellationToken);
 
     internal Predictions Predict(Core.Source x, CancellationToken cancellationToken) =>
-        new(
-            Core.Predict.ofSource(
-                new(Posterior.Engine.Threads, Posterior.Engine.Width, cancellationToken),
-                Allowed(x),
-                Posterior
-            ),
-            this
-        );
+        new(Core.Predict.ofSource(Engine(cancellationToken), Allowed(x), Posterior), this);
+
+    internal Core.Numerics.Engine Engine(CancellationToken cancellationToken) =>
+        new(Posterior.Engine.Threads, Posterior.Engine.Width, cancellationToken);
 
     /// <summary>An angle on the turn that has most of the rows, so that a chart does not cut through them. Any other value is itself.</summary>
     internal double Turned(double value) =>

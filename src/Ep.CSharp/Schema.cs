@@ -124,6 +124,9 @@ internal sealed record ColumnSchema(
         : Parts is null ? [this]
         : Array.ConvertAll(Parts, part => part.Column);
 
+    /// <summary>Whether it holds numbers, dates or times, and no names.</summary>
+    public bool IsNumber() => Kind is ColumnKind.Number or ColumnKind.Date or ColumnKind.Time;
+
     public IEnumerable<string> InputNames() =>
         Kind == ColumnKind.Category ? Levels!.Select(level => $"{Name}={level}") : [Name];
 }
@@ -354,8 +357,12 @@ internal sealed record Schema(
             : model;
     }
 
-    private int Axis(string name, string role) =>
+    /// <summary>The column of this name, which must be no category.</summary>
+    public ColumnSchema Number(string name, string role) =>
         Find(name, role) is { Kind: not (ColumnKind.Category or ColumnKind.Group) } column
-            ? FirstInput(column)
+            ? column
             : throw new ArgumentException($"The {role} '{name}' must hold numbers or dates, but is a category.");
+
+    /// <summary>Its place among the inputs.</summary>
+    public int Axis(string name, string role) => FirstInput(Number(name, role));
 }

@@ -48,11 +48,7 @@ internal sealed record Axis(ColumnSchema Column, double[] Values, string[]? Text
             );
         }
 
-        var values = (
-            input.Kind == ColumnKind.Number
-                ? NumberColumn.Read(column, [column], input, settings: notices)
-                : Encoder.Apply(column, [column], input with { DayFirst = input.Sources()[0].DayFirst })
-        ).Values;
+        var values = Encoder.Typed(column, input, notices);
         return bound.Suffixes switch
         {
             _ when values.Any(double.IsNaN) => throw new ArgumentException($"In --grid, '{input.Name}' needs a value."),

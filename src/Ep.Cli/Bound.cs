@@ -1,6 +1,5 @@
 using System.Globalization;
 using Ep.Data.Columns;
-using Ep.Data.Reading;
 
 namespace Ep.Cli;
 
@@ -43,10 +42,7 @@ internal sealed record Bound(string Name, string[] Values, string[]? Suffixes)
     }
 
     /// <summary>The values, to be read as a table's are.</summary>
-    public Column AsColumn(string flag) =>
-        TypedTable
-            .Of(flag, [new(Name)], Values.Select(value => new[] { value }), [], new() { DecimalComma = false })
-            .Columns[0];
+    public Column AsColumn(string flag) => Encoder.OfTyped(flag, Name, Values);
 
     public static double? Number(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)

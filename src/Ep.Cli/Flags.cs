@@ -125,6 +125,27 @@ internal static class Flags
         "The same for the smallest value."
     );
 
+    // Questions
+    public static readonly Flag Slopes = new(
+        "--slopes",
+        "Add slope_NAME, slope_NAME_lower and slope_NAME_upper for each numeric input: how fast the mean changes with it. Along dates it is the change in a day."
+    );
+    public static readonly Flag InputError = new(
+        "--input-error NAME=SD",
+        "Allow for inputs that are not known exactly. Give each one's standard deviation as a number or a column, as in water=2,age=age_sd."
+    );
+    public static readonly Flag Change = new(
+        "--change NAME=FROM:TO",
+        "A change such as dose=0:1, site=north:south or price=+1. Those in one list, with commas, are made together. Repeat the flag for further rows."
+    )
+    {
+        IsRepeated = true,
+    };
+    public static readonly Flag For = new("--for COL", "The input to work out from each row's target.")
+    {
+        IsRequired = true,
+    };
+
     // Return levels
     public static readonly Flag Periods = new(
         "--periods 10,100",
@@ -270,6 +291,16 @@ internal static class Flags
         "Average over N likely sets of parameters. The default is auto for the robust model: when rows are few.",
         Subject.Model
     );
+    public static readonly Flag Increasing = new(
+        "--increasing A,B",
+        "Inputs that the mean never falls with, as a reading never does with the dose.",
+        Subject.Model
+    );
+    public static readonly Flag Decreasing = new(
+        "--decreasing A,B",
+        "Inputs that the mean never rises with.",
+        Subject.Model
+    );
     public static readonly Flag Isotropic = new("--isotropic", "Use one length scale for all inputs.", Subject.Model);
 
     // Computation
@@ -344,6 +375,8 @@ internal static class Flags
         Samples,
         Paths,
         Explain,
+        Slopes,
+        InputError,
         Components,
         Total,
         Rollup,
@@ -363,7 +396,18 @@ internal static class Flags
         Tails,
         Zeros,
     ];
-    private static readonly Flag[] OfModel = [Kernel, Transform, Noise, Average, Isotropic, Categorical, Stack];
+    private static readonly Flag[] OfModel =
+    [
+        Increasing,
+        Decreasing,
+        Kernel,
+        Transform,
+        Noise,
+        Average,
+        Isotropic,
+        Categorical,
+        Stack,
+    ];
     private static readonly Flag[] OfComputation = [Optimizer, Solver, Inducing, Neighbours, Seed, Threads];
 
     /// <summary>The flags of a command that trains, with those that it adds.</summary>

@@ -124,7 +124,11 @@ internal static class ForecastCommand
 
         // An input stays if a flag names it, or if its part of the forecast is asked for.
         string[] unknown =
-            given.Names(Flags.Inputs, table).Length > 0 || results.HasComponents || results.HasEffects
+            given.Names(Flags.Inputs, table).Length > 0
+            || results.HasComponents
+            || results.HasEffects
+            || results.IsQuestion
+            || options.Increasing.Count + options.Decreasing.Count > 0
                 ? []
                 :
                 [

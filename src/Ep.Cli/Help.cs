@@ -24,6 +24,8 @@ internal sealed class Help : SynchronousCommandLineAction
             "model.json new.csv --above 40 --quantiles 0.1,0.9",
             "model.json --grid age=1..90:90,water=180",
             "model.json new.csv --explain",
+            "model.json new.csv --slopes",
+            "model.json new.csv --input-error water=2",
             "model.json --ahead 12",
             "model.json later.csv --update --quantiles 0.01 --shortfall 0.01",
             "model.json - --stream --json",
@@ -34,6 +36,7 @@ internal sealed class Help : SynchronousCommandLineAction
             "sales.csv --target units --ahead 28 --by store --holidays US --report forecast.html",
             "sales.csv --target units --ahead 90 --total month",
         ],
+        ["update"] = ["model.json this-month.csv --out model.json"],
         ["extremes"] =
         [
             "floods.csv --target flow --periods 10,100 --report levels.html",
@@ -52,6 +55,13 @@ internal sealed class Help : SynchronousCommandLineAction
             "log.csv --target flow,level --by site",
         ],
         ["watch"] = ["log.csv --target temperature", "- --target temperature --state watch.json --json"],
+        ["effect"] =
+        [
+            "model.json",
+            "model.json --change dose=0:1 --by site",
+            "model.json customers.csv --change price=+1,offer=no:yes",
+        ],
+        ["invert"] = ["model.json readings.csv --for dose"],
         ["outliers"] = ["model.json", "model.json --details"],
         ["report"] = ["model.json --out report.html"],
         ["compare"] = ["data.csv --target strength"],
@@ -81,11 +91,13 @@ internal sealed class Help : SynchronousCommandLineAction
         var output = parseResult.InvocationConfiguration.Output;
         void Section(string title, IEnumerable<string> lines) =>
             output.Write($"\n{title}:\n{string.Concat(lines.Select(line => $"  {line}\n"))}");
-        output.Write($"{verb?.Help ?? "Regression that resists outliers, with honest uncertainty."}\n");
+        output.Write(
+            $"{verb?.Help ?? "Predictions and forecasts with honest uncertainty, which faults do not fool."}\n"
+        );
         if (verb is null)
         {
             Section("Usage", ["ep COMMAND [flags]", "ep COMMAND --help", "ep --version"]);
-            Section("Commands", Tool.Verbs.Select(each => Entry(each.Name, each.Help)));
+            Array.ForEach(Tool.Jobs, job => Section(job.Title, job.Verbs.Select(each => Entry(each.Name, each.Help))));
             Section("To start", [$"ep fit {Examples["fit"][1]}"]);
             return 0;
         }

@@ -15,10 +15,13 @@ internal sealed record Queries(ReadTable Read, IReadOnlyList<string> Names, Func
     /// <summary>What was assumed in reading them.</summary>
     public List<string> Notices { get; init; } = [];
 
+    /// <summary>The table that they were read from, if any.</summary>
+    public Table? Table { get; init; }
+
     public static Queries Of(FittedModel fit, Table table)
     {
         var (matched, notices) = (new Matched(fit.Provenance.Schema, table), new List<string>());
-        return new(matched.Read(notices), table.ColumnNames, matched.Echoes()) { Notices = notices };
+        return new(matched.Read(notices), table.ColumnNames, matched.Echoes()) { Notices = notices, Table = table };
     }
 
     /// <summary>The same rows under these columns. One that they lack is empty.</summary>

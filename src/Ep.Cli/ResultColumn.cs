@@ -3,6 +3,9 @@ namespace Ep.Cli;
 /// <summary>One column of results, by the index of a prediction. With names, its values are their codes.</summary>
 internal sealed record ResultColumn(string Name, Func<int, double> Value, IReadOnlyList<string>? Names = null)
 {
+    /// <summary>A column of so many texts.</summary>
+    public static ResultColumn OfTexts(string name, IReadOnlyList<string> texts) => new(name, row => row, texts);
+
     /// <summary>A column in the target's own terms.</summary>
     public static ResultColumn OfTarget(string name, IReadOnlyList<string> classes, Func<int, double> value) =>
         new(name, value, classes.Count > 0 ? classes : null);

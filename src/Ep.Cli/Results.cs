@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Ep.Data;
 using Ep.Data.Columns;
 using Ep.Display;
 
@@ -18,11 +19,19 @@ internal static class Results
     {
         var told = new HashSet<string>();
         void Tell(string label, IEnumerable<string> sentences) => terminal.Tell(label, sentences.Where(told.Add));
-        using var sheets = (
+        Deliver(
             wanted.HasRollup
                 ? Rollups.Of(batches, wanted, Tell)
-                : batches.Select(batch => Of(batch.Fits, batch.Ask, wanted, incomplete, Tell, terminal.Cancellation))
-        ).GetEnumerator();
+                : batches.Select(batch => Of(batch.Fits, batch.Ask, wanted, incomplete, Tell, terminal.Cancellation)),
+            path,
+            terminal
+        );
+    }
+
+    /// <summary>Writes sheets that have the same columns, one after another.</summary>
+    public static void Deliver(IEnumerable<Sheet> all, string? path, Terminal terminal)
+    {
+        using var sheets = all.GetEnumerator();
         sheets.MoveNext();
         terminal.Deliver(path, stream =>
         {
@@ -82,7 +91,9 @@ internal static class Results
     )
     {
         tell("note", queries.Notices);
-        var (rows, predictions) = queries.Read.Predict(fit, incomplete, cancellationToken, wanted.Updaters?[fit]);
+        var (rows, predictions) = InputError
+            .Apply(wanted.InputErrors, fit.Provenance.Schema, queries.Table, queries.Read)
+            .Predict(fit, incomplete, cancellationToken, wanted.Updaters?[fit]);
         tell("warning", predictions.WarningsExcept(queries.IsForecast && fit.IsSeries ? fit.TimeInput : null));
         var inputs = wanted.Total is null ? Encoder.Inputs(queries.Read.Inputs, rows) : queries.Read.Summable(rows);
         if (rows.Length < queries.Read.Count)
@@ -106,6 +117,7 @@ internal static class Results
             .. wanted.HasComponents
                 ? fit.ComponentsOf(inputs).Select(part => new ResultColumn(Heading(part.Key), row => part.Value[row]))
                 : [],
+            .. wanted.HasSlopes ? wanted.OfSlopes(queries.Read.Slopes(fit, rows, cancellationToken), rows) : [],
         ];
         if (wanted.Total is not var (period, kind))
         {

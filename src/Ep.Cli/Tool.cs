@@ -8,21 +8,17 @@ internal static class Tool
     public const int Failed = 1;
     public const int BadInput = 2;
 
-    public static Verb[] Verbs { get; } =
+    /// <summary>The commands, by the job that they do.</summary>
+    public static (string Title, Verb[] Verbs)[] Jobs { get; } =
     [
-        FitCommand.Verb,
-        PredictCommand.Verb,
-        ForecastCommand.Verb,
-        UpdateCommand.Verb,
-        ExtremesCommand.Verb,
-        ValidateCommand.Verb,
-        CleanCommand.Verb,
-        WatchCommand.Verb,
-        OutliersCommand.Verb,
-        ReportCommand.Verb,
-        CompareCommand.Verb,
-        SuggestCommand.Verb,
+        ("Predict from a table", [FitCommand.Verb, PredictCommand.Verb]),
+        ("Look ahead", [ForecastCommand.Verb, UpdateCommand.Verb, ExtremesCommand.Verb]),
+        ("Find faults", [OutliersCommand.Verb, CleanCommand.Verb, WatchCommand.Verb]),
+        ("Ask questions, and plan experiments", [EffectCommand.Verb, InvertCommand.Verb, SuggestCommand.Verb]),
+        ("Judge a model", [ValidateCommand.Verb, CompareCommand.Verb, ReportCommand.Verb]),
     ];
+
+    public static Verb[] Verbs { get; } = [.. Jobs.SelectMany(job => job.Verbs)];
 
     public static int Run(string[] args, Terminal terminal)
     {

@@ -39,6 +39,8 @@ internal static class TrainingFlags
             Shared = given.File(Flags.Shared) is { } shared
                 ? Paths.Read(shared, () => FittedModel.Load(shared, given.Whole(Flags.Threads)))
                 : null,
+            Increasing = given.Names(Flags.Increasing),
+            Decreasing = given.Names(Flags.Decreasing),
             Holidays = given[Flags.Holidays],
             FindRuns = given[Flags.Runs] != "off",
             Optimizer = given[Flags.Optimizer] == "adam" ? Optimizer.Adam : Optimizer.Lbfgs,

@@ -20,6 +20,13 @@ internal sealed record Wanted(
     /// <summary>What learns the rows of each target in turn, if that was asked for.</summary>
     public Dictionary<FittedModel, Updater>? Updaters { get; private init; }
 
+    public bool HasSlopes { get; private init; }
+
+    public InputError[] InputErrors { get; private init; } = [];
+
+    /// <summary>Whether something is asked about the inputs of single rows.</summary>
+    public bool IsQuestion => HasSlopes || InputErrors.Length > 0;
+
     /// <summary>Whether any column depends on which other rows are predicted.</summary>
     public bool IsDetailed => Samples + Paths > 0 || HasComponents || HasEffects;
 
@@ -41,6 +48,20 @@ internal sealed record Wanted(
                 .. Numbered("path", read.Paths(fit, rows, Paths, Seed, ofReadings: true)),
             ];
 
+    /// <summary>The slopes along each input. <paramref name="rows"/> has the place in them of each row that is predicted.</summary>
+    public IEnumerable<ResultColumn> OfSlopes(Slopes slopes, int[] rows) =>
+        from name in slopes.Inputs
+        let own = slopes[name]
+        from end in new (string Suffix, Func<Distribution, double?> Value)[]
+        {
+            ("", slope => slope.Mean),
+            ("_lower", slope => slope.Quantile(0.5 - (0.5 * Level))),
+            ("_upper", slope => slope.Quantile(0.5 + (0.5 * Level))),
+        }
+        select new ResultColumn($"slope_{name}{end.Suffix}", row =>
+            (own[rows[row]] is { } slope ? end.Value(slope) : null) ?? double.NaN
+        );
+
     public ResultColumn[] OfSums(Prediction[] sums) =>
         [
             .. Usual(
@@ -53,9 +74,9 @@ internal sealed record Wanted(
 
     /// <summary>The same columns, with each row learnt before the next is predicted.</summary>
     public Wanted Updating(IEnumerable<FittedModel> fits) =>
-        IsDetailed || Total is not null || HasRollup
+        IsDetailed || IsQuestion || Total is not null || HasRollup
             ? throw new ArgumentException(
-                "--update changes the model from row to row, so it takes no paths, components, effects or sums over rows."
+                "--update changes the model from row to row, so it takes no paths, components, effects, slopes, input errors or sums over rows."
             )
             : this with
             {
@@ -135,7 +156,18 @@ internal sealed record Wanted(
                 )
                 : null,
             given.Has(Flags.Rollup)
-        );
+        )
+        {
+            HasSlopes = given.Has(Flags.Slopes),
+            InputErrors = Array.ConvertAll(
+                Bound.Parse(given[Flags.InputError], Flags.InputError.Name, "water=2,age=age_sd"),
+                bound =>
+                    bound is not { IsRange: false, Values: [var text] }
+                        ? throw new ArgumentException($"--input-error takes one number or column for '{bound.Name}'.")
+                    : Bound.Number(text) is { } sd ? new InputError(bound.Name, sd)
+                    : new InputError(bound.Name, text)
+            ),
+        };
         var conflict = sums switch
         {
             [var one, var other, ..] => $"{one.Name} and {other.Name} each take the place of the rows.",
@@ -147,6 +179,10 @@ internal sealed record Wanted(
                 $"--rollup adds series up, and {one.Name} does not.",
             _ when wanted.HasRollup && wanted.IsDetailed =>
                 "--rollup has no paths, components or effects, since a total has a model of its own.",
+            _ when wanted.IsQuestion && (sums.Length > 0 || wanted.HasRollup) =>
+                $"{(wanted.HasSlopes ? "--slopes" : "--input-error")} is about single rows, and not about what {(sums.FirstOrDefault() ?? Flags.Rollup).Name} writes.",
+            _ when wanted.InputErrors.Length > 0 && (wanted.IsDetailed || wanted.HasSlopes) =>
+                "Paths, components, effects and slopes are those of exact inputs, so they would not match the means of --input-error.",
             _ => null,
         };
         return conflict is null ? wanted : throw new ArgumentException($"{conflict} Leave one out.");

@@ -142,6 +142,26 @@ module Model =
             Model.Roles.Cycles = List.sort ((column, period) :: List.filter (fst >> (<>) column) model.Roles.Cycles)
         }
 
+    let private withDirection (sign: float) (column: int) (model: Model) : Model =
+        let claims = List.distinct ((column, sign) :: model.Roles.Monotone) |> List.sort
+        Check.atLeast "column" 0 column
+
+        not (List.contains (column, -sign) claims)
+        |> Check.that "column" "An input cannot be both increasing and decreasing."
+
+        (claims.Length <= Tuning.latticeKnots.Length)
+        |> Check.that "column" $"At most {Tuning.latticeKnots.Length} inputs can be increasing or decreasing."
+
+        { model with
+            Model.Roles.Monotone = claims
+        }
+
+    /// Makes the mean never fall as this input column rises, whatever the other inputs are.
+    let withIncreasing (column: int) (model: Model) : Model = withDirection 1.0 column model
+
+    /// Makes the mean never rise as this input column rises.
+    let withDecreasing (column: int) (model: Model) : Model = withDirection -1.0 column model
+
     /// Sets the kernel.
     let withKernel (kernel: Kernel) (model: Model) : Model =
         { model with

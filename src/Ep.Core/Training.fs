@@ -58,7 +58,11 @@ module Training =
                 Value = Posterior.logMarginalLikelihood trained.Fitted
             }
 
-        trained
+        { trained with
+            Notes =
+                trained.Notes
+                @ [ for sentence in Directions.warnings trained.Fitted -> sentence, [||] ]
+        }
 
     /// Fits values that have no inputs, and gives the distribution of a new one. It may be skewed, with real tails and a chance of zero.
     let fitDistribution (settings: Settings) (values: float[]) : Distribution =

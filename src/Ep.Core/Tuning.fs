@@ -280,9 +280,9 @@ let SampledWork = 2e6
 [<Literal>]
 let Optimism = 3.0
 
-/// The draws that are averaged. Twice as many gain under 0.01 in log density.
-[<Literal>]
-let Draws = 16
+/// The draws that are averaged. Twice as many gain under 0.01 in log density, unless the rows are so few that they leave every part
+/// of the default kernel in doubt.
+let draws (areFew: bool) : int = if areFew then 48 else 16
 
 /// The trajectories of a chain before its first draw, and between draws. Priors give the default kernel's many parameters
 /// like scales, so half as many do.
@@ -561,6 +561,10 @@ let LeastTailRows = 50
 [<Literal>]
 let TailPrice = 5.0
 
+/// Beside a heap of equal targets, the noise has collapsed if it takes this share of the rows for outliers though their values are usual ones.
+[<Literal>]
+let HeapShare = 0.08
+
 /// With this share of zeros, they have a chance of their own. A sixth of it is enough where they stand out as a heap.
 [<Literal>]
 let ManyZeros = 0.3
@@ -622,6 +626,26 @@ let backgroundRows (inputs: int) : int =
     elif inputs <= 5 then 64
     elif inputs <= 20 then 32
     else 16
+
+// Questions: `questions`
+
+/// The knots along each input of a monotone function's lattice, if one input has a direction, or two, and so on. A row costs a
+/// prediction for each point of its lattice.
+let latticeKnots: int[] = [| 22; 7; 4; 3; 3; 2; 2; 2 |]
+
+/// The data contradicts a direction if holding to it moves this share of the rows by this many standard deviations of the function.
+let contradiction: float * float = 0.03, 2.5
+
+/// A slope is a secant over at most this share of its input's range, within which the prior's variance of a change is at
+/// most this share of that over half the range.
+let secant: float * float = 0.05, 0.02
+
+/// The most rows from whose covariance the uncertainty of an average effect is worked out. Neighbours cost the square of all that they use.
+let effectRows (hasNeighbours: bool) : int = if hasNeighbours then 48 else 240
+
+/// The points at which a curve is looked at for its inverse, if so many rows lie on so many different curves.
+let inversePoints (rows: int) (curves: int) : int =
+    max 17 (min 401 (max 4000 (4 * rows) / curves))
 
 // Validation: `verdicts`, on parts of the training rows
 

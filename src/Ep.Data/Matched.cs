@@ -10,14 +10,19 @@ internal sealed class Matched
     private readonly Schema schema;
     private readonly Table table;
     private readonly ColumnSchema[] inputs;
+    private readonly HashSet<string> unread;
 
     /// <summary>The table's columns that the model knows, with what training learnt about each.</summary>
     private readonly Dictionary<Column, ColumnSchema> known = [];
 
-    public Matched(Schema schema, Table table)
+    /// <summary>The inputs that are named in <paramref name="unread"/> need not be in the table, and are zero.</summary>
+    public Matched(Schema schema, Table table, params IEnumerable<string> unread)
     {
-        (this.schema, this.table, inputs) = (schema, table, schema.InputsAsRead());
-        ColumnSchema[] sources = [.. inputs.SelectMany(input => input.Sources())];
+        (this.schema, this.table, inputs, this.unread) = (schema, table, schema.InputsAsRead(), [.. unread]);
+        ColumnSchema[] sources =
+        [
+            .. inputs.Where(input => !this.unread.Contains(input.Name)).SelectMany(input => input.Sources()),
+        ];
         foreach (
             var trained in sources.Concat([schema.TargetAsRead(), schema.Error, schema.Exposure]).OfType<ColumnSchema>()
         )
@@ -45,12 +50,12 @@ internal sealed class Matched
     /// <param name="withTarget">Whether to read the target too, if the table has it.</param>
     public ReadTable Read(List<string> notices, bool withTarget = true)
     {
-        var read = Array.ConvertAll(inputs, trained => trained.Kind is ColumnKind.Group or ColumnKind.Category
-                ? Categories(trained, notices)
-            : trained.Kind == ColumnKind.None ? new(trained, new double[table.RowCount])
+        var read = Array.ConvertAll(inputs, trained => trained.Kind == ColumnKind.None || unread.Contains(trained.Name)
+                ? new(trained, new double[table.RowCount])
+            : trained.Kind is ColumnKind.Group or ColumnKind.Category ? Categories(trained, notices)
             : trained.Parts is not null ? SplitTime.Apply(table, trained)
             : Encoder.Apply(AsTrained(table.Find(trained.Name), trained), Used, trained));
-        var globe = schema.Globe ?? [];
+        var globe = schema.Globe is { } both && !both.Any(unread.Contains) ? both : [];
         Roles.RequireGlobe(
             Array.ConvertAll(globe, table.Find),
             Array.ConvertAll(globe, name => read[Array.IndexOf(schema.Columns, schema.Find(name, "coordinate"))])

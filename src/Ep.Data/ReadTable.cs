@@ -13,6 +13,9 @@ internal sealed record ReadTable(
     Encoded? Exposures
 )
 {
+    /// <summary>The inputs that are uncertain, each with its standard deviation at every row.</summary>
+    public (int Input, double[] Sds)[] InputSds { get; init; } = [];
+
     /// <summary>The rows that can be trained on or scored.</summary>
     public int[] Usable(bool incomplete, List<string> notices)
     {
@@ -118,8 +121,14 @@ internal sealed record ReadTable(
             Filled(Errors, model.TypicalError),
             Filled(Exposures, 1)
         );
-        var predictions = updater is null
-            ? model.PredictRows(inputs, cancellationToken)
+        var predictions =
+            InputSds.Length > 0
+                ? model.PredictUncertain(
+                    inputs,
+                    InputSds.Select(own => (own.Input, At(rows, own.Sds)!)),
+                    cancellationToken
+                )
+            : updater is null ? model.PredictRows(inputs, cancellationToken)
             : updater.Next(
                 inputs,
                 At(rows, Target?.Column.Values)
@@ -141,6 +150,10 @@ internal sealed record ReadTable(
     /// <summary>The effects of the inputs at these rows. Those of any other row are NaN.</summary>
     public Explanation Explain(FittedModel model, int[] rows, CancellationToken cancellationToken) =>
         model.Explain(Encoder.Inputs(Inputs, rows), Count, rows, cancellationToken);
+
+    /// <summary>The slopes at these rows. Any other row has none.</summary>
+    public Slopes Slopes(FittedModel model, int[] rows, CancellationToken cancellationToken) =>
+        model.Slopes(Encoder.Inputs(Inputs, rows), Count, rows, cancellationToken);
 
     /// <summary>Paths through these rows: of new readings, or else of the function.</summary>
     public double[][] Paths(FittedModel model, int[] rows, int count, int seed, bool ofReadings) =>

@@ -131,7 +131,7 @@ public static class TablePredictions
     }
 
     [TypeFormatterSource(typeof(NotebookFormatter))]
-    private sealed class WithGaps(int count, int[] rows, Predictions predictions)
+    internal sealed class WithGaps(int count, int[] rows, Predictions predictions)
         : IReadOnlyList<Prediction?>,
             IDisplayed
     {

@@ -10,6 +10,7 @@ internal static class Choices
         [
             .. TailChoices.OfZeros(fit),
             .. OfTarget(fit),
+            .. Directions(fit).Select(own => $"a mean that only {own.Verb} with {Text.List(own.Names)}"),
             .. SeriesChoices.OfOne(fit),
             .. OfKernel(fit),
             .. OfNoise(fit),
@@ -28,10 +29,21 @@ internal static class Choices
             : fit.IsLinked ? []
             : OfTime(fit),
             .. TailChoices.Flags(fit),
+            .. Directions(fit).SelectMany(own => new[] { own.Flag, string.Join(',', own.Names) }),
             .. OfReadings(fit.Provenance.Schema),
             .. fit.Provenance.Schema.Asked ?? [],
             .. HasSeveralFunctions(fit) ? [] : OfSolver(fit),
         ];
+
+    private static IEnumerable<(string Flag, string Verb, string[] Names)> Directions(FittedModel fit) =>
+        from way in new[]
+        {
+            (Sign: 1, Flag: "--increasing", Verb: "rises"),
+            (Sign: -1, Flag: "--decreasing", Verb: "falls"),
+        }
+        let inputs = Storage.ModelCodec.Directed(fit.Fitted, way.Sign)
+        where inputs is not null
+        select (way.Flag, way.Verb, Array.ConvertAll(inputs, input => fit.InputNames[input]));
 
     private static bool HasSeveralFunctions(FittedModel fit) =>
         fit.IsLinked || fit.Lenders.Length > 0 || fit.Series.Values.Prepend(fit).Any(own => own.IsAmount);

@@ -83,7 +83,9 @@ internal sealed record ModelPart(
     ErrorsPart? Errors = null,
     DriftPart? Drift = null,
     bool? Whole = null,
-    double? Fallback = null
+    double? Fallback = null,
+    int[]? Increasing = null,
+    int[]? Decreasing = null
 );
 
 internal sealed record ErrorsPart(double[] Knots, TailPart Lower, TailPart Upper);

@@ -77,7 +77,9 @@ internal static class ModelCodec
             TailCodec.Write(model.ErrorLaw),
             TailCodec.Write(model.Drift),
             model.Roles.IsWhole ? true : null,
-            model.Fallback.OrNull()
+            model.Fallback.OrNull(),
+            Directed(model, 1),
+            Directed(model, -1)
         );
 
     public static MixingPart Write(Core.Mixing mixing) =>
@@ -136,6 +138,8 @@ internal static class ModelCodec
         model = Models.withProcess(family, Models.withKernel(kernel, model));
         model = part.Whole is true ? Core.Restore.inWholeUnits(model) : model;
         model = part.Fallback is { } fallback ? Core.Restore.withFallback(fallback, model) : model;
+        model = (part.Increasing ?? []).Aggregate(model, (own, input) => Models.withIncreasing(input, own));
+        model = (part.Decreasing ?? []).Aggregate(model, (own, input) => Models.withDecreasing(input, own));
         model = (part.By ?? []).Aggregate(model, (own, input) => Models.withSeries(input, own));
         model = Core.Restore.resolved(
             part.Transform is { } transform
@@ -180,6 +184,13 @@ internal static class ModelCodec
     /// <summary>The share of counts or labels that a model takes for wrong.</summary>
     public static double? WrongShare(Core.Model model) =>
         (model.Likelihood as Core.Counts)?.Wrong ?? (model.Likelihood as Core.Labels)?.Wrong;
+
+    /// <summary>The inputs that the mean only rises with, for the sign 1, or only falls with. Null if there are none.</summary>
+    public static int[]? Directed(Core.Model model, double sign) =>
+        model.Roles.Monotone.Where(claim => claim.Item2 == sign).Select(claim => claim.Item1).ToArray()
+            is [_, ..] inputs
+            ? inputs
+            : null;
 
     public static T Present<T>(T? value, string name)
         where T : class => value ?? throw new ArgumentException($"'{name}' is missing.");

@@ -25,6 +25,9 @@ let linked (inner: Trainer) (link: Link) (settings: Settings) (models: int -> Mo
 let train (inner: Trainer) (settings: Settings) (model: Model) (data: Data) : Trained =
     Compatibility.checkTails data model
 
+    (model.Roles.Monotone.IsEmpty || not model.Outcome.IsLinked)
+    |> Check.that "monotone" "A class or an angle has no order, so it cannot only rise or fall."
+
     match model.Outcome with
     | Outcome.Classes count ->
         // The few draws that a class can afford add more noise than they take away.

@@ -10,7 +10,7 @@ let latent (rows: Inputs) (trained: Process) : Elliptical * Beliefs =
     let gp = Revision.following rows trained
 
     let inputs, beliefs =
-        Parts.placed gp.Model rows, Beliefs.ofNewRows gp.Engine rows gp
+        Parts.placed gp.Model rows, Monotone.ofNewRows gp.Engine rows gp
 
     let scale = gp.Solution.Covariance(gp.Engine, inputs, beliefs.Moments.Variances)
 

@@ -6,9 +6,9 @@ open Ep.Core.Numerics
 let private nothing (posterior: Posterior) : Predictive =
     Predictive.gather (posterior.Engine, posterior.Outcome) 0 [||]
 
-/// `seen` gives the process that predicts some rows.
-let rec private by
-    (seen: Inputs -> Process -> Process)
+/// `believe` gives one process's beliefs about some rows. Those may have further columns, for its own use.
+let rec by
+    (believe: Engine -> Inputs -> Process -> Beliefs)
     (engine: Engine)
     (inputs: Inputs)
     (posterior: Posterior)
@@ -17,26 +17,40 @@ let rec private by
     | _ when inputs.Count = 0 -> nothing posterior
     | Composite.Single _
     | Composite.Mixed _ ->
-        Weighted.map (seen inputs >> Beliefs.ofNewRows engine inputs) posterior.Members
+        Weighted.map (believe engine inputs) posterior.Members
         |> Predictive.ofMixture posterior.Engine
-        |> Predictive.withOutside (Process.outside inputs posterior.Lead)
+        |> Predictive.withOutside (Process.outside (Inputs.leading posterior.Width inputs) posterior.Lead)
     | Composite.Keyed _ ->
         match Composite.route inputs posterior with
-        | [| _, only |] -> by seen engine inputs only
+        | [| _, only |] -> by believe engine inputs only
         | all ->
             Engine.map engine all (fun (rows, part) ->
-                rows, by seen (Engine.serial engine) (Inputs.take rows inputs) part)
+                rows, by believe (Engine.serial engine) (Inputs.take rows inputs) part)
             |> Predictive.gather (posterior.Engine, posterior.Outcome) inputs.Count
-    | Composite.Linked(link, _, functions) -> Link.combine link (Array.map (by seen engine inputs) functions)
+    | Composite.Linked(link, _, functions) -> Link.combine link (Array.map (by believe engine inputs) functions)
+
+/// `seen` gives the process that predicts some rows.
+let private seeing
+    (seen: Inputs -> Process -> Process)
+    (engine: Engine)
+    (inputs: Inputs)
+    (posterior: Posterior)
+    : Predictive =
+    by (fun own rows gp -> Monotone.ofNewRows own rows (seen rows gp)) engine inputs posterior
 
 let at (engine: Engine) (inputs: Inputs) (posterior: Posterior) : Predictive =
-    by Revision.following engine inputs posterior
+    seeing Revision.following engine inputs posterior
+
+/// Predictions of rows that are made up, and are no history. A late input counts as if it had always had its value.
+let supposing (engine: Engine) (inputs: Inputs) (posterior: Posterior) : Predictive =
+    seeing (fun _ -> Revision.steady) engine inputs posterior
 
 /// For each training row, the prediction from all the others.
 let rec leaveOneOut (posterior: Posterior) : Predictive =
     match posterior.Composite with
     | Composite.Single _
-    | Composite.Mixed _ -> Predictive.ofMixture posterior.Engine (Weighted.map Beliefs.ofTrainingRows posterior.Members)
+    | Composite.Mixed _ ->
+        Predictive.ofMixture posterior.Engine (Weighted.map Monotone.ofTrainingRows posterior.Members)
     | Composite.Keyed _ ->
         Engine.map posterior.Engine (Composite.cover posterior) (fun (rows, part) -> rows, leaveOneOut part)
         |> Predictive.gather (posterior.Engine, posterior.Outcome) posterior.RowCount
@@ -70,7 +84,7 @@ let private meansBy (seen: Inputs -> Process -> Process) (inputs: Inputs) (poste
             posterior.Members
             |> Weighted.map (seen inputs >> _.Solution.Means(gp.Engine, placed))
         )
-    | _ -> (by seen posterior.Engine inputs posterior).Means
+    | _ -> (seeing seen posterior.Engine inputs posterior).Means
 
 let means (inputs: Inputs) (posterior: Posterior) : float[] =
     meansBy Revision.following inputs posterior

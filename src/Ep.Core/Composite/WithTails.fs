@@ -47,6 +47,33 @@ let private areAmounts (targets: float[]) : bool =
     <= 0.005
     && Scalars.percentile 0.9 targets > 1.5 * Scalars.percentile 0.1 targets
 
+/// The value that a fifth of a table's targets or more have, if any does, as rates of 100% do.
+let private heapOf (model: Model) (targets: float[]) : float option =
+    let value, count = Array.countBy id targets |> Array.maxBy snd
+
+    if
+        not (Terms.isSeries model.Prior.Kernel)
+        && model.Likelihood.IsLearnt
+        && float count
+           >= Tuning.FirstTailShare * float (max Tuning.LeastTailRows targets.Length)
+    then
+        Some value
+    else
+        None
+
+/// Whether the heap is a cap or a floor: the other targets are on one side, and run up to it as they do not to a logger's code.
+let private isCapped (model: Model) (targets: float[]) : bool =
+    heapOf model targets
+    |> Option.exists (fun heap ->
+        let distances =
+            targets
+            |> Array.filter ((<>) heap)
+            |> Array.map (fun target -> abs (target - heap))
+
+        (heap = Array.max targets || heap = Array.min targets)
+        && distances.Length >= Tuning.LeastTailRows
+        && Scalars.percentile 0.1 distances < 0.5 * Scalars.median distances)
+
 /// Whether far more of the errors lie far above their middle than far below it: by three standard deviations of that count.
 let private isSkewed (errors: float[]) : bool =
     let middle = Scalars.median errors
@@ -107,10 +134,9 @@ let private isReal (isSize: bool) (gp: Process) : bool =
     else
         false
 
-/// Whether the noise has shrunk onto a heap of equal targets, such as rates of 100%, and takes many ordinary values for outliers.
+/// Whether the noise has shrunk onto such a heap, and takes many ordinary values for outliers.
 let private isOnHeap (gp: Process) : bool =
-    let targets, many =
-        gp.Data.Targets, Tuning.FirstTailShare * float (Data.count gp.Data)
+    let targets = gp.Data.Targets
 
     let discounted () =
         let low, high = Scalars.percentile 0.1 targets, Scalars.percentile 0.9 targets
@@ -119,11 +145,8 @@ let private isOnHeap (gp: Process) : bool =
         ||> Array.map2 (fun target chance -> if target >= low && target <= high then chance else 0.0)
         |> Array.sum
 
-    not gp.IsSeries
-    && gp.Model.Likelihood.IsLearnt
-    && targets.Length >= Tuning.LeastTailRows
-    && Array.countBy id targets |> Array.exists (fun (_, count) -> float count >= many)
-    && discounted () > 0.4 * many
+    (heapOf gp.Model targets).IsSome
+    && discounted () > Tuning.HeapShare * float targets.Length
 
 /// The model that trusts every row but the farthest, and seeks no runs or shifts.
 let private trusting (model: Model) : Model =
@@ -224,9 +247,16 @@ let train (inner: Trainer) (isSize: bool) (settings: Settings) (model: Model) (d
         else
             trained
 
+    // Robust noise would shrink onto a cap. On large data, training finds that out for itself.
+    let hasCap () =
+        tails = Tails.Auto
+        && data.Details.Errors.Length = 0
+        && Data.count data <= Tuning.DenseRows
+        && isCapped model data.Targets
+
     if not (Compatibility.isPlain data model) then
         inner settings model data
-    elif isSize && tails <> Tails.Faults || isFew && tails = Tails.Real then
+    elif isSize && tails <> Tails.Faults || hasCap () || isFew && tails = Tails.Real then
         let trained = inner settings (trusting model) data |> withDrift drifts
 
         if isFew || tails = Tails.Real || isReal true trained.Fitted.Lead then

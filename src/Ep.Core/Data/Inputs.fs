@@ -177,6 +177,22 @@ module Inputs =
     let internal take (rows: int[]) (inputs: Inputs) : Inputs =
         init rows.Length (width inputs) (fun row column -> inputs.Values[column, rows[row]])
 
+    /// Some of the rows, each with its own value in one column.
+    let internal varied (column: int) (points: (int * float)[]) (inputs: Inputs) : Inputs =
+        init points.Length (width inputs) (fun k own ->
+            if own = column then
+                snd points[k]
+            else
+                inputs.Values[own, fst points[k]])
+
+    /// The inputs with more columns after their own.
+    let internal beside (columns: float[][]) (inputs: Inputs) : Inputs =
+        init inputs.Count (width inputs + columns.Length) (fun row column ->
+            if column < width inputs then
+                inputs.Values[column, row]
+            else
+                columns[column - width inputs][row])
+
     /// For each row, the first that has the same values.
     let internal firstsAmong (columns: int[]) (inputs: Inputs) : int[] =
         let values = inputs.Values
@@ -221,7 +237,10 @@ module Inputs =
 
     /// The first columns.
     let internal leading (count: int) (inputs: Inputs) : Inputs =
-        init inputs.Count count (fun row column -> inputs.Values[column, row])
+        if count = width inputs then
+            inputs
+        else
+            init inputs.Count count (fun row column -> inputs.Values[column, row])
 
     let internal append (first: Inputs) (second: Inputs) : Inputs =
         init (first.Count + second.Count) (width first) (fun row column ->

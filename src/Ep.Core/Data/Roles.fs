@@ -45,6 +45,8 @@ type internal Roles =
         Flagged: int list
         /// The inputs that have a period. Each is seen as its cosine and its sine.
         Cycles: (int * float) list
+        /// The inputs that the function only rises with, with the sign 1, or only falls with, with −1.
+        Monotone: (int * float) list
         /// If the model borrows the rows of other targets: its own name, and then theirs. Each has an input of 0 and 1.
         Outputs: string[]
         /// Whether the target is the size of an amount that comes in whole units, so that readings are rounded.
@@ -65,6 +67,7 @@ type internal Roles =
             Categories = []
             Flagged = []
             Cycles = []
+            Monotone = []
             Outputs = [||]
             IsWhole = false
             Target = Outcome.Measurement
@@ -81,6 +84,10 @@ type internal Roles =
 
     /// The inputs that are the values of categories.
     member this.Levels: int list = List.collect (snd >> List.ofArray) this.Categories
+
+    /// Whether an input is a number, and no name of a category's value, a group or a series.
+    member this.IsNumber(column: int) : bool =
+        not (List.contains column (this.Levels @ this.Groups @ this.By))
 
     /// The columns that the globe adds, among this many.
     member this.GlobeAxes(width: int) : int list =

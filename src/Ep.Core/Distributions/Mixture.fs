@@ -15,39 +15,6 @@ let private tails (parts: (float * IUnivariate)[]) (value: float) : struct (floa
 
     struct (min 1.0 below, min 1.0 above)
 
-/// The root of a rising function, by the Illinois method, within a bracket that grows from `start` in steps.
-let private root (excess: float -> float) (start: float) (step: float) : float =
-    let rec narrow (old: float, atOld: float) (latest: float, atLatest: float) (steps: int) =
-        let next = latest - atLatest * ((latest - old) / (atLatest - atOld))
-
-        if abs atLatest < 1e-10 || steps = 0 then
-            latest
-        elif not (next > min old latest && next < max old latest) then
-            // The root is within rounding of one end.
-            if abs (next - old) < abs (next - latest) then
-                old
-            else
-                latest
-        else
-            match excess next with
-            | found when found * atLatest < 0.0 -> narrow (latest, atLatest) (next, found) (steps - 1)
-            | found -> narrow (old, 0.5 * atOld) (next, found) (steps - 1)
-
-    let rec widen (near: float, atNear: float) (stride: float) =
-        let far = near + (if atNear > 0.0 then -stride else stride)
-
-        if not (System.Double.IsFinite far) then
-            far
-        else
-            match excess far with
-            | found when found * atNear <= 0.0 -> narrow (near, atNear) (far, found) 200
-            | found -> widen (far, found) (4.0 * stride)
-
-    if not (System.Double.IsFinite start) then
-        start
-    else
-        widen (start, excess start) step
-
 /// On the scale of normal scores the distribution function is nearly straight, so few steps find its root.
 let private quantile (parts: (float * IUnivariate)[]) (tail: float, upper: bool) : float =
     let score (probability: float) =
@@ -65,7 +32,7 @@ let private quantile (parts: (float * IUnivariate)[]) (tail: float, upper: bool)
         (snd parts[0]).Quantile(tail, upper), (snd (Array.last parts)).Quantile(tail, upper)
 
     let found =
-        root excess (0.5 * (first + last)) (max (abs (first - last)) (1e-15 * abs first + 1e-150))
+        Root.ofRising excess (0.5 * (first + last)) (max (abs (first - last)) (1e-15 * abs first + 1e-150))
 
     // A share has mass at exactly one, which the search can only approach.
     if abs (found - 1.0) < 1e-13 && max first last = 1.0 then

@@ -61,15 +61,21 @@ module internal Beliefs =
                 |> Option.fold (fun _ closed -> source >> Array.get closed) beliefs.IsClosed
         }
 
-    /// Beliefs about new rows, whose readings state the typical error.
-    let ofNewRows (engine: Engine) (inputs: Inputs) (gp: Process) : Beliefs =
-        let placed, error =
-            Parts.placed gp.Model inputs, Details.typicalError gp.Data.Details
+    /// Beliefs with these moments about placed rows, whose readings state the typical error.
+    let ofPlaced (placed: Inputs) (gp: Process) (moments: Moments) : Beliefs =
+        let error = Details.typicalError gp.Data.Details
 
-        { create gp (Gaps.over gp.Imputer (fun rows -> gp.Solution.Predict(engine, rows)) placed) with
+        { create gp moments with
             ErrorAt = fun _ -> error
         }
         |> placedAt gp (Gaps.fill gp.Imputer placed) id
+
+    /// The solver's beliefs about new rows.
+    let ofNewRows (engine: Engine) (inputs: Inputs) (gp: Process) : Beliefs =
+        let placed = Parts.placed gp.Model inputs
+
+        Gaps.over gp.Imputer (fun rows -> gp.Solution.Predict(engine, rows)) placed
+        |> ofPlaced placed gp
 
     /// Beliefs about each training row, from the others.
     let ofTrainingRows (gp: Process) : Beliefs =
@@ -165,6 +171,29 @@ module internal Beliefs =
             BoxCox.mean transform (beliefs.Moments.Means[row], noisy)
         | _, _, Some own -> own.Mean(at row beliefs)
         | _ -> beliefs.Moments.Means[row]
+
+    /// The beliefs moved so that they have these means, and their own spreads. A row whose mean is NaN stays.
+    let withMeans (goals: float[]) (beliefs: Beliefs) : Beliefs =
+        let centres = Array.copy beliefs.Moments.Means
+
+        let moved =
+            { beliefs with
+                Beliefs.Moments.Means = centres
+            }
+
+        for row in Scalars.where goals.Length (fun row -> not (System.Double.IsNaN goals[row] || beliefs.IsClosed row)) do
+            let start = centres[row]
+
+            let excess (centre: float) =
+                centres[row] <- centre
+                1e3 * (mean row moved - goals[row]) / (abs goals[row] + 1e-300)
+
+            let found =
+                Root.ofRising excess start (sqrt beliefs.Moments.Variances[row] + 1e-9 * abs start + 1e-150)
+
+            centres[row] <- if System.Double.IsFinite found then found else start
+
+        moved
 
     /// A new reading or else the function, before any transform is undone. A transform or a skewed error moves the mean of the
     /// readings, so the function is moved to match.

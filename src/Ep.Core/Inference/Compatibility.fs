@@ -102,6 +102,14 @@ let check (data: Data) (model: Model) : unit =
             $"The time input is column {column}, but the inputs have columns 0 to {width - 1}."
             (column < width)
 
+    for column, _ in roles.Monotone do
+        let name = defaultArg (Array.tryItem column data.Names) $"column {column}"
+
+        (column < width - Parts.added model
+         && roles.IsNumber column
+         && not (List.contains column roles.Hidden))
+        |> Check.that "monotone" $"""Only a plain number or a date can have a direction, and {name} is none."""
+
     if not model.Likelihood.IsConjugate then
         Check.that
             "model"

@@ -38,18 +38,23 @@ let private scaleOf (model: Model) : (float * float * float * float) option =
 /// The mean and the variance of that mixture at each row.
 let apply (model: Model) (beliefs: Moments) : Moments =
     match scaleOf model with
-    | Some(ceiling, usual, unit, strength) when beliefs.Means |> Array.exists ((<) ceiling) ->
+    | Some(ceiling, usual, unit, strength) ->
         let share (square: float) =
             1.0 - 1.0 / (1.0 + square / Scalars.square (Tuning.FallbackReach * unit))
 
-        let mix (mean: float) (variance: float) =
+        let mix (centre: float) (variance: float) =
+            // A wide belief has a mean above its centre.
+            let mean = centre + strength * min (0.5 * variance / unit) (sqrt variance)
+
             let weight =
                 strength * share variance * share (Scalars.square (max 0.0 (mean - ceiling)))
 
-            // A wide belief has a mean above its centre.
-            let gap = mean - usual + strength * min (0.5 * variance / unit) (sqrt variance)
-            mean - weight * gap, variance + weight * (1.0 - weight) * Scalars.square (min gap unit)
+            if weight > 0.0 then
+                centre - weight * (mean - usual),
+                variance + weight * (1.0 - weight) * Scalars.square (min (mean - usual) unit)
+            else
+                centre, variance
 
         let means, variances = Array.map2 mix beliefs.Means beliefs.Variances |> Array.unzip
         { Means = means; Variances = variances }
-    | _ -> beliefs
+    | None -> beliefs

@@ -22,12 +22,13 @@ let closedRows (model: Model) (inputs: Inputs) : int[] =
     closed model inputs
     |> Option.fold (fun _ all -> Scalars.where all.Length (Array.get all)) [||]
 
-/// Whether the function is in the target's own units.
+/// Whether the solver's function is the mean, in the target's own units.
 let isDirect (model: Model) : bool =
     model.Transform.IsNone
     && model.ErrorLaw.IsNone
     && not (model.Likelihood :? IDiscrete)
     && (withClosures model).IsNone
+    && model.Roles.Monotone.IsEmpty
 
 /// Whether each target is the function plus noise, and no count, label or limit.
 let isMeasured (model: Model) (data: Data) : bool =

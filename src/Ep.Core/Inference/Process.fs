@@ -79,9 +79,7 @@ module internal Process =
 
     /// The inputs of such rows as the caller gave them.
     let givenInputs (data: Data) (gp: Process) : Inputs =
-        match Data.withGaps data with
-        | all when Inputs.width all = gp.Width -> all
-        | all -> Inputs.leading gp.Width all
+        Inputs.leading gp.Width (Data.withGaps data)
 
     /// The columns of each of the caller's inputs, in order. A category has several.
     let features (gp: Process) : int[][] =

@@ -18,9 +18,28 @@ module internal Ranks =
     let Knots = 17
 
     /// Evenly spaced quantiles.
-    let knots (values: float[]) : float[] =
+    let quantiles (count: int) (values: float[]) : float[] =
         let sorted = Array.sort values
-        Array.init Knots (fun k -> sorted[k * (sorted.Length - 1) / (Knots - 1)])
+        Array.init count (fun k -> sorted[int (int64 k * int64 (sorted.Length - 1) / int64 (count - 1))])
+
+    let knots (values: float[]) : float[] = quantiles Knots values
+
+    /// Up to so many rising points over the range of some values. Half are evenly spaced, and half lie where the values do.
+    let grid (count: int) (values: float[]) : float[] =
+        let lowest, highest = Array.min values, Array.max values
+
+        quantiles (count / 2 + 1) values
+        |> Array.append (MathNet.Numerics.Generate.LinearSpaced(count / 2 + 1, lowest, highest))
+        |> Array.sort
+        |> Array.fold
+            (fun kept point ->
+                if kept <> [] && point - List.head kept <= 1e-9 * (highest - lowest) then
+                    kept
+                else
+                    point :: kept)
+            []
+        |> List.rev
+        |> Array.ofList
 
     /// A value that several knots share takes the middle of their ranks.
     let ofKnots (knots: float[]) : Ranks =

@@ -67,7 +67,7 @@ module Forecast =
         let solution, filled =
             StateSpace.ofSolution gp.Engine gp.Solution, Gaps.fill gp.Imputer (Parts.placed gp.Model rows)
 
-        let beliefs = Beliefs.ofNewRows gp.Engine rows gp
+        let beliefs = Monotone.ofNewRows gp.Engine rows gp
 
         let meanUpTo (last: int) =
             let partial =

@@ -177,7 +177,7 @@ module internal Basis =
 
         result
 
-    /// The joint scale matrix. Its diagonal is exactly the variances that `moments` gives.
+    /// The joint scale matrix. Its diagonal is exactly any variances that `moments` gave.
     let covariance (engine: Engine) (basis: Basis) (inputs: Inputs) (variances: float[]) : Matrix<float> =
         let links = Gram.cross engine basis.Process.Covariance basis.Points inputs
         let result = Panels.Padded(inputs.Count, inputs.Count)
@@ -195,5 +195,9 @@ module internal Basis =
         CreateMatrix.Dense(
             inputs.Count,
             inputs.Count,
-            fun i j -> if i = j then variances[i] else result[min i j, max i j]
+            fun i j ->
+                if i = j && variances.Length > 0 then
+                    variances[i]
+                else
+                    result[min i j, max i j]
         )

@@ -60,7 +60,7 @@ type internal ISolution =
     abstract Means: engine: Engine * inputs: Inputs -> float[]
     abstract Predict: engine: Engine * inputs: Inputs -> Moments
 
-    /// The joint covariance at these rows, with exactly these variances, which `Predict` gave, on its diagonal.
+    /// The joint covariance at these rows, with exactly these variances, which `Predict` gave, on its diagonal. With none, it has its own.
     abstract Covariance: engine: Engine * inputs: Inputs * variances: float[] -> Matrix<float>
 
     /// The solution with more rows after its own.

@@ -17,7 +17,7 @@ let count (plan: Plan) (fit: Fit) : int =
         && Settings.solver plan.Settings <= SolverKind.Dense
         && (model.Roles.Time.IsSome || rows < 25 * fit.Layout.Parameters.Length)
         ->
-        Tuning.Draws
+        Tuning.draws (Terms.hasTable model.Prior.Kernel && rows < Tuning.LeastPruned)
     | None -> 0
 
 /// Parameters that were fitted to the rows flatter them, by Akaike's final prediction error.

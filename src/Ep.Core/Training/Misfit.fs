@@ -4,7 +4,7 @@ module internal Ep.Core.Misfit
 
 open Ep.Core.Numerics
 
-/// The rows of a sample that the fit takes for outliers, and how many of those have a nearest row that errs the same way by at least half as much.
+/// The rows of a sample that the fit takes for outliers, and how many of those have a nearest row that it misses by half as much or more.
 let private census (plan: Plan) (fit: Fit) : int * int =
     let engine, model, pool = plan.Settings.Engine, Fit.model fit, Batches.pool plan
 
@@ -36,33 +36,43 @@ let private census (plan: Plan) (fit: Fit) : int * int =
         let theirs =
             Parts.errors engine model others (without.Predict(engine, others.Inputs))
 
-        far.Length, (Scalars.where far.Length (fun k -> theirs[k] / errors[far[k]] > 0.5)).Length
+        far.Length, (Scalars.where far.Length (fun k -> abs (theirs[k] / errors[far[k]]) > 0.5)).Length
 
 /// Runs the later stages of training. If the data is large and has few faults, they use noise that trusts all but the wildest rows.
 /// Conditioning then learns the noise's shape again.
 let allowing (plan: Plan) (stages: Fit -> Fit * 'T) (explored: Fit) : Fit * 'T =
-    let hasFewFaults () =
-        let outliers, shared = census plan explored
+    let few = int (snd Tuning.misfitCensus * float Tuning.ScreenAbove)
 
-        float (outliers - 2 * shared)
-        <= snd Tuning.misfitCensus * float Tuning.ScreenAbove
+    let counts =
+        if
+            Plan.isLarge plan
+            && explored.Likelihood.IsLearnt
+            && Parts.isMeasured explored.Layout.Start plan.Rows
+            && not (Optimise.isIdle plan explored)
+        then
+            Some(census plan explored)
+        else
+            None
 
-    if
-        Plan.isLarge plan
-        && explored.Likelihood.IsLearnt
-        && Parts.isMeasured explored.Layout.Start plan.Rows
-        && not (Optimise.isIdle plan explored)
-        && hasFewFaults ()
-    then
-        let fit, rest =
-            stages
+    match counts with
+    | Some(outliers, shared) when outliers - 2 * shared <= few ->
+        // A kernel that was trained without many such rows is far too small for them, so it starts again.
+        let start =
+            if shared > few then
+                Select.explore
+                    plan
+                    { explored.Layout.Given with
+                        Likelihood = EllipticalNoise.trusting
+                    }
+            else
                 { explored with
                     Likelihood = EllipticalNoise.trusting
                 }
+
+        let fit, rest = stages start
 
         { fit with
             Likelihood = explored.Likelihood
         },
         rest
-    else
-        stages explored
+    | _ -> stages explored

@@ -19,7 +19,7 @@ let private ofTable (training: Plan, conditioning: Plan) (allowForGaps: Fit -> P
 
     let fit, rows =
         Select.explore (Plan.stage 0.0 0.2 training) training.Asked
-        |> Misfit.allowing training train
+        |> Misfit.allowing (Plan.stage 0.2 0.2 training) train
 
     let best =
         Condition.best (Plan.withRows rows.Used conditioning) (Prepare.withCopies rows fit)

@@ -95,7 +95,7 @@ let private withField (plan: Plan) (fit: Fit) : Fit =
 let private withoutField: float * (Model -> Model) =
     0.5, fun model -> { model with NoiseField = None }
 
-/// The parts that training may take out, each with the nats that it must gain for each parameter beyond one nat in all, and
+/// The other parts that training may take out, each with the nats that it must gain for each parameter beyond one nat in all, and
 /// the model without it. Most of the kernel's parts go only where every row can judge them.
 let private optional (plan: Plan) : (float * (Model -> Model)) list =
     let asked = plan.Asked
@@ -116,8 +116,6 @@ let private optional (plan: Plan) : (float * (Model -> Model)) list =
                 change kernel)
 
     [
-        if asked.NoiseField.IsNone then
-            withoutField
         if asked.Transform.IsNone then
             2.0, fun (model: Model) -> { model with Transform = None }
         if asked.Prior.Kernel.Automatic then
@@ -134,14 +132,13 @@ let private optional (plan: Plan) : (float * (Model -> Model)) list =
             0.0, withoutTrait Traits.Rough
             0.0, withoutTrait Traits.Multiscale
             0.0, unlessScaled (Table.without Table.isSteps)
-            // Where parameters are drawn, the slopes stay, so that the draws mix a linear model with the full one.
-            if Plan.work asked (Data.count plan.Rows) > Tuning.SampledWork then
-                0.0, unlessScaled (Table.without Table.isSlopes)
+            0.0, unlessScaled (Table.without Table.isSlopes)
     ]
 
 let private price (each: float) (parameters: int) : float = 1.0 + each * float parameters
 
-let private prune (plan: Plan) (first: Fit) : Fit =
+/// `earlier` is the fit before varying noise joined it.
+let private prune (plan: Plan) (earlier: Fit) (first: Fit) : Fit =
     let loss = Optimise.judge plan first
 
     let without (fit: Fit, reached: float) (each: float, remove: Model -> Model) =
@@ -157,7 +154,17 @@ let private prune (plan: Plan) (first: Fit) : Fit =
             else
                 fit, reached
 
-    fst (List.fold without (first, loss first) (optional plan))
+    // Varying noise that does not stay may have taken some of the kernel's work with it.
+    let start =
+        if plan.Asked.NoiseField.IsSome || first.Layout.Given.NoiseField.IsNone then
+            first, loss first
+        else
+            match without (first, loss first) withoutField with
+            | fit, reached when fit.Layout.Given.NoiseField.IsNone ->
+                List.minBy snd [ fit, reached; earlier, loss earlier ]
+            | kept -> kept
+
+    fst (List.fold without start (optional plan))
 
 /// Rounds a learnt power, so that a flag can repeat it.
 let fixPower (fit: Fit) : Fit =
@@ -226,10 +233,10 @@ let parts (plan: Plan) (explored: Fit) : Fit =
     if Optimise.isIdle plan explored then
         explored
     elif isOpen && Data.count plan.Rows >= Tuning.LeastAdapted then
-        widen plan explored
-        |> Optimise.refine (Plan.stage 0.0 0.5 plan)
-        |> again
-        |> prune plan
+        let refined = widen plan explored |> Optimise.refine (Plan.stage 0.0 0.5 plan)
+
+        again refined
+        |> prune plan refined
         |> fixPower
         |> lowerFloor plan
         |> withSmoothness plan

@@ -76,6 +76,26 @@ internal static partial class Encoder
             _ => DateColumn.Read(Saved(column), trained) with { Schema = trained },
         };
 
+    /// <summary>Reads values that a user typed for an input. They have decimal points, and a time that was split comes whole.</summary>
+    public static double[] Typed(Column column, ColumnSchema input, List<string> notices) =>
+        (
+            input.Kind == ColumnKind.Number
+                ? NumberColumn.Read(column, [column], input, settings: notices)
+                : Apply(column, [column], input with { DayFirst = input.Sources()[0].DayFirst })
+        ).Values;
+
+    /// <summary>Such values as a column. Errors call them by their <paramref name="source"/>.</summary>
+    public static Column OfTyped(string source, string name, string[] values) =>
+        Reading
+            .TypedTable.Of(
+                source,
+                [new(name)],
+                values.Select(value => new[] { value }),
+                [],
+                new() { DecimalComma = false }
+            )
+            .Columns[0];
+
     /// <summary>The rows that have a value in every one of these columns.</summary>
     public static int[] Complete(int count, Encoded[] columns)
     {

@@ -161,7 +161,7 @@ let ``an averaged, transformed posterior agrees with its own samples, and takes 
     let paths, covariance =
         Posterior.sample 1 4000 queries posterior, (Elliptical.covariance (Posterior.joint queries posterior)).Value
 
-    Assert.Equal(Tuning.Draws, posterior.Members.Length)
+    Assert.Equal(48, posterior.Members.Length)
 
     for k, row in Array.indexed (Posterior.predict queries posterior) do
         let values = paths |> Array.map (Array.item k)

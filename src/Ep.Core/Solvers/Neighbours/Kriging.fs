@@ -198,7 +198,7 @@ let covariance (engine: Engine) (most: int) (field: Field) (inputs: Inputs) (var
         queries,
         queries,
         fun i j ->
-            if i = j then
+            if i = j && variances.Length > 0 then
                 variances[i]
             else
                 0.5 * (sums[i][j] + sums[j][i])

@@ -334,7 +334,15 @@ type Solution
         member _.Variational _ = None
         member _.Means(engine, queries) = (predict engine None queries).Means
         member _.Predict(engine, queries) = predict engine None queries
-        member _.Covariance(engine, queries, variances) = covariance engine queries variances
+
+        member _.Covariance(engine, queries, variances) =
+            covariance
+                engine
+                queries
+                (if variances.Length > 0 then
+                     variances
+                 else
+                     (predict engine None queries).Variances)
 
         // Only the stretches from the earliest new row on are filtered again.
         member _.Add(engine, extra, sites) =
