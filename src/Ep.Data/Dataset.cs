@@ -163,6 +163,7 @@ public sealed class Dataset
                             $"In {Wording.Quote(column.Name)}, K is read as a thousand, M as a million and B as a billion."
                         )
                 )
+                .Concat(Batches.NumberedHints(read.Inputs.Where(input => input.Schema.Name != selection.Time)))
                 .Concat(Stamps.Notices(columns))
                 .Concat(Units.Notices(columns.Append(y.Column.Schema)))
                 .Concat(Wide.Notice(table, target))

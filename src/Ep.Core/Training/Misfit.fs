@@ -4,15 +4,27 @@ module internal Ep.Core.Misfit
 
 open Ep.Core.Numerics
 
-/// The rows of a sample that the fit takes for outliers, and how many of those have a nearest row that it misses by half as much or more.
-let private census (plan: Plan) (fit: Fit) : int * int =
-    let engine, model, pool = plan.Settings.Engine, Fit.model fit, Batches.pool plan
+/// The fit with a site for every row. Faults that it has not seen would be trusted in their first batch, and teach the kernel to be rough.
+let private screened (plan: Plan) (errors: float[], solution: ISolution) (fit: Fit) : Fit =
+    let engine, model, data = plan.Settings.Engine, Fit.model fit, plan.Rows
 
-    let sample =
-        Scalars.take (Scalars.subsample plan.Settings.Seed Tuning.ScreenAbove pool.Length) pool
+    let sites =
+        Propagation.sitesFor
+            engine
+            model
+            data
+            {
+                Means = solution.Means(engine, data.Inputs)
+                Variances = Array.create (Data.count data) (Scalars.square (Standardisation.robustSpread 0.0 errors))
+            }
 
-    let part, solution = Fit.solve engine plan.Rows sample fit
-    let errors = Parts.errors engine model part (solution.Cavities engine)
+    { fit with
+        Sites = Parts.relative fit.Likelihood (Parts.readings model data) sites
+    }
+
+/// The rows of the sample that the fit takes for outliers, and how many of those have a nearest row that it misses by half as much or more.
+let private census (plan: Plan) (sample: int[], errors: float[]) (fit: Fit) : int * int =
+    let engine, model = plan.Settings.Engine, Fit.model fit
     let limit = fst Tuning.misfitCensus * Standardisation.robustSpread 0.0 errors
     let far = Scalars.where sample.Length (fun k -> abs errors[k] > limit)
 
@@ -43,36 +55,44 @@ let private census (plan: Plan) (fit: Fit) : int * int =
 let allowing (plan: Plan) (stages: Fit -> Fit * 'T) (explored: Fit) : Fit * 'T =
     let few = int (snd Tuning.misfitCensus * float Tuning.ScreenAbove)
 
-    let counts =
-        if
-            Plan.isLarge plan
-            && explored.Likelihood.IsLearnt
-            && Parts.isMeasured explored.Layout.Start plan.Rows
-            && not (Optimise.isIdle plan explored)
-        then
-            Some(census plan explored)
-        else
-            None
-
-    match counts with
-    | Some(outliers, shared) when outliers - 2 * shared <= few ->
+    let trusting (isFar: bool) =
         // A kernel that was trained without many such rows is far too small for them, so it starts again.
-        let start =
-            if shared > few then
-                Select.explore
-                    plan
-                    { explored.Layout.Given with
-                        Likelihood = EllipticalNoise.trusting
-                    }
-            else
-                { explored with
+        if isFar then
+            Select.explore
+                plan
+                { explored.Layout.Given with
                     Likelihood = EllipticalNoise.trusting
                 }
+        else
+            { explored with
+                Likelihood = EllipticalNoise.trusting
+            }
 
-        let fit, rest = stages start
+    if
+        Plan.isLarge plan
+        && explored.Likelihood.IsLearnt
+        && Parts.isMeasured explored.Layout.Start plan.Rows
+        && not (Optimise.isIdle plan explored)
+    then
+        let engine, pool = plan.Settings.Engine, Batches.pool plan
 
-        { fit with
-            Likelihood = explored.Likelihood
-        },
-        rest
-    | _ -> stages explored
+        let sample =
+            Scalars.take (Scalars.subsample plan.Settings.Seed Tuning.ScreenAbove pool.Length) pool
+
+        let settled = Optimise.settledOn plan sample explored
+        let part, solution = Fit.solve engine plan.Rows sample settled
+        let errors = Parts.errors engine (Fit.model settled) part (solution.Cavities engine)
+        let outliers, shared = census plan (sample, errors) settled
+
+        // Even the nearest row shows only about half of the misfits.
+        if outliers - 2 * shared <= few then
+            let fit, rest = stages (trusting (shared > few))
+
+            { fit with
+                Likelihood = explored.Likelihood
+            },
+            rest
+        else
+            stages (screened plan (errors, solution) explored)
+    else
+        stages explored

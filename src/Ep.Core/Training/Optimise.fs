@@ -223,6 +223,22 @@ let private settling: Effort =
         OutlierLimit = infinity
     }
 
+/// The fit with the sites of some rows settled among those rows. Sites from other batches can be far out, and an outlier that has
+/// been in none is still trusted.
+let settledOn (plan: Plan) (rows: int[]) (fit: Fit) : Fit =
+    let objective =
+        onBatches
+            { plan with
+                Plan.Budget.Batch = rows.Length
+            }
+            settling
+            fit.Layout
+            rows
+
+    let sites = Fit.copySites fit
+    Fit.store rows (Objective.at objective (Fit.among rows fit) fit.Position).Extra.Sites sites
+    { fit with Sites = sites }
+
 /// A function that gives the loss of any like fit, on rows that are the same for all.
 let judge (plan: Plan) (fit: Fit) : Fit -> float =
     let whole =
@@ -317,17 +333,8 @@ let check (plan: Plan) (fit: Fit) : Data * Moments =
         else
             Batches.clustered (generator plan fit) plan (Fit.model fit) ()
 
-    // Among many rows, some have never been in a batch. An outlier among those is still trusted, and would spoil its neighbours.
-    let sites = Fit.copySites fit
-
-    if Plan.isLarge plan then
-        let point =
-            Objective.at (onBatches plan settling fit.Layout rows) (Fit.among rows fit) fit.Position
-
-        Fit.store rows point.Extra.Sites sites
-
     let part, solution =
-        Fit.solve plan.Settings.Engine plan.Rows rows { fit with Sites = sites }
+        Fit.solve plan.Settings.Engine plan.Rows rows (if Plan.isLarge plan then settledOn plan rows fit else fit)
 
     part, solution.Cavities plan.Settings.Engine
 

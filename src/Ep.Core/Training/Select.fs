@@ -119,8 +119,8 @@ let private optional (plan: Plan) : (float * (Model -> Model)) list =
         if asked.Transform.IsNone then
             2.0, fun (model: Model) -> { model with Transform = None }
         if asked.Prior.Kernel.Automatic then
-            // Steps on every row can fit shears to the noise. Those on batches do not get so far.
-            (if plan.Budget.WholeSteps > 0 then 2.0 else 0.15), withoutTrait Traits.Turned
+            // Shears can be fitted to the noise, unless the rows are so many that training sees each only once or twice.
+            (if Plan.isLarge plan then 0.15 else 2.0), withoutTrait Traits.Turned
             0.5, withoutTrait Traits.Scaled
         if
             asked.Prior.Kernel.Automatic

@@ -36,8 +36,19 @@ internal static partial class Batches
                 $"{Wording.Quote(column.Name)} looks like a group of rows. To judge the fit on new groups, add --group {Display.Text.Plain(column.Name)}."
             );
 
+    /// <summary>A notice about each input that is named as a group is and numbers a few of them in turn, but was read as a quantity.</summary>
+    public static IEnumerable<string> NumberedHints(IEnumerable<Encoded> inputs) =>
+        from input in inputs
+        where input.Schema.Kind == ColumnKind.Number && GroupName().IsMatch(input.Schema.Name)
+        let codes = input.Values.Where(double.IsFinite).Distinct().Take(Limits.Levels + 1).Order().ToArray()
+        where
+            codes.Length is >= 3 and <= Limits.Levels
+            && 2 * codes.Length <= input.Values.Length
+            && codes.Index().All(code => code.Item == Math.Floor(codes[0]) + code.Index)
+        select $"{Wording.Quote(input.Schema.Name)} is read as a quantity. If its numbers only name groups, add --categorical {Display.Text.Plain(input.Schema.Name)}.";
+
     [GeneratedRegex(
-        "^(?:(?:batch|lot|patient|subject|participant|person|animal|specimen|sample|site|station|plot|school|clinic|hospital|cent(?:er|re)|household|family|customer|user|device|machine|unit|wafer|plate|cluster|group|session|experiment|run)[ _.-]?(?:id|no|nr|num|number|code|name)?|id)$",
+        "^(?:(?:block|batch|lot|patient|subject|participant|person|animal|specimen|sample|site|station|plot|school|clinic|hospital|cent(?:er|re)|household|family|customer|user|device|machine|unit|wafer|plate|cluster|group|session|experiment|run)[ _.-]?(?:id|no|nr|num|number|code|name)?|id)$",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex GroupName();

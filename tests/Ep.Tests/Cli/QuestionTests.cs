@@ -78,6 +78,16 @@ public sealed class QuestionTests(QuestionTests.Trial trial) : IClassFixture<Que
     }
 
     [Fact]
+    public void Numbered_blocks_get_a_note_until_they_are_a_category()
+    {
+        var lines = Enumerable.Range(0, 12).Select(row => $"{(row / 3) + 1},{row % 3},{row * row % 7}");
+        var data = trial.Folder.Write("blocks.csv", string.Join('\n', lines.Prepend("block,dose,y")));
+        string Notes(params string[] flags) => Folder.Succeed(["fit", data, "--target", "y", .. flags]).Errors;
+        Assert.Contains("add --categorical block", Notes(), StringComparison.Ordinal);
+        Assert.DoesNotContain("quantity", Notes("--categorical", "block"), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void A_calibration_curve_gives_back_the_doses()
     {
         var (model, test) = (trial.Folder["curve.json"], Folder.Case("calibration-test"));
