@@ -113,10 +113,14 @@ let batchSteps (rows: int) : int =
 /// The factor on Adam's rate in a stage of so many steps.
 let stride (steps: int) : float = max 1.0 (min 1.4 (34.0 / float steps))
 
-/// So does a precise fit, whose loss for each row is this far below the log of the targets' spread. Its errors are about a
-/// sixteenth of that spread, and it takes twice the steps.
+/// A fit is precise if its loss for each row is this far below the log of the targets' spread. Its errors are about a
+/// sixteenth of that spread.
 [<Literal>]
 let PreciseLoss = -1.4
+
+/// The steps of each stage of a precise fit, whose noise has far to fall, and whose finest pattern shows late.
+let preciseSteps (rows: int) : int =
+    int (80.0 * max 1.0 ((float rows / 2000.0) ** 0.25))
 
 /// Adam's rate in the first stage, in those where parts join, and in the last.
 [<Literal>]

@@ -38,8 +38,8 @@ let ofTable (freedom: float) (unit: float) (role: Role) : Spread =
     | Role.Variance _ -> Some(0.0, 2.0)
     | _ -> None
 
-/// The rough parts of a series can stand in for the noise, which would then drift to nothing.
-let ofSeriesNoise: Spread = Some(0.0, 2.0)
+/// The default kernel's rough parts can stand in for the noise, which would then drift to nothing.
+let ofTableNoise: Spread = Some(0.0, 2.0)
 
 /// A short series says little about its power, and one near the square root is seldom far wrong.
 let ofSeriesPower: Spread = Some(0.0, 0.35)
@@ -61,13 +61,3 @@ let score (distance: float) (spread: Spread) : float * float =
         let z = (distance - offset) / scale
         -2.5 * log (1.0 + z * z / 4.0), -5.0 * z / (4.0 + z * z) / scale
     | None -> 0.0, 0.0
-
-/// The same for the noise beside the default kernel, which is expected to have a third of the variance. Among a few rows, some contrast is often near zero by chance, and a flexible kernel
-/// can then fit all the others with no noise at all. So the belief is Gaussian below its centre. Rows that really have no noise overrule that.
-let scoreTableNoise (distance: float) : float * float =
-    let offset, scale = 1.2, 1.5
-
-    if distance < offset then
-        -0.625 * ((distance - offset) / scale) ** 2.0, -1.25 * (distance - offset) / (scale * scale)
-    else
-        score distance (Some(offset, scale))

@@ -278,8 +278,6 @@ module internal Layout =
             | Some(density, slope) when Role.isSigned role -> density, slope * unit
             | Some(density, slope) when layout.Sampled -> density + unit * moved, (slope * value + 1.0) * unit
             | Some(density, slope) -> density, slope * value * unit
-            | None when role.IsNoise && Terms.hasTable kernel ->
-                Hyperpriors.scoreTableNoise (moved - coordinate.Suggested)
             | None ->
                 let scale = if role.IsMean then 1.0 else unit
 
@@ -288,8 +286,8 @@ module internal Layout =
                     |> Option.orElse (
                         if layout.Sampled then
                             Hyperpriors.ofSampling role
-                        elif role.IsNoise && Terms.isSeries kernel then
-                            Hyperpriors.ofSeriesNoise
+                        elif role.IsNoise && Terms.hasPriors kernel then
+                            Hyperpriors.ofTableNoise
                         elif role.IsPower && Terms.isSeries kernel then
                             Hyperpriors.ofSeriesPower
                         else

@@ -56,12 +56,10 @@ let private stepsFrom (plan: Plan) (fit: Fit) : int =
             <
             Tuning.PreciseLoss
 
-    min
-        plan.Settings.MostSteps
-        (if isPrecise then
-             2 * plan.Budget.Steps
-         else
-             plan.Budget.Steps)
+    if isPrecise then
+        plan.Budget.PreciseSteps
+    else
+        plan.Budget.Steps
 
 /// Steps of Adam, whose size falls from `rate` over the second half.
 let private descend (plan: Plan) (rate: float) (moves: Role -> bool) (next: unit -> int[]) (first: Fit) : Fit =
@@ -207,7 +205,11 @@ let refineNoise (plan: Plan) (fit: Fit) : Fit =
 
     descend
         { plan with
-            Plan.Budget.Steps = (plan.Budget.Steps + 1) / 2
+            Budget =
+                { plan.Budget with
+                    Steps = (plan.Budget.Steps + 1) / 2
+                    PreciseSteps = (plan.Budget.PreciseSteps + 1) / 2
+                }
         }
         (3.0 * Tuning.MiddleRate)
         (fun role -> role.IsNoise || role.IsNoiseWeight)

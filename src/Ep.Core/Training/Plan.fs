@@ -10,6 +10,8 @@ type internal Budget =
         Batch: int
         /// The steps on batches that each stage of training takes.
         Steps: int
+        /// The same for a fit that has turned out to be nearly free of noise.
+        PreciseSteps: int
         /// The steps on every row at once that a stage can afford, or zero if they would be too few to matter.
         WholeSteps: int
     }
@@ -61,6 +63,9 @@ module internal Plan =
     let create (settings: Settings) (model: Model) (data: Data) : Plan =
         let rows = Data.count data
 
+        let allowed (steps: int) =
+            min settings.MostSteps (int (settings.Effort * float steps))
+
         {
             Settings = settings
             Asked = model
@@ -69,7 +74,8 @@ module internal Plan =
             Budget =
                 {
                     Batch = min rows Tuning.BatchRows
-                    Steps = min settings.MostSteps (int (settings.Effort * float (Tuning.batchSteps rows)))
+                    Steps = allowed (Tuning.batchSteps rows)
+                    PreciseSteps = allowed (Tuning.preciseSteps rows)
                     WholeSteps = wholeSteps settings model data
                 }
         }
