@@ -635,7 +635,7 @@ let backgroundRows (inputs: int) : int =
 
 /// The knots along each input of a monotone function's lattice, if one input has a direction, or two, and so on. A row costs a
 /// prediction for each point of its lattice.
-let latticeKnots: int[] = [| 22; 7; 4; 3; 3; 2; 2; 2 |]
+let latticeKnots: int[] = [| 22; 8; 4; 3; 3; 2; 2; 2 |]
 
 /// The data contradicts a direction if holding to it moves this share of the rows by this many standard deviations of the function.
 let contradiction: float * float = 0.03, 2.5

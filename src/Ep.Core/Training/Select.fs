@@ -132,7 +132,9 @@ let private optional (plan: Plan) : (float * (Model -> Model)) list =
             0.0, withoutTrait Traits.Rough
             0.0, withoutTrait Traits.Multiscale
             0.0, unlessScaled (Table.without Table.isSteps)
-            0.0, unlessScaled (Table.without Table.isSlopes)
+            // Labels cannot show how far the function goes on rising once they are sure.
+            if not asked.Outcome.IsLabel then
+                0.0, unlessScaled (Table.without Table.isSlopes)
     ]
 
 let private price (each: float) (parameters: int) : float = 1.0 + each * float parameters
