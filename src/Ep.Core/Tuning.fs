@@ -94,9 +94,8 @@ let PoolRows = 4000
 let StepMisfit = 0.01
 
 /// The steps before the noise learns its shape. Sooner, outliers hide among the errors of an untrained kernel. Later, the
-/// noise shrinks to make use of a tail that the rows do not need.
-[<Literal>]
-let ShapeSteps = 12
+/// noise shrinks to make use of a tail that the rows do not need. A stage of fewer, longer steps gets there sooner.
+let shapeSteps (steps: int) : int = min 12 (3 * steps / 10)
 
 /// The clusters of near rows in a batch. One alone would say nothing of the broad shape.
 [<Literal>]
@@ -635,7 +634,7 @@ let backgroundRows (inputs: int) : int =
 
 /// The knots along each input of a monotone function's lattice, if one input has a direction, or two, and so on. A row costs a
 /// prediction for each point of its lattice.
-let latticeKnots: int[] = [| 22; 8; 4; 3; 3; 2; 2; 2 |]
+let latticeKnots: int[] = [| 22; 7; 4; 3; 3; 2; 2; 2 |]
 
 /// The data contradicts a direction if holding to it moves this share of the rows by this many standard deviations of the function.
 let contradiction: float * float = 0.03, 2.5

@@ -30,12 +30,13 @@ let warnings (posterior: Posterior) : string list =
             Predictive.intervals 0.6827 false free
             |> Array.map (fun (struct (lower, upper)) -> max least (0.5 * sds * (upper - lower)))
 
+        // Each direction may move its own share of the rows by chance.
         let moves (own: (int * float) list) =
-            (under own).Means
-            |> Array.mapi (fun row mean -> abs (mean - free.Means[row]) > limits[row])
-            |> Scalars.share id
-                >
-                share
+            let moved =
+                (under own).Means
+                |> Array.mapi (fun row mean -> abs (mean - free.Means[row]) > limits[row])
+
+            Scalars.share id moved > share * float own.Length
 
         match claims |> List.filter (List.singleton >> moves) with
         | [] when claims.Length > 1 && moves claims ->

@@ -79,7 +79,7 @@ let private axisOf (gp: Process) (rows: Inputs) (column: int, sign: float) : Axi
         let inner =
             match Array.distinct values with
             | few when few.Length <= count -> few
-            | _ when count > 8 -> Ranks.grid count values
+            | _ when count > 7 -> Ranks.grid count values
             | _ -> Ranks.quantiles count values
 
         // Beyond the rows, the lattice reaches as far as the curve goes on rising.

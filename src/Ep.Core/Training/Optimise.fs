@@ -79,7 +79,7 @@ let private descend (plan: Plan) (rate: float) (moves: Role -> bool) (next: unit
             {
                 Sweeps = 2
                 Misfit = Tuning.StepMisfit * float rows.Length
-                Learns = fit.Trace.Length >= Tuning.ShapeSteps
+                Learns = fit.Trace.Length >= Tuning.shapeSteps plan.Budget.Steps
                 OutlierLimit = outlierLimit
             }
 

@@ -14,6 +14,7 @@ public sealed class RecipeTests : IDisposable
         ["Map a quantity"] = "Verdict +Fair: on unseen rows it explains [67]",
         ["Forecast"] = @"(?s)q0.1,q0.9,trend,season_day\n2025-06-09 00:00,.*\n2025-06-09 23:00,",
         ["Build a surrogate"] = @"(?s)Verdict +Good.*\n1000,30,\d+,steel,[45]\.",
+        ["Read a trial or a calibration"] = @"(?s)material=steel:aluminium,70,4\..*\n5\.13205,1\.32132,1\.34876,[45]\.",
         ["Classify"] = @"label,p_clay,p_loam,p_sand\n1,0,clay,0\.9",
         ["Choose the next experiment"] = @"p_better\n(6[4-9]|7[0-2])",
     };
