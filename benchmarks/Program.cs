@@ -18,7 +18,7 @@ var python = new Option<string>("--python")
 };
 var rows = new Option<int>("--rows") { Description = "The number of rows.", DefaultValueFactory = _ => 2000 };
 var against = new Option<string>("--against") { Description = "A built clone at another commit, to compare with." };
-var tool = new Option<string>("--tool") { Description = "The path of an installed ep.", Required = true };
+var tool = new Option<string>("--tool") { Description = "The path of an installed ep." };
 var cache = new Option<DirectoryInfo>("--cache") { Description = "A folder that keeps the slow search's results." };
 var folder = new Option<DirectoryInfo>("--folder")
 {
@@ -110,10 +110,11 @@ return new RootCommand("Ep's experiments and benchmarks.")
         "tables",
         "The command line beside CatBoost, on a folder of real tables.",
         given =>
-            new Tables(given.GetRequiredValue(folder), given.GetRequiredValue(python)).Print(
+            new Tables(given.GetRequiredValue(folder), given.GetRequiredValue(python), given.GetValue(tool)).Print(
                 given.GetValue(sets) ?? []
             ),
         folder,
+        tool,
         python,
         sets
     ),
@@ -238,7 +239,7 @@ return new RootCommand("Ep's experiments and benchmarks.")
         given => Scale.PrintThreshold(Math.Max(3000, given.GetValue(rows))),
         rows
     ),
-    Task("start", "Small jobs, portable and precompiled.", given => Startup.Print(given.GetValue(tool)!), tool),
+    Task("start", "Small jobs, portable and precompiled.", given => Startup.Print(given.GetRequiredValue(tool)), tool),
     Task(
         "serve",
         "One row beside a row of a batch, for models of 300, 2000 and 100000 rows.",

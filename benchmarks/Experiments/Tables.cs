@@ -7,7 +7,10 @@ namespace Ep.Benchmarks;
 /// The command line beside CatBoost, on real tables. The folder's index.txt has the columns name and kind. NAME.csv has
 /// a row on each line with the target y last, and NAME.splits lists the test rows, counted from 0.
 /// </summary>
-internal sealed class Tables(DirectoryInfo folder, string python)
+/// <param name="folder">That folder.</param>
+/// <param name="python">A Python that has CatBoost.</param>
+/// <param name="tool">An installed ep, in place of the one that was built here.</param>
+internal sealed class Tables(DirectoryInfo folder, string python, string? tool = null)
 {
     public void Print(string[] sets)
     {
@@ -61,11 +64,12 @@ internal sealed class Tables(DirectoryInfo folder, string python)
     private static string Figure(double value) => value < 1000 ? $"{value:G4}" : $"{value:N0}";
 
     /// <summary>One process fits and another predicts. Both pay for starting, and the first for its summary too.</summary>
-    private static Result Measure(string train, string test, string kind, Scratch scratch)
+    private Result Measure(string train, string test, string kind, Scratch scratch)
     {
         var (model, output) = (scratch.PathOf("model.json"), scratch.PathOf("predictions.csv"));
         string[] outcome = kind == "count" ? ["--outcome", "count"] : [];
-        var fit = Child.Ep([
+        Child Ep(params string[] arguments) => tool is null ? Child.Ep(arguments) : Child.Run(tool, arguments);
+        var fit = Ep([
             "fit",
             train,
             "--target",
@@ -78,7 +82,7 @@ internal sealed class Tables(DirectoryInfo folder, string python)
             "--out",
             model,
         ]);
-        var predict = Child.Ep("predict", model, test, "--threads", "1", "--out", output);
+        var predict = Ep("predict", model, test, "--threads", "1", "--out", output);
         var (cells, seconds, peak) = (
             Table.Load(output),
             fit.CpuSeconds + predict.CpuSeconds,
@@ -100,16 +104,15 @@ internal sealed class Tables(DirectoryInfo folder, string python)
         );
     }
 
-    /// <summary>The tables that are named, or else all but those of classes.</summary>
+    /// <summary>The tables that are named, or else all.</summary>
     public IEnumerable<(string Name, string Kind)> Index(string[] sets) =>
         File.ReadLines(Path.Combine(folder.FullName, "index.txt"))
+            .Skip(1)
             .Select(line => line.Split(','))
             .Select(row => (Name: row[0], Kind: row[1]))
-            .Where(entry =>
-                sets.Length == 0 ? entry.Kind is "number" or "count" or "label" : sets.Contains(entry.Name)
-            );
+            .Where(entry => sets.Length == 0 || sets.Contains(entry.Name));
 
-    public (string Train, string Test) Split(string name, Scratch scratch)
+    private (string Train, string Test) Split(string name, Scratch scratch)
     {
         var (train, test) = Sheet.Splits(folder.FullName, name).First();
         return (train.Save(scratch.PathOf("train.csv")), test.Save(scratch.PathOf("test.csv")));

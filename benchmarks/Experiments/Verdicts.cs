@@ -49,10 +49,9 @@ internal sealed class Verdicts(DirectoryInfo folder)
 
     private Result OfTable(string name, string kind)
     {
-        using var scratch = new Scratch();
-        var (train, test) = new Tables(folder, "").Split(name, scratch);
-        var data = Table
-            .Load(train)
+        var (train, test) = Sheet.Splits(folder.FullName, name).First();
+        var data = train
+            .ToTable()
             .Select(
                 new Selection
                 {
@@ -63,15 +62,8 @@ internal sealed class Verdicts(DirectoryInfo folder)
             );
         return Measure(name, data, null, fit =>
         {
-            var rows = Table.Load(test);
-            var errors = fit.Predict(rows)
-                .Zip(
-                    kind == "label"
-                        ? rows.Texts("y").Select(text => text == Display.Findings.Label(fit, 1) ? 1.0 : 0)
-                        : rows.Numbers("y"),
-                    (own, y) => y - own!.Mean
-                );
-            return kind == "label" ? errors.Average(error => -Math.Log(1 - Math.Abs(error))) : errors.RootMeanSquare();
+            var found = Tested.Of(fit, test, null);
+            return kind is "label" or "class" ? found.Nll : found.Rmse;
         });
     }
 

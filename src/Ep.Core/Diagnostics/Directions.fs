@@ -30,13 +30,13 @@ let warnings (posterior: Posterior) : string list =
             Predictive.intervals 0.6827 false free
             |> Array.map (fun (struct (lower, upper)) -> max least (0.5 * sds * (upper - lower)))
 
-        // Each direction may move its own share of the rows by chance.
+        // Each direction may move a row by chance, and those moves can add up.
         let moves (own: (int * float) list) =
             let moved =
                 (under own).Means
-                |> Array.mapi (fun row mean -> abs (mean - free.Means[row]) > limits[row])
+                |> Array.mapi (fun row mean -> abs (mean - free.Means[row]) > limits[row] * sqrt (float own.Length))
 
-            Scalars.share id moved > share * float own.Length
+            Scalars.share id moved > share
 
         match claims |> List.filter (List.singleton >> moves) with
         | [] when claims.Length > 1 && moves claims ->

@@ -91,6 +91,17 @@ let ``a true direction does not raise the error, and gets no warning`` (noise: f
     Expect.below errors[0] errors[2]
 
 [<Fact>]
+let ``a lattice that is too coarse for how its inputs act together gets a warning`` () =
+    let rows = rowsOf 1 0.0 1.0 300
+
+    let data =
+        Array.map2 (fun (row: float[]) noise -> tanh (4.0 * (Array.sum row - 1.5)) + noise) rows (normals 1 0.01 300)
+        |> Data.create (Inputs.ofRows rows)
+
+    let model = List.foldBack Model.withIncreasing [ 0; 1; 2 ] quick
+    Assert.Contains((Training.fit Training.defaults model data).Warnings, fun warning -> warning.Contains "Name fewer")
+
+[<Fact>]
 let ``data that contradicts a direction gets a warning, and leave-one-out shows the cost`` () =
     let x, y = wave 1 60
 
