@@ -39,12 +39,14 @@ let private lawOf (gp: Process) : ErrorLaw =
     else
         law
 
+/// The share of the targets that are negative, and no code.
+let private negativeShare (targets: float[]) : float =
+    let codes = Codes.among targets
+    Scalars.share (fun target -> target < 0.0 && not (codes.Contains target)) targets
+
 /// Whether the targets are amounts: none is negative, but for codes and a stray fault, and they span a wide range.
 let private areAmounts (targets: float[]) : bool =
-    let codes = Codes.among targets
-
-    Scalars.share (fun target -> target < 0.0 && not (codes.Contains target)) targets
-    <= 0.005
+    negativeShare targets <= 0.005
     && Scalars.percentile 0.9 targets > 1.5 * Scalars.percentile 0.1 targets
 
 /// The value that a fifth of a table's targets or more have, if any does, as rates of 100% do.
@@ -254,9 +256,15 @@ let train (inner: Trainer) (isSize: bool) (settings: Settings) (model: Model) (d
         && Data.count data <= Tuning.DenseRows
         && isCapped model data.Targets
 
+    // A negative size is a fault. Where there are many, as many more may pass for a real tail.
+    let isSoundSize () =
+        isSize
+        && (tails = Tails.Real
+            || tails = Tails.Auto && negativeShare data.Targets <= Tuning.StrayShare)
+
     if not (Compatibility.isPlain data model) then
         inner settings model data
-    elif isSize && tails <> Tails.Faults || hasCap () || isFew && tails = Tails.Real then
+    elif isSoundSize () || hasCap () || isFew && tails = Tails.Real then
         let trained = inner settings (trusting model) data |> withDrift drifts
 
         if isFew || tails = Tails.Real || isReal true trained.Fitted.Lead then

@@ -33,11 +33,19 @@ let private isOftenZero (model: Model) (data: Data) : bool =
     && areNegativesFaults (signed data)
     && Compatibility.heapAtZero (Scalars.take (Scalars.others (Data.count data) (explained model data)) data.Targets)
 
-/// The squared errors of a fit's rows, each from the others. None counts for more than `limit`.
-let private clippedLoss (limit: float) (data: Data) (trained: Trained) : float =
-    (data.Targets, (Predict.leaveOneOut trained.Fitted).Means)
-    ||> Array.map2 (fun target mean -> Scalars.square (min limit (abs (target - mean))))
-    |> Array.sum
+/// Whether a rival predicts the rows, each from the others, with a quarter less squared error than a fit does. Rows that both miss
+/// by `limit` are faults, and do not count.
+let private isBeaten (limit: float) (data: Data) (rival: Trained) (fit: Trained) : bool =
+    let squares (trained: Trained) =
+        (data.Targets, (Predict.leaveOneOut trained.Fitted).Means)
+        ||> Array.map2 (fun target mean -> Scalars.square (target - mean))
+
+    let theirs, own =
+        Array.zip (squares rival) (squares fit)
+        |> Array.filter (fun (first, second) -> min first second < limit * limit)
+        |> Array.unzip
+
+    Array.sum theirs < 0.75 * Array.sum own
 
 /// A user's mean, noise or variance is in the target's units, so it means nothing to the chance.
 let private isOpen (model: Model) : bool =
@@ -86,8 +94,12 @@ let train (inner: bool -> Trainer) (settings: Settings) (model: Model) (data: Da
             model.Choices.Zeros.IsNone
             && float below.Length > Tuning.StrayShare * float (below.Length + above.Length)
         then
-            [ apart; inner false { settings with Report = ignore } model data ]
-            |> List.minBy (clippedLoss -(Scalars.percentile 0.9 below) data)
+            let together = inner false { settings with Report = ignore } model data
+
+            if isBeaten (0.5 * Scalars.percentile 0.9 below) data together apart then
+                together
+            else
+                apart
         else
             apart
     else

@@ -229,6 +229,30 @@ let ``a heap of rates at 100 does not make the others outliers`` () =
     let at = grid 0.1 0.9 9
     Expect.below 1.5 (rmse (Array.map expected at) (meansAt at (fit Model.robust (line x rates))))
 
+/// The amount is a plane, cut off at zero, with noise of sd 10. Its own sd is about 400.
+[<Theory; InlineData 1; InlineData 2; InlineData 3>]
+let ``wild targets on both sides of an amount are no real tail`` (seed: int) =
+    let a, b = uniforms seed 0.0 1.0 440, uniforms (seed + 10) 0.0 1.0 440
+    let plane = Array.map2 (fun a b -> 1400.0 * a - 500.0 * b - 100.0) a b
+    let sizes = uniforms (seed + 20) 1200.0 3600.0 440
+
+    let targets =
+        normals seed 10.0 440
+        |> Array.mapi (fun row noise ->
+            max 0.0 (plane[row] + noise)
+            + (if row % 10 = 0 then
+                   pown -1.0 (row / 10) * sizes[row]
+               else
+                   0.0))
+
+    let all = Data.create (rowsOf [ a; b ]) targets
+
+    for model in [ Model.robust; Model.withZeros true Model.robust ] do
+        fit model (Data.take [| 0..239 |] all)
+        |> Posterior.means (Inputs.take [| 240..439 |] all.Inputs)
+        |> rmse (Array.map (max 0.0) plane[240..])
+        |> Expect.below 20.0
+
 [<Fact>]
 let ``few rows of a narrow range mix a plain target with a logged one`` () =
     let x = uniforms 1 0.0 1.0 30
