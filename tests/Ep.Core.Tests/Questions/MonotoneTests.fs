@@ -44,7 +44,7 @@ let ``the mean keeps to its directions everywhere, far beyond the rows too`` (ki
         match kind with
         | "plain" -> Model.withAveraging (Averaging.draws 3) Model.robust, noisy
         | "log" -> Model.withTransform Transform.log quick, Array.map exp noisy
-        | "count" -> Model.forCounts quick, noisy |> Array.map (fun own -> round (3.0 * exp own))
+        | "count" -> Model.forCounts quick, noisy |> Array.map (exp >> (*) 3.0 >> round)
         | _ -> Model.forLabels quick, noisy |> Array.map (fun own -> if own > 0.0 then 1.0 else 0.0)
 
     let posterior = fit (both model) (Data.create (Inputs.ofRows rows) y)

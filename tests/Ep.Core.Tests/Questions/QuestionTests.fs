@@ -126,7 +126,7 @@ let private kinds =
             "inducing", by (Settings.withInducing 30 Training.defaults) Model.gaussian curve
             "neighbours", by (Settings.withNeighbours 60 Training.defaults) Model.gaussian curve
             "log", usual (Model.withTransform Transform.log smooth) (Array.map exp curve)
-            "count", usual (Model.forCounts smooth) (curve |> Array.map (fun own -> round (5.0 * exp own)))
+            "count", usual (Model.forCounts smooth) (curve |> Array.map (exp >> (*) 5.0 >> round))
             "amount", usual smooth (Array.map2 (fun own draw -> if draw < 0.4 then 0.0 else exp own) curve draws)
             "series", usual (Model.robust |> Model.withTime 0 |> Model.withSeries 1) curve
             "rising", usual (Model.withIncreasing 0 smooth) curve
