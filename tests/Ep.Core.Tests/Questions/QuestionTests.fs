@@ -189,7 +189,7 @@ let ``a reading beyond the curve, or with two answers, is said to be so`` () =
     Expect.allClose 0.01 [ -1.0; 1.0 ] found[2].Answers
 
 /// The truth is a wave of random phase in a, times a line in b. Labels have it as their probit, and a log its exponential.
-[<Theory; InlineData "plain"; InlineData "log"; InlineData "label">]
+[<Theory; InlineData "plain"; InlineData "log"; InlineData "label"; Trait("Size", "Large")>]
 let ``intervals of slopes, effects, inverses and tolerances hold what they say`` (kind: string) =
     let runs =
         Array.Parallel.init 40 (fun seed ->
