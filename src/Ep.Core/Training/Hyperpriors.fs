@@ -41,6 +41,10 @@ let ofTable (freedom: float) (unit: float) (role: Role) : Spread =
 /// The default kernel's rough parts can stand in for the noise, which would then drift to nothing.
 let ofTableNoise: Spread = Some(0.0, 2.0)
 
+/// In a factorial design every input is a category or has two values. Each row then has a cell of its own, and the kernel can pass for
+/// the noise. Expecting the noise to have a third of the variance gives it that tie, so that an effect's interval allows for it.
+let ofDesignNoise: Spread = Some(1.2, 0.4)
+
 /// A short series says little about its power, and one near the square root is seldom far wrong.
 let ofSeriesPower: Spread = Some(0.0, 0.35)
 

@@ -284,7 +284,13 @@ module internal Layout =
                 let density, slope =
                     coordinate.Belief
                     |> Option.orElse (
-                        if layout.Sampled then
+                        if
+                            role.IsNoise
+                            && Terms.hasTable kernel
+                            && not (Array.contains true layout.Sizes.Graded)
+                        then
+                            Hyperpriors.ofDesignNoise
+                        elif layout.Sampled then
                             Hyperpriors.ofSampling role
                         elif role.IsNoise && Terms.hasPriors kernel then
                             Hyperpriors.ofTableNoise

@@ -189,6 +189,37 @@ let ``a reading beyond the curve, or with two answers, is said to be so`` () =
     Expect.allClose 0.01 [ -1.0; 1.0 ] found[2].Answers
 
 /// The truth is a wave of random phase in a, times a line in b. Labels have it as their probit, and a log its exponential.
+/// Least squares gives an effect in 24 balanced rows a standard error of σ/√6, so with σ = 4 its 95% interval is about 6.9 wide.
+[<Fact>]
+let ``in a block design the kernel does not pass for the noise`` () =
+    let design (treated: int -> float) =
+        Array.init 24 (fun row ->
+            [|
+                treated row
+                float (row / 2 % 2)
+                float ((row + row / 2 + row / 4) % 2)
+                for block in 0..5 do
+                    if row / 4 = block then 1.0 else 0.0
+            |])
+        |> Inputs.ofRows
+
+    let width (seed: int) =
+        let blocks = normals (seed + 50) 4.0 6
+
+        let y =
+            normals seed 4.0 24
+            |> Array.mapi (fun row noise -> 55.0 + blocks[row / 4] + 5.0 * float (row % 2) + noise)
+
+        let lower, upper =
+            Data.create (design (fun row -> float (row % 2))) y
+            |> fit (Model.withCategory "block" [| 3..8 |] Model.robust)
+            |> Ask.effect (design (fun _ -> 0.0)) (design (fun _ -> 1.0))
+            |> Distribution.interval 0.95
+
+        upper - lower
+
+    Expect.relative 0.25 6.9 (Array.average (Array.init 8 width))
+
 [<Theory; InlineData "plain"; InlineData "log"; InlineData "label"; Trait("Size", "Large")>]
 let ``intervals of slopes, effects, inverses and tolerances hold what they say`` (kind: string) =
     let runs =
